@@ -1,0 +1,186 @@
+//! What the data means: the type parameter of a [`Batch`].
+//!
+//! You need these names only to store a batch, or to write code for any meaning.
+//!
+//! ```
+//! use affinery::meaning::{Maps, Normals};
+//! use affinery::{Batch, Transform};
+//!
+//! fn one<M: Maps<3, 3>>(batch: Batch<M>, vertex: [f64; 3]) -> [f64; 3] {
+//!     let mut data = [vertex];
+//!     batch.apply_in_place(&mut data);
+//!     data[0]
+//! }
+//!
+//! let normals: Batch<Normals> = Transform::uniform_scale(3.0).normals()?;
+//! assert_eq!(one(normals, [0.0, 1.0, 0.0]), [0.0, 1.0, 0.0]);
+//! # Ok::<(), affinery::Error>(())
+//! ```
+
+pub use super::vertices::Vertices;
+
+use super::sweep::run;
+use super::{Batch, Settings};
+use crate::layout::{Reader, Route, Writer};
+use crate::transform::Matrix;
+use crate::{Error, Transform, kernel};
+use sealed::{Run, Sealed};
+
+/// A meaning of one attribute. Sealed.
+pub trait Meaning: Sealed + Copy + Send + Sync {}
+
+/// A meaning that takes `I` components to `O`. Sealed.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` does not take vertices of {I} components to vertices of {O}",
+    note = "points, directions and normals are 3 to 3, tangents 4 to 4, homogeneous 3 or 4 to 4"
+)]
+pub trait Maps<const I: usize, const O: usize>: Meaning + Run<I, O> {}
+
+mod sealed {
+    use super::{Reader, Route, Settings, Writer};
+
+    pub trait Sealed {}
+
+    pub trait Run<const I: usize, const O: usize> {
+        #[doc(hidden)]
+        fn run<R: Reader<I>, W: Writer<O>>(&self, settings: Settings, route: Route<R, W, I, O>);
+    }
+}
+
+/// Positions, from [`Transform::points`].
+#[derive(Clone, Copy, Debug)]
+pub struct Points {
+    pub(super) matrix: Matrix,
+    pub(super) affine: bool,
+}
+
+/// Differences of positions, from [`Transform::directions`].
+#[derive(Clone, Copy, Debug)]
+pub struct Directions(Matrix);
+
+/// Unit vectors across a surface, from [`Transform::normals`].
+#[derive(Clone, Copy, Debug)]
+pub struct Normals(Matrix);
+
+/// Unit vectors along a surface, from [`Transform::tangents`].
+#[derive(Clone, Copy, Debug)]
+pub struct Tangents(Matrix);
+
+/// Four-component results, from [`Transform::homogeneous`].
+#[derive(Clone, Copy, Debug)]
+pub struct Homogeneous(pub(super) Matrix);
+
+impl Transform {
+    /// For positions, 3 components to 3. They are divided by w exactly when the transform is not
+    /// [affine](Self::is_affine).
+    ///
+    /// ```
+    /// let mut points = [[1.0_f32, 2.0, 3.0]];
+    /// affinery::Transform::translation([3.0, 4.0, 5.0]).points().apply_in_place(&mut points);
+    /// assert_eq!(points, [[4.0, 6.0, 8.0]]);
+    /// ```
+    #[inline]
+    pub fn points(self) -> Batch<Points> {
+        Batch::new(Points { matrix: self.matrix(), affine: self.is_affine() })
+    }
+
+    /// For edges, velocities and rays, 3 components to 3: the linear part alone. Their length
+    /// changes with the scale.
+    ///
+    /// ```
+    /// let mut rays = [[1.0_f32, 2.0, 3.0]];
+    /// affinery::Transform::translation([3.0, 4.0, 5.0]).directions().apply_in_place(&mut rays);
+    /// assert_eq!(rays, [[1.0, 2.0, 3.0]]);
+    /// ```
+    #[inline]
+    pub fn directions(self) -> Batch<Directions> {
+        Batch::new(Directions(self.matrix()))
+    }
+
+    /// For surface normals, 3 components to 3. They stay perpendicular to the surface and on the
+    /// same side of it, mirrors included, and come out at unit length.
+    ///
+    /// A zero normal stays zero, as does one whose surface is flattened to a line.
+    ///
+    /// ```
+    /// let mut normals = [[0.6_f32, 0.0, 0.8], [0.0, 0.0, 0.0]];
+    /// affinery::Transform::scale([1.0, 1.0, 0.0]).normals()?.apply_in_place(&mut normals);
+    /// assert_eq!(normals, [[0.0, 0.0, 1.0], [0.0, 0.0, 0.0]]);
+    /// # Ok::<(), affinery::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NotAffine`] for a projection.
+    pub fn normals(self) -> Result<Batch<Normals>, Error> {
+        Ok(Batch::new(Normals(self.normal_matrix()?)))
+    }
+
+    /// For tangents as glTF and MikkTSpace have them, 4 components to 4: x, y and z are a direction
+    /// that comes out at unit length, and w changes sign when the transform [mirrors](Self::mirrors).
+    ///
+    /// ```
+    /// let mut tangents = [[0.0_f32, 0.0, 1.0, 1.0]];
+    /// affinery::Transform::scale([1.0, 1.0, -3.0]).tangents()?.apply_in_place(&mut tangents);
+    /// assert_eq!(tangents, [[0.0, 0.0, -1.0, -1.0]]);
+    /// # Ok::<(), affinery::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NotAffine`] for a projection.
+    pub fn tangents(self) -> Result<Batch<Tangents>, Error> {
+        Ok(Batch::new(Tangents(self.tangent_matrix()?)))
+    }
+
+    /// For the plain product with no division, 3 or 4 components to 4. Three stand for w = 1.
+    ///
+    /// ```
+    /// let mut clip = [[0.0; 4]];
+    /// affinery::Transform::uniform_scale(2.0).homogeneous().apply(&[[1.0_f32, 2.0, 3.0]], &mut clip)?;
+    /// assert_eq!(clip, [[2.0, 4.0, 6.0, 1.0]]);
+    /// # Ok::<(), affinery::Error>(())
+    /// ```
+    #[inline]
+    pub fn homogeneous(self) -> Batch<Homogeneous> {
+        Batch::new(Homogeneous(self.matrix()))
+    }
+}
+
+impl Sealed for Points {}
+impl Meaning for Points {}
+impl Maps<3, 3> for Points {}
+
+impl Run<3, 3> for Points {
+    #[inline]
+    fn run<R: Reader<3>, W: Writer<3>>(&self, settings: Settings, route: Route<R, W, 3, 3>) {
+        if self.affine {
+            run(kernel::Affine, &self.matrix, settings, route);
+        } else {
+            run(kernel::Projective, &self.matrix, settings, route);
+        }
+    }
+}
+
+macro_rules! by_one_kernel {
+    ($($meaning:ident = $kernel:ident: $($i:literal to $o:literal),*;)*) => {$(
+        impl Sealed for $meaning {}
+        impl Meaning for $meaning {}
+        $(
+            impl Maps<$i, $o> for $meaning {}
+            impl Run<$i, $o> for $meaning {
+                #[inline]
+                fn run<R: Reader<$i>, W: Writer<$o>>(&self, settings: Settings, route: Route<R, W, $i, $o>) {
+                    run(kernel::$kernel, &self.0, settings, route);
+                }
+            }
+        )*
+    )*};
+}
+
+by_one_kernel! {
+    Directions = Direction: 3 to 3;
+    Normals = Normal: 3 to 3;
+    Tangents = Tangent: 4 to 4;
+    Homogeneous = Homogeneous: 3 to 4, 4 to 4;
+}

@@ -1,0 +1,153 @@
+//! Running a batch: check once, split over threads, then one loop that cannot fail.
+
+#![forbid(unsafe_code)]
+
+mod bounds;
+mod clip;
+pub mod meaning;
+mod plan;
+mod sweep;
+mod threads;
+mod vertices;
+
+pub use threads::Threads;
+
+use crate::layout::Route;
+use crate::{Backend, Destination, Error, Float, Source};
+use meaning::{Maps, Meaning};
+
+/// A transform made ready for data of one [meaning], with a choice of back end and threads.
+///
+/// [`Transform::points`](crate::Transform::points) and its neighbours make one. It is `Copy`, and
+/// serves any number of calls.
+///
+/// ```
+/// use affinery::{Backend, Threads, Transform};
+///
+/// let batch = Transform::translation([1.0, 0.0, 0.0]).points();
+/// let source = vec![[1.0_f32, 2.0, 3.0]; 1000];
+/// let (mut fast, mut plain) = (vec![[0.0; 3]; 1000], vec![[0.0; 3]; 1000]);
+///
+/// batch.apply(&source, &mut fast)?;
+/// batch.backend(Backend::SCALAR).threads(Threads::Single).apply(&source, &mut plain)?;
+/// assert_eq!(fast, plain);
+/// # Ok::<(), affinery::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug)]
+#[must_use = "a batch does nothing until it is applied"]
+pub struct Batch<M> {
+    meaning: M,
+    settings: Settings,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Settings {
+    backend: Backend,
+    threads: Threads,
+}
+
+impl<M> Batch<M> {
+    #[inline]
+    fn new(meaning: M) -> Self {
+        Self { meaning, settings: Settings { backend: Backend::best(), threads: Threads::Auto } }
+    }
+
+    /// Runs on this back end instead of [`Backend::best`]. The results are the same.
+    #[inline]
+    pub fn backend(mut self, backend: Backend) -> Self {
+        self.settings.backend = backend;
+        self
+    }
+
+    /// Says whether large batches may use several threads. The results are the same.
+    #[inline]
+    pub fn threads(mut self, threads: Threads) -> Self {
+        self.settings.threads = threads;
+        self
+    }
+}
+
+impl<M: Meaning> Batch<M> {
+    /// Transforms `source` into `destination`, which may have another layout.
+    ///
+    /// ```
+    /// use affinery::{SoaBuffer, Transform};
+    ///
+    /// let mut planes = SoaBuffer::zeroed(1);
+    /// Transform::uniform_scale(2.0).points().apply(&[[1.0_f32, 2.0, 3.0]], &mut planes)?;
+    /// assert_eq!(planes.planes(), [[2.0], [4.0], [6.0]]);
+    /// # Ok::<(), affinery::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Error::LengthMismatch`] unless both sides, and all their planes, are equally long.
+    #[inline]
+    pub fn apply<T: Float, const I: usize, const O: usize>(
+        &self,
+        source: impl Source<T, I>,
+        destination: impl Destination<T, O>,
+    ) -> Result<(), Error>
+    where
+        M: Maps<I, O>,
+    {
+        self.apply_mixed(source, destination)
+    }
+
+    /// As [`apply`](Self::apply), from `f64` into `f32` or from `f32` into `f64`: it computes in
+    /// `f64` and rounds once.
+    ///
+    /// ```
+    /// let survey = [[5_000_000.123_f64, 0.0, 0.0]];
+    /// let mut local = [[0.0_f32; 3]];
+    /// affinery::Transform::translation([-5e6, 0.0, 0.0]).points().apply_mixed(&survey, &mut local)?;
+    /// assert_eq!(local, [[0.123, 0.0, 0.0]]);
+    /// # Ok::<(), affinery::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Error::LengthMismatch`] unless both sides, and all their planes, are equally long.
+    #[inline]
+    pub fn apply_mixed<T: Float, U: Float, const I: usize, const O: usize>(
+        &self,
+        source: impl Source<T, I>,
+        destination: impl Destination<U, O>,
+    ) -> Result<(), Error>
+    where
+        M: Maps<I, O>,
+    {
+        self.meaning.run(self.settings, Route::between(source, destination)?);
+        Ok(())
+    }
+
+    /// Transforms `data` where it lies.
+    ///
+    /// ```
+    /// let mut points = vec![[1.0_f32, 2.0, 3.0]];
+    /// affinery::Transform::uniform_scale(2.0).points().apply_in_place(&mut points);
+    /// assert_eq!(points, [[2.0, 4.0, 6.0]]);
+    /// ```
+    ///
+    /// # Panics
+    ///
+    /// Before it writes anything, if `data` is planes of your own that differ in length.
+    #[inline]
+    #[track_caller]
+    pub fn apply_in_place<T: Float, const N: usize>(&self, data: impl Destination<T, N>)
+    where
+        M: Maps<N, N>,
+    {
+        self.meaning.run(self.settings, even_planes(Route::in_place(data)));
+    }
+}
+
+/// For calls on one buffer, which can fail only if it is no buffer of vertices at all.
+#[inline]
+#[track_caller]
+fn even_planes<R>(route: Result<R, Error>) -> R {
+    match route {
+        Ok(route) => route,
+        Err(error) => panic!("{error}"),
+    }
+}

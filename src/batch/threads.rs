@@ -1,0 +1,107 @@
+//! Sharing a batch among threads.
+
+use super::Settings;
+use crate::kernel::Summary;
+
+/// Whether a batch may use more than the calling thread.
+///
+/// ```
+/// use affinery::{Threads, Transform};
+///
+/// // For an engine with a job system of its own.
+/// let batch = Transform::uniform_scale(2.0).points().threads(Threads::Single);
+/// let mut points = vec![[1.0_f32; 3]; 1_000_000];
+/// batch.apply_in_place(&mut points);
+/// assert_eq!(points[999_999], [2.0; 3]);
+/// ```
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Threads {
+    /// Uses the current rayon pool where that pays; small batches never touch it. Without the
+    /// `rayon` feature, the same as `Single`.
+    #[default]
+    Auto,
+    /// Stays on the calling thread, and allocates nothing.
+    Single,
+}
+
+/// Work on vertices that can be cut anywhere between two of them.
+#[cfg_attr(not(feature = "rayon"), allow(dead_code, reason = "only threads ask for the cost"))]
+pub trait Job: Send + Sized {
+    type Summary: Summary;
+
+    fn len(&self) -> usize;
+    /// Picoseconds per vertex, as `Kernel::COST` counts them.
+    fn cost(&self) -> usize;
+    /// Takes up to `count` vertices off the front.
+    fn split_off_front(&mut self, count: usize) -> Self;
+    fn run_here(self) -> Self::Summary;
+}
+
+#[cfg(not(feature = "rayon"))]
+#[inline]
+pub fn share<J: Job>(job: J, _: Settings) -> J::Summary {
+    job.run_here()
+}
+
+#[cfg(feature = "rayon")]
+pub use pool::share;
+
+#[cfg(feature = "rayon")]
+mod pool {
+    use std::sync::{Mutex, PoisonError};
+
+    use super::{Job, Settings, Summary, Threads};
+
+    /// The least work, in picoseconds, that is worth a thread.
+    const WORK_PER_THREAD: u64 = 40_000_000;
+
+    /// Chunks are multiples of this many vertices, which keeps their alignment alike.
+    const GRAIN: usize = 4096;
+
+    #[inline]
+    pub fn share<J: Job>(job: J, settings: Settings) -> J::Summary {
+        let work = (job.len() as u64).saturating_mul((job.cost() * settings.backend.slowness()) as u64);
+        let worthwhile = work / WORK_PER_THREAD;
+        if worthwhile < 2 || settings.threads == Threads::Single {
+            return job.run_here();
+        }
+        share_among(job, worthwhile.min(rayon::current_num_threads() as u64) as usize)
+    }
+
+    /// Threads take chunks as they come, so one that wakes late holds nobody up. Chunks shrink
+    /// towards the end, so that all finish together.
+    #[inline(never)]
+    fn share_among<J: Job>(job: J, threads: usize) -> J::Summary {
+        if threads == 1 {
+            return job.run_here();
+        }
+        let state = Mutex::new((job, J::Summary::EMPTY));
+        on_threads(threads, &|| {
+            let mut done = J::Summary::EMPTY;
+            loop {
+                let mut guard = state.lock().unwrap_or_else(PoisonError::into_inner);
+                let (rest, total) = &mut *guard;
+                *total = total.merge(done);
+                if rest.len() == 0 {
+                    return;
+                }
+                let chunk = rest.split_off_front(rest.len().div_ceil(2 * threads).next_multiple_of(GRAIN));
+                drop(guard);
+                done = chunk.run_here();
+            }
+        });
+        state.into_inner().unwrap_or_else(PoisonError::into_inner).1
+    }
+
+    /// The caller is one of the threads: it starts at once, while the others wake. This is not
+    /// generic, so a program holds rayon's machinery once.
+    fn on_threads(threads: usize, work: &(dyn Fn() + Sync)) {
+        rayon::in_place_scope(|scope| {
+            for _ in 1..threads {
+                scope.spawn(|_| work());
+            }
+            work();
+        });
+    }
+}

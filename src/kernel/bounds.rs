@@ -1,0 +1,103 @@
+//! The box around the results of a point kernel.
+
+use std::array::from_fn;
+
+use super::{Coefficients, Kernel, Summary};
+use crate::Float;
+use crate::float::{Real, convert};
+use crate::simd::Lanes;
+
+/// The smallest axis-aligned box around some points, from [`Batch::bounds`](crate::Batch::bounds).
+///
+/// A side at zero is always +0, so the box does not depend on the order of the points.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Bounds<T = f32> {
+    /// The least x, y and z.
+    pub min: [T; 3],
+    /// The greatest x, y and z.
+    pub max: [T; 3],
+}
+
+impl Bounds<f64> {
+    /// The box in the precision that its sides came from, unless it is empty.
+    pub(crate) fn settle<T: Float>(self) -> Option<Bounds<T>> {
+        let [min, max] = [self.min, self.max].map(|corner| convert(corner.map(|side| side + 0.0)));
+        (self.min[0] <= self.max[0]).then_some(Bounds { min, max })
+    }
+}
+
+/// Runs `K`, and bounds those of its results that hold no NaN.
+#[derive(Clone, Copy)]
+pub struct Bounded<K>(pub K);
+
+impl<K: Kernel<3, 3, Summary = ()>> Kernel<3, 3> for Bounded<K> {
+    type Summary = Bounds<f64>;
+
+    const COST: usize = K::COST + 70;
+
+    #[inline(always)]
+    fn step<V: Lanes>(self, m: &Coefficients<V>, input: [V; 3], bounds: &mut Bounds<V>) -> [V; 3] {
+        let point = self.0.step(m, input, &mut ());
+        let [x, y, z] = point;
+        let unusable = x.unordered(y) | z.unordered(z);
+        let (mut low, mut high) = (point, point);
+        if V::any(unusable) {
+            super::rarely();
+            for axis in 0..3 {
+                low[axis] = V::select(unusable, bounds.min[axis], point[axis]);
+                high[axis] = V::select(unusable, bounds.max[axis], point[axis]);
+            }
+        }
+        for axis in 0..3 {
+            bounds.min[axis] = bounds.min[axis].min(low[axis]);
+            bounds.max[axis] = bounds.max[axis].max(high[axis]);
+        }
+        point
+    }
+}
+
+impl Summary for Bounds<f64> {
+    type Tally<V: Lanes> = Bounds<V>;
+
+    const EMPTY: Self = Self { min: [f64::INFINITY; 3], max: [f64::NEG_INFINITY; 3] };
+
+    #[inline(always)]
+    fn start<V: Lanes>(isa: V::Isa) -> Bounds<V> {
+        Bounds {
+            min: [V::splat(isa, V::Float::nearest(f64::INFINITY)); 3],
+            max: [V::splat(isa, V::Float::nearest(f64::NEG_INFINITY)); 3],
+        }
+    }
+
+    #[inline(always)]
+    fn finish<V: Lanes>(tally: Bounds<V>) -> Self {
+        let mut bounds = Self::EMPTY;
+        for axis in 0..3 {
+            let (min, max) = (tally.min[axis].to_array(), tally.max[axis].to_array());
+            for lane in 0..V::WIDTH {
+                bounds.min[axis] = lesser(bounds.min[axis], min[lane].into());
+                bounds.max[axis] = greater(bounds.max[axis], max[lane].into());
+            }
+        }
+        bounds
+    }
+
+    #[inline]
+    fn merge(self, other: Self) -> Self {
+        Self {
+            min: from_fn(|axis| lesser(self.min[axis], other.min[axis])),
+            max: from_fn(|axis| greater(self.max[axis], other.max[axis])),
+        }
+    }
+}
+
+// One instruction each, where `f64::min` and `f64::max` spend four on a NaN that cannot be here.
+#[inline(always)]
+fn lesser(a: f64, b: f64) -> f64 {
+    if a < b { a } else { b }
+}
+
+#[inline(always)]
+fn greater(a: f64, b: f64) -> f64 {
+    if a > b { a } else { b }
+}

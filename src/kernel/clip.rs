@@ -1,0 +1,64 @@
+//! Clip space: homogeneous coordinates, and an outcode in the low bits of a fifth component.
+
+use super::{Coefficients, Homogeneous, Kernel, Summary};
+use crate::float::Real;
+use crate::outcode::{self, DepthRange};
+use crate::simd::Lanes;
+
+#[derive(Clone, Copy)]
+pub struct Clip(pub DepthRange);
+
+impl<const I: usize> Kernel<I, 5> for Clip {
+    type Summary = outcode::Summary;
+
+    const COST: usize = 400;
+
+    #[inline(always)]
+    fn step<V: Lanes>(self, m: &Coefficients<V>, input: [V; I], [and, or]: &mut [V; 2]) -> [V; 5] {
+        let [x, y, z, w] = Homogeneous.step(m, input, &mut ());
+        let zero = m.splat(0.0);
+        let minus_w = zero - w;
+        let near = match self.0 {
+            DepthRange::ZeroToOne => zero,
+            DepthRange::MinusOneToOne => minus_w,
+        };
+        let code = zero
+            .or_where(!minus_w.le(x), bits(m.isa, outcode::LEFT))
+            .or_where(!x.le(w), bits(m.isa, outcode::RIGHT))
+            .or_where(!minus_w.le(y), bits(m.isa, outcode::BOTTOM))
+            .or_where(!y.le(w), bits(m.isa, outcode::TOP))
+            .or_where(!near.le(z), bits(m.isa, outcode::NEAR))
+            .or_where(!z.le(w), bits(m.isa, outcode::FAR))
+            .or_where(!zero.lt(w), bits(m.isa, outcode::BEHIND));
+        (*and, *or) = (*and & code, *or | code);
+        [x, y, z, w, code]
+    }
+}
+
+#[inline(always)]
+fn bits<V: Lanes>(isa: V::Isa, code: u8) -> V {
+    V::splat(isa, V::Float::from_low_byte(code))
+}
+
+impl Summary for outcode::Summary {
+    type Tally<V: Lanes> = [V; 2];
+
+    const EMPTY: Self = Self { and: outcode::ALL, or: 0 };
+
+    #[inline(always)]
+    fn start<V: Lanes>(isa: V::Isa) -> [V; 2] {
+        [bits(isa, Self::EMPTY.and), bits(isa, Self::EMPTY.or)]
+    }
+
+    #[inline(always)]
+    fn finish<V: Lanes>([and, or]: [V; 2]) -> Self {
+        let (and, or) = (and.to_array(), or.to_array());
+        let lanes = (0..V::WIDTH).map(|lane| Self { and: and[lane].low_byte(), or: or[lane].low_byte() });
+        lanes.fold(Self::EMPTY, Self::merge)
+    }
+
+    #[inline]
+    fn merge(self, other: Self) -> Self {
+        Self { and: self.and & other.and, or: self.or | other.or }
+    }
+}

@@ -1,0 +1,19 @@
+//! Normals: through the cofactor matrix, back to unit length.
+
+use super::unit::unit_direction;
+use super::{Coefficients, Kernel};
+use crate::simd::Lanes;
+
+#[derive(Clone, Copy)]
+pub struct Normal;
+
+impl Kernel<3, 3> for Normal {
+    type Summary = ();
+
+    const COST: usize = 500;
+
+    #[inline(always)]
+    fn step<V: Lanes>(self, m: &Coefficients<V>, normal: [V; 3], (): &mut ()) -> [V; 3] {
+        unit_direction(m, normal)
+    }
+}

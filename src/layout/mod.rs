@@ -1,0 +1,157 @@
+//! How vertices lie in memory: lanes in and out, and no arithmetic.
+//!
+//! Each layout turns a user's borrow into a raw [`Cursor`]. [`Route`] pairs two of them with a
+//! checked length, and is all that the rest of the crate sees.
+
+mod packed;
+mod planes;
+mod route;
+mod sinks;
+mod soa;
+mod strided;
+mod vectors;
+mod vertex;
+
+pub use route::{Route, Step};
+pub use soa::{SoaBuffer, SoaIter};
+pub use strided::{Strided, StridedMut};
+pub use vectors::{Vectors, VectorsMut, vectors, vectors_mut};
+pub use vertex::VertexLayout;
+
+use crate::simd::Transfer;
+use crate::{Error, Float};
+
+/// Vertices of `N` components of `T` that a batch can read. Sealed.
+///
+/// | layout | pass |
+/// |---|---|
+/// | owned planes | `&`[`SoaBuffer`] |
+/// | your own planes | `[&[T]; N]` |
+/// | packed | `&[[T; N]]`, `&Vec<[T; N]>`, `&[[T; N]; K]` |
+/// | another library's vectors | [`vectors`]`(&slice)` |
+/// | a field of interleaved records | [`Strided`] |
+///
+/// ```
+/// let (x, y, z) = ([1.0_f32, 2.0], [3.0, 4.0], [5.0, 6.0]);
+/// let mut packed = [[0.0; 3]; 2];
+/// affinery::Transform::IDENTITY.points().apply([&x[..], &y[..], &z[..]], &mut packed)?;
+/// assert_eq!(packed, [[1.0, 3.0, 5.0], [2.0, 4.0, 6.0]]);
+/// # Ok::<(), affinery::Error>(())
+/// ```
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a source of vertices with {N} components of `{T}`",
+    note = "pass `&[[T; N]]`, `&SoaBuffer`, `[&[T]; N]`, `Strided`, or `affinery::vectors(&slice)` for another library's vectors"
+)]
+pub trait Source<T: Float, const N: usize>: Readable<T, N> {}
+
+/// Room for vertices of `N` components of `T`. Sealed.
+///
+/// These are the `&mut` forms of each [`Source`], [`vectors_mut`] and [`StridedMut`].
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a destination for vertices with {N} components of `{T}`",
+    note = "pass `&mut [[T; N]]`, `&mut SoaBuffer`, `[&mut [T]; N]`, `StridedMut` or `affinery::vectors_mut(&mut slice)`",
+    note = "to go from `f64` to `f32` or back, call `apply_mixed`"
+)]
+pub trait Destination<T: Float, const N: usize>: Writable<T, N> {}
+
+impl<S: Readable<T, N>, T: Float, const N: usize> Source<T, N> for S {}
+impl<D: Writable<T, N>, T: Float, const N: usize> Destination<T, N> for D {}
+
+/// A borrow of vertices.
+///
+/// # Safety
+///
+/// For as long as `Self` could have lived, the cursor may read as many vertices as `open` says,
+/// from any thread, and nothing else writes them.
+pub unsafe trait Readable<T: Float, const N: usize> {
+    #[doc(hidden)]
+    type Cursor: Reader<N, Float = T>;
+
+    /// The cursor and the number of vertices; an error for planes of unequal length.
+    #[doc(hidden)]
+    fn open(self) -> Result<(Self::Cursor, usize), Error>;
+}
+
+/// An exclusive borrow of vertices.
+///
+/// # Safety
+///
+/// As for [`Readable`], but the cursor may also write, and nothing else may read.
+pub unsafe trait Writable<T: Float, const N: usize> {
+    #[doc(hidden)]
+    type Cursor: Reader<N, Float = T> + Writer<N>;
+
+    /// The cursor and the number of vertices; an error for planes of unequal length.
+    #[doc(hidden)]
+    fn open_mut(self) -> Result<(Self::Cursor, usize), Error>;
+}
+
+/// The address of a first vertex, and the way to the next. It knows no length.
+pub trait Cursor: Copy {
+    type Float: Float;
+
+    /// Picoseconds that this layout adds to the cost of a kernel, as one side of a route.
+    const COST: usize;
+
+    /// Bytes of memory that pass by per vertex.
+    fn footprint(self) -> usize;
+
+    /// The cursor `count` vertices on.
+    fn skip(self, count: usize) -> Self;
+
+    /// A number of vertices, below `width`, after which vectors of `width` lanes are aligned.
+    #[inline(always)]
+    fn lead(self, _width: usize) -> Option<usize> {
+        None
+    }
+
+    /// Whether every vector of `width` lanes is stored at a multiple of its size, from here on.
+    #[inline(always)]
+    fn can_stream(self, _width: usize) -> bool {
+        false
+    }
+
+    /// Asks for the cache lines of `width` vertices from `index` on, which may be out of bounds.
+    fn prefetch(self, index: usize, width: usize);
+}
+
+/// # Safety
+///
+/// The methods need the right to read the vertices they name. `V` has lanes of `Self::Float`, and
+/// the CPU runs it.
+pub trait Reader<const N: usize>: Cursor {
+    unsafe fn get(self, index: usize) -> [Self::Float; N];
+    /// Reads `V::WIDTH` vertices from `index` on.
+    unsafe fn load<V: Transfer>(self, index: usize) -> [V; N];
+}
+
+/// # Safety
+///
+/// As for [`Reader`], with the right to write. `STREAM` needs a multiple of `V::WIDTH` as the
+/// index, and a fence afterwards; where the layout can stream at all, also `can_stream`.
+pub trait Writer<const N: usize>: Cursor {
+    unsafe fn set(self, index: usize, vertex: [Self::Float; N]);
+    /// Writes `V::WIDTH` vertices from `index` on.
+    unsafe fn store<V: Transfer, const STREAM: bool>(self, index: usize, block: [V; N]);
+}
+
+/// Stores one vector, with the contract of `Transfer::stream` or of `Transfer::store`.
+#[inline(always)]
+unsafe fn put<V: Transfer, const STREAM: bool>(vector: V, to: *mut u8) {
+    // SAFETY: the caller meets the contract of the branch that it chose.
+    unsafe { if STREAM { vector.stream(to) } else { vector.store(to) } }
+}
+
+/// Floats from `address` up to the next multiple of a vector of `width` of them.
+#[inline(always)]
+fn floats_to_alignment<T>(address: *mut T, width: usize) -> usize {
+    (address.addr() / size_of::<T>()).wrapping_neg() % width
+}
+
+/// Asks for the lines that begin within `len` bytes from `address`, and for one at least.
+#[inline(always)]
+fn prefetch_bytes(address: *const u8, len: usize) {
+    for line in 0..len.div_ceil(crate::simd::cache::LINE) {
+        crate::simd::cache::prefetch(address.wrapping_add(line * crate::simd::cache::LINE));
+    }
+}

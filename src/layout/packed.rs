@@ -1,0 +1,109 @@
+//! Arrays of `[x, y, z]` or `[x, y, z, w]`: whole vectors in and out, transposed in registers.
+
+use super::{Cursor, Readable, Reader, Writable, Writer, floats_to_alignment, prefetch_bytes, put};
+use crate::simd::{Transfer, resize};
+use crate::{Error, Float};
+
+/// The address need not be aligned for `T`.
+#[derive(Clone, Copy)]
+pub struct Packed<T, const N: usize>(pub(super) *mut [T; N]);
+
+impl<T: Float, const N: usize> Cursor for Packed<T, N> {
+    type Float = T;
+
+    const COST: usize = 80;
+
+    #[inline(always)]
+    fn footprint(self) -> usize {
+        size_of::<[T; N]>()
+    }
+    #[inline(always)]
+    fn skip(self, count: usize) -> Self {
+        Self(self.0.wrapping_add(count))
+    }
+    #[inline(always)]
+    fn lead(self, width: usize) -> Option<usize> {
+        // Solves N × lead = floats, modulo the width. 3 × 11 is 1 modulo every width.
+        let floats = floats_to_alignment(self.0.cast::<T>(), width);
+        if N == 3 { Some(11 * floats % width) } else { floats.is_multiple_of(N).then_some(floats / N) }
+    }
+    #[inline(always)]
+    fn can_stream(self, width: usize) -> bool {
+        self.0.addr().is_multiple_of(width * size_of::<T>())
+    }
+    #[inline(always)]
+    fn prefetch(self, index: usize, width: usize) {
+        prefetch_bytes(self.0.wrapping_add(index).cast(), width * self.footprint());
+    }
+}
+
+impl<T: Float, const N: usize> Reader<N> for Packed<T, N> {
+    #[inline(always)]
+    unsafe fn get(self, index: usize) -> [T; N] {
+        // SAFETY: the caller vouches for this vertex.
+        unsafe { self.0.add(index).read_unaligned() }
+    }
+    #[inline(always)]
+    unsafe fn load<V: Transfer>(self, index: usize) -> [V; N] {
+        const { assert!(N == 3 || N == 4) };
+        // SAFETY: the caller vouches for the CPU and for `V::WIDTH` vertices, which are N vectors.
+        let packed = unsafe {
+            let from = self.0.add(index).cast::<V>();
+            let mut packed = [V::load(from.cast()); N];
+            for (position, vector) in packed.iter_mut().enumerate().skip(1) {
+                *vector = V::load(from.add(position).cast());
+            }
+            packed
+        };
+        if N == 3 { resize(V::unpack3(resize(packed))) } else { resize(V::unpack4(resize(packed))) }
+    }
+}
+
+impl<T: Float, const N: usize> Writer<N> for Packed<T, N> {
+    #[inline(always)]
+    unsafe fn set(self, index: usize, vertex: [T; N]) {
+        // SAFETY: the caller vouches for this vertex.
+        unsafe { self.0.add(index).write_unaligned(vertex) }
+    }
+    #[inline(always)]
+    unsafe fn store<V: Transfer, const STREAM: bool>(self, index: usize, block: [V; N]) {
+        const { assert!(N == 3 || N == 4) };
+        let packed: [V; N] = if N == 3 { resize(V::pack3(resize(block))) } else { resize(V::pack4(resize(block))) };
+        for (position, vector) in packed.iter().enumerate() {
+            // SAFETY: the caller vouches for `V::WIDTH` vertices, which are N vectors, and for
+            // streaming.
+            unsafe { put::<V, STREAM>(*vector, self.0.add(index).cast::<V>().add(position).cast()) }
+        }
+    }
+}
+
+macro_rules! packed_containers {
+    ($($container:ty $(, const $count:ident)?;)*) => {$(
+        // SAFETY: the pointer and the length are those of a borrowed slice.
+        unsafe impl<T: Float, const N: usize $(, const $count: usize)?> Readable<T, N> for &$container {
+            type Cursor = Packed<T, N>;
+
+            #[inline]
+            fn open(self) -> Result<(Packed<T, N>, usize), Error> {
+                Ok((Packed(self.as_ptr().cast_mut()), self.len()))
+            }
+        }
+
+        // SAFETY: the pointer and the length are those of an exclusively borrowed slice.
+        unsafe impl<T: Float, const N: usize $(, const $count: usize)?> Writable<T, N> for &mut $container {
+            type Cursor = Packed<T, N>;
+
+            #[inline]
+            fn open_mut(self) -> Result<(Packed<T, N>, usize), Error> {
+                let len = self.len();
+                Ok((Packed(self.as_mut_ptr()), len))
+            }
+        }
+    )*};
+}
+
+packed_containers! {
+    [[T; N]];
+    Vec<[T; N]>;
+    [[T; N]; K], const K;
+}

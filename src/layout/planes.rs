@@ -1,0 +1,124 @@
+//! Structure of arrays: one plane per component, which is how lanes want it.
+
+use super::{Cursor, Readable, Reader, Writable, Writer, floats_to_alignment, prefetch_bytes, put};
+use crate::simd::Transfer;
+use crate::{Error, Float, SoaBuffer};
+
+#[derive(Clone, Copy)]
+pub struct Planes<T, const N: usize>([*mut T; N]);
+
+impl<T, const N: usize> Planes<T, N> {
+    #[inline]
+    fn equally_long(planes: [*mut [T]; N]) -> Result<(Self, usize), Error> {
+        let len = planes[0].len();
+        for plane in planes {
+            Error::check_length(len, plane.len())?;
+        }
+        Ok((Self(planes.map(<*mut [T]>::cast)), len))
+    }
+}
+
+impl<T: Float, const N: usize> Cursor for Planes<T, N> {
+    type Float = T;
+
+    const COST: usize = 0;
+
+    #[inline(always)]
+    fn footprint(self) -> usize {
+        size_of::<[T; N]>()
+    }
+    #[inline(always)]
+    fn skip(self, count: usize) -> Self {
+        Self(self.0.map(|plane| plane.wrapping_add(count)))
+    }
+    #[inline(always)]
+    fn lead(self, width: usize) -> Option<usize> {
+        Some(floats_to_alignment(self.0[0], width))
+    }
+    #[inline(always)]
+    fn can_stream(self, width: usize) -> bool {
+        self.0.iter().all(|plane| plane.addr().is_multiple_of(width * size_of::<T>()))
+    }
+    #[inline(always)]
+    fn prefetch(self, index: usize, width: usize) {
+        for plane in &self.0 {
+            prefetch_bytes(plane.wrapping_add(index).cast(), width * size_of::<T>());
+        }
+    }
+}
+
+impl<T: Float, const N: usize> Reader<N> for Planes<T, N> {
+    #[inline(always)]
+    unsafe fn get(self, index: usize) -> [T; N] {
+        // SAFETY: the caller vouches for this index, and the planes came from slices of `T`.
+        self.0.map(|plane| unsafe { plane.add(index).read() })
+    }
+    #[inline(always)]
+    unsafe fn load<V: Transfer>(self, index: usize) -> [V; N] {
+        // SAFETY: the caller vouches for the CPU and for `V::WIDTH` floats of each plane.
+        unsafe {
+            let mut block = [V::load(self.0[0].add(index).cast()); N];
+            for (lanes, plane) in block.iter_mut().zip(&self.0).skip(1) {
+                *lanes = V::load(plane.add(index).cast());
+            }
+            block
+        }
+    }
+}
+
+impl<T: Float, const N: usize> Writer<N> for Planes<T, N> {
+    #[inline(always)]
+    unsafe fn set(self, index: usize, vertex: [T; N]) {
+        for (plane, value) in self.0.iter().zip(&vertex) {
+            // SAFETY: the caller vouches for this index, and the planes came from slices of `T`.
+            unsafe { plane.add(index).write(*value) }
+        }
+    }
+    #[inline(always)]
+    unsafe fn store<V: Transfer, const STREAM: bool>(self, index: usize, block: [V; N]) {
+        for (plane, lanes) in self.0.iter().zip(&block) {
+            // SAFETY: the caller vouches for `V::WIDTH` floats of each plane, and for streaming.
+            unsafe { put::<V, STREAM>(*lanes, plane.add(index).cast()) }
+        }
+    }
+}
+
+// SAFETY: the slices are borrowed, and each holds the length that is returned.
+unsafe impl<T: Float, const N: usize> Readable<T, N> for [&[T]; N] {
+    type Cursor = Planes<T, N>;
+
+    #[inline]
+    fn open(self) -> Result<(Planes<T, N>, usize), Error> {
+        Planes::equally_long(self.map(|plane| std::ptr::from_ref(plane).cast_mut()))
+    }
+}
+
+// SAFETY: the slices are borrowed exclusively, and each holds the length that is returned.
+unsafe impl<T: Float, const N: usize> Writable<T, N> for [&mut [T]; N] {
+    type Cursor = Planes<T, N>;
+
+    #[inline]
+    fn open_mut(self) -> Result<(Planes<T, N>, usize), Error> {
+        Planes::equally_long(self.map(std::ptr::from_mut))
+    }
+}
+
+// SAFETY: the planes are borrowed for as long as the buffer is.
+unsafe impl<T: Float, const N: usize> Readable<T, N> for &SoaBuffer<T, N> {
+    type Cursor = Planes<T, N>;
+
+    #[inline]
+    fn open(self) -> Result<(Planes<T, N>, usize), Error> {
+        self.planes().open()
+    }
+}
+
+// SAFETY: the planes are borrowed exclusively for as long as the buffer is.
+unsafe impl<T: Float, const N: usize> Writable<T, N> for &mut SoaBuffer<T, N> {
+    type Cursor = Planes<T, N>;
+
+    #[inline]
+    fn open_mut(self) -> Result<(Planes<T, N>, usize), Error> {
+        self.planes_mut().open_mut()
+    }
+}

@@ -1,0 +1,89 @@
+//! Destinations that users do not name: none at all, and one with a byte beside each vertex.
+
+use std::marker::PhantomData;
+
+use super::{Cursor, Writer};
+use crate::Float;
+use crate::float::Real;
+use crate::simd::{Transfer, resize};
+
+/// Drops the results of a kernel that runs for its summary.
+#[derive(Clone, Copy)]
+pub struct Discard<T>(pub(super) PhantomData<T>);
+
+impl<T: Float> Cursor for Discard<T> {
+    type Float = T;
+
+    const COST: usize = 0;
+
+    #[inline(always)]
+    fn footprint(self) -> usize {
+        0
+    }
+    #[inline(always)]
+    fn skip(self, _: usize) -> Self {
+        self
+    }
+    #[inline(always)]
+    fn prefetch(self, _: usize, _: usize) {}
+}
+
+impl<T: Float, const N: usize> Writer<N> for Discard<T> {
+    #[inline(always)]
+    unsafe fn set(self, _: usize, _: [T; N]) {}
+    #[inline(always)]
+    unsafe fn store<V: Transfer, const STREAM: bool>(self, _: usize, _: [V; N]) {}
+}
+
+/// Sends four components to `W`, and the low byte of a fifth to a slice of codes.
+#[derive(Clone, Copy)]
+pub struct Coded<W> {
+    pub(super) vertices: W,
+    pub(super) codes: *mut u8,
+}
+
+impl<W: Cursor> Cursor for Coded<W> {
+    type Float = W::Float;
+
+    const COST: usize = W::COST;
+
+    #[inline(always)]
+    fn footprint(self) -> usize {
+        self.vertices.footprint() + 1
+    }
+    #[inline(always)]
+    fn skip(self, count: usize) -> Self {
+        Self { vertices: self.vertices.skip(count), codes: self.codes.wrapping_add(count) }
+    }
+    #[inline(always)]
+    fn lead(self, width: usize) -> Option<usize> {
+        self.vertices.lead(width)
+    }
+    #[inline(always)]
+    fn can_stream(self, width: usize) -> bool {
+        self.vertices.can_stream(width)
+    }
+    #[inline(always)]
+    fn prefetch(self, index: usize, width: usize) {
+        self.vertices.prefetch(index, width);
+    }
+}
+
+impl<W: Writer<4>> Writer<5> for Coded<W> {
+    #[inline(always)]
+    unsafe fn set(self, index: usize, vertex: [W::Float; 5]) {
+        // SAFETY: the caller vouches for this vertex, and so for its code.
+        unsafe {
+            self.vertices.set(index, resize(vertex));
+            self.codes.add(index).write(vertex[4].low_byte());
+        }
+    }
+    #[inline(always)]
+    unsafe fn store<V: Transfer, const STREAM: bool>(self, index: usize, block: [V; 5]) {
+        // SAFETY: the caller vouches for these vertices, and so for their codes.
+        unsafe {
+            self.vertices.store::<V, STREAM>(index, resize(block));
+            block[4].store_low_bytes(self.codes.add(index));
+        }
+    }
+}

@@ -1,0 +1,92 @@
+//! The description of an interleaved vertex.
+
+use std::marker::PhantomData;
+
+use crate::{Error, Float};
+
+/// Where the position, and perhaps a normal and a tangent, lie in a record. All are made of `T`.
+///
+/// [`Transform::vertices`](crate::Transform::vertices) takes it.
+///
+/// ```
+/// use affinery::VertexLayout;
+///
+/// let layout = VertexLayout::<f32>::new(48, 0)?.with_normal(12)?.with_tangent(24)?;
+/// assert!(layout.with_normal(8).is_err()); // it would overlap the position
+/// # Ok::<(), affinery::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct VertexLayout<T = f32> {
+    pub(crate) stride: usize,
+    pub(crate) position: usize,
+    pub(crate) normal: Option<usize>,
+    pub(crate) tangent: Option<usize>,
+    float: PhantomData<T>,
+}
+
+impl<T: Float> VertexLayout<T> {
+    /// Records of `stride` bytes, with three components of position at this offset.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::StrideTooSmall`] if the position does not end within the record.
+    pub fn new(stride: usize, position: usize) -> Result<Self, Error> {
+        Self { stride, position, normal: None, tangent: None, float: PhantomData }.checked()
+    }
+
+    /// Sets the offset of a normal, of three components.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::FieldsOverlap`]; [`Error::StrideTooSmall`] if it does not end within the record.
+    pub fn with_normal(self, offset: usize) -> Result<Self, Error> {
+        Self { normal: Some(offset), ..self }.checked()
+    }
+
+    /// Sets the offset of a tangent, of four components.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::FieldsOverlap`]; [`Error::StrideTooSmall`] if it does not end within the record.
+    pub fn with_tangent(self, offset: usize) -> Result<Self, Error> {
+        Self { tangent: Some(offset), ..self }.checked()
+    }
+
+    /// Whether a slice is made of these records. The last may end with its last attribute.
+    pub(crate) fn check_records<R>(self, records: &[R]) -> Result<(), Error> {
+        let (len, element, stride) = (size_of_val(records), size_of::<R>(), self.stride);
+        if !stride.is_multiple_of(element) {
+            return Err(Error::StrideMismatch { stride, element });
+        }
+        let rest = len % stride;
+        if rest != 0 && rest < self.end() {
+            return Err(Error::BufferTooShort { len, needed: (len - rest).saturating_add(self.end()) });
+        }
+        Ok(())
+    }
+
+    /// The first byte of each attribute, and the byte after its last.
+    fn spans(self) -> impl Iterator<Item = (usize, usize)> {
+        [(Some(self.position), 3), (self.normal, 3), (self.tangent, 4)]
+            .into_iter()
+            .filter_map(|(offset, floats)| Some((offset?, offset?.saturating_add(floats * size_of::<T>()))))
+    }
+
+    fn end(self) -> usize {
+        self.spans().fold(0, |end, span| end.max(span.1))
+    }
+
+    fn checked(self) -> Result<Self, Error> {
+        if self.stride < self.end() {
+            return Err(Error::StrideTooSmall { stride: self.stride, needed: self.end() });
+        }
+        for (index, (first, first_end)) in self.spans().enumerate() {
+            for (second, second_end) in self.spans().skip(index + 1) {
+                if first < second_end && second < first_end {
+                    return Err(Error::FieldsOverlap { first, second });
+                }
+            }
+        }
+        Ok(self)
+    }
+}

@@ -1,0 +1,67 @@
+//! Transforms vertices in bulk: about as fast as copying them, geometrically right, and the same
+//! to the bit on every CPU.
+//!
+//! A call says three independent things: which [`Transform`], what the data [means](meaning), and
+//! how it lies in memory (a [`Source`] and a [`Destination`]).
+//!
+//! ```
+//! use affinery::{Angle, SoaBuffer, Transform};
+//!
+//! let model = Transform::scale([2.0, 1.0, 1.0])
+//!     .then(Transform::rotation_y(Angle::degrees(90.0)))
+//!     .then(Transform::translation([3.0, 4.0, 5.0]));
+//!
+//! let points: SoaBuffer = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0]].into_iter().collect();
+//! let mut moved = SoaBuffer::zeroed(points.len());
+//! model.points().apply(&points, &mut moved)?;
+//! assert_eq!(moved.to_vec(), [[3.0, 4.0, 3.0], [3.0, 5.0, 5.0]]);
+//!
+//! let mut normals = vec![[0.6_f32, 0.8, 0.0]; 1_000_000];
+//! model.normals()?.apply_in_place(&mut normals);
+//! # Ok::<(), affinery::Error>(())
+//! ```
+//!
+//! | to do this | start at |
+//! |---|---|
+//! | move points, directions, normals or tangents | [`Transform::points`] and its neighbours |
+//! | work on one field of a vertex buffer | [`Strided`], [`StridedMut`] |
+//! | work on whole interleaved vertices | [`Transform::vertices`] |
+//! | pass slices of glam or nalgebra vectors | [`vectors`], [`vectors_mut`] |
+//! | cull against a view frustum | [`Batch::clip`] |
+//! | find a bounding box | [`Batch::bounds`] |
+//! | go from `f64` to `f32` or back | [`Batch::apply_mixed`] |
+//!
+//! # Features
+//!
+//! - `rayon` (default): large batches use the current rayon pool.
+//! - `approx`: the `approx` traits for [`Transform`].
+//! - `mint`: conversions between [`Transform`] and `mint` matrices.
+//! - `cli`: the `affinery` command.
+
+// `simd` and `layout` are the only modules that may lift this.
+#![deny(unsafe_code)]
+
+mod batch;
+mod error;
+mod float;
+mod kernel;
+#[allow(unsafe_code)]
+mod layout;
+pub mod outcode;
+mod reference;
+#[allow(unsafe_code)]
+mod simd;
+mod transform;
+mod winding;
+
+pub use batch::{Batch, Threads, meaning};
+pub use error::Error;
+pub use float::Float;
+pub use kernel::Bounds;
+pub use layout::{
+    Destination, SoaBuffer, SoaIter, Source, Strided, StridedMut, Vectors, VectorsMut,
+    VertexLayout, vectors, vectors_mut,
+};
+pub use simd::Backend;
+pub use transform::{Angle, Convention, Transform};
+pub use winding::{Index, reverse_winding};

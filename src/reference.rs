@@ -1,0 +1,156 @@
+//! The scalar reference: each meaning for one vertex, in plain arithmetic.
+//!
+//! It defines the bits that every back end must give, and it is `Backend::SCALAR`. It repeats the
+//! kernels on purpose and shares no code with them, so that a fault in either shows.
+
+#![forbid(unsafe_code)]
+
+use crate::float::convert;
+use crate::kernel::{Affine, Bounded, Clip, Direction, Homogeneous, Kernel, Normal, Projective, Tangent};
+use crate::outcode::{self, DepthRange};
+use crate::transform::Matrix;
+use crate::{Bounds, Float};
+
+/// What a kernel must give for one vertex.
+pub trait Reference<const I: usize, const O: usize>: Kernel<I, O> {
+    fn vertex<T: Float>(self, m: &Rounded<T>, input: [T; I], summary: &mut Self::Summary) -> [T; O];
+}
+
+/// A matrix rounded to the data's precision.
+pub struct Rounded<'a, T> {
+    rows: [[T; 4]; 4],
+    unrounded: &'a Matrix,
+}
+
+impl<'a, T: Float> Rounded<'a, T> {
+    pub fn new(matrix: &'a Matrix) -> Self {
+        Self { rows: matrix.map(convert), unrounded: matrix }
+    }
+
+    #[inline]
+    fn times_direction(&self, [x, y, z]: [T; 3]) -> [T; 3] {
+        let [a, b, c, _] = self.rows;
+        [a, b, c].map(|row| row[0] * x + row[1] * y + row[2] * z)
+    }
+
+    #[inline]
+    fn times_homogeneous(&self, [x, y, z, w]: [T; 4]) -> [T; 4] {
+        self.rows.map(|row| row[0] * x + row[1] * y + row[2] * z + row[3] * w)
+    }
+
+    #[inline]
+    fn times_point(&self, [x, y, z]: [T; 3]) -> [T; 4] {
+        self.times_homogeneous([x, y, z, T::nearest(1.0)])
+    }
+
+    #[inline]
+    fn unit_direction(&self, input: [T; 3]) -> [T; 3] {
+        let [x, y, z] = self.times_direction(input);
+        let square = x * x + y * y + z * z;
+        let [least, most] = T::SAFE_SQUARES;
+        if square < least || square > most {
+            return convert(unit_direction_of_any_length(self.unrounded, convert(input)));
+        }
+        let length = square.root();
+        [x / length, y / length, z / length]
+    }
+}
+
+#[cold]
+fn unit_direction_of_any_length(matrix: &Matrix, [x, y, z]: [f64; 3]) -> [f64; 3] {
+    let largest = x.abs().max(y.abs()).max(z.abs());
+    if largest == 0.0 {
+        return [0.0; 3];
+    }
+    let [x, y, z] = Rounded::new(matrix).times_direction([x / largest, y / largest, z / largest]);
+    let largest = x.abs().max(y.abs()).max(z.abs());
+    if largest == 0.0 {
+        return [0.0; 3];
+    }
+    let [x, y, z] = [x / largest, y / largest, z / largest];
+    let length = (x * x + y * y + z * z).sqrt();
+    [x / length, y / length, z / length]
+}
+
+impl Reference<3, 3> for Affine {
+    #[inline]
+    fn vertex<T: Float>(self, m: &Rounded<T>, point: [T; 3], (): &mut ()) -> [T; 3] {
+        let [x, y, z, _] = m.times_point(point);
+        [x, y, z]
+    }
+}
+
+impl Reference<3, 3> for Projective {
+    #[inline]
+    fn vertex<T: Float>(self, m: &Rounded<T>, point: [T; 3], (): &mut ()) -> [T; 3] {
+        let [x, y, z, w] = m.times_point(point);
+        [x / w, y / w, z / w]
+    }
+}
+
+impl Reference<3, 3> for Direction {
+    #[inline]
+    fn vertex<T: Float>(self, m: &Rounded<T>, vector: [T; 3], (): &mut ()) -> [T; 3] {
+        m.times_direction(vector)
+    }
+}
+
+impl Reference<3, 3> for Normal {
+    #[inline]
+    fn vertex<T: Float>(self, m: &Rounded<T>, normal: [T; 3], (): &mut ()) -> [T; 3] {
+        m.unit_direction(normal)
+    }
+}
+
+impl Reference<4, 4> for Tangent {
+    #[inline]
+    fn vertex<T: Float>(self, m: &Rounded<T>, [x, y, z, w]: [T; 4], (): &mut ()) -> [T; 4] {
+        let [x, y, z] = m.unit_direction([x, y, z]);
+        [x, y, z, m.rows[3][3] * w]
+    }
+}
+
+impl<const I: usize> Reference<I, 4> for Homogeneous {
+    #[inline]
+    fn vertex<T: Float>(self, m: &Rounded<T>, input: [T; I], (): &mut ()) -> [T; 4] {
+        let w = input.get(3).copied().unwrap_or(T::nearest(1.0));
+        m.times_homogeneous([input[0], input[1], input[2], w])
+    }
+}
+
+impl<const I: usize> Reference<I, 5> for Clip {
+    #[inline]
+    fn vertex<T: Float>(self, m: &Rounded<T>, input: [T; I], summary: &mut outcode::Summary) -> [T; 5] {
+        let clip = Homogeneous.vertex(m, input, &mut ());
+        let [x, y, z, w]: [f64; 4] = convert(clip);
+        let near = if self.0 == DepthRange::ZeroToOne { 0.0 } else { -w };
+        let planes = [
+            (x >= -w, outcode::LEFT),
+            (x <= w, outcode::RIGHT),
+            (y >= -w, outcode::BOTTOM),
+            (y <= w, outcode::TOP),
+            (z >= near, outcode::NEAR),
+            (z <= w, outcode::FAR),
+            (w > 0.0, outcode::BEHIND),
+        ];
+        let code = planes.into_iter().map(|(inside, bit)| if inside { 0 } else { bit }).sum();
+        summary.and &= code;
+        summary.or |= code;
+        [clip[0], clip[1], clip[2], clip[3], T::from_low_byte(code)]
+    }
+}
+
+impl<K: Reference<3, 3, Summary = ()>> Reference<3, 3> for Bounded<K> {
+    #[inline]
+    fn vertex<T: Float>(self, m: &Rounded<T>, input: [T; 3], bounds: &mut Bounds<f64>) -> [T; 3] {
+        let point = self.0.vertex(m, input, &mut ());
+        let exact: [f64; 3] = convert(point);
+        if !exact.iter().any(|value| value.is_nan()) {
+            for (axis, value) in exact.into_iter().enumerate() {
+                bounds.min[axis] = bounds.min[axis].min(value);
+                bounds.max[axis] = bounds.max[axis].max(value);
+            }
+        }
+        point
+    }
+}

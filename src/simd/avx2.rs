@@ -1,0 +1,251 @@
+//! The AVX2 back end: 8 `f32` or 4 `f64`.
+
+use std::arch::x86_64::*;
+use std::ops::Not;
+
+use bytemuck::cast;
+use wide::f32x4;
+
+use super::groups::{Groups, Quads, transpose};
+use super::stamp::{already_narrow, fields_by, intrinsics, operators};
+use super::{Isa, Lanes, Task, Transfer};
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Avx2(());
+
+impl Avx2 {
+    #[inline]
+    pub fn detect() -> Option<Self> {
+        is_x86_feature_detected!("avx2").then_some(Self(()))
+    }
+
+    #[inline]
+    pub fn enter<T: Task>(self, task: T) -> T::Output {
+        #[target_feature(enable = "avx2")]
+        fn entry<T: Task>(isa: Avx2, task: T) -> T::Output {
+            task.run(isa)
+        }
+        // SAFETY: only `detect` makes an `Avx2`, after it has found the feature.
+        unsafe { entry(self, task) }
+    }
+}
+
+impl Isa for Avx2 {
+    type F32 = F32x8;
+    type F64 = F64x4;
+}
+
+#[derive(Clone, Copy)]
+#[repr(transparent)]
+pub struct F32x8(pub(super) __m256);
+
+#[derive(Clone, Copy)]
+#[repr(transparent)]
+pub struct F64x4(__m256d);
+
+operators!(F32x8: Add add _mm256_add_ps, Sub sub _mm256_sub_ps, Mul mul _mm256_mul_ps,
+    Div div _mm256_div_ps, BitAnd bitand _mm256_and_ps, BitOr bitor _mm256_or_ps);
+operators!(F64x4: Add add _mm256_add_pd, Sub sub _mm256_sub_pd, Mul mul _mm256_mul_pd,
+    Div div _mm256_div_pd, BitAnd bitand _mm256_and_pd, BitOr bitor _mm256_or_pd);
+
+impl Not for F32x8 {
+    type Output = Self;
+    intrinsics! { fn not(self) -> Self { Self(_mm256_xor_ps(self.0, cast([u32::MAX; 8]))) } }
+}
+
+impl Not for F64x4 {
+    type Output = Self;
+    intrinsics! { fn not(self) -> Self { Self(_mm256_xor_pd(self.0, cast([u64::MAX; 4]))) } }
+}
+
+macro_rules! arithmetic {
+    ($float:ty: $splat:ident $sqrt:ident $min:ident $max:ident $compare:ident $signs:ident $blend:ident) => {
+        type Float = $float;
+        type Isa = Avx2;
+        type Mask = Self;
+
+        intrinsics! {
+            fn splat(_: Avx2, value: $float) -> Self { Self($splat(value)) }
+            fn sqrt(self) -> Self { Self($sqrt(self.0)) }
+            fn min(self, other: Self) -> Self { Self($min(self.0, other.0)) }
+            fn max(self, other: Self) -> Self { Self($max(self.0, other.0)) }
+            fn lt(self, other: Self) -> Self { Self($compare::<_CMP_LT_OQ>(self.0, other.0)) }
+            fn le(self, other: Self) -> Self { Self($compare::<_CMP_LE_OQ>(self.0, other.0)) }
+            fn unordered(self, other: Self) -> Self { Self($compare::<_CMP_UNORD_Q>(self.0, other.0)) }
+            fn any(mask: Self) -> bool { $signs(mask.0) != 0 }
+            fn select(mask: Self, yes: Self, no: Self) -> Self { Self($blend(no.0, yes.0, mask.0)) }
+        }
+        #[inline(always)]
+        fn or_where(self, mask: Self, bits: Self) -> Self {
+            self | (mask & bits)
+        }
+    };
+}
+
+impl Lanes for F32x8 {
+    arithmetic!(f32: _mm256_set1_ps _mm256_sqrt_ps _mm256_min_ps _mm256_max_ps _mm256_cmp_ps
+        _mm256_movemask_ps _mm256_blendv_ps);
+    already_narrow!();
+}
+
+impl Lanes for F64x4 {
+    arithmetic!(f64: _mm256_set1_pd _mm256_sqrt_pd _mm256_min_pd _mm256_max_pd _mm256_cmp_pd
+        _mm256_movemask_pd _mm256_blendv_pd);
+
+    type Narrow = f32x4;
+
+    intrinsics! {
+        fn narrow(self) -> f32x4 { cast(_mm256_cvtpd_ps(self.0)) }
+        fn widen(_: Avx2, narrow: f32x4) -> Self { Self(_mm256_cvtps_pd(cast(narrow))) }
+    }
+}
+
+impl F32x8 {
+    intrinsics! {
+        // Lanes 0, 3 and 6 of `a`, lanes 1, 4 and 7 of `b`, lanes 2 and 5 of `c`.
+        fn braid(a: Self, b: Self, c: Self) -> Self {
+            Self(_mm256_blend_ps::<0b0010_0100>(_mm256_blend_ps::<0b1001_0010>(a.0, b.0), c.0))
+        }
+        fn permute(self, from: [i32; 8]) -> Self { Self(_mm256_permutevar8x32_ps(self.0, cast(from))) }
+        fn low_groups(self, other: Self) -> Self { Self(_mm256_permute2f128_ps::<0x20>(self.0, other.0)) }
+        fn high_groups(self, other: Self) -> Self { Self(_mm256_permute2f128_ps::<0x31>(self.0, other.0)) }
+    }
+}
+
+impl Transfer for F32x8 {
+    const WIDTH: usize = 8;
+
+    fields_by!(load_quads, store_quads);
+
+    #[inline(always)]
+    unsafe fn stream(self, to: *mut u8) {
+        // SAFETY: the caller vouches for the bytes, their alignment and the fence.
+        unsafe { _mm256_stream_ps(to.cast(), self.0) }
+    }
+    #[inline(always)]
+    unsafe fn store_low_bytes(self, to: *mut u8) {
+        // SAFETY: `self` proves the CPU, and the caller vouches for eight bytes.
+        unsafe {
+            let [low, high] = cast(self.0);
+            let words = _mm_packus_epi32(low, high);
+            _mm_storeu_si64(to, _mm_packus_epi16(words, words));
+        }
+    }
+    // The values of one component never share a lane across three packed vectors, so blends, which
+    // any port runs, collect them, and one permute puts them in order.
+    #[inline(always)]
+    fn unpack3([a, b, c]: [Self; 3]) -> [Self; 3] {
+        [
+            Self::braid(a, b, c).permute([0, 3, 6, 1, 4, 7, 2, 5]),
+            Self::braid(c, a, b).permute([1, 4, 7, 2, 5, 0, 3, 6]),
+            Self::braid(b, c, a).permute([2, 5, 0, 3, 6, 1, 4, 7]),
+        ]
+    }
+    #[inline(always)]
+    fn pack3([x, y, z]: [Self; 3]) -> [Self; 3] {
+        let x = x.permute([0, 3, 6, 1, 4, 7, 2, 5]);
+        let y = y.permute([5, 0, 3, 6, 1, 4, 7, 2]);
+        let z = z.permute([2, 5, 0, 3, 6, 1, 4, 7]);
+        [Self::braid(x, y, z), Self::braid(z, x, y), Self::braid(y, z, x)]
+    }
+    #[inline(always)]
+    fn unpack4([a, b, c, d]: [Self; 4]) -> [Self; 4] {
+        transpose([a.low_groups(c), a.high_groups(c), b.low_groups(d), b.high_groups(d)])
+    }
+    #[inline(always)]
+    fn pack4(components: [Self; 4]) -> [Self; 4] {
+        let [a, b, c, d] = transpose(components);
+        [a.low_groups(b), c.low_groups(d), a.high_groups(b), c.high_groups(d)]
+    }
+}
+
+impl Groups for F32x8 {
+    #[inline(always)]
+    unsafe fn gather(from: *const u8, step: usize) -> Self {
+        // SAFETY: the caller vouches for the CPU and both groups.
+        Self(unsafe { _mm256_loadu2_m128(from.add(step).cast(), from.cast()) })
+    }
+    #[inline(always)]
+    unsafe fn scatter<const BYTES: usize>(self, to: *mut u8, step: usize) {
+        let [low, high]: [f32x4; 2] = cast(self.0);
+        // SAFETY: the caller vouches for both groups.
+        unsafe {
+            low.scatter::<BYTES>(to, 0);
+            high.scatter::<BYTES>(to.add(step), 0);
+        }
+    }
+    intrinsics! {
+        fn zip_low(self, other: Self) -> Self { Self(_mm256_unpacklo_ps(self.0, other.0)) }
+        fn zip_high(self, other: Self) -> Self { Self(_mm256_unpackhi_ps(self.0, other.0)) }
+    }
+}
+
+impl Quads for F32x8 {
+    intrinsics! { fn drop_first(self) -> Self { Self(_mm256_permute_ps::<0b11_11_10_01>(self.0)) } }
+}
+
+impl F64x4 {
+    intrinsics! {
+        // Each lane from `self`, or from `other` where its bit is set.
+        fn blend<const OTHER: i32>(self, other: Self) -> Self { Self(_mm256_blend_pd::<OTHER>(self.0, other.0)) }
+        // In each group, the second value of `self` and the first of `other`.
+        fn straddle(self, other: Self) -> Self { Self(_mm256_shuffle_pd::<0b0101>(self.0, other.0)) }
+        // Two of the four groups of `self` and `other`, one for each hexadecimal digit, low first.
+        fn groups<const PICK: i32>(self, other: Self) -> Self { Self(_mm256_permute2f128_pd::<PICK>(self.0, other.0)) }
+    }
+}
+
+impl Transfer for F64x4 {
+    const WIDTH: usize = 4;
+
+    fields_by!(load_pairs, store_pairs);
+
+    #[inline(always)]
+    unsafe fn stream(self, to: *mut u8) {
+        // SAFETY: the caller vouches for the bytes, their alignment and the fence.
+        unsafe { _mm256_stream_pd(to.cast(), self.0) }
+    }
+    #[inline(always)]
+    unsafe fn store_low_bytes(self, to: *mut u8) {
+        // SAFETY: the two functions have one contract.
+        unsafe { cast::<_, wide::f64x4>(self.0).store_low_bytes(to) }
+    }
+    #[inline(always)]
+    fn unpack3([a, b, c]: [Self; 3]) -> [Self; 3] {
+        let (xy, zx, yz) = (a.blend::<0b1100>(b), a.groups::<0x21>(c), b.blend::<0b1100>(c));
+        [xy.blend::<0b1010>(zx), xy.straddle(yz), zx.blend::<0b1010>(yz)]
+    }
+    #[inline(always)]
+    fn pack3([x, y, z]: [Self; 3]) -> [Self; 3] {
+        let (xy, zx, yz) = (x.zip_low(y), z.blend::<0b1010>(x), y.zip_high(z));
+        [xy.groups::<0x20>(zx), yz.blend::<0b1100>(xy), zx.groups::<0x31>(yz)]
+    }
+    #[inline(always)]
+    fn unpack4([a, b, c, d]: [Self; 4]) -> [Self; 4] {
+        let (xy02, zw02) = (a.groups::<0x20>(c), a.groups::<0x31>(c));
+        let (xy13, zw13) = (b.groups::<0x20>(d), b.groups::<0x31>(d));
+        [xy02.zip_low(xy13), xy02.zip_high(xy13), zw02.zip_low(zw13), zw02.zip_high(zw13)]
+    }
+    #[inline(always)]
+    fn pack4(components: [Self; 4]) -> [Self; 4] {
+        // Four vertices of four components are a square, and transposing undoes itself.
+        Self::unpack4(components)
+    }
+}
+
+impl Groups for F64x4 {
+    #[inline(always)]
+    unsafe fn gather(from: *const u8, step: usize) -> Self {
+        // SAFETY: the two functions have one contract.
+        Self(cast(unsafe { F32x8::gather(from, step) }.0))
+    }
+    #[inline(always)]
+    unsafe fn scatter<const BYTES: usize>(self, to: *mut u8, step: usize) {
+        // SAFETY: the two functions have one contract.
+        unsafe { F32x8(cast(self.0)).scatter::<BYTES>(to, step) }
+    }
+    intrinsics! {
+        fn zip_low(self, other: Self) -> Self { Self(_mm256_unpacklo_pd(self.0, other.0)) }
+        fn zip_high(self, other: Self) -> Self { Self(_mm256_unpackhi_pd(self.0, other.0)) }
+    }
+}

@@ -1,0 +1,280 @@
+//! The AVX-512 back end: 16 `f32` or 8 `f64`.
+
+use std::arch::x86_64::*;
+
+use bytemuck::cast;
+
+use super::avx2::F32x8;
+use super::groups::{Groups, Quads};
+use super::stamp::{already_narrow, fields_by, intrinsics, operators};
+use super::{Isa, Lanes, Task, Transfer};
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Avx512(());
+
+impl Avx512 {
+    #[inline]
+    pub fn detect() -> Option<Self> {
+        let found = is_x86_feature_detected!("avx512f")
+            && is_x86_feature_detected!("avx512dq")
+            && is_x86_feature_detected!("avx512vl")
+            && is_x86_feature_detected!("avx2");
+        found.then_some(Self(()))
+    }
+
+    #[inline]
+    pub fn enter<T: Task>(self, task: T) -> T::Output {
+        #[target_feature(enable = "avx512f,avx512dq,avx512vl,avx2")]
+        fn entry<T: Task>(isa: Avx512, task: T) -> T::Output {
+            task.run(isa)
+        }
+        // SAFETY: only `detect` makes an `Avx512`, after it has found the features.
+        unsafe { entry(self, task) }
+    }
+}
+
+impl Isa for Avx512 {
+    type F32 = F32x16;
+    type F64 = F64x8;
+}
+
+#[derive(Clone, Copy)]
+#[repr(transparent)]
+pub struct F32x16(__m512);
+
+#[derive(Clone, Copy)]
+#[repr(transparent)]
+pub struct F64x8(__m512d);
+
+operators!(F32x16: Add add _mm512_add_ps, Sub sub _mm512_sub_ps, Mul mul _mm512_mul_ps,
+    Div div _mm512_div_ps, BitAnd bitand _mm512_and_ps, BitOr bitor _mm512_or_ps);
+operators!(F64x8: Add add _mm512_add_pd, Sub sub _mm512_sub_pd, Mul mul _mm512_mul_pd,
+    Div div _mm512_div_pd, BitAnd bitand _mm512_and_pd, BitOr bitor _mm512_or_pd);
+
+macro_rules! arithmetic {
+    ($float:ty, $mask:ty: $splat:ident $sqrt:ident $min:ident $max:ident $compare:ident $blend:ident $or:ident) => {
+        type Float = $float;
+        type Isa = Avx512;
+        type Mask = $mask;
+
+        intrinsics! {
+            fn splat(_: Avx512, value: $float) -> Self { Self($splat(value)) }
+            fn sqrt(self) -> Self { Self($sqrt(self.0)) }
+            fn min(self, other: Self) -> Self { Self($min(self.0, other.0)) }
+            fn max(self, other: Self) -> Self { Self($max(self.0, other.0)) }
+            fn lt(self, other: Self) -> $mask { $compare::<_CMP_LT_OQ>(self.0, other.0) }
+            fn le(self, other: Self) -> $mask { $compare::<_CMP_LE_OQ>(self.0, other.0) }
+            fn unordered(self, other: Self) -> $mask { $compare::<_CMP_UNORD_Q>(self.0, other.0) }
+            fn select(mask: $mask, yes: Self, no: Self) -> Self { Self($blend(mask, no.0, yes.0)) }
+            fn or_where(self, mask: $mask, bits: Self) -> Self { Self($or(self.0, mask, self.0, bits.0)) }
+        }
+        #[inline(always)]
+        fn any(mask: $mask) -> bool {
+            mask != 0
+        }
+    };
+}
+
+impl Lanes for F32x16 {
+    arithmetic!(f32, __mmask16: _mm512_set1_ps _mm512_sqrt_ps _mm512_min_ps _mm512_max_ps
+        _mm512_cmp_ps_mask _mm512_mask_blend_ps _mm512_mask_or_ps);
+    already_narrow!();
+}
+
+impl Lanes for F64x8 {
+    arithmetic!(f64, __mmask8: _mm512_set1_pd _mm512_sqrt_pd _mm512_min_pd _mm512_max_pd
+        _mm512_cmp_pd_mask _mm512_mask_blend_pd _mm512_mask_or_pd);
+
+    type Narrow = F32x8;
+
+    intrinsics! {
+        fn narrow(self) -> F32x8 { F32x8(_mm512_cvtpd_ps(self.0)) }
+        fn widen(_: Avx512, narrow: F32x8) -> Self { Self(_mm512_cvtps_pd(narrow.0)) }
+    }
+}
+
+/// For each 32 bits of a result, which 32 bits of two vectors it takes.
+type Table = [u32; 16];
+
+/// The table that fills lane `i` of `width` with lane `lanes[i]` of two such vectors.
+const fn table(width: usize, lanes: [usize; 16]) -> Table {
+    let (words, mut table, mut word) = (16 / width, [0; 16], 0);
+    while word < 16 {
+        table[word] = (lanes[word / words] * words + word % words) as u32;
+        word += 1;
+    }
+    table
+}
+
+/// The two permutes that make result `k` from three vectors: one of the first two, and one of that
+/// and the third.
+const fn three_way(width: usize, packing: bool, k: usize) -> [Table; 2] {
+    let (mut first, mut second, mut lane) = ([0; 16], [0; 16], 0);
+    while lane < width {
+        let packed = k * width + lane;
+        let source = if packing { packed % 3 * width + packed / 3 } else { 3 * lane + k };
+        if source < 2 * width {
+            (first[lane], second[lane]) = (source, lane);
+        } else {
+            second[lane] = source - width;
+        }
+        lane += 1;
+    }
+    [table(width, first), table(width, second)]
+}
+
+/// The permute that makes result `k` of two from two vectors: their lanes alternating when
+/// packing, and every other lane when not.
+const fn two_way(width: usize, packing: bool, k: usize) -> Table {
+    let (mut lanes, mut lane) = ([0; 16], 0);
+    while lane < width {
+        let packed = k * width + lane;
+        lanes[lane] = if packing { packed % 2 * width + packed / 2 } else { 2 * lane + k };
+        lane += 1;
+    }
+    table(width, lanes)
+}
+
+/// Transposition by two-source permutes, for either precision.
+trait Permute: Transfer {
+    fn permute(self, other: Self, table: Table) -> Self;
+
+    #[inline(always)]
+    fn of_three<const PACKING: bool, const K: usize>([a, b, c]: [Self; 3]) -> Self {
+        let [first, second] = const { three_way(Self::WIDTH, PACKING, K) };
+        a.permute(b, first).permute(c, second)
+    }
+
+    #[inline(always)]
+    fn three<const PACKING: bool>(v: [Self; 3]) -> [Self; 3] {
+        [Self::of_three::<PACKING, 0>(v), Self::of_three::<PACKING, 1>(v), Self::of_three::<PACKING, 2>(v)]
+    }
+
+    #[inline(always)]
+    fn two<const PACKING: bool>(self, other: Self) -> [Self; 2] {
+        [
+            self.permute(other, const { two_way(Self::WIDTH, PACKING, 0) }),
+            self.permute(other, const { two_way(Self::WIDTH, PACKING, 1) }),
+        ]
+    }
+}
+
+impl Permute for F32x16 {
+    intrinsics! {
+        fn permute(self, other: Self, table: Table) -> Self {
+            Self(_mm512_permutex2var_ps(self.0, cast(table), other.0))
+        }
+    }
+}
+
+impl Permute for F64x8 {
+    #[inline(always)]
+    fn permute(self, other: Self, table: Table) -> Self {
+        Self(cast(F32x16(cast(self.0)).permute(F32x16(cast(other.0)), table).0))
+    }
+}
+
+macro_rules! transpositions {
+    () => {
+        #[inline(always)]
+        fn unpack3(packed: [Self; 3]) -> [Self; 3] {
+            Self::three::<false>(packed)
+        }
+        #[inline(always)]
+        fn pack3(components: [Self; 3]) -> [Self; 3] {
+            Self::three::<true>(components)
+        }
+        #[inline(always)]
+        fn unpack4([a, b, c, d]: [Self; 4]) -> [Self; 4] {
+            let ([xz_low, yw_low], [xz_high, yw_high]) = (a.two::<false>(b), c.two::<false>(d));
+            let ([x, z], [y, w]) = (xz_low.two::<false>(xz_high), yw_low.two::<false>(yw_high));
+            [x, y, z, w]
+        }
+        #[inline(always)]
+        fn pack4([x, y, z, w]: [Self; 4]) -> [Self; 4] {
+            let ([xz_low, xz_high], [yw_low, yw_high]) = (x.two::<true>(z), y.two::<true>(w));
+            let ([a, b], [c, d]) = (xz_low.two::<true>(yw_low), xz_high.two::<true>(yw_high));
+            [a, b, c, d]
+        }
+    };
+}
+
+impl Transfer for F32x16 {
+    const WIDTH: usize = 16;
+
+    transpositions!();
+    fields_by!(load_quads, store_quads);
+
+    #[inline(always)]
+    unsafe fn stream(self, to: *mut u8) {
+        // SAFETY: the caller vouches for the bytes, their alignment and the fence.
+        unsafe { _mm512_stream_ps(to.cast(), self.0) }
+    }
+    #[inline(always)]
+    unsafe fn store_low_bytes(self, to: *mut u8) {
+        // SAFETY: `self` proves the CPU, and the caller vouches for 16 bytes.
+        unsafe { _mm_storeu_si128(to.cast(), _mm512_cvtepi32_epi8(cast(self.0))) }
+    }
+}
+
+impl Transfer for F64x8 {
+    const WIDTH: usize = 8;
+
+    transpositions!();
+    fields_by!(load_pairs, store_pairs);
+
+    #[inline(always)]
+    unsafe fn stream(self, to: *mut u8) {
+        // SAFETY: the caller vouches for the bytes, their alignment and the fence.
+        unsafe { _mm512_stream_pd(to.cast(), self.0) }
+    }
+    #[inline(always)]
+    unsafe fn store_low_bytes(self, to: *mut u8) {
+        // SAFETY: `self` proves the CPU, and the caller vouches for 8 bytes.
+        unsafe { _mm_storeu_si64(to, _mm512_cvtepi64_epi8(cast(self.0))) }
+    }
+}
+
+impl Groups for F32x16 {
+    #[inline(always)]
+    unsafe fn gather(from: *const u8, step: usize) -> Self {
+        // SAFETY: the caller vouches for the CPU and the four groups.
+        unsafe {
+            let (low, high) = (F32x8::gather(from, step), F32x8::gather(from.add(2 * step), step));
+            Self(_mm512_insertf32x8::<1>(_mm512_castps256_ps512(low.0), high.0))
+        }
+    }
+    #[inline(always)]
+    unsafe fn scatter<const BYTES: usize>(self, to: *mut u8, step: usize) {
+        for (index, group) in cast::<_, [__m128; 4]>(self.0).iter().enumerate() {
+            // SAFETY: `self` proves the CPU, and the mask admits the `BYTES` that the caller
+            // vouches for; the rest are neither written nor able to fault.
+            unsafe { _mm_mask_storeu_ps(to.add(index * step).cast(), (1 << (BYTES / 4)) - 1, *group) }
+        }
+    }
+    intrinsics! {
+        fn zip_low(self, other: Self) -> Self { Self(_mm512_unpacklo_ps(self.0, other.0)) }
+        fn zip_high(self, other: Self) -> Self { Self(_mm512_unpackhi_ps(self.0, other.0)) }
+    }
+}
+
+impl Quads for F32x16 {
+    intrinsics! { fn drop_first(self) -> Self { Self(_mm512_permute_ps::<0b11_11_10_01>(self.0)) } }
+}
+
+impl Groups for F64x8 {
+    #[inline(always)]
+    unsafe fn gather(from: *const u8, step: usize) -> Self {
+        // SAFETY: the two functions have one contract.
+        Self(cast(unsafe { F32x16::gather(from, step) }.0))
+    }
+    #[inline(always)]
+    unsafe fn scatter<const BYTES: usize>(self, to: *mut u8, step: usize) {
+        // SAFETY: the two functions have one contract.
+        unsafe { F32x16(cast(self.0)).scatter::<BYTES>(to, step) }
+    }
+    intrinsics! {
+        fn zip_low(self, other: Self) -> Self { Self(_mm512_unpacklo_pd(self.0, other.0)) }
+        fn zip_high(self, other: Self) -> Self { Self(_mm512_unpackhi_pd(self.0, other.0)) }
+    }
+}

@@ -1,0 +1,64 @@
+//! The size of the last cache, and the instructions that steer around it.
+
+#[cfg(target_arch = "x86_64")]
+use std::arch::x86_64::{__cpuid, __cpuid_count, _MM_HINT_T0, _mm_prefetch, _mm_sfence};
+
+/// Bytes in a cache line, on every CPU that we tune for.
+pub const LINE: usize = 64;
+
+/// Asks for the line at `address`, which may be anything: a prefetch never faults.
+#[inline(always)]
+pub fn prefetch(address: *const u8) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: every x86-64 CPU has SSE, and the instruction accesses nothing.
+    unsafe {
+        _mm_prefetch::<_MM_HINT_T0>(address.cast());
+    }
+    let _ = address;
+}
+
+/// Puts this thread's streaming stores in order with everything after them.
+#[inline(always)]
+pub fn fence() {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: every x86-64 CPU has SSE.
+    unsafe {
+        _mm_sfence();
+    }
+}
+
+/// Bytes in the largest cache, where the CPU tells. Asks once, and allocates nothing.
+pub fn largest() -> Option<usize> {
+    static BYTES: std::sync::OnceLock<Option<usize>> = std::sync::OnceLock::new();
+    *BYTES.get_or_init(ask_cpu)
+}
+
+#[cfg(target_arch = "x86_64")]
+#[allow(unused_unsafe, reason = "CPUID is a safe function only in newer compilers")]
+fn ask_cpu() -> Option<usize> {
+    // Intel and AMD describe their caches alike, one per sub-leaf, under different leaves.
+    const LEAVES: [u32; 2] = [4, 0x8000_001D];
+    const MOST_CACHES: u32 = 8;
+
+    LEAVES
+        .into_iter()
+        // SAFETY: every x86-64 CPU has CPUID.
+        .filter(|&leaf| leaf <= unsafe { __cpuid(leaf & 0x8000_0000) }.eax)
+        .flat_map(|leaf| {
+            // SAFETY: as above.
+            let caches = (0..MOST_CACHES).map(move |index| unsafe { __cpuid_count(leaf, index) });
+            caches.take_while(|cache| cache.eax & 0x1F != 0)
+        })
+        .map(|cache| {
+            let (ways, partitions, line) = (cache.ebx >> 22, cache.ebx >> 12 & 0x3FF, cache.ebx & 0xFFF);
+            [ways, partitions, line, cache.ecx]
+                .into_iter()
+                .fold(1, |bytes: usize, less_one| bytes.saturating_mul(less_one as usize + 1))
+        })
+        .max()
+}
+
+#[cfg(not(target_arch = "x86_64"))]
+fn ask_cpu() -> Option<usize> {
+    None
+}

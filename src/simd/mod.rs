@@ -1,0 +1,140 @@
+//! Vector lanes behind one small trait, a file per instruction set, and the choice between them.
+//!
+//! Everything that a back end's entry point reaches is `#[inline(always)]` and free of closures.
+//! A call that is left standing is compiled for the baseline CPU, and silently runs slowly.
+
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+#[cfg(target_arch = "x86_64")]
+mod avx512;
+mod backend;
+pub mod cache;
+mod groups;
+mod portable;
+mod stamp;
+
+pub use backend::{Backend, Task};
+
+use std::ops::{Add, BitAnd, BitOr, Div, Mul, Not, Sub};
+
+use crate::Float;
+
+/// The most lanes that any vector has.
+pub const MAX_WIDTH: usize = 16;
+
+/// An instruction set. A value of the type proves that this CPU runs it.
+pub trait Isa: Copy {
+    type F32: Lanes<Float = f32, Isa = Self>;
+    type F64: Lanes<Float = f64, Isa = Self>;
+}
+
+/// Arithmetic on one value of each of `WIDTH` vertices, rounded as IEEE 754 demands.
+///
+/// Like an [`Isa`], a value of the type proves that this CPU runs its instructions.
+pub trait Lanes:
+    Transfer
+    + Add<Output = Self>
+    + Sub<Output = Self>
+    + Mul<Output = Self>
+    + Div<Output = Self>
+    + BitAnd<Output = Self>
+    + BitOr<Output = Self>
+{
+    type Float: Float;
+    type Isa: Copy;
+    /// One truth value per lane.
+    type Mask: Copy + BitAnd<Output = Self::Mask> + BitOr<Output = Self::Mask> + Not<Output = Self::Mask>;
+    /// As many lanes of `f32`, needing no more of the CPU.
+    type Narrow: Lanes;
+
+    fn splat(isa: Self::Isa, value: Self::Float) -> Self;
+    fn sqrt(self) -> Self;
+    /// Neither side may be NaN; of two zeros, either.
+    fn min(self, other: Self) -> Self;
+    /// Neither side may be NaN; of two zeros, either.
+    fn max(self, other: Self) -> Self;
+    fn lt(self, other: Self) -> Self::Mask;
+    fn le(self, other: Self) -> Self::Mask;
+    /// Where either side is NaN.
+    fn unordered(self, other: Self) -> Self::Mask;
+    fn any(mask: Self::Mask) -> bool;
+    fn select(mask: Self::Mask, yes: Self, no: Self) -> Self;
+    /// `self` with `bits` set too in the lanes of `mask`.
+    fn or_where(self, mask: Self::Mask, bits: Self) -> Self;
+    fn narrow(self) -> Self::Narrow;
+    fn widen(isa: Self::Isa, narrow: Self::Narrow) -> Self;
+
+    /// The lanes, followed by zeros.
+    #[inline(always)]
+    fn to_array(self) -> [Self::Float; MAX_WIDTH] {
+        let mut values = [Self::Float::default(); MAX_WIDTH];
+        // SAFETY: the array has room for the widest vector.
+        unsafe { self.store(values.as_mut_ptr().cast()) };
+        values
+    }
+
+    /// The first `WIDTH` values.
+    #[inline(always)]
+    fn from_array(_: Self::Isa, values: &[Self::Float; MAX_WIDTH]) -> Self {
+        // SAFETY: the first argument proves the CPU, and the array fills the widest vector.
+        unsafe { Self::load(values.as_ptr().cast()) }
+    }
+}
+
+/// Moving lanes to and from memory, and turning them between vertex order and component order.
+///
+/// # Safety
+///
+/// Every `unsafe` method needs a CPU that runs the type, and access to the bytes it names. Only
+/// `stream` needs any alignment. A vector is exactly `WIDTH` floats, with no padding.
+pub trait Transfer: Copy {
+    const WIDTH: usize;
+
+    /// Reads one vector.
+    #[inline(always)]
+    unsafe fn load(from: *const u8) -> Self {
+        // SAFETY: the caller vouches for the bytes and the CPU; any bits are a vector.
+        unsafe { from.cast::<Self>().read_unaligned() }
+    }
+
+    /// Writes one vector.
+    #[inline(always)]
+    unsafe fn store(self, to: *mut u8) {
+        // SAFETY: the caller vouches for the bytes.
+        unsafe { to.cast::<Self>().write_unaligned(self) }
+    }
+
+    /// Writes one vector past the caches. `to` is a multiple of the vector's size, and this thread
+    /// calls [`cache::fence`] before anyone touches the bytes again.
+    unsafe fn stream(self, to: *mut u8);
+
+    /// Writes `WIDTH` bytes: the bits of each lane, which are all below 128.
+    unsafe fn store_low_bytes(self, to: *mut u8);
+
+    /// From `WIDTH` consecutive vertices of three components to one vector per component.
+    fn unpack3(packed: [Self; 3]) -> [Self; 3];
+    /// Undoes `unpack3`.
+    fn pack3(components: [Self; 3]) -> [Self; 3];
+    /// From `WIDTH` consecutive vertices of four components to one vector per component.
+    fn unpack4(packed: [Self; 4]) -> [Self; 4];
+    /// Undoes `unpack4`.
+    fn pack4(components: [Self; 4]) -> [Self; 4];
+
+    /// Reads `WIDTH` fields of `N` floats (3 or 4), each `stride` bytes, no less than its size,
+    /// after the one before. It may also read the bytes between the first field and the last.
+    unsafe fn load_fields<const N: usize>(from: *const u8, stride: usize) -> [Self; N];
+
+    /// Writes the fields that `load_fields` reads, and no byte between them.
+    unsafe fn store_fields<const N: usize>(components: [Self; N], to: *mut u8, stride: usize);
+}
+
+/// The first `M` of `items`, repeating the last if there are fewer. It takes an array of generic
+/// length to and from the fixed length that a branch on that length has established.
+#[inline(always)]
+pub fn resize<V: Copy, const N: usize, const M: usize>(items: [V; N]) -> [V; M] {
+    let mut resized = [items[N - 1]; M];
+    for (slot, item) in resized.iter_mut().zip(&items) {
+        *slot = *item;
+    }
+    resized
+}

@@ -1,0 +1,61 @@
+//! Macros that stamp out the parts of the lane traits that differ only in a name.
+
+/// The methods of `Lanes` that change precision, for a vector that is `f32` already.
+macro_rules! already_narrow {
+    () => {
+        type Narrow = Self;
+
+        #[inline(always)]
+        fn narrow(self) -> Self {
+            self
+        }
+        #[inline(always)]
+        fn widen(_: Self::Isa, narrow: Self) -> Self {
+            narrow
+        }
+    };
+}
+
+/// The methods of `Transfer` for fields, by way of two functions in `groups`.
+macro_rules! fields_by {
+    ($load:ident, $store:ident) => {
+        #[inline(always)]
+        unsafe fn load_fields<const N: usize>(from: *const u8, stride: usize) -> [Self; N] {
+            // SAFETY: the two functions have one contract.
+            unsafe { $crate::simd::groups::$load(from, stride) }
+        }
+        #[inline(always)]
+        unsafe fn store_fields<const N: usize>(components: [Self; N], to: *mut u8, stride: usize) {
+            // SAFETY: the two functions have one contract.
+            unsafe { $crate::simd::groups::$store(components, to, stride) }
+        }
+    };
+}
+
+/// Safe methods that are each one expression of register intrinsics.
+#[cfg(target_arch = "x86_64")]
+macro_rules! intrinsics {
+    ($(fn $name:ident $(<const $generic:ident: $kind:ty>)? ($($arguments:tt)*) -> $result:ty $body:block)*) => {$(
+        #[inline(always)]
+        fn $name $(<const $generic: $kind>)? ($($arguments)*) -> $result {
+            // SAFETY: an argument is a vector or an `Isa`, which proves that the CPU has these
+            // instructions, and none of them touches memory.
+            unsafe { $body }
+        }
+    )*};
+}
+
+/// Binary operators that are each one intrinsic.
+#[cfg(target_arch = "x86_64")]
+macro_rules! operators {
+    ($vector:ident: $($operator:ident $method:ident $intrinsic:ident),*) => {$(
+        impl std::ops::$operator for $vector {
+            type Output = Self;
+            intrinsics! { fn $method(self, other: Self) -> Self { Self($intrinsic(self.0, other.0)) } }
+        }
+    )*};
+}
+
+pub(super) use {already_narrow, fields_by};
+#[cfg(target_arch = "x86_64")]
+pub(super) use {intrinsics, operators};
