@@ -6,14 +6,17 @@
 #![forbid(unsafe_code)]
 
 use crate::float::convert;
-use crate::kernel::{Affine, Bounded, Clip, Direction, Homogeneous, Kernel, Normal, Projective, Tangent};
+use crate::kernel::{
+    Affine, Bounded, Clip, Direction, Homogeneous, Kernel, Normal, Projective, Tangent,
+};
 use crate::outcode::{self, DepthRange};
 use crate::transform::Matrix;
 use crate::{Bounds, Float};
 
 /// What a kernel must give for one vertex.
 pub trait Reference<const I: usize, const O: usize>: Kernel<I, O> {
-    fn vertex<T: Float>(self, m: &Rounded<T>, input: [T; I], summary: &mut Self::Summary) -> [T; O];
+    fn vertex<T: Float>(self, m: &Rounded<T>, input: [T; I], summary: &mut Self::Summary)
+    -> [T; O];
 }
 
 /// A matrix rounded to the data's precision.
@@ -120,7 +123,12 @@ impl<const I: usize> Reference<I, 4> for Homogeneous {
 
 impl<const I: usize> Reference<I, 5> for Clip {
     #[inline]
-    fn vertex<T: Float>(self, m: &Rounded<T>, input: [T; I], summary: &mut outcode::Summary) -> [T; 5] {
+    fn vertex<T: Float>(
+        self,
+        m: &Rounded<T>,
+        input: [T; I],
+        summary: &mut outcode::Summary,
+    ) -> [T; 5] {
         let clip = Homogeneous.vertex(m, input, &mut ());
         let [x, y, z, w]: [f64; 4] = convert(clip);
         let near = if self.0 == DepthRange::ZeroToOne { 0.0 } else { -w };

@@ -60,11 +60,17 @@ impl Batch<Points> {
     ///
     /// Before it writes anything, if `data` is planes of your own that differ in length.
     #[track_caller]
-    pub fn apply_in_place_with_bounds<T: Float>(&self, data: impl Destination<T, 3>) -> Option<Bounds<T>> {
+    pub fn apply_in_place_with_bounds<T: Float>(
+        &self,
+        data: impl Destination<T, 3>,
+    ) -> Option<Bounds<T>> {
         self.run_bounded(even_planes(Route::in_place(data)))
     }
 
-    fn run_bounded<R: Reader<3>, W: Writer<3>>(&self, route: Route<R, W, 3, 3>) -> Option<Bounds<R::Float>> {
+    fn run_bounded<R: Reader<3>, W: Writer<3>>(
+        &self,
+        route: Route<R, W, 3, 3>,
+    ) -> Option<Bounds<R::Float>> {
         let Points { matrix, affine } = &self.meaning;
         if *affine {
             run(Bounded(Affine), matrix, self.settings, route).settle()

@@ -2,13 +2,13 @@
 
 use super::threads::{Job, share};
 use super::{Settings, plan};
+use crate::Backend;
 use crate::float::Real;
 use crate::kernel::{Coefficients, Kernel, Summary, Tally};
 use crate::layout::{Cursor, Reader, Route, Step, Writer};
 use crate::reference::{Reference, Rounded};
 use crate::simd::{Isa, Lanes, MAX_WIDTH, Task};
 use crate::transform::Matrix;
-use crate::Backend;
 
 /// Aligning the destination costs one more block, which pays from about this many.
 const BLOCKS_WORTH_ALIGNING: usize = 16;
@@ -21,7 +21,8 @@ pub fn run<K: Reference<I, O>, R: Reader<I>, W: Writer<O>, const I: usize, const
     settings: Settings,
     route: Route<R, W, I, O>,
 ) -> K::Summary {
-    let stream = !route.is_in_place() && plan::streams(route.len().saturating_mul(route.footprint()));
+    let stream =
+        !route.is_in_place() && plan::streams(route.len().saturating_mul(route.footprint()));
     share(Sweep { kernel, matrix, route, backend: settings.backend, stream }, settings)
 }
 
@@ -36,7 +37,9 @@ struct Sweep<'a, K, R, W, const I: usize, const O: usize> {
 /// The precision that a route computes in: the wider of its two ends.
 type Working<R, W> = <<R as Cursor>::Float as Real>::Wider<<W as Cursor>::Float>;
 
-impl<K: Reference<I, O>, R: Reader<I>, W: Writer<O>, const I: usize, const O: usize> Job for Sweep<'_, K, R, W, I, O> {
+impl<K: Reference<I, O>, R: Reader<I>, W: Writer<O>, const I: usize, const O: usize> Job
+    for Sweep<'_, K, R, W, I, O>
+{
     type Summary = K::Summary;
 
     fn len(&self) -> usize {
@@ -57,7 +60,9 @@ impl<K: Reference<I, O>, R: Reader<I>, W: Writer<O>, const I: usize, const O: us
     }
 }
 
-impl<K: Reference<I, O>, R: Reader<I>, W: Writer<O>, const I: usize, const O: usize> Task for Sweep<'_, K, R, W, I, O> {
+impl<K: Reference<I, O>, R: Reader<I>, W: Writer<O>, const I: usize, const O: usize> Task
+    for Sweep<'_, K, R, W, I, O>
+{
     type Output = K::Summary;
 
     #[inline(always)]
@@ -76,7 +81,9 @@ impl<K: Reference<I, O>, R: Reader<I>, W: Writer<O>, const I: usize, const O: us
     }
 }
 
-impl<K: Kernel<I, O>, R: Reader<I>, W: Writer<O>, const I: usize, const O: usize> Sweep<'_, K, R, W, I, O> {
+impl<K: Kernel<I, O>, R: Reader<I>, W: Writer<O>, const I: usize, const O: usize>
+    Sweep<'_, K, R, W, I, O>
+{
     #[inline(always)]
     fn sweep<V: Lanes>(self, isa: V::Isa) -> K::Summary {
         let Self { kernel, matrix, mut route, stream, .. } = self;
@@ -85,7 +92,8 @@ impl<K: Kernel<I, O>, R: Reader<I>, W: Writer<O>, const I: usize, const O: usize
             return K::Summary::EMPTY;
         }
         let coefficients = Coefficients::new(isa, matrix);
-        let mut running = Running::<K, V, I, O> { kernel, coefficients, tally: K::Summary::start(isa) };
+        let mut running =
+            Running::<K, V, I, O> { kernel, coefficients, tally: K::Summary::start(isa) };
 
         if len < V::WIDTH {
             let block = running.step(load_padded(isa, &route));
@@ -118,7 +126,9 @@ struct Running<'a, K: Kernel<I, O>, V: Lanes, const I: usize, const O: usize> {
     tally: Tally<K::Summary, V>,
 }
 
-impl<K: Kernel<I, O>, V: Lanes, const I: usize, const O: usize> Step<V, I, O> for Running<'_, K, V, I, O> {
+impl<K: Kernel<I, O>, V: Lanes, const I: usize, const O: usize> Step<V, I, O>
+    for Running<'_, K, V, I, O>
+{
     #[inline(always)]
     fn step(&mut self, block: [V; I]) -> [V; O] {
         self.kernel.step(&self.coefficients, block, &mut self.tally)

@@ -61,7 +61,8 @@ mod pool {
 
     #[inline]
     pub fn share<J: Job>(job: J, settings: Settings) -> J::Summary {
-        let work = (job.len() as u64).saturating_mul((job.cost() * settings.backend.slowness()) as u64);
+        let work =
+            (job.len() as u64).saturating_mul((job.cost() * settings.backend.slowness()) as u64);
         let worthwhile = work / WORK_PER_THREAD;
         if worthwhile < 2 || settings.threads == Threads::Single {
             return job.run_here();
@@ -86,7 +87,8 @@ mod pool {
                 if rest.len() == 0 {
                     return;
                 }
-                let chunk = rest.split_off_front(rest.len().div_ceil(2 * threads).next_multiple_of(GRAIN));
+                let chunk =
+                    rest.split_off_front(rest.len().div_ceil(2 * threads).next_multiple_of(GRAIN));
                 drop(guard);
                 done = chunk.run_here();
             }

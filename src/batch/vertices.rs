@@ -52,7 +52,12 @@ impl Transform {
     pub fn vertices<T: Float>(self, layout: VertexLayout<T>) -> Result<Batch<Vertices<T>>, Error> {
         let normal = layout.normal.map(|offset| Ok(self.normals()?.at(offset))).transpose()?;
         let tangent = layout.tangent.map(|offset| Ok(self.tangents()?.at(offset))).transpose()?;
-        Ok(Batch::new(Vertices { layout, position: self.points().at(layout.position), normal, tangent }))
+        Ok(Batch::new(Vertices {
+            layout,
+            position: self.points().at(layout.position),
+            normal,
+            tangent,
+        }))
     }
 }
 
@@ -98,7 +103,8 @@ impl<T: Float> Batch<Vertices<T>> {
 
     fn run<R: Pod>(&self, source: Option<&[R]>, destination: &mut [R]) -> Result<(), Error> {
         self.meaning.layout.check_records(destination)?;
-        let (source, destination) = (source.map(bytemuck::cast_slice), bytemuck::cast_slice_mut(destination));
+        let (source, destination) =
+            (source.map(bytemuck::cast_slice), bytemuck::cast_slice_mut(destination));
         share(Records { batch: self, source, destination }, self.settings);
         Ok(())
     }
@@ -117,7 +123,8 @@ impl<T: Float> Records<'_, T> {
         let count = self.len();
         let fields = StridedMut::<T, N>::new(self.destination, attribute.offset, stride, count);
         let settings = Settings { threads: Threads::Single, ..self.batch.settings };
-        Batch { meaning: attribute.meaning, settings }.apply_in_place(fields.expect("the records were checked"));
+        Batch { meaning: attribute.meaning, settings }
+            .apply_in_place(fields.expect("the records were checked"));
     }
 }
 
@@ -137,7 +144,8 @@ impl<T: Float> Job for Records<'_, T> {
     }
 
     fn split_off_front(&mut self, count: usize) -> Self {
-        let bytes = count.saturating_mul(self.batch.meaning.layout.stride).min(self.destination.len());
+        let bytes =
+            count.saturating_mul(self.batch.meaning.layout.stride).min(self.destination.len());
         let destination;
         (destination, self.destination) = std::mem::take(&mut self.destination).split_at_mut(bytes);
         let source = self.source.as_mut().and_then(|source| source.split_off(..bytes));

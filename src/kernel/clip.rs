@@ -53,7 +53,8 @@ impl Summary for outcode::Summary {
     #[inline(always)]
     fn finish<V: Lanes>([and, or]: [V; 2]) -> Self {
         let (and, or) = (and.to_array(), or.to_array());
-        let lanes = (0..V::WIDTH).map(|lane| Self { and: and[lane].low_byte(), or: or[lane].low_byte() });
+        let lanes =
+            (0..V::WIDTH).map(|lane| Self { and: and[lane].low_byte(), or: or[lane].low_byte() });
         lanes.fold(Self::EMPTY, Self::merge)
     }
 

@@ -35,7 +35,12 @@ pub trait Kernel<const I: usize, const O: usize>: Copy + Send + Sync {
     /// It decides from which size threads pay.
     const COST: usize;
 
-    fn step<V: Lanes>(self, m: &Coefficients<V>, input: [V; I], tally: &mut Tally<Self::Summary, V>) -> [V; O];
+    fn step<V: Lanes>(
+        self,
+        m: &Coefficients<V>,
+        input: [V; I],
+        tally: &mut Tally<Self::Summary, V>,
+    ) -> [V; O];
 }
 
 /// What a kernel learns about a whole batch. Neither order nor repetition may change it.

@@ -49,8 +49,12 @@ fn mend<V: Lanes>(m: &Coefficients<V>, input: [V; 3], unit: [V; 3], doubtful: V:
 fn rescale_lanes<T: Float>(matrix: &Matrix, values: &mut [[T; MAX_WIDTH]; 3], width: usize) {
     for lane in 0..width {
         let unit = levelled([0, 1, 2].map(|component| values[component][lane].into()))
-            .and_then(|[x, y, z]| levelled([0, 1, 2].map(|row| matrix[row]).map(|[a, b, c, _]| a * x + b * y + c * z)))
-            .map_or([0.0; 3], |[x, y, z]| [x, y, z].map(|part| part / (x * x + y * y + z * z).sqrt()));
+            .and_then(|[x, y, z]| {
+                levelled([0, 1, 2].map(|row| matrix[row]).map(|[a, b, c, _]| a * x + b * y + c * z))
+            })
+            .map_or([0.0; 3], |[x, y, z]| {
+                [x, y, z].map(|part| part / (x * x + y * y + z * z).sqrt())
+            });
         for (values, part) in values.iter_mut().zip(unit) {
             values[lane] = T::nearest(part);
         }

@@ -25,7 +25,11 @@ impl<T: Float, const N: usize> Cursor for Packed<T, N> {
     fn lead(self, width: usize) -> Option<usize> {
         // Solves N × lead = floats, modulo the width. 3 × 11 is 1 modulo every width.
         let floats = floats_to_alignment(self.0.cast::<T>(), width);
-        if N == 3 { Some(11 * floats % width) } else { floats.is_multiple_of(N).then_some(floats / N) }
+        if N == 3 {
+            Some(11 * floats % width)
+        } else {
+            floats.is_multiple_of(N).then_some(floats / N)
+        }
     }
     #[inline(always)]
     fn can_stream(self, width: usize) -> bool {
@@ -68,7 +72,8 @@ impl<T: Float, const N: usize> Writer<N> for Packed<T, N> {
     #[inline(always)]
     unsafe fn store<V: Transfer, const STREAM: bool>(self, index: usize, block: [V; N]) {
         const { assert!(N == 3 || N == 4) };
-        let packed: [V; N] = if N == 3 { resize(V::pack3(resize(block))) } else { resize(V::pack4(resize(block))) };
+        let packed: [V; N] =
+            if N == 3 { resize(V::pack3(resize(block))) } else { resize(V::pack4(resize(block))) };
         for (position, vector) in packed.iter().enumerate() {
             // SAFETY: the caller vouches for `V::WIDTH` vertices, which are N vectors, and for
             // streaming.

@@ -130,7 +130,13 @@ impl<R: Reader<I>, W: Writer<O>, const I: usize, const O: usize> Route<'_, R, W,
     /// Puts every whole block from `start` on through `step`. With `stream`, the results pass the
     /// caches if the destination allows it.
     #[inline(always)]
-    pub fn map_blocks<V: Lanes>(&mut self, isa: V::Isa, start: usize, stream: bool, step: &mut impl Step<V, I, O>) {
+    pub fn map_blocks<V: Lanes>(
+        &mut self,
+        isa: V::Isa,
+        start: usize,
+        stream: bool,
+        step: &mut impl Step<V, I, O>,
+    ) {
         let (reader, writer) = (self.reader.skip(start), self.writer.skip(start));
         let blocks = self.len.saturating_sub(start) / V::WIDTH;
         // Streaming in place would read lines with stores to them still unfenced.
@@ -140,13 +146,17 @@ impl<R: Reader<I>, W: Writer<O>, const I: usize, const O: usize> Route<'_, R, W,
                 let index = block * V::WIDTH;
                 // SAFETY: the block is on the route, the writer can stream, and nothing touches
                 // the destination again before `_fence` is dropped.
-                unsafe { store::<V, W, O, true>(writer, index, step.step(load(isa, reader, index))) }
+                unsafe {
+                    store::<V, W, O, true>(writer, index, step.step(load(isa, reader, index)))
+                }
             }
         } else {
             for block in 0..blocks {
                 let index = block * V::WIDTH;
                 // SAFETY: the block is on the route.
-                unsafe { store::<V, W, O, false>(writer, index, step.step(load(isa, reader, index))) }
+                unsafe {
+                    store::<V, W, O, false>(writer, index, step.step(load(isa, reader, index)))
+                }
             }
         }
     }
@@ -172,7 +182,11 @@ const fn lanes_fit<C: Cursor, V: Lanes>() -> bool {
 
 /// Needs the right to read `V::WIDTH` vertices from `index` on.
 #[inline(always)]
-unsafe fn load<V: Lanes, R: Reader<N>, const N: usize>(isa: V::Isa, reader: R, index: usize) -> [V; N] {
+unsafe fn load<V: Lanes, R: Reader<N>, const N: usize>(
+    isa: V::Isa,
+    reader: R,
+    index: usize,
+) -> [V; N] {
     const { assert!(lanes_fit::<R, V>()) };
     // SAFETY: the caller vouches for the block, `isa` for the CPU, and the lanes fit.
     let stored = unsafe { reader.load::<Stored<R, V>>(index) };
@@ -185,7 +199,11 @@ unsafe fn load<V: Lanes, R: Reader<N>, const N: usize>(isa: V::Isa, reader: R, i
 
 /// Needs the right to write `V::WIDTH` vertices from `index` on, and what `STREAM` needs.
 #[inline(always)]
-unsafe fn store<V: Lanes, W: Writer<N>, const N: usize, const STREAM: bool>(writer: W, index: usize, block: [V; N]) {
+unsafe fn store<V: Lanes, W: Writer<N>, const N: usize, const STREAM: bool>(
+    writer: W,
+    index: usize,
+    block: [V; N],
+) {
     const { assert!(lanes_fit::<W, V>()) };
     let mut stored = [W::Float::to_stored(block[0]); N];
     for (stored, lanes) in stored.iter_mut().zip(&block) {

@@ -150,7 +150,8 @@ impl<T: Float, const N: usize> SoaBuffer<T, N> {
     pub fn reserve(&mut self, additional: usize) {
         let needed = self.len.saturating_add(additional);
         if needed > self.capacity() {
-            let mut grown = Self { len: self.len, ..Self::with_capacity(needed.max(2 * self.capacity())) };
+            let mut grown =
+                Self { len: self.len, ..Self::with_capacity(needed.max(2 * self.capacity())) };
             for (new, old) in grown.planes_mut().into_iter().zip(self.planes()) {
                 new.copy_from_slice(old);
             }

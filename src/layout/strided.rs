@@ -69,7 +69,9 @@ impl<T, const N: usize> Run<T, N> {
             return Err(Error::StrideTooSmall { stride, needed: size });
         }
         if let Some(last) = count.checked_sub(1) {
-            let end = last.checked_mul(stride).and_then(|start| start.checked_add(offset)?.checked_add(size));
+            let end = last
+                .checked_mul(stride)
+                .and_then(|start| start.checked_add(offset)?.checked_add(size));
             let needed = end.ok_or(Error::SizeOverflow { offset, stride, count })?;
             if len < needed {
                 return Err(Error::BufferTooShort { len, needed });
@@ -120,7 +122,12 @@ impl<'a, T: Float, const N: usize> StridedMut<'a, T, N> {
     /// # Errors
     ///
     /// [`Error::StrideTooSmall`], [`Error::BufferTooShort`] or [`Error::SizeOverflow`].
-    pub fn new(bytes: &'a mut [u8], offset: usize, stride: usize, count: usize) -> Result<Self, Error> {
+    pub fn new(
+        bytes: &'a mut [u8],
+        offset: usize,
+        stride: usize,
+        count: usize,
+    ) -> Result<Self, Error> {
         Ok(Self { run: Run::checked(bytes.len(), offset, stride, count)?, bytes })
     }
 
@@ -130,7 +137,10 @@ impl<'a, T: Float, const N: usize> StridedMut<'a, T, N> {
     ///
     /// [`Error::StrideTooSmall`] if the field does not end within the struct.
     pub fn field<R: Pod>(records: &'a mut [R], offset: usize) -> Result<Self, Error> {
-        Ok(Self { run: Run::of_records(records, offset)?, bytes: bytemuck::cast_slice_mut(records) })
+        Ok(Self {
+            run: Run::of_records(records, offset)?,
+            bytes: bytemuck::cast_slice_mut(records),
+        })
     }
 }
 

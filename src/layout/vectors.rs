@@ -71,7 +71,12 @@ impl<E, T, const N: usize> Elements<E, T, N> {
 
     #[inline(always)]
     fn new(first: *mut E) -> Self {
-        const { assert!(size_of::<E>() >= size_of::<[T; N]>(), "the type is smaller than its components") };
+        const {
+            assert!(
+                size_of::<E>() >= size_of::<[T; N]>(),
+                "the type is smaller than its components"
+            )
+        };
         Self(first, PhantomData)
     }
 

@@ -60,16 +60,19 @@ impl<T: Float> VertexLayout<T> {
         }
         let rest = len % stride;
         if rest != 0 && rest < self.end() {
-            return Err(Error::BufferTooShort { len, needed: (len - rest).saturating_add(self.end()) });
+            return Err(Error::BufferTooShort {
+                len,
+                needed: (len - rest).saturating_add(self.end()),
+            });
         }
         Ok(())
     }
 
     /// The first byte of each attribute, and the byte after its last.
     fn spans(self) -> impl Iterator<Item = (usize, usize)> {
-        [(Some(self.position), 3), (self.normal, 3), (self.tangent, 4)]
-            .into_iter()
-            .filter_map(|(offset, floats)| Some((offset?, offset?.saturating_add(floats * size_of::<T>()))))
+        [(Some(self.position), 3), (self.normal, 3), (self.tangent, 4)].into_iter().filter_map(
+            |(offset, floats)| Some((offset?, offset?.saturating_add(floats * size_of::<T>()))),
+        )
     }
 
     fn end(self) -> usize {

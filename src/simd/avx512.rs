@@ -147,7 +147,11 @@ trait Permute: Transfer {
 
     #[inline(always)]
     fn three<const PACKING: bool>(v: [Self; 3]) -> [Self; 3] {
-        [Self::of_three::<PACKING, 0>(v), Self::of_three::<PACKING, 1>(v), Self::of_three::<PACKING, 2>(v)]
+        [
+            Self::of_three::<PACKING, 0>(v),
+            Self::of_three::<PACKING, 1>(v),
+            Self::of_three::<PACKING, 2>(v),
+        ]
     }
 
     #[inline(always)]
@@ -249,7 +253,9 @@ impl Groups for F32x16 {
         for (index, group) in cast::<_, [__m128; 4]>(self.0).iter().enumerate() {
             // SAFETY: `self` proves the CPU, and the mask admits the `BYTES` that the caller
             // vouches for; the rest are neither written nor able to fault.
-            unsafe { _mm_mask_storeu_ps(to.add(index * step).cast(), (1 << (BYTES / 4)) - 1, *group) }
+            unsafe {
+                _mm_mask_storeu_ps(to.add(index * step).cast(), (1 << (BYTES / 4)) - 1, *group)
+            }
         }
     }
     intrinsics! {

@@ -58,7 +58,9 @@ impl Backend {
     #[must_use]
     pub fn best() -> Self {
         #[cfg(target_arch = "x86_64")]
-        if let Some(kind) = Avx512::detect().map(Kind::Avx512).or_else(|| Avx2::detect().map(Kind::Avx2)) {
+        if let Some(kind) =
+            Avx512::detect().map(Kind::Avx512).or_else(|| Avx2::detect().map(Kind::Avx2))
+        {
             return Self(kind);
         }
         Self(Kind::Wide)

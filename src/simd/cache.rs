@@ -50,7 +50,8 @@ fn ask_cpu() -> Option<usize> {
             caches.take_while(|cache| cache.eax & 0x1F != 0)
         })
         .map(|cache| {
-            let (ways, partitions, line) = (cache.ebx >> 22, cache.ebx >> 12 & 0x3FF, cache.ebx & 0xFFF);
+            let (ways, partitions, line) =
+                (cache.ebx >> 22, cache.ebx >> 12 & 0x3FF, cache.ebx & 0xFFF);
             [ways, partitions, line, cache.ecx]
                 .into_iter()
                 .fold(1, |bytes: usize, less_one| bytes.saturating_mul(less_one as usize + 1))

@@ -48,7 +48,11 @@ pub unsafe fn load_quads<V: Quads, const N: usize>(from: *const u8, stride: usiz
             V::gather(from, step),
             V::gather(from.add(stride), step),
             V::gather(from.add(2 * stride), step),
-            if N == 4 { V::gather(fourth, step) } else { V::gather(fourth.sub(4), step).drop_first() },
+            if N == 4 {
+                V::gather(fourth, step)
+            } else {
+                V::gather(fourth.sub(4), step).drop_first()
+            },
         ]
     };
     resize(transpose(rows))
@@ -56,12 +60,20 @@ pub unsafe fn load_quads<V: Quads, const N: usize>(from: *const u8, stride: usiz
 
 /// `Transfer::store_fields` for `f32`.
 #[inline(always)]
-pub unsafe fn store_quads<V: Quads, const N: usize>(components: [V; N], to: *mut u8, stride: usize) {
+pub unsafe fn store_quads<V: Quads, const N: usize>(
+    components: [V; N],
+    to: *mut u8,
+    stride: usize,
+) {
     for (index, row) in transpose(resize(components)).iter().enumerate() {
         // SAFETY: each write is exactly the field of vertex `index + 4 * group`.
         unsafe {
             let first = to.add(index * stride);
-            if N == 4 { row.scatter::<16>(first, 4 * stride) } else { row.scatter::<12>(first, 4 * stride) }
+            if N == 4 {
+                row.scatter::<16>(first, 4 * stride)
+            } else {
+                row.scatter::<12>(first, 4 * stride)
+            }
         }
     }
 }
@@ -89,7 +101,11 @@ pub unsafe fn load_pairs<V: Groups, const N: usize>(from: *const u8, stride: usi
 
 /// `Transfer::store_fields` for `f64`, in the pieces that [`load_pairs`] reads.
 #[inline(always)]
-pub unsafe fn store_pairs<V: Groups, const N: usize>(components: [V; N], to: *mut u8, stride: usize) {
+pub unsafe fn store_pairs<V: Groups, const N: usize>(
+    components: [V; N],
+    to: *mut u8,
+    stride: usize,
+) {
     for first in [0, N - 2] {
         let (a, b) = (components[first], components[first + 1]);
         // SAFETY: each write lies within one field.

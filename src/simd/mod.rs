@@ -43,7 +43,10 @@ pub trait Lanes:
     type Float: Float;
     type Isa: Copy;
     /// One truth value per lane.
-    type Mask: Copy + BitAnd<Output = Self::Mask> + BitOr<Output = Self::Mask> + Not<Output = Self::Mask>;
+    type Mask: Copy
+        + BitAnd<Output = Self::Mask>
+        + BitOr<Output = Self::Mask>
+        + Not<Output = Self::Mask>;
     /// As many lanes of `f32`, needing no more of the CPU.
     type Narrow: Lanes;
 

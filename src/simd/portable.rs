@@ -104,7 +104,7 @@ unsafe fn stream<V: Pod>(vector: V, to: *mut u8) {
 #[inline(always)]
 fn pick(a: f32x4, [i, j]: [usize; 2], b: f32x4, [k, l]: [usize; 2]) -> f32x4 {
     let (a, b) = (a.to_array(), b.to_array());
-    f32x4::new([a[i], a[j], b[k], b[l]])
+    f32x4::from_array([a[i], a[j], b[k], b[l]])
 }
 
 impl Lanes for f32x4 {
@@ -119,7 +119,11 @@ impl Transfer for f32x4 {
     #[inline(always)]
     fn unpack3([a, b, c]: [Self; 3]) -> [Self; 3] {
         let (yz01, xy23) = (pick(a, [1, 2], b, [0, 1]), pick(b, [2, 3], c, [1, 2]));
-        [pick(a, [0, 3], xy23, [0, 2]), pick(yz01, [0, 2], xy23, [1, 3]), pick(yz01, [1, 3], c, [0, 3])]
+        [
+            pick(a, [0, 3], xy23, [0, 2]),
+            pick(yz01, [0, 2], xy23, [1, 3]),
+            pick(yz01, [1, 3], c, [0, 3]),
+        ]
     }
     #[inline(always)]
     fn pack3([x, y, z]: [Self; 3]) -> [Self; 3] {
@@ -149,7 +153,11 @@ impl Groups for f32x4 {
         let [x, y, z, _] = self.to_array();
         // SAFETY: either branch writes the `BYTES` that the caller vouches for.
         unsafe {
-            if BYTES == 16 { self.store(to) } else { to.cast::<[f32; 3]>().write_unaligned([x, y, z]) }
+            if BYTES == 16 {
+                self.store(to)
+            } else {
+                to.cast::<[f32; 3]>().write_unaligned([x, y, z])
+            }
         }
     }
     #[inline(always)]
@@ -177,12 +185,12 @@ impl Lanes for f64x4 {
     #[inline(always)]
     fn narrow(self) -> f32x4 {
         let [a, b, c, d] = self.to_array();
-        f32x4::new([a as f32, b as f32, c as f32, d as f32])
+        f32x4::from_array([a as f32, b as f32, c as f32, d as f32])
     }
     #[inline(always)]
     fn widen(_: Portable, narrow: f32x4) -> Self {
         let [a, b, c, d] = narrow.to_array();
-        Self::new([a.into(), b.into(), c.into(), d.into()])
+        Self::from_array([a.into(), b.into(), c.into(), d.into()])
     }
 }
 
@@ -194,18 +202,18 @@ impl Transfer for f64x4 {
     fn unpack3([a, b, c]: [Self; 3]) -> [Self; 3] {
         let (a, b, c) = (a.to_array(), b.to_array(), c.to_array());
         [
-            Self::new([a[0], a[3], b[2], c[1]]),
-            Self::new([a[1], b[0], b[3], c[2]]),
-            Self::new([a[2], b[1], c[0], c[3]]),
+            Self::from_array([a[0], a[3], b[2], c[1]]),
+            Self::from_array([a[1], b[0], b[3], c[2]]),
+            Self::from_array([a[2], b[1], c[0], c[3]]),
         ]
     }
     #[inline(always)]
     fn pack3([x, y, z]: [Self; 3]) -> [Self; 3] {
         let (x, y, z) = (x.to_array(), y.to_array(), z.to_array());
         [
-            Self::new([x[0], y[0], z[0], x[1]]),
-            Self::new([y[1], z[1], x[2], y[2]]),
-            Self::new([z[2], x[3], y[3], z[3]]),
+            Self::from_array([x[0], y[0], z[0], x[1]]),
+            Self::from_array([y[1], z[1], x[2], y[2]]),
+            Self::from_array([z[2], x[3], y[3], z[3]]),
         ]
     }
     #[inline(always)]
@@ -239,11 +247,11 @@ impl Groups for f64x4 {
     #[inline(always)]
     fn zip_low(self, other: Self) -> Self {
         let (a, b) = (self.to_array(), other.to_array());
-        Self::new([a[0], b[0], a[2], b[2]])
+        Self::from_array([a[0], b[0], a[2], b[2]])
     }
     #[inline(always)]
     fn zip_high(self, other: Self) -> Self {
         let (a, b) = (self.to_array(), other.to_array());
-        Self::new([a[1], b[1], a[3], b[3]])
+        Self::from_array([a[1], b[1], a[3], b[3]])
     }
 }

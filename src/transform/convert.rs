@@ -115,6 +115,10 @@ mod with_approx {
     }
 
     impl RelativeEq for Transform {
+        fn default_relative_epsilon() -> f64 {
+            f64::default_relative_epsilon()
+        }
+
         fn default_max_relative() -> f64 {
             f64::default_max_relative()
         }

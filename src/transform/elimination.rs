@@ -46,7 +46,10 @@ impl<const N: usize> Elimination<N> {
     }
 
     pub fn determinant(&self) -> f64 {
-        shift(self.scaled_determinant, self.row_exponents.iter().chain(&self.column_exponents).sum())
+        shift(
+            self.scaled_determinant,
+            self.row_exponents.iter().chain(&self.column_exponents).sum(),
+        )
     }
 }
 
@@ -70,7 +73,8 @@ fn eliminate<const N: usize>(mut left: [[f64; N]; N]) -> Option<([[f64; N]; N], 
         determinant *= if best == k { pivot } else { -pivot };
         for i in (0..N).filter(|&i| i != k) {
             let factor = left[i][k] / pivot;
-            left[i] = from_fn(|j| if j > k { left[i][j] - factor * left[k][j] } else { left[i][j] });
+            left[i] =
+                from_fn(|j| if j > k { left[i][j] - factor * left[k][j] } else { left[i][j] });
             right[i] = from_fn(|j| right[i][j] - factor * right[k][j]);
         }
     }

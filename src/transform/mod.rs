@@ -137,7 +137,8 @@ impl Transform {
     #[must_use]
     pub fn is_orthogonal(self, tolerance: f64) -> bool {
         let axes = transpose(self.linear());
-        let fits = |i: usize, j: usize| (dot(axes[i], axes[j]) - f64::from(i == j)).abs() <= tolerance;
+        let fits =
+            |i: usize, j: usize| (dot(axes[i], axes[j]) - f64::from(i == j)).abs() <= tolerance;
         self.is_affine() && (0..3).all(|i| (0..=i).all(|j| fits(i, j)))
     }
 
@@ -182,5 +183,9 @@ fn dot<const N: usize>(a: [f64; N], b: [f64; N]) -> f64 {
 }
 
 fn require_finite(values: &[f64], what: &'static str) -> Result<(), Error> {
-    if values.iter().all(|value| value.is_finite()) { Ok(()) } else { Err(Error::NotFinite { what }) }
+    if values.iter().all(|value| value.is_finite()) {
+        Ok(())
+    } else {
+        Err(Error::NotFinite { what })
+    }
 }
