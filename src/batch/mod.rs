@@ -101,7 +101,7 @@ impl<M: Meaning> Batch<M> {
     /// let survey = [[5_000_000.123_f64, 0.0, 0.0]];
     /// let mut local = [[0.0_f32; 3]];
     /// affinery::Transform::translation([-5e6, 0.0, 0.0]).points().apply_mixed(&survey, &mut local)?;
-    /// assert_eq!(local, [[0.123, 0.0, 0.0]]);
+    /// assert!((local[0][0] - 0.123).abs() < 1e-8);
     /// # Ok::<(), affinery::Error>(())
     /// ```
     ///

@@ -80,6 +80,10 @@ impl<T: Float> VertexLayout<T> {
     }
 
     fn checked(self) -> Result<Self, Error> {
+        if self.end() == usize::MAX {
+            let offset = self.spans().fold(0, |last, span| last.max(span.0));
+            return Err(Error::SizeOverflow { offset, stride: self.stride, count: 1 });
+        }
         if self.stride < self.end() {
             return Err(Error::StrideTooSmall { stride: self.stride, needed: self.end() });
         }

@@ -1,0 +1,63 @@
+//! A call on one thread allocates nothing.
+
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::cell::Cell;
+
+use affinery::outcode::DepthRange;
+use affinery::{Backend, Threads, VertexLayout};
+
+use crate::support::samples::{affine, hostile};
+
+thread_local! {
+    static ALLOCATIONS: Cell<usize> = const { Cell::new(0) };
+}
+
+struct Counting;
+
+// SAFETY: every request goes on to the system's allocator unchanged.
+unsafe impl GlobalAlloc for Counting {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        ALLOCATIONS.set(ALLOCATIONS.get() + 1);
+        // SAFETY: the two functions have one contract.
+        unsafe { System.alloc(layout) }
+    }
+    unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
+        // SAFETY: the two functions have one contract.
+        unsafe { System.dealloc(pointer, layout) }
+    }
+}
+
+#[global_allocator]
+static ALLOCATOR: Counting = Counting;
+
+fn allocations(len: usize, threads: Threads, backend: Backend) -> usize {
+    let (mut points, mut records) = (hostile::<f32, 3>(len), hostile::<f32, 8>(len));
+    let (mut clip, mut codes) = (vec![[0.0; 4]; len], vec![0; len]);
+    let layout = VertexLayout::<f32>::new(32, 0).unwrap().with_normal(12).unwrap();
+
+    let before = ALLOCATIONS.get();
+    affine().normals().unwrap().threads(threads).backend(backend).apply_in_place(&mut points);
+    affine().points().threads(threads).backend(backend).apply_in_place_with_bounds(&mut points);
+    let camera = affine().homogeneous().threads(threads).backend(backend);
+    camera.clip(&points, &mut clip, &mut codes, DepthRange::ZeroToOne).unwrap();
+    let whole = affine().vertices(layout).unwrap().threads(threads).backend(backend);
+    whole.apply_in_place(&mut records).unwrap();
+    ALLOCATIONS.get() - before
+}
+
+#[test]
+fn one_thread_allocates_nothing_at_any_size() {
+    for backend in Backend::available() {
+        assert_eq!(allocations(300_000, Threads::Single, backend), 0);
+    }
+}
+
+/// Handing a task to rayon allocates, which shows whether the pool was used.
+#[test]
+fn only_large_batches_touch_the_pool() {
+    crate::threads::with_threads(2, || {
+        assert_eq!(allocations(1000, Threads::Auto, Backend::best()), 0);
+        let large = allocations(300_000, Threads::Auto, Backend::best());
+        assert_eq!(large > 0, cfg!(feature = "rayon"));
+    });
+}

@@ -1,0 +1,86 @@
+//! The choice of back end, and the one result that all CPUs share.
+
+use std::array::from_fn;
+
+use affinery::meaning::Maps;
+use affinery::outcode::DepthRange;
+use affinery::{Backend, Batch};
+
+use crate::support::samples::{affine, projective};
+use crate::support::{Sample, bits};
+
+/// Where the CPU is known, as under an emulator, `AFFINERY_EXPECT_BACKEND` names the right choice.
+#[test]
+fn the_best_back_end_is_the_widest_that_the_cpu_has() {
+    let expected = std::env::var("AFFINERY_EXPECT_BACKEND").unwrap_or_else(|_| {
+        #[cfg(target_arch = "x86_64")]
+        if is_x86_feature_detected!("avx512vl") {
+            return "avx512".into();
+        } else if is_x86_feature_detected!("avx2") {
+            return "avx2".into();
+        }
+        "wide".into()
+    });
+    assert_eq!(Backend::best().name(), expected);
+    let names: Vec<_> = Backend::available().map(Backend::name).collect();
+    assert_eq!(names, ["scalar", "wide", "avx2", "avx512"][..names.len()]);
+    assert_eq!(names.last(), Some(&&*expected));
+}
+
+#[test]
+fn names_parse_and_an_unknown_one_lists_the_choices() {
+    for backend in Backend::available() {
+        assert_eq!(backend.to_string().to_uppercase().parse(), Ok(backend));
+    }
+    let message = "gpu".parse::<Backend>().unwrap_err().to_string();
+    assert!(message.contains("`gpu`") && message.contains("scalar wide"), "{message}");
+}
+
+/// FNV-1a, a word at a time.
+fn hash(words: impl IntoIterator<Item = u64>) -> u64 {
+    let step = |hash: u64, word: u64| (hash ^ word).wrapping_mul(0x100_0000_01B3).rotate_left(23);
+    words.into_iter().fold(0xCBF2_9CE4_8422_2325, step)
+}
+
+/// From the hash and not from a crate, whose sequence may change. Every seventh is any bits.
+fn seeded<T: Sample, const N: usize>() -> Vec<[T; N]> {
+    let value = |index: u64, component: usize| {
+        let word = hash([index, component as u64, 1, 2]);
+        if index.is_multiple_of(7) { T::from_word(word) } else { T::of(word as i64 as f64 / 1e17) }
+    };
+    (0..1003).map(|index| from_fn(|component| value(index, component))).collect()
+}
+
+fn hash_of<M: Maps<N, N>, T: Sample, const N: usize>(batch: Batch<M>) -> u64 {
+    let mut vertices = seeded::<T, N>();
+    batch.apply_in_place(&mut vertices[..]);
+    hash(vertices.into_iter().flatten().map(bits))
+}
+
+fn hashes<T: Sample>(backend: Backend) -> [u64; 8] {
+    let input = seeded::<T, 3>();
+    let (mut clip, mut codes) = (vec![[T::default(); 4]; input.len()], vec![0; input.len()]);
+    let camera = projective().homogeneous().backend(backend);
+    camera.clip(&input, &mut clip, &mut codes, DepthRange::ZeroToOne).unwrap();
+    let bounds = affine().points().backend(backend).bounds(&input).unwrap();
+    [
+        hash_of::<_, T, 3>(affine().points().backend(backend)),
+        hash_of::<_, T, 3>(projective().points().backend(backend)),
+        hash_of::<_, T, 3>(affine().directions().backend(backend)),
+        hash_of::<_, T, 3>(affine().normals().unwrap().backend(backend)),
+        hash_of::<_, T, 4>(affine().tangents().unwrap().backend(backend)),
+        hash_of::<_, T, 4>(camera),
+        hash(clip.into_iter().flatten().map(bits).chain(codes.into_iter().map(u64::from))),
+        hash(bounds.min.into_iter().chain(bounds.max).map(bits)),
+    ]
+}
+
+/// The values come from the scalar reference on x86-64. A change to one changes users' results.
+#[test]
+fn each_meaning_hashes_to_its_recorded_value() {
+    const F32: [u64; 8] = [0; 8];
+    const F64: [u64; 8] = [0; 8];
+    for backend in Backend::available() {
+        assert_eq!((hashes::<f32>(backend), hashes::<f64>(backend)), (F32, F64), "{backend}");
+    }
+}

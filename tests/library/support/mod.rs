@@ -1,0 +1,59 @@
+//! What the topics share.
+
+pub mod buffer;
+pub mod compare;
+pub mod samples;
+
+use affinery::Float;
+
+/// A precision under test.
+pub trait Sample: Float {
+    const BITS: u32;
+
+    fn of(value: f64) -> Self;
+    /// Any value at all, from the low bits.
+    fn from_word(word: u64) -> Self;
+}
+
+impl Sample for f32 {
+    const BITS: u32 = Self::MANTISSA_DIGITS;
+
+    fn of(value: f64) -> Self {
+        value as Self
+    }
+    fn from_word(word: u64) -> Self {
+        Self::from_bits(word as u32)
+    }
+}
+
+impl Sample for f64 {
+    const BITS: u32 = Self::MANTISSA_DIGITS;
+
+    fn of(value: f64) -> Self {
+        value
+    }
+    fn from_word(word: u64) -> Self {
+        Self::from_bits(word)
+    }
+}
+
+/// The bits of a value, with all NaNs made one.
+pub fn bits<T: Float>(value: T) -> u64 {
+    let value: f64 = value.into();
+    if value.is_nan() { u64::MAX } else { value.to_bits() }
+}
+
+#[track_caller]
+pub fn assert_same_bits<T: Float, const N: usize>(
+    found: &[[T; N]],
+    expected: &[[T; N]],
+    case: impl std::fmt::Debug,
+) {
+    assert_eq!(found.len(), expected.len(), "{case:?}");
+    for (index, (found, expected)) in found.iter().zip(expected).enumerate() {
+        assert!(
+            found.map(bits) == expected.map(bits),
+            "vertex {index} is {found:?}, not {expected:?}, in {case:?}"
+        );
+    }
+}
