@@ -78,8 +78,26 @@ fn hashes<T: Sample>(backend: Backend) -> [u64; 8] {
 /// The values come from the scalar reference on x86-64. A change to one changes users' results.
 #[test]
 fn each_meaning_hashes_to_its_recorded_value() {
-    const F32: [u64; 8] = [0x0C5D_2388_7888_8D15, 0x13DE_8DB0_5328_B4E6, 0x39D9_33B4_23C8_DE79, 0x19E3_7916_469E_DB20, 0xD6CD_3F85_4B13_31DB, 0x8886_923C_5E73_AE33, 0xC255_09D7_3B50_F06B, 0x118B_4AB9_CAE5_0905];
-    const F64: [u64; 8] = [0x8317_7989_2299_A06C, 0x6A66_09AE_96F7_B170, 0x6722_C083_97EA_68AF, 0x267B_398B_8C06_9922, 0x5843_13B6_1A8A_5C47, 0x50DB_E2E9_E3D3_70F3, 0x97F8_2A9F_4110_014E, 0x6049_396A_D1BE_99C3];
+    const F32: [u64; 8] = [
+        0x0C5D_2388_7888_8D15,
+        0x13DE_8DB0_5328_B4E6,
+        0x39D9_33B4_23C8_DE79,
+        0x19E3_7916_469E_DB20,
+        0xD6CD_3F85_4B13_31DB,
+        0x8886_923C_5E73_AE33,
+        0xC255_09D7_3B50_F06B,
+        0x118B_4AB9_CAE5_0905,
+    ];
+    const F64: [u64; 8] = [
+        0x8317_7989_2299_A06C,
+        0x6A66_09AE_96F7_B170,
+        0x6722_C083_97EA_68AF,
+        0x267B_398B_8C06_9922,
+        0x5843_13B6_1A8A_5C47,
+        0x50DB_E2E9_E3D3_70F3,
+        0x97F8_2A9F_4110_014E,
+        0x6049_396A_D1BE_99C3,
+    ];
     for backend in Backend::available() {
         assert_eq!((hashes::<f32>(backend), hashes::<f64>(backend)), (F32, F64), "{backend}");
     }

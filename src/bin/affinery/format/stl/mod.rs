@@ -1,0 +1,4 @@
+//! STL: facets of one normal and three corners.
+
+pub mod binary;
+pub mod text;

@@ -1,0 +1,110 @@
+//! Which columns hold the point and the normal, from their names.
+
+use std::str::FromStr;
+
+use crate::format::Attribute;
+
+const AXES: [&str; 3] = ["x", "y", "z"];
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Columns {
+    pub names: Vec<String>,
+    /// The point's three columns, and the normal's if there is one.
+    pub vectors: Vec<(Attribute, [usize; 3])>,
+}
+
+impl Columns {
+    pub fn first_three() -> Self {
+        Self { names: Vec::new(), vectors: vec![(Attribute::Point, [0, 1, 2])] }
+    }
+
+    /// Whether these names include x, y and z.
+    pub fn has_point(names: &[String]) -> bool {
+        (0..3).all(|axis| names.iter().any(|name| role(name) == Some((Attribute::Point, axis))))
+    }
+
+    /// Whether a word is commonly the name of a column.
+    pub fn is_name(word: &str) -> bool {
+        const USUAL: [&str; 16] = [
+            "id",
+            "index",
+            "name",
+            "time",
+            "intensity",
+            "red",
+            "easting",
+            "northing",
+            "east",
+            "north",
+            "elevation",
+            "height",
+            "lat",
+            "lon",
+            "latitude",
+            "longitude",
+        ];
+        role(word).is_some() || USUAL.contains(&&*simplified(word))
+    }
+
+    pub fn named(names: Vec<String>) -> Result<Self, String> {
+        let mut vectors = Vec::new();
+        for (attribute, prefix) in [(Attribute::Point, ""), (Attribute::Normal, "n")] {
+            let columns_of = |axis| {
+                (0..names.len()).filter(|&at| role(&names[at]) == Some((attribute, axis))).collect()
+            };
+            let found: [Vec<usize>; 3] = [0, 1, 2].map(columns_of);
+            if attribute == Attribute::Normal && found.iter().all(Vec::is_empty) {
+                continue;
+            }
+            let single = |axis: usize| match found[axis][..] {
+                [column] => Ok(column),
+                [] => Err(format!("no column is named {prefix}{}", AXES[axis])),
+                _ => Err(format!("several columns are named {prefix}{}", AXES[axis])),
+            };
+            vectors.push((attribute, [single(0)?, single(1)?, single(2)?]));
+        }
+        Ok(Self { names, vectors })
+    }
+
+    /// The number of fields that a row must have.
+    pub fn needed(&self) -> usize {
+        self.vectors.iter().flat_map(|(_, columns)| columns).max().map_or(0, |last| last + 1)
+    }
+}
+
+impl FromStr for Columns {
+    type Err = String;
+
+    fn from_str(list: &str) -> Result<Self, String> {
+        let names = if list.contains(',') {
+            list.split(',').collect()
+        } else {
+            list.split_whitespace().collect::<Vec<_>>()
+        };
+        Self::named(names.into_iter().map(|name| name.trim().to_owned()).collect())
+            .map_err(|fault| format!("{fault}; name them in order, such as id,x,y,z,nx,ny,nz"))
+    }
+}
+
+/// The letters and digits of a name in lower case, without a unit in brackets.
+fn simplified(name: &str) -> String {
+    let bare = name.split(['(', '[']).next().unwrap_or_default();
+    bare.chars()
+        .filter(char::is_ascii_alphanumeric)
+        .map(|letter| letter.to_ascii_lowercase())
+        .collect()
+}
+
+fn role(name: &str) -> Option<(Attribute, usize)> {
+    let name = simplified(name);
+    AXES.iter().enumerate().find_map(|(index, axis)| {
+        match name
+            .strip_suffix(axis)
+            .or_else(|| name.strip_prefix(axis).filter(|rest| rest.len() > 1))?
+        {
+            "" | "pos" | "position" | "point" | "coord" => Some((Attribute::Point, index)),
+            "n" | "norm" | "normal" => Some((Attribute::Normal, index)),
+            _ => None,
+        }
+    })
+}

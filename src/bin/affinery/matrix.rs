@@ -1,0 +1,43 @@
+//! `affinery matrix`
+
+use affinery::Convention;
+
+use crate::console::{self, Failure};
+use crate::steps::Steps;
+use crate::text::print;
+
+/// Wide enough for a rotation that was saved with six decimals.
+const ORTHOGONAL_WITHIN: f64 = 1e-5;
+
+#[derive(clap::Args)]
+pub struct Matrix {
+    /// Print it for row vectors, with translation in the last row
+    #[arg(long)]
+    row_vector: bool,
+    #[command(flatten)]
+    steps: Steps,
+}
+
+impl Matrix {
+    /// The remarks are comments, so that the output is a matrix file.
+    pub fn run(self) -> Result<(), Failure> {
+        let transform = self.steps.compose()?;
+        let convention =
+            if self.row_vector { Convention::RowVector } else { Convention::ColumnVector };
+        let rows = transform.to_rows(convention).map(|row| row.map(print::to_string));
+        let width = rows.as_flattened().iter().map(String::len).max().unwrap_or(0);
+        for row in rows {
+            console::print(row.map(|entry| format!("{entry:>width$}")).join(" "))?;
+        }
+        let facts = [
+            ("affine", transform.is_affine()),
+            ("orthogonal", transform.is_orthogonal(ORTHOGONAL_WITHIN)),
+            ("mirroring", transform.mirrors()),
+        ];
+        for (name, holds) in facts {
+            console::print(format_args!("# {name}: {}", if holds { "yes" } else { "no" }))?;
+        }
+        self.steps.objection(transform).into_iter().for_each(console::warn);
+        Ok(())
+    }
+}

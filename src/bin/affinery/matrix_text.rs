@@ -1,0 +1,109 @@
+//! Reading a matrix as people type it, and as NumPy, MATLAB, CloudCompare and spreadsheets save it.
+
+use affinery::{Convention, Transform};
+
+use crate::fault::quoted;
+use crate::text::encoding::{Encoding, is_text};
+use crate::text::number::{Mark, parse, parse_with_either_mark};
+
+/// The most bytes in a matrix file.
+pub const LIMIT: usize = 64 << 10;
+
+pub fn flag(convention: Convention) -> &'static str {
+    match convention {
+        Convention::ColumnVector => "--matrix",
+        Convention::RowVector => "--row-vector-matrix",
+    }
+}
+
+pub fn other(convention: Convention) -> Convention {
+    match convention {
+        Convention::ColumnVector => Convention::RowVector,
+        Convention::RowVector => Convention::ColumnVector,
+    }
+}
+
+pub fn read(bytes: &[u8], convention: Convention) -> Result<Transform, String> {
+    if bytes.len() > LIMIT {
+        return Err(format!("a matrix file has at most {} KiB", LIMIT >> 10));
+    }
+    let text = Encoding::of(bytes).preview(bytes);
+    if !is_text(&text) {
+        return Err(
+            "this is not text; save the matrix with numpy.savetxt, save -ascii or as CSV".into()
+        );
+    }
+    let rows = rows(&String::from_utf8_lossy(&text));
+    let grid = match (grid(&rows, Mark::Point), grid(&rows, Mark::Comma)) {
+        (Ok(a), Ok(b)) if a != b => {
+            return Err("its commas may part numbers or mark decimals; write decimal points".into());
+        }
+        (Ok(grid), _) | (_, Ok(grid)) => grid,
+        (Err(why), _) => return Err(why),
+    };
+    let width = match (grid.len(), convention) {
+        (12, Convention::RowVector) => 3,
+        _ => 4,
+    };
+    if matches!(rows.len(), 3 | 4) && rows.len() * width != grid.len() {
+        let shape = format!("{} rows of {}", rows.len(), grid.len() / rows.len());
+        return Err(format!("{shape} are the shape that {} takes", flag(other(convention))));
+    }
+    let mut entries = Transform::IDENTITY.to_rows(convention);
+    for (row, numbers) in entries.iter_mut().zip(grid.chunks(width)) {
+        row[..width].copy_from_slice(numbers);
+    }
+    Ok(Transform::from_rows(entries, convention))
+}
+
+/// The text of each row, without comments, titles and what a language wraps a matrix in.
+fn rows(text: &str) -> Vec<String> {
+    let code = text.split(['\n', '\r']).map(|line| {
+        let line = line.split(['#', '%']).next().unwrap_or_default();
+        line.split("//").next().unwrap_or_default().replace('\u{2212}', "-")
+    });
+    let code = code.collect::<Vec<_>>().join("\n");
+    let rows: Vec<&str> = match (code.find('['), code.rfind(']')) {
+        (Some(open), Some(close)) if open < close && !has_number(&code[close..]) => {
+            code[open..close].split(']').collect()
+        }
+        _ => code.lines().skip_while(|line| !has_number(line)).collect(),
+    };
+    rows.into_iter()
+        .filter(|row| words(row, Mark::Point).next().is_some())
+        .map(str::to_owned)
+        .collect()
+}
+
+fn has_number(text: &str) -> bool {
+    words(text, Mark::Point).any(|word| parse_with_either_mark(word.as_bytes()).is_some())
+}
+
+fn words(row: &str, mark: Mark) -> impl Iterator<Item = &str> {
+    let parts = move |c: char| {
+        c.is_whitespace() || ";\"[\0\x1A".contains(c) || c == ',' && mark == Mark::Point
+    };
+    row.split(parts).filter(|word| !matches!(*word, "" | ","))
+}
+
+/// The 12 or 16 numbers of equally long rows.
+fn grid(rows: &[String], mark: Mark) -> Result<Vec<f64>, String> {
+    let finite = |word: &str| {
+        let value = parse(word.as_bytes(), mark).filter(|value| value.is_finite());
+        value.ok_or_else(|| format!("{} is not a finite number", quoted(word.as_bytes())))
+    };
+    let rows = rows
+        .iter()
+        .map(|row| words(row, mark).map(finite).collect())
+        .collect::<Result<Vec<Vec<f64>>, _>>()?;
+    let numbers = rows.concat();
+    if !matches!(numbers.len(), 12 | 16) {
+        return Err(format!("a matrix has 12 or 16 numbers, not {}", numbers.len()));
+    }
+    match rows.iter().find(|row| row.len() != rows[0].len()) {
+        Some(row) => {
+            Err(format!("one row has {} numbers and another {}", rows[0].len(), row.len()))
+        }
+        None => Ok(numbers),
+    }
+}
