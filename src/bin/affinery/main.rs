@@ -3,10 +3,13 @@
 #![forbid(unsafe_code)]
 
 mod apply;
+mod bench;
 mod console;
 mod fault;
 mod format;
 mod info;
+#[cfg(test)]
+mod invariants;
 mod matrix;
 mod matrix_text;
 mod output;
@@ -42,6 +45,8 @@ enum Command {
     Matrix(matrix::Matrix),
     /// Print a file's format, counts, attributes and bounds
     Info(info::Info),
+    /// Measure how fast this CPU transforms vertices
+    Bench(bench::Bench),
 }
 
 fn main() -> ExitCode {
@@ -49,6 +54,7 @@ fn main() -> ExitCode {
         Command::Apply(apply) => apply.run(),
         Command::Matrix(matrix) => matrix.run(),
         Command::Info(info) => info.run(),
+        Command::Bench(bench) => bench.run(),
     };
     outcome.map_or_else(console::Failure::report, |()| ExitCode::SUCCESS)
 }

@@ -60,7 +60,7 @@ pub fn read(bytes: &[u8], convention: Convention) -> Result<Transform, String> {
 fn rows(text: &str) -> Vec<String> {
     let code = text.split(['\n', '\r']).map(|line| {
         let line = line.split(['#', '%']).next().unwrap_or_default();
-        line.split("//").next().unwrap_or_default().replace('\u{2212}', "-")
+        unquoted(&line.split("//").next().unwrap_or_default().replace('\u{2212}', "-"))
     });
     let code = code.collect::<Vec<_>>().join("\n");
     let rows: Vec<&str> = match (code.find('['), code.rfind(']')) {
@@ -75,13 +75,22 @@ fn rows(text: &str) -> Vec<String> {
         .collect()
 }
 
+/// Drops quotes. Between them, the comma of a number can only mark decimals.
+fn unquoted(line: &str) -> String {
+    let parts = line.split('"').enumerate().map(|(index, part)| {
+        let is_quoted_number = index % 2 == 1 && parse(part.as_bytes(), Mark::Comma).is_some();
+        if is_quoted_number { part.replace(',', ".") } else { part.to_owned() }
+    });
+    parts.collect::<Vec<_>>().join(" ")
+}
+
 fn has_number(text: &str) -> bool {
     words(text, Mark::Point).any(|word| parse_with_either_mark(word.as_bytes()).is_some())
 }
 
 fn words(row: &str, mark: Mark) -> impl Iterator<Item = &str> {
     let parts = move |c: char| {
-        c.is_whitespace() || ";\"[\0\x1A".contains(c) || c == ',' && mark == Mark::Point
+        c.is_whitespace() || ";[\0\x1A".contains(c) || c == ',' && mark == Mark::Point
     };
     row.split(parts).filter(|word| !matches!(*word, "" | ","))
 }

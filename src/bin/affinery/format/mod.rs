@@ -67,7 +67,7 @@ impl<'a> Window<'a> {
 
 pub enum Cut {
     /// This many bytes can be worked on alone, by this grammar.
-    Block(usize, Arc<dyn Grammar>),
+    Block(usize, SharedGrammar),
     /// The window holds no whole record.
     Widen,
     End,
@@ -93,6 +93,8 @@ pub trait Scanner: Send {
 pub trait Grammar: Send + Sync {
     fn find(&self, bytes: &[u8], found: &mut Found) -> Result<(), Fault>;
 }
+
+pub type SharedGrammar = Arc<dyn Grammar>;
 
 /// Bytes that hold nothing to change.
 struct Verbatim;

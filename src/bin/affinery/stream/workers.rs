@@ -4,13 +4,13 @@
 //! too, so the first in the file is the one reported.
 
 use std::io::Write;
-use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
+use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
 use super::input::Input;
 use super::put_back::PutBack;
 use super::{Document, Motion, Totals};
 use crate::fault::{Fault, Place, Problem};
-use crate::format::{Cut, Found, Grammar, Medium, RECORD_LIMIT, Scanner, Vectors};
+use crate::format::{Cut, Found, Grammar, Medium, RECORD_LIMIT, Scanner, SharedGrammar, Vectors};
 use crate::text::encoding::Encoding;
 use crate::text::print::Digits;
 
@@ -105,7 +105,7 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 
 impl Reading<'_> {
     /// Fills `block` with the next one and gives its grammar, or with the bytes before a fault.
-    fn next(&mut self, block: &mut Vec<u8>) -> Result<Option<Arc<dyn Grammar>>, Stop> {
+    fn next(&mut self, block: &mut Vec<u8>) -> Result<Option<SharedGrammar>, Stop> {
         let mut len = self.block_len;
         loop {
             let fault = match self.scanner.cut(self.input.peek(len).map_err(Stop::Unreadable)?) {
@@ -167,7 +167,7 @@ impl Pipeline<'_, '_> {
         }
     }
 
-    fn read(&self, block: &mut Vec<u8>) -> Option<(u64, Result<Arc<dyn Grammar>, Stop>)> {
+    fn read(&self, block: &mut Vec<u8>) -> Option<(u64, Result<SharedGrammar, Stop>)> {
         let mut reading = lock(&self.reading);
         let next = if reading.ended { None } else { reading.next(block).transpose() };
         reading.ended = !matches!(next, Some(Ok(_)));

@@ -3,6 +3,7 @@
 use std::io::Write;
 
 const SIGNIFICANT: usize = 15;
+const LARGEST: f64 = 1.797_693_134_862_31e308;
 
 /// How many digits a number in text gets.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -59,6 +60,8 @@ fn append_significant(out: &mut Vec<u8>, value: f64) {
             }
         }
         None => {
+            // The very largest values would round up to what reads back as an overflow.
+            let value = value.clamp(-LARGEST, LARGEST);
             let text = format!("{value:.*e}", SIGNIFICANT - 1);
             let (mantissa, exponent) = text.split_at(text.find('e').unwrap_or(text.len()));
             out.extend(mantissa.as_bytes());
@@ -135,6 +138,7 @@ mod tests {
             (0.000_012_5, "0.0000125"),
             (-1.25e-7, "-1.25e-7"),
             (1e20, "1e20"),
+            (f64::MAX, "1.79769313486231e308"),
             (f64::NEG_INFINITY, "-inf"),
         ];
         for (value, text) in cases {

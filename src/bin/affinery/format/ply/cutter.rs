@@ -5,11 +5,11 @@ use std::sync::Arc;
 use super::cells::list_len;
 use super::records::Records;
 use crate::fault::{Fault, quoted};
-use crate::format::{Cut, Endian, Grammar, Medium, Scanner, Verbatim, Window, cut_trailer};
+use crate::format::{Cut, Endian, Medium, Scanner, SharedGrammar, Verbatim, Window, cut_trailer};
 use crate::text::{is_blank, lines};
 
 pub struct Cutter {
-    header: Option<(usize, Arc<dyn Grammar>)>,
+    header: Option<(usize, SharedGrammar)>,
     medium: Medium,
     /// Each has a record and a property at least.
     elements: Vec<Arc<Records>>,
@@ -29,7 +29,7 @@ struct Run {
 
 impl Cutter {
     pub fn new(
-        header: (usize, Arc<dyn Grammar>),
+        header: (usize, SharedGrammar),
         medium: Medium,
         elements: Vec<Arc<Records>>,
     ) -> Self {

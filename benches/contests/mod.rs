@@ -1,0 +1,223 @@
+//! Contests: one job on one set of buffers, done by this library and by its peers.
+
+mod engine;
+mod peers;
+mod triples;
+
+use std::array::from_fn;
+use std::fmt;
+use std::hint::black_box;
+
+use affinery::{Backend, Batch, Convention, Float, Threads, Transform};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Job {
+    Points,
+    Projection,
+    Directions,
+    Normals,
+    PointsF64,
+    ProjectionF64,
+    DirectionsF64,
+    NormalsF64,
+    Tangents,
+    Homogeneous,
+    Clip,
+    Bounds,
+    Narrowing,
+    Stride32,
+    WholeVertex,
+}
+
+impl Job {
+    pub const ALL: [Self; 15] = [
+        Self::Points,
+        Self::Projection,
+        Self::Directions,
+        Self::Normals,
+        Self::PointsF64,
+        Self::ProjectionF64,
+        Self::DirectionsF64,
+        Self::NormalsF64,
+        Self::Tangents,
+        Self::Homogeneous,
+        Self::Clip,
+        Self::Bounds,
+        Self::Narrowing,
+        Self::Stride32,
+        Self::WholeVertex,
+    ];
+
+    /// Allocates nothing large until a contender is checked.
+    pub fn contest(self, len: usize) -> Box<dyn Contest> {
+        use triples::Meaning::{Directions, Normals, Points, Projection};
+        match self {
+            Self::Points => triples::contest::<f32>(Points, len),
+            Self::Projection => triples::contest::<f32>(Projection, len),
+            Self::Directions => triples::contest::<f32>(Directions, len),
+            Self::Normals => triples::contest::<f32>(Normals, len),
+            Self::PointsF64 => triples::contest::<f64>(Points, len),
+            Self::ProjectionF64 => triples::contest::<f64>(Projection, len),
+            Self::DirectionsF64 => triples::contest::<f64>(Directions, len),
+            Self::NormalsF64 => triples::contest::<f64>(Normals, len),
+            Self::Tangents => engine::tangents(len),
+            Self::Homogeneous => engine::homogeneous(len),
+            Self::Clip => engine::clip(len),
+            Self::Bounds => engine::bounds(len),
+            Self::Narrowing => engine::narrowing(len),
+            Self::Stride32 => engine::stride_32(len),
+            Self::WholeVertex => engine::whole_vertex(len),
+        }
+    }
+}
+
+impl fmt::Display for Job {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&format!("{self:?}").to_lowercase().replace("f64", "-f64"))
+    }
+}
+
+pub trait Contest {
+    /// Each is `layout/who`, then `/in-place` and `/threads` where they apply.
+    fn contenders(&self) -> Vec<String>;
+    /// Panics unless the contender's output is right. It must come before `run`.
+    fn check(&mut self, contender: usize);
+    fn run(&mut self, contender: usize);
+}
+
+/// Buffers, with every output made into numbers to compare.
+trait Arena: 'static {
+    fn new(len: usize) -> Self;
+    /// Makes the input and the output of the contender of this name ready.
+    fn reset(&mut self, contender: &str);
+    fn results(&self, contender: &str) -> Vec<f64>;
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Standard {
+    /// Ours: the bits of the reference.
+    Exact,
+    /// A peer, which may round in its own way.
+    Close,
+    /// A copy: the input.
+    Unchanged,
+}
+
+struct Entry<A> {
+    name: String,
+    standard: Standard,
+    run: Box<dyn Fn(&mut A)>,
+}
+
+/// The first entry is the scalar reference.
+struct Entries<A> {
+    len: usize,
+    entries: Vec<Entry<A>>,
+    /// The buffers, and the reference's results.
+    prepared: Option<(A, Vec<f64>)>,
+}
+
+/// How one of our contenders runs.
+#[derive(Clone, Copy)]
+struct Setting(Backend, Threads);
+
+impl Setting {
+    #[inline(always)]
+    fn of<M>(self, batch: Batch<M>) -> Batch<M> {
+        batch.backend(self.0).threads(self.1)
+    }
+}
+
+impl<A: Arena> Entries<A> {
+    fn new(len: usize) -> Self {
+        Self { len, entries: Vec::new(), prepared: None }
+    }
+
+    fn add(&mut self, name: &str, standard: Standard, run: impl Fn(&mut A) + 'static) {
+        self.entries.push(Entry { name: name.into(), standard, run: Box::new(run) });
+    }
+
+    /// Adds every back end on one thread, and the best on all. `name` has `*` for the back end.
+    fn add_ours<R: Fn(&mut A) + 'static>(&mut self, name: &str, prepare: impl Fn(Setting) -> R) {
+        for backend in Backend::available() {
+            self.add(
+                &name.replace('*', backend.name()),
+                Standard::Exact,
+                prepare(Setting(backend, Threads::Single)),
+            );
+        }
+        let name = name.replace('*', Backend::best().name()) + "/threads";
+        self.add(&name, Standard::Exact, prepare(Setting(Backend::best(), Threads::Auto)));
+    }
+}
+
+impl<A: Arena> Contest for Entries<A> {
+    fn contenders(&self) -> Vec<String> {
+        self.entries.iter().map(|entry| entry.name.clone()).collect()
+    }
+
+    fn check(&mut self, contender: usize) {
+        let outcome = |entry: &Entry<A>, arena: &mut A| {
+            arena.reset(&entry.name);
+            (entry.run)(arena);
+            arena.results(&entry.name)
+        };
+        let (arena, expected) = self.prepared.get_or_insert_with(|| {
+            let mut arena = A::new(self.len);
+            let expected = outcome(&self.entries[0], &mut arena);
+            (arena, expected)
+        });
+        let entry = &self.entries[contender];
+        let found = outcome(entry, arena);
+        let close = |(found, expected): (&f64, &f64)| {
+            (found - expected).abs() <= 1e-4 * (1.0 + expected.abs())
+        };
+        let right = match entry.standard {
+            Standard::Exact => found == *expected,
+            Standard::Close => {
+                found.len() == expected.len() && found.iter().zip(&*expected).all(close)
+            }
+            Standard::Unchanged => {
+                found.iter().enumerate().all(|(index, &found)| found == value(index))
+            }
+        };
+        assert!(right, "{} gives a wrong result for {} vertices", entry.name, self.len);
+    }
+
+    fn run(&mut self, contender: usize) {
+        let (arena, _) = self.prepared.as_mut().expect("a contender is checked before it is timed");
+        (self.entries[contender].run)(black_box(arena));
+    }
+}
+
+/// Values within ±1 that `f32` holds exactly, and that follow no short pattern.
+fn value(index: usize) -> f64 {
+    let mixed = (index as u64 + 1).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+    ((mixed ^ mixed >> 32).wrapping_mul(0x9E37_79B9_7F4A_7C15) as i64 >> 40) as f64
+        / f64::from(1 << 23)
+}
+
+fn vertices<T: peers::Precision, const N: usize>(len: usize) -> impl Iterator<Item = [T; N]> {
+    (0..len).map(|index| from_fn(|component| T::of(value(N * index + component))))
+}
+
+fn numbers<T: Float, const N: usize>(vertices: impl IntoIterator<Item = [T; N]>) -> Vec<f64> {
+    vertices.into_iter().flatten().map(Into::into).collect()
+}
+
+/// I - 2abᵀ/(a·b). It has no zero to skip, and it undoes itself, so that data that it is applied to
+/// in place over and over stays in range.
+fn involution(a: [f64; 4], b: [f64; 4]) -> Transform {
+    let dot: f64 = (0..4).map(|i| a[i] * b[i]).sum();
+    let rows = from_fn(|i| from_fn(|j| f64::from(i == j) - 2.0 * a[i] * b[j] / dot));
+    black_box(Transform::from_rows(rows, Convention::ColumnVector))
+}
+
+fn model() -> Transform {
+    involution([0.9, 0.5, -0.7, 0.0], [0.4, 1.1, -0.3, 0.6])
+}
+
+/// Its w is above 0.5 for all our values.
+fn camera() -> Transform {
+    involution([0.9, 0.5, -0.7, 0.05], [0.4, 1.1, -0.3, 0.6])
+}

@@ -1,0 +1,143 @@
+//! `affinery bench`
+
+mod buffers;
+mod chart;
+mod measure;
+mod report;
+mod timer;
+
+use std::io;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use affinery::Backend;
+use rayon::ThreadPoolBuilder;
+
+use crate::console::{self, Failure};
+use crate::output::Output;
+use buffers::Layout;
+use measure::{Case, Meaning, Rival};
+
+const MOST_VERTICES: usize = 256 << 20;
+const MOST_THREADS: usize = 1024;
+/// Smaller batches stay on one thread, so by default they are not timed twice.
+const LEAST_THREADED: usize = 256 << 10;
+
+#[derive(clap::Args)]
+pub struct Bench {
+    /// Vertices per batch, such as 1000,16Ki,4Mi
+    #[arg(long, value_delimiter = ',', value_parser = size, default_value = "64,1Ki,16Ki,256Ki,4Mi")]
+    sizes: Vec<usize>,
+    /// What the vertices are
+    #[arg(long, value_delimiter = ',', default_value = "points,projection,directions,normals")]
+    meanings: Vec<Meaning>,
+    /// How they lie in memory
+    #[arg(long, value_delimiter = ',', default_value = "soa,packed")]
+    layouts: Vec<Layout>,
+    /// Any of scalar, wide, avx2 and avx512 that this CPU runs
+    #[arg(long, value_delimiter = ',', default_values_t = [Backend::best()])]
+    backends: Vec<Backend>,
+    /// Numbers of threads, or all [default: 1, and all for large batches]
+    #[arg(long, value_delimiter = ',', value_parser = threads)]
+    threads: Vec<usize>,
+    /// About how long to measure for
+    #[arg(long, value_parser = seconds, default_value = "8")]
+    seconds: Duration,
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+    /// Also draw throughput against batch size into this file
+    #[arg(long, value_name = "FILE")]
+    svg: Option<PathBuf>,
+    /// Show no progress bar
+    #[arg(long, short)]
+    quiet: bool,
+}
+
+fn size(text: &str) -> Result<usize, String> {
+    let (digits, unit) =
+        text.split_at(text.find(|c: char| !c.is_ascii_digit()).unwrap_or(text.len()));
+    let units = [("", 1), ("k", 1000), ("ki", 1 << 10), ("m", 1_000_000), ("mi", 1 << 20)];
+    let unit = units.into_iter().find(|(name, _)| unit.trim().eq_ignore_ascii_case(name));
+    let size = unit.and_then(|(_, unit)| digits.parse::<usize>().ok()?.checked_mul(unit));
+    size.filter(|size| (1..=MOST_VERTICES).contains(size))
+        .ok_or("give 1 to 256Mi vertices, such as 1000, 16Ki or 4Mi".into())
+}
+
+fn threads(text: &str) -> Result<usize, String> {
+    let count = match text {
+        "all" | "auto" => Some(rayon::current_num_threads()),
+        "single" => Some(1),
+        _ => text.parse().ok().filter(|count| (1..=MOST_THREADS).contains(count)),
+    };
+    count.ok_or(format!("give `all`, or a number from 1 to {MOST_THREADS}"))
+}
+
+fn seconds(text: &str) -> Result<Duration, String> {
+    let seconds = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    seconds.ok_or("give a number of seconds".into())
+}
+
+impl Bench {
+    pub fn run(self) -> Result<(), Failure> {
+        let unwritable = |path: &PathBuf, error| Failure::writing(path.display(), &error);
+        // A file that cannot be written is found out before the wait.
+        let svg = self
+            .svg
+            .as_ref()
+            .map(|path| Ok((path, Output::create(path).map_err(|error| unwritable(path, error))?)))
+            .transpose()?;
+        let rows = self.measure()?;
+        if let Some((path, mut output)) = svg {
+            let chart = chart::svg(&rows).map_err(|error| io::Error::other(error.to_string()));
+            let written = chart.and_then(|chart| output.writer().write_all(chart.as_bytes()));
+            written.and_then(|()| output.finish(None)).map_err(|error| unwritable(path, error))?;
+        }
+        console::print(if self.json {
+            format!("{:#}", report::json(&rows))
+        } else {
+            report::table(&rows)
+        })
+    }
+
+    fn measure(&self) -> Result<Vec<measure::Row>, Failure> {
+        let mut counts = if self.threads.is_empty() {
+            vec![1, rayon::current_num_threads()]
+        } else {
+            self.threads.clone()
+        };
+        counts.dedup();
+        let pool = |&count: &usize| {
+            (count > 1).then(|| ThreadPoolBuilder::new().num_threads(count).build()).transpose()
+        };
+        let pools = counts.iter().map(pool).collect::<Result<Vec<_>, _>>();
+        let pools =
+            pools.map_err(|error| Failure::File(format!("cannot start threads: {error}")))?;
+
+        let mut plan: Vec<(Case, Vec<Rival>)> = Vec::new();
+        for &meaning in &self.meanings {
+            for &layout in &self.layouts {
+                for &size in &self.sizes {
+                    let pools = pools.iter().filter(|pool| {
+                        pool.is_none() || size >= LEAST_THREADED || !self.threads.is_empty()
+                    });
+                    let rivals = self.backends.iter().flat_map(|&backend| {
+                        pools.clone().map(move |pool| (backend, pool.as_ref()))
+                    });
+                    plan.push((Case { meaning, layout, size }, rivals.collect()));
+                }
+            }
+        }
+        let bar =
+            console::progress_bar(Some(plan.len() as u64), "measuring {wide_bar} {pos}/{len}");
+        if !self.quiet {
+            console::reveal(&bar);
+        }
+        let mut rows = Vec::new();
+        for (case, rivals) in &plan {
+            rows.extend(case.measure(rivals, self.seconds / plan.len() as u32)?);
+            bar.inc(1);
+        }
+        Ok(rows)
+    }
+}

@@ -1,0 +1,85 @@
+//! The figures as a table and as JSON.
+
+use affinery::Backend;
+use serde_json::{Value, json};
+
+use super::measure::{Row, name};
+use super::timer::count_label;
+
+pub fn cpu() -> String {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(brand) = raw_cpuid::CpuId::new().get_processor_brand_string() {
+        return brand.as_str().trim().to_owned();
+    }
+    std::env::consts::ARCH.to_owned()
+}
+
+fn backends() -> Vec<&'static str> {
+    Backend::available().map(Backend::name).collect()
+}
+
+impl Row {
+    fn gigabytes_per_second(&self) -> f64 {
+        self.rate * self.traffic as f64 / 1e9
+    }
+}
+
+pub fn table(rows: &[Row]) -> String {
+    let line = |[meaning, layout, size, backend, threads, rate, bytes, speed_up, share]: [&str;
+                    9]| {
+        format!(
+            "{meaning:<12}{layout:<8}{size:>8}  {backend:<8}{threads:>8}{rate:>13}{bytes:>8}{speed_up:>11}{share:>9}\n"
+        )
+    };
+    let mut table = format!(
+        "CPU:       {}\nback ends: {}\nthreads:   {}\n\n",
+        cpu(),
+        backends().join(", "),
+        rayon::current_num_threads()
+    );
+    table += &line([
+        "meaning",
+        "layout",
+        "vertices",
+        "back end",
+        "threads",
+        "Mvertices/s",
+        "GB/s",
+        "vs scalar",
+        "of copy",
+    ]);
+    for row in rows {
+        table += &line([
+            &name(row.case.meaning),
+            &name(row.case.layout),
+            &count_label(row.case.size),
+            row.backend.name(),
+            &row.threads.to_string(),
+            &format!("{:.0}", row.rate / 1e6),
+            &format!("{:.1}", row.gigabytes_per_second()),
+            &format!("{:.1}x", row.rate / row.scalar_rate),
+            &format!("{:.0}%", 100.0 * row.rate / row.copy_rate),
+        ]);
+    }
+    table
+        + "\nf32, out of place. GB/s counts bytes read and written. The scalar reference and the copy run\n\
+             on one thread. Every result equals the reference bit for bit."
+}
+
+pub fn json(rows: &[Row]) -> Value {
+    let result = |row: &Row| {
+        json!({
+            "meaning": name(row.case.meaning),
+            "layout": name(row.case.layout),
+            "vertices": row.case.size,
+            "backend": row.backend.name(),
+            "threads": row.threads,
+            "vertices_per_second": row.rate,
+            "gigabytes_per_second": row.gigabytes_per_second(),
+            "speedup_over_scalar": row.rate / row.scalar_rate,
+            "share_of_copy": row.rate / row.copy_rate,
+        })
+    };
+    let results: Vec<Value> = rows.iter().map(result).collect();
+    json!({ "cpu": cpu(), "backends": backends(), "threads": rayon::current_num_threads(), "results": results })
+}

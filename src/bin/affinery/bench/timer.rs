@@ -1,0 +1,39 @@
+//! Timing rivals on a noisy machine: in turns, keeping the best time of each.
+
+use std::time::{Duration, Instant};
+
+/// A sample repeats its call for this long, so that the clock's own cost is lost in it.
+const SAMPLE: Duration = Duration::from_micros(300);
+const LEAST_ROUNDS: usize = 3;
+
+/// The least seconds that one call of `run(rival)` took, for each of `rivals`.
+pub fn best_times(rivals: usize, budget: Duration, mut run: impl FnMut(usize)) -> Vec<f64> {
+    let started = Instant::now();
+    let mut time = |rival: usize, calls: u32| {
+        let started = Instant::now();
+        (0..calls).for_each(|_| run(rival));
+        started.elapsed()
+    };
+    let enough =
+        |rival| (0..24).map(|power| 1 << power).find(|&calls| time(rival, calls) >= SAMPLE);
+    let calls: Vec<u32> = (0..rivals).map(enough).map(|calls| calls.unwrap_or(1)).collect();
+
+    let (mut best, mut rounds) = (vec![f64::INFINITY; rivals], 0);
+    while rounds < LEAST_ROUNDS || started.elapsed() < budget {
+        for (rival, &calls) in calls.iter().enumerate() {
+            // The first sample of a turn also brings the rival's data back into the caches.
+            for _ in 0..2 {
+                best[rival] = best[rival].min(time(rival, calls).as_secs_f64() / f64::from(calls));
+            }
+        }
+        rounds += 1;
+    }
+    best
+}
+
+/// A count in the binary units that it is a multiple of.
+pub fn count_label(count: usize) -> String {
+    let unit =
+        [(20, " Mi"), (10, " Ki")].into_iter().find(|(shift, _)| count.trailing_zeros() >= *shift);
+    unit.map_or(count.to_string(), |(shift, name)| format!("{}{name}", count >> shift))
+}
