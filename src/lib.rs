@@ -40,6 +40,7 @@
 
 // `simd` and `layout` are the only modules that may lift this.
 #![deny(unsafe_code)]
+#![allow(clippy::needless_range_loop, reason = "counted loops unroll reliably; see `simd`")]
 
 mod batch;
 mod error;

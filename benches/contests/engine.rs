@@ -249,20 +249,40 @@ fn add_glam_vertex<M: Copy + 'static>(
     unit: impl Fn(M, Vec3) -> Vec3 + Copy + 'static,
 ) {
     let (matrix, sign) = (in_glam(model()), model().determinant().signum() as f32);
-    let bake = move |record: &mut [f32; 12]| {
-        let [position, across, along] = [0, 3, 6].map(|at| Vec3::from_slice(&record[at..]));
-        matrix.transform_point3(position).write_to_slice(record);
-        unit(normal, across).write_to_slice(&mut record[3..]);
-        unit(linear, along).write_to_slice(&mut record[6..]);
-        record[9] *= sign;
+    let bake = move |from: &Vertex| {
+        (
+            matrix.transform_point3(from.position),
+            unit(normal, from.normal),
+            unit(linear, from.tangent),
+            sign * from.side,
+        )
     };
     entries.add(&format!("records/{who}/in-place"), Standard::Close, move |data| {
-        map_in_place(&mut data.records, bake)
-    });
-    entries.add(&format!("records/{who}"), Standard::Close, move |data| {
-        map(&data.source, &mut data.records, move |mut record| {
-            bake(&mut record);
-            record
+        map_in_place(bytemuck::cast_slice_mut(&mut data.records), move |vertex: &mut Vertex| {
+            vertex.position = matrix.transform_point3(vertex.position);
+            vertex.normal = unit(normal, vertex.normal);
+            vertex.tangent = unit(linear, vertex.tangent);
+            vertex.side *= sign;
         });
     });
+    entries.add(&format!("records/{who}"), Standard::Close, move |data| {
+        map(
+            bytemuck::cast_slice(&data.source),
+            bytemuck::cast_slice_mut(&mut data.records),
+            move |from: Vertex| {
+                let (position, normal, tangent, side) = bake(&from);
+                Vertex { position, normal, tangent, side, uv: from.uv }
+            },
+        );
+    });
+}
+
+#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
+struct Vertex {
+    position: Vec3,
+    normal: Vec3,
+    tangent: Vec3,
+    side: f32,
+    uv: [f32; 2],
 }

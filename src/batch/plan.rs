@@ -1,16 +1,19 @@
 //! The choices that change the speed of a batch and never its results.
 
+use crate::layout::Reach;
 use crate::simd::cache;
 
-/// Batches below this many bytes never stream, and so never make us ask the CPU about its cache.
-const LEAST_STREAMED: usize = 2 << 20;
+/// A batch of fewer bytes counts as cached, without a question to the CPU.
+const SURELY_CACHED: usize = 2 << 20;
 
-/// Batches above this many bytes always stream. A larger cache is shared among dozens of cores, or
-/// of virtual machines, and one batch cannot count on it.
-const MOST_CACHED: usize = 64 << 20;
+/// No batch of more bytes does. A cache of over twice this size is shared among dozens of cores,
+/// or of virtual machines, and one batch cannot count on it.
+const MOST_CACHED: usize = 32 << 20;
 
-/// Whether a batch that reads and writes this many bytes should store past the caches.
+/// Where a batch that reads and writes this many bytes finds them. Half the last cache is where
+/// the two loops crossed on Zen 3 with 32 MiB: streaming lost at 6 MiB, drew at 12 and won at 24.
 #[inline]
-pub fn streams(bytes: usize) -> bool {
-    bytes >= LEAST_STREAMED && bytes > cache::largest().unwrap_or(usize::MAX).min(MOST_CACHED)
+pub fn reach(bytes: usize) -> Reach {
+    let cached = || cache::largest().map_or(MOST_CACHED, |size| MOST_CACHED.min(size / 2));
+    if bytes < SURELY_CACHED || bytes <= cached() { Reach::Cache } else { Reach::Memory }
 }

@@ -5,7 +5,7 @@ use super::{Settings, plan};
 use crate::Backend;
 use crate::float::Real;
 use crate::kernel::{Coefficients, Kernel, Summary, Tally};
-use crate::layout::{Cursor, Reader, Route, Step, Writer};
+use crate::layout::{Cursor, Reach, Reader, Route, Step, Writer};
 use crate::reference::{Reference, Rounded};
 use crate::simd::{Isa, Lanes, MAX_WIDTH, Task};
 use crate::transform::Matrix;
@@ -21,9 +21,8 @@ pub fn run<K: Reference<I, O>, R: Reader<I>, W: Writer<O>, const I: usize, const
     settings: Settings,
     route: Route<R, W, I, O>,
 ) -> K::Summary {
-    let stream =
-        !route.is_in_place() && plan::streams(route.len().saturating_mul(route.footprint()));
-    share(Sweep { kernel, matrix, route, backend: settings.backend, stream }, settings)
+    let reach = plan::reach(route.len().saturating_mul(route.footprint()));
+    share(Sweep { kernel, matrix, route, backend: settings.backend, reach }, settings)
 }
 
 struct Sweep<'a, K, R, W, const I: usize, const O: usize> {
@@ -31,7 +30,7 @@ struct Sweep<'a, K, R, W, const I: usize, const O: usize> {
     matrix: &'a Matrix,
     route: Route<'a, R, W, I, O>,
     backend: Backend,
-    stream: bool,
+    reach: Reach,
 }
 
 /// The precision that a route computes in: the wider of its two ends.
@@ -86,7 +85,7 @@ impl<K: Kernel<I, O>, R: Reader<I>, W: Writer<O>, const I: usize, const O: usize
 {
     #[inline(always)]
     fn sweep<V: Lanes>(self, isa: V::Isa) -> K::Summary {
-        let Self { kernel, matrix, mut route, stream, .. } = self;
+        let Self { kernel, matrix, mut route, reach, .. } = self;
         let len = route.len();
         if len == 0 {
             return K::Summary::EMPTY;
@@ -96,8 +95,11 @@ impl<K: Kernel<I, O>, R: Reader<I>, W: Writer<O>, const I: usize, const O: usize
             Running::<K, V, I, O> { kernel, coefficients, tally: K::Summary::start(isa) };
 
         if len < V::WIDTH {
-            let block = running.step(load_padded(isa, &route));
-            store_padded(&mut route, block);
+            // The calls below need an address. Given that of `route`, it would be copied to the
+            // stack on every path, and the copy would stall a small batch for longer than it runs.
+            let mut short = route.split_off_front(len);
+            let block = running.step(load_padded(isa, &short));
+            store_padded(&mut short, block);
             return K::Summary::finish(running.tally);
         }
 
@@ -108,7 +110,7 @@ impl<K: Kernel<I, O>, R: Reader<I>, W: Writer<O>, const I: usize, const O: usize
         let head = if lead > 0 { Some(running.step(route.load(isa, 0))) } else { None };
         let ragged = !(len - lead).is_multiple_of(V::WIDTH);
         let tail = if ragged { Some(running.step(route.load(isa, last))) } else { None };
-        route.map_blocks(isa, lead, stream, &mut running);
+        route.map_blocks(isa, lead, reach, &mut running);
         if let Some(block) = head {
             route.store(0, block);
         }

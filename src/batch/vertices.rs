@@ -8,6 +8,8 @@ use bytemuck::Pod;
 use super::meaning::{Maps, Normals, Points, Tangents};
 use super::threads::{Job, share};
 use super::{Batch, Settings, Threads};
+
+use crate::simd::cache;
 use crate::{Error, Float, StridedMut, Transform, VertexLayout};
 
 const TILE_BYTES: usize = 12 << 10;
@@ -158,7 +160,7 @@ impl<T: Float> Job for Records<'_, T> {
         while !self.destination.is_empty() {
             let mut tile = self.split_off_front(per_tile);
             if let Some(source) = tile.source {
-                tile.destination.copy_from_slice(source);
+                copy_tile(source, tile.destination);
             }
             tile.transform(position);
             if let Some(normal) = normal {
@@ -169,4 +171,17 @@ impl<T: Float> Job for Records<'_, T> {
             }
         }
     }
+}
+
+/// Copies line by line, and asks for the next tile's source. The C library copies this size with
+/// `rep movsb`, which at some alignments took AMD's cores several times as long as all the rest.
+fn copy_tile(source: &[u8], destination: &mut [u8]) {
+    let ((lines, rest), (to_lines, to_rest)) =
+        (source.as_chunks::<{ cache::LINE }>(), destination.as_chunks_mut());
+    for (to, line) in to_lines.iter_mut().zip(lines) {
+        cache::prefetch(line.as_ptr().wrapping_add(source.len()));
+        // Seeing through this, the compiler would call the C library after all.
+        *std::hint::black_box(to) = *line;
+    }
+    to_rest.copy_from_slice(rest);
 }

@@ -25,37 +25,52 @@ pub fn unit_direction<V: Lanes>(m: &Coefficients<V>, input: [V; 3]) -> [V; 3] {
 
 /// Replaces the doubtful lanes. Zero vectors are common enough in real files to stay in registers.
 #[inline(always)]
-fn mend<V: Lanes>(m: &Coefficients<V>, input: [V; 3], unit: [V; 3], doubtful: V::Mask) -> [V; 3] {
-    let zero = m.splat(0.0);
-    let mut mended = [zero; 3];
-    let any_bits = input[0] | input[1] | input[2];
-    if V::any(doubtful & !(any_bits.le(zero) & zero.le(any_bits))) {
-        let mut values = [input[0].to_array(), input[1].to_array(), input[2].to_array()];
-        rescale_lanes(m.unrounded, &mut values, V::WIDTH);
-        for (lanes, values) in mended.iter_mut().zip(&values) {
-            *lanes = V::from_array(m.isa, values);
-        }
+fn mend<V: Lanes>(
+    m: &Coefficients<V>,
+    [x, y, z]: [V; 3],
+    unit: [V; 3],
+    doubtful: V::Mask,
+) -> [V; 3] {
+    let (zero, any_bits) = (m.splat(0.0), x | y | z);
+    let [a, b, c] = [
+        V::select(doubtful, zero, unit[0]),
+        V::select(doubtful, zero, unit[1]),
+        V::select(doubtful, zero, unit[2]),
+    ];
+    let extreme = doubtful & !(any_bits.le(zero) & zero.le(any_bits));
+    if !V::any(extreme) {
+        return [a, b, c];
     }
-    for (lanes, unit) in mended.iter_mut().zip(&unit) {
-        *lanes = V::select(doubtful, *lanes, *unit);
-    }
-    mended
+    // All goes through the call. A vector kept across it would be spilled on the fast path too.
+    let chosen = V::select(extreme, m.splat(1.0), zero).to_array();
+    let mut results = [a.to_array(), b.to_array(), c.to_array()];
+    rescale_lanes(m.unrounded, &[x.to_array(), y.to_array(), z.to_array()], &chosen, &mut results);
+    [
+        V::from_array(m.isa, &results[0]),
+        V::from_array(m.isa, &results[1]),
+        V::from_array(m.isa, &results[2]),
+    ]
 }
 
-/// The slow way, for lengths whose square is out of range: in `f64`, with the vector divided by
-/// its largest component before the matrix and after it.
+/// The slow way, for the `chosen` lanes, whose square is out of range: in `f64`, with the vector
+/// divided by its largest component before the matrix and after it.
 #[cold]
 #[inline(never)]
-fn rescale_lanes<T: Float>(matrix: &Matrix, values: &mut [[T; MAX_WIDTH]; 3], width: usize) {
-    for lane in 0..width {
-        let unit = levelled([0, 1, 2].map(|component| values[component][lane].into()))
+fn rescale_lanes<T: Float>(
+    matrix: &Matrix,
+    input: &[[T; MAX_WIDTH]; 3],
+    chosen: &[T; MAX_WIDTH],
+    results: &mut [[T; MAX_WIDTH]; 3],
+) {
+    for lane in (0..MAX_WIDTH).filter(|&lane| chosen[lane] != T::default()) {
+        let unit = levelled(input.each_ref().map(|values| values[lane].into()))
             .and_then(|[x, y, z]| {
                 levelled([0, 1, 2].map(|row| matrix[row]).map(|[a, b, c, _]| a * x + b * y + c * z))
             })
             .map_or([0.0; 3], |[x, y, z]| {
                 [x, y, z].map(|part| part / (x * x + y * y + z * z).sqrt())
             });
-        for (values, part) in values.iter_mut().zip(unit) {
+        for (values, part) in results.iter_mut().zip(unit) {
             values[lane] = T::nearest(part);
         }
     }

@@ -12,7 +12,7 @@ mod strided;
 mod vectors;
 mod vertex;
 
-pub use route::{Route, Step};
+pub use route::{Reach, Route, Step};
 pub use soa::{SoaBuffer, SoaIter};
 pub use strided::{Strided, StridedMut};
 pub use vectors::{Vectors, VectorsMut, vectors, vectors_mut};
@@ -112,7 +112,8 @@ pub trait Cursor: Copy {
     }
 
     /// Asks for the cache lines of `width` vertices from `index` on, which may be out of bounds.
-    fn prefetch(self, index: usize, width: usize);
+    #[inline(always)]
+    fn prefetch(self, _index: usize, _width: usize) {}
 }
 
 /// # Safety

@@ -54,8 +54,8 @@ impl<T: Float, const N: usize> Reader<N> for Packed<T, N> {
         let packed = unsafe {
             let from = self.0.add(index).cast::<V>();
             let mut packed = [V::load(from.cast()); N];
-            for (position, vector) in packed.iter_mut().enumerate().skip(1) {
-                *vector = V::load(from.add(position).cast());
+            for position in 1..N {
+                packed[position] = V::load(from.add(position).cast());
             }
             packed
         };
@@ -74,10 +74,15 @@ impl<T: Float, const N: usize> Writer<N> for Packed<T, N> {
         const { assert!(N == 3 || N == 4) };
         let packed: [V; N] =
             if N == 3 { resize(V::pack3(resize(block))) } else { resize(V::pack4(resize(block))) };
-        for (position, vector) in packed.iter().enumerate() {
+        for position in 0..N {
             // SAFETY: the caller vouches for `V::WIDTH` vertices, which are N vectors, and for
             // streaming.
-            unsafe { put::<V, STREAM>(*vector, self.0.add(index).cast::<V>().add(position).cast()) }
+            unsafe {
+                put::<V, STREAM>(
+                    packed[position],
+                    self.0.add(index).cast::<V>().add(position).cast(),
+                )
+            }
         }
     }
 }

@@ -58,8 +58,8 @@ impl<T: Float, const N: usize> Reader<N> for Planes<T, N> {
         // SAFETY: the caller vouches for the CPU and for `V::WIDTH` floats of each plane.
         unsafe {
             let mut block = [V::load(self.0[0].add(index).cast()); N];
-            for (lanes, plane) in block.iter_mut().zip(&self.0).skip(1) {
-                *lanes = V::load(plane.add(index).cast());
+            for plane in 1..N {
+                block[plane] = V::load(self.0[plane].add(index).cast());
             }
             block
         }
@@ -76,9 +76,9 @@ impl<T: Float, const N: usize> Writer<N> for Planes<T, N> {
     }
     #[inline(always)]
     unsafe fn store<V: Transfer, const STREAM: bool>(self, index: usize, block: [V; N]) {
-        for (plane, lanes) in self.0.iter().zip(&block) {
+        for plane in 0..N {
             // SAFETY: the caller vouches for `V::WIDTH` floats of each plane, and for streaming.
-            unsafe { put::<V, STREAM>(*lanes, plane.add(index).cast()) }
+            unsafe { put::<V, STREAM>(block[plane], self.0[plane].add(index).cast()) }
         }
     }
 }

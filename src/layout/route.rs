@@ -14,6 +14,18 @@ pub trait Step<V, const I: usize, const O: usize> {
     fn step(&mut self, block: [V; I]) -> [V; O];
 }
 
+/// How many vertices ahead to ask for data in memory. With 16 Mi points on Zen 3, anything from
+/// 128 to 1024 was about a fifth faster than none.
+const PREFETCHED: usize = 512;
+
+/// Where a batch's data must be expected.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Reach {
+    Cache,
+    /// Beyond the last cache: it is asked for early, and the results pass the caches if they can.
+    Memory,
+}
+
 /// The right to read `len` vertices through `R`, and the sole right to write them through `W`.
 ///
 /// The two are the same memory or share none. Values are widened as they are read and rounded as
@@ -73,11 +85,6 @@ impl<R: Reader<I>, W: Writer<O>, const I: usize, const O: usize> Route<'_, R, W,
         self.len
     }
 
-    #[inline(always)]
-    pub fn is_in_place(&self) -> bool {
-        self.in_place
-    }
-
     /// Bytes of memory that pass by per vertex.
     #[inline(always)]
     pub fn footprint(&self) -> usize {
@@ -127,35 +134,41 @@ impl<R: Reader<I>, W: Writer<O>, const I: usize, const O: usize> Route<'_, R, W,
         unsafe { store::<V, W, O, false>(self.writer, index, block) }
     }
 
-    /// Puts every whole block from `start` on through `step`. With `stream`, the results pass the
-    /// caches if the destination allows it.
+    /// Puts every whole block from `start` on through `step`.
     #[inline(always)]
     pub fn map_blocks<V: Lanes>(
         &mut self,
         isa: V::Isa,
         start: usize,
-        stream: bool,
+        reach: Reach,
         step: &mut impl Step<V, I, O>,
     ) {
         let (reader, writer) = (self.reader.skip(start), self.writer.skip(start));
         let blocks = self.len.saturating_sub(start) / V::WIDTH;
-        // Streaming in place would read lines with stores to them still unfenced.
-        if stream && !self.in_place && writer.can_stream(V::WIDTH) {
-            let _fence = FenceOnDrop;
-            for block in 0..blocks {
-                let index = block * V::WIDTH;
-                // SAFETY: the block is on the route, the writer can stream, and nothing touches
-                // the destination again before `_fence` is dropped.
-                unsafe {
-                    store::<V, W, O, true>(writer, index, step.step(load(isa, reader, index)))
-                }
-            }
-        } else {
+        if reach == Reach::Cache {
             for block in 0..blocks {
                 let index = block * V::WIDTH;
                 // SAFETY: the block is on the route.
                 unsafe {
                     store::<V, W, O, false>(writer, index, step.step(load(isa, reader, index)))
+                }
+            }
+            return;
+        }
+        // Streaming in place would read lines with stores to them still unfenced.
+        let stream = !self.in_place && writer.can_stream(V::WIDTH);
+        let _fence = FenceOnDrop;
+        for block in 0..blocks {
+            let index = block * V::WIDTH;
+            reader.prefetch(index + PREFETCHED, V::WIDTH);
+            // SAFETY: the block is on the route. With `stream` the writer can stream, and nothing
+            // touches the destination again before `_fence` is dropped.
+            unsafe {
+                let block = step.step(load(isa, reader, index));
+                if stream {
+                    store::<V, W, O, true>(writer, index, block)
+                } else {
+                    store::<V, W, O, false>(writer, index, block)
                 }
             }
         }
@@ -191,8 +204,8 @@ unsafe fn load<V: Lanes, R: Reader<N>, const N: usize>(
     // SAFETY: the caller vouches for the block, `isa` for the CPU, and the lanes fit.
     let stored = unsafe { reader.load::<Stored<R, V>>(index) };
     let mut block = [R::Float::from_stored(isa, stored[0]); N];
-    for (lanes, stored) in block.iter_mut().zip(&stored) {
-        *lanes = R::Float::from_stored(isa, *stored);
+    for component in 1..N {
+        block[component] = R::Float::from_stored(isa, stored[component]);
     }
     block
 }
@@ -206,8 +219,8 @@ unsafe fn store<V: Lanes, W: Writer<N>, const N: usize, const STREAM: bool>(
 ) {
     const { assert!(lanes_fit::<W, V>()) };
     let mut stored = [W::Float::to_stored(block[0]); N];
-    for (stored, lanes) in stored.iter_mut().zip(&block) {
-        *stored = W::Float::to_stored(*lanes);
+    for component in 1..N {
+        stored[component] = W::Float::to_stored(block[component]);
     }
     // SAFETY: the caller vouches for the block, `block` for the CPU, and the lanes fit.
     unsafe { writer.store::<Stored<W, V>, STREAM>(index, stored) }

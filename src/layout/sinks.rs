@@ -24,8 +24,6 @@ impl<T: Float> Cursor for Discard<T> {
     fn skip(self, _: usize) -> Self {
         self
     }
-    #[inline(always)]
-    fn prefetch(self, _: usize, _: usize) {}
 }
 
 impl<T: Float, const N: usize> Writer<N> for Discard<T> {
@@ -62,10 +60,6 @@ impl<W: Cursor> Cursor for Coded<W> {
     #[inline(always)]
     fn can_stream(self, width: usize) -> bool {
         self.vertices.can_stream(width)
-    }
-    #[inline(always)]
-    fn prefetch(self, index: usize, width: usize) {
-        self.vertices.prefetch(index, width);
     }
 }
 

@@ -6,7 +6,7 @@ use std::ops::Not;
 use bytemuck::cast;
 use wide::f32x4;
 
-use super::groups::{Groups, Quads, transpose};
+use super::groups::{Groups, Quads, pack_triples, transpose, unpack_triples};
 use super::stamp::{already_narrow, fields_by, intrinsics, operators};
 use super::{Isa, Lanes, Task, Transfer};
 
@@ -102,11 +102,10 @@ impl Lanes for F64x4 {
 
 impl F32x8 {
     intrinsics! {
-        // Lanes 0, 3 and 6 of `a`, lanes 1, 4 and 7 of `b`, lanes 2 and 5 of `c`.
-        fn braid(a: Self, b: Self, c: Self) -> Self {
-            Self(_mm256_blend_ps::<0b0010_0100>(_mm256_blend_ps::<0b1001_0010>(a.0, b.0), c.0))
-        }
-        fn permute(self, from: [i32; 8]) -> Self { Self(_mm256_permutevar8x32_ps(self.0, cast(from))) }
+        // The low group of `self` and the high one of `other`.
+        fn outer_groups(self, other: Self) -> Self { Self(_mm256_blend_ps::<0xF0>(self.0, other.0)) }
+        // The high group of `self` and the low one of `other`.
+        fn inner_groups(self, other: Self) -> Self { Self(_mm256_permute2f128_ps::<0x21>(self.0, other.0)) }
         fn low_groups(self, other: Self) -> Self { Self(_mm256_permute2f128_ps::<0x20>(self.0, other.0)) }
         fn high_groups(self, other: Self) -> Self { Self(_mm256_permute2f128_ps::<0x31>(self.0, other.0)) }
     }
@@ -131,22 +130,16 @@ impl Transfer for F32x8 {
             _mm_storeu_si64(to, _mm_packus_epi16(words, words));
         }
     }
-    // The values of one component never share a lane across three packed vectors, so blends, which
-    // any port runs, collect them, and one permute puts them in order.
+    // Four vertices to each group, and the rest within groups. Blends with one full permute per
+    // component need fewer instructions, but that permute is slow on AMD's cores.
     #[inline(always)]
     fn unpack3([a, b, c]: [Self; 3]) -> [Self; 3] {
-        [
-            Self::braid(a, b, c).permute([0, 3, 6, 1, 4, 7, 2, 5]),
-            Self::braid(c, a, b).permute([1, 4, 7, 2, 5, 0, 3, 6]),
-            Self::braid(b, c, a).permute([2, 5, 0, 3, 6, 1, 4, 7]),
-        ]
+        unpack_triples([a.outer_groups(b), a.inner_groups(c), b.outer_groups(c)])
     }
     #[inline(always)]
-    fn pack3([x, y, z]: [Self; 3]) -> [Self; 3] {
-        let x = x.permute([0, 3, 6, 1, 4, 7, 2, 5]);
-        let y = y.permute([5, 0, 3, 6, 1, 4, 7, 2]);
-        let z = z.permute([2, 5, 0, 3, 6, 1, 4, 7]);
-        [Self::braid(x, y, z), Self::braid(z, x, y), Self::braid(y, z, x)]
+    fn pack3(components: [Self; 3]) -> [Self; 3] {
+        let [a, b, c] = pack_triples(components);
+        [a.low_groups(b), c.outer_groups(a), b.high_groups(c)]
     }
     #[inline(always)]
     fn unpack4([a, b, c, d]: [Self; 4]) -> [Self; 4] {
@@ -181,7 +174,9 @@ impl Groups for F32x8 {
 }
 
 impl Quads for F32x8 {
-    intrinsics! { fn drop_first(self) -> Self { Self(_mm256_permute_ps::<0b11_11_10_01>(self.0)) } }
+    intrinsics! {
+        fn pick<const LANES: i32>(self, other: Self) -> Self { Self(_mm256_shuffle_ps::<LANES>(self.0, other.0)) }
+    }
 }
 
 impl F64x4 {

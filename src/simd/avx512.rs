@@ -250,11 +250,16 @@ impl Groups for F32x16 {
     }
     #[inline(always)]
     unsafe fn scatter<const BYTES: usize>(self, to: *mut u8, step: usize) {
-        for (index, group) in cast::<_, [__m128; 4]>(self.0).iter().enumerate() {
+        let groups: [__m128; 4] = cast(self.0);
+        for index in 0..4 {
             // SAFETY: `self` proves the CPU, and the mask admits the `BYTES` that the caller
             // vouches for; the rest are neither written nor able to fault.
             unsafe {
-                _mm_mask_storeu_ps(to.add(index * step).cast(), (1 << (BYTES / 4)) - 1, *group)
+                _mm_mask_storeu_ps(
+                    to.add(index * step).cast(),
+                    (1 << (BYTES / 4)) - 1,
+                    groups[index],
+                )
             }
         }
     }
@@ -265,7 +270,9 @@ impl Groups for F32x16 {
 }
 
 impl Quads for F32x16 {
-    intrinsics! { fn drop_first(self) -> Self { Self(_mm512_permute_ps::<0b11_11_10_01>(self.0)) } }
+    intrinsics! {
+        fn pick<const LANES: i32>(self, other: Self) -> Self { Self(_mm512_shuffle_ps::<LANES>(self.0, other.0)) }
+    }
 }
 
 impl Groups for F64x8 {

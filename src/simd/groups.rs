@@ -1,4 +1,4 @@
-//! Strided fields to and from lanes, by 128-bit moves and a transposition within each 128 bits.
+//! Transpositions within each 128 bits, and strided fields by way of them and of 128-bit moves.
 //!
 //! That beats the gather instructions, and every instruction set has it.
 
@@ -18,8 +18,35 @@ pub trait Groups: Copy {
 
 /// Groups of four `f32`.
 pub trait Quads: Groups {
-    /// In each group, `a b c d` becomes `b c d d`.
-    fn drop_first(self) -> Self;
+    /// In each group, two lanes of `self` and then two of `other`, as [`lanes`] names them.
+    fn pick<const LANES: i32>(self, other: Self) -> Self;
+}
+
+/// Four lane numbers, two bits each.
+pub const fn lanes(a: i32, b: i32, c: i32, d: i32) -> i32 {
+    a | b << 2 | c << 4 | d << 6
+}
+
+/// In each group, from four packed vertices to their x, y and z.
+#[inline(always)]
+pub fn unpack_triples<V: Quads>([a, b, c]: [V; 3]) -> [V; 3] {
+    let yz01 = a.pick::<{ lanes(1, 2, 0, 1) }>(b);
+    let xy23 = b.pick::<{ lanes(2, 3, 1, 2) }>(c);
+    [
+        a.pick::<{ lanes(0, 3, 0, 2) }>(xy23),
+        yz01.pick::<{ lanes(0, 2, 1, 3) }>(xy23),
+        yz01.pick::<{ lanes(1, 3, 0, 3) }>(c),
+    ]
+}
+
+/// Undoes [`unpack_triples`].
+#[inline(always)]
+pub fn pack_triples<V: Quads>([x, y, z]: [V; 3]) -> [V; 3] {
+    const EVEN: i32 = lanes(0, 2, 0, 2);
+    const ODD: i32 = lanes(1, 3, 1, 3);
+    const EVEN_ODD: i32 = lanes(0, 2, 1, 3);
+    let (xy, yz, zx) = (x.pick::<EVEN>(y), y.pick::<ODD>(z), z.pick::<EVEN_ODD>(x));
+    [xy.pick::<EVEN>(zx), yz.pick::<EVEN_ODD>(xy), zx.pick::<ODD>(yz)]
 }
 
 /// Transposes the 4×4 matrix that each group of four vectors holds.
@@ -51,7 +78,8 @@ pub unsafe fn load_quads<V: Quads, const N: usize>(from: *const u8, stride: usiz
             if N == 4 {
                 V::gather(fourth, step)
             } else {
-                V::gather(fourth.sub(4), step).drop_first()
+                let early = V::gather(fourth.sub(4), step);
+                early.pick::<{ lanes(1, 2, 3, 3) }>(early)
             },
         ]
     };
@@ -65,10 +93,11 @@ pub unsafe fn store_quads<V: Quads, const N: usize>(
     to: *mut u8,
     stride: usize,
 ) {
-    for (index, row) in transpose(resize(components)).iter().enumerate() {
+    let rows = transpose(resize(components));
+    for index in 0..4 {
         // SAFETY: each write is exactly the field of vertex `index + 4 * group`.
         unsafe {
-            let first = to.add(index * stride);
+            let (row, first) = (rows[index], to.add(index * stride));
             if N == 4 {
                 row.scatter::<16>(first, 4 * stride)
             } else {

@@ -2,6 +2,8 @@
 //!
 //! Everything that a back end's entry point reaches is `#[inline(always)]` and free of closures.
 //! A call that is left standing is compiled for the baseline CPU, and silently runs slowly.
+//! Loops over a block's vectors count indices: some iterator adapters keep them from unrolling,
+//! which sends every vector through the stack.
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
@@ -136,8 +138,8 @@ pub trait Transfer: Copy {
 #[inline(always)]
 pub fn resize<V: Copy, const N: usize, const M: usize>(items: [V; N]) -> [V; M] {
     let mut resized = [items[N - 1]; M];
-    for (slot, item) in resized.iter_mut().zip(&items) {
-        *slot = *item;
+    for index in 0..M {
+        resized[index] = items[index.min(N - 1)];
     }
     resized
 }

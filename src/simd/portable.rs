@@ -5,7 +5,7 @@
 use bytemuck::Pod;
 use wide::{f32x4, f64x2, f64x4};
 
-use super::groups::{Groups, Quads, transpose};
+use super::groups::{Groups, Quads, pack_triples, transpose, unpack_triples};
 use super::stamp::{already_narrow, fields_by};
 use super::{Isa, Lanes, Transfer};
 
@@ -100,13 +100,6 @@ unsafe fn stream<V: Pod>(vector: V, to: *mut u8) {
     }
 }
 
-/// Two lanes of `a`, then two of `b`.
-#[inline(always)]
-fn pick(a: f32x4, [i, j]: [usize; 2], b: f32x4, [k, l]: [usize; 2]) -> f32x4 {
-    let (a, b) = (a.to_array(), b.to_array());
-    f32x4::from_array([a[i], a[j], b[k], b[l]])
-}
-
 impl Lanes for f32x4 {
     arithmetic!(f32);
     already_narrow!();
@@ -117,20 +110,12 @@ impl Transfer for f32x4 {
     fields_by!(load_quads, store_quads);
 
     #[inline(always)]
-    fn unpack3([a, b, c]: [Self; 3]) -> [Self; 3] {
-        let (yz01, xy23) = (pick(a, [1, 2], b, [0, 1]), pick(b, [2, 3], c, [1, 2]));
-        [
-            pick(a, [0, 3], xy23, [0, 2]),
-            pick(yz01, [0, 2], xy23, [1, 3]),
-            pick(yz01, [1, 3], c, [0, 3]),
-        ]
+    fn unpack3(packed: [Self; 3]) -> [Self; 3] {
+        unpack_triples(packed)
     }
     #[inline(always)]
-    fn pack3([x, y, z]: [Self; 3]) -> [Self; 3] {
-        let xy = pick(x, [0, 2], y, [0, 2]);
-        let yz = pick(y, [1, 3], z, [1, 3]);
-        let zx = pick(z, [0, 2], x, [1, 3]);
-        [pick(xy, [0, 2], zx, [0, 2]), pick(yz, [0, 2], xy, [1, 3]), pick(zx, [1, 3], yz, [1, 3])]
+    fn pack3(components: [Self; 3]) -> [Self; 3] {
+        pack_triples(components)
     }
     #[inline(always)]
     fn unpack4(packed: [Self; 4]) -> [Self; 4] {
@@ -172,8 +157,9 @@ impl Groups for f32x4 {
 
 impl Quads for f32x4 {
     #[inline(always)]
-    fn drop_first(self) -> Self {
-        pick(self, [1, 2], self, [3, 3])
+    fn pick<const LANES: i32>(self, other: Self) -> Self {
+        let (a, b, at) = (self.to_array(), other.to_array(), LANES as usize);
+        Self::from_array([a[at & 3], a[at >> 2 & 3], b[at >> 4 & 3], b[at >> 6]])
     }
 }
 

@@ -77,30 +77,15 @@ pub struct Table {
     pub stride: usize,
 }
 
-/// Runs `$body` with `$table` as a constant where its types are the usual ones, so that the
-/// compiler makes a loop for each without a choice of type inside.
-macro_rules! specialised {
-    ($table:ident => $body:expr) => {{
-        use $crate::format::{Endian::*, Scalar::*, Table};
-        match ($table.scalars, $table.endian) {
-            ([F32, F32, F32], Little) => {
-                let $table = Table { scalars: [F32; 3], endian: Little, ..$table };
-                $body
-            }
-            ([F32, F32, F32], Big) => {
-                let $table = Table { scalars: [F32; 3], endian: Big, ..$table };
-                $body
-            }
-            ([F64, F64, F64], Little) => {
-                let $table = Table { scalars: [F64; 3], endian: Little, ..$table };
-                $body
-            }
-            _ => $body,
-        }
-    }};
+impl Table {
+    /// Whether each vector is three consecutive little-endian values of this type. Nearly all are,
+    /// and a loop that knows it has no choice to make for each number.
+    pub fn is_packed(&self, scalar: Scalar) -> bool {
+        let consecutive =
+            self.offsets == [0, 1, 2].map(|axis| self.offsets[0] + axis * scalar.size());
+        consecutive && self.scalars == [scalar; 3] && self.endian == Endian::Little
+    }
 }
-
-pub(crate) use specialised;
 
 #[derive(Default)]
 pub struct Found {
@@ -148,14 +133,22 @@ impl Found {
         let vectors = self.vectors.of_mut(table.attribute);
         let first = vectors.len();
         self.tables.push((table, first));
-        vectors.resize(first + bytes.len() / table.stride, [0.0; 3]);
-        specialised!(table => {
-            for (vector, record) in vectors[first..].iter_mut().zip(bytes.chunks_exact(table.stride)) {
-                for (axis, value) in vector.iter_mut().enumerate() {
-                    *value = table.scalars[axis].read(&record[table.offsets[axis]..], table.endian);
-                }
-            }
-        });
+        let records = bytes.chunks_exact(table.stride);
+        if table.is_packed(Scalar::F32) {
+            vectors.extend(
+                records.map(|record| read_packed(&record[table.offsets[0]..], Scalar::F32)),
+            );
+        } else if table.is_packed(Scalar::F64) {
+            vectors.extend(
+                records.map(|record| read_packed(&record[table.offsets[0]..], Scalar::F64)),
+            );
+        } else {
+            let read = |record: &[u8], axis: usize| {
+                table.scalars[axis].read(&record[table.offsets[axis]..], table.endian)
+            };
+            vectors
+                .extend(records.map(|record| [read(record, 0), read(record, 1), read(record, 2)]));
+        }
     }
 
     /// Where the block's first vector of this attribute stands.
@@ -197,4 +190,14 @@ impl Found {
             self.copy(*target, *source);
         }
     }
+}
+
+#[inline(always)]
+fn read_packed(bytes: &[u8], scalar: Scalar) -> [f64; 3] {
+    let (bytes, size) = (&bytes[..3 * scalar.size()], scalar.size());
+    [
+        scalar.read(bytes, Endian::Little),
+        scalar.read(&bytes[size..], Endian::Little),
+        scalar.read(&bytes[2 * size..], Endian::Little),
+    ]
 }

@@ -9,7 +9,7 @@ mod stl;
 mod xyz;
 
 pub use detect::{Extension, Format};
-pub(crate) use found::specialised;
+
 pub use found::{Attribute, Content, Found, Table, Vectors};
 pub use scalar::{Endian, Scalar};
 pub use xyz::Columns;

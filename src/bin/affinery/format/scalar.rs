@@ -46,42 +46,53 @@ impl Scalar {
     /// The value at the start of `bytes`.
     #[inline(always)]
     pub fn read(self, bytes: &[u8], endian: Endian) -> f64 {
-        let (size, mut word) = (self.size(), [0; 8]);
-        let spare = 64 - 8 * size as u32;
-        word[..size].copy_from_slice(&bytes[..size]);
-        let bits = match endian {
-            Endian::Little => u64::from_le_bytes(word),
-            Endian::Big => u64::from_be_bytes(word) >> spare,
-        };
         match self {
-            Self::Signed(_) => ((bits << spare) as i64 >> spare) as f64,
-            Self::Unsigned(_) => bits as f64,
-            Self::F32 => f32::from_bits(bits as u32).into(),
-            Self::F64 => f64::from_bits(bits),
+            Self::Signed(1) => i8::from_le_bytes(take(bytes, endian)).into(),
+            Self::Signed(2) => i16::from_le_bytes(take(bytes, endian)).into(),
+            Self::Signed(4) => i32::from_le_bytes(take(bytes, endian)).into(),
+            Self::Signed(_) => i64::from_le_bytes(take(bytes, endian)) as f64,
+            Self::Unsigned(1) => bytes[0].into(),
+            Self::Unsigned(2) => u16::from_le_bytes(take(bytes, endian)).into(),
+            Self::Unsigned(4) => u32::from_le_bytes(take(bytes, endian)).into(),
+            Self::Unsigned(_) => u64::from_le_bytes(take(bytes, endian)) as f64,
+            Self::F32 => f32::from_le_bytes(take(bytes, endian)).into(),
+            Self::F64 => f64::from_le_bytes(take(bytes, endian)),
         }
     }
 
     /// Puts a value that the type can hold at the start of `bytes`.
     #[inline(always)]
     pub fn write(self, value: f64, bytes: &mut [u8], endian: Endian) {
-        let size = self.size();
-        let bits = match self {
-            Self::Signed(_) => value as i64 as u64,
-            Self::Unsigned(_) => value as u64,
-            Self::F32 => (value as f32).to_bits().into(),
-            Self::F64 => value.to_bits(),
-        };
-        let word = match endian {
-            Endian::Little => bits.to_le_bytes(),
-            Endian::Big => (bits << (64 - 8 * size)).to_be_bytes(),
-        };
-        bytes[..size].copy_from_slice(&word[..size]);
+        match self {
+            Self::Signed(_) => put(&(value as i64).to_le_bytes()[..self.size()], bytes, endian),
+            Self::Unsigned(_) => put(&(value as u64).to_le_bytes()[..self.size()], bytes, endian),
+            Self::F32 => put(&(value as f32).to_le_bytes(), bytes, endian),
+            Self::F64 => put(&value.to_le_bytes(), bytes, endian),
+        }
     }
 
     pub fn append(self, value: f64, out: &mut Vec<u8>, endian: Endian) {
         let start = out.len();
         out.resize(start + self.size(), 0);
         self.write(value, &mut out[start..], endian);
+    }
+}
+
+/// The first `N` bytes, least significant first.
+#[inline(always)]
+fn take<const N: usize>(bytes: &[u8], endian: Endian) -> [u8; N] {
+    let mut word = [0; N];
+    put(&bytes[..N], &mut word, endian);
+    word
+}
+
+/// Copies `word` to the start of `bytes`, between little-endian order and `endian`.
+#[inline(always)]
+fn put(word: &[u8], bytes: &mut [u8], endian: Endian) {
+    let bytes = &mut bytes[..word.len()];
+    bytes.copy_from_slice(word);
+    if endian == Endian::Big {
+        bytes.reverse();
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::Motion;
 use crate::fault::Fault;
-use crate::format::{Attribute, Content, Found, Medium, Scalar, Table, Vectors, specialised};
+use crate::format::{Attribute, Content, Endian, Found, Medium, Scalar, Table, Vectors};
 use crate::text::number::{self, Mark};
 use crate::text::print::{self, Digits};
 
@@ -87,7 +87,7 @@ impl PutBack<'_> {
     pub fn run(&mut self, bytes: &mut Vec<u8>, spare: &mut Vec<u8>) -> Result<(), Fault> {
         for &(table, first) in &self.found.tables {
             if self.motion.moves(table.attribute) {
-                let rounding = specialised!(table => self.store_table(table, first, bytes))?;
+                let rounding = self.store_table(table, first, bytes)?;
                 self.note_rounding(table.attribute, rounding);
             }
         }
@@ -105,32 +105,33 @@ impl PutBack<'_> {
         }
     }
 
-    #[inline(always)]
+    /// Returns the most that rounding to `float` changed a value by.
     fn store_table(&self, table: Table, first: usize, bytes: &mut [u8]) -> Result<f64, Fault> {
-        let vectors = self.found.vectors.of(table.attribute)[first..]
-            .iter()
-            .zip(&self.moved.of(table.attribute)[first..]);
-        let mut rounding = [0.0; 3];
-        for (index, (record, (before, after))) in
-            bytes.chunks_exact_mut(table.stride).zip(vectors).enumerate()
-        {
-            for axis in 0..3 {
-                let (scalar, within) = (table.scalars[axis], table.offsets[axis]);
-                let change = Change {
-                    before,
-                    axis,
-                    after: after[axis],
-                    scalar,
-                    offset: index * table.stride + within,
-                };
+        let count = bytes.len() / table.stride;
+        let [before, after] = [&self.found.vectors, self.moved]
+            .map(|vectors| &vectors.of(table.attribute)[first..][..count]);
+        let fits = |most: f64| {
+            after.as_flattened().iter().fold(true, |all, value| all & (value.abs() <= most))
+        };
+        if table.is_packed(Scalar::F32) && fits(f32::MAX.into()) {
+            return Ok(store_packed(table, Scalar::F32, before, after, bytes));
+        } else if table.is_packed(Scalar::F64) && fits(f64::MAX) {
+            return Ok(store_packed(table, Scalar::F64, before, after, bytes));
+        }
+        let mut rounding = 0.0;
+        for (index, (before, after)) in before.iter().zip(after).enumerate() {
+            for (axis, &after) in after.iter().enumerate() {
+                let (scalar, offset) =
+                    (table.scalars[axis], index * table.stride + table.offsets[axis]);
+                let change = Change { before, axis, after, scalar, offset };
                 let stored = change.stored(self.motion)?;
-                rounding[axis] = worse(rounding[axis], change, stored);
+                rounding = worse(rounding, change, stored);
                 if !change.is_same(stored) {
-                    scalar.write(stored, &mut record[within..], table.endian);
+                    scalar.write(stored, &mut bytes[offset..], table.endian);
                 }
             }
         }
-        Ok(rounding.into_iter().fold(0.0, f64::max))
+        Ok(rounding)
     }
 
     fn splice(&mut self, bytes: &[u8], out: &mut Vec<u8>) -> Result<(), Fault> {
@@ -203,6 +204,33 @@ impl PutBack<'_> {
         }
         Ok(())
     }
+}
+
+/// `store_table` for packed floats that are all in range, with no branch for each number.
+#[inline(always)]
+fn store_packed(
+    table: Table,
+    scalar: Scalar,
+    before: &[[f64; 3]],
+    after: &[[f64; 3]],
+    bytes: &mut [u8],
+) -> f64 {
+    let mut rounding = [0.0; 3];
+    for (record, (before, after)) in
+        bytes.chunks_exact_mut(table.stride).zip(before.iter().zip(after))
+    {
+        let field = &mut record[table.offsets[0]..][..3 * scalar.size()];
+        for axis in 0..3 {
+            let stored =
+                if scalar == Scalar::F32 { (after[axis] as f32).into() } else { after[axis] };
+            let error = (stored - after[axis]).abs();
+            rounding[axis] = if error > rounding[axis] { error } else { rounding[axis] };
+            // A zero that stays one keeps its sign.
+            let kept = if stored == before[axis] { before[axis] } else { stored };
+            scalar.write(kept, &mut field[axis * scalar.size()..], Endian::Little);
+        }
+    }
+    rounding.into_iter().fold(0.0, f64::max)
 }
 
 /// Whether a change is too small to show in `printed`.

@@ -50,7 +50,7 @@ fn append_significant(out: &mut Vec<u8>, value: f64) {
     if value == 0.0 {
         return out.push(b'0');
     }
-    let reached = POWERS.partition_point(|&power| power <= value.abs());
+    let reached = POWERS.iter().filter(|&&power| power <= value.abs()).count();
     let plain = (1..POWERS.len()).contains(&reached).then(|| POWERS.len() - 1 - reached);
     match plain.and_then(|decimals| Some((scaled(value.abs(), decimals)?, decimals))) {
         Some((units, decimals)) => {
@@ -74,6 +74,7 @@ fn append_significant(out: &mut Vec<u8>, value: f64) {
 /// `magnitude` × 10^`decimals` to the nearest whole number, ties to even, where 128 bits give it
 /// exactly. The standard library takes several times as long, and the crates that are faster
 /// print only the shortest form, which would have to be rounded a second time.
+#[inline]
 fn scaled(magnitude: f64, decimals: usize) -> Option<u64> {
     const FRACTION_BITS: u32 = f64::MANTISSA_DIGITS - 1;
     const BIAS: u32 = 1023 + FRACTION_BITS;
@@ -87,6 +88,7 @@ fn scaled(magnitude: f64, decimals: usize) -> Option<u64> {
     ((exact + nearly_half + (exact >> shift & 1)) >> shift).try_into().ok()
 }
 
+#[inline]
 fn append_fixed(out: &mut Vec<u8>, negative: bool, units: u64, decimals: usize) {
     if negative && units > 0 {
         out.push(b'-');

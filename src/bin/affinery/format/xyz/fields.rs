@@ -59,7 +59,11 @@ impl Iterator for Fields<'_> {
             Separator::Blanks => self.seek(plain, is_blank),
         };
         self.at = end + 1;
-        let field = Span::new(start, end).trimmed(self.bytes);
+        let field = Span::new(start, end);
+        if plain == start && self.separator == Separator::Blanks {
+            return Some(field);
+        }
+        let field = field.trimmed(self.bytes);
         Some(match field.of(self.bytes) {
             [b'"', .., b'"'] => Span::new(field.start() + 1, field.end() - 1).trimmed(self.bytes),
             _ => field,
