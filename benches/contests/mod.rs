@@ -1,5 +1,7 @@
 //! Contests: one job on one set of buffers, done by this library and by its peers.
 
+#[path = "../../src/bin/affinery/bench/apart.rs"]
+mod apart;
 mod engine;
 mod peers;
 mod triples;

@@ -3,6 +3,7 @@
 use affinery::meaning::Maps;
 use affinery::{Batch, SoaBuffer, Transform};
 
+use super::apart::Apart;
 use super::peers::Precision;
 use super::{Arena, Contest, Entries, Standard, camera, model, numbers, vertices};
 
@@ -18,7 +19,7 @@ pub enum Meaning {
 pub struct Triples<T> {
     len: usize,
     pub packed: Vec<[T; 3]>,
-    pub packed_out: Vec<[T; 3]>,
+    pub packed_out: Apart<[T; 3]>,
     pub planes: SoaBuffer<T>,
     pub planes_out: SoaBuffer<T>,
 }
@@ -28,7 +29,7 @@ impl<T: Precision> Arena for Triples<T> {
         Self {
             len,
             packed: Vec::new(),
-            packed_out: Vec::new(),
+            packed_out: Apart::default(),
             planes: SoaBuffer::new(),
             planes_out: SoaBuffer::new(),
         }
@@ -40,8 +41,8 @@ impl<T: Precision> Arena for Triples<T> {
             (self.planes, self.planes_out) =
                 (vertices(self.len).collect(), SoaBuffer::zeroed(self.len));
         } else if !soa && self.packed.is_empty() {
-            (self.packed, self.packed_out) =
-                (vertices(self.len).collect(), vertices(self.len).collect());
+            self.packed = vertices(self.len).collect();
+            self.packed_out = Apart::from(&self.packed, [T::default(); 3]);
         }
         match (soa, contender.contains("in-place")) {
             (true, true) => self.copy_planes(),
@@ -81,7 +82,7 @@ pub fn contest<T: Precision>(meaning: Meaning, len: usize) -> Box<dyn Contest> {
     if meaning == Meaning::Points {
         entries.add("packed/whole-call", Standard::Exact, move |data| {
             let transform: &Transform = std::hint::black_box(&transform);
-            transform.points().apply(&data.packed, &mut data.packed_out).unwrap();
+            transform.points().apply(&data.packed, &mut *data.packed_out).unwrap();
         });
     }
     entries.add("packed/memcpy", Standard::Unchanged, |data| {
@@ -98,7 +99,7 @@ fn add_ours<T: Precision>(
 ) {
     entries.add_ours("packed/*", |setting| {
         let batch = setting.of(batch);
-        move |data| batch.apply(&data.packed, &mut data.packed_out).unwrap()
+        move |data| batch.apply(&data.packed, &mut *data.packed_out).unwrap()
     });
     entries.add_ours("soa/*", |setting| {
         let batch = setting.of(batch);
@@ -106,7 +107,7 @@ fn add_ours<T: Precision>(
     });
     entries.add_ours("packed/*/in-place", |setting| {
         let batch = setting.of(batch);
-        move |data| batch.apply_in_place(&mut data.packed_out)
+        move |data| batch.apply_in_place(&mut *data.packed_out)
     });
     entries.add_ours("soa/*/in-place", |setting| {
         let batch = setting.of(batch);

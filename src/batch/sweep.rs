@@ -10,7 +10,8 @@ use crate::reference::{Reference, Rounded};
 use crate::simd::{Isa, Lanes, MAX_WIDTH, Task};
 use crate::transform::Matrix;
 
-/// Aligning the destination costs one more block, which pays from about this many.
+/// Aligning the destination costs one more block, so it waits until that is a sixteenth of the
+/// batch. Below, misaligned planes were no slower on Zen 3.
 const BLOCKS_WORTH_ALIGNING: usize = 16;
 
 /// Runs `kernel` over the whole route.

@@ -53,7 +53,8 @@ mod pool {
 
     use super::{Job, Settings, Summary, Threads};
 
-    /// The least work, in picoseconds, that is worth a thread.
+    /// The least work, in picoseconds, that is worth a thread: about twice the time that it takes to
+    /// wake one. The benchmarks hold `Auto` to `Single` at the sizes on either side.
     const WORK_PER_THREAD: u64 = 40_000_000;
 
     /// Chunks are multiples of this many vertices, which keeps their alignment alike.
@@ -61,8 +62,8 @@ mod pool {
 
     #[inline]
     pub fn share<J: Job>(job: J, settings: Settings) -> J::Summary {
-        let work =
-            (job.len() as u64).saturating_mul((job.cost() * settings.backend.slowness()) as u64);
+        let work = (job.len() as u64)
+            .saturating_mul((job.cost() * settings.backend.relative_time() / 100) as u64);
         let worthwhile = work / WORK_PER_THREAD;
         if worthwhile < 2 || settings.threads == Threads::Single {
             return job.run_here();

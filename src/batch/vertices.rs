@@ -12,6 +12,8 @@ use super::{Batch, Settings, Threads};
 use crate::simd::cache;
 use crate::{Error, Float, StridedMut, Transform, VertexLayout};
 
+/// Room for a tile and its source in any first cache. On Zen 3, 6 to 24 KiB ran alike, and less ran
+/// slower.
 const TILE_BYTES: usize = 12 << 10;
 
 /// Tiles are multiples of this many records, and so of every back end's block.
@@ -139,7 +141,7 @@ impl<T: Float> Job for Records<'_, T> {
 
     fn cost(&self) -> usize {
         // Measured as `Kernel::COST` is.
-        const PER_ATTRIBUTE: usize = 700;
+        const PER_ATTRIBUTE: usize = 1500;
         let Vertices { normal, tangent, .. } = &self.batch.meaning;
         let attributes = 1 + usize::from(normal.is_some()) + usize::from(tangent.is_some());
         attributes * PER_ATTRIBUTE * size_of::<T>() / size_of::<f32>()

@@ -33,7 +33,7 @@ pub struct Bounded<K>(pub K);
 impl<K: Kernel<3, 3, Summary = ()>> Kernel<3, 3> for Bounded<K> {
     type Summary = Bounds<f64>;
 
-    const COST: usize = K::COST + 70;
+    const COST: usize = K::COST + 170;
 
     #[inline(always)]
     fn step<V: Lanes>(self, m: &Coefficients<V>, input: [V; 3], bounds: &mut Bounds<V>) -> [V; 3] {

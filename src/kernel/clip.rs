@@ -11,7 +11,7 @@ pub struct Clip(pub DepthRange);
 impl<const I: usize> Kernel<I, 5> for Clip {
     type Summary = outcode::Summary;
 
-    const COST: usize = 400;
+    const COST: usize = 960;
 
     #[inline(always)]
     fn step<V: Lanes>(self, m: &Coefficients<V>, input: [V; I], [and, or]: &mut [V; 2]) -> [V; 5] {

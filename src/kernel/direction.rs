@@ -9,7 +9,7 @@ pub struct Direction;
 impl Kernel<3, 3> for Direction {
     type Summary = ();
 
-    const COST: usize = 140;
+    const COST: usize = 270;
 
     #[inline(always)]
     fn step<V: Lanes>(self, m: &Coefficients<V>, vector: [V; 3], (): &mut ()) -> [V; 3] {

@@ -9,7 +9,7 @@ pub struct Homogeneous;
 impl<const I: usize> Kernel<I, 4> for Homogeneous {
     type Summary = ();
 
-    const COST: usize = 220;
+    const COST: usize = 410;
 
     #[inline(always)]
     fn step<V: Lanes>(self, m: &Coefficients<V>, input: [V; I], (): &mut ()) -> [V; 4] {

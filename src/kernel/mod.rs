@@ -31,7 +31,7 @@ use crate::transform::Matrix;
 pub trait Kernel<const I: usize, const O: usize>: Copy + Send + Sync {
     type Summary: Summary;
 
-    /// Picoseconds per `f32` vertex on AVX-512 with the data in cache, from the SoA benchmarks.
+    /// Picoseconds per `f32` vertex in the SoA benchmarks at 16 Ki, with AVX2 on Zen 3.
     /// It decides from which size threads pay.
     const COST: usize;
 

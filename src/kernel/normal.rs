@@ -10,7 +10,7 @@ pub struct Normal;
 impl Kernel<3, 3> for Normal {
     type Summary = ();
 
-    const COST: usize = 500;
+    const COST: usize = 760;
 
     #[inline(always)]
     fn step<V: Lanes>(self, m: &Coefficients<V>, normal: [V; 3], (): &mut ()) -> [V; 3] {

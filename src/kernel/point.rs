@@ -10,7 +10,7 @@ pub struct Affine;
 impl Kernel<3, 3> for Affine {
     type Summary = ();
 
-    const COST: usize = 160;
+    const COST: usize = 290;
 
     #[inline(always)]
     fn step<V: Lanes>(self, m: &Coefficients<V>, point: [V; 3], (): &mut ()) -> [V; 3] {
@@ -25,7 +25,7 @@ pub struct Projective;
 impl Kernel<3, 3> for Projective {
     type Summary = ();
 
-    const COST: usize = 320;
+    const COST: usize = 500;
 
     #[inline(always)]
     fn step<V: Lanes>(self, m: &Coefficients<V>, point: [V; 3], (): &mut ()) -> [V; 3] {

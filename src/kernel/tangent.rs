@@ -10,7 +10,7 @@ pub struct Tangent;
 impl Kernel<4, 4> for Tangent {
     type Summary = ();
 
-    const COST: usize = 500;
+    const COST: usize = 830;
 
     #[inline(always)]
     fn step<V: Lanes>(self, m: &Coefficients<V>, [x, y, z, w]: [V; 4], (): &mut ()) -> [V; 4] {

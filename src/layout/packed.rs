@@ -11,7 +11,7 @@ pub struct Packed<T, const N: usize>(pub(super) *mut [T; N]);
 impl<T: Float, const N: usize> Cursor for Packed<T, N> {
     type Float = T;
 
-    const COST: usize = 80;
+    const COST: usize = 160;
 
     #[inline(always)]
     fn footprint(self) -> usize {

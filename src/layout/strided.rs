@@ -215,7 +215,7 @@ impl<T, const N: usize> Fields<T, N> {
 impl<T: Float, const N: usize> Cursor for Fields<T, N> {
     type Float = T;
 
-    const COST: usize = 220;
+    const COST: usize = 330;
 
     #[inline(always)]
     fn footprint(self) -> usize {

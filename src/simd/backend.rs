@@ -92,15 +92,16 @@ impl Backend {
         }
     }
 
-    /// Roughly how many times longer than AVX-512 it takes, from the benchmarks.
+    /// Its time for SoA points as a percentage of AVX2's, roughly. That of AVX-512 is an estimate.
     #[cfg(feature = "rayon")]
     #[inline]
-    pub(crate) const fn slowness(self) -> usize {
+    pub(crate) const fn relative_time(self) -> usize {
         match self.0 {
-            Kind::Scalar => 3,
-            Kind::Wide => 2,
+            Kind::Scalar | Kind::Wide => 190,
             #[cfg(target_arch = "x86_64")]
-            Kind::Avx2(_) | Kind::Avx512(_) => 1,
+            Kind::Avx2(_) => 100,
+            #[cfg(target_arch = "x86_64")]
+            Kind::Avx512(_) => 60,
         }
     }
 

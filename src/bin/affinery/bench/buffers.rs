@@ -6,6 +6,8 @@ use std::hint::black_box;
 use affinery::meaning::Maps;
 use affinery::{Batch, SoaBuffer, Strided, StridedMut};
 
+use super::apart::Apart;
+
 const STRIDE: usize = 32;
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
@@ -20,8 +22,8 @@ pub enum Layout {
 
 pub enum Buffers<const N: usize> {
     Soa(SoaBuffer<f32, N>, SoaBuffer<f32, N>),
-    Packed(Vec<[f32; N]>, Vec<[f32; N]>),
-    Strided(Vec<[f32; STRIDE / 4]>, Vec<[f32; STRIDE / 4]>),
+    Packed(Vec<[f32; N]>, Apart<[f32; N]>),
+    Strided(Vec<[f32; STRIDE / 4]>, Apart<[f32; STRIDE / 4]>),
 }
 
 /// Values within ±1 that follow no short pattern.
@@ -31,12 +33,24 @@ fn vertices<const N: usize>(len: usize) -> Vec<[f32; N]> {
     (0..len).map(|index| from_fn(|component| value(N * index + component))).collect()
 }
 
+fn pair<const N: usize>(len: usize) -> (Vec<[f32; N]>, Apart<[f32; N]>) {
+    let source = vertices(len);
+    let destination = Apart::from(&source, [0.0; N]);
+    (source, destination)
+}
+
 impl<const N: usize> Buffers<N> {
     pub fn new(layout: Layout, len: usize) -> Self {
         match layout {
             Layout::Soa => Self::Soa(vertices(len)[..].into(), SoaBuffer::zeroed(len)),
-            Layout::Packed => Self::Packed(vertices(len), vec![[0.0; N]; len]),
-            Layout::Strided => Self::Strided(vertices(len), vec![[0.0; _]; len]),
+            Layout::Packed => {
+                let (from, to) = pair(len);
+                Self::Packed(from, to)
+            }
+            Layout::Strided => {
+                let (from, to) = pair(len);
+                Self::Strided(from, to)
+            }
         }
     }
 
@@ -48,7 +62,7 @@ impl<const N: usize> Buffers<N> {
     pub fn apply(&mut self, batch: &Batch<impl Maps<N, N>>) {
         let outcome = match black_box(self) {
             Self::Soa(from, to) => batch.apply(&*from, to),
-            Self::Packed(from, to) => batch.apply(&*from, to),
+            Self::Packed(from, to) => batch.apply(&*from, &mut **to),
             Self::Strided(from, to) => Strided::<f32, N>::field(from, 0)
                 .and_then(|from| batch.apply(from, StridedMut::<f32, N>::field(to, 0)?)),
         };

@@ -1,5 +1,6 @@
 //! `affinery bench`
 
+mod apart;
 mod buffers;
 mod chart;
 mod measure;
@@ -41,7 +42,7 @@ pub struct Bench {
     #[arg(long, value_delimiter = ',', value_parser = threads)]
     threads: Vec<usize>,
     /// About how long to measure for
-    #[arg(long, value_parser = seconds, default_value = "8")]
+    #[arg(long, value_parser = seconds, default_value = "6")]
     seconds: Duration,
     /// Print JSON
     #[arg(long)]
