@@ -31,7 +31,7 @@ fn a_mirror_reverses_faces_of_every_form() {
 
 #[test]
 fn other_statements_pass_through() {
-    let input = "mtllib a b.mtl\no v\ng 1 2 3\nusemtl f\ns off\nvt 1 2 3\nvp 1 2 3\nl 1 2 \\\n 3\np 1 2 3\n\x1A";
+    let input = "v 0 0 0\nmtllib a b.mtl\no v\ng 1 2 3\nusemtl f\ns off\nvt 1 2 3\nvp 1 2 3\nl 1 2 \\\n 3\np 1 2 3\n\x1A";
     assert_becomes("a.obj", input, "--scale -2", input);
 }
 

@@ -66,8 +66,14 @@ fn titles_comments_blank_rows_and_nans_stay_in_place() {
         )
     };
     assert_halves(&file("2;4;6"), &file("1;2;3"));
-    assert_halves("x,y,z\n", "x,y,z\n");
-    assert_halves("", "");
+}
+
+#[test]
+fn a_file_without_rows_is_kept_with_a_warning() {
+    for input in ["", "x,y,z\n"] {
+        let (output, warning) = apply_with_warnings("a.csv", input, "--scale 2");
+        assert!(output == input.as_bytes() && warning.contains("no vertices"), "{warning}");
+    }
 }
 
 #[test]
@@ -103,6 +109,7 @@ fn an_ambiguous_file_is_refused_with_the_reason() {
         ("northing easting height\n1 2 3\n", "does not name x, y and z"),
         ("x,y,z,x\n1,2,3,4\n", "several columns"),
         ("x y z nx\n1 2 3 4\n", "no column is named ny"),
+        ("x,y,z,note\n1,2,3,\"two\nlines\"\n", "a quoted field must end"),
         ("OFF\n3 1 0\n", "another format"),
         ("Just some words.\n", "no line is a row"),
     ] {
@@ -112,7 +119,17 @@ fn an_ambiguous_file_is_refused_with_the_reason() {
 
 #[test]
 fn a_bad_row_is_refused_even_as_the_first() {
-    for row in ["1 2", "1 x 3", "x1 2 3", "P 1 2 3", "1m 2m 3m", "\u{2212}1 2 3", "1,,3"] {
+    for row in [
+        "1 2",
+        "1 x 3",
+        "x1 2 3",
+        "P 1 2 3",
+        "1m 2m 3m",
+        "\u{2212}1 2 3",
+        "1,,3",
+        "#DIV/0! 2 3",
+        "#N/A #N/A #N/A",
+    ] {
         assert_refused("a.xyz", format!("{row}\n1 2 3\n"), "--scale 2", &["line 1"]);
         assert_refused("a.xyz", format!("1 2 3\n1 2 3\n{row}\n"), "--scale 2", &["line 3"]);
     }

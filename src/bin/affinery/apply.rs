@@ -69,6 +69,9 @@ impl Apply {
         output.finish(Some(&self.input)).map_err(unwritable)?;
 
         warnings.extend(lost_precision(totals, format, medium));
+        if totals == Totals::default() && matches!(format, Format::Obj | Format::Xyz) {
+            warnings.push("there are no vertices in it".into());
+        }
         if totals.behind > 0 {
             warnings.push(format!("{} of {} points have w <= 0: they lie at or behind the eye, and their projections mean nothing", totals.behind, totals.points));
         }

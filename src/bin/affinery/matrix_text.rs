@@ -5,6 +5,7 @@ use affinery::{Convention, Transform};
 use crate::fault::quoted;
 use crate::text::encoding::{Encoding, is_text};
 use crate::text::number::{Mark, parse, parse_with_either_mark};
+use crate::text::starts_comment;
 
 /// The most bytes in a matrix file.
 pub const LIMIT: usize = 64 << 10;
@@ -49,6 +50,11 @@ pub fn read(bytes: &[u8], convention: Convention) -> Result<Transform, String> {
         let shape = format!("{} rows of {}", rows.len(), grid.len() / rows.len());
         return Err(format!("{shape} are the shape that {} takes", flag(other(convention))));
     }
+    if grid.len() == 12 && grid[8..] == [0.0, 0.0, 0.0, 1.0] && width == 4 {
+        return Err(
+            "its last row is 0 0 0 1, so one above seems to be missing; give all 16 numbers".into(),
+        );
+    }
     let mut entries = Transform::IDENTITY.to_rows(convention);
     for (row, numbers) in entries.iter_mut().zip(grid.chunks(width)) {
         row[..width].copy_from_slice(numbers);
@@ -59,8 +65,8 @@ pub fn read(bytes: &[u8], convention: Convention) -> Result<Transform, String> {
 /// The text of each row, without comments, titles and what a language wraps a matrix in.
 fn rows(text: &str) -> Vec<String> {
     let code = text.split(['\n', '\r']).map(|line| {
-        let line = line.split(['#', '%']).next().unwrap_or_default();
-        unquoted(&line.split("//").next().unwrap_or_default().replace('\u{2212}', "-"))
+        let comment = (0..line.len()).find(|&at| starts_comment(&line.as_bytes()[at..]));
+        unquoted(&line[..comment.unwrap_or(line.len())].replace('\u{2212}', "-"))
     });
     let code = code.collect::<Vec<_>>().join("\n");
     let rows: Vec<&str> = match (code.find('['), code.rfind(']')) {

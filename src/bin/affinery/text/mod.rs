@@ -57,6 +57,19 @@ pub fn is_one_of(word: &[u8], names: &[&str]) -> bool {
     names.iter().any(|name| word.eq_ignore_ascii_case(name.as_bytes()))
 }
 
+/// Whether a comment starts here. A spreadsheet's `#DIV/0!` or `#N/A` is a bad cell and no comment.
+pub fn starts_comment(text: &[u8]) -> bool {
+    match text {
+        [b'#', rest @ ..] => {
+            let is_of_code = |byte: &&u8| byte.is_ascii_uppercase() || b"/0".contains(byte);
+            let (code, after) = rest.split_at(rest.iter().take_while(is_of_code).count());
+            !matches!((code, after), (b"N/A" | b"NV", _) | ([_, ..], [b'!' | b'?', ..]))
+        }
+        [b'%', ..] | [b'/', b'/', ..] => true,
+        _ => false,
+    }
+}
+
 /// The runs of bytes between blanks.
 #[derive(Clone)]
 pub struct Words<'a> {

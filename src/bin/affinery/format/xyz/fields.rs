@@ -1,6 +1,6 @@
 //! The fields of a row.
 
-use crate::text::{Span, is_blank};
+use crate::text::{Span, is_blank, starts_comment};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Separator {
@@ -93,7 +93,7 @@ impl Kind {
         if before.iter().any(|byte| matches!(byte, b',' | b';')) {
             return Self::Row;
         }
-        if let [b'#' | b'%', ..] | [b'/', b'/', ..] = rest {
+        if starts_comment(rest) {
             return Self::Comment;
         }
         let (digits, after) =

@@ -4,7 +4,7 @@ use super::columns::Columns;
 use super::fields::{Kind, Separator, fields};
 use crate::fault::{Fault, quoted};
 use crate::text::number::parse_with_either_mark;
-use crate::text::{Span, is_blank, is_one_of, lines};
+use crate::text::{Span, is_blank, is_one_of, lines, starts_comment};
 
 #[derive(Default)]
 pub struct Preamble {
@@ -163,7 +163,10 @@ fn is_numeric(word: &[u8]) -> bool {
     let lead = word.iter().find(|byte| byte.is_ascii_alphanumeric());
     let is_date =
         word.contains(&b':') || word.iter().filter(|byte| b"-/".contains(byte)).count() == 2;
-    parse_with_either_mark(word).is_some() || lead.is_some_and(u8::is_ascii_digit) && !is_date
+    let is_bad_cell = word[0] == b'#' && !starts_comment(word);
+    parse_with_either_mark(word).is_some()
+        || is_bad_cell
+        || lead.is_some_and(u8::is_ascii_digit) && !is_date
 }
 
 fn has_three_numbers(line: &[u8]) -> bool {

@@ -30,12 +30,7 @@ impl Grammar for Rows {
             cells.clear();
             cells.extend(fields(bytes, line.text, self.separator).take(needed));
             if cells.len() < needed {
-                let message = format!(
-                    "the row {} has {} of the {needed} fields that it needs",
-                    quoted(line.text.of(bytes)),
-                    cells.len()
-                );
-                return Err(Fault::at(line.text.start(), message));
+                return Err(short_row(bytes, line.text, cells.len(), needed));
             }
             for &(attribute, [x, y, z]) in &self.columns.vectors {
                 let read = |column: usize| match parse(cells[column].of(bytes), self.mark) {
@@ -73,6 +68,18 @@ impl Rows {
         };
         Fault::at(field.start(), format!("{} in column {} {why}", quoted(word), column + 1))
     }
+}
+
+#[cold]
+fn short_row(bytes: &[u8], row: Span, fields: usize, needed: usize) -> Fault {
+    let open_quote = memchr::memchr_iter(b'"', row.of(bytes)).count() % 2 == 1;
+    let hint =
+        if open_quote { "; a quoted field must end on the line where it starts" } else { "" };
+    let message = format!(
+        "the row {} has {fields} of the {needed} fields that it needs{hint}",
+        quoted(row.of(bytes))
+    );
+    Fault::at(row.start(), message)
 }
 
 pub struct Cutter {
