@@ -10,6 +10,8 @@ use crate::text::print::Digits;
 
 const LARGE_BLOCKS: usize = 1 << 16;
 const SMALL_BLOCKS: usize = 7;
+/// This transform goes with `--double`.
+const WIDENING: Transform = Transform::uniform_scale(-2.0);
 
 fn rewrite(
     format: Format,
@@ -18,7 +20,7 @@ fn rewrite(
     block_len: usize,
 ) -> Result<(Vec<u8>, Totals), Problem> {
     let motion = Motion::new(transform);
-    let double = format == Format::Ply && motion.reshapes() && bytes.len().is_multiple_of(2);
+    let double = format == Format::Ply && transform == WIDENING;
     let request = Request {
         turn_faces: transform.mirrors(),
         reshapes: motion.reshapes(),
@@ -47,7 +49,10 @@ pub fn check_file(format: Format, bytes: &[u8]) -> bool {
     let Some((copy, before)) = in_any_blocks(Transform::IDENTITY) else { return false };
     assert_eq!(copy, bytes, "no steps changed the file");
 
-    // New numbers may leave an XYZ file's dialect open, so only the others must read again.
+    in_any_blocks(WIDENING);
+
+    // Our output must read again. Two cannot be held to that: new numbers may leave an XYZ file's
+    // dialect open, and a PLY's trailer may happen to be as long as a widened record.
     if let Some((moved, _)) = in_any_blocks(Transform::scale([-1.5, 1.0, 0.75]))
         && format != Format::Xyz
     {
