@@ -66,3 +66,11 @@ pub use layout::{
 pub use simd::Backend;
 pub use transform::{Angle, Convention, Transform};
 pub use winding::{Index, reverse_winding};
+
+/// The examples of the README and the manual, as tests.
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+#[doc = include_str!("../docs/transforms.md")]
+#[doc = include_str!("../docs/layouts.md")]
+#[doc = include_str!("../docs/accuracy.md")]
+struct Manual;
