@@ -1,11 +1,14 @@
 //! The two precisions, and which vector type carries each.
 
 use std::fmt::Debug;
-use std::ops::{Add, Div, Mul};
+use std::ops::{Add, Div, Mul, Neg, Sub};
 
 use crate::simd::{Isa, Lanes};
 
 /// The type of a coordinate: `f32` or `f64`. Sealed.
+///
+/// Generic code may rely on arithmetic, comparison, `Into<f64>` and `bytemuck::Pod`. The hidden
+/// items of this trait and of the other sealed ones are no part of the API.
 ///
 /// ```
 /// use affinery::{Float, Transform};
@@ -33,6 +36,8 @@ pub trait Real:
     + Sync
     + Into<f64>
     + Add<Output = Self>
+    + Sub<Output = Self>
+    + Neg<Output = Self>
     + Mul<Output = Self>
     + Div<Output = Self>
 {

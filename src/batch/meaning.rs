@@ -27,7 +27,7 @@ use crate::{Error, Transform, kernel};
 use sealed::{Run, Sealed};
 
 /// A meaning of one attribute. Sealed.
-pub trait Meaning: Sealed + Copy + Send + Sync {}
+pub trait Meaning: Sealed + Copy + std::fmt::Debug + Send + Sync {}
 
 /// A meaning that takes `I` components to `O`. Sealed.
 #[diagnostic::on_unimplemented(
@@ -100,7 +100,7 @@ impl Transform {
     /// For surface normals, 3 components to 3. They stay perpendicular to the surface and on the
     /// same side of it, mirrors included, and come out at unit length.
     ///
-    /// A zero normal stays zero, as does one whose surface is flattened to a line.
+    /// A zero normal stays zero, and all become zero when space is flattened to a line.
     ///
     /// ```
     /// let mut normals = [[0.6_f32, 0.0, 0.8], [0.0, 0.0, 0.0]];

@@ -19,6 +19,9 @@ use crate::kernel::Summary;
 pub enum Threads {
     /// Uses the current rayon pool where that pays; small batches never touch it. Without the
     /// `rayon` feature, the same as `Single`.
+    ///
+    /// Like any rayon call, it returns only once the pool has had a thread free for it. Beside long
+    /// or blocking jobs in that pool, choose `Single`.
     #[default]
     Auto,
     /// Stays on the calling thread, and allocates nothing.
@@ -71,8 +74,8 @@ mod pool {
         share_among(job, worthwhile.min(rayon::current_num_threads() as u64) as usize)
     }
 
-    /// Threads take chunks as they come, so one that wakes late holds nobody up. Chunks shrink
-    /// towards the end, so that all finish together.
+    /// Threads take chunks as they come, so one that wakes late gets fewer. Chunks shrink towards
+    /// the end, so that all finish together.
     #[inline(never)]
     fn share_among<J: Job>(job: J, threads: usize) -> J::Summary {
         if threads == 1 {

@@ -26,7 +26,7 @@ use crate::{Error, Float};
 /// | layout | pass |
 /// |---|---|
 /// | owned planes | `&`[`SoaBuffer`] |
-/// | your own planes | `[&[T]; N]` |
+/// | your own planes | `[&[T]; N]`, `[&Vec<T>; N]`, `[&[T; K]; N]` |
 /// | packed | `&[[T; N]]`, `&Vec<[T; N]>`, `&[[T; N]; K]` |
 /// | another library's vectors | [`vectors`]`(&slice)` |
 /// | a field of interleaved records | [`Strided`] |
@@ -50,6 +50,7 @@ pub trait Source<T: Float, const N: usize>: Readable<T, N> {}
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a destination for vertices with {N} components of `{T}`",
     note = "pass `&mut [[T; N]]`, `&mut SoaBuffer`, `[&mut [T]; N]`, `StridedMut` or `affinery::vectors_mut(&mut slice)`",
+    note = "to use a `&mut` slice more than once, pass `&mut *slice`",
     note = "to go from `f64` to `f32` or back, call `apply_mixed`"
 )]
 pub trait Destination<T: Float, const N: usize>: Writable<T, N> {}

@@ -115,5 +115,6 @@ macro_rules! packed_containers {
 packed_containers! {
     [[T; N]];
     Vec<[T; N]>;
+    Box<[[T; N]]>;
     [[T; N]; K], const K;
 }

@@ -83,24 +83,34 @@ impl<T: Float, const N: usize> Writer<N> for Planes<T, N> {
     }
 }
 
-// SAFETY: the slices are borrowed, and each holds the length that is returned.
-unsafe impl<T: Float, const N: usize> Readable<T, N> for [&[T]; N] {
-    type Cursor = Planes<T, N>;
+macro_rules! plane_containers {
+    ($($container:ty $(, const $count:ident)?;)*) => {$(
+        // SAFETY: the slices are borrowed, and each holds the length that is returned.
+        unsafe impl<T: Float, const N: usize $(, const $count: usize)?> Readable<T, N> for [&$container; N] {
+            type Cursor = Planes<T, N>;
 
-    #[inline]
-    fn open(self) -> Result<(Planes<T, N>, usize), Error> {
-        Planes::equally_long(self.map(|plane| std::ptr::from_ref(plane).cast_mut()))
-    }
+            #[inline]
+            fn open(self) -> Result<(Planes<T, N>, usize), Error> {
+                Planes::equally_long(self.map(|plane| std::ptr::from_ref(&plane[..]).cast_mut()))
+            }
+        }
+
+        // SAFETY: the slices are borrowed exclusively, and each holds the length that is returned.
+        unsafe impl<T: Float, const N: usize $(, const $count: usize)?> Writable<T, N> for [&mut $container; N] {
+            type Cursor = Planes<T, N>;
+
+            #[inline]
+            fn open_mut(self) -> Result<(Planes<T, N>, usize), Error> {
+                Planes::equally_long(self.map(|plane| std::ptr::from_mut(&mut plane[..])))
+            }
+        }
+    )*};
 }
 
-// SAFETY: the slices are borrowed exclusively, and each holds the length that is returned.
-unsafe impl<T: Float, const N: usize> Writable<T, N> for [&mut [T]; N] {
-    type Cursor = Planes<T, N>;
-
-    #[inline]
-    fn open_mut(self) -> Result<(Planes<T, N>, usize), Error> {
-        Planes::equally_long(self.map(std::ptr::from_mut))
-    }
+plane_containers! {
+    [T];
+    Vec<T>;
+    [T; K], const K;
 }
 
 // SAFETY: the planes are borrowed for as long as the buffer is.

@@ -235,6 +235,27 @@ impl<T: Float, const N: usize> From<&[[T; N]]> for SoaBuffer<T, N> {
     }
 }
 
+impl<T: Float, const N: usize> From<&Vec<[T; N]>> for SoaBuffer<T, N> {
+    fn from(vertices: &Vec<[T; N]>) -> Self {
+        vertices[..].into()
+    }
+}
+
+impl<T: Float, const N: usize, const K: usize> From<&[[T; N]; K]> for SoaBuffer<T, N> {
+    fn from(vertices: &[[T; N]; K]) -> Self {
+        vertices[..].into()
+    }
+}
+
+impl<T: Float, const N: usize> IntoIterator for SoaBuffer<T, N> {
+    type Item = [T; N];
+    type IntoIter = std::vec::IntoIter<[T; N]>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        self.to_vec().into_iter()
+    }
+}
+
 impl<'a, T: Float, const N: usize> IntoIterator for &'a SoaBuffer<T, N> {
     type Item = [T; N];
     type IntoIter = SoaIter<'a, T, N>;

@@ -6,7 +6,7 @@ use std::marker::PhantomData;
 use bytemuck::Pod;
 
 use super::{Cursor, Readable, Reader, Writable, Writer, prefetch_bytes};
-use crate::simd::Transfer;
+use crate::simd::{Transfer, cache};
 use crate::{Error, Float};
 
 /// A field of `N` values of `T`, in native byte order, in each of a run of records.
@@ -144,8 +144,32 @@ impl<'a, T: Float, const N: usize> StridedMut<'a, T, N> {
     }
 }
 
-macro_rules! debug_without_bytes {
+macro_rules! shared_items {
     ($($name:ident)*) => {$(
+        impl<T, const N: usize> $name<'_, T, N> {
+            /// The number of fields.
+            #[must_use]
+            pub const fn len(&self) -> usize {
+                self.run.count
+            }
+
+            /// Whether there are no fields.
+            #[must_use]
+            pub const fn is_empty(&self) -> bool {
+                self.run.count == 0
+            }
+        }
+
+        // SAFETY: the run was checked against these bytes, which the borrow keeps from being written.
+        unsafe impl<T: Float, const N: usize> Readable<T, N> for &$name<'_, T, N> {
+            type Cursor = Fields<T, N>;
+
+            #[inline]
+            fn open(self) -> Result<(Fields<T, N>, usize), Error> {
+                Ok(self.run.cursor(self.bytes.as_ptr().cast_mut()))
+            }
+        }
+
         impl<T, const N: usize> fmt::Debug for $name<'_, T, N> {
             fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
                 f.debug_struct(stringify!($name))
@@ -158,7 +182,7 @@ macro_rules! debug_without_bytes {
     )*};
 }
 
-debug_without_bytes!(Strided StridedMut);
+shared_items!(Strided StridedMut);
 
 // SAFETY: the run was checked against these borrowed bytes.
 unsafe impl<T: Float, const N: usize> Readable<T, N> for Strided<'_, T, N> {
@@ -219,7 +243,7 @@ impl<T: Float, const N: usize> Cursor for Fields<T, N> {
 
     #[inline(always)]
     fn footprint(self) -> usize {
-        self.stride.min(crate::simd::cache::LINE)
+        self.stride.min(cache::LINE)
     }
     #[inline(always)]
     fn skip(self, count: usize) -> Self {
@@ -227,7 +251,13 @@ impl<T: Float, const N: usize> Cursor for Fields<T, N> {
     }
     #[inline(always)]
     fn prefetch(self, index: usize, width: usize) {
-        prefetch_bytes(self.at(index).cast(), width * self.footprint());
+        if self.stride <= cache::LINE {
+            prefetch_bytes(self.at(index).cast(), width * self.stride);
+        } else {
+            for vertex in index..index + width {
+                cache::prefetch(self.at(vertex).cast());
+            }
+        }
     }
 }
 

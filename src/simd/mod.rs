@@ -1,6 +1,6 @@
 //! Vector lanes behind one small trait, a file per instruction set, and the choice between them.
 //!
-//! Everything that a back end's entry point reaches is `#[inline(always)]` and free of closures.
+//! All vector code below a back end's entry point is `#[inline(always)]`, and none is in a closure.
 //! A call that is left standing is compiled for the baseline CPU, and silently runs slowly.
 //! Loops over a block's vectors count indices: some iterator adapters keep them from unrolling,
 //! which sends every vector through the stack.

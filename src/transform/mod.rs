@@ -65,7 +65,14 @@ impl Transform {
     /// ```
     pub fn then(self, next: Self) -> Self {
         let columns = transpose(self.rows);
-        Self { rows: next.rows.map(|row| columns.map(|column| dot(row, column))) }
+        let entry = |row, index| {
+            if index < 3 {
+                dot_without_noise(row, columns[index])
+            } else {
+                dot(row, columns[index])
+            }
+        };
+        Self { rows: next.rows.map(|row| from_fn(|index| entry(row, index))) }
     }
 
     /// The transform that undoes this one. The inverse of an affine transform is exactly affine.
@@ -180,6 +187,13 @@ fn transpose<const N: usize>(rows: [[f64; N]; N]) -> [[f64; N]; N] {
 /// Starts from +0, so that no entry of a product is -0.
 fn dot<const N: usize>(a: [f64; N], b: [f64; N]) -> f64 {
     a.into_iter().zip(b).fold(0.0, |sum, (a, b)| sum + a * b)
+}
+
+/// As `dot`, but zero where the products cancel to within their own rounding. Such a residue would
+/// pass for a tiny scale, with a sign of its own, where a transform really flattens.
+fn dot_without_noise<const N: usize>(a: [f64; N], b: [f64; N]) -> f64 {
+    let (sum, size) = (dot(a, b), dot(a.map(f64::abs), b.map(f64::abs)));
+    if sum.abs() < 4.0 * f64::EPSILON * size { 0.0 } else { sum }
 }
 
 fn require_finite(values: &[f64], what: &'static str) -> Result<(), Error> {

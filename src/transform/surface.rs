@@ -3,11 +3,11 @@
 use std::array::from_fn;
 
 use super::scaling::level;
-use super::{Linear, Matrix, Transform};
+use super::{Linear, Matrix, Transform, dot_without_noise};
 use crate::Error;
 
 /// Entries stay below 2 to this power. At a quarter, a sum of three products with finite inputs
-/// cannot overflow, so a NaN in a result always comes from the input.
+/// cannot overflow, so with a finite matrix a NaN in a result always comes from the input.
 const ENTRY_LIMIT: i32 = -2;
 
 impl Transform {
@@ -18,7 +18,8 @@ impl Transform {
         let rows = levelled(self.linear());
         let cofactor = |i: usize, j: usize| {
             let (a, b) = (rows[(i + 1) % 3], rows[(i + 2) % 3]);
-            a[(j + 1) % 3] * b[(j + 2) % 3] - a[(j + 2) % 3] * b[(j + 1) % 3]
+            let (next, last) = ((j + 1) % 3, (j + 2) % 3);
+            dot_without_noise([a[next], -a[last]], [b[last], b[next]])
         };
         let cofactors = from_fn(|i| from_fn(|j| sign * cofactor(i, j) + 0.0));
         Ok(Self::affine(levelled(cofactors), [0.0; 3]).rows)

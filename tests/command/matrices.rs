@@ -80,6 +80,7 @@ fn bad_matrix_files_are_refused_with_the_reason() {
         ("1 0 0 0 0\n1 0 0\n0 0 1 0\n", "one row has 5"),
         ("#DIV/0!,0,0,0\n0,1,0,0\n0,0,1,0\n0,0,0,1\n", "`#DIV/0!`"),
         ("? ? ? ?\n0 1 0 0\n0 0 1 0\n0 0 0 1\n", "missing"),
+        ("1 0 0; 0 1 0; 0 0 1; 3 4 5", "--row-vector-matrix"),
         ("nan 0 0 0\n0 1 0 0\n0 0 1 0\n", "`nan`"),
         ("1,5 0 0 1,5 0 1,5 0 0 0 0 1,5 0", "decimals"),
         ("\u{93}NUMPY\u{1}\0v\0{", "savetxt"),

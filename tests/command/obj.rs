@@ -56,11 +56,19 @@ fn a_line_may_be_longer_than_a_block_but_not_than_the_limit() {
 
 #[test]
 fn damaged_geometry_is_never_passed_through() {
-    for line in
-        ["v 1 2", "v 1 2 3.1+e2", "v1 2 3", "\u{FEFF}v 1 2 3", "v\u{A0}1 2 3", "4 5 6", "f 1 2 x"]
-    {
+    for line in [
+        "v 1 2",
+        "v 1 2 3.1+e2",
+        "v1 2 3",
+        "\u{FEFF}v 1 2 3",
+        "v\u{A0}1 2 3",
+        "4 5 6",
+        "f 1 2 x",
+        "v 1 2 3 v 4 5 6",
+    ] {
         assert_refused("a.obj", format!("v 1 2 3\r\n{line}\r\n"), "--scale 2", &["line 2"]);
     }
+    assert_refused("a.obj", "v 1 2 3\nf 1 2", "", &["line 2", "ends within a face"]);
     assert_refused("a.obj", b"\x64\x86\x05\0\0\0\x01\x02", "", &["not OBJ text"]);
 }
 

@@ -43,6 +43,13 @@ fn lists_for_each_corner_follow_their_corners() {
 }
 
 #[test]
+fn the_channels_of_one_colour_are_no_corners() {
+    let header =
+        "element face 1\nproperty list uchar int vertex_indices\nproperty list uchar uchar rgb\n";
+    assert_body(header, "3 0 1 2 3 255 128 0\n", "--mirror x", "3 0 2 1 3 255 128 0\n");
+}
+
+#[test]
 fn strips_turn_over_whatever_their_length() {
     let header = "element tristrips 1\nproperty list int int vertex_indices\n";
     assert_body(

@@ -20,6 +20,7 @@ fn every_separator_is_kept() {
             &["1", "2.5", "-4", "255\n"].join(separator),
         );
     }
+    assert_halves("2,4,6,oak 1 2 3 4 5\n", "1,2,3,oak 1 2 3 4 5\n");
     assert_halves("2\t4\t6\n 2 4  6\n", "1\t2\t3\n 1 2  3\n");
 }
 
@@ -47,6 +48,8 @@ fn a_header_names_the_columns_in_any_order_and_case() {
         ("# Columns: t x y z", "9 1 2 3", "9 -2 1 3"),
         ("normal_x normal_y normal_z X [m] Y [m] Z [m]", "1 0 0 1 2 3", "0 1 0 -2 1 3"),
         ("# x, y and z are in metres", "1 2 3", "-2 1 3"),
+        ("X,Y,Z,Normal (X),normal[1],Normals:2", "1,2,3,1,0,0", "-2,1,3,0,1,0"),
+        ("id x_m y_m z_m\n- m m m", "7 1 2 3", "7 -2 1 3"),
         ("x y z", "1 2 3 99", "-2 1 3 99"),
     ] {
         assert_becomes(
@@ -99,6 +102,18 @@ fn normals_without_names_are_kept_with_a_warning_until_named() {
 }
 
 #[test]
+fn doubtful_columns_get_a_warning_with_the_flag_to_pass() {
+    for (input, flag) in [
+        ("1 2 3 255 9 9 0.6 0.8 0\n", "x,y,z,_,_,_,nx,ny,nz"),
+        ("id,x,y,z,i,j,k\n7,1,2,3,0,0,1\n", "_,x,y,z,nx,ny,nz"),
+        ("x y z\n1 1.5 2.5 3.5\n2 1.5 2.5 3.5\n", "id,x,y,z"),
+    ] {
+        let (_, warning) = apply_with_warnings("a.txt", input, "--scale 2");
+        assert!(warning.contains(&format!("--columns {flag}")), "{warning}");
+    }
+}
+
+#[test]
 fn an_ambiguous_file_is_refused_with_the_reason() {
     for (input, why) in [
         ("1,234\t2,500\t3\n", "decimals or thousands"),
@@ -110,6 +125,12 @@ fn an_ambiguous_file_is_refused_with_the_reason() {
         ("x,y,z,x\n1,2,3,4\n", "several columns"),
         ("x y z nx\n1 2 3 4\n", "no column is named ny"),
         ("x,y,z,note\n1,2,3,\"two\nlines\"\n", "a quoted field must end"),
+        ("Center X,Center Y,Center Z,R,G,B\n1,2,3,4,5,6\n", "no column is named x"),
+        ("# id x y z in metres\n7 1 2 3\n", "names 6 columns"),
+        ("#id,E,N,H\n7,1,2,3\n", "does not name"),
+        ("Pt E N H\nunits: metres\n7 1 2 3\n", "does not name"),
+        ("x,y,z\n1,2,3\n1,000.5,2,3\n", "more than the header's 3"),
+        ("ncols 3\nnrows 1\n1 2 3\n", "another format"),
         ("OFF\n3 1 0\n", "another format"),
         ("Just some words.\n", "no line is a row"),
     ] {
@@ -127,6 +148,7 @@ fn a_bad_row_is_refused_even_as_the_first() {
         "1m 2m 3m",
         "\u{2212}1 2 3",
         "1,,3",
+        "NA 2 NA",
         "#DIV/0! 2 3",
         "#N/A #N/A #N/A",
     ] {

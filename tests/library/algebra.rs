@@ -134,6 +134,26 @@ fn a_flattening_is_singular_even_behind_rounded_rotations() {
 }
 
 #[test]
+fn rounding_noise_gives_a_flattening_no_side() {
+    let about_x = |degrees: i32| Transform::rotation_x(Angle::degrees(degrees.into()));
+    let about_z = |degrees: i32| Transform::rotation_z(Angle::degrees(degrees.into()));
+    for degrees in 1..90 {
+        let flat = about_x(degrees).then(Transform::scale([1.0, 1.0, 0.0]));
+        let there_and_back = flat.then(about_x(-degrees)).then(about_x(degrees));
+        assert_eq!(there_and_back.inverse(), Err(Error::Singular), "{degrees} degrees");
+
+        let line = about_z(degrees).then(Transform::scale([1.0, 0.0, 0.0])).then(about_z(20));
+        let mut normals = [[0.0, 0.0, 1.0]];
+        line.normals().unwrap().apply_in_place(&mut normals);
+        assert_eq!(normals, [[0.0; 3]], "{degrees} degrees");
+    }
+    let axes = [[1.0, 3.0, 1.0], [1.0, 3.0, 3.0], [0.0, 1.0, 2.0]];
+    assert!(!Transform::scale_along(axes, [1.0, 1.0, 0.0]).unwrap().mirrors());
+    let shift = |x: f64| Transform::translation([x, 0.0, 0.0]);
+    assert_eq!(shift(1e16 + 2.0).then(shift(-1e16)), shift(2.0));
+}
+
+#[test]
 fn impossible_arguments_are_errors_that_name_the_cause() {
     let dependent = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [1.0, 1.0, 0.0]];
     let cases = [

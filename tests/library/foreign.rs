@@ -124,3 +124,15 @@ fn a_field_of_the_users_own_struct_is_found_by_its_offset() {
     Transform::uniform_scale(2.0).points().apply(from, to).unwrap();
     assert_eq!(moved, [Vertex { position: [2.0, 4.0, 6.0], ..vertex }; 40]);
 }
+
+#[test]
+fn buffers_go_in_as_users_hold_them() {
+    let double = Transform::uniform_scale(2.0).points();
+    let (mut x, mut y, mut z) = (vec![1.0_f32], vec![2.0], vec![3.0]);
+    double.apply_in_place([&mut x, &mut y, &mut z]);
+    let mut boxed: Box<[[f32; 3]]> = Box::new([[0.0; 3]]);
+    double.apply([&x, &y, &z], &mut boxed).unwrap();
+    let mut field = StridedMut::<f32, 3>::field(&mut boxed, 0).unwrap();
+    double.apply_in_place(&mut field);
+    assert_eq!((field.len(), double.bounds(&field).unwrap().max), (1, [16.0, 32.0, 48.0]));
+}

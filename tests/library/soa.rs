@@ -33,7 +33,8 @@ fn it_behaves_as_a_vec_of_vertices_does() {
         assert_eq!(buffer.to_vec(), model);
     }
     assert!(buffer.iter().rev().eq(model.iter().rev().copied()));
-    assert_eq!(buffer.clone(), SoaBuffer::from(&model[..]));
+    assert_eq!(buffer, SoaBuffer::from(&model));
+    assert!(buffer.clone().into_iter().eq(model));
     buffer.clear();
     assert!(buffer.is_empty());
 }

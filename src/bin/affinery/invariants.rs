@@ -129,7 +129,10 @@ mod tests {
         let facet = "facet normal 0 0 1\nouter loop\nvertex 0 0 0\nvertex 1 0 0\nvertex 0 1 0\nendloop\nendfacet\n";
         let text = format!("solid a\n{facet}endsolid a\nsolid\n{facet}endsolid");
         let binary = [&[b' '; 80][..], &[2, 0, 0, 0], &[0x3F; 100]].concat();
-        damage(&[text.as_bytes(), &binary], |bytes| check_file(Format::Stl, bytes));
+        let joined = text.replace("a\nsolid\n", "solid ");
+        damage(&[text.as_bytes(), joined.as_bytes(), &binary], |bytes| {
+            check_file(Format::Stl, bytes)
+        });
     }
 
     #[test]

@@ -75,6 +75,10 @@ fn rows(text: &str) -> Vec<String> {
         }
         _ => code.lines().skip_while(|line| !has_number(line)).collect(),
     };
+    // MATLAB ends rows with semicolons, where a spreadsheet parts numbers with them.
+    let parts: Vec<&str> = rows.iter().flat_map(|row| row.split([';', '\n'])).collect();
+    let is_row = |part: &&str| matches!(words(part, Mark::Point).count(), 0 | 3..);
+    let rows = if code.contains(';') && parts.iter().all(is_row) { parts } else { rows };
     rows.into_iter()
         .filter(|row| words(row, Mark::Point).next().is_some())
         .map(str::to_owned)

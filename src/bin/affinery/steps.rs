@@ -139,7 +139,11 @@ impl Steps {
         let transposed = self.steps.iter().find_map(|step| match *step {
             Step::Matrix(matrix, convention) if !matrix.is_affine() => {
                 let other = matrix_text::other(convention);
-                Transform::from_rows(matrix.to_rows(convention), other).is_affine().then_some(other)
+                let is_noise = matrix.to_rows(Convention::ColumnVector)[3][..3]
+                    .iter()
+                    .all(|entry| entry.abs() < 1e-9);
+                (!is_noise && Transform::from_rows(matrix.to_rows(convention), other).is_affine())
+                    .then_some(other)
             }
             _ => None,
         });

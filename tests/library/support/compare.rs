@@ -18,11 +18,19 @@ pub struct Case {
     pub to: (Layout, Place),
 }
 
+/// Under an emulator, which is there for one back end and is slow, the others and most long cases
+/// are left out.
+fn is_emulated() -> bool {
+    std::env::var_os("AFFINERY_EMULATED").is_some()
+}
+
 /// Every back end with every pair of layouts, at these places.
 pub fn cases(from: Place, to: Place) -> Vec<Case> {
+    let emulated = is_emulated();
+    let backends = Backend::available().filter(|&backend| !emulated || backend == Backend::best());
     let pairs = LAYOUTS.into_iter().flat_map(|a| LAYOUTS.map(|b| ((a, from), (b, to))));
     pairs
-        .flat_map(|(from, to)| Backend::available().map(move |backend| Case { backend, from, to }))
+        .flat_map(|(from, to)| backends.clone().map(move |backend| Case { backend, from, to }))
         .collect()
 }
 
@@ -34,7 +42,8 @@ pub fn lengths_and_cases() -> impl Iterator<Item = (usize, Vec<Case>)> {
         (len, [cases(FIRST, Place::Last), cases(Place::Last, FIRST), cases(gap, gap)].concat())
     });
     let long = (0..BLOCK).map(|tail| {
-        let misaligned = (0..BLOCK).flat_map(|gap| {
+        let gaps = (0..BLOCK).filter(|&gap| !is_emulated() || gap == 3 * tail % BLOCK);
+        let misaligned = gaps.flat_map(|gap| {
             let from = Place::After { gap: (gap + tail) % BLOCK, skew: gap % 3 };
             cases(from, Place::After { gap, skew: tail % 2 })
         });

@@ -96,13 +96,16 @@ impl Statements {
         let fault = |message: String| Err(Fault::at(keyword.start(), message));
         match Kind::of(keyword.of(bytes)) {
             Kind::Vector(attribute) => {
-                let &[x, y, z, ..] = arguments else {
+                let &[x, y, z, ref rest @ ..] = arguments else {
                     return fault(format!(
                         "{} has {} of its 3 numbers",
                         quoted(keyword.of(bytes)),
                         arguments.len()
                     ));
                 };
+                if rest.iter().any(|word| Kind::of(word.of(bytes)) != Kind::Other) {
+                    return fault("two statements share this line".into());
+                }
                 let read = |span| number::read(bytes, span).map(|value| Number::real(span, value));
                 found.vector(attribute, [read(x)?, read(y)?, read(z)?]);
             }
@@ -117,6 +120,11 @@ impl Statements {
                         "{} is no corner of a face, such as 7 or 7/2/5",
                         quoted(word)
                     ));
+                }
+                if arguments.len() < 3
+                    && !bytes[keyword.end()..].iter().any(|byte| b"\r\n".contains(byte))
+                {
+                    return fault("the file ends within a face".into());
                 }
                 found.faces += 1;
                 if self.turn_faces {

@@ -8,7 +8,7 @@ use super::roles::{Roles, Turn};
 use crate::fault::Fault;
 use crate::format::found::Number;
 use crate::format::{Attribute, Endian, Found, Grammar, Medium, Scalar, Table};
-use crate::text::Span;
+use crate::text::{Span, is_one_of};
 
 pub struct Records {
     pub element: Element,
@@ -63,6 +63,12 @@ impl Records {
         let in_vector =
             |index| self.roles.vectors.iter().any(|(_, indices)| indices.contains(&index));
         let wanted: Vec<bool> = (0..properties.len()).map(in_vector).collect();
+        let is_colour =
+            |name: &str| is_one_of(name.as_bytes(), &["rgb", "rgba", "color", "colour"]);
+        let colours: Vec<bool> = properties
+            .iter()
+            .filter_map(|property| property.list.map(|_| is_colour(&property.name)))
+            .collect();
         let (mut numbers, mut lists) = (vec![Number::ZERO; properties.len()], Lists::default());
 
         while cells.begin() {
@@ -96,7 +102,7 @@ impl Records {
             }
             found.faces += u64::from(self.roles.is_face);
             match self.roles.turn {
-                Some(Turn::Polygon { list }) => lists.turn_polygon(list, found),
+                Some(Turn::Polygon { list }) => lists.turn_polygon(list, &colours, found),
                 Some(Turn::Strips { index, count }) => {
                     lists.turn_strips(&cells, bytes, index, count, found)?
                 }
@@ -108,11 +114,13 @@ impl Records {
 }
 
 impl Lists {
-    /// Any list with the same number of items for each corner goes with the corners.
-    fn turn_polygon(&self, corner_list: usize, found: &mut Found) {
+    /// Any list with the same number of items for each corner goes with the corners, unless it is
+    /// the channels of one colour.
+    fn turn_polygon(&self, corner_list: usize, colours: &[bool], found: &mut Found) {
         let corners = self.lists[corner_list].1.len();
-        for (_, range) in &self.lists {
-            if !range.is_empty() && range.len().is_multiple_of(corners) {
+        for ((_, range), &is_colour) in self.lists.iter().zip(colours) {
+            let is_one_colour = is_colour && range.len() <= 4;
+            if !range.is_empty() && !is_one_colour && range.len().is_multiple_of(corners) {
                 found.turn_polygon(&self.items[range.clone()], range.len() / corners);
             }
         }

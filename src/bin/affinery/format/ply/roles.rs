@@ -5,7 +5,11 @@ use crate::fault::Fault;
 use crate::format::{Attribute, Request, Scalar};
 
 const POINT: [&[&str]; 3] = [&["x"], &["y"], &["z"]];
-const NORMAL: [&[&str]; 3] = [&["nx", "normal_x"], &["ny", "normal_y"], &["nz", "normal_z"]];
+const NORMAL: [&[&str]; 3] = [
+    &["nx", "normal_x", "normalx"],
+    &["ny", "normal_y", "normaly"],
+    &["nz", "normal_z", "normalz"],
+];
 
 pub struct Roles {
     /// The indices of the three properties of each vector.

@@ -17,9 +17,10 @@ fn claimed_facets(head: &[u8]) -> Option<u64> {
     Some(u32::from_le_bytes(*head.get(..HEADER)?.last_chunk()?).into())
 }
 
-/// Whether a file is exactly as long as its count says, whatever its first word.
+/// Whether a file has room for just the facets that it counts, whatever its first word.
 pub fn has_length(head: &[u8], len: Option<u64>) -> bool {
-    claimed_facets(head).is_some_and(|facets| Some(HEADER as u64 + FACET as u64 * facets) == len)
+    let room = len.and_then(|len| len.checked_sub(HEADER as u64)).map(|len| len / FACET as u64);
+    room.is_some() && room == claimed_facets(head)
 }
 
 pub fn open(head: Window, request: &Request) -> Result<Opened, Fault> {

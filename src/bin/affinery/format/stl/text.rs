@@ -35,10 +35,12 @@ impl Scanner for Cutter {
             word.is_some_and(|word| is_one_of(word.of(bytes), names))
         };
         let end = lines::backwards(bytes).find(|line| {
-            let mut words = words(bytes, line.text);
-            window.last
-                || is(words.clone().last(), &["endfacet"])
-                || is(words.next(), &["endsolid"])
+            let words = || words(bytes, line.text);
+            // The next solid may start on the line that ends this one.
+            let ends_solid = || {
+                is(words().next(), &["endsolid"]) && !words().any(|word| is(Some(word), &["facet"]))
+            };
+            window.last || is(words().last(), &["endfacet"]) || ends_solid()
         });
         let block = &bytes[..end.map_or(0, |line| line.next)];
         if let Some(line) =

@@ -25,25 +25,9 @@ impl Columns {
 
     /// Whether a word is commonly the name of a column.
     pub fn is_name(word: &str) -> bool {
-        const USUAL: [&str; 16] = [
-            "id",
-            "index",
-            "name",
-            "time",
-            "intensity",
-            "red",
-            "easting",
-            "northing",
-            "east",
-            "north",
-            "elevation",
-            "height",
-            "lat",
-            "lon",
-            "latitude",
-            "longitude",
-        ];
-        role(word).is_some() || USUAL.contains(&&*simplified(word))
+        const USUAL: &str = "id index name nr pt pointid time intensity red easting northing east north \
+                             elevation height lat lon latitude longitude";
+        role(word).is_some() || USUAL.split(' ').any(|usual| usual == simplified(word))
     }
 
     pub fn named(names: Vec<String>) -> Result<Self, String> {
@@ -64,6 +48,10 @@ impl Columns {
             vectors.push((attribute, [single(0)?, single(1)?, single(2)?]));
         }
         Ok(Self { names, vectors })
+    }
+
+    pub fn holds_vector(&self, column: usize) -> bool {
+        self.vectors.iter().any(|(_, columns)| columns.contains(&column))
     }
 
     /// The number of fields that a row must have.
@@ -88,23 +76,25 @@ impl FromStr for Columns {
 
 /// The letters and digits of a name in lower case, without a unit in brackets.
 fn simplified(name: &str) -> String {
-    let bare = name.split(['(', '[']).next().unwrap_or_default();
-    bare.chars()
-        .filter(char::is_ascii_alphanumeric)
-        .map(|letter| letter.to_ascii_lowercase())
-        .collect()
+    let name = name.to_ascii_lowercase();
+    let (bare, bracketed) = name.split_once(['(', '[']).unwrap_or((&name, ""));
+    let axis = if bracketed.starts_with(['x', 'y', 'z', '0', '1', '2']) { bracketed } else { "" };
+    bare.chars().chain(axis.chars()).filter(char::is_ascii_alphanumeric).collect()
 }
 
 fn role(name: &str) -> Option<(Attribute, usize)> {
     let name = simplified(name);
-    AXES.iter().enumerate().find_map(|(index, axis)| {
-        match name
-            .strip_suffix(axis)
-            .or_else(|| name.strip_prefix(axis).filter(|rest| rest.len() > 1))?
-        {
-            "" | "pos" | "position" | "point" | "coord" => Some((Attribute::Point, index)),
-            "n" | "norm" | "normal" => Some((Attribute::Normal, index)),
-            _ => None,
-        }
+    (0..3).find_map(|axis| {
+        let numbered = name.strip_suffix(["0", "1", "2"][axis]).filter(|rest| rest.len() > 2);
+        let attribute =
+            match (name.strip_suffix(AXES[axis]).or(numbered), name.strip_prefix(AXES[axis])) {
+                (Some("" | "pos" | "position" | "point" | "points" | "coord"), _)
+                | (_, Some("pos" | "coord" | "m" | "mm" | "ft")) => Attribute::Point,
+                (Some("n" | "norm" | "normal" | "normals"), _) | (_, Some("norm" | "normal")) => {
+                    Attribute::Normal
+                }
+                _ => return None,
+            };
+        Some((attribute, axis))
     })
 }

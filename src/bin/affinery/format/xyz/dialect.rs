@@ -6,12 +6,14 @@ use crate::fault::{Fault, quoted};
 use crate::text::Span;
 use crate::text::number::{Mark, parse, parse_with_either_mark};
 
-/// The separator that finds the most numbers.
+/// The separator that finds the most numbers, up to three in a row.
 pub fn separator(bytes: &[u8], rows: &[Span]) -> Separator {
     const TAB: Separator = Separator::Byte(b'\t');
     let numbers = |separator: &Separator| {
-        let all = rows.iter().flat_map(|&row| fields(bytes, row, *separator));
-        all.filter(|field| parse_with_either_mark(field.of(bytes)).is_some()).count()
+        let is_number = |field: &Span| parse_with_either_mark(field.of(bytes)).is_some();
+        rows.iter()
+            .flat_map(|&row| fields(bytes, row, *separator).filter(is_number).take(3))
+            .count()
     };
     let used = |separator: &Separator| match (*separator, rows.first()) {
         // Tabs that only line columns up leave empty fields between them.
@@ -32,9 +34,9 @@ pub fn mark(
     columns: &Columns,
 ) -> Result<Mark, Fault> {
     let cells = rows.iter().flat_map(|&row| fields(bytes, row, separator).enumerate());
-    let is_ours =
-        |column: usize| columns.vectors.iter().any(|(_, columns)| columns.contains(&column));
-    let ours = cells.clone().filter(|&(column, _)| is_ours(column)).map(|(_, field)| field);
+
+    let ours =
+        cells.clone().filter(|&(column, _)| columns.holds_vector(column)).map(|(_, field)| field);
     let mark_of = |field: Span| {
         let word = field.of(bytes);
         let has =
@@ -65,20 +67,4 @@ fn may_be_grouped(word: &[u8]) -> bool {
     let Some(comma) = word.iter().position(|&byte| byte == b',') else { return true };
     let whole = word[..comma].strip_prefix(b"-").unwrap_or(&word[..comma]);
     word.len() == comma + 4 && (1..=3).contains(&whole.len()) && whole[0] != b'0'
-}
-
-/// Whether the fourth to sixth fields have unit length wherever they are not zero.
-pub fn has_unnamed_normals(bytes: &[u8], rows: &[Span], separator: Separator, mark: Mark) -> bool {
-    let square = |&row: &Span| {
-        let mut parts =
-            fields(bytes, row, separator).skip(3).map(|field| parse(field.of(bytes), mark));
-        (0..3).map(|_| Some(parts.next()??.powi(2))).sum::<Option<f64>>()
-    };
-    let mut squares = rows
-        .iter()
-        .map(square)
-        .filter(|square| !square.is_some_and(|square| square == 0.0 || square.is_nan()))
-        .peekable();
-    squares.peek().is_some()
-        && squares.all(|square| square.is_some_and(|square| (square - 1.0).abs() < 0.03))
 }

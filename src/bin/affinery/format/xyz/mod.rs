@@ -2,6 +2,7 @@
 
 mod columns;
 mod dialect;
+mod doubts;
 mod fields;
 mod preamble;
 mod rows;
@@ -16,7 +17,7 @@ use fields::{Kind, Separator};
 use preamble::Preamble;
 use rows::{Cutter, Rows};
 
-/// Rows that choose the separator, and that are searched for normals without a name.
+/// Rows that choose the separator, and that are searched for doubts.
 const SAMPLED_ROWS: usize = 200;
 
 pub fn open(head: Window, request: &Request) -> Result<Opened, Fault> {
@@ -42,7 +43,7 @@ pub fn open(head: Window, request: &Request) -> Result<Opened, Fault> {
         (None, Some(&row)) => preamble.columns(bytes, row, separator)?,
         (columns, _) => columns.clone(),
     };
-    let is_named = named.is_some();
+    let has_header = named.is_some() && request.columns.is_none();
     let columns = named.unwrap_or_else(Columns::first_three);
     let mark = if request.decimal_comma {
         Mark::Comma
@@ -55,11 +56,12 @@ pub fn open(head: Window, request: &Request) -> Result<Opened, Fault> {
         quote: mark == Mark::Comma && separator == Separator::Byte(b','),
     });
     outline.properties.clone_from(&columns.names);
-    if !is_named && dialect::has_unnamed_normals(bytes, sample, separator, mark) {
-        let warning = "columns 4 to 6 look like unit normals, but nothing names them, so they are kept as they are; \
-                       to transform them, pass --columns x,y,z,nx,ny,nz";
-        outline.warnings.push(warning.into());
+    // Between commas, a field too many may be half a number.
+    let most_fields =
+        (has_header && separator == Separator::Byte(b',')).then_some(columns.names.len());
+    let rows = Rows { columns, separator, mark, counted: preamble.count.is_some(), most_fields };
+    if request.columns.is_none() {
+        outline.warnings = doubts::warnings(bytes, sample, &rows);
     }
-    let rows = Rows { columns, separator, mark, counted: preamble.count.is_some() };
     Ok(Opened { scanner: Box::new(Cutter::new(rows, preamble.len, preamble.count)), outline })
 }

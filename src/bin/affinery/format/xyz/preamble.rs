@@ -13,8 +13,9 @@ pub struct Preamble {
     pub count: Option<u64>,
     /// The last line that names x, y and z.
     header: Option<Span>,
-    /// The last other line of words.
-    title: Option<Span>,
+    /// The other lines of words, and the other comments.
+    titles: Vec<Span>,
+    comments: Vec<Span>,
 }
 
 impl Preamble {
@@ -30,8 +31,8 @@ impl Preamble {
                     preamble.count = Some(count)
                 }
                 Kind::Comment if !rows_follow && names_point() => preamble.header = Some(line.text),
-                Kind::Comment => {}
-                Kind::Row if is_one_of(text.trim_ascii(), &["ply", "off", "coff", "noff"]) => {
+                Kind::Comment => preamble.comments.push(line.text),
+                Kind::Row if is_another_format(text) => {
                     let message = format!(
                         "{} begins another format, not rows of points; see --format",
                         quoted(text)
@@ -41,7 +42,8 @@ impl Preamble {
                 Kind::Row if !rows_follow && names_point() && is_header(text) => {
                     (preamble.header, rows_follow) = (Some(line.text), true)
                 }
-                Kind::Row if !rows_follow && is_title(text) => preamble.title = Some(line.text),
+                Kind::Row if !rows_follow && is_title(text) => preamble.titles.push(line.text),
+                Kind::Row if rows_follow && loose_words(text).all(is_unit) => {}
                 Kind::Row | Kind::Count(_) => break,
             }
             preamble.len = line.next;
@@ -50,7 +52,7 @@ impl Preamble {
     }
 
     pub fn is_prose(&self) -> bool {
-        self.title.is_some() && self.header.is_none() && self.count.is_none()
+        !self.titles.is_empty() && self.header.is_none() && self.count.is_none()
     }
 
     /// The columns that the header names, given the first row. None where there is no header.
@@ -65,10 +67,9 @@ impl Preamble {
             Fault::at(line.start(), format!("{why}; name the columns with --columns"))
         };
         let Some(header) = self.header else {
-            return match self
-                .title
-                .filter(|&title| names_other_columns(bytes, title, separator, width))
-            {
+            let mut lines =
+                self.titles.iter().chain(self.comments.last().filter(|_| width > 3)).copied();
+            return match lines.find(|&line| names_other_columns(bytes, line, separator, width)) {
                 Some(title) => Err(unclear(
                     title,
                     format!("the header {} does not name x, y and z", quoted(title.of(bytes))),
@@ -77,17 +78,23 @@ impl Preamble {
             };
         };
         let names = header_names(bytes, header, separator);
+        let before_x = names.iter().take_while(|name| !name.eq_ignore_ascii_case("x")).last();
+        let may_lead = width == 3 || before_x.is_none_or(|word| is_joining(word));
         let named = filled_width(names.iter().map(String::is_empty));
         let is_comment = Kind::of(header.of(bytes)) == Kind::Comment;
         let columns = Columns::named(names).map_err(|why| unclear(header, why));
         let leading = columns.as_ref().is_ok_and(|columns| columns.vectors[0].1 == [0, 1, 2]);
         // More fields than names may be decimal commas, or row labels as R writes them.
         let may_be_shifted = separator == Separator::Byte(b',') || row.of(bytes).starts_with(b"\"");
-        let fits =
-            named == width || if named > width { !is_comment } else { leading && !may_be_shifted };
+        let fits = named == width
+            || if named > width {
+                !is_comment && separator != Separator::Blanks
+            } else {
+                leading && !may_be_shifted
+            };
         if fits {
             columns.map(Some)
-        } else if is_comment && is_sentence(&loose_names(header.of(bytes))) {
+        } else if is_comment && may_lead && is_sentence(&loose_names(header.of(bytes))) {
             Ok(None)
         } else {
             Err(unclear(
@@ -133,7 +140,9 @@ fn header_names(bytes: &[u8], header: Span, separator: Separator) -> Vec<String>
     if separator == Separator::Blanks {
         strict.retain(|name| !name.starts_with(['(', '[']));
     }
-    if Columns::has_point(&strict) { strict } else { loose_names(header.of(bytes)) }
+    // A header may be separated otherwise than its rows, and is then one field.
+    let is_split = strict.len() > 1 && separator != Separator::Blanks;
+    if is_split || Columns::has_point(&strict) { strict } else { loose_names(header.of(bytes)) }
 }
 
 /// Whether a line that mentions x, y and z does so as a header, and not as a title would.
@@ -145,15 +154,34 @@ fn is_header(line: &[u8]) -> bool {
 
 /// Whether names read as prose: they have a word that joins others.
 fn is_sentence(names: &[String]) -> bool {
-    const JOINING: [&str; 10] =
-        ["and", "are", "as", "for", "from", "in", "is", "of", "the", "with"];
-    names.iter().any(|name| is_one_of(name.as_bytes(), &JOINING))
+    names.iter().any(|name| is_joining(name))
+}
+
+fn is_joining(word: &str) -> bool {
+    is_one_of(
+        word.as_bytes(),
+        &["and", "are", "as", "for", "from", "in", "is", "of", "the", "with"],
+    )
+}
+
+fn is_unit(word: &[u8]) -> bool {
+    let bare: Vec<u8> = word.iter().copied().filter(|byte| !b"()[]".contains(byte)).collect();
+    is_one_of(&bare, &["-", "m", "cm", "mm", "km", "in", "ft", "s", "deg"])
+}
+
+/// Whether a line is one of PLY, OFF, OBJ or an ESRI grid, whose other lines could pass for rows.
+fn is_another_format(line: &[u8]) -> bool {
+    let first = loose_words(line).next().unwrap_or_default();
+    is_one_of(line.trim_ascii(), &["ply", "off", "coff", "noff"])
+        || is_one_of(first, &["ncols"])
+        || matches!(first, b"v" | b"mtllib")
 }
 
 /// Whether a title is really a header, of columns that may not begin with x, y and z.
 fn names_other_columns(bytes: &[u8], title: Span, separator: Separator, width: usize) -> bool {
-    let names = names(fields(bytes, title, separator).map(|field| field.of(bytes)));
-    let tabular = separator != Separator::Blanks && width > 3;
+    let names = header_names(bytes, title, separator);
+    let tabular =
+        separator != Separator::Blanks && width > 3 && Kind::of(title.of(bytes)) != Kind::Comment;
     filled_width(names.iter().map(String::is_empty)) == width
         && (tabular || names.iter().any(|name| Columns::is_name(name)))
 }
@@ -166,6 +194,7 @@ fn is_numeric(word: &[u8]) -> bool {
     let is_bad_cell = word[0] == b'#' && !starts_comment(word);
     parse_with_either_mark(word).is_some()
         || is_bad_cell
+        || is_one_of(word, &["na", "n/a", "null"])
         || lead.is_some_and(u8::is_ascii_digit) && !is_date
 }
 

@@ -16,6 +16,8 @@ pub struct Rows {
     pub mark: Mark,
     /// Whether a line with a count heads each run of rows, as in PTS.
     pub counted: bool,
+    /// How many fields of a row may be filled.
+    pub most_fields: Option<usize>,
 }
 
 impl Grammar for Rows {
@@ -31,6 +33,16 @@ impl Grammar for Rows {
             cells.extend(fields(bytes, line.text, self.separator).take(needed));
             if cells.len() < needed {
                 return Err(short_row(bytes, line.text, cells.len(), needed));
+            }
+            if let Some(most) = self.most_fields
+                && fields(bytes, line.text, self.separator)
+                    .skip(most)
+                    .any(|extra| !extra.is_empty())
+            {
+                let message = format!(
+                    "the row has more than the header's {most} fields, so a comma may stand within one; if not, pass --columns"
+                );
+                return Err(Fault::at(line.text.start(), message));
             }
             for &(attribute, [x, y, z]) in &self.columns.vectors {
                 let read = |column: usize| match parse(cells[column].of(bytes), self.mark) {
