@@ -11,12 +11,12 @@ use crate::support::{Sample, assert_same_bits, bits};
 
 type Sides = Option<[[u64; 3]; 2]>;
 
-pub fn sides<T: Sample>(bounds: Option<Bounds<T>>) -> Sides {
+fn sides<T: Sample>(bounds: Option<Bounds<T>>) -> Sides {
     bounds.map(|bounds| [bounds.min.map(bits), bounds.max.map(bits)])
 }
 
 /// The box by its definition.
-pub fn sides_around<T: Sample>(points: &[[T; 3]]) -> Sides {
+fn sides_around<T: Sample>(points: &[[T; 3]]) -> Sides {
     let points = points.iter().map(|point| point.map(Into::<f64>::into));
     let usable = points.filter(|point| !point.iter().any(|value| value.is_nan()));
     let corner = |pick: fn(f64, f64) -> f64| {

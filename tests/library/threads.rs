@@ -1,10 +1,9 @@
 //! Large batches: several threads, and stores that pass the caches.
 
-use affinery::outcode::DepthRange;
-use affinery::{Backend, SoaBuffer, Threads};
+use affinery::outcode::{ALL, BEHIND, DepthRange};
+use affinery::{Backend, Bounds, SoaBuffer, Threads, Transform};
 use rayon::prelude::*;
 
-use crate::bounds::{sides, sides_around};
 use crate::support::assert_same_bits;
 use crate::support::buffer::Place;
 use crate::support::compare::{Case, cases, check, reference};
@@ -40,20 +39,23 @@ fn every_back_end_and_layout_pair_runs_on_threads() {
 
 #[test]
 fn summaries_do_not_depend_on_the_thread_count() {
-    let mut input = vec![[0.0_f32, -13.0, -5.0]; 700_001];
-    for (index, vertex) in ordinary(9).into_iter().enumerate() {
-        input[index * 87_500] = vertex;
+    // Each side of the box, and each bit of the codes, rests on a single vertex: the first, the
+    // last, and four between them.
+    let mut input = vec![[0.0_f32, 0.0, 0.5]; 700_001];
+    for side in 0..6 {
+        input[side * 140_000][side / 2] = if side % 2 == 0 { -2.0 } else { 3.0 };
     }
-    let expected = sides_around(&reference::<_, f32, f32, 3, 3>(affine().points(), &input));
+    let expected = Some(Bounds { min: [-2.0; 3], max: [3.0; 3] });
     let clip = |threads| {
         let (mut clip, mut codes) = (vec![[0.0; 4]; input.len()], vec![0; input.len()]);
-        let batch = projective().homogeneous().threads(threads);
+        let batch = Transform::IDENTITY.homogeneous().threads(threads);
         (batch.clip(&input[..], &mut clip[..], &mut codes, DepthRange::ZeroToOne), codes)
     };
     let alone = clip(Threads::Single);
+    assert_eq!(alone.0.as_ref().map(|codes| (codes.and, codes.or)), Ok((0, ALL - BEHIND)));
     for threads in [1, 2, 3, 8] {
         with_threads(threads, || {
-            assert_eq!(sides(affine().points().bounds(&input)), expected);
+            assert_eq!(Transform::IDENTITY.points().bounds(&input), expected);
             assert!(clip(Threads::Auto) == alone);
         });
     }

@@ -42,7 +42,7 @@ pub fn lengths_and_cases() -> impl Iterator<Item = (usize, Vec<Case>)> {
         (len, [cases(FIRST, Place::Last), cases(Place::Last, FIRST), cases(gap, gap)].concat())
     });
     let long = (0..BLOCK).map(|tail| {
-        let gaps = (0..BLOCK).filter(|&gap| !is_emulated() || gap == 3 * tail % BLOCK);
+        let gaps = (0..BLOCK).filter(|&gap| !is_emulated() || gap == (3 * tail + 1) % BLOCK);
         let misaligned = gaps.flat_map(|gap| {
             let from = Place::After { gap: (gap + tail) % BLOCK, skew: gap % 3 };
             cases(from, Place::After { gap, skew: tail % 2 })
