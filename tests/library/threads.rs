@@ -85,6 +85,9 @@ fn streamed_results_equal_the_reference() {
             let mut packed = vec![[0.0; 3]; gap + input.len()];
             batch.apply(&input, &mut packed[gap..]).unwrap();
             assert!(packed[gap..] == expected && packed[gap - 1] == [0.0; 3], "{backend}");
+            packed[gap..].copy_from_slice(&input);
+            batch.apply_in_place(&mut packed[gap..]);
+            assert!(packed[gap..] == expected, "in place on {backend}");
 
             let mut planes = SoaBuffer::zeroed(input.len());
             batch.apply(&input, &mut planes).unwrap();
