@@ -65,6 +65,10 @@ pub trait Real:
     #[doc(hidden)]
     fn low_byte(self) -> u8;
     #[doc(hidden)]
+    fn and_bits(self, other: Self) -> Self;
+    #[doc(hidden)]
+    fn or_bits(self, other: Self) -> Self;
+    #[doc(hidden)]
     fn to_stored<V: Lanes>(lanes: V) -> Self::Stored<V>;
     #[doc(hidden)]
     fn from_stored<V: Lanes>(isa: V::Isa, lanes: Self::Stored<V>) -> V;
@@ -89,6 +93,14 @@ macro_rules! shared_items {
         #[inline(always)]
         fn low_byte(self) -> u8 {
             self.to_bits() as u8
+        }
+        #[inline(always)]
+        fn and_bits(self, other: Self) -> Self {
+            Self::from_bits(self.to_bits() & other.to_bits())
+        }
+        #[inline(always)]
+        fn or_bits(self, other: Self) -> Self {
+            Self::from_bits(self.to_bits() | other.to_bits())
         }
     };
 }

@@ -7,7 +7,7 @@
 
 use crate::float::convert;
 use crate::kernel::{
-    Affine, Bounded, Clip, Direction, Homogeneous, Kernel, Normal, Projective, Tangent,
+    Affine, Bounded, Carrying, Clip, Direction, Homogeneous, Kernel, Normal, Projective, Tangent,
 };
 use crate::outcode::{self, DepthRange};
 use crate::transform::Matrix;
@@ -160,5 +160,13 @@ impl<K: Reference<3, 3, Summary = ()>> Reference<3, 3> for Bounded<K> {
             }
         }
         point
+    }
+}
+
+impl<K: Reference<3, 3>> Reference<4, 4> for Carrying<K> {
+    #[inline]
+    fn vertex<T: Float>(self, m: &Rounded<T>, input: [T; 4], summary: &mut K::Summary) -> [T; 4] {
+        let [x, y, z] = self.0.vertex(m, [input[0], input[1], input[2]], summary);
+        [x, y, z, input[3]]
     }
 }

@@ -21,8 +21,8 @@ pub use super::vertices::Vertices;
 
 use super::sweep::run;
 use super::{Batch, Settings};
+use crate::kernel::Prepared;
 use crate::layout::{Reader, Route, Writer};
-use crate::transform::Matrix;
 use crate::{Error, Transform, kernel};
 use sealed::{Run, Sealed};
 
@@ -50,25 +50,25 @@ mod sealed {
 /// Positions, from [`Transform::points`].
 #[derive(Clone, Copy, Debug)]
 pub struct Points {
-    pub(super) matrix: Matrix,
+    pub(super) matrix: Prepared,
     pub(super) affine: bool,
 }
 
 /// Differences of positions, from [`Transform::directions`].
 #[derive(Clone, Copy, Debug)]
-pub struct Directions(Matrix);
+pub struct Directions(Prepared);
 
 /// Unit vectors across a surface, from [`Transform::normals`].
 #[derive(Clone, Copy, Debug)]
-pub struct Normals(Matrix);
+pub struct Normals(Prepared);
 
 /// Unit vectors along a surface, from [`Transform::tangents`].
 #[derive(Clone, Copy, Debug)]
-pub struct Tangents(Matrix);
+pub struct Tangents(Prepared);
 
 /// Four-component results, from [`Transform::homogeneous`].
 #[derive(Clone, Copy, Debug)]
-pub struct Homogeneous(pub(super) Matrix);
+pub struct Homogeneous(pub(super) Prepared);
 
 impl Transform {
     /// For positions, 3 components to 3. They are divided by w exactly when the transform is not
@@ -81,7 +81,7 @@ impl Transform {
     /// ```
     #[inline]
     pub fn points(self) -> Batch<Points> {
-        Batch::new(Points { matrix: self.matrix(), affine: self.is_affine() })
+        Batch::new(Points { matrix: Prepared::new(self.matrix()), affine: self.is_affine() })
     }
 
     /// For edges, velocities and rays, 3 components to 3: the linear part alone. Their length
@@ -94,7 +94,7 @@ impl Transform {
     /// ```
     #[inline]
     pub fn directions(self) -> Batch<Directions> {
-        Batch::new(Directions(self.matrix()))
+        Batch::new(Directions(Prepared::new(self.matrix())))
     }
 
     /// For surface normals, 3 components to 3. They stay perpendicular to the surface and on the
@@ -113,7 +113,7 @@ impl Transform {
     ///
     /// [`Error::NotAffine`] for a projection.
     pub fn normals(self) -> Result<Batch<Normals>, Error> {
-        Ok(Batch::new(Normals(self.normal_matrix()?)))
+        Ok(Batch::new(Normals(Prepared::new(self.normal_matrix()?))))
     }
 
     /// For tangents as glTF and MikkTSpace have them, 4 components to 4: x, y and z are a direction
@@ -130,7 +130,7 @@ impl Transform {
     ///
     /// [`Error::NotAffine`] for a projection.
     pub fn tangents(self) -> Result<Batch<Tangents>, Error> {
-        Ok(Batch::new(Tangents(self.tangent_matrix()?)))
+        Ok(Batch::new(Tangents(Prepared::new(self.tangent_matrix()?))))
     }
 
     /// For the plain product with no division, 3 or 4 components to 4. Three stand for w = 1.
@@ -143,7 +143,7 @@ impl Transform {
     /// ```
     #[inline]
     pub fn homogeneous(self) -> Batch<Homogeneous> {
-        Batch::new(Homogeneous(self.matrix()))
+        Batch::new(Homogeneous(Prepared::new(self.matrix())))
     }
 }
 

@@ -1,44 +1,59 @@
-//! The one loop: a kernel over a route, with its two ragged ends.
+//! One kernel over one route: which pass runs it, and on how many threads.
 
 use super::threads::{Job, share};
 use super::{Settings, plan};
 use crate::Backend;
 use crate::float::Real;
-use crate::kernel::{Coefficients, Kernel, Summary, Tally};
-use crate::layout::{Cursor, Reach, Reader, Route, Step, Writer};
+use crate::kernel::{Coefficients, Kernel, Prepared, Summary, Tally};
+use crate::layout::{Cursor, Few, Gait, Reach, Reader, Route, Step, Writer};
 use crate::reference::{Reference, Rounded};
-use crate::simd::{Isa, Lanes, MAX_WIDTH, Task};
-use crate::transform::Matrix;
-
-/// Aligning the destination costs one more block, so it waits until that is a sixteenth of the
-/// batch. Below, misaligned planes were no slower on Zen 3.
-const BLOCKS_WORTH_ALIGNING: usize = 16;
+use crate::simd::{Isa, Lanes, Length, Task, Transfer};
 
 /// Runs `kernel` over the whole route.
-#[inline]
+#[inline(always)]
 pub fn run<K: Reference<I, O>, R: Reader<I>, W: Writer<O>, const I: usize, const O: usize>(
     kernel: K,
-    matrix: &Matrix,
+    matrix: &Prepared,
     settings: Settings,
     route: Route<R, W, I, O>,
 ) -> K::Summary {
-    let reach = plan::reach(route.len().saturating_mul(route.footprint()));
-    share(Sweep { kernel, matrix, route, backend: settings.backend, reach }, settings)
+    if route.len() <= plan::FEW {
+        settings.backend.enter(Sweep {
+            kernel,
+            matrix,
+            route,
+            backend: settings.backend,
+            gait: Few,
+        })
+    } else {
+        run_many(kernel, matrix, settings, route)
+    }
 }
 
-struct Sweep<'a, K, R, W, const I: usize, const O: usize> {
+#[inline(never)]
+fn run_many<K: Reference<I, O>, R: Reader<I>, W: Writer<O>, const I: usize, const O: usize>(
     kernel: K,
-    matrix: &'a Matrix,
+    matrix: &Prepared,
+    settings: Settings,
+    route: Route<R, W, I, O>,
+) -> K::Summary {
+    let gait = plan::reach(route.len().saturating_mul(route.footprint()));
+    share(Sweep { kernel, matrix, route, backend: settings.backend, gait }, settings)
+}
+
+struct Sweep<'a, G, K, R, W, const I: usize, const O: usize> {
+    kernel: K,
+    matrix: &'a Prepared,
     route: Route<'a, R, W, I, O>,
     backend: Backend,
-    reach: Reach,
+    gait: G,
 }
 
 /// The precision that a route computes in: the wider of its two ends.
 type Working<R, W> = <<R as Cursor>::Float as Real>::Wider<<W as Cursor>::Float>;
 
 impl<K: Reference<I, O>, R: Reader<I>, W: Writer<O>, const I: usize, const O: usize> Job
-    for Sweep<'_, K, R, W, I, O>
+    for Sweep<'_, Reach, K, R, W, I, O>
 {
     type Summary = K::Summary;
 
@@ -54,72 +69,82 @@ impl<K: Reference<I, O>, R: Reader<I>, W: Writer<O>, const I: usize, const O: us
         Self { route: self.route.split_off_front(count), ..*self }
     }
 
-    #[inline]
+    #[inline(always)]
     fn run_here(self) -> K::Summary {
-        self.backend.enter(self)
+        let Self { kernel, matrix, route, backend, gait } = self;
+        if route.len() <= plan::FEW {
+            backend.enter(Sweep { kernel, matrix, route, backend, gait: Few })
+        } else {
+            backend.enter(Self { kernel, matrix, route, backend, gait })
+        }
     }
 }
 
-impl<K: Reference<I, O>, R: Reader<I>, W: Writer<O>, const I: usize, const O: usize> Task
-    for Sweep<'_, K, R, W, I, O>
+impl<G: Gait, K: Reference<I, O>, R: Reader<I>, W: Writer<O>, const I: usize, const O: usize> Task
+    for Sweep<'_, G, K, R, W, I, O>
 {
+    type Float = Working<R, W>;
     type Output = K::Summary;
 
+    const LENGTH: Length = G::LENGTH;
+
     #[inline(always)]
-    fn run<S: Isa>(self, isa: S) -> K::Summary {
-        self.sweep::<<Working<R, W> as Real>::Vector<S>>(isa)
+    fn count(&self) -> usize {
+        self.route.len()
     }
 
-    #[inline]
-    fn run_scalar(self) -> K::Summary {
-        let Self { kernel, matrix, mut route, .. } = self;
-        let (matrix, mut summary) = (Rounded::<Working<R, W>>::new(matrix), K::Summary::EMPTY);
-        for index in 0..route.len() {
-            route.set(index, kernel.vertex(&matrix, route.get(index), &mut summary));
+    // The conditions are constants where they can be, so that no other pass is compiled.
+    #[inline(always)]
+    fn run<S: Isa>(self, isa: S) -> K::Summary {
+        let Self { kernel, matrix, mut route, gait, .. } = self;
+        if const {
+            Route::<R, W, I, O>::MAY_BE_QUADS
+                || Route::<R, W, I, O>::IS_WIDENING && K::BY_ROW && S::F32::WIDTH <= 8
+        } {
+            if let Some(quads) = route.as_quads() {
+                return if K::BY_ROW {
+                    let mut running = Running::new(kernel, Coefficients::by_column(isa, matrix));
+                    quads.map::<S::F32, true>(isa, gait, &mut running);
+                    running.finish()
+                } else {
+                    let mut running = Running::new(kernel, Coefficients::new(isa, matrix));
+                    quads.map::<S::F32, false>(isa, gait, &mut running);
+                    running.finish()
+                };
+            }
+            if const { Route::<R, W, I, O>::IS_QUADS || Route::<R, W, I, O>::IS_WIDENING } {
+                unreachable!("the route's types make it one of quads");
+            }
         }
-        summary
+        let mut running = Running::new(kernel, Coefficients::new(isa, matrix));
+        route.map_blocks::<<Self::Float as Real>::Vector<S>>(isa, gait, &mut running);
+        running.finish()
+    }
+
+    #[inline(always)]
+    fn run_singly(self) -> K::Summary {
+        let mut running = Running::new(self.kernel, Coefficients::new((), self.matrix));
+        self.route.map_singly::<Self::Float>(&mut running);
+        running.finish()
+    }
+
+    #[inline(always)]
+    fn run_scalar(self) -> K::Summary {
+        run_reference(self.kernel, self.matrix, self.route)
     }
 }
 
-impl<K: Kernel<I, O>, R: Reader<I>, W: Writer<O>, const I: usize, const O: usize>
-    Sweep<'_, K, R, W, I, O>
-{
-    #[inline(always)]
-    fn sweep<V: Lanes>(self, isa: V::Isa) -> K::Summary {
-        let Self { kernel, matrix, mut route, reach, .. } = self;
-        let len = route.len();
-        if len == 0 {
-            return K::Summary::EMPTY;
-        }
-        let coefficients = Coefficients::new(isa, matrix);
-        let mut running =
-            Running::<K, V, I, O> { kernel, coefficients, tally: K::Summary::start(isa) };
-
-        if len < V::WIDTH {
-            // The calls below need an address. Given that of `route`, it would be copied to the
-            // stack on every path, and the copy would stall a small batch for longer than it runs.
-            let mut short = route.split_off_front(len);
-            let block = running.step(load_padded(isa, &short));
-            store_padded(&mut short, block);
-            return K::Summary::finish(running.tally);
-        }
-
-        // The ragged ends are whole blocks that overlap the loop's. They are computed before it and
-        // stored after it, so that in place too no vertex is transformed twice.
-        let lead = if len >= BLOCKS_WORTH_ALIGNING * V::WIDTH { route.lead::<V>() } else { 0 };
-        let last = len - V::WIDTH;
-        let head = if lead > 0 { Some(running.step(route.load(isa, 0))) } else { None };
-        let ragged = !(len - lead).is_multiple_of(V::WIDTH);
-        let tail = if ragged { Some(running.step(route.load(isa, last))) } else { None };
-        route.map_blocks(isa, lead, reach, &mut running);
-        if let Some(block) = head {
-            route.store(0, block);
-        }
-        if let Some(block) = tail {
-            route.store(last, block);
-        }
-        K::Summary::finish(running.tally)
+#[inline(never)]
+fn run_reference<K: Reference<I, O>, R: Reader<I>, W: Writer<O>, const I: usize, const O: usize>(
+    kernel: K,
+    matrix: &Prepared,
+    mut route: Route<R, W, I, O>,
+) -> K::Summary {
+    let (matrix, mut summary) = (Rounded::<Working<R, W>>::new(&matrix.exact), K::Summary::EMPTY);
+    for index in 0..route.len() {
+        route.set(index, kernel.vertex(&matrix, route.get(index), &mut summary));
     }
+    summary
 }
 
 /// A kernel with what it keeps in registers.
@@ -129,61 +154,23 @@ struct Running<'a, K: Kernel<I, O>, V: Lanes, const I: usize, const O: usize> {
     tally: Tally<K::Summary, V>,
 }
 
+impl<'a, K: Kernel<I, O>, V: Lanes, const I: usize, const O: usize> Running<'a, K, V, I, O> {
+    #[inline(always)]
+    fn new(kernel: K, coefficients: Coefficients<'a, V>) -> Self {
+        Self { kernel, tally: K::Summary::start(coefficients.isa()), coefficients }
+    }
+
+    #[inline(always)]
+    fn finish(self) -> K::Summary {
+        K::Summary::finish(self.tally)
+    }
+}
+
 impl<K: Kernel<I, O>, V: Lanes, const I: usize, const O: usize> Step<V, I, O>
     for Running<'_, K, V, I, O>
 {
     #[inline(always)]
     fn step(&mut self, block: [V; I]) -> [V; O] {
         self.kernel.step(&self.coefficients, block, &mut self.tally)
-    }
-}
-
-/// A route shorter than a block, filled up with its first vertex, which changes no summary.
-#[inline(always)]
-fn load_padded<V: Lanes, R: Reader<I>, W: Writer<O>, const I: usize, const O: usize>(
-    isa: V::Isa,
-    route: &Route<R, W, I, O>,
-) -> [V; I] {
-    let planes = gather(route);
-    let mut block = [V::from_array(isa, &planes[0]); I];
-    for (lanes, plane) in block.iter_mut().zip(&planes) {
-        *lanes = V::from_array(isa, plane);
-    }
-    block
-}
-
-#[inline(always)]
-fn store_padded<V: Lanes, R: Reader<I>, W: Writer<O>, const I: usize, const O: usize>(
-    route: &mut Route<R, W, I, O>,
-    block: [V; O],
-) {
-    let mut planes = [block[0].to_array(); O];
-    for (plane, lanes) in planes.iter_mut().zip(&block) {
-        *plane = lanes.to_array();
-    }
-    scatter(route, &planes);
-}
-
-// These two use no vectors, so one copy serves every kernel and back end.
-#[inline(never)]
-fn gather<T: crate::Float, R: Reader<I>, W: Writer<O>, const I: usize, const O: usize>(
-    route: &Route<R, W, I, O>,
-) -> [[T; MAX_WIDTH]; I] {
-    let mut planes = route.get(0).map(|value| [value; MAX_WIDTH]);
-    for index in 1..route.len() {
-        for (plane, value) in planes.iter_mut().zip(route.get(index)) {
-            plane[index] = value;
-        }
-    }
-    planes
-}
-
-#[inline(never)]
-fn scatter<T: crate::Float, R: Reader<I>, W: Writer<O>, const I: usize, const O: usize>(
-    route: &mut Route<R, W, I, O>,
-    planes: &[[T; MAX_WIDTH]; O],
-) {
-    for index in 0..route.len() {
-        route.set(index, planes.each_ref().map(|plane| plane[index]));
     }
 }

@@ -1,37 +1,28 @@
 //! All attributes of interleaved vertices, in one trip through memory.
-//!
-//! The records go by in tiles that fit the first cache, and each attribute's own batch runs over a
-//! tile before the next tile is touched.
 
 use bytemuck::Pod;
 
-use super::meaning::{Maps, Normals, Points, Tangents};
+use super::meaning::Points;
+use super::sweep::run;
 use super::threads::{Job, share};
-use super::{Batch, Settings, Threads};
-
-use crate::simd::cache;
-use crate::{Error, Float, StridedMut, Transform, VertexLayout};
-
-/// Room for a tile and its source in any first cache. On Zen 3, 6 to 24 KiB ran alike, and less ran
-/// slower.
-const TILE_BYTES: usize = 12 << 10;
-
-/// Tiles are multiples of this many records, and so of every back end's block.
-const TILE_GRAIN: usize = crate::simd::MAX_WIDTH;
+use super::{Batch, plan};
+use crate::kernel::{
+    Affine, Carrying, Coefficients, Kernel, Normal, Prepared, Projective, Tangent,
+};
+use crate::layout::{Reach, Records, Steps};
+use crate::reference::{Reference, Rounded};
+use crate::simd::{Isa, Lanes, Length, Single, Task};
+use crate::transform::Matrix;
+use crate::{Backend, Error, Float, Transform, VertexLayout};
 
 /// Whole interleaved vertices, from [`Transform::vertices`].
 #[derive(Clone, Copy, Debug)]
 pub struct Vertices<T = f32> {
     layout: VertexLayout<T>,
-    position: Attribute<Points>,
-    normal: Option<Attribute<Normals>>,
-    tangent: Option<Attribute<Tangents>>,
-}
-
-#[derive(Clone, Copy, Debug)]
-struct Attribute<M> {
-    meaning: M,
-    offset: usize,
+    position: Points,
+    /// All zeros where the layout has no such attribute.
+    normal: Prepared,
+    tangent: Prepared,
 }
 
 impl Transform {
@@ -54,20 +45,10 @@ impl Transform {
     ///
     /// [`Error::NotAffine`] for a projection, if the layout has a normal or a tangent.
     pub fn vertices<T: Float>(self, layout: VertexLayout<T>) -> Result<Batch<Vertices<T>>, Error> {
-        let normal = layout.normal.map(|offset| Ok(self.normals()?.at(offset))).transpose()?;
-        let tangent = layout.tangent.map(|offset| Ok(self.tangents()?.at(offset))).transpose()?;
-        Ok(Batch::new(Vertices {
-            layout,
-            position: self.points().at(layout.position),
-            normal,
-            tangent,
-        }))
-    }
-}
-
-impl<M> Batch<M> {
-    fn at(self, offset: usize) -> Attribute<M> {
-        Attribute { meaning: self.meaning, offset }
+        let normal = layout.normal.map_or(Ok(Matrix::default()), |_| self.normal_matrix())?;
+        let tangent = layout.tangent.map_or(Ok(Matrix::default()), |_| self.tangent_matrix())?;
+        let (normal, tangent) = (Prepared::new(normal), Prepared::new(tangent));
+        Ok(Batch::new(Vertices { layout, position: self.points().meaning, normal, tangent }))
     }
 }
 
@@ -107,83 +88,168 @@ impl<T: Float> Batch<Vertices<T>> {
 
     fn run<R: Pod>(&self, source: Option<&[R]>, destination: &mut [R]) -> Result<(), Error> {
         self.meaning.layout.check_records(destination)?;
-        let (source, destination) =
-            (source.map(bytemuck::cast_slice), bytemuck::cast_slice_mut(destination));
-        share(Records { batch: self, source, destination }, self.settings);
+        self.run_bytes(source.map(bytemuck::cast_slice), bytemuck::cast_slice_mut(destination));
         Ok(())
     }
-}
 
-/// Checked records, and the bytes to copy over them first, if any.
-struct Records<'a, T> {
-    batch: &'a Batch<Vertices<T>>,
-    source: Option<&'a [u8]>,
-    destination: &'a mut [u8],
-}
-
-impl<T: Float> Records<'_, T> {
-    fn transform<M: Maps<N, N>, const N: usize>(&mut self, attribute: &Attribute<M>) {
-        let stride = self.batch.meaning.layout.stride;
-        let count = self.len();
-        let fields = StridedMut::<T, N>::new(self.destination, attribute.offset, stride, count);
-        let settings = Settings { threads: Threads::Single, ..self.batch.settings };
-        Batch { meaning: attribute.meaning, settings }
-            .apply_in_place(fields.expect("the records were checked"));
+    fn run_bytes(&self, source: Option<&[u8]>, destination: &mut [u8]) {
+        let (vertices, backend) = (&self.meaning, self.settings.backend);
+        let [mut records, last] = Records::split(vertices.layout, source, destination);
+        match (records.as_quadruples(), &vertices.position) {
+            (Some(route), Points { matrix, affine: true }) => {
+                run(Carrying(Affine), matrix, self.settings, route);
+            }
+            _ => {
+                let reach = plan::reach(records.traffic());
+                share(Bake { vertices, records, backend, reach }, self.settings);
+            }
+        }
+        Bake { vertices, records: last, backend, reach: Reach::Cache }.run_here();
     }
 }
 
-impl<T: Float> Job for Records<'_, T> {
+/// The kernels of all attributes over some records.
+struct Bake<'a, T> {
+    vertices: &'a Vertices<T>,
+    records: Records<'a, T>,
+    backend: Backend,
+    reach: Reach,
+}
+
+impl<T: Float> Job for Bake<'_, T> {
     type Summary = ();
 
     fn len(&self) -> usize {
-        self.destination.len().div_ceil(self.batch.meaning.layout.stride)
+        self.records.len()
     }
 
     fn cost(&self) -> usize {
         // Measured as `Kernel::COST` is.
-        const PER_ATTRIBUTE: usize = 1500;
-        let Vertices { normal, tangent, .. } = &self.batch.meaning;
+        const PER_ATTRIBUTE: usize = 850;
+        let VertexLayout { normal, tangent, .. } = self.vertices.layout;
         let attributes = 1 + usize::from(normal.is_some()) + usize::from(tangent.is_some());
         attributes * PER_ATTRIBUTE * size_of::<T>() / size_of::<f32>()
     }
 
     fn split_off_front(&mut self, count: usize) -> Self {
-        let bytes =
-            count.saturating_mul(self.batch.meaning.layout.stride).min(self.destination.len());
-        let destination;
-        (destination, self.destination) = std::mem::take(&mut self.destination).split_at_mut(bytes);
-        let source = self.source.as_mut().and_then(|source| source.split_off(..bytes));
-        Self { batch: self.batch, source, destination }
+        Self { records: self.records.split_off_front(count), ..*self }
     }
 
+    /// Each vector takes its whole blocks, and leaves the rest to a narrower one.
     fn run_here(mut self) {
-        let Vertices { layout, position, normal, tangent } = &self.batch.meaning;
-        let per_tile = (TILE_BYTES / layout.stride).max(1).next_multiple_of(TILE_GRAIN);
-        while !self.destination.is_empty() {
-            let mut tile = self.split_off_front(per_tile);
-            if let Some(source) = tile.source {
-                copy_tile(source, tile.destination);
+        while self.records.len() > 0 {
+            self.backend.enter(&mut self);
+        }
+    }
+}
+
+impl<T: Float> Bake<'_, T> {
+    #[inline(always)]
+    fn run_on<V: Lanes<Float = T>>(&mut self, isa: V::Isa) {
+        let (vertices, reach, records) = (self.vertices, self.reach, &mut self.records);
+        let VertexLayout { normal, tangent, .. } = vertices.layout;
+        // A projection was refused with a normal or a tangent.
+        if !vertices.position.affine {
+            records.map_blocks(isa, reach, &Kernels::<_, V, false>::new(isa, Projective, vertices));
+        } else if normal.is_none() && tangent.is_none() {
+            records.map_blocks(isa, reach, &Kernels::<_, V, false>::new(isa, Affine, vertices));
+        } else {
+            records.map_blocks(isa, reach, &Kernels::<_, V, true>::new(isa, Affine, vertices));
+        }
+    }
+}
+
+impl<T: Float> Task for &mut Bake<'_, T> {
+    type Float = T;
+    type Output = ();
+
+    const LENGTH: Length = Length::Any;
+
+    #[inline(always)]
+    fn count(&self) -> usize {
+        self.records.len()
+    }
+
+    #[inline(always)]
+    fn run<S: Isa>(self, isa: S) {
+        self.run_on::<T::Vector<S>>(isa);
+    }
+
+    #[inline(always)]
+    fn run_singly(self) {
+        self.run_on::<Single<T>>(());
+    }
+
+    fn run_scalar(self) {
+        let (Vertices { position, normal, tangent, .. }, layout) =
+            (self.vertices, self.records.layout());
+        let [moving, normal, tangent] =
+            [&position.matrix, normal, tangent].map(|matrix| Rounded::<T>::new(&matrix.exact));
+        for record in self.records.split_off_front(usize::MAX).copied() {
+            if position.affine {
+                update(Affine, &moving, &mut record[layout.position..]);
+            } else {
+                update(Projective, &moving, &mut record[layout.position..]);
             }
-            tile.transform(position);
-            if let Some(normal) = normal {
-                tile.transform(normal);
+            if let Some(offset) = layout.normal {
+                update(Normal, &normal, &mut record[offset..]);
             }
-            if let Some(tangent) = tangent {
-                tile.transform(tangent);
+            if let Some(offset) = layout.tangent {
+                update(Tangent, &tangent, &mut record[offset..]);
             }
         }
     }
 }
 
-/// Copies line by line, and asks for the next tile's source. The C library copies this size with
-/// `rep movsb`, which at some alignments took AMD's cores several times as long as all the rest.
-fn copy_tile(source: &[u8], destination: &mut [u8]) {
-    let ((lines, rest), (to_lines, to_rest)) =
-        (source.as_chunks::<{ cache::LINE }>(), destination.as_chunks_mut());
-    for (to, line) in to_lines.iter_mut().zip(lines) {
-        cache::prefetch(line.as_ptr().wrapping_add(source.len()));
-        // Seeing through this, the compiler would call the C library after all.
-        *std::hint::black_box(to) = *line;
+/// Puts the attribute that `bytes` begin with through the reference.
+#[inline]
+fn update<T: Float, const N: usize>(
+    kernel: impl Reference<N, N, Summary = ()>,
+    matrix: &Rounded<T>,
+    bytes: &mut [u8],
+) {
+    let field = &mut bytes[..size_of::<[T; N]>()];
+    let result = kernel.vertex(matrix, bytemuck::pod_read_unaligned(field), &mut ());
+    field.copy_from_slice(bytemuck::bytes_of(&result));
+}
+
+/// `K` for positions, and with `SURFACE` the kernels of normals and tangents.
+struct Kernels<'a, K, V: Lanes, const SURFACE: bool> {
+    kernel: K,
+    position: Coefficients<'a, V>,
+    normal: Coefficients<'a, V>,
+    tangent: Coefficients<'a, V>,
+}
+
+impl<'a, K, V: Lanes, const SURFACE: bool> Kernels<'a, K, V, SURFACE> {
+    #[inline(always)]
+    fn new(isa: V::Isa, kernel: K, vertices: &'a Vertices<V::Float>) -> Self {
+        Self {
+            kernel,
+            position: Coefficients::new(isa, &vertices.position.matrix),
+            normal: Coefficients::new(isa, &vertices.normal),
+            tangent: Coefficients::new(isa, &vertices.tangent),
+        }
     }
-    to_rest.copy_from_slice(rest);
+}
+
+impl<K: Kernel<3, 3, Summary = ()>, V: Lanes, const SURFACE: bool> Steps<V>
+    for Kernels<'_, K, V, SURFACE>
+{
+    const HAS_SURFACE: bool = SURFACE;
+
+    #[inline(always)]
+    fn position(&self, position: [V; 3]) -> [V; 3] {
+        self.kernel.step(&self.position, position, &mut ())
+    }
+
+    #[inline(always)]
+    fn normal(&self, normal: [V; 3]) -> [V; 3] {
+        Normal.step(&self.normal, normal, &mut ())
+    }
+
+    #[inline(always)]
+    fn tangent(&self, tangent: [V; 4]) -> [V; 4] {
+        Tangent.step(&self.tangent, tangent, &mut ())
+    }
 }

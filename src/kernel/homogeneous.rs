@@ -10,6 +10,7 @@ impl<const I: usize> Kernel<I, 4> for Homogeneous {
     type Summary = ();
 
     const COST: usize = 410;
+    const BY_ROW: bool = true;
 
     #[inline(always)]
     fn step<V: Lanes>(self, m: &Coefficients<V>, input: [V; I], (): &mut ()) -> [V; 4] {

@@ -3,20 +3,29 @@
 //! Each layout turns a user's borrow into a raw [`Cursor`]. [`Route`] pairs two of them with a
 //! checked length, and is all that the rest of the crate sees.
 
+mod blocks;
+mod fused;
+mod outflow;
 mod packed;
 mod planes;
+mod quads;
+mod records;
 mod route;
 mod sinks;
 mod soa;
 mod strided;
 mod vectors;
 mod vertex;
+mod walk;
 
-pub use route::{Reach, Route, Step};
+pub use fused::Steps;
+pub use records::Records;
+pub use route::Route;
 pub use soa::{SoaBuffer, SoaIter};
 pub use strided::{Strided, StridedMut};
 pub use vectors::{Vectors, VectorsMut, vectors, vectors_mut};
 pub use vertex::VertexLayout;
+pub use walk::{Few, Gait, Reach, Step};
 
 use crate::simd::Transfer;
 use crate::{Error, Float};
@@ -87,12 +96,39 @@ pub unsafe trait Writable<T: Float, const N: usize> {
     fn open_mut(self) -> Result<(Self::Cursor, usize), Error>;
 }
 
+/// What is known, from a cursor's type, of the bytes from one vertex to the next.
+#[derive(Clone, Copy)]
+pub enum Spacing {
+    /// A vertex is not one run of floats.
+    Scattered,
+    Fixed(usize),
+    Varying,
+}
+
+impl Spacing {
+    const fn is(self, bytes: usize) -> bool {
+        matches!(self, Self::Fixed(fixed) if fixed == bytes)
+    }
+
+    const fn may_be(self, bytes: usize) -> bool {
+        self.is(bytes) || matches!(self, Self::Varying)
+    }
+}
+
 /// The address of a first vertex, and the way to the next. It knows no length.
 pub trait Cursor: Copy {
     type Float: Float;
 
     /// Picoseconds that this layout adds to the cost of a kernel, as one side of a route.
     const COST: usize;
+
+    const SPACING: Spacing = Spacing::Scattered;
+
+    /// The first vertex, if each is one run of floats and `bytes` after the one before.
+    #[inline(always)]
+    fn spaced(self, _bytes: usize) -> Option<*mut u8> {
+        None
+    }
 
     /// Bytes of memory that pass by per vertex.
     fn footprint(self) -> usize;
@@ -109,6 +145,12 @@ pub trait Cursor: Copy {
     /// Whether every vector of `width` lanes is stored at a multiple of its size, from here on.
     #[inline(always)]
     fn can_stream(self, _width: usize) -> bool {
+        false
+    }
+
+    /// Whether a store leaves parts of its cache lines as they were, so that they must be read.
+    #[inline(always)]
+    fn has_gaps(self) -> bool {
         false
     }
 
@@ -135,13 +177,6 @@ pub trait Writer<const N: usize>: Cursor {
     unsafe fn set(self, index: usize, vertex: [Self::Float; N]);
     /// Writes `V::WIDTH` vertices from `index` on.
     unsafe fn store<V: Transfer, const STREAM: bool>(self, index: usize, block: [V; N]);
-}
-
-/// Stores one vector, with the contract of `Transfer::stream` or of `Transfer::store`.
-#[inline(always)]
-unsafe fn put<V: Transfer, const STREAM: bool>(vector: V, to: *mut u8) {
-    // SAFETY: the caller meets the contract of the branch that it chose.
-    unsafe { if STREAM { vector.stream(to) } else { vector.store(to) } }
 }
 
 /// Floats from `address` up to the next multiple of a vector of `width` of them.

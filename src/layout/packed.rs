@@ -1,7 +1,9 @@
 //! Arrays of `[x, y, z]` or `[x, y, z, w]`: whole vectors in and out, transposed in registers.
 
-use super::{Cursor, Readable, Reader, Writable, Writer, floats_to_alignment, prefetch_bytes, put};
-use crate::simd::{Transfer, resize};
+use super::{
+    Cursor, Readable, Reader, Spacing, Writable, Writer, floats_to_alignment, prefetch_bytes,
+};
+use crate::simd::Transfer;
 use crate::{Error, Float};
 
 /// The address need not be aligned for `T`.
@@ -12,7 +14,12 @@ impl<T: Float, const N: usize> Cursor for Packed<T, N> {
     type Float = T;
 
     const COST: usize = 160;
+    const SPACING: Spacing = Spacing::Fixed(size_of::<[T; N]>());
 
+    #[inline(always)]
+    fn spaced(self, bytes: usize) -> Option<*mut u8> {
+        Self::SPACING.is(bytes).then_some(self.0.cast())
+    }
     #[inline(always)]
     fn footprint(self) -> usize {
         size_of::<[T; N]>()
@@ -50,16 +57,8 @@ impl<T: Float, const N: usize> Reader<N> for Packed<T, N> {
     #[inline(always)]
     unsafe fn load<V: Transfer>(self, index: usize) -> [V; N] {
         const { assert!(N == 3 || N == 4) };
-        // SAFETY: the caller vouches for the CPU and for `V::WIDTH` vertices, which are N vectors.
-        let packed = unsafe {
-            let from = self.0.add(index).cast::<V>();
-            let mut packed = [V::load(from.cast()); N];
-            for position in 1..N {
-                packed[position] = V::load(from.add(position).cast());
-            }
-            packed
-        };
-        if N == 3 { resize(V::unpack3(resize(packed))) } else { resize(V::unpack4(resize(packed))) }
+        // SAFETY: the caller vouches for the CPU and for `V::WIDTH` vertices.
+        unsafe { V::load_packed(self.0.add(index).cast()) }
     }
 }
 
@@ -72,18 +71,8 @@ impl<T: Float, const N: usize> Writer<N> for Packed<T, N> {
     #[inline(always)]
     unsafe fn store<V: Transfer, const STREAM: bool>(self, index: usize, block: [V; N]) {
         const { assert!(N == 3 || N == 4) };
-        let packed: [V; N] =
-            if N == 3 { resize(V::pack3(resize(block))) } else { resize(V::pack4(resize(block))) };
-        for position in 0..N {
-            // SAFETY: the caller vouches for `V::WIDTH` vertices, which are N vectors, and for
-            // streaming.
-            unsafe {
-                put::<V, STREAM>(
-                    packed[position],
-                    self.0.add(index).cast::<V>().add(position).cast(),
-                )
-            }
-        }
+        // SAFETY: the caller vouches for `V::WIDTH` vertices, and for streaming.
+        unsafe { V::store_packed::<N, STREAM>(block, self.0.add(index).cast()) }
     }
 }
 

@@ -1,6 +1,6 @@
 //! Structure of arrays: one plane per component, which is how lanes want it.
 
-use super::{Cursor, Readable, Reader, Writable, Writer, floats_to_alignment, prefetch_bytes, put};
+use super::{Cursor, Readable, Reader, Writable, Writer, floats_to_alignment, prefetch_bytes};
 use crate::simd::Transfer;
 use crate::{Error, Float, SoaBuffer};
 
@@ -78,7 +78,7 @@ impl<T: Float, const N: usize> Writer<N> for Planes<T, N> {
     unsafe fn store<V: Transfer, const STREAM: bool>(self, index: usize, block: [V; N]) {
         for plane in 0..N {
             // SAFETY: the caller vouches for `V::WIDTH` floats of each plane, and for streaming.
-            unsafe { put::<V, STREAM>(block[plane], self.0[plane].add(index).cast()) }
+            unsafe { block[plane].put::<STREAM>(self.0[plane].add(index).cast()) }
         }
     }
 }

@@ -3,39 +3,20 @@
 use std::marker::PhantomData;
 
 use super::sinks::{Coded, Discard};
-use super::{Cursor, Readable, Reader, Writable, Writer};
-use crate::float::{Real, convert};
-use crate::simd::{Lanes, cache};
+use super::{Readable, Reader, Writable, Writer};
+use crate::float::convert;
 use crate::{Error, Float};
-
-/// Turns one block of vertices into another.
-pub trait Step<V, const I: usize, const O: usize> {
-    /// Must be `#[inline(always)]`, which is why this is no closure.
-    fn step(&mut self, block: [V; I]) -> [V; O];
-}
-
-/// How many vertices ahead to ask for data in memory. With 16 Mi points on Zen 3, anything from
-/// 128 to 1024 was about a fifth faster than none.
-const PREFETCHED: usize = 512;
-
-/// Where a batch's data must be expected.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Reach {
-    Cache,
-    /// Beyond the last cache: it is asked for early, and the results pass the caches if they can.
-    Memory,
-}
 
 /// The right to read `len` vertices through `R`, and the sole right to write them through `W`.
 ///
 /// The two are the same memory or share none. Values are widened as they are read and rounded as
 /// they are written, where the caller computes in another precision.
 pub struct Route<'a, R, W, const I: usize, const O: usize> {
-    reader: R,
-    writer: W,
-    len: usize,
-    in_place: bool,
-    borrow: PhantomData<&'a mut [u8]>,
+    pub(super) reader: R,
+    pub(super) writer: W,
+    pub(super) len: usize,
+    pub(super) in_place: bool,
+    pub(super) borrow: PhantomData<&'a mut [u8]>,
 }
 
 // SAFETY: a route stands for a `&[T]` and a `&mut [T]` of plain numbers, which are `Send`.
@@ -100,12 +81,6 @@ impl<R: Reader<I>, W: Writer<O>, const I: usize, const O: usize> Route<'_, R, W,
         front
     }
 
-    /// Vertices before the destination is aligned for `V`, or failing that the source.
-    #[inline(always)]
-    pub fn lead<V: Lanes>(&self) -> usize {
-        self.writer.lead(V::WIDTH).or(self.reader.lead(V::WIDTH)).unwrap_or(0)
-    }
-
     #[inline(always)]
     pub fn get<T: Float>(&self, index: usize) -> [T; I] {
         assert!(index < self.len);
@@ -119,109 +94,4 @@ impl<R: Reader<I>, W: Writer<O>, const I: usize, const O: usize> Route<'_, R, W,
         // SAFETY: the vertex is on the route.
         unsafe { self.writer.set(index, convert(vertex)) }
     }
-
-    #[inline(always)]
-    pub fn load<V: Lanes>(&self, isa: V::Isa, index: usize) -> [V; I] {
-        assert!(self.len >= V::WIDTH && index <= self.len - V::WIDTH);
-        // SAFETY: the block is on the route.
-        unsafe { load(isa, self.reader, index) }
-    }
-
-    #[inline(always)]
-    pub fn store<V: Lanes>(&mut self, index: usize, block: [V; O]) {
-        assert!(self.len >= V::WIDTH && index <= self.len - V::WIDTH);
-        // SAFETY: the block is on the route.
-        unsafe { store::<V, W, O, false>(self.writer, index, block) }
-    }
-
-    /// Puts every whole block from `start` on through `step`.
-    #[inline(always)]
-    pub fn map_blocks<V: Lanes>(
-        &mut self,
-        isa: V::Isa,
-        start: usize,
-        reach: Reach,
-        step: &mut impl Step<V, I, O>,
-    ) {
-        let (reader, writer) = (self.reader.skip(start), self.writer.skip(start));
-        let blocks = self.len.saturating_sub(start) / V::WIDTH;
-        if reach == Reach::Cache {
-            for block in 0..blocks {
-                let index = block * V::WIDTH;
-                // SAFETY: the block is on the route.
-                unsafe {
-                    store::<V, W, O, false>(writer, index, step.step(load(isa, reader, index)))
-                }
-            }
-            return;
-        }
-        // Streaming in place would read lines with stores to them still unfenced.
-        let stream = !self.in_place && writer.can_stream(V::WIDTH);
-        let _fence = FenceOnDrop;
-        for block in 0..blocks {
-            let index = block * V::WIDTH;
-            reader.prefetch(index + PREFETCHED, V::WIDTH);
-            // SAFETY: the block is on the route. With `stream` the writer can stream, and nothing
-            // touches the destination again before `_fence` is dropped.
-            unsafe {
-                let block = step.step(load(isa, reader, index));
-                if stream {
-                    store::<V, W, O, true>(writer, index, block)
-                } else {
-                    store::<V, W, O, false>(writer, index, block)
-                }
-            }
-        }
-    }
-}
-
-struct FenceOnDrop;
-
-impl Drop for FenceOnDrop {
-    #[inline(always)]
-    fn drop(&mut self) {
-        cache::fence();
-    }
-}
-
-/// The vector in which the floats behind `C` travel while `V` computes.
-type Stored<C, V> = <<C as Cursor>::Float as Real>::Stored<V>;
-
-/// Whether `Stored<C, V>` has as many lanes as `V`, each the size of a float behind `C`.
-const fn lanes_fit<C: Cursor, V: Lanes>() -> bool {
-    size_of::<Stored<C, V>>() == V::WIDTH * size_of::<C::Float>()
-        && <Stored<C, V> as crate::simd::Transfer>::WIDTH == V::WIDTH
-}
-
-/// Needs the right to read `V::WIDTH` vertices from `index` on.
-#[inline(always)]
-unsafe fn load<V: Lanes, R: Reader<N>, const N: usize>(
-    isa: V::Isa,
-    reader: R,
-    index: usize,
-) -> [V; N] {
-    const { assert!(lanes_fit::<R, V>()) };
-    // SAFETY: the caller vouches for the block, `isa` for the CPU, and the lanes fit.
-    let stored = unsafe { reader.load::<Stored<R, V>>(index) };
-    let mut block = [R::Float::from_stored(isa, stored[0]); N];
-    for component in 1..N {
-        block[component] = R::Float::from_stored(isa, stored[component]);
-    }
-    block
-}
-
-/// Needs the right to write `V::WIDTH` vertices from `index` on, and what `STREAM` needs.
-#[inline(always)]
-unsafe fn store<V: Lanes, W: Writer<N>, const N: usize, const STREAM: bool>(
-    writer: W,
-    index: usize,
-    block: [V; N],
-) {
-    const { assert!(lanes_fit::<W, V>()) };
-    let mut stored = [W::Float::to_stored(block[0]); N];
-    for component in 1..N {
-        stored[component] = W::Float::to_stored(block[component]);
-    }
-    // SAFETY: the caller vouches for the block, `block` for the CPU, and the lanes fit.
-    unsafe { writer.store::<Stored<W, V>, STREAM>(index, stored) }
 }

@@ -5,7 +5,7 @@ use std::marker::PhantomData;
 
 use bytemuck::Pod;
 
-use super::{Cursor, Readable, Reader, Writable, Writer, prefetch_bytes};
+use super::{Cursor, Readable, Reader, Spacing, Writable, Writer, prefetch_bytes};
 use crate::simd::{Transfer, cache};
 use crate::{Error, Float};
 
@@ -29,7 +29,7 @@ pub struct Strided<'a, T = f32, const N: usize = 3> {
     run: Run<T, N>,
 }
 
-/// A [`Strided`] field that can be written. The bytes between the fields never are.
+/// A [`Strided`] field that can be written. The bytes between the fields keep their values.
 ///
 /// ```
 /// use affinery::{StridedMut, Transform};
@@ -190,7 +190,7 @@ unsafe impl<T: Float, const N: usize> Readable<T, N> for Strided<'_, T, N> {
 
     #[inline]
     fn open(self) -> Result<(Fields<T, N>, usize), Error> {
-        Ok(self.run.cursor(self.bytes.as_ptr().cast_mut()))
+        (&self).open()
     }
 }
 
@@ -216,8 +216,8 @@ unsafe impl<T: Float, const N: usize> Writable<T, N> for StridedMut<'_, T, N> {
 
 /// Fields that do not overlap, in initialised memory.
 ///
-/// The right to read two fields includes the bytes between them. No two threads share those,
-/// because a route is only ever split into runs of consecutive vertices.
+/// The right to read or write two fields includes the bytes between them. No two threads share
+/// those, because a route is only ever split into runs of consecutive vertices.
 #[derive(Clone, Copy)]
 pub struct Fields<T, const N: usize> {
     first: *mut [T; N],
@@ -240,7 +240,16 @@ impl<T: Float, const N: usize> Cursor for Fields<T, N> {
     type Float = T;
 
     const COST: usize = 330;
+    const SPACING: Spacing = Spacing::Varying;
 
+    #[inline(always)]
+    fn spaced(self, bytes: usize) -> Option<*mut u8> {
+        (self.stride == bytes).then_some(self.first.cast())
+    }
+    #[inline(always)]
+    fn has_gaps(self) -> bool {
+        true
+    }
     #[inline(always)]
     fn footprint(self) -> usize {
         self.stride.min(cache::LINE)

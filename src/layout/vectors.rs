@@ -6,7 +6,7 @@ use bytemuck::Pod;
 
 use super::packed::Packed;
 use super::strided::Fields;
-use super::{Cursor, Readable, Reader, Writable, Writer};
+use super::{Cursor, Readable, Reader, Spacing, Writable, Writer};
 use crate::simd::Transfer;
 use crate::{Error, Float};
 
@@ -29,7 +29,7 @@ pub fn vectors<V: Pod>(slice: &[V]) -> Vectors<'_, V> {
     Vectors(slice)
 }
 
-/// As [`vectors`], for a [`Destination`](crate::Destination). Padding is never written.
+/// As [`vectors`], for a [`Destination`](crate::Destination). Padding keeps its value.
 pub fn vectors_mut<V: Pod>(slice: &mut [V]) -> VectorsMut<'_, V> {
     VectorsMut(slice)
 }
@@ -95,7 +95,16 @@ impl<E: Copy, T: Float, const N: usize> Cursor for Elements<E, T, N> {
     type Float = T;
 
     const COST: usize = if Self::PACKED { Packed::<T, N>::COST } else { Fields::<T, N>::COST };
+    const SPACING: Spacing = Spacing::Fixed(size_of::<E>());
 
+    #[inline(always)]
+    fn spaced(self, bytes: usize) -> Option<*mut u8> {
+        self.fields().spaced(bytes)
+    }
+    #[inline(always)]
+    fn has_gaps(self) -> bool {
+        !Self::PACKED
+    }
     #[inline(always)]
     fn footprint(self) -> usize {
         self.fields().footprint()

@@ -75,7 +75,13 @@ impl<T: Float> VertexLayout<T> {
         )
     }
 
-    fn end(self) -> usize {
+    /// Whether some bytes of a record belong to no attribute.
+    #[inline]
+    pub(super) fn has_gaps(self) -> bool {
+        self.spans().map(|(start, end)| end - start).sum::<usize>() < self.stride
+    }
+
+    pub(super) fn end(self) -> usize {
         self.spans().fold(0, |end, span| end.max(span.1))
     }
 

@@ -7,11 +7,13 @@ use bytemuck::cast;
 use wide::f32x4;
 
 use super::groups::{Groups, Quads, pack_triples, transpose, unpack_triples};
-use super::stamp::{already_narrow, fields_by, intrinsics, operators};
+use super::packed::Transpose;
+use super::portable::Portable;
+use super::stamp::{already_narrow, fields_by, intrinsics, operators, packed_by};
 use super::{Isa, Lanes, Task, Transfer};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct Avx2(());
+pub struct Avx2(pub(super) ());
 
 impl Avx2 {
     #[inline]
@@ -25,8 +27,19 @@ impl Avx2 {
         fn entry<T: Task>(isa: Avx2, task: T) -> T::Output {
             task.run(isa)
         }
-        // SAFETY: only `detect` makes an `Avx2`, after it has found the feature.
+        // SAFETY: an `Avx2` comes from `detect` or from an `Avx512`, and both found the feature.
         unsafe { entry(self, task) }
+    }
+
+    /// Runs `task` on the four lanes of the `wide` back end, which take fewer instructions here.
+    #[inline]
+    pub fn enter_with_half<T: Task>(self, task: T) -> T::Output {
+        #[target_feature(enable = "avx2")]
+        fn entry<T: Task>(task: T) -> T::Output {
+            task.run(Portable)
+        }
+        // SAFETY: as above.
+        unsafe { entry(task) }
     }
 }
 
@@ -114,6 +127,7 @@ impl F32x8 {
 impl Transfer for F32x8 {
     const WIDTH: usize = 8;
 
+    packed_by!(packed);
     fields_by!(load_quads, store_quads);
 
     #[inline(always)]
@@ -130,6 +144,9 @@ impl Transfer for F32x8 {
             _mm_storeu_si64(to, _mm_packus_epi16(words, words));
         }
     }
+}
+
+impl Transpose for F32x8 {
     // Four vertices to each group, and the rest within groups. Blends with one full permute per
     // component need fewer instructions, but that permute is slow on AMD's cores.
     #[inline(always)]
@@ -176,6 +193,7 @@ impl Groups for F32x8 {
 impl Quads for F32x8 {
     intrinsics! {
         fn pick<const LANES: i32>(self, other: Self) -> Self { Self(_mm256_shuffle_ps::<LANES>(self.0, other.0)) }
+        fn with_last_of(self, other: Self) -> Self { Self(_mm256_blend_ps::<0x88>(self.0, other.0)) }
     }
 }
 
@@ -193,6 +211,7 @@ impl F64x4 {
 impl Transfer for F64x4 {
     const WIDTH: usize = 4;
 
+    packed_by!(packed);
     fields_by!(load_pairs, store_pairs);
 
     #[inline(always)]
@@ -205,6 +224,9 @@ impl Transfer for F64x4 {
         // SAFETY: the two functions have one contract.
         unsafe { cast::<_, wide::f64x4>(self.0).store_low_bytes(to) }
     }
+}
+
+impl Transpose for F64x4 {
     #[inline(always)]
     fn unpack3([a, b, c]: [Self; 3]) -> [Self; 3] {
         let (xy, zx, yz) = (a.blend::<0b1100>(b), a.groups::<0x21>(c), b.blend::<0b1100>(c));

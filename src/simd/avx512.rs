@@ -4,9 +4,10 @@ use std::arch::x86_64::*;
 
 use bytemuck::cast;
 
-use super::avx2::F32x8;
+use super::avx2::{Avx2, F32x8};
 use super::groups::{Groups, Quads};
-use super::stamp::{already_narrow, fields_by, intrinsics, operators};
+use super::packed::Transpose;
+use super::stamp::{already_narrow, fields_by, intrinsics, operators, packed_by};
 use super::{Isa, Lanes, Task, Transfer};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -20,6 +21,12 @@ impl Avx512 {
             && is_x86_feature_detected!("avx512vl")
             && is_x86_feature_detected!("avx2");
         found.then_some(Self(()))
+    }
+
+    /// `detect` demands AVX2 too.
+    #[inline]
+    pub fn narrower(self) -> Avx2 {
+        Avx2(())
     }
 
     #[inline]
@@ -203,10 +210,18 @@ macro_rules! transpositions {
     };
 }
 
+impl Transpose for F32x16 {
+    transpositions!();
+}
+
+impl Transpose for F64x8 {
+    transpositions!();
+}
+
 impl Transfer for F32x16 {
     const WIDTH: usize = 16;
 
-    transpositions!();
+    packed_by!(packed);
     fields_by!(load_quads, store_quads);
 
     #[inline(always)]
@@ -224,7 +239,7 @@ impl Transfer for F32x16 {
 impl Transfer for F64x8 {
     const WIDTH: usize = 8;
 
-    transpositions!();
+    packed_by!(packed);
     fields_by!(load_pairs, store_pairs);
 
     #[inline(always)]
@@ -272,6 +287,7 @@ impl Groups for F32x16 {
 impl Quads for F32x16 {
     intrinsics! {
         fn pick<const LANES: i32>(self, other: Self) -> Self { Self(_mm512_shuffle_ps::<LANES>(self.0, other.0)) }
+        fn with_last_of(self, other: Self) -> Self { Self(_mm512_mask_blend_ps(0x8888, self.0, other.0)) }
     }
 }
 

@@ -2,19 +2,41 @@
 
 use std::fmt;
 use std::str::FromStr;
+use std::sync::LazyLock;
 
-use super::Isa;
 use super::portable::Portable;
+use super::{Isa, MIN_WIDTH};
 #[cfg(target_arch = "x86_64")]
-use super::{avx2::Avx2, avx512::Avx512};
-use crate::Error;
+use super::{Transfer, avx2::Avx2, avx512::Avx512};
+#[cfg(target_arch = "x86_64")]
+use crate::float::Real;
+use crate::{Error, Float};
 
-/// Work that any back end can do.
+/// How many vertices a [`Task`] can have. No code is compiled for other lengths.
+#[derive(Clone, Copy)]
+pub enum Length {
+    /// So few that every instruction counts.
+    Short,
+    /// Enough for the widest vector.
+    Long,
+    Any,
+}
+
+/// Work on vertices that any back end can do.
 pub trait Task {
+    /// The precision that it computes in.
+    type Float: Float;
     type Output;
 
-    /// Must be `#[inline(always)]`, to be compiled with the instructions of `isa`.
+    const LENGTH: Length;
+
+    /// The number of vertices.
+    fn count(&self) -> usize;
+    /// For a vector of vertices or more. Must be `#[inline(always)]`, to be compiled with the
+    /// instructions of `isa`.
     fn run<I: Isa>(self, isa: I) -> Self::Output;
+    /// For fewer than [`MIN_WIDTH`] vertices: the same kernels on [`Single`](super::Single) lanes.
+    fn run_singly(self) -> Self::Output;
     fn run_scalar(self) -> Self::Output;
 }
 
@@ -57,13 +79,9 @@ impl Backend {
     #[inline]
     #[must_use]
     pub fn best() -> Self {
-        #[cfg(target_arch = "x86_64")]
-        if let Some(kind) =
-            Avx512::detect().map(Kind::Avx512).or_else(|| Avx2::detect().map(Kind::Avx2))
-        {
-            return Self(kind);
-        }
-        Self(Kind::Wide)
+        static BEST: LazyLock<Backend> =
+            LazyLock::new(|| Backend::available().last().unwrap_or(Backend(Kind::Wide)));
+        *BEST
     }
 
     /// Every back end of this CPU, from the scalar one to the best.
@@ -92,7 +110,7 @@ impl Backend {
         }
     }
 
-    /// Its time for SoA points as a percentage of AVX2's, roughly. That of AVX-512 is an estimate.
+    /// Its time for SoA points as a percentage of AVX2's, roughly: on Zen 3, and on Zen 5 for AVX-512.
     #[cfg(feature = "rayon")]
     #[inline]
     pub(crate) const fn relative_time(self) -> usize {
@@ -101,24 +119,52 @@ impl Backend {
             #[cfg(target_arch = "x86_64")]
             Kind::Avx2(_) => 100,
             #[cfg(target_arch = "x86_64")]
-            Kind::Avx512(_) => 60,
+            Kind::Avx512(_) => 45,
         }
     }
 
-    #[inline]
+    /// Runs `task` on the widest vectors, of this back end or a narrower one, that it fills.
+    #[inline(always)]
     pub(crate) fn enter<T: Task>(self, task: T) -> T::Output {
+        if self.0 == Kind::Scalar {
+            return scalar_entry(task);
+        }
+        if const { matches!(T::LENGTH, Length::Long) } {
+            assert!(task.count() >= super::MAX_WIDTH);
+        } else if task.count() < MIN_WIDTH {
+            return single_entry(task);
+        }
         match self.0 {
-            Kind::Scalar => scalar_entry(task),
-            Kind::Wide => portable_entry(task),
             #[cfg(target_arch = "x86_64")]
-            Kind::Avx2(isa) => isa.enter(task),
+            Kind::Avx512(isa) if fills::<T, Avx512>(&task) => isa.enter(task),
             #[cfg(target_arch = "x86_64")]
-            Kind::Avx512(isa) => isa.enter(task),
+            Kind::Avx512(isa) => avx2_or_narrower(isa.narrower(), task),
+            #[cfg(target_arch = "x86_64")]
+            Kind::Avx2(isa) => avx2_or_narrower(isa, task),
+            _ => portable_entry(task),
         }
     }
 }
 
-// These two stay out of line, like the other entries, so that a call site holds no loop.
+#[cfg(target_arch = "x86_64")]
+#[inline(always)]
+fn avx2_or_narrower<T: Task>(isa: Avx2, task: T) -> T::Output {
+    if fills::<T, Avx2>(&task) {
+        isa.enter(task)
+    } else if const { matches!(T::LENGTH, Length::Short) && size_of::<T::Float>() == 4 } {
+        isa.enter_with_half(task)
+    } else {
+        portable_entry(task)
+    }
+}
+
+#[cfg(target_arch = "x86_64")]
+#[inline(always)]
+fn fills<T: Task, I: Isa>(task: &T) -> bool {
+    matches!(T::LENGTH, Length::Long) || task.count() >= <T::Float as Real>::Vector::<I>::WIDTH
+}
+
+// These stay out of line, like the other entries, so that a call site holds no loop.
 #[inline(never)]
 fn scalar_entry<T: Task>(task: T) -> T::Output {
     task.run_scalar()
@@ -127,6 +173,11 @@ fn scalar_entry<T: Task>(task: T) -> T::Output {
 #[inline(never)]
 fn portable_entry<T: Task>(task: T) -> T::Output {
     task.run(Portable)
+}
+
+#[inline(never)]
+fn single_entry<T: Task>(task: T) -> T::Output {
+    task.run_singly()
 }
 
 impl Default for Backend {

@@ -6,6 +6,9 @@ use std::arch::x86_64::{__cpuid, __cpuid_count, _MM_HINT_T0, _mm_prefetch, _mm_s
 /// Bytes in a cache line, on every CPU that we tune for.
 pub const LINE: usize = 64;
 
+/// Whether this target has stores that pass the caches to good effect.
+pub const STREAMS: bool = cfg!(target_arch = "x86_64");
+
 /// Asks for the line at `address`, which may be anything: a prefetch never faults.
 #[inline(always)]
 pub fn prefetch(address: *const u8) {
@@ -17,6 +20,17 @@ pub fn prefetch(address: *const u8) {
     let _ = address;
 }
 
+/// Asks for a line in every `LINE` bytes of a run whose length is not a constant.
+#[inline(always)]
+pub fn prefetch_run(mut address: *const u8, len: usize) {
+    let end = address.wrapping_add(len);
+    while address < end {
+        prefetch(address);
+        // Unrolled, this loop would be longer than it ever runs.
+        address = super::opaque(address.wrapping_add(LINE).cast_mut());
+    }
+}
+
 /// Puts this thread's streaming stores in order with everything after them.
 #[inline(always)]
 pub fn fence() {
@@ -24,6 +38,16 @@ pub fn fence() {
     // SAFETY: every x86-64 CPU has SSE.
     unsafe {
         _mm_sfence();
+    }
+}
+
+/// Calls [`fence`] when it goes out of scope, in a panic too.
+pub struct FenceOnDrop;
+
+impl Drop for FenceOnDrop {
+    #[inline(always)]
+    fn drop(&mut self) {
+        fence();
     }
 }
 

@@ -1,11 +1,9 @@
-//! Transpositions within each 128 bits, and strided fields by way of them and of 128-bit moves.
-//!
-//! That beats the gather instructions, and every instruction set has it.
+//! Transpositions within each 128 bits, which every instruction set does cheaply.
 
-use super::resize;
+use super::Transfer;
 
 /// A vector seen as groups of 128 bits: four `f32` or two `f64`.
-pub trait Groups: Copy {
+pub trait Groups: Transfer {
     /// Reads group `g` from the 16 bytes at `from + g * step`. Needs the CPU and those bytes.
     unsafe fn gather(from: *const u8, step: usize) -> Self;
     /// Writes the first `BYTES` (12 or 16) of group `g` at `to + g * step`. Needs those bytes.
@@ -20,6 +18,8 @@ pub trait Groups: Copy {
 pub trait Quads: Groups {
     /// In each group, two lanes of `self` and then two of `other`, as [`lanes`] names them.
     fn pick<const LANES: i32>(self, other: Self) -> Self;
+    /// In each group, three lanes of `self` and the last of `other`.
+    fn with_last_of(self, other: Self) -> Self;
 }
 
 /// Four lane numbers, two bits each.
@@ -52,95 +52,50 @@ pub fn pack_triples<V: Quads>([x, y, z]: [V; 3]) -> [V; 3] {
 /// Transposes the 4×4 matrix that each group of four vectors holds.
 #[inline(always)]
 pub fn transpose<V: Quads>([a, b, c, d]: [V; 4]) -> [V; 4] {
-    let (ac_low, ac_high) = (a.zip_low(c), a.zip_high(c));
-    let (bd_low, bd_high) = (b.zip_low(d), b.zip_high(d));
+    const FRONTS: i32 = lanes(0, 1, 0, 1);
+    const BACKS: i32 = lanes(2, 3, 2, 3);
+    let (ab_low, ab_high) = (a.zip_low(b), a.zip_high(b));
+    let (cd_low, cd_high) = (c.zip_low(d), c.zip_high(d));
     [
-        ac_low.zip_low(bd_low),
-        ac_low.zip_high(bd_low),
-        ac_high.zip_low(bd_high),
-        ac_high.zip_high(bd_high),
+        ab_low.pick::<FRONTS>(cd_low),
+        ab_low.pick::<BACKS>(cd_low),
+        ab_high.pick::<FRONTS>(cd_high),
+        ab_high.pick::<BACKS>(cd_high),
     ]
 }
 
-/// `Transfer::load_fields` for `f32`.
+/// As [`transpose`] with z twice, in two shuffles fewer.
 #[inline(always)]
-pub unsafe fn load_quads<V: Quads, const N: usize>(from: *const u8, stride: usize) -> [V; N] {
-    let step = 4 * stride;
-    // SAFETY: with N = 4 each read is exactly a field. With N = 3 it takes 4 bytes more: the first
-    // three of each four fields read towards the next field, and the fourth towards the one
-    // before, so that all stay between the first field and the last.
-    let rows = unsafe {
-        let fourth = from.add(3 * stride);
-        [
-            V::gather(from, step),
-            V::gather(from.add(stride), step),
-            V::gather(from.add(2 * stride), step),
-            if N == 4 {
-                V::gather(fourth, step)
-            } else {
-                let early = V::gather(fourth.sub(4), step);
-                early.pick::<{ lanes(1, 2, 3, 3) }>(early)
-            },
-        ]
-    };
-    resize(transpose(rows))
+pub fn rows_of_triples<V: Quads>([x, y, z]: [V; 3]) -> [V; 4] {
+    let (low, high) = (x.zip_low(y), x.zip_high(y));
+    [
+        low.pick::<{ lanes(0, 1, 0, 0) }>(z),
+        low.pick::<{ lanes(2, 3, 1, 1) }>(z),
+        high.pick::<{ lanes(0, 1, 2, 2) }>(z),
+        high.pick::<{ lanes(2, 3, 3, 3) }>(z),
+    ]
 }
 
-/// `Transfer::store_fields` for `f32`.
+/// Undoes [`rows_of_triples`], where the last row was read one float early: its first lane is the
+/// one to drop.
 #[inline(always)]
-pub unsafe fn store_quads<V: Quads, const N: usize>(
-    components: [V; N],
-    to: *mut u8,
-    stride: usize,
-) {
-    let rows = transpose(resize(components));
-    for index in 0..4 {
-        // SAFETY: each write is exactly the field of vertex `index + 4 * group`.
-        unsafe {
-            let (row, first) = (rows[index], to.add(index * stride));
-            if N == 4 {
-                row.scatter::<16>(first, 4 * stride)
-            } else {
-                row.scatter::<12>(first, 4 * stride)
-            }
-        }
-    }
+pub fn triples_of_rows<V: Quads>([a, b, c, early]: [V; 4]) -> [V; 3] {
+    let (xy01, xy23) = (a.zip_low(b), c.pick::<{ lanes(0, 1, 1, 2) }>(early));
+    let (z01, z23) = (a.zip_high(b), c.zip_high(early));
+    [
+        xy01.pick::<{ lanes(0, 1, 0, 2) }>(xy23),
+        xy01.pick::<{ lanes(2, 3, 1, 3) }>(xy23),
+        z01.pick::<{ lanes(0, 1, 0, 3) }>(z23),
+    ]
 }
 
-/// `Transfer::load_fields` for `f64`. A field is its first two values and its last two, which
-/// share y when there are three.
+/// Each lane of `row`, copied throughout its group.
 #[inline(always)]
-pub unsafe fn load_pairs<V: Groups, const N: usize>(from: *const u8, stride: usize) -> [V; N] {
-    let (step, back) = (2 * stride, 8 * (N - 2));
-    // SAFETY: each read lies within one field.
-    let [even_front, odd_front, even_back, odd_back] = unsafe {
-        [
-            V::gather(from, step),
-            V::gather(from.add(stride), step),
-            V::gather(from.add(back), step),
-            V::gather(from.add(stride + back), step),
-        ]
-    };
-    let mut components = [even_back.zip_high(odd_back); N];
-    components[N - 2] = even_back.zip_low(odd_back);
-    components[0] = even_front.zip_low(odd_front);
-    components[1] = even_front.zip_high(odd_front);
-    components
-}
-
-/// `Transfer::store_fields` for `f64`, in the pieces that [`load_pairs`] reads.
-#[inline(always)]
-pub unsafe fn store_pairs<V: Groups, const N: usize>(
-    components: [V; N],
-    to: *mut u8,
-    stride: usize,
-) {
-    for first in [0, N - 2] {
-        let (a, b) = (components[first], components[first + 1]);
-        // SAFETY: each write lies within one field.
-        unsafe {
-            a.zip_low(b).scatter::<16>(to.add(8 * first), 2 * stride);
-            a.zip_high(b).scatter::<16>(to.add(8 * first + stride), 2 * stride);
-        }
-    }
+pub fn spread<V: Quads>(row: V) -> [V; 4] {
+    [
+        row.pick::<{ lanes(0, 0, 0, 0) }>(row),
+        row.pick::<{ lanes(1, 1, 1, 1) }>(row),
+        row.pick::<{ lanes(2, 2, 2, 2) }>(row),
+        row.pick::<{ lanes(3, 3, 3, 3) }>(row),
+    ]
 }

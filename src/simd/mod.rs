@@ -11,11 +11,18 @@ mod avx2;
 mod avx512;
 mod backend;
 pub mod cache;
+mod fields;
 mod groups;
+#[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
+mod neon;
+mod packed;
 mod portable;
+mod single;
 mod stamp;
 
-pub use backend::{Backend, Task};
+pub use backend::{Backend, Length, Task};
+pub use groups::{Quads, rows_of_triples, spread, transpose, triples_of_rows};
+pub use single::Single;
 
 use std::ops::{Add, BitAnd, BitOr, Div, Mul, Not, Sub};
 
@@ -24,9 +31,12 @@ use crate::Float;
 /// The most lanes that any vector has.
 pub const MAX_WIDTH: usize = 16;
 
+/// The fewest lanes that any vector of an [`Isa`] has.
+pub const MIN_WIDTH: usize = 4;
+
 /// An instruction set. A value of the type proves that this CPU runs it.
 pub trait Isa: Copy {
-    type F32: Lanes<Float = f32, Isa = Self>;
+    type F32: Lanes<Float = f32, Isa = Self> + Quads;
     type F64: Lanes<Float = f64, Isa = Self>;
 }
 
@@ -95,6 +105,9 @@ pub trait Lanes:
 pub trait Transfer: Copy {
     const WIDTH: usize;
 
+    /// Whether `load_packed` and `store_packed` are single instructions that transpose as they go.
+    const STRUCTURED: bool = false;
+
     /// Reads one vector.
     #[inline(always)]
     unsafe fn load(from: *const u8) -> Self {
@@ -113,19 +126,23 @@ pub trait Transfer: Copy {
     /// calls [`cache::fence`] before anyone touches the bytes again.
     unsafe fn stream(self, to: *mut u8);
 
+    /// [`stream`](Self::stream) or [`store`](Self::store), under its contract.
+    #[inline(always)]
+    unsafe fn put<const STREAM: bool>(self, to: *mut u8) {
+        // SAFETY: the caller meets the contract of the branch that it chose.
+        unsafe { if STREAM { self.stream(to) } else { self.store(to) } }
+    }
+
     /// Writes `WIDTH` bytes: the bits of each lane, which are all below 128.
     unsafe fn store_low_bytes(self, to: *mut u8);
 
-    /// From `WIDTH` consecutive vertices of three components to one vector per component.
-    fn unpack3(packed: [Self; 3]) -> [Self; 3];
-    /// Undoes `unpack3`.
-    fn pack3(components: [Self; 3]) -> [Self; 3];
-    /// From `WIDTH` consecutive vertices of four components to one vector per component.
-    fn unpack4(packed: [Self; 4]) -> [Self; 4];
-    /// Undoes `unpack4`.
-    fn pack4(components: [Self; 4]) -> [Self; 4];
+    /// Reads `WIDTH` consecutive vertices of `N` floats (3 or 4), as one vector per component.
+    unsafe fn load_packed<const N: usize>(from: *const u8) -> [Self; N];
 
-    /// Reads `WIDTH` fields of `N` floats (3 or 4), each `stride` bytes, no less than its size,
+    /// Writes the vertices that `load_packed` reads, as `N` times [`put`](Self::put).
+    unsafe fn store_packed<const N: usize, const STREAM: bool>(components: [Self; N], to: *mut u8);
+
+    /// Reads `WIDTH` fields of `N` floats (3, 4 or 6), each `stride` bytes, no less than its size,
     /// after the one before. It may also read the bytes between the first field and the last.
     unsafe fn load_fields<const N: usize>(from: *const u8, stride: usize) -> [Self; N];
 
@@ -142,4 +159,19 @@ pub fn resize<V: Copy, const N: usize, const M: usize>(items: [V; N]) -> [V; M] 
         resized[index] = items[index.min(N - 1)];
     }
     resized
+}
+
+/// The same pointer, at no cost, with its origin hidden from the optimiser.
+///
+/// Seeing a loop step through records, that gives each of their addresses a counter of its own,
+/// and keeps dozens of those on the stack.
+#[inline(always)]
+#[allow(clippy::pointers_in_nomem_asm_block, reason = "there is no instruction to follow it")]
+pub fn opaque(#[allow(unused_mut)] mut address: *mut u8) -> *mut u8 {
+    #[cfg(all(any(target_arch = "x86_64", target_arch = "aarch64"), not(miri)))]
+    // SAFETY: the assembly is a comment.
+    unsafe {
+        std::arch::asm!("/* {} */", inout(reg) address, options(pure, nomem, nostack, preserves_flags));
+    }
+    address
 }

@@ -6,7 +6,8 @@ use bytemuck::Pod;
 use wide::{f32x4, f64x2, f64x4};
 
 use super::groups::{Groups, Quads, pack_triples, transpose, unpack_triples};
-use super::stamp::{already_narrow, fields_by};
+use super::packed::Transpose;
+use super::stamp::{already_narrow, fields_by, packed_by};
 use super::{Isa, Lanes, Transfer};
 
 /// Every CPU runs this.
@@ -71,6 +72,17 @@ macro_rules! stores {
     () => {
         const WIDTH: usize = 4;
 
+        #[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
+        const STRUCTURED: bool = true;
+        #[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
+        packed_by!(neon);
+        #[cfg(not(all(
+            target_arch = "aarch64",
+            target_feature = "neon",
+            target_endian = "little"
+        )))]
+        packed_by!(packed);
+
         #[inline(always)]
         unsafe fn stream(self, to: *mut u8) {
             // SAFETY: the two functions have one contract.
@@ -108,7 +120,9 @@ impl Lanes for f32x4 {
 impl Transfer for f32x4 {
     stores!();
     fields_by!(load_quads, store_quads);
+}
 
+impl Transpose for f32x4 {
     #[inline(always)]
     fn unpack3(packed: [Self; 3]) -> [Self; 3] {
         unpack_triples(packed)
@@ -156,10 +170,24 @@ impl Groups for f32x4 {
 }
 
 impl Quads for f32x4 {
+    // From picks of arrays, the compiler makes a transposition of 12 shuffles here, and not 8.
+    #[cfg(target_arch = "x86_64")]
+    #[inline(always)]
+    fn pick<const LANES: i32>(self, other: Self) -> Self {
+        use bytemuck::cast;
+        // SAFETY: every x86-64 CPU has SSE.
+        cast(unsafe { std::arch::x86_64::_mm_shuffle_ps::<LANES>(cast(self), cast(other)) })
+    }
+    #[cfg(not(target_arch = "x86_64"))]
     #[inline(always)]
     fn pick<const LANES: i32>(self, other: Self) -> Self {
         let (a, b, at) = (self.to_array(), other.to_array(), LANES as usize);
         Self::from_array([a[at & 3], a[at >> 2 & 3], b[at >> 4 & 3], b[at >> 6]])
+    }
+    #[inline(always)]
+    fn with_last_of(self, other: Self) -> Self {
+        let (a, b) = (self.to_array(), other.to_array());
+        Self::from_array([a[0], a[1], a[2], b[3]])
     }
 }
 
@@ -183,7 +211,9 @@ impl Lanes for f64x4 {
 impl Transfer for f64x4 {
     stores!();
     fields_by!(load_pairs, store_pairs);
+}
 
+impl Transpose for f64x4 {
     #[inline(always)]
     fn unpack3([a, b, c]: [Self; 3]) -> [Self; 3] {
         let (a, b, c) = (a.to_array(), b.to_array(), c.to_array());

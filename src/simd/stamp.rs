@@ -16,18 +16,34 @@ macro_rules! already_narrow {
     };
 }
 
-/// The methods of `Transfer` for fields, by way of two functions in `groups`.
+/// The methods of `Transfer` for fields, by way of two functions in `fields`.
 macro_rules! fields_by {
     ($load:ident, $store:ident) => {
         #[inline(always)]
         unsafe fn load_fields<const N: usize>(from: *const u8, stride: usize) -> [Self; N] {
             // SAFETY: the two functions have one contract.
-            unsafe { $crate::simd::groups::$load(from, stride) }
+            unsafe { $crate::simd::fields::$load(from, stride) }
         }
         #[inline(always)]
         unsafe fn store_fields<const N: usize>(components: [Self; N], to: *mut u8, stride: usize) {
             // SAFETY: the two functions have one contract.
-            unsafe { $crate::simd::groups::$store(components, to, stride) }
+            unsafe { $crate::simd::fields::$store(components, to, stride) }
+        }
+    };
+}
+
+/// The methods of `Transfer` for packed vertices, by way of `load` and `store` of a module.
+macro_rules! packed_by {
+    ($module:ident) => {
+        #[inline(always)]
+        unsafe fn load_packed<const N: usize>(from: *const u8) -> [Self; N] {
+            // SAFETY: the two functions have one contract.
+            unsafe { $crate::simd::$module::load(from) }
+        }
+        #[inline(always)]
+        unsafe fn store_packed<const N: usize, const STREAM: bool>(block: [Self; N], to: *mut u8) {
+            // SAFETY: the two functions have one contract.
+            unsafe { $crate::simd::$module::store::<Self, N, STREAM>(block, to) }
         }
     };
 }
@@ -56,6 +72,6 @@ macro_rules! operators {
     )*};
 }
 
-pub(super) use {already_narrow, fields_by};
+pub(super) use {already_narrow, fields_by, packed_by};
 #[cfg(target_arch = "x86_64")]
 pub(super) use {intrinsics, operators};

@@ -1,0 +1,25 @@
+//! A fourth number, such as an intensity, that rides along with its bits unchanged.
+
+use super::{Coefficients, Kernel, Tally};
+use crate::simd::Lanes;
+
+/// Runs `K` on the first three components.
+#[derive(Clone, Copy)]
+pub struct Carrying<K>(pub K);
+
+impl<K: Kernel<3, 3>> Kernel<4, 4> for Carrying<K> {
+    type Summary = K::Summary;
+
+    const COST: usize = K::COST;
+
+    #[inline(always)]
+    fn step<V: Lanes>(
+        self,
+        m: &Coefficients<V>,
+        [x, y, z, carried]: [V; 4],
+        tally: &mut Tally<K::Summary, V>,
+    ) -> [V; 4] {
+        let [x, y, z] = self.0.step(m, [x, y, z], tally);
+        [x, y, z, carried]
+    }
+}
