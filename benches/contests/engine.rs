@@ -1,11 +1,12 @@
-//! Contests on the buffers of engines: records, tangents, clip space, bounds and survey data.
+//! Contests on other results than three numbers: tangents, clip space, bounds and survey data.
 
-use affinery::outcode::DepthRange;
-use affinery::{SoaBuffer, StridedMut, Transform, VertexLayout};
+use affinery::SoaBuffer;
+use affinery::outcode::{self, DepthRange};
 use glam::{DAffine3, DMat4, Mat3, Mat3A, Mat4, Vec3, Vec3A, Vec4, Vec4Swizzles};
 
-use super::peers::{Precision, map, map_in_place};
-use super::{Arena, Contest, Entries, Standard, camera, model, numbers, vertices};
+use super::loops::{map, map_coded, map_planes, over_planes};
+use super::plain::{Plain, Precision};
+use super::{Arena, Contest, Entries, Standard, camera, in_glam, model, numbers, vertices};
 
 /// `I` components of `T` in and `O` of `f32` out, in both layouts, with codes and a summary.
 struct Buffers<T, const I: usize, const O: usize> {
@@ -70,8 +71,15 @@ macro_rules! add_ours {
     };
 }
 
-fn in_glam(transform: Transform) -> Mat4 {
-    DMat4::from_cols_array(&transform.to_cols_array()).as_mat4()
+impl<T: Precision, const I: usize, const O: usize> Entries<Buffers<T, I, O>> {
+    fn add_plain(&mut self, f: impl Fn([T; I]) -> [f32; O] + Copy + 'static) {
+        self.add("packed/plain", Standard::Close, move |data| {
+            map(&data.packed, &mut data.packed_out, f)
+        });
+        self.add("soa/plain", Standard::Close, move |data| {
+            map_planes(data.planes.planes(), data.planes_out.planes_mut(), f)
+        });
+    }
 }
 
 pub fn tangents(len: usize) -> Box<dyn Contest> {
@@ -91,6 +99,8 @@ pub fn tangents(len: usize) -> Box<dyn Contest> {
             (linear * Vec3A::from_vec4(t.into())).normalize_or_zero().extend(sign * t[3]).into()
         });
     });
+    let plain = Plain::new(model());
+    entries.add_plain(move |tangent| plain.tangent(sign, tangent));
     Box::new(entries)
 }
 
@@ -105,6 +115,8 @@ pub fn homogeneous(len: usize) -> Box<dyn Contest> {
             (matrix * Vec3::from(point).extend(1.0)).into()
         });
     });
+    let plain = Plain::new(camera());
+    entries.add_plain(move |point| plain.homogeneous(point));
     Box::new(entries)
 }
 
@@ -114,34 +126,33 @@ pub fn clip(len: usize) -> Box<dyn Contest> {
         let summary = batch.clip(from, to, &mut data.codes, DepthRange::ZeroToOne).unwrap();
         [data.summary[0], data.summary[1]] = [summary.and, summary.or].map(f32::from);
     });
-    let matrix = in_glam(camera());
+    let (matrix, plain) = (in_glam(camera()), Plain::new(camera()));
+    let (in_glam, plain) =
+        (move |point| clip_in_glam(matrix, point), move |point| plain.clip(point));
     entries.add("packed/glam-mat4", Standard::Close, move |data| {
-        [data.summary[0], data.summary[1]] =
-            clip_in_glam(matrix, &data.packed, &mut data.packed_out, &mut data.codes)
-                .map(f32::from);
+        let summary = map_coded(&data.packed, &mut data.packed_out, &mut data.codes, in_glam);
+        [data.summary[0], data.summary[1]] = summary.map(f32::from);
+    });
+    entries.add("packed/plain", Standard::Close, move |data| {
+        let summary = map_coded(&data.packed, &mut data.packed_out, &mut data.codes, plain);
+        [data.summary[0], data.summary[1]] = summary.map(f32::from);
+    });
+    entries.add("soa/plain", Standard::Close, move |data| {
+        let (from, to) = (data.planes.planes(), data.planes_out.planes_mut());
+        let summary = over_planes::<_, _, 3, 4, true>(from, to, &mut data.codes, plain);
+        [data.summary[0], data.summary[1]] = summary.map(f32::from);
     });
     Box::new(entries)
 }
 
 /// Two vector comparisons give all seven bits, with no branch.
-#[inline(never)]
-fn clip_in_glam(
-    matrix: Mat4,
-    points: &[[f32; 3]],
-    clip: &mut [[f32; 4]],
-    codes: &mut [u8],
-) -> [u8; 2] {
-    let (mut and, mut or) = (affinery::outcode::ALL, 0);
-    for ((point, clip), code) in points.iter().zip(clip).zip(codes) {
-        let v = matrix * Vec3::from(*point).extend(1.0);
-        let sides = (v.xxyy() * Vec4::new(-1.0, 1.0, -1.0, 1.0)).cmple(v.wwww());
-        let depth = (v.zzww() * Vec4::new(-1.0, 1.0, -1.0, 0.0))
-            .cmple(v.wwww() * Vec4::Y - Vec4::Z * f32::MIN_POSITIVE);
-        (*clip, *code) =
-            (v.into(), !(sides.bitmask() | depth.bitmask() << 4) as u8 & affinery::outcode::ALL);
-        (and, or) = (and & *code, or | *code);
-    }
-    [and, or]
+#[inline(always)]
+fn clip_in_glam(matrix: Mat4, point: [f32; 3]) -> ([f32; 4], u8) {
+    let v = matrix * Vec3::from(point).extend(1.0);
+    let sides = (v.xxyy() * Vec4::new(-1.0, 1.0, -1.0, 1.0)).cmple(v.wwww());
+    let depth = (v.zzww() * Vec4::new(-1.0, 1.0, -1.0, 0.0))
+        .cmple(v.wwww() * Vec4::Y - Vec4::Z * f32::MIN_POSITIVE);
+    (v.into(), !(sides.bitmask() | depth.bitmask() << 4) as u8 & outcode::ALL)
 }
 
 pub fn bounds(len: usize) -> Box<dyn Contest> {
@@ -159,6 +170,16 @@ pub fn bounds(len: usize) -> Box<dyn Contest> {
             });
         data.summary = sides(min.into(), max.into());
     });
+    let plain = Plain::new(model());
+    entries.add("packed/plain", Standard::Close, move |data| {
+        let [min, max] = plain.bounds(data.packed.iter().copied());
+        data.summary = sides(min, max);
+    });
+    entries.add("soa/plain", Standard::Close, move |data| {
+        let [x, y, z] = data.planes.planes();
+        let [min, max] = plain.bounds(x.iter().zip(y).zip(z).map(|((x, y), z)| [*x, *y, *z]));
+        data.summary = sides(min, max);
+    });
     Box::new(entries)
 }
 
@@ -173,116 +194,7 @@ pub fn narrowing(len: usize) -> Box<dyn Contest> {
             matrix.transform_point3(point.into()).as_vec3().into()
         });
     });
+    let plain = Plain::new(model());
+    entries.add_plain(move |point| plain.point(point).map(|value| value as f32));
     Box::new(entries)
-}
-
-/// Records of `N` floats. Work in place is on the output.
-struct Records<const N: usize> {
-    source: Vec<[f32; N]>,
-    records: Vec<[f32; N]>,
-}
-
-impl<const N: usize> Arena for Records<N> {
-    fn new(len: usize) -> Self {
-        Self { source: vertices(len).collect(), records: vec![[0.0; N]; len] }
-    }
-
-    fn reset(&mut self, contender: &str) {
-        if contender.contains("in-place") {
-            self.records.copy_from_slice(&self.source)
-        } else {
-            self.records.fill([0.0; N])
-        }
-    }
-
-    fn results(&self, _: &str) -> Vec<f64> {
-        numbers(self.records.iter().copied())
-    }
-}
-
-pub fn stride_32(len: usize) -> Box<dyn Contest> {
-    let mut entries = Entries::<Records<8>>::new(len);
-    entries.add_ours("records/*/in-place", |setting| {
-        let batch = setting.of(model().points());
-        move |data| batch.apply_in_place(StridedMut::<f32, 3>::field(&mut data.records, 0).unwrap())
-    });
-    let matrix = in_glam(model());
-    entries.add("records/glam-mat4/in-place", Standard::Close, move |data| {
-        map_in_place(&mut data.records, move |record| {
-            matrix.transform_point3(Vec3::from_slice(record)).write_to_slice(record)
-        });
-    });
-    Box::new(entries)
-}
-
-pub fn whole_vertex(len: usize) -> Box<dyn Contest> {
-    let mut entries = Entries::<Records<12>>::new(len);
-    let layout = VertexLayout::<f32>::new(48, 0)
-        .and_then(|layout| layout.with_normal(12)?.with_tangent(24))
-        .unwrap();
-    entries.add_ours("records/*/in-place", |setting| {
-        let batch = setting.of(model().vertices(layout).unwrap());
-        move |data| batch.apply_in_place(&mut data.records).unwrap()
-    });
-    entries.add_ours("records/*", |setting| {
-        let batch = setting.of(model().vertices(layout).unwrap());
-        move |data| batch.apply(&data.source, &mut data.records).unwrap()
-    });
-    let linear = Mat3::from_mat4(in_glam(model()));
-    let normal = linear.inverse().transpose();
-    add_glam_vertex(&mut entries, "glam-mat3", [linear, normal], |matrix, vector| {
-        (matrix * vector).normalize_or_zero()
-    });
-    add_glam_vertex(
-        &mut entries,
-        "glam-affine",
-        [linear, normal].map(Mat3A::from),
-        |matrix, vector| (matrix * Vec3A::from(vector)).normalize_or_zero().into(),
-    );
-    Box::new(entries)
-}
-
-fn add_glam_vertex<M: Copy + 'static>(
-    entries: &mut Entries<Records<12>>,
-    who: &str,
-    [linear, normal]: [M; 2],
-    unit: impl Fn(M, Vec3) -> Vec3 + Copy + 'static,
-) {
-    let (matrix, sign) = (in_glam(model()), model().determinant().signum() as f32);
-    let bake = move |from: &Vertex| {
-        (
-            matrix.transform_point3(from.position),
-            unit(normal, from.normal),
-            unit(linear, from.tangent),
-            sign * from.side,
-        )
-    };
-    entries.add(&format!("records/{who}/in-place"), Standard::Close, move |data| {
-        map_in_place(bytemuck::cast_slice_mut(&mut data.records), move |vertex: &mut Vertex| {
-            vertex.position = matrix.transform_point3(vertex.position);
-            vertex.normal = unit(normal, vertex.normal);
-            vertex.tangent = unit(linear, vertex.tangent);
-            vertex.side *= sign;
-        });
-    });
-    entries.add(&format!("records/{who}"), Standard::Close, move |data| {
-        map(
-            bytemuck::cast_slice(&data.source),
-            bytemuck::cast_slice_mut(&mut data.records),
-            move |from: Vertex| {
-                let (position, normal, tangent, side) = bake(&from);
-                Vertex { position, normal, tangent, side, uv: from.uv }
-            },
-        );
-    });
-}
-
-#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
-#[repr(C)]
-struct Vertex {
-    position: Vec3,
-    normal: Vec3,
-    tangent: Vec3,
-    side: f32,
-    uv: [f32; 2],
 }

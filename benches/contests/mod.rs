@@ -3,7 +3,10 @@
 #[path = "../../src/bin/affinery/bench/apart.rs"]
 mod apart;
 mod engine;
+mod loops;
 mod peers;
+mod plain;
+mod records;
 mod triples;
 
 use std::array::from_fn;
@@ -27,12 +30,19 @@ pub enum Job {
     Clip,
     Bounds,
     Narrowing,
+    Xyzi,
     Stride32,
-    WholeVertex,
+    Vertex24,
+    Vertex32,
+    Vertex36,
+    Vertex40,
+    Vertex44,
+    Vertex48,
+    Vertex64,
 }
 
 impl Job {
-    pub const ALL: [Self; 15] = [
+    pub const ALL: [Self; 22] = [
         Self::Points,
         Self::Projection,
         Self::Directions,
@@ -46,29 +56,43 @@ impl Job {
         Self::Clip,
         Self::Bounds,
         Self::Narrowing,
+        Self::Xyzi,
         Self::Stride32,
-        Self::WholeVertex,
+        Self::Vertex24,
+        Self::Vertex32,
+        Self::Vertex36,
+        Self::Vertex40,
+        Self::Vertex44,
+        Self::Vertex48,
+        Self::Vertex64,
     ];
 
     /// Allocates nothing large until a contender is checked.
     pub fn contest(self, len: usize) -> Box<dyn Contest> {
         use triples::Meaning::{Directions, Normals, Points, Projection};
         match self {
-            Self::Points => triples::contest::<f32>(Points, len),
-            Self::Projection => triples::contest::<f32>(Projection, len),
-            Self::Directions => triples::contest::<f32>(Directions, len),
-            Self::Normals => triples::contest::<f32>(Normals, len),
-            Self::PointsF64 => triples::contest::<f64>(Points, len),
-            Self::ProjectionF64 => triples::contest::<f64>(Projection, len),
-            Self::DirectionsF64 => triples::contest::<f64>(Directions, len),
-            Self::NormalsF64 => triples::contest::<f64>(Normals, len),
+            Self::Points => peers::contest::<f32>(Points, len),
+            Self::Projection => peers::contest::<f32>(Projection, len),
+            Self::Directions => peers::contest::<f32>(Directions, len),
+            Self::Normals => peers::contest::<f32>(Normals, len),
+            Self::PointsF64 => peers::contest::<f64>(Points, len),
+            Self::ProjectionF64 => peers::contest::<f64>(Projection, len),
+            Self::DirectionsF64 => peers::contest::<f64>(Directions, len),
+            Self::NormalsF64 => peers::contest::<f64>(Normals, len),
             Self::Tangents => engine::tangents(len),
             Self::Homogeneous => engine::homogeneous(len),
             Self::Clip => engine::clip(len),
             Self::Bounds => engine::bounds(len),
             Self::Narrowing => engine::narrowing(len),
-            Self::Stride32 => engine::stride_32(len),
-            Self::WholeVertex => engine::whole_vertex(len),
+            Self::Xyzi => records::xyzi(len),
+            Self::Stride32 => records::stride_32(len),
+            Self::Vertex24 => records::whole_vertex::<6>(len),
+            Self::Vertex32 => records::whole_vertex::<8>(len),
+            Self::Vertex36 => records::whole_vertex::<9>(len),
+            Self::Vertex40 => records::whole_vertex::<10>(len),
+            Self::Vertex44 => records::whole_vertex::<11>(len),
+            Self::Vertex48 => records::whole_vertex::<12>(len),
+            Self::Vertex64 => records::whole_vertex::<16>(len),
         }
     }
 }
@@ -199,7 +223,7 @@ fn value(index: usize) -> f64 {
         / f64::from(1 << 23)
 }
 
-fn vertices<T: peers::Precision, const N: usize>(len: usize) -> impl Iterator<Item = [T; N]> {
+fn vertices<T: plain::Precision, const N: usize>(len: usize) -> impl Iterator<Item = [T; N]> {
     (0..len).map(|index| from_fn(|component| T::of(value(N * index + component))))
 }
 
@@ -213,6 +237,10 @@ fn involution(a: [f64; 4], b: [f64; 4]) -> Transform {
     let dot: f64 = (0..4).map(|i| a[i] * b[i]).sum();
     let rows = from_fn(|i| from_fn(|j| f64::from(i == j) - 2.0 * a[i] * b[j] / dot));
     black_box(Transform::from_rows(rows, Convention::ColumnVector))
+}
+
+fn in_glam(transform: Transform) -> glam::Mat4 {
+    glam::DMat4::from_cols_array(&transform.to_cols_array()).as_mat4()
 }
 
 fn model() -> Transform {

@@ -1,43 +1,34 @@
-//! The loops that people write today, each given every chance: its own function, slices that cannot
-//! alias, no bounds checks, a matrix prepared beforehand, and each of its library's likely forms.
+//! What people write today for three components: a matrix prepared beforehand, and each of its
+//! library's likely forms.
 
-use affinery::{Float, Transform};
+use affinery::Transform;
 use rayon::prelude::*;
 
-use super::triples::{Meaning, Triples};
-use super::{Entries, Standard};
+use super::loops::{map, map_in_place, map_planes};
+use super::plain::{Plain, Precision};
+use super::triples::{self, Meaning, Triples};
+use super::{Contest, Entries, Standard};
 
-pub trait Precision: Float {
-    fn of(value: f64) -> Self;
-    fn add_peers(entries: &mut Entries<Triples<Self>>, meaning: Meaning, transform: Transform);
+/// A precision, with the types that the libraries have for it.
+pub trait Libraries: Precision {
+    fn add_to(entries: &mut Entries<Triples<Self>>, meaning: Meaning, transform: Transform);
 }
 
-#[inline(never)]
-pub fn map<A: Copy, B>(source: &[A], destination: &mut [B], f: impl Fn(A) -> B) {
-    for (to, from) in destination.iter_mut().zip(source) {
-        *to = f(*from);
+pub fn contest<T: Libraries>(meaning: Meaning, len: usize) -> Box<dyn Contest> {
+    let (mut entries, transform) = (triples::ours::<T>(meaning, len), meaning.transform());
+    let plain = Plain::new(transform);
+    match meaning {
+        Meaning::Points => entries.add_plain("plain", move |p| plain.point(p)),
+        Meaning::Projection => entries.add_plain("plain", move |p| plain.projection(p)),
+        Meaning::Directions => entries.add_plain("plain", move |v| plain.direction(v)),
+        Meaning::Normals => {
+            let plain = Plain::for_normals(transform);
+            entries.add_plain("plain", move |n| plain.unit(n));
+            entries.add_plain("reciprocal", move |n| plain.unit_by_reciprocal(n));
+        }
     }
-}
-
-#[inline(never)]
-pub fn map_in_place<A>(data: &mut [A], f: impl Fn(&mut A)) {
-    data.iter_mut().for_each(f);
-}
-
-#[inline(never)]
-fn map_planes<A: Copy>(
-    x: &[A],
-    y: &[A],
-    z: &[A],
-    to_x: &mut [A],
-    to_y: &mut [A],
-    to_z: &mut [A],
-    f: impl Fn([A; 3]) -> [A; 3],
-) {
-    let (from, to) = (x.iter().zip(y).zip(z), to_x.iter_mut().zip(to_y).zip(to_z));
-    for (((x, y), z), ((to_x, to_y), to_z)) in from.zip(to) {
-        [*to_x, *to_y, *to_z] = f([*x, *y, *z]);
-    }
+    T::add_to(&mut entries, meaning, transform);
+    Box::new(entries)
 }
 
 impl<T: Precision> Entries<Triples<T>> {
@@ -70,27 +61,25 @@ impl<T: Precision> Entries<Triples<T>> {
         f: impl Fn([[T; LANES]; 3]) -> [[T; LANES]; 3] + Copy + 'static,
     ) {
         self.add(&format!("soa/{who}"), Standard::Close, move |data| {
-            let [x, y, z] = data.planes.planes().map(|plane| plane.as_chunks().0);
-            let [to_x, to_y, to_z] =
-                data.planes_out.planes_mut().map(|plane| plane.as_chunks_mut().0);
-            map_planes(x, y, z, to_x, to_y, to_z, f);
+            let from = data.planes.planes().map(|plane| plane.as_chunks().0);
+            map_planes(from, data.planes_out.planes_mut().map(|plane| plane.as_chunks_mut().0), f);
         });
     }
 
-    fn add_plain(&mut self, f: impl Fn([T; 3]) -> [T; 3] + Copy + Send + Sync + 'static) {
-        self.add_packed("plain", f);
-        self.add_planes("plain", move |[[x], [y], [z]]| f([x, y, z]).map(|value| [value]));
+    fn add_plain(
+        &mut self,
+        who: &str,
+        f: impl Fn([T; 3]) -> [T; 3] + Copy + Send + Sync + 'static,
+    ) {
+        self.add_packed(who, f);
+        self.add_planes(who, move |[[x], [y], [z]]| f([x, y, z]).map(|value| [value]));
     }
 }
 
 macro_rules! precision {
     ($float:ident: $mat4:ident $mat3:ident $affine:ident $vec3:ident $fast3:ident; $lanes:ident $mat4_wide:ident $vec4_wide:ident $vec3_wide:ident) => {
-        impl Precision for $float {
-            fn of(value: f64) -> Self {
-                value as Self
-            }
-
-            fn add_peers(
+        impl Libraries for $float {
+            fn add_to(
                 entries: &mut Entries<Triples<Self>>,
                 meaning: Meaning,
                 transform: Transform,
@@ -104,12 +93,6 @@ macro_rules! precision {
                 }
                 let (mat3, affine, offset) =
                     ($mat3::from_mat4(mat4), $affine::from_mat4(mat4), mat4.w_axis.truncate());
-
-                let rows = mat4.transpose().to_cols_array_2d();
-                let linear = move |row: usize, [x, y, z]: [Self; 3]| {
-                    rows[row][0] * x + rows[row][1] * y + rows[row][2] * z
-                };
-                let full = move |row: usize, point| linear(row, point) + rows[row][3];
 
                 let matrix4 = nalgebra::Matrix4::from_column_slice(&mat4.to_cols_array());
                 let matrix3 = nalgebra::Matrix3::from_column_slice(&mat3.to_cols_array());
@@ -131,7 +114,6 @@ macro_rules! precision {
 
                 match meaning {
                     Meaning::Points => {
-                        entries.add_plain(move |p| [full(0, p), full(1, p), full(2, p)]);
                         entries.add_packed("glam-mat4", move |p| mat4.transform_point3(p));
                         entries.add_packed("glam-affine", move |p| affine.transform_point3(p));
                         entries.add_packed("glam-mat3", move |p: $vec3| mat3 * p + offset);
@@ -141,9 +123,6 @@ macro_rules! precision {
                         });
                     }
                     Meaning::Projection => {
-                        entries.add_plain(move |p| {
-                            [full(0, p), full(1, p), full(2, p)].map(|value| value / full(3, p))
-                        });
                         entries.add_packed("glam-mat4", move |p| mat4.project_point3(p));
                         entries.add_packed("nalgebra", move |p: Point3<Self>| {
                             matrix4.transform_point(&p)
@@ -153,18 +132,12 @@ macro_rules! precision {
                         });
                     }
                     Meaning::Directions => {
-                        entries.add_plain(move |v| [linear(0, v), linear(1, v), linear(2, v)]);
                         entries.add_packed("glam-mat4", move |v| mat4.transform_vector3(v));
                         entries.add_packed("glam-mat3", move |v: $vec3| mat3 * v);
                         entries.add_packed("nalgebra", move |v: Vector3<Self>| matrix3 * v);
                         entries.add_planes("ultraviolet", move |v| store(wide3 * load(v)));
                     }
                     Meaning::Normals => {
-                        entries.add_plain(move |n| {
-                            let [x, y, z] = [linear(0, n), linear(1, n), linear(2, n)];
-                            let factor = 1.0 / (x * x + y * y + z * z).sqrt();
-                            [x * factor, y * factor, z * factor]
-                        });
                         entries.add_packed("glam-affine", move |n: glam::$fast3| {
                             (affine.matrix3 * n).normalize_or_zero()
                         });

@@ -1,11 +1,11 @@
-//! Contests from three components to three.
+//! The buffers of contests from three components to three, and our part in them.
 
 use affinery::meaning::Maps;
 use affinery::{Batch, SoaBuffer, Transform};
 
 use super::apart::Apart;
-use super::peers::Precision;
-use super::{Arena, Contest, Entries, Standard, camera, model, numbers, vertices};
+use super::plain::Precision;
+use super::{Arena, Entries, Standard, camera, model, numbers, vertices};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Meaning {
@@ -13,6 +13,12 @@ pub enum Meaning {
     Projection,
     Directions,
     Normals,
+}
+
+impl Meaning {
+    pub fn transform(self) -> Transform {
+        if self == Self::Projection { camera() } else { model() }
+    }
 }
 
 /// A layout's buffers are made when a contender first needs them. Work in place is on the output.
@@ -71,9 +77,10 @@ impl<T: Precision> Triples<T> {
     }
 }
 
-pub fn contest<T: Precision>(meaning: Meaning, len: usize) -> Box<dyn Contest> {
+/// Our calls, and a copy.
+pub fn ours<T: Precision>(meaning: Meaning, len: usize) -> Entries<Triples<T>> {
     let mut entries = Entries::<Triples<T>>::new(len);
-    let transform = if meaning == Meaning::Projection { camera() } else { model() };
+    let transform = meaning.transform();
     match meaning {
         Meaning::Points | Meaning::Projection => add_ours(&mut entries, transform.points()),
         Meaning::Directions => add_ours(&mut entries, transform.directions()),
@@ -89,8 +96,7 @@ pub fn contest<T: Precision>(meaning: Meaning, len: usize) -> Box<dyn Contest> {
         data.packed_out.copy_from_slice(&data.packed)
     });
     entries.add("soa/memcpy", Standard::Unchanged, Triples::copy_planes);
-    T::add_peers(&mut entries, meaning, transform);
-    Box::new(entries)
+    entries
 }
 
 fn add_ours<T: Precision>(

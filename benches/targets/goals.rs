@@ -7,15 +7,6 @@ use crate::timer::count_label;
 const KI: usize = 1 << 10;
 const MI: usize = 1 << 20;
 
-#[derive(Clone, Copy)]
-enum Goal {
-    /// Our time over the rival's, at most.
-    Time(f64),
-    /// The rival's time over ours, at least.
-    Speed(f64),
-}
-use Goal::{Speed, Time};
-
 const GOALS: &[(Job, usize, &str, &str, Goal)] = &[
     (Points, 16 * KI, "soa/best", "soa/memcpy", Time(1.15)),
     (Points, 256 * KI, "soa/best", "soa/memcpy", Time(1.15)),
@@ -30,28 +21,74 @@ const GOALS: &[(Job, usize, &str, &str, Goal)] = &[
     (Points, 16 * MI, "packed/best", "packed/memcpy", Time(0.75)),
     (Points, 16 * MI, "packed/best/threads", "packed/glam/threads", Speed(1.7)),
     (Points, 64, "packed/whole-call", "packed/glam", Speed(1.0)),
-    (Stride32, 16 * KI, "records/best/in-place", "records/glam/in-place", Speed(1.1)),
-    (WholeVertex, 16 * KI, "records/best/in-place", "records/glam/in-place", Speed(2.5)),
-    (WholeVertex, 16 * KI, "records/best", "records/glam", Speed(2.5)),
+    (Stride32, 16 * KI, "field/best/in-place", "records/glam/in-place", Speed(1.1)),
+    (Vertex48, 16 * KI, "records/best/in-place", "records/glam/in-place", Speed(2.5)),
+    (Vertex48, 16 * KI, "records/best", "records/glam", Speed(2.5)),
     (Clip, 16 * KI, "soa/best", "packed/glam", Speed(4.0)),
     (Bounds, 16 * KI, "soa/best", "packed/glam", Speed(5.0)),
 ];
 
+/// The least speed that is demanded, and the one that is aimed at, as multiples of the rival's.
+type Range = [f64; 2];
+
+/// With a range for AVX-512, and one for AVX2.
+const RANGES: &[(Job, usize, &str, &str, [Range; 2])] = &[
+    (Xyzi, 16 * KI, "records/*/in-place", "vec3a/glam/in-place", [[2.8, 3.5], [1.5, 1.9]]),
+    (Xyzi, 16 * KI, "field/*/in-place", "vec3a/glam/in-place", [[2.8, 3.5], [1.5, 1.9]]),
+    (Xyzi, 16 * KI, "vec3a/*", "vec3a/glam", [[2.3, 3.0], [1.3, 1.7]]),
+    (Xyzi, 16 * MI, "records/*", "records/memcpy", [[0.8, 1.0], [0.6, 0.67]]),
+    (Xyzi, 16 * MI, "field/*", "records/memcpy", [[0.8, 1.0], [0.6, 0.67]]),
+    (Vertex32, 4 * KI, "records/*/in-place", "records/glam/in-place", WHOLE_IN_CACHE),
+    (Vertex32, 4 * KI, "records/*", "records/glam", WHOLE_IN_CACHE),
+    (Vertex48, 4 * KI, "records/*/in-place", "records/glam/in-place", WHOLE_IN_CACHE),
+    (Vertex48, 4 * KI, "records/*", "records/glam", WHOLE_IN_CACHE),
+    (Vertex32, 4 * MI, "records/*", "records/memcpy", [[0.83, 1.2], [0.65, 1.2]]),
+    (Vertex48, 4 * MI, "records/*", "records/memcpy", [[0.83, 1.2], [0.65, 1.2]]),
+    (Points, 4, "packed/*", "packed/glam", [[0.7, 1.0]; 2]),
+    (Points, 8, "packed/*", "packed/glam", [[0.9, 1.5]; 2]),
+    (Points, 16, "packed/*", "packed/glam", [[1.2, 2.0]; 2]),
+    (Points, 16 * KI, "packed/*", "packed/glam", [[2.5, 3.0], [2.1, 3.0]]),
+];
+
+const WHOLE_IN_CACHE: [Range; 2] = [[4.0, 5.5], [2.4, 3.3]];
+
+#[derive(Clone, Copy)]
+enum Goal {
+    /// Our time over the rival's, at most.
+    Time(f64),
+    /// The rival's time over ours, at least.
+    Speed(f64),
+    Within(Range),
+}
+use Goal::{Speed, Time, Within};
+
 fn print_row(case: &str, against: &str, goal: Goal, ours_over_theirs: f64) {
+    let (time, speed) = (ours_over_theirs, 1.0 / ours_over_theirs);
     let (target, measured, met) = match goal {
-        Time(most) => (format!("≤ {most}× the time"), ours_over_theirs, ours_over_theirs <= most),
-        Speed(least) => {
-            (format!("≥ {least}× as fast"), 1.0 / ours_over_theirs, ours_over_theirs * least <= 1.0)
-        }
+        Time(most) => (format!("≤ {most}× the time"), time, time <= most),
+        Speed(least) => (format!("≥ {least}× as fast"), speed, speed >= least),
+        Within([least, aim]) => (format!("≥ {least}× as fast, aim {aim}×"), speed, speed >= least),
     };
-    println!(
-        "| {case} | {against} | {target} | {measured:.2}× | {} |",
-        if met { "yes" } else { "**no**" }
-    );
+    let verdict = match goal {
+        Within([_, aim]) if speed >= aim => "yes, and the aim",
+        _ if met => "yes",
+        _ => "**no**",
+    };
+    println!("| {case} | {against} | {target} | {measured:.2}× | {verdict} |");
+}
+
+/// Prints nothing if this CPU lacks the back end.
+fn print_case(job: Job, len: usize, [ours, rival]: [&str; 2], goal: Goal, effort: Effort) {
+    if let Some(ratio) = ratio(job, len, ours, rival, effort) {
+        let [ours, rival] = [ours, rival].map(|name| name.replace("/best", "").replace('/', " "));
+        let rival = rival.trim_start_matches("packed ").trim_start_matches("records ");
+        print_row(&format!("{job}, {}, {ours}", count_label(len)), rival, goal, ratio);
+    }
 }
 
 /// Our time over the rival's, if this CPU has both.
 fn ratio(job: Job, len: usize, ours: &str, rival: &str, effort: Effort) -> Option<f64> {
+    job.contest(len).contenders().iter().find(|name| matches(ours, name))?;
     let times = race(job, len, |name| matches(ours, name) || matches(rival, name), effort);
     Some(times.of(ours)? / times.of(rival)?)
 }
@@ -70,13 +107,11 @@ fn print_worst(
 pub fn print(effort: Effort) {
     println!("| case | against | target | measured | met |\n|---|---|---|--:|---|");
     for &(job, len, ours, rival, goal) in GOALS {
-        if let Some(ratio) = ratio(job, len, ours, rival, effort) {
-            let case = format!(
-                "{job}, {}, {}",
-                count_label(len),
-                ours.replace("/best", "").replace('/', " ")
-            );
-            print_row(&case, &rival.split('/').skip(1).collect::<Vec<_>>().join(" "), goal, ratio);
+        print_case(job, len, [ours, rival], goal, effort);
+    }
+    for &(job, len, ours, rival, ranges) in RANGES {
+        for (backend, range) in ["avx512", "avx2"].into_iter().zip(ranges) {
+            print_case(job, len, [&ours.replace('*', backend), rival], Within(range), effort);
         }
     }
     let with_layouts = |job| [(job, "soa"), (job, "packed")];
@@ -91,6 +126,14 @@ pub fn print(effort: Effort) {
             ))
         });
     print_worst("`wide`, every meaning", "glam", Speed(1.0), portable);
+
+    for layout in ["soa", "packed", "records"] {
+        let [ours, plain] = ["wide", "plain"].map(|who| format!("{layout}/{who}"));
+        let jobs = Job::ALL
+            .into_iter()
+            .map(|job| Some((job.to_string(), ratio(job, 4 * KI, &ours, &plain, effort)?)));
+        print_worst(&format!("`wide`, every job, {layout}"), "plain", Within([1.0, 1.5]), jobs);
+    }
 
     let sizes =
         [16, 64, KI, 16 * KI, 32 * KI, 64 * KI, 128 * KI, 256 * KI, 512 * KI, MI, 2 * MI, 16 * MI];

@@ -1,0 +1,100 @@
+//! Tables of nanoseconds per vertex.
+
+use crate::contests::Job;
+use crate::race::{Effort, matches, race};
+use crate::timer::count_label;
+
+/// A column's heading, and the pattern of the contenders whose best time it shows.
+type Column = (&'static str, &'static str);
+
+const SOA: Column = ("SoA", "soa/best");
+const PACKED: Column = ("packed", "packed/best");
+const GLAM: Column = ("glam", "packed/glam");
+
+/// `per_call` is for the time of a whole batch.
+fn print(columns: &[Column], rows: &[(Job, usize)], per_call: bool, effort: Effort) {
+    let headings: Vec<&str> = columns.iter().map(|column| column.0).collect();
+    let rule = "--:|".repeat(columns.len());
+    println!("| job | vertices | {} |\n|---|--:|{rule}", headings.join(" | "));
+    for &(job, len) in rows {
+        let shown = |name: &str| columns.iter().any(|column| matches(column.1, name));
+        let times = race(job, len, shown, effort);
+        let cell = |&(_, pattern): &Column| match times.of(pattern) {
+            Some(time) if per_call => format!("{:.1}", time * len as f64),
+            Some(time) => format!("{time:.2}"),
+            None => String::new(),
+        };
+        let cells: Vec<String> = columns.iter().map(cell).collect();
+        println!("| {job} | {} | {} |", count_label(len), cells.join(" | "));
+    }
+}
+
+/// The jobs that have this contender, each at this size.
+fn jobs_with(pattern: &str, len: usize) -> Vec<(Job, usize)> {
+    let has = |job: &Job| job.contest(len).contenders().iter().any(|name| matches(pattern, name));
+    Job::ALL.into_iter().filter(has).map(|job| (job, len)).collect()
+}
+
+pub fn times(effort: Effort) {
+    let columns = [
+        SOA,
+        PACKED,
+        ("packed, in place", "packed/best/in-place"),
+        ("packed, all threads", "packed/best/threads"),
+        ("`memcpy`", "packed/memcpy"),
+        GLAM,
+    ];
+    let mut rows = jobs_with("packed/best", 16 << 10);
+    rows.splice(..1, [1 << 10, 16 << 10, 256 << 10, 16 << 20].map(|len| (Job::Points, len)));
+    print(&columns, &rows, false, effort);
+}
+
+pub fn records(effort: Effort) {
+    let columns = [
+        ("in place", "records/best/in-place"),
+        ("glam, in place", "records/glam/in-place"),
+        ("into a second buffer", "records/best"),
+        ("glam", "records/glam"),
+        ("plain loop", "records/plain"),
+        ("`wide`", "records/wide"),
+        ("`memcpy`", "records/memcpy"),
+    ];
+    let mut rows = jobs_with("records/best", 4 << 10);
+    rows.extend([(Job::Xyzi, 16 << 20), (Job::Vertex32, 4 << 20), (Job::Vertex48, 4 << 20)]);
+    print(&columns, &rows, false, effort);
+}
+
+pub fn few(effort: Effort) {
+    let columns = [("prepared", "packed/best"), ("with `points()`", "packed/whole-call"), GLAM];
+    print(
+        &columns,
+        &[1, 2, 3, 4, 6, 8, 12, 16, 32, 64].map(|len| (Job::Points, len)),
+        true,
+        effort,
+    );
+}
+
+pub fn portable(effort: Effort) {
+    let columns = [
+        ("`wide`, SoA", "soa/wide"),
+        ("plain loop, SoA", "soa/plain"),
+        ("`wide`, packed", "packed/wide"),
+        ("plain loop, packed", "packed/plain"),
+    ];
+    print(&columns, &jobs_with("packed/wide", 4 << 10), false, effort);
+}
+
+pub fn peers(effort: Effort) {
+    let columns = [
+        SOA,
+        PACKED,
+        ("plain loop, SoA", "soa/plain"),
+        ("the same by a reciprocal", "soa/reciprocal"),
+        ("plain loop, packed", "packed/plain"),
+        GLAM,
+        ("nalgebra", "packed/nalgebra"),
+        ("ultraviolet, SoA", "soa/ultraviolet"),
+    ];
+    let rows = [Job::Points, Job::Projection, Job::Normals].map(|job| (job, 16 << 10));
+    print(&columns, &[&rows[..], &[(Job::Points, 16 << 20)]].concat(), false, effort);
+}
