@@ -3,7 +3,7 @@
 use std::fmt::Debug;
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
-use crate::simd::{Isa, Lanes};
+use crate::simd::{Isa, Lanes, Transfer};
 
 /// The type of a coordinate: `f32` or `f64`. Sealed.
 ///
@@ -46,7 +46,7 @@ pub trait Real:
     type Vector<I: Isa>: Lanes<Float = Self, Isa = I>;
     /// The vector that moves this type to and from memory while `V`, no narrower, computes.
     #[doc(hidden)]
-    type Stored<V: Lanes>: Lanes;
+    type Stored<V: Lanes>: Transfer;
     /// The more precise of this type and `U`.
     #[doc(hidden)]
     type Wider<U: Float>: Float;

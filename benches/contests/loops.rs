@@ -11,6 +11,11 @@ pub fn map<A: Copy, B>(source: &[A], destination: &mut [B], f: impl Fn(A) -> B) 
 }
 
 #[inline(never)]
+pub fn map_into<A>(source: &[A], destination: &mut [A], f: impl Fn(&A, &mut A)) {
+    source.iter().zip(destination).for_each(|(from, to)| f(from, to));
+}
+
+#[inline(never)]
 pub fn map_in_place<A>(data: &mut [A], f: impl Fn(&mut A)) {
     data.iter_mut().for_each(f);
 }

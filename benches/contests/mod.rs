@@ -86,13 +86,13 @@ impl Job {
             Self::Narrowing => engine::narrowing(len),
             Self::Xyzi => records::xyzi(len),
             Self::Stride32 => records::stride_32(len),
-            Self::Vertex24 => records::whole_vertex::<6>(len),
-            Self::Vertex32 => records::whole_vertex::<8>(len),
-            Self::Vertex36 => records::whole_vertex::<9>(len),
-            Self::Vertex40 => records::whole_vertex::<10>(len),
-            Self::Vertex44 => records::whole_vertex::<11>(len),
-            Self::Vertex48 => records::whole_vertex::<12>(len),
-            Self::Vertex64 => records::whole_vertex::<16>(len),
+            Self::Vertex24 => records::whole_vertex::<6, 6>(len),
+            Self::Vertex32 => records::whole_vertex::<8, 6>(len),
+            Self::Vertex36 => records::whole_vertex::<9, 6>(len),
+            Self::Vertex40 => records::whole_vertex::<10, 10>(len),
+            Self::Vertex44 => records::whole_vertex::<11, 10>(len),
+            Self::Vertex48 => records::whole_vertex::<12, 10>(len),
+            Self::Vertex64 => records::whole_vertex::<16, 10>(len),
         }
     }
 }

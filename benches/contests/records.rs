@@ -1,11 +1,13 @@
 //! Contests on interleaved records: padded points, one field, and whole vertices.
 
+use std::array::from_fn;
+
 use affinery::{Strided, StridedMut, VertexLayout, vectors, vectors_mut};
 use bytemuck::{cast_slice, cast_slice_mut};
 use glam::{Affine3A, Mat3, Mat3A, Vec3, Vec3A};
 
 use super::apart::Apart;
-use super::loops::{map, map_in_place};
+use super::loops::{map, map_in_place, map_into};
 use super::plain::Plain;
 use super::{Arena, Contest, Entries, Standard, in_glam, model, numbers, vertices};
 
@@ -58,15 +60,29 @@ impl<const N: usize> Entries<Records<N>> {
         entries
     }
 
-    /// `update` changes a record where it lies.
-    fn add_peer(&mut self, who: &str, update: impl Fn(&mut [f32; N]) + Copy + 'static) {
+    /// `f` makes the first `M` floats of a record. Into a second buffer, the compiler does better
+    /// with one form of loop for some records, and with the other for the rest.
+    fn add_peer<const M: usize>(
+        &mut self,
+        who: &str,
+        f: impl Fn(&[f32; N]) -> [f32; M] + Copy + 'static,
+    ) {
         self.add(&format!("records/{who}/in-place"), Standard::Close, move |data| {
-            map_in_place(&mut data.records, update)
+            map_in_place(&mut data.records, move |record| {
+                let moved = f(record);
+                record[..M].copy_from_slice(&moved);
+            })
         });
         self.add(&format!("records/{who}"), Standard::Close, move |data| {
-            map(&data.source, &mut data.records, move |mut record| {
-                update(&mut record);
-                record
+            map(&data.source, &mut data.records, move |record| {
+                let moved = f(&record);
+                from_fn(|index| if index < M { moved[index] } else { record[index] })
+            })
+        });
+        self.add(&format!("records/{who}-overwriting"), Standard::Close, move |data| {
+            map_into(&data.source, &mut data.records, move |from, to| {
+                *to = *from;
+                to[..M].copy_from_slice(&f(from));
             })
         });
     }
@@ -82,11 +98,9 @@ impl<const N: usize> Entries<Records<N>> {
     }
 }
 
-/// Puts the floats from `at` on through `f`.
 #[inline(always)]
-fn update<const N: usize>(record: &mut [f32], at: usize, f: impl Fn([f32; N]) -> [f32; N]) {
-    let field: &mut [f32; N] = record[at..].first_chunk_mut().expect("the field fits");
-    *field = f(*field);
+fn triple(record: &[f32], at: usize) -> [f32; 3] {
+    [record[at], record[at + 1], record[at + 2]]
 }
 
 /// A position at the start of each record of `N` floats.
@@ -105,9 +119,9 @@ fn positions<const N: usize>(len: usize) -> Entries<Records<N>> {
     });
     let (matrix, plain) = (in_glam(model()), Plain::new(model()));
     entries.add_peer("glam-mat4", move |record| {
-        update(record, 0, |point| matrix.transform_point3(point.into()).into())
+        matrix.transform_point3(triple(record, 0).into()).to_array()
     });
-    entries.add_peer("plain", move |record| update(record, 0, |point| plain.point(point)));
+    entries.add_peer("plain", move |record| plain.point(triple(record, 0)));
     entries
 }
 
@@ -130,15 +144,15 @@ pub fn xyzi(len: usize) -> Box<dyn Contest> {
     entries.add_padded_peer("glam-affine", move |point| affine.transform_point3a(point));
     entries.add_peer("glam-affine", move |record| {
         let point = affine.transform_point3a(Vec3A::from_vec4((*record).into()));
-        *record = point.extend(record[3]).into();
+        point.extend(record[3]).to_array()
     });
     Box::new(entries)
 }
 
-/// Records of `N` floats: a position, a normal and, from 40 bytes on, a tangent.
-pub fn whole_vertex<const N: usize>(len: usize) -> Box<dyn Contest> {
+/// Records of `N` floats. The first `M` are a position, a normal and, if they are ten, a tangent.
+pub fn whole_vertex<const N: usize, const M: usize>(len: usize) -> Box<dyn Contest> {
     let layout = VertexLayout::new(4 * N, 0).and_then(|layout| layout.with_normal(12)).unwrap();
-    let layout = if has_tangent::<N>() { layout.with_tangent(24).unwrap() } else { layout };
+    let layout = if M == 10 { layout.with_tangent(24).unwrap() } else { layout };
     let mut entries = Entries::<Records<N>>::of_layout(layout, len);
 
     let (matrix, linear) = (in_glam(model()), Mat3::from_mat4(in_glam(model())));
@@ -146,32 +160,31 @@ pub fn whole_vertex<const N: usize>(len: usize) -> Box<dyn Contest> {
         matrix.transform_point3(point.into()).into()
     });
     let unit = |matrix: &Mat3, vector| (matrix * Vec3::from(vector)).normalize_or_zero().into();
-    entries.add_peer("glam-mat3", bake(point, matrices, unit));
+    entries.add_peer::<M>("glam-mat3", bake(point, matrices, unit));
     let unit = |matrix: &Mat3A, vector| (matrix * Vec3A::from(vector)).normalize_or_zero().into();
-    entries.add_peer("glam-affine", bake(point, matrices.map(Mat3A::from), unit));
+    entries.add_peer::<M>("glam-affine", bake(point, matrices.map(Mat3A::from), unit));
 
     let matrices = [Plain::new(model()), Plain::for_normals(model())];
-    entries.add_peer("plain", bake(move |point| matrices[0].point(point), matrices, Plain::unit));
+    entries
+        .add_peer::<M>("plain", bake(move |point| matrices[0].point(point), matrices, Plain::unit));
     Box::new(entries)
 }
 
-const fn has_tangent<const N: usize>() -> bool {
-    N >= 10
-}
-
-fn bake<M: Copy, const N: usize>(
+fn bake<Matrix: Copy, const N: usize, const M: usize>(
     point: impl Fn([f32; 3]) -> [f32; 3] + Copy,
-    [linear, normal]: [M; 2],
-    unit: impl Fn(&M, [f32; 3]) -> [f32; 3] + Copy,
-) -> impl Fn(&mut [f32; N]) + Copy {
+    [linear, normal]: [Matrix; 2],
+    unit: impl Fn(&Matrix, [f32; 3]) -> [f32; 3] + Copy,
+) -> impl Fn(&[f32; N]) -> [f32; M] + Copy {
     let sign = model().determinant().signum() as f32;
     #[inline(always)]
     move |record| {
-        update(record, 0, point);
-        update(record, 3, |vector| unit(&normal, vector));
-        if has_tangent::<N>() {
-            update(record, 6, |vector| unit(&linear, vector));
-            update(record, 9, |[side]| [sign * side]);
+        let mut moved = [0.0; M];
+        moved[..3].copy_from_slice(&point(triple(record, 0)));
+        moved[3..6].copy_from_slice(&unit(&normal, triple(record, 3)));
+        if M == 10 {
+            moved[6..9].copy_from_slice(&unit(&linear, triple(record, 6)));
+            moved[M - 1] = sign * record[M - 1];
         }
+        moved
     }
 }

@@ -81,7 +81,7 @@ fn print_row(case: &str, against: &str, goal: Goal, ours_over_theirs: f64) {
 fn print_case(job: Job, len: usize, [ours, rival]: [&str; 2], goal: Goal, effort: Effort) {
     if let Some(ratio) = ratio(job, len, ours, rival, effort) {
         let [ours, rival] = [ours, rival].map(|name| name.replace("/best", "").replace('/', " "));
-        let rival = rival.trim_start_matches("packed ").trim_start_matches("records ");
+        let rival = rival.split_once(' ').map_or("", |(_layout, who)| who);
         print_row(&format!("{job}, {}, {ours}", count_label(len)), rival, goal, ratio);
     }
 }

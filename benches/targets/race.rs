@@ -18,12 +18,13 @@ pub enum Effort {
 /// Nanoseconds per vertex of each contender.
 pub struct Times(pub Vec<(String, f64)>);
 
-/// Whether a pattern names a contender. `best` is this CPU's best back end, `glam` any form of it.
+/// Whether a pattern names a contender. `best` is this CPU's best back end, and a peer such as
+/// `glam` stands for all of its forms, such as `glam-mat4`.
 pub fn matches(pattern: &str, name: &str) -> bool {
     let same = |(wanted, part): (&str, &str)| {
         wanted == part
             || wanted == "best" && part == Backend::best().name()
-            || wanted == "glam" && part.starts_with("glam")
+            || part.strip_prefix(wanted).is_some_and(|form| form.starts_with('-'))
     };
     pattern.split('/').count() == name.split('/').count()
         && pattern.split('/').zip(name.split('/')).all(same)

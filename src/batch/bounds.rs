@@ -67,6 +67,7 @@ impl Batch<Points> {
         self.run_bounded(even_planes(Route::in_place(data)))
     }
 
+    #[inline(always)]
     fn run_bounded<R: Reader<3>, W: Writer<3>>(
         &self,
         route: Route<R, W, 3, 3>,

@@ -42,6 +42,7 @@ mod sealed {
     pub trait Sealed {}
 
     pub trait Run<const I: usize, const O: usize> {
+        /// Always inlined: a route that is passed in memory triples the time of a short batch.
         #[doc(hidden)]
         fn run<R: Reader<I>, W: Writer<O>>(&self, settings: Settings, route: Route<R, W, I, O>);
     }
@@ -152,7 +153,7 @@ impl Meaning for Points {}
 impl Maps<3, 3> for Points {}
 
 impl Run<3, 3> for Points {
-    #[inline]
+    #[inline(always)]
     fn run<R: Reader<3>, W: Writer<3>>(&self, settings: Settings, route: Route<R, W, 3, 3>) {
         if self.affine {
             run(kernel::Affine, &self.matrix, settings, route);
@@ -169,7 +170,7 @@ macro_rules! by_one_kernel {
         $(
             impl Maps<$i, $o> for $meaning {}
             impl Run<$i, $o> for $meaning {
-                #[inline]
+                #[inline(always)]
                 fn run<R: Reader<$i>, W: Writer<$o>>(&self, settings: Settings, route: Route<R, W, $i, $o>) {
                     run(kernel::$kernel, &self.0, settings, route);
                 }

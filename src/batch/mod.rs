@@ -82,7 +82,7 @@ impl<M: Meaning> Batch<M> {
     /// # Errors
     ///
     /// [`Error::LengthMismatch`] unless both sides, and all their planes, are equally long.
-    #[inline]
+    #[inline(always)]
     pub fn apply<T: Float, const I: usize, const O: usize>(
         &self,
         source: impl Source<T, I>,
@@ -108,7 +108,7 @@ impl<M: Meaning> Batch<M> {
     /// # Errors
     ///
     /// [`Error::LengthMismatch`] unless both sides, and all their planes, are equally long.
-    #[inline]
+    #[inline(always)]
     pub fn apply_mixed<T: Float, U: Float, const I: usize, const O: usize>(
         &self,
         source: impl Source<T, I>,
@@ -132,7 +132,7 @@ impl<M: Meaning> Batch<M> {
     /// # Panics
     ///
     /// Before it writes anything, if `data` is planes of your own that differ in length.
-    #[inline]
+    #[inline(always)]
     #[track_caller]
     pub fn apply_in_place<T: Float, const N: usize>(&self, data: impl Destination<T, N>)
     where

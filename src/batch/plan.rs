@@ -3,9 +3,9 @@
 use crate::layout::Reach;
 use crate::simd::cache;
 
-/// A batch of no more vertices takes the shortest way. On Zen 3 the loop for longer ones had earned
-/// its preparation at about this size.
-pub const FEW: usize = 64;
+/// A batch of no more vertices takes the shortest way. On Zen 3 the loop for longer ones costs 15 ns
+/// more to begin, and below this size it would not align its vectors either.
+pub const FEW: usize = 128;
 
 /// A batch of fewer bytes counts as cached, without a question to the CPU.
 const SURELY_CACHED: usize = 2 << 20;

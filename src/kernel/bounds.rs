@@ -39,10 +39,11 @@ impl<K: Kernel<3, 3, Summary = ()>> Kernel<3, 3> for Bounded<K> {
     fn step<V: Lanes>(self, m: &Coefficients<V>, input: [V; 3], bounds: &mut Bounds<V>) -> [V; 3] {
         let point = self.0.step(m, input, &mut ());
         let [x, y, z] = point;
-        let unusable = x.unordered(y) | z.unordered(z);
         let (mut low, mut high) = (point, point);
-        if V::any(unusable) {
+        // The sum also catches opposite infinities, but saves a comparison.
+        if V::any(x.unordered(y + z)) {
             super::rarely();
+            let unusable = x.unordered(y) | z.unordered(z);
             for axis in 0..3 {
                 low[axis] = V::select(unusable, bounds.min[axis], point[axis]);
                 high[axis] = V::select(unusable, bounds.max[axis], point[axis]);

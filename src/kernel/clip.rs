@@ -22,14 +22,10 @@ impl<const I: usize> Kernel<I, 5> for Clip {
             DepthRange::ZeroToOne => zero,
             DepthRange::MinusOneToOne => minus_w,
         };
-        let code = zero
-            .or_where(!minus_w.le(x), bits(m.isa, outcode::LEFT))
-            .or_where(!x.le(w), bits(m.isa, outcode::RIGHT))
-            .or_where(!minus_w.le(y), bits(m.isa, outcode::BOTTOM))
-            .or_where(!y.le(w), bits(m.isa, outcode::TOP))
-            .or_where(!near.le(z), bits(m.isa, outcode::NEAR))
-            .or_where(!z.le(w), bits(m.isa, outcode::FAR))
-            .or_where(!zero.lt(w), bits(m.isa, outcode::BEHIND));
+        // In the order of the bits: left, right, bottom, top, near, far and behind.
+        let inside =
+            [minus_w.le(x), x.le(w), minus_w.le(y), y.le(w), near.le(z), z.le(w), zero.lt(w)];
+        let code = V::failures(m.isa, inside);
         (*and, *or) = (*and & code, *or | code);
         [x, y, z, w, code]
     }

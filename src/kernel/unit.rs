@@ -13,11 +13,11 @@ pub fn unit_direction<V: Lanes>(m: &Coefficients<V>, input: [V; 3]) -> [V; 3] {
     let length = square.sqrt();
     let unit = [x / length, y / length, z / length];
 
-    // A NaN is neither too small nor too large, and has already spread to all three components.
-    let [least, most] = V::Float::SAFE_SQUARES;
-    let doubtful = square.lt(V::splat(m.isa, least)) | V::splat(m.isa, most).lt(square);
-    if V::any(doubtful) {
+    if square.any_extreme(m.isa, length) {
         rarely();
+        // A NaN is neither too small nor too large, and has already spread to all three components.
+        let [least, most] = V::Float::SAFE_SQUARES;
+        let doubtful = square.lt(V::splat(m.isa, least)) | V::splat(m.isa, most).lt(square);
         return mend(m, input, unit, doubtful);
     }
     unit

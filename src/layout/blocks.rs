@@ -42,7 +42,8 @@ impl<V: Lanes, S: Step<V, I, O>, R: Reader<I>, W: Writer<O>, const I: usize, con
     type Block = [V; I];
 
     const WIDTH: usize = V::WIDTH;
-    const AHEAD: bool = !V::STRUCTURED && !matches!(R::SPACING, Spacing::Scattered);
+    const AHEAD: bool =
+        size_of::<V::Float>() == 4 && !V::STRUCTURED && !matches!(R::SPACING, Spacing::Scattered);
 
     /// For the destination, or failing that the source.
     #[inline(always)]

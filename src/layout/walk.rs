@@ -1,6 +1,6 @@
 //! The loops of one attribute: every block of a run of vertices, and its two ragged ends.
 
-use crate::simd::{Length, cache};
+use crate::simd::{Length, align_frame, cache};
 
 /// Turns one block of vertices into another.
 pub trait Step<V, const I: usize, const O: usize> {
@@ -50,7 +50,7 @@ pub trait Pass {
     const WIDTH: usize;
 
     /// Whether to load each block before the one ahead of it is computed. The CPU then finds work
-    /// while a transposition is under way, which gained a tenth and more on Zen 3.
+    /// while a transposition is under way, which gained a tenth and more with `f32` on Zen 3.
     const AHEAD: bool;
 
     /// A number of vertices, below `WIDTH`, after which blocks are aligned.
@@ -78,6 +78,11 @@ impl Gait for Few {
         let last = len.checked_sub(P::WIDTH).expect("a back end gets a block at least");
         // SAFETY: no index is above `last`.
         unsafe {
+            if last == 0 {
+                // The corners of a box, say. Below, the block would wait on the stack.
+                let block = pass.load(0);
+                return pass.finish::<false>(0, block, false);
+            }
             let tail = pass.load(last);
             let mut index = 0;
             while index < last {
@@ -96,6 +101,7 @@ impl Gait for Reach {
     #[inline(always)]
     unsafe fn walk<P: Pass>(self, mut pass: P, len: usize) {
         let last = len.checked_sub(P::WIDTH).expect("a back end gets a block at least");
+        align_frame();
         let lead = if len >= BLOCKS_WORTH_ALIGNING * P::WIDTH { pass.lead() } else { 0 };
         // SAFETY: no index is above `last`, and those of inner blocks are a block below it, where the
         // last block cannot overlap them. They are whole blocks after `lead`.

@@ -9,6 +9,7 @@ use wide::f32x4;
 use super::groups::{Groups, Quads, pack_triples, transpose, unpack_triples};
 use super::packed::Transpose;
 use super::portable::Portable;
+use super::scalars::Scalars;
 use super::stamp::{already_narrow, fields_by, intrinsics, operators, packed_by};
 use super::{Isa, Lanes, Task, Transfer};
 
@@ -222,7 +223,7 @@ impl Transfer for F64x4 {
     #[inline(always)]
     unsafe fn store_low_bytes(self, to: *mut u8) {
         // SAFETY: the two functions have one contract.
-        unsafe { cast::<_, wide::f64x4>(self.0).store_low_bytes(to) }
+        unsafe { Scalars::<f64, 4>(cast(self.0)).store_low_bytes(to) }
     }
 }
 

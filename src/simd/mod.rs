@@ -17,6 +17,7 @@ mod groups;
 mod neon;
 mod packed;
 mod portable;
+mod scalars;
 mod single;
 mod stamp;
 
@@ -27,11 +28,12 @@ pub use single::Single;
 use std::ops::{Add, BitAnd, BitOr, Div, Mul, Not, Sub};
 
 use crate::Float;
+use crate::float::Real;
 
 /// The most lanes that any vector has.
 pub const MAX_WIDTH: usize = 16;
 
-/// The fewest lanes that any vector of an [`Isa`] has.
+/// The lanes that fill the narrowest vector of either precision.
 pub const MIN_WIDTH: usize = 4;
 
 /// An instruction set. A value of the type proves that this CPU runs it.
@@ -60,7 +62,7 @@ pub trait Lanes:
         + BitOr<Output = Self::Mask>
         + Not<Output = Self::Mask>;
     /// As many lanes of `f32`, needing no more of the CPU.
-    type Narrow: Lanes;
+    type Narrow: Transfer;
 
     fn splat(isa: Self::Isa, value: Self::Float) -> Self;
     fn sqrt(self) -> Self;
@@ -78,6 +80,26 @@ pub trait Lanes:
     fn or_where(self, mask: Self::Mask, bits: Self) -> Self;
     fn narrow(self) -> Self::Narrow;
     fn widen(isa: Self::Isa, narrow: Self::Narrow) -> Self;
+
+    /// In each lane, bit `i` is set unless test `i` holds, and all others are clear.
+    #[inline(always)]
+    fn failures(isa: Self::Isa, tests: [Self::Mask; 7]) -> Self {
+        let mut code = Self::splat(isa, Self::Float::default());
+        for bit in 0..7 {
+            code =
+                code.or_where(!tests[bit], Self::splat(isa, Self::Float::from_low_byte(1 << bit)));
+        }
+        code
+    }
+
+    /// True if a lane of this square is infinite or below 2⁻¹⁰⁰, and perhaps if one is a NaN or far
+    /// from 1. Only such lanes are no greater than 2⁻⁵⁰ times their `root`.
+    #[inline(always)]
+    fn any_extreme(self, isa: Self::Isa, root: Self) -> bool {
+        Self::any(
+            self.le(root * Self::splat(isa, Self::Float::nearest(1.0 / (1_u64 << 50) as f64))),
+        )
+    }
 
     /// The lanes, followed by zeros.
     #[inline(always)]
@@ -159,6 +181,18 @@ pub fn resize<V: Copy, const N: usize, const M: usize>(items: [V; N]) -> [V; M] 
         resized[index] = items[index.min(N - 1)];
     }
     resized
+}
+
+/// Has the calling function align its stack frame to a cache line.
+///
+/// The compiler does not do so for the vectors that it keeps there, and whether they straddle two
+/// lines would depend on the caller.
+#[inline(always)]
+pub fn align_frame() {
+    #[repr(align(64))]
+    struct Aligned;
+    let mut line = std::mem::MaybeUninit::<(Aligned, u8)>::uninit();
+    std::hint::black_box(&mut line);
 }
 
 /// The same pointer, at no cost, with its origin hidden from the optimiser.

@@ -1,17 +1,60 @@
-//! Packed vertices on AArch64, whose structure loads and stores transpose as they go.
+//! What AArch64 does better than the portable code: above all, loads and stores that transpose.
 
 use std::arch::aarch64::*;
 
-use bytemuck::cast;
-use wide::{f32x4, f64x4};
+use bytemuck::{Pod, cast};
+use wide::{f32x4, f64x2};
 
-use super::resize;
+use super::{opaque, resize};
+use crate::Float;
+
+/// `Lanes::failures`. Each test is shifted in above those before it, in every byte.
+#[inline(always)]
+pub fn failures<V: Pod, T: Float>(tests: [V; 7]) -> V {
+    let [a, b, c, d, e, f, g]: [uint8x16_t; 7] = cast(tests);
+    let wanted = cast([in_each_lane(T::from_low_byte(0x7F)); 2]);
+    // SAFETY: the target has NEON, and these touch no memory.
+    cast(unsafe {
+        let low = vsliq_n_u8::<2>(vsliq_n_u8::<1>(a, b), vsliq_n_u8::<1>(c, d));
+        let high = vsliq_n_u8::<2>(vsliq_n_u8::<1>(e, f), g);
+        vbicq_u8(wanted, vsliq_n_u8::<4>(low, high))
+    })
+}
+
+/// The first byte of each lane. Left to itself, the compiler fetches them one by one.
+#[inline(always)]
+pub fn low_bytes<V: Pod, const WIDTH: usize>(vector: V) -> [u8; WIDTH] {
+    let step = (size_of::<V>() / WIDTH) as u8;
+    let picks = cast([[0, step, 2 * step, 3 * step]; 2]);
+    // SAFETY: the target has NEON, and this touches no memory.
+    let words: [u32; 2] = cast(unsafe { vqtbl1_u8(cast(vector), picks) });
+    resize(words[0].to_le_bytes())
+}
+
+/// Whether a lane is negative, a NaN, or outside the middle half of the exponents.
+///
+/// NEON has no test of a whole vector, so this runs on the integer units, which are idle. With the
+/// bits of the least such value taken away, the two highest bits are clear just for those within.
+/// Only a lane that is outside borrows from the next.
+#[inline(always)]
+pub fn any_far_from_one<V: Pod, T: Float>(mut vector: V) -> bool {
+    let (least, highest) = (in_each_lane(T::nearest(2.0)) >> 1, in_each_lane(T::nearest(-2.0)));
+    // SAFETY: this is a local. By way of memory, it reaches those units with one store.
+    let [low, high] =
+        unsafe { opaque((&raw mut vector).cast()).cast::<[u64; 2]>().read_unaligned() };
+    (low.wrapping_sub(least) | high.wrapping_sub(least)) & highest != 0
+}
+
+#[inline(always)]
+fn in_each_lane<T: Float>(value: T) -> u64 {
+    bytemuck::try_cast(value).unwrap_or_else(|_| cast([value; 2]))
+}
 
 /// A vector of the `wide` back end, with its structure loads and stores.
 ///
 /// # Safety
 ///
-/// Each method needs access to four vertices, at any alignment.
+/// Each method needs access to a vector of vertices, at any alignment.
 pub trait Structures: Copy {
     unsafe fn load3(from: *const u8) -> [Self; 3];
     unsafe fn load4(from: *const u8) -> [Self; 4];
@@ -22,71 +65,45 @@ pub trait Structures: Copy {
 /// `Transfer::load_packed`.
 #[inline(always)]
 pub unsafe fn load<V: Structures, const N: usize>(from: *const u8) -> [V; N] {
-    // SAFETY: the caller vouches for four vertices of N floats.
+    // SAFETY: the caller vouches for a vector of vertices of N floats.
     unsafe { if N == 3 { resize(V::load3(from)) } else { resize(V::load4(from)) } }
 }
 
 /// `Transfer::store_packed`. No store passes the caches here.
 #[inline(always)]
 pub unsafe fn store<V: Structures, const N: usize, const STREAM: bool>(block: [V; N], to: *mut u8) {
-    // SAFETY: the caller vouches for four vertices of N floats.
+    // SAFETY: the caller vouches for a vector of vertices of N floats.
     unsafe { if N == 3 { V::store3(resize(block), to) } else { V::store4(resize(block), to) } }
 }
 
-impl Structures for f32x4 {
-    #[inline(always)]
-    unsafe fn load3(from: *const u8) -> [Self; 3] {
-        // SAFETY: the caller vouches for the bytes, and the instruction takes any alignment.
-        let float32x4x3_t(x, y, z) = unsafe { vld3q_f32(from.cast()) };
-        [cast(x), cast(y), cast(z)]
-    }
-    #[inline(always)]
-    unsafe fn load4(from: *const u8) -> [Self; 4] {
-        // SAFETY: as above.
-        let float32x4x4_t(x, y, z, w) = unsafe { vld4q_f32(from.cast()) };
-        [cast(x), cast(y), cast(z), cast(w)]
-    }
-    #[inline(always)]
-    unsafe fn store3([x, y, z]: [Self; 3], to: *mut u8) {
-        // SAFETY: as above.
-        unsafe { vst3q_f32(to.cast(), float32x4x3_t(cast(x), cast(y), cast(z))) }
-    }
-    #[inline(always)]
-    unsafe fn store4([x, y, z, w]: [Self; 4], to: *mut u8) {
-        // SAFETY: as above.
-        unsafe { vst4q_f32(to.cast(), float32x4x4_t(cast(x), cast(y), cast(z), cast(w))) }
-    }
+macro_rules! structures {
+    ($vector:ty: $three:ident $load3:ident $store3:ident, $four:ident $load4:ident $store4:ident) => {
+        impl Structures for $vector {
+            #[inline(always)]
+            unsafe fn load3(from: *const u8) -> [Self; 3] {
+                // SAFETY: the caller vouches for the bytes, and the instruction takes any alignment.
+                let $three(x, y, z) = unsafe { $load3(from.cast()) };
+                [cast(x), cast(y), cast(z)]
+            }
+            #[inline(always)]
+            unsafe fn load4(from: *const u8) -> [Self; 4] {
+                // SAFETY: as above.
+                let $four(x, y, z, w) = unsafe { $load4(from.cast()) };
+                [cast(x), cast(y), cast(z), cast(w)]
+            }
+            #[inline(always)]
+            unsafe fn store3([x, y, z]: [Self; 3], to: *mut u8) {
+                // SAFETY: as above.
+                unsafe { $store3(to.cast(), $three(cast(x), cast(y), cast(z))) }
+            }
+            #[inline(always)]
+            unsafe fn store4([x, y, z, w]: [Self; 4], to: *mut u8) {
+                // SAFETY: as above.
+                unsafe { $store4(to.cast(), $four(cast(x), cast(y), cast(z), cast(w))) }
+            }
+        }
+    };
 }
 
-/// Two registers each, and so two instructions.
-impl Structures for f64x4 {
-    #[inline(always)]
-    unsafe fn load3(from: *const u8) -> [Self; 3] {
-        // SAFETY: the caller vouches for the bytes, and the instruction takes any alignment.
-        let (a, b) = unsafe { (vld3q_f64(from.cast()), vld3q_f64(from.add(48).cast())) };
-        [cast([a.0, b.0]), cast([a.1, b.1]), cast([a.2, b.2])]
-    }
-    #[inline(always)]
-    unsafe fn load4(from: *const u8) -> [Self; 4] {
-        // SAFETY: as above.
-        let (a, b) = unsafe { (vld4q_f64(from.cast()), vld4q_f64(from.add(64).cast())) };
-        [cast([a.0, b.0]), cast([a.1, b.1]), cast([a.2, b.2]), cast([a.3, b.3])]
-    }
-    #[inline(always)]
-    unsafe fn store3(components: [Self; 3], to: *mut u8) {
-        let [x, y, z]: [[float64x2_t; 2]; 3] = cast(components);
-        for half in 0..2 {
-            // SAFETY: as above.
-            unsafe { vst3q_f64(to.add(48 * half).cast(), float64x2x3_t(x[half], y[half], z[half])) }
-        }
-    }
-    #[inline(always)]
-    unsafe fn store4(components: [Self; 4], to: *mut u8) {
-        let [x, y, z, w]: [[float64x2_t; 2]; 4] = cast(components);
-        for half in 0..2 {
-            let structure = float64x2x4_t(x[half], y[half], z[half], w[half]);
-            // SAFETY: as above.
-            unsafe { vst4q_f64(to.add(64 * half).cast(), structure) }
-        }
-    }
-}
+structures!(f32x4: float32x4x3_t vld3q_f32 vst3q_f32, float32x4x4_t vld4q_f32 vst4q_f32);
+structures!(f64x2: float64x2x3_t vld3q_f64 vst3q_f64, float64x2x4_t vld4q_f64 vst4q_f64);

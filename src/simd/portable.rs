@@ -3,10 +3,11 @@
 //! Shuffles are spelled as picks from arrays, which the compiler turns into that target's own.
 
 use bytemuck::Pod;
-use wide::{f32x4, f64x2, f64x4};
+use wide::{f32x4, f64x2};
 
 use super::groups::{Groups, Quads, pack_triples, transpose, unpack_triples};
 use super::packed::Transpose;
+use super::scalars::Scalars;
 use super::stamp::{already_narrow, fields_by, packed_by};
 use super::{Isa, Lanes, Transfer};
 
@@ -16,7 +17,7 @@ pub struct Portable;
 
 impl Isa for Portable {
     type F32 = f32x4;
-    type F64 = f64x4;
+    type F64 = f64x2;
 }
 
 macro_rules! arithmetic {
@@ -65,12 +66,22 @@ macro_rules! arithmetic {
         fn or_where(self, mask: Self, bits: Self) -> Self {
             self | (mask & bits)
         }
+        #[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
+        #[inline(always)]
+        fn failures(_: Portable, tests: [Self; 7]) -> Self {
+            super::neon::failures::<Self, $float>(tests)
+        }
+        #[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
+        #[inline(always)]
+        fn any_extreme(self, _: Portable, _: Self) -> bool {
+            super::neon::any_far_from_one::<Self, $float>(self)
+        }
     };
 }
 
 macro_rules! stores {
-    () => {
-        const WIDTH: usize = 4;
+    ($width:literal) => {
+        const WIDTH: usize = $width;
 
         #[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
         const STRUCTURED: bool = true;
@@ -90,20 +101,38 @@ macro_rules! stores {
         }
         #[inline(always)]
         unsafe fn store_low_bytes(self, to: *mut u8) {
-            let [a, b, c, d] = self.to_bits().to_array();
-            // SAFETY: the caller vouches for four bytes.
-            unsafe { to.cast::<[u8; 4]>().write([a as u8, b as u8, c as u8, d as u8]) }
+            #[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
+            let bytes = super::neon::low_bytes::<Self, $width>(self);
+            #[cfg(not(all(
+                target_arch = "aarch64",
+                target_feature = "neon",
+                target_endian = "little"
+            )))]
+            let bytes = low_bytes::<$width>(bytemuck::cast(self));
+            // SAFETY: the caller vouches for a byte per lane.
+            unsafe { to.cast::<[u8; $width]>().write(bytes) }
         }
     };
+}
+
+/// The bits of each of `WIDTH` lanes, which are all below 128.
+#[cfg(not(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little")))]
+#[inline(always)]
+fn low_bytes<const WIDTH: usize>(words: wide::i32x4) -> [u8; WIDTH] {
+    if WIDTH == 2 {
+        return super::resize(Scalars::<f64, 2>(bytemuck::cast(words)).low_bytes());
+    }
+    let halves = wide::i16x8::from_i32x8_saturate(bytemuck::cast([words; 2]));
+    super::resize(wide::u8x16::narrow_i16x8(halves, halves).to_array())
 }
 
 /// `Transfer::stream`. Only x86 has a store that passes the caches to good effect.
 #[inline(always)]
 unsafe fn stream<V: Pod>(vector: V, to: *mut u8) {
     #[cfg(target_arch = "x86_64")]
-    for (index, part) in bytemuck::cast_slice(&[vector]).iter().enumerate() {
-        // SAFETY: the caller vouches for the bytes, their alignment and the fence.
-        unsafe { std::arch::x86_64::_mm_stream_ps(to.add(16 * index).cast(), *part) }
+    // SAFETY: the caller vouches for the bytes, their alignment and the fence.
+    unsafe {
+        std::arch::x86_64::_mm_stream_ps(to.cast(), bytemuck::cast(vector));
     }
     #[cfg(not(target_arch = "x86_64"))]
     // SAFETY: the caller vouches for the bytes.
@@ -118,7 +147,7 @@ impl Lanes for f32x4 {
 }
 
 impl Transfer for f32x4 {
-    stores!();
+    stores!(4);
     fields_by!(load_quads, store_quads);
 }
 
@@ -191,83 +220,66 @@ impl Quads for f32x4 {
     }
 }
 
-impl Lanes for f64x4 {
+/// One register, as `f32x4` is. With two, SSE ran out of them and fell a tenth behind a plain loop.
+impl Lanes for f64x2 {
     arithmetic!(f64);
 
-    type Narrow = f32x4;
+    type Narrow = Scalars<f32, 2>;
 
     #[inline(always)]
-    fn narrow(self) -> f32x4 {
-        let [a, b, c, d] = self.to_array();
-        f32x4::from_array([a as f32, b as f32, c as f32, d as f32])
+    fn narrow(self) -> Self::Narrow {
+        let [a, b] = self.to_array();
+        Scalars([a as f32, b as f32])
     }
     #[inline(always)]
-    fn widen(_: Portable, narrow: f32x4) -> Self {
-        let [a, b, c, d] = narrow.to_array();
-        Self::from_array([a.into(), b.into(), c.into(), d.into()])
+    fn widen(_: Portable, Scalars([a, b]): Self::Narrow) -> Self {
+        Self::from_array([a.into(), b.into()])
     }
 }
 
-impl Transfer for f64x4 {
-    stores!();
+impl Transfer for f64x2 {
+    stores!(2);
     fields_by!(load_pairs, store_pairs);
 }
 
-impl Transpose for f64x4 {
+impl Transpose for f64x2 {
     #[inline(always)]
     fn unpack3([a, b, c]: [Self; 3]) -> [Self; 3] {
         let (a, b, c) = (a.to_array(), b.to_array(), c.to_array());
-        [
-            Self::from_array([a[0], a[3], b[2], c[1]]),
-            Self::from_array([a[1], b[0], b[3], c[2]]),
-            Self::from_array([a[2], b[1], c[0], c[3]]),
-        ]
+        [[a[0], b[1]].into(), [a[1], c[0]].into(), [b[0], c[1]].into()]
     }
     #[inline(always)]
     fn pack3([x, y, z]: [Self; 3]) -> [Self; 3] {
-        let (x, y, z) = (x.to_array(), y.to_array(), z.to_array());
-        [
-            Self::from_array([x[0], y[0], z[0], x[1]]),
-            Self::from_array([y[1], z[1], x[2], y[2]]),
-            Self::from_array([z[2], x[3], y[3], z[3]]),
-        ]
+        [x.zip_low(y), [z.to_array()[0], x.to_array()[1]].into(), y.zip_high(z)]
     }
     #[inline(always)]
-    fn unpack4(packed: [Self; 4]) -> [Self; 4] {
-        Self::transpose(packed)
+    fn unpack4([a, b, c, d]: [Self; 4]) -> [Self; 4] {
+        [a.zip_low(c), a.zip_high(c), b.zip_low(d), b.zip_high(d)]
     }
     #[inline(always)]
-    fn pack4(components: [Self; 4]) -> [Self; 4] {
-        Self::transpose(components)
+    fn pack4([x, y, z, w]: [Self; 4]) -> [Self; 4] {
+        [x.zip_low(y), z.zip_low(w), x.zip_high(y), z.zip_high(w)]
     }
 }
 
-impl Groups for f64x4 {
+impl Groups for f64x2 {
     #[inline(always)]
-    unsafe fn gather(from: *const u8, step: usize) -> Self {
-        // SAFETY: these are the two groups that the caller vouches for.
-        bytemuck::cast(unsafe {
-            [from.cast::<f64x2>().read_unaligned(), from.add(step).cast::<f64x2>().read_unaligned()]
-        })
+    unsafe fn gather(from: *const u8, _: usize) -> Self {
+        // SAFETY: the one group is the whole vector.
+        unsafe { Self::load(from) }
     }
     #[inline(always)]
-    unsafe fn scatter<const BYTES: usize>(self, to: *mut u8, step: usize) {
+    unsafe fn scatter<const BYTES: usize>(self, to: *mut u8, _: usize) {
         const { assert!(BYTES == 16) };
-        let [low, high]: [f64x2; 2] = bytemuck::cast(self);
-        // SAFETY: these are the two groups that the caller vouches for.
-        unsafe {
-            to.cast::<f64x2>().write_unaligned(low);
-            to.add(step).cast::<f64x2>().write_unaligned(high);
-        }
+        // SAFETY: as above.
+        unsafe { self.store(to) }
     }
     #[inline(always)]
     fn zip_low(self, other: Self) -> Self {
-        let (a, b) = (self.to_array(), other.to_array());
-        Self::from_array([a[0], b[0], a[2], b[2]])
+        Self::from_array([self.to_array()[0], other.to_array()[0]])
     }
     #[inline(always)]
     fn zip_high(self, other: Self) -> Self {
-        let (a, b) = (self.to_array(), other.to_array());
-        Self::from_array([a[1], b[1], a[3], b[3]])
+        Self::from_array([self.to_array()[1], other.to_array()[1]])
     }
 }

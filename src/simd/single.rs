@@ -2,14 +2,13 @@
 
 use std::ops::{Add, BitAnd, BitOr, Div, Mul, Sub};
 
-use super::{Lanes, Transfer};
+use super::Lanes;
+use super::scalars::Scalars;
 use crate::Float;
 use crate::float::convert;
 
 /// Every CPU runs this.
-#[derive(Clone, Copy)]
-#[repr(transparent)]
-pub struct Single<T>(T);
+pub type Single<T> = Scalars<T, 1>;
 
 macro_rules! operators {
     ($($operator:ident $method:ident: $how:path),*) => {$(
@@ -18,7 +17,7 @@ macro_rules! operators {
 
             #[inline(always)]
             fn $method(self, other: Self) -> Self {
-                Self($how(self.0, other.0))
+                Self([$how(self.0[0], other.0[0])])
             }
         }
     )*};
@@ -35,11 +34,11 @@ impl<T: Float> Lanes for Single<T> {
 
     #[inline(always)]
     fn splat((): (), value: T) -> Self {
-        Self(value)
+        Self([value])
     }
     #[inline(always)]
     fn sqrt(self) -> Self {
-        Self(self.0.root())
+        Self([self.0[0].root()])
     }
     #[inline(always)]
     fn min(self, other: Self) -> Self {
@@ -51,15 +50,15 @@ impl<T: Float> Lanes for Single<T> {
     }
     #[inline(always)]
     fn lt(self, other: Self) -> bool {
-        self.0 < other.0
+        self.0[0] < other.0[0]
     }
     #[inline(always)]
     fn le(self, other: Self) -> bool {
-        self.0 <= other.0
+        self.0[0] <= other.0[0]
     }
     #[inline(always)]
     fn unordered(self, other: Self) -> bool {
-        self.0.partial_cmp(&other.0).is_none()
+        self.0[0].partial_cmp(&other.0[0]).is_none()
     }
     #[inline(always)]
     fn any(mask: bool) -> bool {
@@ -71,49 +70,14 @@ impl<T: Float> Lanes for Single<T> {
     }
     #[inline(always)]
     fn or_where(self, mask: bool, bits: Self) -> Self {
-        self | Self::select(mask, bits, Self(T::default()))
+        self | Self::select(mask, bits, Self([T::default()]))
     }
     #[inline(always)]
     fn narrow(self) -> Single<f32> {
-        Single(convert([self.0])[0])
+        Scalars(convert(self.0))
     }
     #[inline(always)]
     fn widen((): (), narrow: Single<f32>) -> Self {
-        Self(convert([narrow.0])[0])
-    }
-}
-
-impl<T: Float> Transfer for Single<T> {
-    const WIDTH: usize = 1;
-
-    #[inline(always)]
-    unsafe fn stream(self, to: *mut u8) {
-        // SAFETY: the caller vouches for the bytes.
-        unsafe { self.store(to) }
-    }
-    #[inline(always)]
-    unsafe fn store_low_bytes(self, to: *mut u8) {
-        // SAFETY: the caller vouches for one byte.
-        unsafe { to.write(self.0.low_byte()) }
-    }
-    #[inline(always)]
-    unsafe fn load_packed<const N: usize>(from: *const u8) -> [Self; N] {
-        // SAFETY: the caller vouches for one vertex, which is N floats.
-        unsafe { from.cast::<[Self; N]>().read_unaligned() }
-    }
-    #[inline(always)]
-    unsafe fn store_packed<const N: usize, const STREAM: bool>(components: [Self; N], to: *mut u8) {
-        // SAFETY: as above.
-        unsafe { to.cast::<[Self; N]>().write_unaligned(components) }
-    }
-    #[inline(always)]
-    unsafe fn load_fields<const N: usize>(from: *const u8, _: usize) -> [Self; N] {
-        // SAFETY: one field is one packed vertex.
-        unsafe { Self::load_packed(from) }
-    }
-    #[inline(always)]
-    unsafe fn store_fields<const N: usize>(components: [Self; N], to: *mut u8, _: usize) {
-        // SAFETY: as above.
-        unsafe { Self::store_packed::<N, false>(components, to) }
+        Self(convert(narrow.0))
     }
 }

@@ -4,7 +4,7 @@ use std::array::from_fn;
 
 use affinery::meaning::Maps;
 use affinery::outcode::DepthRange;
-use affinery::{Backend, Batch};
+use affinery::{Backend, Batch, StridedMut, VertexLayout};
 
 use crate::support::samples::{affine, projective};
 use crate::support::{Sample, bits};
@@ -100,5 +100,56 @@ fn each_meaning_hashes_to_its_recorded_value() {
     ];
     for backend in Backend::available() {
         assert_eq!((hashes::<f32>(backend), hashes::<f64>(backend)), (F32, F64), "{backend}");
+    }
+}
+
+/// The vertices of `hash_of`, a few at a time or all at once, each followed by `padding` floats.
+fn hash_in_pieces<const N: usize>(
+    batch: Batch<impl Maps<N, N>>,
+    piece: usize,
+    padding: usize,
+) -> u64 {
+    let floats = N + padding;
+    let padded = |vertex: [f32; N]| vertex.into_iter().chain(std::iter::repeat_n(0.0, padding));
+    let mut records: Vec<f32> = seeded().into_iter().flat_map(padded).collect();
+    for piece in records.chunks_mut(piece * floats) {
+        let (len, bytes) = (piece.len() / floats, bytemuck::cast_slice_mut(piece));
+        batch.apply_in_place(StridedMut::<f32, N>::new(bytes, 0, 4 * floats, len).unwrap());
+    }
+    hash(records.chunks(floats).flat_map(|record| &record[..N]).copied().map(bits))
+}
+
+fn hashes_of_whole_vertices<T: Sample>(backend: Backend) -> [u64; 3] {
+    let join = |([x, y, z], [a, b, c, d]): ([T; 3], [T; 4])| [x, y, z, x, y, z, a, b, c, d];
+    let mut records: Vec<[T; 10]> = seeded().into_iter().zip(seeded()).map(join).collect();
+    let size = size_of::<T>();
+    let layout =
+        VertexLayout::<T>::new(10 * size, 0).and_then(|layout| layout.with_normal(3 * size));
+    let batch = affine().vertices(layout.unwrap().with_tangent(6 * size).unwrap()).unwrap();
+    batch.backend(backend).apply_in_place(&mut records).unwrap();
+    [0..3, 3..6, 6..10].map(|field| {
+        hash(records.iter().flat_map(|record| &record[field.clone()]).copied().map(bits))
+    })
+}
+
+/// The test above holds the reference's hashes to the record.
+#[test]
+fn short_batches_and_records_hash_to_the_same_values() {
+    let (single, double) = (hashes::<f32>(Backend::SCALAR), hashes::<f64>(Backend::SCALAR));
+    for backend in Backend::available() {
+        for (piece, pad) in [(1, 0), (3, 1), (5, 1), (9, 0), (20, 1), (1003, 1), (1003, 5)] {
+            let found = [
+                hash_in_pieces(affine().points().backend(backend), piece, pad),
+                hash_in_pieces(projective().points().backend(backend), piece, pad),
+                hash_in_pieces(affine().directions().backend(backend), piece, pad),
+                hash_in_pieces(affine().normals().unwrap().backend(backend), piece, pad),
+                hash_in_pieces(affine().tangents().unwrap().backend(backend), piece, pad ^ 1),
+                hash_in_pieces::<4>(projective().homogeneous().backend(backend), piece, pad ^ 1),
+            ];
+            assert_eq!(found, single[..6], "pieces of {piece} on {backend}");
+        }
+        let whole =
+            [hashes_of_whole_vertices::<f32>(backend), hashes_of_whole_vertices::<f64>(backend)];
+        assert_eq!(whole, [single, double].map(|all| [all[0], all[3], all[4]]), "{backend}");
     }
 }

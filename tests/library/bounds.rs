@@ -90,6 +90,17 @@ fn a_nan_in_one_result_alone_leaves_the_whole_vertex_out() {
 }
 
 #[test]
+fn a_vertex_with_opposite_infinities_is_in_the_box() {
+    let mut points = [[1.0_f32; 3]; 2 * BLOCK + 1];
+    points[5] = [2.0, f32::MAX, f32::MIN];
+    let expected = Bounds { min: [2.0, 2.0, f32::NEG_INFINITY], max: [4.0, f32::INFINITY, 2.0] };
+    for backend in Backend::available() {
+        let batch = Transform::uniform_scale(2.0).points().backend(backend);
+        assert_eq!(batch.bounds(&points), Some(expected), "{backend}");
+    }
+}
+
+#[test]
 fn a_side_at_zero_is_positive_zero_in_any_order() {
     let batch = Transform::translation([-0.0; 3]).points();
     for backend in Backend::available() {

@@ -6,7 +6,7 @@ use affinery::{Backend, Batch};
 
 use crate::support::buffer::{FIRST, Layout, Place};
 use crate::support::compare::{
-    BLOCK, Case, check, check_between, for_each_case, lengths_and_cases, reference,
+    BLOCK, Case, cases, check, check_between, for_each_case, lengths_and_cases, reference,
 };
 use crate::support::samples::{affine, hostile, projective};
 use crate::support::{Sample, assert_same_bits};
@@ -50,6 +50,16 @@ fn homogeneous_coordinates_equal_the_reference() {
     for (len, cases) in lengths_and_cases() {
         check_between::<_, f32, 3, 4>(batch, &hostile(len), &cases);
         check_between::<_, f64, 3, 4>(batch, &hostile(len), &cases);
+    }
+}
+
+/// Here the loop for short batches gives way to the other, and that begins to align.
+#[test]
+fn lengths_between_short_and_long_equal_the_reference() {
+    for len in (3 * BLOCK..=9 * BLOCK + 1).chain(16 * BLOCK - 1..=17 * BLOCK) {
+        let cases = cases(Place::Last, Place::After { gap: len % 7, skew: 0 });
+        check(affine().points(), &hostile::<f32, 3>(len), &cases);
+        check(affine().tangents().unwrap(), &hostile::<f64, 4>(len), &cases);
     }
 }
 

@@ -8,6 +8,7 @@ mod clip;
 mod equality;
 mod foreign;
 mod known_answers;
+mod padded;
 mod properties;
 mod refusals;
 mod soa;

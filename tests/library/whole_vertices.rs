@@ -4,8 +4,8 @@ use affinery::{Backend, StridedMut, Threads, Transform, VertexLayout};
 use bytemuck::{bytes_of, pod_read_unaligned};
 
 use crate::support::buffer::Fenced;
-use crate::support::compare::BLOCK;
-use crate::support::samples::{affine, hostile, projective};
+use crate::support::compare::{BLOCK, STREAMED, backends};
+use crate::support::samples::{affine, hostile, ordinary, projective};
 use crate::support::{Sample, bits};
 use crate::threads::with_threads;
 
@@ -162,4 +162,75 @@ fn a_position_alone_may_be_projected() {
 #[test]
 fn records_may_be_larger_than_a_tile() {
     check::<f32>(affine(), Shape { after: 70_000, ..FULL }, 2 * BLOCK + 1, Threads::Single);
+}
+
+const NO_TANGENT: Shape = Shape { tangent: None, floats: 6, ..FULL };
+const POSITION: Shape = Shape { normal: None, tangent: None, floats: 3, ..FULL };
+
+/// With `f32`: strides of 24, 32, 36, 40, 44, 48, 64 and 16, and then each other order of fields.
+const COMMON: [Shape; 13] = [
+    Shape { after: 0, ..NO_TANGENT },
+    NO_TANGENT,
+    Shape { after: 12, ..NO_TANGENT },
+    Shape { after: 0, ..FULL },
+    Shape { before: 4, after: 0, ..FULL },
+    FULL,
+    Shape { after: 24, ..FULL },
+    Shape { after: 4, ..POSITION },
+    Shape { before: 3, after: 1, ..POSITION },
+    Shape { after: 19, ..POSITION },
+    Shape { position: 3, normal: Some(0), ..NO_TANGENT },
+    Shape { normal: Some(7), tangent: Some(3), after: 0, ..FULL },
+    Shape { normal: None, tangent: Some(3), floats: 7, after: 0, ..FULL },
+];
+
+#[test]
+fn the_strides_of_engines_equal_each_attribute_on_its_own() {
+    for shape in COMMON {
+        for len in (0..=BLOCK + 1).chain([31, 32, 33, 65, 100]) {
+            check::<f32>(affine(), shape, len, Threads::Single);
+            check::<f64>(affine(), shape, len, Threads::Single);
+        }
+    }
+    for len in [3, 2 * BLOCK + 7] {
+        check::<f32>(projective(), COMMON[7], len, Threads::Single);
+        check::<f64>(projective(), COMMON[9], len, Threads::Single);
+    }
+}
+
+/// A few records over and over, so that the expected bytes cost next to nothing. The destination
+/// begins `gap` bytes after a page's start, and has a marked byte on either side.
+fn check_streamed<T: Sample>(shape: Shape, gap: usize, threads: Threads) {
+    const PERIOD: usize = 101;
+    let stride = shape.stride::<T>();
+    let mut period: Vec<u8> = (0..PERIOD * stride).map(|index| (index % 251) as u8).collect();
+    for (record, floats) in period.chunks_mut(stride).zip(ordinary::<T, 10>(PERIOD)) {
+        let floats = &bytes_of(&floats)[..shape.floats * size_of::<T>()];
+        record[shape.before..][..floats.len()].copy_from_slice(floats);
+    }
+    let source = period.repeat(STREAMED / 2 / period.len() + 1);
+    shape.one_by_one::<T>(affine(), &mut period, PERIOD);
+
+    let mut memory = Fenced::new(gap + source.len() + 1);
+    let memory = &mut memory.bytes()[gap - 1..][..source.len() + 2];
+    for backend in backends().filter(|&backend| backend != Backend::SCALAR) {
+        memory.fill(0xA5);
+        let [first, records @ .., last] = memory else { unreachable!() };
+        let batch = affine().vertices(shape.layout::<T>()).unwrap();
+        batch.backend(backend).threads(threads).apply(&source, records).unwrap();
+        let right = records.chunks(period.len()).all(|found| found == period);
+        assert!(right && [*first, *last] == [0xA5; 2], "{shape:?} at {gap} on {backend}");
+    }
+}
+
+#[test]
+fn streamed_records_equal_each_attribute_on_its_own() {
+    check_streamed::<f32>(NO_TANGENT, 64, Threads::Single);
+    check_streamed::<f32>(FULL, 16, Threads::Auto);
+    check_streamed::<f32>(COMMON[3], 63, Threads::Single);
+    check_streamed::<f32>(SHAPES[2], 1, Threads::Auto);
+    check_streamed::<f64>(COMMON[9], 5, Threads::Single);
+    // The longest block that sixteen lanes assemble for streaming, and one that none does.
+    check_streamed::<f32>(Shape { after: 208, ..FULL }, 63, Threads::Single);
+    check_streamed::<f32>(Shape { after: 2000, ..FULL }, 8, Threads::Single);
 }

@@ -10,6 +10,8 @@ use super::{Sample, assert_same_bits};
 pub const BLOCK: usize = 16;
 /// From this length on, every back end aligns the destination first.
 pub const ALIGNING: usize = 32 * BLOCK;
+/// Above so many bytes in and out together, every machine expects the data in memory.
+pub const STREAMED: usize = 32 << 20;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Case {
@@ -24,10 +26,15 @@ fn is_emulated() -> bool {
     std::env::var_os("AFFINERY_EMULATED").is_some()
 }
 
+/// The back ends that this run is there for.
+pub fn backends() -> impl Iterator<Item = Backend> + Clone {
+    let emulated = is_emulated();
+    Backend::available().filter(move |&backend| !emulated || backend == Backend::best())
+}
+
 /// Every back end with every pair of layouts, at these places.
 pub fn cases(from: Place, to: Place) -> Vec<Case> {
-    let emulated = is_emulated();
-    let backends = Backend::available().filter(|&backend| !emulated || backend == Backend::best());
+    let backends = backends();
     let pairs = LAYOUTS.into_iter().flat_map(|a| LAYOUTS.map(|b| ((a, from), (b, to))));
     pairs
         .flat_map(|(from, to)| backends.clone().map(move |backend| Case { backend, from, to }))

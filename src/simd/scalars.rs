@@ -1,0 +1,65 @@
+//! Lanes that fill no register, moved one at a time.
+
+use super::Transfer;
+use crate::Float;
+
+/// Every CPU runs this.
+#[derive(Clone, Copy)]
+#[repr(transparent)]
+pub struct Scalars<T, const WIDTH: usize>(pub [T; WIDTH]);
+
+impl<T: Float, const WIDTH: usize> Scalars<T, WIDTH> {
+    #[inline(always)]
+    pub fn low_bytes(self) -> [u8; WIDTH] {
+        let mut bytes = [0; WIDTH];
+        for (lane, byte) in bytes.iter_mut().enumerate() {
+            *byte = self.0[lane].low_byte();
+        }
+        bytes
+    }
+}
+
+impl<T: Float, const WIDTH: usize> Transfer for Scalars<T, WIDTH> {
+    const WIDTH: usize = WIDTH;
+
+    #[inline(always)]
+    unsafe fn stream(self, to: *mut u8) {
+        // SAFETY: the caller vouches for the bytes.
+        unsafe { self.store(to) }
+    }
+    #[inline(always)]
+    unsafe fn store_low_bytes(self, to: *mut u8) {
+        // SAFETY: the caller vouches for a byte per lane.
+        unsafe { to.cast::<[u8; WIDTH]>().write(self.low_bytes()) }
+    }
+    #[inline(always)]
+    unsafe fn load_packed<const N: usize>(from: *const u8) -> [Self; N] {
+        // SAFETY: packed vertices are fields with nothing between them.
+        unsafe { Self::load_fields(from, size_of::<[T; N]>()) }
+    }
+    #[inline(always)]
+    unsafe fn store_packed<const N: usize, const STREAM: bool>(components: [Self; N], to: *mut u8) {
+        // SAFETY: as above.
+        unsafe { Self::store_fields(components, to, size_of::<[T; N]>()) }
+    }
+    #[inline(always)]
+    unsafe fn load_fields<const N: usize>(from: *const u8, stride: usize) -> [Self; N] {
+        let mut components = [Self([T::default(); WIDTH]); N];
+        for value in 0..N * WIDTH {
+            let (lane, component) = (value / N, value % N);
+            // SAFETY: the caller vouches for a field per lane.
+            components[component].0[lane] =
+                unsafe { from.add(lane * stride).cast::<T>().add(component).read_unaligned() };
+        }
+        components
+    }
+    #[inline(always)]
+    unsafe fn store_fields<const N: usize>(components: [Self; N], to: *mut u8, stride: usize) {
+        for value in 0..N * WIDTH {
+            let (lane, component) = (value / N, value % N);
+            let value = components[component].0[lane];
+            // SAFETY: as above.
+            unsafe { to.add(lane * stride).cast::<T>().add(component).write_unaligned(value) }
+        }
+    }
+}
