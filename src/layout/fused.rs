@@ -105,6 +105,7 @@ impl<V: Lanes> Run<'_, V> {
                 if prefetches {
                     cache::prefetch_run(from.wrapping_add(PREFETCHED), bytes);
                     if let Some(outflow) = &mut outflow {
+                        cache::prefetch_page(to);
                         room = outflow.next(bytes);
                     }
                 }

@@ -7,9 +7,7 @@ use std::marker::PhantomData;
 use std::mem::MaybeUninit;
 
 use crate::simd::Transfer;
-use crate::simd::cache::{FenceOnDrop, LINE};
-
-const PAGE: usize = 4096;
+use crate::simd::cache::{FenceOnDrop, LINE, PAGE};
 
 /// The most bytes that can be assembled at a time.
 pub const ROOM: usize = PAGE - 2 * LINE;

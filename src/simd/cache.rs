@@ -6,6 +6,9 @@ use std::arch::x86_64::{__cpuid, __cpuid_count, _MM_HINT_T0, _mm_prefetch, _mm_s
 /// Bytes in a cache line, on every CPU that we tune for.
 pub const LINE: usize = 64;
 
+/// Bytes in the smallest page.
+pub const PAGE: usize = 4096;
+
 /// Whether this target has stores that pass the caches to good effect.
 pub const STREAMS: bool = cfg!(target_arch = "x86_64");
 
@@ -29,6 +32,13 @@ pub fn prefetch_run(mut address: *const u8, len: usize) {
         // Unrolled, this loop would be longer than it ever runs.
         address = super::opaque(address.wrapping_add(LINE).cast_mut());
     }
+}
+
+/// Has the CPU look up the page after next, by asking for its first line. Streaming stores that wait
+/// for that hold up all others: on Zen 3, whole vertices took 4% longer.
+#[inline(always)]
+pub fn prefetch_page(address: *const u8) {
+    prefetch(address.map_addr(|address| address.wrapping_add(2 * PAGE) & !(PAGE - 1)));
 }
 
 /// Puts this thread's streaming stores in order with everything after them.
