@@ -140,11 +140,9 @@ impl<V: Quads, S: Step<V, I, O>, const I: usize, const O: usize, const SPREAD: b
 
     #[inline(always)]
     fn prefetch(&self, index: usize) {
-        let QuadRoute { from, stride, to, .. } = self.route;
+        // Asking for a destination that is read too cost a fifth of the speed on Zen 3.
+        let QuadRoute { from, stride, .. } = self.route;
         prefetch_bytes(from.wrapping_add(index * stride), V::WIDTH * stride);
-        if O == 3 && from != to {
-            prefetch_bytes(to.wrapping_add(index * RECORD), V::WIDTH * RECORD);
-        }
     }
 
     #[inline(always)]
