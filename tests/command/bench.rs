@@ -49,3 +49,23 @@ fn bad_flags_are_refused() {
     }
     assert_fails(&folder.run("bench --svg missing/chart.svg"), 1, &["missing/chart.svg"]);
 }
+
+#[test]
+fn whole_vertices_are_measured_by_default_and_count_all_their_bytes() {
+    let folder = Folder::with("a", "");
+    let run = folder.run("bench --seconds 0 --sizes 200 --json --svg chart.svg");
+    let report: Value = serde_json::from_slice(&run.stdout).unwrap();
+    let whole =
+        report["results"].as_array().unwrap().iter().filter(|row| row["meaning"] == "vertices");
+    let bytes = |row: &Value| {
+        let rates =
+            ["gigabytes_per_second", "vertices_per_second"].map(|key| row[key].as_f64().unwrap());
+        format!("{} {:.0}", row["layout"].as_str().unwrap(), 1e9 * rates[0] / rates[1])
+    };
+    assert_eq!(whole.map(bytes).collect::<Vec<_>>(), ["xyzi 32", "vertex32 64", "vertex48 96"]);
+    assert_fails(
+        &folder.run("bench --meanings normals --layouts xyzi"),
+        2,
+        &["`vertices` takes xyzi"],
+    );
+}

@@ -3,7 +3,7 @@
 use std::array::from_fn;
 use std::hint::black_box;
 
-use affinery::meaning::Maps;
+use affinery::meaning::{Maps, Vertices};
 use affinery::{Batch, SoaBuffer, Strided, StridedMut};
 
 use super::apart::Apart;
@@ -18,8 +18,21 @@ pub enum Layout {
     Packed,
     /// A field of 32-byte records
     Strided,
+    /// Whole vertices of 16 bytes: a position and an intensity
+    Xyzi,
+    /// Whole vertices of 32 bytes: a position, a normal and texture coordinates
+    Vertex32,
+    /// The same with a tangent, 48 bytes
+    Vertex48,
 }
 
+impl Layout {
+    pub fn is_whole_vertices(self) -> bool {
+        matches!(self, Self::Xyzi | Self::Vertex32 | Self::Vertex48)
+    }
+}
+
+/// Whole vertices are packed arrays of all their floats.
 pub enum Buffers<const N: usize> {
     Soa(SoaBuffer<f32, N>, SoaBuffer<f32, N>),
     Packed(Vec<[f32; N]>, Apart<[f32; N]>),
@@ -43,7 +56,7 @@ impl<const N: usize> Buffers<N> {
     pub fn new(layout: Layout, len: usize) -> Self {
         match layout {
             Layout::Soa => Self::Soa(vertices(len)[..].into(), SoaBuffer::zeroed(len)),
-            Layout::Packed => {
+            Layout::Packed | Layout::Xyzi | Layout::Vertex32 | Layout::Vertex48 => {
                 let (from, to) = pair(len);
                 Self::Packed(from, to)
             }
@@ -67,6 +80,11 @@ impl<const N: usize> Buffers<N> {
                 .and_then(|from| batch.apply(from, StridedMut::<f32, N>::field(to, 0)?)),
         };
         outcome.expect("the buffers were made to fit");
+    }
+
+    pub fn apply_whole(&mut self, batch: &Batch<Vertices>) {
+        let Self::Packed(from, to) = black_box(self) else { unreachable!("these are no records") };
+        batch.apply(from, to).expect("the buffers were made to fit");
     }
 
     pub fn copy(&mut self) {

@@ -3,12 +3,14 @@
 use std::time::Duration;
 
 use affinery::meaning::Maps;
-use affinery::{Angle, Backend, Batch, Convention, Threads, Transform};
+use affinery::{Angle, Backend, Batch, Convention, Threads, Transform, VertexLayout};
 use rayon::ThreadPool;
 
 use super::buffers::{Buffers, Layout};
 use super::timer::best_times;
 use crate::console::Failure;
+
+const AFFINE: &str = "the model is affine";
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 pub enum Meaning {
@@ -18,6 +20,8 @@ pub enum Meaning {
     Normals,
     Tangents,
     Homogeneous,
+    /// All attributes of whole vertices, in the layouts xyzi, vertex32 and vertex48
+    Vertices,
 }
 
 #[derive(Clone, Copy)]
@@ -48,7 +52,6 @@ pub fn name(value: impl clap::ValueEnum) -> String {
 
 impl Case {
     pub fn measure(self, rivals: &[Rival], budget: Duration) -> Result<Vec<Row>, Failure> {
-        const AFFINE: &str = "the model is affine";
         let model = Transform::scale([2.0, 1.0, 0.5])
             .then(Transform::rotation_x(Angle::degrees(20.0)))
             .then(Transform::rotation_y(Angle::degrees(30.0)))
@@ -63,7 +66,25 @@ impl Case {
             Meaning::Normals => self.race(model.normals().expect(AFFINE), rivals, budget),
             Meaning::Tangents => self.race(model.tangents().expect(AFFINE), rivals, budget),
             Meaning::Homogeneous => self.race::<4>(camera.homogeneous(), rivals, budget),
+            Meaning::Vertices => match self.layout {
+                Layout::Xyzi => self.race_whole::<4>(model, rivals, budget),
+                Layout::Vertex32 => self.race_whole::<8>(model, rivals, budget),
+                _ => self.race_whole::<12>(model, rivals, budget),
+            },
         }
+    }
+
+    /// Records of `N` floats, with each attribute that fits.
+    fn race_whole<const N: usize>(
+        self,
+        model: Transform,
+        rivals: &[Rival],
+        budget: Duration,
+    ) -> Result<Vec<Row>, Failure> {
+        let layout = VertexLayout::new(size_of::<[f32; N]>(), 0).expect("a position fits");
+        let layout = layout.with_normal(12).unwrap_or(layout);
+        let batch = model.vertices(layout.with_tangent(24).unwrap_or(layout)).expect(AFFINE);
+        self.race_by(batch, Buffers::<N>::apply_whole, rivals, budget)
     }
 
     fn race<const N: usize>(
@@ -72,10 +93,20 @@ impl Case {
         rivals: &[Rival],
         budget: Duration,
     ) -> Result<Vec<Row>, Failure> {
+        self.race_by(batch, Buffers::<N>::apply, rivals, budget)
+    }
+
+    fn race_by<M: Copy + Sync, const N: usize>(
+        self,
+        batch: Batch<M>,
+        apply: impl Fn(&mut Buffers<N>, &Batch<M>) + Sync,
+        rivals: &[Rival],
+        budget: Duration,
+    ) -> Result<Vec<Row>, Failure> {
         let mut buffers = Buffers::<N>::new(self.layout, self.size);
         let scalar = batch.backend(Backend::SCALAR).threads(Threads::Single);
         buffers.copy();
-        buffers.apply(&scalar);
+        apply(&mut buffers, &scalar);
         let expected: Vec<u32> = buffers.results().collect();
 
         let mut rows = Vec::new();
@@ -85,11 +116,11 @@ impl Case {
             let budget = budget / rivals.len() as u32;
             let mut check_and_time = || {
                 buffers.copy();
-                buffers.apply(&batch);
+                apply(&mut buffers, &batch);
                 buffers.results().eq(expected.iter().copied()).then(|| {
                     best_times(3, budget, |rival| match rival {
-                        0 => buffers.apply(&batch),
-                        1 => buffers.apply(&scalar),
+                        0 => apply(&mut buffers, &batch),
+                        1 => apply(&mut buffers, &scalar),
                         _ => buffers.copy(),
                     })
                 })

@@ -30,10 +30,14 @@ pub struct Bench {
     #[arg(long, value_delimiter = ',', value_parser = size, default_value = "64,1Ki,16Ki,256Ki,4Mi")]
     sizes: Vec<usize>,
     /// What the vertices are
-    #[arg(long, value_delimiter = ',', default_value = "points,projection,directions,normals")]
+    #[arg(
+        long,
+        value_delimiter = ',',
+        default_value = "points,projection,directions,normals,vertices"
+    )]
     meanings: Vec<Meaning>,
     /// How they lie in memory
-    #[arg(long, value_delimiter = ',', default_value = "soa,packed")]
+    #[arg(long, value_delimiter = ',', default_value = "soa,packed,xyzi,vertex32,vertex48")]
     layouts: Vec<Layout>,
     /// Any of scalar, wide, avx2 and avx512 that this CPU runs
     #[arg(long, value_delimiter = ',', default_values_t = [Backend::best()])]
@@ -117,7 +121,9 @@ impl Bench {
 
         let mut plan: Vec<(Case, Vec<Rival>)> = Vec::new();
         for &meaning in &self.meanings {
-            for &layout in &self.layouts {
+            let suits =
+                |layout: &&Layout| layout.is_whole_vertices() == (meaning == Meaning::Vertices);
+            for &layout in self.layouts.iter().filter(suits) {
                 for &size in &self.sizes {
                     let pools = pools.iter().filter(|pool| {
                         pool.is_none() || size >= LEAST_THREADED || !self.threads.is_empty()
@@ -128,6 +134,13 @@ impl Bench {
                     plan.push((Case { meaning, layout, size }, rivals.collect()));
                 }
             }
+        }
+        if plan.is_empty() {
+            return Err(Failure::Usage(
+                "none of these layouts suits these meanings: `vertices` takes xyzi, vertex32 and \
+                 vertex48, and the other meanings take soa, packed and strided"
+                    .into(),
+            ));
         }
         let bar =
             console::progress_bar(Some(plan.len() as u64), "measuring {wide_bar} {pos}/{len}");

@@ -28,7 +28,7 @@ pub fn table(rows: &[Row]) -> String {
     let line = |[meaning, layout, size, backend, threads, rate, bytes, speed_up, share]: [&str;
                     9]| {
         format!(
-            "{meaning:<12}{layout:<8}{size:>8}  {backend:<8}{threads:>8}{rate:>13}{bytes:>8}{speed_up:>11}{share:>9}\n"
+            "{meaning:<12}{layout:<9}{size:>8}  {backend:<8}{threads:>8}{rate:>13}{bytes:>8}{speed_up:>11}{share:>9}\n"
         )
     };
     let mut table = format!(
