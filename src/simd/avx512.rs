@@ -254,6 +254,18 @@ impl Transfer for F64x8 {
     }
 }
 
+/// The same vector, at no cost. Seeing that it is about to be cut up, the compiler would cut up its
+/// sources instead, and shuffle each quarter on its own.
+#[inline]
+#[target_feature(enable = "avx512f")]
+fn whole(mut vector: __m512) -> __m512 {
+    // SAFETY: the assembly is a comment.
+    unsafe {
+        std::arch::asm!("/* {} */", inout(zmm_reg) vector, options(pure, nomem, nostack, preserves_flags));
+    }
+    vector
+}
+
 impl Groups for F32x16 {
     #[inline(always)]
     unsafe fn gather(from: *const u8, step: usize) -> Self {
@@ -265,7 +277,8 @@ impl Groups for F32x16 {
     }
     #[inline(always)]
     unsafe fn scatter<const BYTES: usize>(self, to: *mut u8, step: usize) {
-        let groups: [__m128; 4] = cast(self.0);
+        // SAFETY: `self` proves the CPU.
+        let groups: [__m128; 4] = cast(unsafe { whole(self.0) });
         for index in 0..4 {
             // SAFETY: `self` proves the CPU, and the mask admits the `BYTES` that the caller
             // vouches for; the rest are neither written nor able to fault.
