@@ -3,6 +3,7 @@
 mod input;
 mod motion;
 mod put_back;
+mod whole_vectors;
 mod workers;
 
 pub use motion::{Motion, Totals};

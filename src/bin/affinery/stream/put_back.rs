@@ -1,8 +1,8 @@
 //! Putting moved vectors back among a block's other bytes, rounded once.
 
-use super::Motion;
+use super::{Motion, whole_vectors};
 use crate::fault::Fault;
-use crate::format::{Attribute, Content, Endian, Found, Medium, Scalar, Table, Vectors};
+use crate::format::{Attribute, Content, Found, Medium, Scalar, Table, Vectors};
 use crate::text::number::{self, Mark};
 use crate::text::print::{self, Digits};
 
@@ -110,13 +110,8 @@ impl PutBack<'_> {
         let count = bytes.len() / table.stride;
         let [before, after] = [&self.found.vectors, self.moved]
             .map(|vectors| &vectors.of(table.attribute)[first..][..count]);
-        let fits = |most: f64| {
-            after.as_flattened().iter().fold(true, |all, value| all & (value.abs() <= most))
-        };
-        if table.is_packed(Scalar::F32) && fits(f32::MAX.into()) {
-            return Ok(store_packed(table, Scalar::F32, before, after, bytes));
-        } else if table.is_packed(Scalar::F64) && fits(f64::MAX) {
-            return Ok(store_packed(table, Scalar::F64, before, after, bytes));
+        if let Some(rounding) = whole_vectors::store(table, before, after, bytes) {
+            return Ok(rounding);
         }
         let mut rounding = 0.0;
         for (index, (before, after)) in before.iter().zip(after).enumerate() {
@@ -204,33 +199,6 @@ impl PutBack<'_> {
         }
         Ok(())
     }
-}
-
-/// `store_table` for packed floats that are all in range, with no branch for each number.
-#[inline(always)]
-fn store_packed(
-    table: Table,
-    scalar: Scalar,
-    before: &[[f64; 3]],
-    after: &[[f64; 3]],
-    bytes: &mut [u8],
-) -> f64 {
-    let mut rounding = [0.0; 3];
-    for (record, (before, after)) in
-        bytes.chunks_exact_mut(table.stride).zip(before.iter().zip(after))
-    {
-        let field = &mut record[table.offsets[0]..][..3 * scalar.size()];
-        for axis in 0..3 {
-            let stored =
-                if scalar == Scalar::F32 { (after[axis] as f32).into() } else { after[axis] };
-            let error = (stored - after[axis]).abs();
-            rounding[axis] = if error > rounding[axis] { error } else { rounding[axis] };
-            // A zero that stays one keeps its sign.
-            let kept = if stored == before[axis] { before[axis] } else { stored };
-            scalar.write(kept, &mut field[axis * scalar.size()..], Endian::Little);
-        }
-    }
-    rounding.into_iter().fold(0.0, f64::max)
 }
 
 /// Whether a change is too small to show in `printed`.
