@@ -135,52 +135,47 @@ impl<T: Float> Job for Bake<'_, T> {
         Self { records: self.records.split_off_front(count), ..*self }
     }
 
-    /// Each vector takes its whole blocks, and leaves the rest to a narrower one.
-    fn run_here(mut self) {
-        while self.records.len() > 0 {
-            self.backend.enter(&mut self);
+    fn run_here(self) {
+        if self.vertices.position.affine {
+            self.run_by_shape(Affine);
+        } else {
+            // A projection was refused with a normal or a tangent.
+            self.run_as::<_, 3, false, false>(Projective);
         }
     }
 }
 
 impl<T: Float> Bake<'_, T> {
-    #[inline(always)]
-    fn run_on<V: Lanes<Float = T>>(&mut self, isa: V::Isa) {
-        let (vertices, reach, records) = (self.vertices, self.reach, &mut self.records);
-        let VertexLayout { normal, tangent, .. } = vertices.layout;
-        // A projection was refused with a normal or a tangent.
-        if !vertices.position.affine {
-            records.map_blocks(isa, reach, &Kernels::<_, V, false>::new(isa, Projective, vertices));
-        } else if normal.is_none() && tangent.is_none() {
-            records.map_blocks(isa, reach, &Kernels::<_, V, false>::new(isa, Affine, vertices));
-        } else {
-            records.map_blocks(isa, reach, &Kernels::<_, V, true>::new(isa, Affine, vertices));
+    /// Each shape has a loop of its own: with branches in one loop, they ran a fifth slower. Each has
+    /// its own function too, or an unoptimised build would need a stack frame for all together.
+    fn run_by_shape(self, kernel: impl Kernel<3, 3, Summary = ()>) {
+        let layout = self.vertices.layout;
+        match (layout.normal_follows_position(), layout.normal, layout.tangent) {
+            (true, _, None) => self.run_as::<_, 6, false, false>(kernel),
+            (true, _, Some(_)) => self.run_as::<_, 6, false, true>(kernel),
+            (false, Some(_), None) => self.run_as::<_, 3, true, false>(kernel),
+            (false, Some(_), Some(_)) => self.run_as::<_, 3, true, true>(kernel),
+            (false, None, None) => self.run_as::<_, 3, false, false>(kernel),
+            (false, None, Some(_)) => self.run_as::<_, 3, false, true>(kernel),
         }
     }
-}
 
-impl<T: Float> Task for &mut Bake<'_, T> {
-    type Float = T;
-    type Output = ();
-
-    const LENGTH: Length = Length::Any;
-
-    #[inline(always)]
-    fn count(&self) -> usize {
-        self.records.len()
+    /// Each vector takes its whole blocks, and leaves the rest to a narrower one.
+    fn run_as<
+        K: Kernel<3, 3, Summary = ()>,
+        const N: usize,
+        const NORMAL: bool,
+        const TANGENT: bool,
+    >(
+        mut self,
+        kernel: K,
+    ) {
+        while self.records.len() > 0 {
+            self.backend.enter(Shaped::<_, _, N, NORMAL, TANGENT> { bake: &mut self, kernel });
+        }
     }
 
-    #[inline(always)]
-    fn run<S: Isa>(self, isa: S) {
-        self.run_on::<T::Vector<S>>(isa);
-    }
-
-    #[inline(always)]
-    fn run_singly(self) {
-        self.run_on::<Single<T>>(());
-    }
-
-    fn run_scalar(self) {
+    fn run_reference(&mut self) {
         let (Vertices { position, normal, tangent, .. }, layout) =
             (self.vertices, self.records.layout());
         let [moving, normal, tangent] =
@@ -201,6 +196,48 @@ impl<T: Float> Task for &mut Bake<'_, T> {
     }
 }
 
+/// Records whose fields are those of [`Records::map_blocks`], with `K` for their positions.
+struct Shaped<'a, 'b, T, K, const N: usize, const NORMAL: bool, const TANGENT: bool> {
+    bake: &'a mut Bake<'b, T>,
+    kernel: K,
+}
+
+impl<
+    T: Float,
+    K: Kernel<3, 3, Summary = ()>,
+    const N: usize,
+    const NORMAL: bool,
+    const TANGENT: bool,
+> Task for Shaped<'_, '_, T, K, N, NORMAL, TANGENT>
+{
+    type Float = T;
+    type Output = ();
+
+    const LENGTH: Length = Length::Any;
+
+    #[inline(always)]
+    fn count(&self) -> usize {
+        self.bake.records.len()
+    }
+
+    #[inline(always)]
+    fn run<S: Isa>(self, isa: S) {
+        let Bake { vertices, records, reach, .. } = self.bake;
+        let kernels = Kernels::new(isa, self.kernel, vertices);
+        records.map_blocks::<T::Vector<S>, N, NORMAL, TANGENT>(isa, *reach, &kernels);
+    }
+
+    #[inline(always)]
+    fn run_singly(self) {
+        let kernels = Kernels::new((), self.kernel, self.bake.vertices);
+        self.bake.records.map_blocks::<Single<T>, N, NORMAL, TANGENT>((), Reach::Cache, &kernels);
+    }
+
+    fn run_scalar(self) {
+        self.bake.run_reference();
+    }
+}
+
 /// Puts the attribute that `bytes` begin with through the reference.
 #[inline]
 fn update<T: Float, const N: usize>(
@@ -213,15 +250,15 @@ fn update<T: Float, const N: usize>(
     field.copy_from_slice(bytemuck::bytes_of(&result));
 }
 
-/// `K` for positions, and with `SURFACE` the kernels of normals and tangents.
-struct Kernels<'a, K, V: Lanes, const SURFACE: bool> {
+/// `K` for positions, and the kernels of normals and tangents.
+struct Kernels<'a, K, V: Lanes> {
     kernel: K,
     position: Coefficients<'a, V>,
     normal: Coefficients<'a, V>,
     tangent: Coefficients<'a, V>,
 }
 
-impl<'a, K, V: Lanes, const SURFACE: bool> Kernels<'a, K, V, SURFACE> {
+impl<'a, K, V: Lanes> Kernels<'a, K, V> {
     #[inline(always)]
     fn new(isa: V::Isa, kernel: K, vertices: &'a Vertices<V::Float>) -> Self {
         Self {
@@ -233,11 +270,7 @@ impl<'a, K, V: Lanes, const SURFACE: bool> Kernels<'a, K, V, SURFACE> {
     }
 }
 
-impl<K: Kernel<3, 3, Summary = ()>, V: Lanes, const SURFACE: bool> Steps<V>
-    for Kernels<'_, K, V, SURFACE>
-{
-    const HAS_SURFACE: bool = SURFACE;
-
+impl<K: Kernel<3, 3, Summary = ()>, V: Lanes> Steps<V> for Kernels<'_, K, V> {
     #[inline(always)]
     fn position(&self, position: [V; 3]) -> [V; 3] {
         self.kernel.step(&self.position, position, &mut ())

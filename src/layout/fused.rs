@@ -13,9 +13,6 @@ const LONGEST_PREFETCHED: usize = 128;
 
 /// What becomes of each attribute of a block. The methods must be `#[inline(always)]`.
 pub trait Steps<V> {
-    /// Whether these are for layouts with a normal or a tangent. If not, only positions move.
-    const HAS_SURFACE: bool;
-
     fn position(&self, position: [V; 3]) -> [V; 3];
     fn normal(&self, normal: [V; 3]) -> [V; 3];
     fn tangent(&self, tangent: [V; 4]) -> [V; 4];
@@ -24,14 +21,15 @@ pub trait Steps<V> {
 /// Takes `blocks` of records, one at least, through `steps`, and copies their other bytes.
 ///
 /// Needs the CPU, and the right to those records on both sides, which are one or do not overlap.
+/// The layout has the fields that `Records::map_blocks` describes.
 #[inline(always)]
-pub unsafe fn map<V: Lanes, S: Steps<V>>(
+pub unsafe fn map<V: Lanes, const N: usize, const NORMAL: bool, const TANGENT: bool>(
     layout: VertexLayout<V::Float>,
     from: *const u8,
     to: *mut u8,
     blocks: usize,
     reach: Reach,
-    steps: &S,
+    steps: &impl Steps<V>,
 ) {
     let VertexLayout { stride, position, normal, tangent, .. } = layout;
     let (bytes, moves, far) = (V::WIDTH * stride, from != to, reach == Reach::Memory);
@@ -47,27 +45,8 @@ pub unsafe fn map<V: Lanes, S: Steps<V>>(
         prefetches: far && (moves || stride <= LONGEST_PREFETCHED),
         outflow: if streams { Some(Outflow::new(&mut stage, to)) } else { None },
     };
-    let joined = normal == Some(position + size_of::<[V::Float; 3]>());
-    // Each shape has a loop of its own: with branches in one loop, they ran a fifth slower.
-    // SAFETY: the caller vouches for the records, and the layout has the attributes of the shape.
-    unsafe {
-        if const { !S::HAS_SURFACE } {
-            return run.map::<3, false, false>(steps);
-        }
-        if const { V::WIDTH > 1 } {
-            match (joined, tangent) {
-                (true, None) => return run.map::<6, false, false>(steps),
-                (true, Some(_)) => return run.map::<6, false, true>(steps),
-                (false, _) => {}
-            }
-        }
-        match (normal, tangent) {
-            (Some(_), None) => run.map::<3, true, false>(steps),
-            (Some(_), Some(_)) => run.map::<3, true, true>(steps),
-            (None, Some(_)) => run.map::<3, false, true>(steps),
-            (None, None) => unreachable!("these steps are for a layout with more than a position"),
-        }
-    }
+    // SAFETY: the caller vouches for the records and their fields.
+    unsafe { run.map::<N, NORMAL, TANGENT>(steps) }
 }
 
 /// Whole blocks of records, and what is to be done besides moving their attributes.
@@ -84,8 +63,7 @@ struct Run<'a, V> {
 }
 
 impl<V: Lanes> Run<'_, V> {
-    /// The first field has `N` floats: the position, and with 6 the normal right after it. `NORMAL`
-    /// is for one that lies elsewhere. Needs what [`map`] needs, and these fields in each record.
+    /// Needs what [`map`] needs.
     ///
     /// Each field is loaded before the one ahead of it is stored, so that the CPU has work while a
     /// division is under way. After the last block, its first field is computed again, for nothing.

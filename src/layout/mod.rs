@@ -124,7 +124,8 @@ pub trait Cursor: Copy {
 
     const SPACING: Spacing = Spacing::Scattered;
 
-    /// The first vertex, if each is one run of floats and `bytes` after the one before.
+    /// The first vertex, if each is one run of floats, `bytes` after the one before, and may be
+    /// loaded as packed vertices are.
     #[inline(always)]
     fn spaced(self, _bytes: usize) -> Option<*mut u8> {
         None
@@ -171,8 +172,8 @@ pub trait Reader<const N: usize>: Cursor {
 
 /// # Safety
 ///
-/// As for [`Reader`], with the right to write. `STREAM` needs a multiple of `V::WIDTH` as the
-/// index, and a fence afterwards; where the layout can stream at all, also `can_stream`.
+/// As for [`Reader`], with the right to write. `STREAM` needs a fence afterwards and, where the layout
+/// can stream at all, `can_stream` of the cursor at that index.
 pub trait Writer<const N: usize>: Cursor {
     unsafe fn set(self, index: usize, vertex: [Self::Float; N]);
     /// Writes `V::WIDTH` vertices from `index` on.

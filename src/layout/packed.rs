@@ -6,7 +6,7 @@ use super::{
 use crate::simd::Transfer;
 use crate::{Error, Float};
 
-/// The address need not be aligned for `T`.
+/// The address is aligned as [`may_pack`](crate::simd::may_pack) demands, and perhaps no further.
 #[derive(Clone, Copy)]
 pub struct Packed<T, const N: usize>(pub(super) *mut [T; N]);
 

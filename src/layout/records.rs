@@ -6,7 +6,7 @@ use super::fused::{self, Steps};
 use super::packed::Packed;
 use super::{Reach, Route, VertexLayout};
 use crate::Float;
-use crate::simd::Lanes;
+use crate::simd::{Lanes, may_pack};
 
 /// `len` records of `layout` in `destination`, and as many in `source` unless they stay in place.
 pub struct Records<'a, T> {
@@ -80,7 +80,8 @@ impl<'a, T: Float> Records<'a, T> {
     pub fn as_quadruples(&mut self) -> Option<Route<'_, Packed<T, 4>, Packed<T, 4>, 4, 4>> {
         let to = self.destination.as_mut_ptr();
         let from = self.source.map_or(to, |source| source.as_ptr().cast_mut());
-        (self.layout.stride == size_of::<[T; 4]>() && self.layout.position == 0).then_some(Route {
+        let fits = self.layout.stride == size_of::<[T; 4]>() && self.layout.position == 0;
+        (fits && may_pack::<T>(from) && may_pack::<T>(to)).then_some(Route {
             reader: Packed(from.cast()),
             writer: Packed(to.cast()),
             len: self.len,
@@ -98,8 +99,16 @@ impl<'a, T: Float> Records<'a, T> {
     }
 
     /// Puts all whole blocks of records through `steps`, and keeps the rest.
+    ///
+    /// The first field has `N` floats: the position, and with 6 the normal right after it. `NORMAL`
+    /// is for one that lies elsewhere. Panics unless the layout has these fields.
     #[inline(always)]
-    pub fn map_blocks<V: Lanes<Float = T>>(
+    pub fn map_blocks<
+        V: Lanes<Float = T>,
+        const N: usize,
+        const NORMAL: bool,
+        const TANGENT: bool,
+    >(
         &mut self,
         _: V::Isa,
         reach: Reach,
@@ -108,9 +117,18 @@ impl<'a, T: Float> Records<'a, T> {
         let Self { layout, len, source, destination } =
             self.split_off_front(self.len - self.len % V::WIDTH);
         assert!(len > 0, "a back end gets a block at least");
+        let joined = layout.normal_follows_position();
+        let shape = (
+            if joined { 6 } else { 3 },
+            layout.normal.is_some() && !joined,
+            layout.tangent.is_some(),
+        );
+        assert!(shape == (N, NORMAL, TANGENT));
         let to = destination.as_mut_ptr();
         let from = source.map_or(to.cast_const(), <[u8]>::as_ptr);
-        // SAFETY: the second argument proves the CPU, and both slices hold these blocks.
-        unsafe { fused::map(layout, from, to, len / V::WIDTH, reach, steps) }
+        // SAFETY: the second argument proves the CPU, and both slices hold these blocks and fields.
+        unsafe {
+            fused::map::<V, N, NORMAL, TANGENT>(layout, from, to, len / V::WIDTH, reach, steps)
+        }
     }
 }

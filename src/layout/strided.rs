@@ -6,7 +6,7 @@ use std::marker::PhantomData;
 use bytemuck::Pod;
 
 use super::{Cursor, Readable, Reader, Spacing, Writable, Writer, prefetch_bytes};
-use crate::simd::{Transfer, cache};
+use crate::simd::{Transfer, cache, may_pack};
 use crate::{Error, Float};
 
 /// A field of `N` values of `T`, in native byte order, in each of a run of records.
@@ -244,7 +244,7 @@ impl<T: Float, const N: usize> Cursor for Fields<T, N> {
 
     #[inline(always)]
     fn spaced(self, bytes: usize) -> Option<*mut u8> {
-        (self.stride == bytes).then_some(self.first.cast())
+        (self.stride == bytes && may_pack::<T>(self.first.cast())).then_some(self.first.cast())
     }
     #[inline(always)]
     fn has_gaps(self) -> bool {

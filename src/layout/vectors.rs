@@ -7,7 +7,7 @@ use bytemuck::Pod;
 use super::packed::Packed;
 use super::strided::Fields;
 use super::{Cursor, Readable, Reader, Spacing, Writable, Writer};
-use crate::simd::Transfer;
+use crate::simd::{PACKED_IS_ALIGNED, Transfer};
 use crate::{Error, Float};
 
 /// A slice of another library's vectors as a [`Source`](crate::Source), with no copy.
@@ -67,7 +67,8 @@ unsafe impl<V: Pod + Into<[T; N]>, T: Float, const N: usize> Writable<T, N> for 
 pub struct Elements<E, T, const N: usize>(*mut E, PhantomData<T>);
 
 impl<E, T, const N: usize> Elements<E, T, N> {
-    const PACKED: bool = size_of::<E>() == size_of::<[T; N]>();
+    const MAY_PACK: bool = !PACKED_IS_ALIGNED || align_of::<E>() >= align_of::<T>();
+    const PACKED: bool = Self::MAY_PACK && size_of::<E>() == size_of::<[T; N]>();
 
     #[inline(always)]
     fn new(first: *mut E) -> Self {
@@ -95,7 +96,8 @@ impl<E: Copy, T: Float, const N: usize> Cursor for Elements<E, T, N> {
     type Float = T;
 
     const COST: usize = if Self::PACKED { Packed::<T, N>::COST } else { Fields::<T, N>::COST };
-    const SPACING: Spacing = Spacing::Fixed(size_of::<E>());
+    const SPACING: Spacing =
+        if Self::MAY_PACK { Spacing::Fixed(size_of::<E>()) } else { Spacing::Varying };
 
     #[inline(always)]
     fn spaced(self, bytes: usize) -> Option<*mut u8> {

@@ -258,7 +258,8 @@ impl Transfer for F64x8 {
 /// sources instead, and shuffle each quarter on its own.
 #[inline]
 #[target_feature(enable = "avx512f")]
-fn whole(mut vector: __m512) -> __m512 {
+fn whole(#[allow(unused_mut)] mut vector: __m512) -> __m512 {
+    #[cfg(not(miri))]
     // SAFETY: the assembly is a comment.
     unsafe {
         std::arch::asm!("/* {} */", inout(zmm_reg) vector, options(pure, nomem, nostack, preserves_flags));

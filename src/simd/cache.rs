@@ -27,7 +27,7 @@ pub fn prefetch(address: *const u8) {
 #[inline(always)]
 pub fn prefetch_run(mut address: *const u8, len: usize) {
     let end = address.wrapping_add(len);
-    while address < end {
+    while cfg!(target_arch = "x86_64") && address < end {
         prefetch(address);
         // Unrolled, this loop would be longer than it ever runs.
         address = super::opaque(address.wrapping_add(LINE).cast_mut());

@@ -36,6 +36,15 @@ pub const MAX_WIDTH: usize = 16;
 /// The lanes that fill the narrowest vector of either precision.
 pub const MIN_WIDTH: usize = 4;
 
+/// Whether packed vertices must be aligned for their floats, as NEON's intrinsics demand.
+pub const PACKED_IS_ALIGNED: bool = cfg!(target_arch = "aarch64");
+
+/// Whether `load_packed` and `store_packed` may be used on floats at this address.
+#[inline(always)]
+pub fn may_pack<T>(address: *const u8) -> bool {
+    !PACKED_IS_ALIGNED || address.cast::<T>().is_aligned()
+}
+
 /// An instruction set. A value of the type proves that this CPU runs it.
 pub trait Isa: Copy {
     type F32: Lanes<Float = f32, Isa = Self> + Quads;
@@ -92,8 +101,8 @@ pub trait Lanes:
         code
     }
 
-    /// True if a lane of this square is infinite or below 2⁻¹⁰⁰, and perhaps if one is a NaN or far
-    /// from 1. Only such lanes are no greater than 2⁻⁵⁰ times their `root`.
+    /// True if a lane of this square is outside `SAFE_SQUARES`, and perhaps if one is a NaN or far
+    /// from 1. Only an infinite square, or one below 2⁻¹⁰⁰, is no greater than 2⁻⁵⁰ times its `root`.
     #[inline(always)]
     fn any_extreme(self, isa: Self::Isa, root: Self) -> bool {
         Self::any(
@@ -123,7 +132,7 @@ pub trait Lanes:
 /// # Safety
 ///
 /// Every `unsafe` method needs a CPU that runs the type, and access to the bytes it names. Only
-/// `stream` needs any alignment. A vector is exactly `WIDTH` floats, with no padding.
+/// `stream` needs any alignment, and packed vertices that of [`may_pack`]. A vector is exactly `WIDTH` floats, with no padding.
 pub trait Transfer: Copy {
     const WIDTH: usize;
 

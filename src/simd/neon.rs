@@ -54,7 +54,7 @@ fn in_each_lane<T: Float>(value: T) -> u64 {
 ///
 /// # Safety
 ///
-/// Each method needs access to a vector of vertices, at any alignment.
+/// Each method needs access to a vector of vertices, aligned for their floats.
 pub trait Structures: Copy {
     unsafe fn load3(from: *const u8) -> [Self; 3];
     unsafe fn load4(from: *const u8) -> [Self; 4];
@@ -81,7 +81,7 @@ macro_rules! structures {
         impl Structures for $vector {
             #[inline(always)]
             unsafe fn load3(from: *const u8) -> [Self; 3] {
-                // SAFETY: the caller vouches for the bytes, and the instruction takes any alignment.
+                // SAFETY: the caller vouches for the bytes and their alignment.
                 let $three(x, y, z) = unsafe { $load3(from.cast()) };
                 [cast(x), cast(y), cast(z)]
             }

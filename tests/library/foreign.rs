@@ -136,3 +136,28 @@ fn buffers_go_in_as_users_hold_them() {
     double.apply_in_place(&mut field);
     assert_eq!((field.len(), double.bounds(&field).unwrap().max), (1, [16.0, 32.0, 48.0]));
 }
+
+#[test]
+fn vectors_need_no_alignment() {
+    #[derive(Clone, Copy)]
+    #[repr(C, packed)]
+    struct Loose<const N: usize>([f32; N]);
+    // SAFETY: it is floats and nothing else.
+    unsafe impl<const N: usize> Zeroable for Loose<N> {}
+    // SAFETY: as above.
+    unsafe impl<const N: usize> Pod for Loose<N> {}
+    impl<const N: usize> From<Loose<N>> for [f32; N] {
+        fn from(loose: Loose<N>) -> Self {
+            loose.0
+        }
+    }
+
+    fn check<const N: usize>(batch: affinery::Batch<impl affinery::meaning::Maps<N, N>>) {
+        let input = ordinary::<f32, N>(150);
+        let mut bytes = [&[0], cast_slice::<_, u8>(&input)].concat();
+        batch.apply_in_place(vectors_mut(cast_slice_mut::<_, Loose<N>>(&mut bytes[1..])));
+        assert!(bytes[1..] == *cast_slice::<_, u8>(&reference::<_, f32, f32, N, N>(batch, &input)));
+    }
+    check::<3>(affine().directions());
+    check::<4>(projective().homogeneous());
+}
