@@ -12,9 +12,11 @@ mod avx512;
 mod backend;
 pub mod cache;
 mod fields;
+#[cfg_attr(target_arch = "aarch64", allow(dead_code, reason = "NEON transposes as it loads"))]
 mod groups;
 #[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
 mod neon;
+#[cfg_attr(target_arch = "aarch64", allow(dead_code, reason = "NEON transposes as it loads"))]
 mod packed;
 mod portable;
 mod scalars;

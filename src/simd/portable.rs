@@ -226,6 +226,16 @@ impl Lanes for f64x2 {
 
     type Narrow = Scalars<f32, 2>;
 
+    // From two casts, the compiler makes two conversions here, and joins them as integers.
+    #[cfg(target_arch = "x86_64")]
+    #[inline(always)]
+    fn narrow(self) -> Self::Narrow {
+        use bytemuck::cast;
+        // SAFETY: every x86-64 CPU has SSE2.
+        let [pair, _]: [[f32; 2]; 2] = cast(unsafe { std::arch::x86_64::_mm_cvtpd_ps(cast(self)) });
+        Scalars(pair)
+    }
+    #[cfg(not(target_arch = "x86_64"))]
     #[inline(always)]
     fn narrow(self) -> Self::Narrow {
         let [a, b] = self.to_array();
