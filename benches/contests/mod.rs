@@ -15,7 +15,7 @@ use std::hint::black_box;
 
 use affinery::{Backend, Batch, Convention, Float, Threads, Transform};
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Job {
     Points,
     Projection,

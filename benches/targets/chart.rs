@@ -7,7 +7,7 @@ use plotters::coord::Shift;
 use plotters::prelude::*;
 
 use crate::contests::Job;
-use crate::race::{Effort, matches, race};
+use crate::race::{Track, matches};
 
 /// A title, a job, our layout, glam's, and the sizes in the cache and beyond it.
 const CASES: [(&str, Job, &str, &str, [usize; 2]); 6] = [
@@ -32,13 +32,13 @@ const HEADING: u32 = 60;
 const PANEL: (u32, u32) = (450, 104);
 const LONGEST_BAR: f64 = 210.0;
 
-pub fn print(effort: Effort) {
+pub fn svg(track: &mut Track) -> String {
     let mut svg = String::new();
-    draw(&mut svg, effort).expect("a string takes any drawing");
-    print!("{svg}");
+    draw(&mut svg, track).expect("a string takes any drawing");
+    svg
 }
 
-fn draw(svg: &mut String, effort: Effort) -> Result<(), Box<dyn Error>> {
+fn draw(svg: &mut String, track: &mut Track) -> Result<(), Box<dyn Error>> {
     let size = (2 * PANEL.0, HEADING + CASES.len() as u32 * PANEL.1);
     let page = SVGBackend::with_string(svg, size).into_drawing_area();
     page.fill(&WHITE)?;
@@ -54,7 +54,7 @@ fn draw(svg: &mut String, effort: Effort) -> Result<(), Box<dyn Error>> {
                 .map(|(layout, who)| format!("{layout}/{who}"));
         for (panel, len) in row.iter().zip(sizes) {
             let shown = |name: &str| patterns.iter().any(|pattern| matches(pattern, name));
-            let times = race(job, len, shown, effort);
+            let times = track.race(job, len, shown);
             let times = patterns.each_ref().map(|bar| times.of(bar).expect("each bar is measured"));
             draw_panel(
                 panel,

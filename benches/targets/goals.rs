@@ -1,7 +1,7 @@
 //! The speeds that the library is held to, and how this machine meets them.
 
 use crate::contests::Job::{self, *};
-use crate::race::{Effort, matches, race};
+use crate::race::{Effort, Track, matches};
 use crate::timer::count_label;
 
 const KI: usize = 1 << 10;
@@ -62,7 +62,7 @@ enum Goal {
 }
 use Goal::{Speed, Time, Within};
 
-fn print_row(case: &str, against: &str, goal: Goal, ours_over_theirs: f64) {
+fn row(case: &str, against: &str, goal: Goal, ours_over_theirs: f64) -> String {
     let (time, speed) = (ours_over_theirs, 1.0 / ours_over_theirs);
     let (target, measured, met) = match goal {
         Time(most) => (format!("≤ {most}× the time"), time, time <= most),
@@ -74,44 +74,55 @@ fn print_row(case: &str, against: &str, goal: Goal, ours_over_theirs: f64) {
         _ if met => "yes",
         _ => "**no**",
     };
-    println!("| {case} | {against} | {target} | {measured:.2}× | {verdict} |");
+    format!("| {case} | {against} | {target} | {measured:.2}× | {verdict} |\n")
 }
 
-/// Prints nothing if this CPU lacks the back end.
-fn print_case(job: Job, len: usize, [ours, rival]: [&str; 2], goal: Goal, effort: Effort) {
-    if let Some(ratio) = ratio(job, len, ours, rival, effort) {
-        let [ours, rival] = [ours, rival].map(|name| name.replace("/best", "").replace('/', " "));
-        let rival = rival.split_once(' ').map_or("", |(_layout, who)| who);
-        print_row(&format!("{job}, {}, {ours}", count_label(len)), rival, goal, ratio);
-    }
+/// Nothing if this CPU lacks the back end.
+fn case_row(
+    track: &mut Track,
+    job: Job,
+    len: usize,
+    [ours, rival]: [&str; 2],
+    goal: Goal,
+) -> Option<String> {
+    let ratio = ratio(track, job, len, ours, rival)?;
+    let [ours, rival] = [ours, rival].map(|name| name.replace("/best", "").replace('/', " "));
+    let rival = rival.split_once(' ').map_or("", |(_layout, who)| who);
+    Some(row(&format!("{job}, {}, {ours}", count_label(len)), rival, goal, ratio))
 }
 
 /// Our time over the rival's, if this CPU has both.
-fn ratio(job: Job, len: usize, ours: &str, rival: &str, effort: Effort) -> Option<f64> {
+fn ratio(track: &mut Track, job: Job, len: usize, ours: &str, rival: &str) -> Option<f64> {
     job.contest(len).contenders().iter().find(|name| matches(ours, name))?;
-    let times = race(job, len, |name| matches(ours, name) || matches(rival, name), effort);
+    let times = track.race(job, len, |name| matches(ours, name) || matches(rival, name));
     Some(times.of(ours)? / times.of(rival)?)
 }
 
-fn print_worst(
+fn worst_row(
     what: &str,
     against: &str,
     goal: Goal,
     cases: impl Iterator<Item = Option<(String, f64)>>,
-) {
-    if let Some((case, ratio)) = cases.flatten().max_by(|a, b| a.1.total_cmp(&b.1)) {
-        print_row(&format!("{what} (worst: {case})"), against, goal, ratio);
-    }
+) -> Option<String> {
+    let (case, ratio) = cases.flatten().max_by(|a, b| a.1.total_cmp(&b.1))?;
+    Some(row(&format!("{what} (worst: {case})"), against, goal, ratio))
 }
 
-pub fn print(effort: Effort) {
-    println!("| case | against | target | measured | met |\n|---|---|---|--:|---|");
+pub fn table(track: &mut Track) -> String {
+    let mut table =
+        String::from("| case | against | target | measured | met |\n|---|---|---|--:|---|\n");
     for &(job, len, ours, rival, goal) in GOALS {
-        print_case(job, len, [ours, rival], goal, effort);
+        table.extend(case_row(track, job, len, [ours, rival], goal));
     }
     for &(job, len, ours, rival, ranges) in RANGES {
         for (backend, range) in ["avx512", "avx2"].into_iter().zip(ranges) {
-            print_case(job, len, [&ours.replace('*', backend), rival], Within(range), effort);
+            table.extend(case_row(
+                track,
+                job,
+                len,
+                [&ours.replace('*', backend), rival],
+                Within(range),
+            ));
         }
     }
     let with_layouts = |job| [(job, "soa"), (job, "packed")];
@@ -122,17 +133,22 @@ pub fn print(effort: Effort) {
         .map(|(job, layout)| {
             Some((
                 format!("{job}, {layout}"),
-                ratio(job, 16 * KI, &format!("{layout}/wide"), "packed/glam", effort)?,
+                ratio(track, job, 16 * KI, &format!("{layout}/wide"), "packed/glam")?,
             ))
         });
-    print_worst("`wide`, every meaning", "glam", Speed(1.0), portable);
+    table.extend(worst_row("`wide`, every meaning", "glam", Speed(1.0), portable));
 
     for layout in ["soa", "packed", "records"] {
         let [ours, plain] = ["wide", "plain"].map(|who| format!("{layout}/{who}"));
         let jobs = Job::ALL
             .into_iter()
-            .map(|job| Some((job.to_string(), ratio(job, 4 * KI, &ours, &plain, effort)?)));
-        print_worst(&format!("`wide`, every job, {layout}"), "plain", Within([1.0, 1.5]), jobs);
+            .map(|job| Some((job.to_string(), ratio(track, job, 4 * KI, &ours, &plain)?)));
+        table.extend(worst_row(
+            &format!("`wide`, every job, {layout}"),
+            "plain",
+            Within([1.0, 1.5]),
+            jobs,
+        ));
     }
 
     let sizes =
@@ -143,12 +159,17 @@ pub fn print(effort: Effort) {
         .flat_map(|case| sizes.map(|len| (case, len)));
     let threaded = cases.map(|((job, layout), len)| {
         let ratio =
-            ratio(job, len, &format!("{layout}/best/threads"), &format!("{layout}/best"), effort)?;
+            ratio(track, job, len, &format!("{layout}/best/threads"), &format!("{layout}/best"))?;
         Some((format!("{job}, {}, {layout}", count_label(len)), ratio))
     });
-    print_worst("`Threads::Auto`, 16 to 16 Mi", "`Threads::Single`", Time(1.1), threaded);
+    table.extend(worst_row(
+        "`Threads::Auto`, 16 to 16 Mi",
+        "`Threads::Single`",
+        Time(1.1),
+        threaded,
+    ));
 
-    print_row("points, 160 Mi, packed", "16 Mi, per vertex", Time(1.15), growth(effort));
+    table + &row("points, 160 Mi, packed", "16 Mi, per vertex", Time(1.15), growth(track.effort))
 }
 
 /// Both sizes in turns, each on buffers of its own. The larger needs 4 GB.

@@ -16,19 +16,23 @@ mod timer;
 use std::hint::black_box;
 
 use contests::Job;
-use race::{Effort, race};
+use race::{Effort, Track};
 
-type Print = fn(Effort);
+type Write = fn(&mut Track) -> String;
 
-const OUTPUTS: [(&str, Print); 7] = [
-    ("targets", goals::print),
+const OUTPUTS: [(&str, Write); 7] = [
+    ("targets", goals::table),
     ("times", tables::times),
     ("records", tables::records),
     ("few", tables::few),
     ("portable", tables::portable),
     ("peers", tables::peers),
-    ("chart", chart::print),
+    ("chart", chart::svg),
 ];
+
+fn print(write: Write, effort: Effort) {
+    print!("{}", Track::in_passes(effort, write));
+}
 
 fn case(job: &str, len: &str) -> (Job, usize) {
     let job = Job::ALL.into_iter().find(|known| known.to_string() == job);
@@ -55,21 +59,21 @@ fn main() {
         std::env::args().skip(1).partition(|argument| argument.starts_with('-'));
     let has = |flag: &str| flags.iter().any(|given| given == flag);
     if !has("--bench") || has("--test") {
-        return OUTPUTS.iter().for_each(|(_, print)| print(Effort::Smoke));
+        return OUTPUTS.iter().for_each(|output| print(output.1, Effort::Smoke));
     }
     match &words[..] {
-        [] => goals::print(Effort::Full),
+        [] => print(goals::table, Effort::Full),
         // Any other single word is a filter that `cargo bench` hands to every benchmark.
         [word] => OUTPUTS
             .iter()
             .filter(|(name, _)| name == word)
-            .for_each(|(_, print)| print(Effort::Full)),
+            .for_each(|output| print(output.1, Effort::Full)),
         [job, len, name] if has("--trace") => trace(case(job, len), name),
         [job, len, parts @ ..] => {
             let (job, len) = case(job, len);
             let wanted =
                 |name: &str| parts.is_empty() || parts.iter().any(|part| name.contains(part));
-            for (name, time) in race(job, len, wanted, Effort::Full).0 {
+            for (name, time) in Track::new(Effort::Full).race(job, len, wanted).0 {
                 println!("{name:<40}{time:>8.3} ns per vertex");
             }
         }

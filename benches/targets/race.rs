@@ -1,5 +1,6 @@
 //! One contest's contenders, timed in turns.
 
+use std::collections::HashMap;
 use std::time::Duration;
 
 use affinery::Backend;
@@ -30,25 +31,44 @@ pub fn matches(pattern: &str, name: &str) -> bool {
         && pattern.split('/').zip(name.split('/')).all(same)
 }
 
-pub fn race(job: Job, len: usize, wanted: impl Fn(&str) -> bool, effort: Effort) -> Times {
-    let len = if effort == Effort::Smoke { len.min(1 << 10) } else { len };
-    let mut contest = job.contest(len);
-    let rivals: Vec<(usize, String)> =
-        contest.contenders().into_iter().enumerate().filter(|(_, name)| wanted(name)).collect();
-    rivals.iter().for_each(|(contender, _)| contest.check(*contender));
-    let each = match effort {
-        Effort::Smoke => Duration::ZERO,
-        Effort::Full => Duration::from_millis(if len < 1 << 20 { 120 } else { 600 }),
-    };
-    let seconds =
-        best_times(rivals.len(), each * rivals.len() as u32, |rival| contest.run(rivals[rival].0));
-    Times(
-        rivals
-            .into_iter()
-            .zip(seconds)
-            .map(|((_, name), seconds)| (name, seconds * 1e9 / len as f64))
-            .collect(),
-    )
+/// Runs races, and remembers each contender's best time in all of them.
+pub struct Track {
+    pub effort: Effort,
+    best: HashMap<(Job, usize, String), f64>,
+}
+
+impl Track {
+    pub fn new(effort: Effort) -> Self {
+        Self { effort, best: HashMap::new() }
+    }
+
+    /// What `write` makes in the last of several passes. Another guest of the machine can slow one
+    /// contender more than its rival, for longer than a race takes.
+    pub fn in_passes(effort: Effort, write: fn(&mut Self) -> String) -> String {
+        let (mut track, passes) = (Self::new(effort), if effort == Effort::Full { 3 } else { 1 });
+        (0..passes).fold(String::new(), |_, _| write(&mut track))
+    }
+
+    pub fn race(&mut self, job: Job, len: usize, wanted: impl Fn(&str) -> bool) -> Times {
+        let len = if self.effort == Effort::Smoke { len.min(1 << 10) } else { len };
+        let mut contest = job.contest(len);
+        let rivals: Vec<(usize, String)> =
+            contest.contenders().into_iter().enumerate().filter(|(_, name)| wanted(name)).collect();
+        rivals.iter().for_each(|(contender, _)| contest.check(*contender));
+        let each = match self.effort {
+            Effort::Smoke => Duration::ZERO,
+            Effort::Full => Duration::from_millis(if len < 1 << 20 { 80 } else { 300 }),
+        };
+        let seconds = best_times(rivals.len(), each * rivals.len() as u32, |rival| {
+            contest.run(rivals[rival].0)
+        });
+        let times = rivals.into_iter().zip(seconds).map(|((_, name), seconds)| {
+            let best = self.best.entry((job, len, name.clone())).or_insert(seconds);
+            *best = best.min(seconds);
+            (name, *best * 1e9 / len as f64)
+        });
+        Times(times.collect())
+    }
 }
 
 impl Times {

@@ -1,7 +1,7 @@
 //! Tables of nanoseconds per vertex.
 
 use crate::contests::Job;
-use crate::race::{Effort, matches, race};
+use crate::race::{Track, matches};
 use crate::timer::count_label;
 
 /// A column's heading, and the pattern of the contenders whose best time it shows.
@@ -12,21 +12,22 @@ const PACKED: Column = ("packed", "packed/best");
 const GLAM: Column = ("glam", "packed/glam");
 
 /// `per_call` is for the time of a whole batch.
-fn print(columns: &[Column], rows: &[(Job, usize)], per_call: bool, effort: Effort) {
+fn table(track: &mut Track, columns: &[Column], rows: &[(Job, usize)], per_call: bool) -> String {
     let headings: Vec<&str> = columns.iter().map(|column| column.0).collect();
     let rule = "--:|".repeat(columns.len());
-    println!("| job | vertices | {} |\n|---|--:|{rule}", headings.join(" | "));
+    let mut table = format!("| job | vertices | {} |\n|---|--:|{rule}\n", headings.join(" | "));
     for &(job, len) in rows {
         let shown = |name: &str| columns.iter().any(|column| matches(column.1, name));
-        let times = race(job, len, shown, effort);
+        let times = track.race(job, len, shown);
         let cell = |&(_, pattern): &Column| match times.of(pattern) {
             Some(time) if per_call => format!("{:.1}", time * len as f64),
             Some(time) => format!("{time:.2}"),
             None => String::new(),
         };
         let cells: Vec<String> = columns.iter().map(cell).collect();
-        println!("| {job} | {} | {} |", count_label(len), cells.join(" | "));
+        table += &format!("| {job} | {} | {} |\n", count_label(len), cells.join(" | "));
     }
+    table
 }
 
 /// The jobs that have this contender, each at this size.
@@ -35,7 +36,7 @@ fn jobs_with(pattern: &str, len: usize) -> Vec<(Job, usize)> {
     Job::ALL.into_iter().filter(has).map(|job| (job, len)).collect()
 }
 
-pub fn times(effort: Effort) {
+pub fn times(track: &mut Track) -> String {
     let columns = [
         SOA,
         PACKED,
@@ -46,10 +47,10 @@ pub fn times(effort: Effort) {
     ];
     let mut rows = jobs_with("packed/best", 16 << 10);
     rows.splice(..1, [1 << 10, 16 << 10, 256 << 10, 16 << 20].map(|len| (Job::Points, len)));
-    print(&columns, &rows, false, effort);
+    table(track, &columns, &rows, false)
 }
 
-pub fn records(effort: Effort) {
+pub fn records(track: &mut Track) -> String {
     let columns = [
         ("in place", "records/best/in-place"),
         ("glam, in place", "records/glam/in-place"),
@@ -61,30 +62,25 @@ pub fn records(effort: Effort) {
     ];
     let mut rows = jobs_with("records/best", 4 << 10);
     rows.extend([(Job::Xyzi, 16 << 20), (Job::Vertex32, 4 << 20), (Job::Vertex48, 4 << 20)]);
-    print(&columns, &rows, false, effort);
+    table(track, &columns, &rows, false)
 }
 
-pub fn few(effort: Effort) {
+pub fn few(track: &mut Track) -> String {
     let columns = [("prepared", "packed/best"), ("with `points()`", "packed/whole-call"), GLAM];
-    print(
-        &columns,
-        &[1, 2, 3, 4, 6, 8, 12, 16, 32, 64].map(|len| (Job::Points, len)),
-        true,
-        effort,
-    );
+    table(track, &columns, &[1, 2, 3, 4, 6, 8, 12, 16, 32, 64].map(|len| (Job::Points, len)), true)
 }
 
-pub fn portable(effort: Effort) {
+pub fn portable(track: &mut Track) -> String {
     let columns = [
         ("`wide`, SoA", "soa/wide"),
         ("plain loop, SoA", "soa/plain"),
         ("`wide`, packed", "packed/wide"),
         ("plain loop, packed", "packed/plain"),
     ];
-    print(&columns, &jobs_with("packed/wide", 4 << 10), false, effort);
+    table(track, &columns, &jobs_with("packed/wide", 4 << 10), false)
 }
 
-pub fn peers(effort: Effort) {
+pub fn peers(track: &mut Track) -> String {
     let columns = [
         SOA,
         PACKED,
@@ -96,5 +92,5 @@ pub fn peers(effort: Effort) {
         ("ultraviolet, SoA", "soa/ultraviolet"),
     ];
     let rows = [Job::Points, Job::Projection, Job::Normals].map(|job| (job, 16 << 10));
-    print(&columns, &[&rows[..], &[(Job::Points, 16 << 20)]].concat(), false, effort);
+    table(track, &columns, &[&rows[..], &[(Job::Points, 16 << 20)]].concat(), false)
 }
