@@ -19,7 +19,7 @@ pub enum Error {
         /// The length that differs from it.
         found: usize,
     },
-    /// Normals and tangents were asked of a projection.
+    /// Normals, tangents or an affine part were asked of a projection.
     NotAffine,
     /// The transform flattens space, so nothing undoes it.
     Singular,
@@ -82,6 +82,22 @@ pub enum Error {
         /// The name that was asked for.
         name: String,
     },
+    /// A run of floats ends in the middle of a vertex.
+    PartialVertex {
+        /// The number of floats.
+        len: usize,
+        /// The number of them in a vertex.
+        components: usize,
+    },
+    /// No scale, rotation and translation make the transform.
+    Sheared,
+    /// An argument describes no camera.
+    OutOfRange {
+        /// Its name, such as `"aspect ratio"`.
+        what: &'static str,
+        /// What would be right, such as `"be positive and finite"`.
+        must: &'static str,
+    },
 }
 
 impl Error {
@@ -101,7 +117,8 @@ impl fmt::Display for Error {
             ),
             Self::NotAffine => f.write_str(
                 "the transform is a projection, under which a normal or tangent depends on its \
-                 vertex's position; use the affine part alone, with last row 0 0 0 1",
+                 vertex's position; if its last row is 0 0 0 w but for rounding noise, take the \
+                 affine part first, with `affine_part(tolerance)`",
             ),
             Self::Singular => f.write_str(
                 "the transform is singular: it flattens space, as a scale of 0 does, and has no \
@@ -138,6 +155,15 @@ impl fmt::Display for Error {
             Self::PartialTriangle { len } => {
                 write!(f, "{len} indices are no triangle list, whose length is a multiple of 3")
             }
+            Self::PartialVertex { len, components } => write!(
+                f,
+                "{len} floats end in the middle of a vertex; give a multiple of {components}"
+            ),
+            Self::Sheared => f.write_str(
+                "the transform shears, as an uneven scale after a rotation does, so no scale, \
+                 rotation and translation make it; keep it as a matrix",
+            ),
+            Self::OutOfRange { what, must } => write!(f, "the {what} must {must}"),
             Self::UnknownBackend { name } => {
                 write!(f, "no back end named `{name}` runs on this CPU; choose one of:")?;
                 crate::Backend::available().try_for_each(|backend| write!(f, " {backend}"))

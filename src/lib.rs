@@ -27,6 +27,11 @@
 //! | work on one field of a vertex buffer | [`Strided`], [`StridedMut`] |
 //! | work on whole interleaved vertices | [`Transform::vertices`] |
 //! | pass slices of glam or nalgebra vectors | [`vectors`], [`vectors_mut`] |
+//! | pass a run of floats | [`flat`], [`flat_mut`] |
+//! | move one vertex, or get a new `Vec` | [`Batch::apply_one`], [`Batch::apply_to_vec`] |
+//! | set up a scene node | [`Transform::from_scale_rotation_translation`], [`Transform::from_euler`] |
+//! | set up a camera | [`Transform::look_at`], [`Transform::perspective`], [`Transform::orthographic`] |
+//! | feed a shader | [`Transform::to_cols_array_f32`], [`Transform::normal_matrix_f32`] |
 //! | cull against a view frustum | [`Batch::clip`] |
 //! | find a bounding box | [`Batch::bounds`] |
 //! | go from `f64` to `f32` or back | [`Batch::apply_mixed`] |
@@ -38,7 +43,7 @@
 //! - `mint`: conversions between [`Transform`] and `mint` matrices.
 //! - `cli`: the `affinery` command.
 
-// `simd` and `layout` are the only modules that may lift this.
+// `simd` and `layout` are the only modules that may lift this, and `apply_to_vec` the only call.
 #![deny(unsafe_code)]
 #![allow(clippy::needless_range_loop, reason = "counted loops unroll reliably; see `simd`")]
 
@@ -61,10 +66,11 @@ pub use float::Float;
 pub use kernel::Bounds;
 pub use layout::{
     Destination, SoaBuffer, SoaIter, Source, Strided, StridedMut, Vectors, VectorsMut,
-    VertexLayout, vectors, vectors_mut,
+    VertexLayout, flat, flat_mut, vectors, vectors_mut,
 };
+pub use outcode::DepthRange;
 pub use simd::Backend;
-pub use transform::{Angle, Convention, Transform};
+pub use transform::{Angle, Axis, Convention, EulerOrder, Handedness, Transform};
 pub use winding::{Index, reverse_winding};
 
 /// The examples of the README and the manual, as tests.

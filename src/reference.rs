@@ -65,6 +65,16 @@ fn unit_direction_of_any_length(matrix: &Matrix, [x, y, z]: [f64; 3]) -> [f64; 3
     if largest == 0.0 {
         return [0.0; 3];
     }
+    // Only a flattening has a last row: it tells the side, and the last column is the new normal.
+    let side_of = |[x, y, z]: [f64; 3]| matrix[3][0] * x + matrix[3][1] * y + matrix[3][2] * z;
+    let mut side = side_of([x, y, z]);
+    if side == 0.0 {
+        // It may have underflowed.
+        side = side_of([x, y, z].map(|part| part / f64::EPSILON));
+    }
+    if side != 0.0 && !side.is_nan() {
+        return [matrix[0][3], matrix[1][3], matrix[2][3]].map(|part| part * side.signum() + 0.0);
+    }
     let [x, y, z] = Rounded::new(matrix).times_direction([x / largest, y / largest, z / largest]);
     let largest = x.abs().max(y.abs()).max(z.abs());
     if largest == 0.0 {

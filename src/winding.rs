@@ -4,15 +4,36 @@
 
 use crate::Error;
 
-/// The type of a vertex index: `u16` or `u32`. Sealed.
+/// An item of a triangle list: a vertex index, `u16` or `u32`, or an array of three. Sealed.
 pub trait Index: Sealed {}
 
-pub trait Sealed {}
+pub trait Sealed {
+    #[doc(hidden)]
+    fn turn_over(list: &mut [Self]) -> Result<(), Error>
+    where
+        Self: Sized;
+}
 
-impl Sealed for u16 {}
-impl Sealed for u32 {}
-impl Index for u16 {}
-impl Index for u32 {}
+macro_rules! indices {
+    ($($corner:ty),*) => {$(
+        impl Index for $corner {}
+        impl Index for [$corner; 3] {}
+
+        impl Sealed for $corner {
+            fn turn_over(list: &mut [Self]) -> Result<(), Error> {
+                turn_over(list)
+            }
+        }
+
+        impl Sealed for [$corner; 3] {
+            fn turn_over(list: &mut [Self]) -> Result<(), Error> {
+                turn_over(list.as_flattened_mut())
+            }
+        }
+    )*};
+}
+
+indices!(u16, u32);
 
 /// Turns every triangle of a list over: `a b c` becomes `a c b`.
 ///
@@ -26,13 +47,21 @@ impl Index for u32 {}
 ///     affinery::reverse_winding(&mut indices)?;
 /// }
 /// assert_eq!(indices, [0, 2, 1, 2, 3, 1]);
+///
+/// let mut triangles = vec![[0_u32, 1, 2]];
+/// affinery::reverse_winding(&mut triangles)?;
+/// assert_eq!(triangles, [[0, 2, 1]]);
 /// # Ok::<(), affinery::Error>(())
 /// ```
 ///
 /// # Errors
 ///
-/// [`Error::PartialTriangle`] if the length is not a multiple of 3.
+/// [`Error::PartialTriangle`] if the number of indices is not a multiple of 3.
 pub fn reverse_winding<I: Index>(indices: &mut [I]) -> Result<(), Error> {
+    I::turn_over(indices)
+}
+
+fn turn_over<I>(indices: &mut [I]) -> Result<(), Error> {
     let len = indices.len();
     let (triangles, []) = indices.as_chunks_mut::<3>() else {
         return Err(Error::PartialTriangle { len });

@@ -1,11 +1,13 @@
 //! The calls that bound points.
 
+use std::array::from_fn;
+
 use super::meaning::Points;
 use super::sweep::run;
 use super::{Batch, even_planes};
 use crate::kernel::{Affine, Bounded, Projective};
 use crate::layout::{Reader, Route, Writer};
-use crate::{Bounds, Destination, Error, Float, Source};
+use crate::{Bounds, Destination, Error, Float, Source, Transform};
 
 impl Batch<Points> {
     /// The exact box around the transformed points, which are not stored.
@@ -78,5 +80,50 @@ impl Batch<Points> {
         } else {
             run(Bounded(Projective), matrix, self.settings, route).settle()
         }
+    }
+}
+
+impl<T: Float> Bounds<T> {
+    /// The smallest box around both.
+    ///
+    /// ```
+    /// use affinery::Bounds;
+    ///
+    /// let (a, b) = (Bounds { min: [0.0; 3], max: [1.0; 3] }, Bounds { min: [2.0; 3], max: [3.0; 3] });
+    /// assert_eq!(a.union(b), Bounds { min: a.min, max: b.max });
+    /// ```
+    #[must_use]
+    pub fn union(self, other: Self) -> Self {
+        let pick = |a: [T; 3], b: [T; 3], pick: fn(f64, f64) -> f64| {
+            from_fn(|axis| T::nearest(pick(a[axis].into(), b[axis].into()) + 0.0))
+        };
+        Self { min: pick(self.min, other.min, f64::min), max: pick(self.max, other.max, f64::max) }
+    }
+
+    /// The box around this one's moved corners. Under an affine transform it holds every point of
+    /// this box, as [`Transform::points`] rounds it.
+    ///
+    /// There is none if the box is empty, with a `min` above its `max`; if a corner comes out NaN, as
+    /// an infinite one does; or if a projection's plane w = 0 meets the box.
+    ///
+    /// ```
+    /// use affinery::{Bounds, Transform};
+    ///
+    /// let moved = Bounds { min: [1.0; 3], max: [2.0; 3] }.transformed(Transform::uniform_scale(-1.0));
+    /// assert_eq!(moved, Some(Bounds { min: [-2.0; 3], max: [-1.0; 3] }));
+    /// ```
+    #[must_use]
+    pub fn transformed(self, transform: Transform) -> Option<Self> {
+        let corners: [[T; 3]; 8] =
+            from_fn(|corner| from_fn(|axis| [self.min, self.max][corner >> axis & 1][axis]));
+        let (mut products, zero) = ([[T::default(); 4]; 8], T::default());
+        transform.homogeneous().apply(&corners, &mut products).ok()?;
+        let on_one_side =
+            products.iter().all(|[.., w]| *w > zero) || products.iter().all(|[.., w]| *w < zero);
+        let mut moved = corners;
+        let bounds = transform.points().apply_in_place_with_bounds(&mut moved)?;
+        let all_count = moved.as_flattened().iter().all(|&side| !side.into().is_nan());
+        (on_one_side && all_count && (0..3).all(|axis| self.min[axis] <= self.max[axis]))
+            .then_some(bounds)
     }
 }

@@ -85,8 +85,8 @@ impl Transform {
         Batch::new(Points { matrix: Prepared::new(self.matrix()), affine: self.is_affine() })
     }
 
-    /// For edges, velocities and rays, 3 components to 3: the linear part alone. Their length
-    /// changes with the scale.
+    /// For edges, velocities and rays, 3 components to 3: the difference of two moved points, so
+    /// their length changes with the scale. Of a projection it takes the upper left 3×3 alone.
     ///
     /// ```
     /// let mut rays = [[1.0_f32, 2.0, 3.0]];
@@ -95,13 +95,14 @@ impl Transform {
     /// ```
     #[inline]
     pub fn directions(self) -> Batch<Directions> {
-        Batch::new(Directions(Prepared::new(self.matrix())))
+        Batch::new(Directions(Prepared::new(self.direction_matrix())))
     }
 
     /// For surface normals, 3 components to 3. They stay perpendicular to the surface and on the
     /// same side of it, mirrors included, and come out at unit length.
     ///
-    /// A zero normal stays zero, and all become zero when space is flattened to a line.
+    /// A zero normal stays zero. When space is flattened to a plane, each normal becomes one of that
+    /// plane's two, or zero; when it is flattened to a line, all become zero.
     ///
     /// ```
     /// let mut normals = [[0.6_f32, 0.0, 0.8], [0.0, 0.0, 0.0]];
@@ -112,7 +113,7 @@ impl Transform {
     ///
     /// # Errors
     ///
-    /// [`Error::NotAffine`] for a projection.
+    /// [`Error::NotAffine`] for a projection. A last row of `0 0 0 w` is none.
     pub fn normals(self) -> Result<Batch<Normals>, Error> {
         Ok(Batch::new(Normals(Prepared::new(self.normal_matrix()?))))
     }
@@ -129,7 +130,7 @@ impl Transform {
     ///
     /// # Errors
     ///
-    /// [`Error::NotAffine`] for a projection.
+    /// [`Error::NotAffine`] for a projection. A last row of `0 0 0 w` is none.
     pub fn tangents(self) -> Result<Batch<Tangents>, Error> {
         Ok(Batch::new(Tangents(Prepared::new(self.tangent_matrix()?))))
     }

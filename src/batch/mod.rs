@@ -1,11 +1,10 @@
 //! Running a batch: check once, split over threads, then one loop that cannot fail.
 
-#![forbid(unsafe_code)]
-
 mod bounds;
 mod clip;
 pub mod meaning;
 mod plan;
+mod returned;
 mod sweep;
 mod threads;
 mod vertices;

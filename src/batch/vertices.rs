@@ -139,8 +139,7 @@ impl<T: Float> Job for Bake<'_, T> {
         if self.vertices.position.affine {
             self.run_by_shape(Affine);
         } else {
-            // A projection was refused with a normal or a tangent.
-            self.run_as::<_, 3, false, false>(Projective);
+            self.run_by_shape(Projective);
         }
     }
 }

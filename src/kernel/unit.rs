@@ -63,17 +63,31 @@ fn rescale_lanes<T: Float>(
     results: &mut [[T; MAX_WIDTH]; 3],
 ) {
     for lane in (0..MAX_WIDTH).filter(|&lane| chosen[lane] != T::default()) {
-        let unit = levelled(input.each_ref().map(|values| values[lane].into()))
-            .and_then(|[x, y, z]| {
-                levelled([0, 1, 2].map(|row| matrix[row]).map(|[a, b, c, _]| a * x + b * y + c * z))
-            })
-            .map_or([0.0; 3], |[x, y, z]| {
-                [x, y, z].map(|part| part / (x * x + y * y + z * z).sqrt())
-            });
-        for (values, part) in results.iter_mut().zip(unit) {
+        let (x, y, z) = (input[0][lane].into(), input[1][lane].into(), input[2][lane].into());
+        // Only the matrix of a flattening has this row: see `Transform::normal_matrix`. A side of
+        // zero may have underflowed.
+        let side_at = |scale: f64| {
+            matrix[3][0] * (scale * x) + matrix[3][1] * (scale * y) + matrix[3][2] * (scale * z)
+        };
+        let side = if side_at(1.0) == 0.0 { side_at(1.0 / f64::EPSILON) } else { side_at(1.0) };
+        if side.abs() > 0.0 {
+            for axis in 0..3 {
+                results[axis][lane] = T::nearest(1_f64.copysign(side) * matrix[axis][3] + 0.0);
+            }
+            continue;
+        }
+        for (values, part) in results.iter_mut().zip(unit_of(matrix, [x, y, z]).unwrap_or_default())
+        {
             values[lane] = T::nearest(part);
         }
     }
+}
+
+fn unit_of(matrix: &Matrix, vector: [f64; 3]) -> Option<[f64; 3]> {
+    let [x, y, z] = levelled(vector)?;
+    let [x, y, z] =
+        levelled([0, 1, 2].map(|row| matrix[row]).map(|[a, b, c, _]| a * x + b * y + c * z))?;
+    Some([x, y, z].map(|part| part / (x * x + y * y + z * z).sqrt()))
 }
 
 /// The vector with a largest magnitude of 1, unless it is zero.

@@ -4,6 +4,7 @@
 //! checked length, and is all that the rest of the crate sees.
 
 mod blocks;
+mod flat;
 mod fused;
 mod outflow;
 mod packed;
@@ -18,6 +19,7 @@ mod vectors;
 mod vertex;
 mod walk;
 
+pub use flat::{flat, flat_mut};
 pub use fused::Steps;
 pub use records::Records;
 pub use route::Route;
@@ -37,6 +39,7 @@ use crate::{Error, Float};
 /// | owned planes | `&`[`SoaBuffer`] |
 /// | your own planes | `[&[T]; N]`, `[&Vec<T>; N]`, `[&[T; K]; N]` |
 /// | packed | `&[[T; N]]`, `&Vec<[T; N]>`, `&[[T; N]; K]` |
+/// | packed, as a run of floats | [`flat`](fn@flat)`(&floats)?` |
 /// | another library's vectors | [`vectors`]`(&slice)` |
 /// | a field of interleaved records | [`Strided`] |
 ///
@@ -49,16 +52,16 @@ use crate::{Error, Float};
 /// ```
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a source of vertices with {N} components of `{T}`",
-    note = "pass `&[[T; N]]`, `&SoaBuffer`, `[&[T]; N]`, `Strided`, or `affinery::vectors(&slice)` for another library's vectors"
+    note = "pass `&[[T; N]]`, `&SoaBuffer`, `[&[T]; N]`, `Strided`, `affinery::flat(&floats)?`, or `affinery::vectors(&slice)` for another library's vectors"
 )]
 pub trait Source<T: Float, const N: usize>: Readable<T, N> {}
 
 /// Room for vertices of `N` components of `T`. Sealed.
 ///
-/// These are the `&mut` forms of each [`Source`], [`vectors_mut`] and [`StridedMut`].
+/// These are the `&mut` forms of each [`Source`], [`flat_mut`], [`vectors_mut`] and [`StridedMut`].
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a destination for vertices with {N} components of `{T}`",
-    note = "pass `&mut [[T; N]]`, `&mut SoaBuffer`, `[&mut [T]; N]`, `StridedMut` or `affinery::vectors_mut(&mut slice)`",
+    note = "pass `&mut [[T; N]]`, `&mut SoaBuffer`, `[&mut [T]; N]`, `StridedMut`, `affinery::flat_mut(&mut floats)?` or `affinery::vectors_mut(&mut slice)`",
     note = "to use a `&mut` slice more than once, pass `&mut *slice`",
     note = "to go from `f64` to `f32` or back, call `apply_mixed`"
 )]

@@ -2,6 +2,7 @@
 
 use std::marker::PhantomData;
 
+use super::packed::Packed;
 use super::sinks::{Coded, Discard};
 use super::{Readable, Reader, Writable, Writer};
 use crate::float::convert;
@@ -47,6 +48,20 @@ impl<'a, R: Reader<N>, const N: usize> Route<'a, R, Discard<R::Float>, N, N> {
     pub fn to_nowhere(source: impl Readable<R::Float, N, Cursor = R> + 'a) -> Result<Self, Error> {
         let (reader, len) = source.open()?;
         Ok(Self { reader, writer: Discard(PhantomData), len, in_place: false, borrow: PhantomData })
+    }
+}
+
+impl<'a, R: Reader<I>, const I: usize, const O: usize> Route<'a, R, Packed<R::Float, O>, I, O> {
+    /// To new room after the end of `results`. No pass reads a packed destination.
+    #[inline]
+    pub fn to_spare_capacity(
+        source: impl Readable<R::Float, I, Cursor = R> + 'a,
+        results: &'a mut Vec<[R::Float; O]>,
+    ) -> Result<Self, Error> {
+        let (reader, len) = source.open()?;
+        results.reserve_exact(len);
+        let writer = Packed(results.spare_capacity_mut().as_mut_ptr().cast());
+        Ok(Self { reader, writer, len, in_place: false, borrow: PhantomData })
     }
 }
 

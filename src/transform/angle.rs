@@ -30,6 +30,13 @@ impl Angle {
         Self(Unit::Radians(radians))
     }
 
+    pub(super) fn to_radians(self) -> f64 {
+        match self.0 {
+            Unit::Radians(radians) => radians,
+            Unit::Degrees(degrees) => degrees.to_radians(),
+        }
+    }
+
     pub(super) fn sin_cos(self) -> (f64, f64) {
         match self.0 {
             Unit::Radians(radians) => radians.sin_cos(),

@@ -102,11 +102,7 @@ impl Transform {
     ///
     /// [`Error::ZeroLength`] for a zero axis; [`Error::NotFinite`] for such an axis or angle.
     pub fn rotation(axis: [f64; 3], angle: Angle) -> Result<Self, Error> {
-        let axis = direction(axis, "rotation axis")?;
-        let length = dot(axis, axis).sqrt();
-        let rotation = Self::about_unit_axis(axis.map(|part| part / length), angle);
-        require_finite(rotation.rows.as_flattened(), "rotation angle")?;
-        Ok(rotation)
+        Self::about_unit_axis(unit(axis, "rotation axis")?, angle).finite("rotation angle")
     }
 
     /// The rotation of the quaternion `[x, y, z, w]`, of any length.
@@ -203,4 +199,13 @@ fn direction<const N: usize>(mut vector: [f64; N], what: &'static str) -> Result
     }
     level(&mut vector, 0);
     Ok(vector)
+}
+
+pub(super) fn unit<const N: usize>(
+    vector: [f64; N],
+    what: &'static str,
+) -> Result<[f64; N], Error> {
+    let vector = direction(vector, what)?;
+    let length = dot(vector, vector).sqrt();
+    Ok(vector.map(|part| part / length))
 }

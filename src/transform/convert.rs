@@ -2,8 +2,9 @@
 
 use std::array::from_fn;
 
-use super::{Transform, transpose};
+use super::{Matrix, Origin, Transform, transpose};
 use crate::Float;
+use crate::float::convert;
 
 /// Which side of a printed matrix the vector stands on.
 ///
@@ -34,7 +35,32 @@ impl Transform {
     /// assert_eq!(Transform::from_rows(rows, Convention::RowVector), Transform::translation([3., 4., 5.]));
     /// ```
     pub fn from_rows(rows: [[f64; 4]; 4], convention: Convention) -> Self {
-        Self { rows: Self { rows }.to_rows(convention) }
+        Self::general(Self::general(rows).to_rows(convention))
+    }
+
+    /// Takes a 3×3 matrix as a book prints it, row by row.
+    ///
+    /// ```
+    /// # use affinery::{Angle, Convention, Transform};
+    /// let turn = Transform::from_rows_3x3([[0., -1., 0.], [1., 0., 0.], [0., 0., 1.]], Convention::ColumnVector);
+    /// assert_eq!(turn, Transform::rotation_z(Angle::degrees(90.0)));
+    /// ```
+    pub fn from_rows_3x3<T: Float>(rows: [[T; 3]; 3], convention: Convention) -> Self {
+        let square = Self::affine(rows.map(convert), [0.0; 3]);
+        Self::given_in::<T>(square.to_rows(convention))
+    }
+
+    /// Takes three rows that end with the translation, for column vectors: a pose `[R | t]`,
+    /// DirectXMath's `XMFLOAT3X4`, or an instance in ray tracing.
+    ///
+    /// ```
+    /// # use affinery::Transform;
+    /// let pose = Transform::from_rows_3x4([[1., 0., 0., 3.], [0., 1., 0., 4.], [0., 0., 1., 5.]]);
+    /// assert_eq!(pose, Transform::translation([3., 4., 5.]));
+    /// ```
+    pub fn from_rows_3x4<T: Float>(rows: [[T; 4]; 3]) -> Self {
+        let [a, b, c] = rows.map(convert);
+        Self::given_in::<T>([a, b, c, Self::IDENTITY.rows[3]])
     }
 
     /// The matrix as a book prints it, row by row. [`Convention`] has an example.
@@ -55,7 +81,31 @@ impl Transform {
     /// assert_eq!(Transform::from_cols_array(&theirs.to_cols_array()), Transform::translation([3., 4., 5.]));
     /// ```
     pub fn from_cols_array<T: Float>(entries: &[T; 16]) -> Self {
-        Self { rows: from_fn(|row| from_fn(|column| entries[4 * column + row].into())) }
+        Self::given_in::<T>(from_fn(|row| from_fn(|column| entries[4 * column + row].into())))
+    }
+
+    /// Takes three columns of three, as glam's `Mat3` and nalgebra's `Matrix3` hold them.
+    ///
+    /// ```
+    /// # use affinery::Transform;
+    /// let theirs = glam::Mat3::from_diagonal(glam::vec3(2.0, 3.0, 4.0));
+    /// assert_eq!(Transform::from_cols_array_3x3(&theirs.to_cols_array()), Transform::scale([2., 3., 4.]));
+    /// ```
+    pub fn from_cols_array_3x3<T: Float>(entries: &[T; 9]) -> Self {
+        let rows = from_fn(|row| from_fn(|column| entries[3 * column + row]));
+        Self::from_rows_3x3(rows, Convention::ColumnVector)
+    }
+
+    /// Takes four columns of three, the last the translation: glam's `Affine3A`, or DirectXMath's
+    /// `XMFLOAT4X3`.
+    ///
+    /// ```
+    /// # use affinery::Transform;
+    /// let theirs = glam::Affine3A::from_translation(glam::vec3(3.0, 4.0, 5.0));
+    /// assert_eq!(Transform::from_cols_array_3x4(&theirs.to_cols_array()), Transform::translation([3., 4., 5.]));
+    /// ```
+    pub fn from_cols_array_3x4<T: Float>(entries: &[T; 12]) -> Self {
+        Self::from_rows_3x4(from_fn(|row| from_fn(|column| entries[3 * column + row])))
     }
 
     /// The matrix in the order of [`from_cols_array`](Self::from_cols_array).
@@ -67,6 +117,21 @@ impl Transform {
     #[must_use]
     pub fn to_cols_array(self) -> [f64; 16] {
         from_fn(|index| self.rows[index % 4][index / 4])
+    }
+
+    /// As [`to_cols_array`](Self::to_cols_array), rounded for a shader's `mat4`.
+    ///
+    /// ```
+    /// let theirs = glam::Mat4::from_cols_array(&affinery::Transform::IDENTITY.to_cols_array_f32());
+    /// assert_eq!(theirs, glam::Mat4::IDENTITY);
+    /// ```
+    #[must_use]
+    pub fn to_cols_array_f32(self) -> [f32; 16] {
+        convert(self.to_cols_array())
+    }
+
+    fn given_in<T: Float>(rows: Matrix) -> Self {
+        Self { rows, origin: Origin::of::<T>() }
     }
 }
 
@@ -80,7 +145,8 @@ mod with_mint {
         ($matrix:ident, $order:expr) => {
             impl<T: Float> From<mint::$matrix<T>> for Transform {
                 fn from(matrix: mint::$matrix<T>) -> Self {
-                    Self::from_rows(<[[T; 4]; 4]>::from(matrix).map(convert), $order)
+                    let rows = <[[T; 4]; 4]>::from(matrix).map(convert);
+                    Self::given_in::<T>(Self::general(rows).to_rows($order))
                 }
             }
 

@@ -1,13 +1,9 @@
-//! Gauss-Jordan elimination: the inverse, the determinant, and whether there is either.
+//! Gauss-Jordan elimination: an inverse and a determinant, which the caller must check.
 
 use std::array::from_fn;
 
 use super::scaling::{exponent, shift};
 use super::transpose;
-
-/// A matrix is singular when changing each entry by this share of itself can cancel the
-/// determinant. A few concatenations leave that much rounding behind.
-const ROUNDING: f64 = 16.0 * f64::EPSILON;
 
 /// A regular matrix, inverted with its rows and columns scaled to about 1.
 pub struct Elimination<const N: usize> {
@@ -18,22 +14,12 @@ pub struct Elimination<const N: usize> {
 }
 
 impl<const N: usize> Elimination<N> {
-    /// `None` for a singular matrix.
+    /// `None` at a pivot of zero.
     pub fn of(rows: [[f64; N]; N]) -> Option<Self> {
         let (rows, row_exponents) = level_rows(rows);
         let (columns, column_exponents) = level_rows(transpose(rows));
         let (scaled_inverse, scaled_determinant) = eliminate(transpose(columns))?;
-
-        // The determinant's relative change per relative change of the entries, which no scaling
-        // of a row or column alters.
-        let pairs = columns.as_flattened().iter().zip(scaled_inverse.as_flattened());
-        let sensitivity: f64 = pairs.map(|(entry, inverse)| (entry * inverse).abs()).sum();
-        (sensitivity * ROUNDING < 1.0).then_some(Self {
-            scaled_inverse,
-            scaled_determinant,
-            row_exponents,
-            column_exponents,
-        })
+        Some(Self { scaled_inverse, scaled_determinant, row_exponents, column_exponents })
     }
 
     pub fn inverse(&self) -> [[f64; N]; N] {

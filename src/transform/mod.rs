@@ -4,18 +4,26 @@
 
 mod angle;
 mod build;
+mod camera;
 mod convert;
 mod elimination;
+mod exact;
+mod flatness;
+mod inverse;
+mod node;
 mod scaling;
 mod surface;
 
 pub use angle::Angle;
+pub use camera::Handedness;
 pub use convert::Convention;
+pub use node::{Axis, EulerOrder};
 
 use std::array::from_fn;
+use std::fmt;
 
 use crate::Error;
-use elimination::Elimination;
+use flatness::{Extent, Origin};
 
 /// The rows of a matrix that multiplies column vectors.
 pub type Matrix = [[f64; 4]; 4];
@@ -37,10 +45,26 @@ type Linear = [[f64; 3]; 3];
 /// model.points().apply_in_place(&mut points);
 /// assert_eq!(points, [[10.0, 1.0, 0.0]]);
 /// ```
-#[derive(Clone, Copy, Debug, PartialEq)]
+///
+/// Beside its entries, which alone are compared, it remembers whether they came in `f32` and whether
+/// a step flattened space. That tells rounding noise from a thin scale.
+#[derive(Clone, Copy)]
 #[must_use]
 pub struct Transform {
     rows: Matrix,
+    origin: Origin,
+}
+
+impl PartialEq for Transform {
+    fn eq(&self, other: &Self) -> bool {
+        self.rows == other.rows
+    }
+}
+
+impl fmt::Debug for Transform {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Transform").field("rows", &self.rows).finish()
+    }
 }
 
 impl Default for Transform {
@@ -72,56 +96,14 @@ impl Transform {
                 dot(row, columns[index])
             }
         };
-        Self { rows: next.rows.map(|row| from_fn(|index| entry(row, index))) }
+        let origin = self.joined_origin(&next);
+        Self { rows: next.rows.map(|row| from_fn(|index| entry(row, index))), origin }
     }
 
-    /// The transform that undoes this one. The inverse of an affine transform is exactly affine.
+    /// Whether the row that gives w is exactly `0 0 0 1`, so that points need no division.
     ///
-    /// ```
-    /// # use affinery::Transform;
-    /// assert_eq!(Transform::uniform_scale(4.0).inverse()?, Transform::uniform_scale(0.25));
-    /// assert!(Transform::uniform_scale(1e-16).inverse().is_ok());
-    /// # Ok::<(), affinery::Error>(())
-    /// ```
-    ///
-    /// # Errors
-    ///
-    /// [`Error::Singular`] if the determinant is zero, or so near it that the rounding of the
-    /// entries decides its sign; the scale of a row or column plays no part in that.
-    /// [`Error::NotFinite`] if the matrix or its inverse holds a NaN or an infinity.
-    pub fn inverse(self) -> Result<Self, Error> {
-        require_finite(self.rows.as_flattened(), "matrix")?;
-        let inverse = if self.is_affine() {
-            let linear = Elimination::of(self.linear()).ok_or(Error::Singular)?.inverse();
-            let offset = from_fn(|row| self.rows[row][3]);
-            Self::affine(linear, linear.map(|row| 0.0 - dot(row, offset)))
-        } else {
-            Self { rows: Elimination::of(self.rows).ok_or(Error::Singular)?.inverse() }
-        };
-        require_finite(inverse.rows.as_flattened(), "inverse")?;
-        Ok(inverse)
-    }
-
-    /// The determinant: for an affine transform, the signed factor by which volumes grow.
-    ///
-    /// It is 0 where [`inverse`](Self::inverse) finds the matrix singular, and NaN for a matrix
-    /// that is not finite. It can underflow, so ask [`mirrors`](Self::mirrors) for its sign.
-    ///
-    /// ```
-    /// assert_eq!(affinery::Transform::scale([2.0, 3.0, -1.0]).determinant(), -6.0);
-    /// ```
-    #[must_use]
-    pub fn determinant(self) -> f64 {
-        if require_finite(self.rows.as_flattened(), "matrix").is_err() {
-            f64::NAN
-        } else if self.is_affine() {
-            Elimination::of(self.linear()).map_or(0.0, |done| done.determinant())
-        } else {
-            Elimination::of(self.rows).map_or(0.0, |done| done.determinant())
-        }
-    }
-
-    /// Whether parallel lines stay parallel: the row that gives w is exactly `0 0 0 1`.
+    /// With another number in place of the 1 it is still no projection: see
+    /// [`affine_part`](Self::affine_part).
     ///
     /// ```
     /// assert!(affinery::Transform::translation([1.0, 2.0, 3.0]).is_affine());
@@ -130,6 +112,36 @@ impl Transform {
     #[must_use]
     pub fn is_affine(self) -> bool {
         self.rows[3] == [0.0, 0.0, 0.0, 1.0]
+    }
+
+    /// The same mapping with a last row of exactly `0 0 0 1`: all is divided by the last entry, w.
+    ///
+    /// The rest of that row counts as noise, and is dropped, up to `tolerance` times w. That moves a
+    /// point at a distance d from the origin by up to about `tolerance` × d of its result.
+    ///
+    /// ```
+    /// use affinery::{Convention, Transform};
+    ///
+    /// let rows = [[4., 0., 0., 0.], [0., 4., 0., 0.], [0., 0., 4., 0.], [1e-17, 0., 0., 2.]];
+    /// let fitted = Transform::from_rows(rows, Convention::ColumnVector);
+    /// assert_eq!(fitted.affine_part(1e-9)?, Transform::uniform_scale(2.0));
+    /// assert!(fitted.affine_part(0.0).is_err());
+    /// # Ok::<(), affinery::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NotAffine`] if w is zero, or the rest of its row is beyond the tolerance;
+    /// [`Error::NotFinite`] if the matrix or the result holds a NaN or an infinity.
+    pub fn affine_part(self, tolerance: f64) -> Result<Self, Error> {
+        let [rest @ .., w] = self.finite("matrix")?.rows[3];
+        let is_noise = |entry: &f64| *entry == 0.0 || entry.abs() <= tolerance * w.abs();
+        if w == 0.0 || !rest.iter().all(is_noise) {
+            return Err(Error::NotAffine);
+        }
+        let mut rows = self.rows.map(|row| row.map(|entry| entry / w + 0.0));
+        rows[3] = Self::IDENTITY.rows[3];
+        Self { rows, ..self }.finite("affine part")
     }
 
     /// Whether lengths and angles are kept: a rotation or a reflection, with any translation.
@@ -143,25 +155,11 @@ impl Transform {
     /// ```
     #[must_use]
     pub fn is_orthogonal(self, tolerance: f64) -> bool {
-        let axes = transpose(self.linear());
+        let Some(w) = self.constant_w() else { return false };
+        let axes = transpose(self.linear()).map(|axis| axis.map(|entry| entry / w));
         let fits =
             |i: usize, j: usize| (dot(axes[i], axes[j]) - f64::from(i == j)).abs() <= tolerance;
-        self.is_affine() && (0..3).all(|i| (0..=i).all(|j| fits(i, j)))
-    }
-
-    /// Whether a right hand becomes a left hand, so that triangles need
-    /// [turning over](crate::reverse_winding). A singular transform does not mirror.
-    ///
-    /// ```
-    /// # use affinery::Transform;
-    /// assert!(Transform::scale([-1.0, 1.0, 1.0]).mirrors());
-    /// assert!(!Transform::scale([-1.0, -1.0, 1.0]).mirrors());
-    /// ```
-    #[must_use]
-    pub fn mirrors(self) -> bool {
-        // A negative determinant that underflows is -0, and a singular one is +0.
-        let determinant = self.determinant();
-        determinant.is_sign_negative() && !determinant.is_nan()
+        (0..3).all(|i| (0..=i).all(|j| fits(i, j)))
     }
 
     #[inline]
@@ -169,14 +167,46 @@ impl Transform {
         self.rows
     }
 
+    /// Its upper left 3×3 takes the difference of two points to that of their results.
+    #[inline]
+    pub(crate) fn direction_matrix(self) -> Matrix {
+        match self.constant_w() {
+            Some(w) if w != 1.0 => self.rows.map(|row| row.map(|entry| entry / w)),
+            _ => self.rows,
+        }
+    }
+
+    /// The w of all results, if they have one that can be divided by. Then it is no projection.
+    #[inline]
+    fn constant_w(&self) -> Option<f64> {
+        let [rest @ .., w] = self.rows[3];
+        (rest == [0.0; 3] && w != 0.0 && w.is_finite()).then_some(w)
+    }
+
+    fn is_finite(&self) -> bool {
+        self.rows.as_flattened().iter().all(|entry| entry.is_finite())
+    }
+
+    fn finite(self, what: &'static str) -> Result<Self, Error> {
+        require_finite(self.rows.as_flattened(), what).map(|()| self)
+    }
+
+    const fn general(rows: Matrix) -> Self {
+        Self { rows, origin: Origin::of::<f64>() }
+    }
+
     const fn affine(linear: Linear, offset: [f64; 3]) -> Self {
         let [[a, b, c], [d, e, f], [g, h, i]] = linear;
         let [x, y, z] = offset;
-        Self { rows: [[a, b, c, x], [d, e, f, y], [g, h, i, z], [0.0, 0.0, 0.0, 1.0]] }
+        Self::general([[a, b, c, x], [d, e, f, y], [g, h, i, z], [0.0, 0.0, 0.0, 1.0]])
     }
 
     fn linear(self) -> Linear {
         from_fn(|row| from_fn(|column| self.rows[row][column]))
+    }
+
+    fn offset(self) -> [f64; 3] {
+        from_fn(|row| self.rows[row][3])
     }
 }
 
@@ -187,6 +217,10 @@ fn transpose<const N: usize>(rows: [[f64; N]; N]) -> [[f64; N]; N] {
 /// Starts from +0, so that no entry of a product is -0.
 fn dot<const N: usize>(a: [f64; N], b: [f64; N]) -> f64 {
     a.into_iter().zip(b).fold(0.0, |sum, (a, b)| sum + a * b)
+}
+
+fn cross(a: [f64; 3], b: [f64; 3]) -> [f64; 3] {
+    [(1, 2), (2, 0), (0, 1)].map(|(i, j)| a[i] * b[j] - a[j] * b[i])
 }
 
 /// As `dot`, but zero where the products cancel to within their own rounding. Such a residue would

@@ -2,41 +2,107 @@
 
 use std::array::from_fn;
 
+use super::build::unit;
 use super::scaling::level;
-use super::{Linear, Matrix, Transform, dot_without_noise};
+use super::{Extent, Linear, Matrix, Transform, dot_without_noise, transpose};
 use crate::Error;
+use crate::float::convert;
 
 /// Entries stay below 2 to this power. At a quarter, a sum of three products with finite inputs
 /// cannot overflow, so with a finite matrix a NaN in a result always comes from the input.
 const ENTRY_LIMIT: i32 = -2;
 
+/// What a flattening onto a plane does to normals.
+pub(super) struct Sheet {
+    /// That of the plane, of unit length.
+    pub normal: [f64; 3],
+    /// The lost direction. A normal that faces it becomes `normal`, and any other its opposite.
+    pub side: [f64; 3],
+}
+
 impl Transform {
-    /// The cofactors times the sign of the determinant: the inverse transpose without its division,
-    /// so that it exists for a flattening transform too.
+    /// The columns of the matrix that takes normals along, for a shader that then normalises them.
+    ///
+    /// It is the inverse transpose of the linear part. Where there is none, or it is beyond `f32`,
+    /// it is the cofactors at a scale near 1, which give the directions of [`normals`](Self::normals).
+    /// In a uniform buffer, pad each column of a `mat3` to four floats.
+    ///
+    /// ```
+    /// let columns = affinery::Transform::scale([2.0, 1.0, -4.0]).normal_matrix_f32()?;
+    /// assert_eq!(columns, [[0.5, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, -0.25]]);
+    /// # Ok::<(), affinery::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NotAffine`] for a projection; [`Error::NotFinite`].
+    pub fn normal_matrix_f32(self) -> Result<[[f32; 3]; 3], Error> {
+        let columns = self.affine_part(0.0)?.inverse().map(|inverse| inverse.linear().map(convert));
+        let fits = |columns: &[[f32; 3]; 3]| {
+            let largest =
+                columns.as_flattened().iter().fold(0.0, |most, entry| entry.abs().max(most));
+            largest.is_normal()
+        };
+        match columns {
+            Ok(columns) if fits(&columns) => Ok(columns),
+            _ => Ok(transpose(self.cofactors(self.extent())?).map(convert)),
+        }
+    }
+
+    /// For the kernel of normals: the cofactors, in the upper left 3×3.
+    ///
+    /// With those of a flattening onto a tilted plane, a normal that is edge-on would come out as
+    /// three unrelated rounding errors. So that 3×3 is zero, which sends each normal the slow way.
+    /// There the last row tells its side, and the last column is the plane's unit normal.
     pub(crate) fn normal_matrix(self) -> Result<Matrix, Error> {
-        let sign = self.handedness()?;
-        let rows = levelled(self.linear());
+        let extent = self.extent();
+        let cofactors = self.cofactors(extent)?;
+        let is_tilted = cofactors.iter().filter(|&&row| row != [0.0; 3]).count() > 1;
+        let sheet = if extent == Extent::Plane && is_tilted { self.sheet() } else { None };
+        Ok(sheet.map_or(Self::affine(cofactors, [0.0; 3]).rows, |Sheet { normal, side }| {
+            let mut rows = Self::affine([[0.0; 3]; 3], normal).rows;
+            rows[3][..3].copy_from_slice(&side);
+            rows
+        }))
+    }
+
+    /// For a flattening onto a plane, whose cofactors are the products of those two vectors' parts.
+    pub(super) fn sheet(self) -> Option<Sheet> {
+        let cofactors = self.cofactors(Extent::Plane).ok()?;
+        let size = |place: &usize| cofactors[place / 3][place % 3].abs();
+        let place = (0..9).max_by(|a, b| size(a).total_cmp(&size(b)))?;
+        let (row, column) = (cofactors[place / 3], transpose(cofactors)[place % 3]);
+        let side = row.map(|entry| entry * row[place % 3].signum());
+        Some(Sheet { normal: unit(column, "normal").ok()?, side })
+    }
+
+    /// The linear part for x, y and z, and the sign of the determinant for w.
+    pub(crate) fn tangent_matrix(self) -> Result<Matrix, Error> {
+        let sign = self.constant_w().ok_or(Error::NotAffine)?.signum();
+        let linear = self.linear().map(|row| row.map(|entry| sign * entry));
+        let mut rows = Self::affine(levelled(linear), [0.0; 3]).rows;
+        rows[3][3] = self.handedness();
+        Ok(rows)
+    }
+
+    /// Times the sign of the determinant: the inverse transpose without its division, so that they
+    /// exist for a flattening too. They are the same for either sign of w.
+    fn cofactors(self, extent: Extent) -> Result<Linear, Error> {
+        self.constant_w().ok_or(Error::NotAffine)?;
+        if extent == Extent::Line {
+            return Ok([[0.0; 3]; 3]);
+        }
+        let (rows, sign) = (levelled(self.linear()), self.handedness());
         let cofactor = |i: usize, j: usize| {
             let (a, b) = (rows[(i + 1) % 3], rows[(i + 2) % 3]);
             let (next, last) = ((j + 1) % 3, (j + 2) % 3);
             dot_without_noise([a[next], -a[last]], [b[last], b[next]])
         };
-        let cofactors = from_fn(|i| from_fn(|j| sign * cofactor(i, j) + 0.0));
-        Ok(Self::affine(levelled(cofactors), [0.0; 3]).rows)
+        Ok(levelled(from_fn(|i| from_fn(|j| sign * cofactor(i, j) + 0.0))))
     }
 
-    /// The linear part for x, y and z, and the sign of the determinant for w.
-    pub(crate) fn tangent_matrix(self) -> Result<Matrix, Error> {
-        let mut rows = Self::affine(levelled(self.linear()), [0.0; 3]).rows;
-        rows[3][3] = self.handedness()?;
-        Ok(rows)
-    }
-
-    fn handedness(self) -> Result<f64, Error> {
-        if !self.is_affine() {
-            return Err(Error::NotAffine);
-        }
-        Ok(if self.mirrors() { -1.0 } else { 1.0 })
+    fn handedness(self) -> f64 {
+        if self.mirrors() { -1.0 } else { 1.0 }
     }
 }
 

@@ -2,6 +2,7 @@
 
 pub mod buffer;
 pub mod compare;
+pub mod exact;
 pub mod samples;
 
 use affinery::Float;

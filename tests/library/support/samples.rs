@@ -49,3 +49,27 @@ pub fn hostile<T: Sample, const N: usize>(len: usize) -> Vec<[T; N]> {
     }
     vertices
 }
+
+/// Within ± `reach`.
+pub fn random_vector<const N: usize>(rng: &mut Rng, reach: f64) -> [f64; N] {
+    from_fn(|_| reach * (2.0 * rng.f64() - 1.0))
+}
+
+pub fn random_turn(rng: &mut Rng) -> glam::DQuat {
+    glam::DQuat::from_array(random_vector(rng, 1.0)).normalize()
+}
+
+/// A model matrix as an engine makes it, in `f32`. Half of them mirror.
+pub fn random_model(rng: &mut Rng) -> glam::Mat4 {
+    let scale = from_fn(|_| (0.2 + 30.0 * rng.f32()) * if rng.bool() { 1.0 } else { -1.0 });
+    let offset = random_vector(rng, 100.0).map(|part| part as f32);
+    glam::Mat4::from_scale_rotation_translation(
+        scale.into(),
+        random_turn(rng).as_quat(),
+        offset.into(),
+    )
+}
+
+pub fn from_glam(matrix: glam::Mat4) -> Transform {
+    Transform::from_cols_array(&matrix.to_cols_array())
+}

@@ -1,0 +1,104 @@
+//! The inverse, the determinant and its sign.
+//!
+//! Elimination is quick, and its bits are those that users have stored. Where it is off, each entry
+//! comes from exact determinants instead.
+
+use std::array::from_fn;
+
+use super::elimination::Elimination;
+use super::exact::Minor;
+use super::scaling::Unbounded;
+use super::{Transform, dot, require_finite, transpose};
+use crate::Error;
+
+/// The relative error up to which the results of elimination are kept.
+const TOLERATED: f64 = 1e-12;
+
+impl Transform {
+    /// The transform that undoes this one. The inverse of an affine transform is exactly affine.
+    ///
+    /// ```
+    /// # use affinery::Transform;
+    /// assert_eq!(Transform::uniform_scale(4.0).inverse()?, Transform::uniform_scale(0.25));
+    /// assert!(Transform::uniform_scale(1e-16).inverse().is_ok());
+    /// # Ok::<(), affinery::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Singular`] if the determinant is zero, or so near it that the rounding of the
+    /// entries, in the precision that they came in, decides its sign. A thin scale is not singular.
+    /// [`Error::NotFinite`] if the matrix or its inverse holds a NaN or an infinity.
+    pub fn inverse(self) -> Result<Self, Error> {
+        require_finite(self.rows.as_flattened(), "matrix")?;
+        self.regular_determinant().ok_or(Error::Singular)?;
+        let inverse = if self.is_affine() {
+            let linear = self.invert(self.linear(), Minor::LINEAR);
+            Self::affine(linear, linear.map(|row| 0.0 - dot(row, self.offset())))
+        } else {
+            Self::general(self.invert(self.rows, Minor::WHOLE))
+        };
+        Self { origin: self.origin.inverted(), ..inverse }.finite("inverse")
+    }
+
+    /// The determinant: for an affine transform, the signed factor by which volumes grow.
+    ///
+    /// It is 0 where [`inverse`](Self::inverse) finds the matrix singular, and NaN for a matrix
+    /// that is not finite. It can underflow, so ask [`mirrors`](Self::mirrors) for its sign.
+    ///
+    /// ```
+    /// assert_eq!(affinery::Transform::scale([2.0, 3.0, -1.0]).determinant(), -6.0);
+    /// ```
+    #[must_use]
+    pub fn determinant(self) -> f64 {
+        let Some(determinant) = self.regular_determinant().map(Unbounded::to_f64) else {
+            return if self.is_finite() { 0.0 } else { f64::NAN };
+        };
+        let eliminated = if self.is_affine() {
+            Elimination::of(self.linear()).map(|done| done.determinant())
+        } else {
+            Elimination::of(self.rows).map(|done| done.determinant())
+        };
+        eliminated
+            .filter(|value| (value / determinant - 1.0).abs() < TOLERATED)
+            .unwrap_or(determinant)
+    }
+
+    /// Whether a right hand becomes a left hand, so that triangles need
+    /// [turning over](crate::reverse_winding). A singular transform does not mirror.
+    ///
+    /// ```
+    /// # use affinery::Transform;
+    /// assert!(Transform::scale([-1.0, 1.0, 1.0]).mirrors());
+    /// assert!(!Transform::scale([-1.0, -1.0, 1.0]).mirrors());
+    /// ```
+    #[must_use]
+    pub fn mirrors(self) -> bool {
+        self.regular_determinant().is_some_and(Unbounded::is_negative)
+    }
+
+    /// The inverse of `rows`, which are the regular `minor` of this matrix.
+    fn invert<const N: usize>(&self, rows: [[f64; N]; N], minor: Minor) -> [[f64; N]; N] {
+        let eliminated = Elimination::of(rows).map(|done| done.inverse());
+        eliminated.filter(|&inverse| undoes(rows, inverse)).unwrap_or_else(|| {
+            let determinant = minor.determinant(&self.rows);
+            let entry = |i: usize, j: usize| {
+                let quotient = minor.without((j, i)).determinant(&self.rows).over(determinant);
+                if (i + j).is_multiple_of(2) { quotient + 0.0 } else { 0.0 - quotient }
+            };
+            from_fn(|i| from_fn(|j| entry(i, j)))
+        })
+    }
+}
+
+/// Whether each entry of the product is that of the identity, to within the size of its terms.
+/// That says nothing where terms could underflow, so extreme entries fail.
+fn undoes<const N: usize>(rows: [[f64; N]; N], inverse: [[f64; N]; N]) -> bool {
+    let columns = transpose(inverse);
+    let moderate = |entry: &f64| *entry == 0.0 || (1e-60..1e60).contains(&entry.abs());
+    let right = |i: usize, j: usize| {
+        let size = dot(rows[i].map(f64::abs), columns[j].map(f64::abs));
+        size.is_finite() && (dot(rows[i], columns[j]) - f64::from(i == j)).abs() <= TOLERATED * size
+    };
+    rows.as_flattened().iter().all(moderate) && (0..N).all(|i| (0..N).all(|j| right(i, j)))
+}
