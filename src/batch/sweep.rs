@@ -5,9 +5,9 @@ use super::{Settings, plan};
 use crate::Backend;
 use crate::float::Real;
 use crate::kernel::{Coefficients, Kernel, Prepared, Summary, Tally};
-use crate::layout::{Cursor, Few, Gait, Reach, Reader, Route, Step, Writer};
+use crate::layout::{Cursor, Few, Gait, Reach, Reader, Route, Spacing, Step, Writer};
 use crate::reference::{Reference, Rounded};
-use crate::simd::{Isa, Lanes, Length, Task, Transfer};
+use crate::simd::{Isa, Lanes, Length, Task, Transfer, Twice};
 
 /// Runs `kernel` over the whole route.
 #[inline(always)]
@@ -115,6 +115,18 @@ impl<G: Gait, K: Reference<I, O>, R: Reader<I>, W: Writer<O>, const I: usize, co
             if const { Route::<R, W, I, O>::IS_QUADS || Route::<R, W, I, O>::IS_WIDENING } {
                 unreachable!("the route's types make it one of quads");
             }
+        }
+        // NEON has the registers for two vectors, which then share a check. By `benches/model` that
+        // pays for planes, and not for packed vertices.
+        if const {
+            S::F32::STRUCTURED
+                && K::BRANCHES
+                && size_of::<Self::Float>() == 4
+                && matches!((G::LENGTH, R::SPACING), (Length::Long, Spacing::Scattered))
+        } {
+            let mut running = Running::new(kernel, Coefficients::new(isa, matrix));
+            route.map_blocks::<Twice<<Self::Float as Real>::Vector<S>>>(isa, gait, &mut running);
+            return running.finish();
         }
         let mut running = Running::new(kernel, Coefficients::new(isa, matrix));
         route.map_blocks::<<Self::Float as Real>::Vector<S>>(isa, gait, &mut running);

@@ -41,6 +41,9 @@ pub trait Kernel<const I: usize, const O: usize>: Copy + Send + Sync {
     /// [`Coefficients::by_column`], the first output is then all of them.
     const BY_ROW: bool = false;
 
+    /// Whether each step checks its lanes, and has a slow way for some.
+    const BRANCHES: bool = false;
+
     fn step<V: Lanes>(
         self,
         m: &Coefficients<V>,

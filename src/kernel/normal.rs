@@ -11,6 +11,7 @@ impl Kernel<3, 3> for Normal {
     type Summary = ();
 
     const COST: usize = 760;
+    const BRANCHES: bool = true;
 
     #[inline(always)]
     fn step<V: Lanes>(self, m: &Coefficients<V>, normal: [V; 3], (): &mut ()) -> [V; 3] {

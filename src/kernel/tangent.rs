@@ -11,6 +11,7 @@ impl Kernel<4, 4> for Tangent {
     type Summary = ();
 
     const COST: usize = 830;
+    const BRANCHES: bool = true;
 
     #[inline(always)]
     fn step<V: Lanes>(self, m: &Coefficients<V>, [x, y, z, w]: [V; 4], (): &mut ()) -> [V; 4] {

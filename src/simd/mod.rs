@@ -22,10 +22,12 @@ mod portable;
 mod scalars;
 mod single;
 mod stamp;
+mod twice;
 
 pub use backend::{Backend, Length, Task};
 pub use groups::{Quads, rows_of_triples, spread, transpose, triples_of_rows};
 pub use single::Single;
+pub use twice::Twice;
 
 use std::ops::{Add, BitAnd, BitOr, Div, Mul, Not, Sub};
 

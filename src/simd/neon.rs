@@ -1,12 +1,14 @@
 //! What AArch64 does better than the portable code: above all, loads and stores that transpose.
 
 use std::arch::aarch64::*;
+use std::arch::asm;
 
 use bytemuck::{Pod, cast};
 use wide::{f32x4, f64x2};
 
-use super::{opaque, resize};
+use super::{Lanes, opaque, resize};
 use crate::Float;
+use crate::float::Real;
 
 /// `Lanes::failures`. Each test is shifted in above those before it, in every byte.
 #[inline(always)]
@@ -37,12 +39,21 @@ pub fn low_bytes<V: Pod, const WIDTH: usize>(vector: V) -> [u8; WIDTH] {
 /// bits of the least such value taken away, the two highest bits are clear just for those within.
 /// Only a lane that is outside borrows from the next.
 #[inline(always)]
-pub fn any_far_from_one<V: Pod, T: Float>(mut vector: V) -> bool {
-    let (least, highest) = (in_each_lane(T::nearest(2.0)) >> 1, in_each_lane(T::nearest(-2.0)));
-    // SAFETY: this is a local. By way of memory, it reaches those units with one store.
-    let [low, high] =
-        unsafe { opaque((&raw mut vector).cast()).cast::<[u64; 2]>().read_unaligned() };
-    (low.wrapping_sub(least) | high.wrapping_sub(least)) & highest != 0
+pub fn any_far_from_one<V: Lanes>(mut vector: V) -> bool {
+    let least = in_each_lane(V::Float::nearest(2.0)) >> 1;
+    let (words, mut outside) = (opaque((&raw mut vector).cast()).cast::<u64>(), 0);
+    for index in 0..size_of::<V>() / size_of::<u64>() {
+        // SAFETY: this is a local. By way of memory, it reaches those units with one store.
+        let mut word = unsafe { words.add(index).read_unaligned() };
+        if size_of::<V>() > 16 {
+            // SAFETY: the assembly is a comment. Without it, four words go back into vectors.
+            unsafe {
+                asm!("/* {} */", inout(reg) word, options(pure, nomem, nostack, preserves_flags))
+            };
+        }
+        outside |= word.wrapping_sub(least);
+    }
+    outside & in_each_lane(V::Float::nearest(-2.0)) != 0
 }
 
 #[inline(always)]

@@ -74,7 +74,7 @@ macro_rules! arithmetic {
         #[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
         #[inline(always)]
         fn any_extreme(self, _: Portable, _: Self) -> bool {
-            super::neon::any_far_from_one::<Self, $float>(self)
+            super::neon::any_far_from_one(self)
         }
     };
 }
