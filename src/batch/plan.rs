@@ -5,7 +5,14 @@ use crate::simd::cache;
 
 /// A batch of no more vertices takes the shortest way. On Zen 3 the loop for longer ones costs 15 ns
 /// more to begin, and below this size it would not align its vectors either.
-pub const FEW: usize = 128;
+const FEW: usize = 128;
+
+/// The same between unlike layouts, whose shortest way has only the build's own vectors.
+const FEW_IF_UNLIKE: usize = 32;
+
+pub const fn few(alike: bool) -> usize {
+    if alike { FEW } else { FEW_IF_UNLIKE }
+}
 
 /// A batch of fewer bytes counts as cached, without a question to the CPU.
 const SURELY_CACHED: usize = 2 << 20;

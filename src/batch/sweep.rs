@@ -17,7 +17,7 @@ pub fn run<K: Reference<I, O>, R: Reader<I>, W: Writer<O>, const I: usize, const
     settings: Settings,
     route: Route<R, W, I, O>,
 ) -> K::Summary {
-    if route.len() <= plan::FEW {
+    if route.len() <= const { plan::few(Route::<R, W, I, O>::IS_ALIKE) } {
         settings.backend.enter(Sweep {
             kernel,
             matrix,
@@ -69,10 +69,10 @@ impl<K: Reference<I, O>, R: Reader<I>, W: Writer<O>, const I: usize, const O: us
         Self { route: self.route.split_off_front(count), ..*self }
     }
 
-    #[inline(always)]
+    #[inline(never)]
     fn run_here(self) -> K::Summary {
         let Self { kernel, matrix, route, backend, gait } = self;
-        if route.len() <= plan::FEW {
+        if route.len() <= const { plan::few(Route::<R, W, I, O>::IS_ALIKE) } {
             backend.enter(Sweep { kernel, matrix, route, backend, gait: Few })
         } else {
             backend.enter(Self { kernel, matrix, route, backend, gait })
@@ -86,7 +86,10 @@ impl<G: Gait, K: Reference<I, O>, R: Reader<I>, W: Writer<O>, const I: usize, co
     type Float = Working<R, W>;
     type Output = K::Summary;
 
-    const LENGTH: Length = G::LENGTH;
+    const LENGTH: Length = match G::LENGTH {
+        Length::Short if !Route::<R, W, I, O>::IS_ALIKE => Length::Slight,
+        length => length,
+    };
 
     #[inline(always)]
     fn count(&self) -> usize {

@@ -2,7 +2,7 @@
 
 use crate::Float;
 use crate::float::{Real, convert};
-use crate::simd::{Lanes, MAX_WIDTH};
+use crate::simd::Lanes;
 use crate::transform::Matrix;
 
 /// A matrix in both precisions. Rounding it at each call took as long as moving eight points.
@@ -23,6 +23,21 @@ impl Prepared {
     fn entry<T: Float>(&self, row: usize, column: usize) -> T {
         bytemuck::try_cast(self.single[row][column]).unwrap_or(T::nearest(self.exact[row][column]))
     }
+
+    #[inline(always)]
+    fn row<V: Lanes>(&self, isa: V::Isa, row: usize) -> [V; 4] {
+        let [a, b, c, d] =
+            [self.entry(row, 0), self.entry(row, 1), self.entry(row, 2), self.entry(row, 3)];
+        [V::splat(isa, a), V::splat(isa, b), V::splat(isa, c), V::splat(isa, d)]
+    }
+
+    /// In each four lanes.
+    #[inline(always)]
+    fn column<V: Lanes>(&self, isa: V::Isa, at: usize) -> V {
+        let [a, b, c, d] =
+            [self.entry(0, at), self.entry(1, at), self.entry(2, at), self.entry(3, at)];
+        V::from_array(isa, &[a, b, c, d, a, b, c, d, a, b, c, d, a, b, c, d])
+    }
 }
 
 /// A matrix with each entry rounded to the lanes' precision and copied to all of them.
@@ -35,24 +50,20 @@ pub struct Coefficients<'a, V: Lanes> {
 impl<'a, V: Lanes> Coefficients<'a, V> {
     #[inline(always)]
     pub fn new(isa: V::Isa, matrix: &'a Prepared) -> Self {
-        let mut rows = [[V::splat(isa, V::Float::default()); 4]; 4];
-        for entry in 0..16 {
-            rows[entry / 4][entry % 4] = V::splat(isa, matrix.entry(entry / 4, entry % 4));
-        }
+        // Spelled out, as loops would be unrolled anew in every instance.
+        let rows = [matrix.row(isa, 0), matrix.row(isa, 1), matrix.row(isa, 2), matrix.row(isa, 3)];
         Self { isa, rows, unrounded: &matrix.exact }
     }
 
     /// For lanes that hold a vertex in each four: every row has the whole matrix, lane by lane.
     #[inline(always)]
     pub fn by_column(isa: V::Isa, matrix: &'a Prepared) -> Self {
-        let mut columns = [V::splat(isa, V::Float::default()); 4];
-        for column in 0..4 {
-            let mut entries = [V::Float::default(); MAX_WIDTH];
-            for lane in 0..V::WIDTH {
-                entries[lane] = matrix.entry(lane % 4, column);
-            }
-            columns[column] = V::from_array(isa, &entries);
-        }
+        let columns = [
+            matrix.column(isa, 0),
+            matrix.column(isa, 1),
+            matrix.column(isa, 2),
+            matrix.column(isa, 3),
+        ];
         Self { isa, rows: [columns; 4], unrounded: &matrix.exact }
     }
 

@@ -44,6 +44,9 @@ impl<V: Lanes, S: Step<V, I, O>, R: Reader<I>, W: Writer<O>, const I: usize, con
     const WIDTH: usize = V::WIDTH;
     const AHEAD: bool =
         size_of::<V::Float>() == 4 && !V::STRUCTURED && !matches!(R::SPACING, Spacing::Scattered);
+    const COPIES_FOR_FEW: bool = size_of::<V::Float>() == 4
+        && matches!((R::SPACING, W::SPACING), (Spacing::Fixed(_), Spacing::Fixed(_)));
+    const COPY_FOR_CACHE: bool = Route::<R, W, I, O>::IS_ALIKE;
 
     /// For the destination, or failing that the source.
     #[inline(always)]

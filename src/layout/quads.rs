@@ -24,7 +24,8 @@ pub struct QuadRoute<'a, const I: usize, const O: usize> {
 }
 
 impl<'a, R: Reader<I>, W: Writer<O>, const I: usize, const O: usize> Route<'a, R, W, I, O> {
-    const IS_F32: bool = size_of::<R::Float>() == 4 && size_of::<W::Float>() == 4;
+    /// Whether both sides are `f32`, with no outcode beside them.
+    const IS_F32: bool = size_of::<R::Float>() == 4 && size_of::<W::Float>() == 4 && O <= 4;
 
     /// Whether both sides can be records of four `f32`.
     pub const MAY_BE_QUADS: bool =
@@ -126,6 +127,8 @@ impl<V: Quads, S: Step<V, I, O>, const I: usize, const O: usize, const SPREAD: b
 
     const WIDTH: usize = V::WIDTH;
     const AHEAD: bool = !SPREAD && !V::STRUCTURED;
+    const COPIES_FOR_FEW: bool = SPREAD;
+    const COPY_FOR_CACHE: bool = true;
 
     #[inline(always)]
     fn lead(&self) -> usize {

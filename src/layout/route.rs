@@ -4,7 +4,7 @@ use std::marker::PhantomData;
 
 use super::packed::Packed;
 use super::sinks::{Coded, Discard};
-use super::{Readable, Reader, Writable, Writer};
+use super::{Readable, Reader, Spacing, Writable, Writer};
 use crate::float::convert;
 use crate::{Error, Float};
 
@@ -76,6 +76,13 @@ impl<'a, R: Reader<I>, W: Writer<4>, const I: usize> Route<'a, R, W, I, 4> {
 }
 
 impl<R: Reader<I>, W: Writer<O>, const I: usize, const O: usize> Route<'_, R, W, I, O> {
+    /// Whether both sides are planes, or both arrays of a known stride. Only these routes get more
+    /// code to save nanoseconds: the others are seven in nine, and do more work for each vertex.
+    pub const IS_ALIKE: bool = matches!(
+        (R::SPACING, W::SPACING),
+        (Spacing::Fixed(_), Spacing::Fixed(_)) | (Spacing::Scattered, Spacing::Scattered)
+    ) || size_of::<W>() == 0 && !matches!(R::SPACING, Spacing::Varying);
+
     #[inline(always)]
     pub fn len(&self) -> usize {
         self.len

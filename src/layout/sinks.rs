@@ -2,7 +2,7 @@
 
 use std::marker::PhantomData;
 
-use super::{Cursor, Writer};
+use super::{Cursor, Spacing, Writer};
 use crate::Float;
 use crate::float::Real;
 use crate::simd::{Transfer, resize};
@@ -44,6 +44,7 @@ impl<W: Cursor> Cursor for Coded<W> {
     type Float = W::Float;
 
     const COST: usize = W::COST;
+    const SPACING: Spacing = W::SPACING;
 
     #[inline(always)]
     fn footprint(self) -> usize {

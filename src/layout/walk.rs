@@ -53,6 +53,13 @@ pub trait Pass {
     /// while a transposition is under way, which gained a tenth and more with `f32` on Zen 3.
     const AHEAD: bool;
 
+    /// Whether one block alone, and the last block of a few, get copies of the kernel of their own.
+    /// They save a few nanoseconds a call, and copies are what a program takes long to compile.
+    const COPIES_FOR_FEW: bool;
+
+    /// Whether a batch in the cache gets a copy of the loop, without two branches for memory.
+    const COPY_FOR_CACHE: bool;
+
     /// A number of vertices, below `WIDTH`, after which blocks are aligned.
     fn lead(&self) -> usize;
 
@@ -78,6 +85,18 @@ impl Gait for Few {
         let last = len.checked_sub(P::WIDTH).expect("a back end gets a block at least");
         // SAFETY: no index is above `last`.
         unsafe {
+            if !P::COPIES_FOR_FEW {
+                let (mut index, mut block) = (0, pass.load(0));
+                loop {
+                    let next = last.min(index + P::WIDTH);
+                    let following = if index == last { block } else { pass.load(next) };
+                    pass.finish::<false>(index, block, false);
+                    if index == last {
+                        return;
+                    }
+                    (index, block) = (next, following);
+                }
+            }
             if last == 0 {
                 // The corners of a box, say. Below, the block would wait on the stack.
                 let block = pass.load(0);
@@ -110,14 +129,18 @@ impl Gait for Reach {
             loop {
                 if index >= lead && last - index >= P::WIDTH {
                     let end = last - P::WIDTH;
-                    if self == Self::Cache {
+                    if P::COPY_FOR_CACHE && self == Self::Cache {
                         while index <= end {
                             advance(&mut pass, &mut index, &mut block, false);
                         }
                     } else {
-                        let (stream, _fence) = (pass.can_stream(lead), cache::FenceOnDrop);
+                        let far = P::COPY_FOR_CACHE || self == Self::Memory;
+                        let stream = far && pass.can_stream(lead);
+                        let _fence = if stream { Some(cache::FenceOnDrop) } else { None };
                         while index <= end {
-                            pass.prefetch(index + PREFETCHED);
+                            if far {
+                                pass.prefetch(index + PREFETCHED);
+                            }
                             advance(&mut pass, &mut index, &mut block, stream);
                         }
                     }

@@ -17,6 +17,8 @@ use crate::{Error, Float};
 pub enum Length {
     /// So few that every instruction counts.
     Short,
+    /// Too few to repay the compiling of wider vectors than the build's own.
+    Slight,
     /// Enough for the widest vector.
     Long,
     Any,
@@ -133,6 +135,9 @@ impl Backend {
             assert!(task.count() >= super::MAX_WIDTH);
         } else if task.count() < MIN_WIDTH {
             return single_entry(task);
+        }
+        if const { matches!(T::LENGTH, Length::Slight) } {
+            return portable_entry(task);
         }
         match self.0 {
             #[cfg(target_arch = "x86_64")]
