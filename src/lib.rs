@@ -41,6 +41,7 @@
 //! - `rayon` (default): large batches use the current rayon pool.
 //! - `approx`: the `approx` traits for [`Transform`].
 //! - `mint`: conversions between [`Transform`] and `mint` matrices.
+//! - `files`: the module `file`, which transforms PLY, OBJ, STL and XYZ files.
 //! - `cli`: the `affinery` command.
 
 // `simd` and `layout` are the only modules that may lift this, and `apply_to_vec` the only call.
@@ -49,6 +50,8 @@
 
 mod batch;
 mod error;
+#[cfg(feature = "files")]
+pub mod file;
 mod float;
 mod kernel;
 #[allow(unsafe_code)]

@@ -1,5 +1,5 @@
 #![no_main]
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    affinery_fuzz::check_file(affinery_fuzz::Format::Obj, bytes);
+    affinery_fuzz::check_file(affinery::file::Format::Obj, bytes);
 });

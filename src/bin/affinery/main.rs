@@ -5,18 +5,12 @@
 mod apply;
 mod bench;
 mod console;
-mod fault;
-mod format;
 mod info;
-#[cfg(test)]
-mod invariants;
 mod matrix;
-mod matrix_text;
-mod output;
-mod source;
+mod reading;
+mod signals;
 mod steps;
-mod stream;
-mod text;
+mod streams;
 
 use std::process::ExitCode;
 

@@ -1,10 +1,10 @@
 //! `affinery matrix`
 
 use affinery::Convention;
+use affinery::file::format_number;
 
 use crate::console::{self, Failure};
 use crate::steps::Steps;
-use crate::text::print;
 
 /// Wide enough for a rotation that was saved with six decimals.
 const ORTHOGONAL_WITHIN: f64 = 1e-5;
@@ -24,7 +24,7 @@ impl Matrix {
         let transform = self.steps.compose()?;
         let convention =
             if self.row_vector { Convention::RowVector } else { Convention::ColumnVector };
-        let rows = transform.to_rows(convention).map(|row| row.map(print::to_string));
+        let rows = transform.to_rows(convention).map(|row| row.map(format_number));
         let width = rows.as_flattened().iter().map(String::len).max().unwrap_or(0);
         for row in rows {
             console::print(row.map(|entry| format!("{entry:>width$}")).join(" "))?;

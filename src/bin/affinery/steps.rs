@@ -1,14 +1,13 @@
 //! The flags that make up a transform, in the order typed.
 
 use std::fs::File;
-use std::io::Read;
 use std::path::Path;
 
+use affinery::file::{self, read_matrix};
 use affinery::{Angle, Convention, Transform};
 use clap::{Arg, ArgAction, ArgMatches, Command};
 
 use crate::console::Failure;
-use crate::matrix_text;
 
 const ALLOW_PROJECTION: &str = "allow-projection";
 const INVERT: &str = "invert";
@@ -94,20 +93,20 @@ fn mirror(text: &str) -> Result<Step, String> {
 }
 
 fn matrix(text: &str, convention: Convention) -> Result<Step, String> {
-    let inline = matrix_text::read(text.as_bytes(), convention);
+    let inline = read_matrix(text.as_bytes(), convention);
     let looks_inline = text.split([' ', ',', ';']).count() > 3 && !Path::new(text).exists();
-    let transform = if inline.is_ok() || looks_inline {
-        inline?
+    let read = if inline.is_ok() || looks_inline {
+        inline
     } else {
-        let mut bytes = Vec::new();
-        let read = File::open(text)
-            .and_then(|file| file.take(matrix_text::LIMIT as u64 + 1).read_to_end(&mut bytes));
-        read.map_err(|error| {
-            format!("it is neither 12 or 16 numbers nor a file to read: {error}")
-        })?;
-        matrix_text::read(&bytes, convention)?
+        File::open(text).map_err(file::Error::Read).and_then(|file| read_matrix(file, convention))
     };
-    Ok(Step::Matrix(transform, convention))
+    match read {
+        Ok(matrix) => Ok(Step::Matrix(matrix.transform, convention)),
+        Err(file::Error::Read(error)) => {
+            Err(format!("it is neither 12 or 16 numbers nor a file to read: {error}"))
+        }
+        Err(error) => Err(error.to_string()),
+    }
 }
 
 pub struct Steps {
@@ -138,18 +137,19 @@ impl Steps {
         }
         let transposed = self.steps.iter().find_map(|step| match *step {
             Step::Matrix(matrix, convention) if !matrix.is_affine() => {
-                let other = matrix_text::other(convention);
+                let (other, flag) = match convention {
+                    Convention::ColumnVector => (Convention::RowVector, "--row-vector-matrix"),
+                    Convention::RowVector => (Convention::ColumnVector, "--matrix"),
+                };
                 let is_noise = matrix.to_rows(Convention::ColumnVector)[3][..3]
                     .iter()
                     .all(|entry| entry.abs() < 1e-9);
                 (!is_noise && Transform::from_rows(matrix.to_rows(convention), other).is_affine())
-                    .then_some(other)
+                    .then_some(flag)
             }
             _ => None,
         });
-        let hint = transposed.map(|other| {
-            format!(". It looks transposed: did you mean {}?", matrix_text::flag(other))
-        });
+        let hint = transposed.map(|flag| format!(". It looks transposed: did you mean {flag}?"));
         Some(format!(
             "the matrix is not affine; to divide by w, pass --{ALLOW_PROJECTION}{}",
             hint.unwrap_or_default()

@@ -15,7 +15,7 @@ use affinery::Backend;
 use rayon::ThreadPoolBuilder;
 
 use crate::console::{self, Failure};
-use crate::output::Output;
+use crate::streams;
 use buffers::Layout;
 use measure::{Case, Meaning, Rival};
 
@@ -85,19 +85,21 @@ fn seconds(text: &str) -> Result<Duration, String> {
 
 impl Bench {
     pub fn run(self) -> Result<(), Failure> {
-        let unwritable = |path: &PathBuf, error| Failure::writing(path.display(), &error);
-        // A file that cannot be written is found out before the wait.
-        let svg = self
-            .svg
-            .as_ref()
-            .map(|path| Ok((path, Output::create(path).map_err(|error| unwritable(path, error))?)))
-            .transpose()?;
-        let rows = self.measure()?;
-        if let Some((path, mut output)) = svg {
-            let chart = chart::svg(&rows).map_err(|error| io::Error::other(error.to_string()));
-            let written = chart.and_then(|chart| output.writer().write_all(chart.as_bytes()));
-            written.and_then(|()| output.finish(None)).map_err(|error| unwritable(path, error))?;
+        // Measured once the chart's file is open, so that a bad path costs no time.
+        let mut measured = None;
+        if let Some(path) = &self.svg {
+            let drawn = streams::output(path).write_with(|file| {
+                let rows =
+                    measured.insert(self.measure()).as_ref().map_err(|_| io::ErrorKind::Other)?;
+                let chart =
+                    chart::svg(rows).map_err(|error| io::Error::other(error.to_string()))?;
+                file.write_all(chart.as_bytes())
+            });
+            if !matches!(measured, Some(Err(_))) {
+                drawn.map_err(|error| streams::failure(error, path, path))?;
+            }
         }
+        let rows = measured.unwrap_or_else(|| self.measure())?;
         console::print(if self.json {
             format!("{:#}", report::json(&rows))
         } else {

@@ -1,0 +1,45 @@
+//! The files that arguments name, where `-` is a standard stream.
+
+use std::io;
+use std::path::Path;
+
+use affinery::file::{Error, Input, Output};
+
+use crate::console::Failure;
+use crate::signals;
+
+fn is_standard(path: &Path) -> bool {
+    path.as_os_str() == "-"
+}
+
+pub fn input_name(path: &Path) -> String {
+    if is_standard(path) { "standard input".into() } else { path.display().to_string() }
+}
+
+pub fn input(path: &Path) -> Input<'static> {
+    if is_standard(path) { Input::reader(io::stdin()) } else { Input::path(path) }
+}
+
+pub fn output(path: &Path) -> Output<'static> {
+    if is_standard(path) {
+        return Output::writer(io::stdout());
+    }
+    signals::clean_up_on_signals();
+    Output::path(path)
+}
+
+/// The failure of a run from `input` to `output`.
+pub fn failure(error: Error, input: &Path, output: &Path) -> Failure {
+    let name = input_name(input);
+    match error {
+        Error::Write(error) if is_standard(output) => Failure::writing("standard output", &error),
+        Error::Write(error) => Failure::writing(output.display(), &error),
+        Error::Read(error) => Failure::File(format!("{name}: {error}")),
+        Error::Options { .. } => Failure::Usage(format!("{name}: {error}")),
+        // Only the thread that heard a signal stops a run, and it is about to end the program.
+        Error::Stopped => loop {
+            std::thread::park();
+        },
+        _ => Failure::File(format!("{name}: {error}")),
+    }
+}

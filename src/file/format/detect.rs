@@ -1,0 +1,120 @@
+//! Telling formats apart, by name and by content.
+
+use std::fmt;
+use std::path::Path;
+use std::str::FromStr;
+
+use super::stl;
+use crate::file::Error;
+use crate::file::text::{self, is_one_of, lines};
+
+/// A format that is read and written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Format {
+    /// Stanford PLY, as text or binary.
+    Ply,
+    /// Wavefront OBJ.
+    Obj,
+    /// STL, as text or binary.
+    Stl,
+    /// A point on each row: XYZ, CSV, TXT, PTS or ASC.
+    Xyz,
+}
+
+/// Reads an extension without its point, in any letter case.
+impl FromStr for Format {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self, Error> {
+        match &*name.to_ascii_lowercase() {
+            "ply" => Ok(Self::Ply),
+            "obj" => Ok(Self::Obj),
+            "stl" => Ok(Self::Stl),
+            "xyz" | "csv" | "txt" | "pts" | "asc" => Ok(Self::Xyz),
+            _ => Err(Error::options("the formats are ply, obj, stl and xyz")),
+        }
+    }
+}
+
+/// What a file's name says.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Extension {
+    Ours(Format),
+    /// A mesh, point-cloud or archive format that we neither read nor write.
+    Foreign(&'static str),
+    Unknown,
+}
+
+impl Extension {
+    pub fn of(path: &Path) -> Self {
+        const FOREIGN: [&str; 23] = [
+            "3ds", "3mf", "dae", "dxf", "e57", "fbx", "glb", "gltf", "gz", "las", "laz", "npy",
+            "off", "pcd", "ptx", "splat", "step", "usd", "usdz", "vtk", "wrl", "xlsx", "zip",
+        ];
+        let extension = path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase();
+        match extension.parse() {
+            Ok(format) => Self::Ours(format),
+            Err(_) => FOREIGN
+                .into_iter()
+                .find(|name| *name == extension)
+                .map_or(Self::Unknown, Self::Foreign),
+        }
+    }
+
+    /// The format to read, unless only the content can tell.
+    pub fn format(self, chosen: Option<Format>) -> Result<Option<Format>, Error> {
+        match (chosen, self) {
+            (Some(format), _) | (None, Self::Ours(format)) => Ok(Some(format)),
+            (None, Self::Unknown) => Ok(None),
+            (None, Self::Foreign(extension)) => Err(Error::content(format!(
+                ".{extension} is not read; the formats are PLY, OBJ, STL and XYZ"
+            ))),
+        }
+    }
+}
+
+impl Format {
+    /// From the start of a file, decoded if it is `text`, and the file's length if that is known.
+    pub(crate) fn of_content(head: &[u8], text: bool, len: Option<u64>) -> Option<Self> {
+        let mut keywords = lines::all(head)
+            .filter_map(|line| text::words(head, line.text).next())
+            .map(|word| word.of(head))
+            .filter(|word| !word.starts_with(b"#"));
+        let first = keywords.next().unwrap_or_default();
+        if stl::binary::has_length(head, len) {
+            Some(Self::Stl)
+        } else if is_one_of(first, &["ply"]) {
+            Some(Self::Ply)
+        } else if !text {
+            // In a pipe, only the end can show whether the count fits.
+            len.is_none().then_some(Self::Stl)
+        } else if is_one_of(first, &["solid"]) {
+            Some(Self::Stl)
+        } else if [first]
+            .into_iter()
+            .chain(keywords)
+            .any(|word| matches!(word, b"v" | b"vn" | b"vt" | b"mtllib"))
+        {
+            Some(Self::Obj)
+        } else {
+            Some(Self::Xyz)
+        }
+    }
+
+    /// Whether a file of this format is binary although its `head` might pass for text.
+    pub(crate) fn is_binary_by_length(self, head: &[u8], len: Option<u64>) -> bool {
+        self == Self::Stl && stl::binary::has_length(head, len)
+    }
+}
+
+impl fmt::Display for Format {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Ply => "PLY",
+            Self::Obj => "OBJ",
+            Self::Stl => "STL",
+            Self::Xyz => "XYZ",
+        })
+    }
+}

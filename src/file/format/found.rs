@@ -1,0 +1,203 @@
+//! What a format finds in a block: the numbers, and how to put them back.
+
+use super::scalar::{Endian, Scalar};
+use crate::file::text::Span;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Attribute {
+    Point,
+    Normal,
+}
+
+/// The vectors of each attribute, in the order found.
+#[derive(Default)]
+pub struct Vectors {
+    pub points: Vec<[f64; 3]>,
+    pub normals: Vec<[f64; 3]>,
+}
+
+impl Vectors {
+    pub fn of(&self, attribute: Attribute) -> &[[f64; 3]] {
+        match attribute {
+            Attribute::Point => &self.points,
+            Attribute::Normal => &self.normals,
+        }
+    }
+
+    fn of_mut(&mut self, attribute: Attribute) -> &mut Vec<[f64; 3]> {
+        match attribute {
+            Attribute::Point => &mut self.points,
+            Attribute::Normal => &mut self.normals,
+        }
+    }
+}
+
+/// A number as it was read.
+#[derive(Clone, Copy)]
+pub struct Number {
+    pub span: Span,
+    pub value: f64,
+    /// The type that it goes back as.
+    pub scalar: Scalar,
+}
+
+impl Number {
+    pub const ZERO: Self = Self::real(Span::EMPTY, 0.0);
+
+    /// A number in a format that declares no types.
+    pub const fn real(span: Span, value: f64) -> Self {
+        Self { span, value, scalar: Scalar::F64 }
+    }
+}
+
+/// Bytes to replace. Edits do not overlap.
+#[derive(Clone, Copy)]
+pub struct Edit {
+    pub target: Span,
+    pub content: Content,
+}
+
+#[derive(Clone, Copy)]
+pub enum Content {
+    /// Other bytes of the block.
+    Copy(Span),
+    /// Bytes of [`Found::literals`].
+    Literal(Span),
+    /// A component of a vector, which was read from `source`.
+    Component { source: Span, attribute: Attribute, vector: u32, axis: u8, scalar: Scalar },
+}
+
+/// A vector in each of a block's equal binary records, which needs no edit for each number.
+#[derive(Clone, Copy)]
+pub struct Table {
+    pub attribute: Attribute,
+    pub offsets: [usize; 3],
+    pub scalars: [Scalar; 3],
+    pub endian: Endian,
+    pub stride: usize,
+}
+
+impl Table {
+    /// Whether each vector is three consecutive little-endian values of this type. Nearly all are,
+    /// and a loop that knows it has no choice to make for each number.
+    pub fn is_packed(&self, scalar: Scalar) -> bool {
+        let consecutive =
+            self.offsets == [0, 1, 2].map(|axis| self.offsets[0] + axis * scalar.size());
+        consecutive && self.scalars == [scalar; 3] && self.endian == Endian::Little
+    }
+}
+
+#[derive(Default)]
+pub struct Found {
+    pub vectors: Vectors,
+    pub faces: u64,
+    /// Whether normals are whole numbers, whose length is their unit and must be kept.
+    pub whole_normals: bool,
+    /// Each with the index of its first vector. They are stored before the edits are made.
+    pub tables: Vec<(Table, usize)>,
+    pub edits: Vec<Edit>,
+    pub literals: Vec<u8>,
+}
+
+impl Found {
+    pub fn clear(&mut self) {
+        self.vectors.points.clear();
+        self.vectors.normals.clear();
+        self.tables.clear();
+        self.edits.clear();
+        self.literals.clear();
+        (self.faces, self.whole_normals) = (0, false);
+    }
+
+    /// A vector that goes back where it was.
+    #[inline]
+    pub fn vector(&mut self, attribute: Attribute, numbers: [Number; 3]) {
+        self.vector_to(attribute, numbers, numbers.map(|number| number.span));
+    }
+
+    /// A vector that goes to `targets`.
+    #[inline]
+    pub fn vector_to(&mut self, attribute: Attribute, numbers: [Number; 3], targets: [Span; 3]) {
+        let vectors = self.vectors.of_mut(attribute);
+        let vector = vectors.len() as u32;
+        vectors.push(numbers.map(|number| number.value));
+        self.edits.extend([0, 1, 2].map(|axis| {
+            let Number { span: source, scalar, .. } = numbers[axis];
+            let content =
+                Content::Component { source, attribute, vector, axis: axis as u8, scalar };
+            Edit { target: targets[axis], content }
+        }));
+    }
+
+    pub fn table(&mut self, bytes: &[u8], table: Table) {
+        let vectors = self.vectors.of_mut(table.attribute);
+        let first = vectors.len();
+        self.tables.push((table, first));
+        let records = bytes.chunks_exact(table.stride);
+        if table.is_packed(Scalar::F32) {
+            vectors.extend(
+                records.map(|record| read_packed(&record[table.offsets[0]..], Scalar::F32)),
+            );
+        } else if table.is_packed(Scalar::F64) {
+            vectors.extend(
+                records.map(|record| read_packed(&record[table.offsets[0]..], Scalar::F64)),
+            );
+        } else {
+            let read = |record: &[u8], axis: usize| {
+                table.scalars[axis].read(&record[table.offsets[axis]..], table.endian)
+            };
+            vectors
+                .extend(records.map(|record| [read(record, 0), read(record, 1), read(record, 2)]));
+        }
+    }
+
+    /// Where the block's first vector of this attribute stands.
+    pub fn offset_of_first(&self, wanted: Attribute) -> usize {
+        let in_tables = self
+            .tables
+            .iter()
+            .filter(|(table, _)| table.attribute == wanted)
+            .map(|(table, _)| table.offsets[0]);
+        let in_edits = self.edits.iter().filter_map(|edit| match edit.content {
+            Content::Component { source, attribute, .. } if attribute == wanted => {
+                Some(source.start())
+            }
+            _ => None,
+        });
+        in_tables.chain(in_edits).next().unwrap_or(0)
+    }
+
+    pub fn copy(&mut self, target: Span, source: Span) {
+        if target != source {
+            self.edits.push(Edit { target, content: Content::Copy(source) });
+        }
+    }
+
+    pub fn replace(&mut self, target: Span, literal: &[u8]) {
+        let start = self.literals.len();
+        self.literals.extend(literal);
+        self.edits.push(Edit {
+            target,
+            content: Content::Literal(Span::new(start, self.literals.len())),
+        });
+    }
+
+    /// Turns a polygon over: its first corner stays, and the others go round the other way. Each
+    /// corner is `width` of the `items`.
+    pub fn turn_polygon(&mut self, items: &[Span], width: usize) {
+        let others = items.get(width..).unwrap_or_default().chunks_exact(width);
+        for (target, source) in others.clone().flatten().zip(others.rev().flatten()) {
+            self.copy(*target, *source);
+        }
+    }
+}
+
+#[inline(always)]
+fn read_packed(bytes: &[u8], scalar: Scalar) -> [f64; 3] {
+    let (bytes, size) = (&bytes[..3 * scalar.size()], scalar.size());
+    [
+        scalar.read(bytes, Endian::Little),
+        scalar.read(&bytes[size..], Endian::Little),
+        scalar.read(&bytes[2 * size..], Endian::Little),
+    ]
+}

@@ -1,0 +1,165 @@
+//! File formats. Each cuts a stream into blocks and finds the numbers in them; none knows geometry.
+
+mod detect;
+mod found;
+mod obj;
+mod ply;
+mod scalar;
+mod stl;
+mod xyz;
+
+pub use detect::{Extension, Format};
+
+pub use found::{Attribute, Content, Found, Table, Vectors};
+pub use scalar::{Endian, Scalar};
+
+use std::sync::Arc;
+
+use crate::file::fault::Fault;
+use crate::file::text::number::Mark;
+use crate::file::{Options, Warning};
+
+/// The most bytes before a file's first record.
+pub const HEADER_LIMIT: usize = 1 << 20;
+/// The most bytes in a line of text, or in a binary record with its lists.
+pub const RECORD_LIMIT: usize = 32 << 20;
+
+/// What the user asks of a format.
+pub struct Request<'a> {
+    /// Reverse the corners of every face.
+    pub turn_faces: bool,
+    /// The transform is more than a translation.
+    pub reshapes: bool,
+    pub options: &'a Options,
+}
+
+/// How numbers are written.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Medium {
+    /// With `quote`, the mark is the separator too, and a number needs quotes around it.
+    Text {
+        mark: Mark,
+        quote: bool,
+    },
+    Binary(Endian),
+}
+
+impl Medium {
+    const TEXT: Self = Self::Text { mark: Mark::Point, quote: false };
+}
+
+/// The bytes that are next in a stream.
+#[derive(Clone, Copy)]
+pub struct Window<'a> {
+    pub bytes: &'a [u8],
+    /// Whether the stream ends with them.
+    pub last: bool,
+}
+
+impl<'a> Window<'a> {
+    fn whole_lines(self) -> &'a [u8] {
+        crate::file::text::lines::whole(self.bytes, self.last)
+    }
+}
+
+pub enum Cut {
+    /// This many bytes can be worked on alone, by this grammar.
+    Block(usize, SharedGrammar),
+    /// The window holds no whole record.
+    Widen,
+    End,
+}
+
+impl Cut {
+    /// A block of `len` bytes if there are any, and otherwise what the window allows.
+    fn at(len: usize, window: Window, grammar: &Arc<impl Grammar + 'static>) -> Self {
+        match len {
+            0 if window.last => Self::End,
+            0 => Self::Widen,
+            _ => Self::Block(len, grammar.clone()),
+        }
+    }
+}
+
+/// The part of a format that goes through the file in order. It does as little as it can.
+pub trait Scanner: Send {
+    fn cut(&mut self, window: Window) -> Result<Cut, Fault>;
+}
+
+/// The part of a format that works on any block, on any thread.
+pub trait Grammar: Send + Sync {
+    fn find(&self, bytes: &[u8], found: &mut Found) -> Result<(), Fault>;
+}
+
+pub type SharedGrammar = Arc<dyn Grammar>;
+
+/// Bytes that hold nothing to change.
+struct Verbatim;
+
+impl Grammar for Verbatim {
+    fn find(&self, _: &[u8], _: &mut Found) -> Result<(), Fault> {
+        Ok(())
+    }
+}
+
+/// A file whose header has been understood.
+pub struct Opened {
+    pub scanner: Box<dyn Scanner>,
+    pub outline: Outline,
+}
+
+/// What a header tells.
+#[derive(Clone)]
+pub struct Outline {
+    pub medium: Medium,
+    /// The names of a vertex's properties or columns, where the file has them.
+    pub properties: Vec<String>,
+    /// The names and counts of a PLY's elements.
+    pub elements: Vec<(String, u64)>,
+    pub warnings: Vec<Warning>,
+}
+
+impl Outline {
+    fn of(medium: Medium) -> Self {
+        Self { medium, properties: Vec::new(), elements: Vec::new(), warnings: Vec::new() }
+    }
+}
+
+impl Format {
+    /// Reads the header at the start of `head`, and consumes nothing.
+    pub(crate) fn open(
+        self,
+        head: Window,
+        binary: bool,
+        request: &Request,
+    ) -> Result<Opened, Fault> {
+        match self {
+            Self::Ply => ply::open(head, request),
+            Self::Stl if binary => stl::binary::open(head, request),
+            _ if binary => Err(Fault::at(
+                memchr::memchr(0, head.bytes).unwrap_or(0),
+                format!(
+                    "a NUL character shows that this is not {self} text in UTF-8, UTF-16 or a code page"
+                ),
+            )),
+            Self::Stl => stl::text::open(head, request),
+            Self::Obj => Ok(obj::open(request)),
+            Self::Xyz => xyz::open(head, request),
+        }
+    }
+}
+
+/// What follows a binary file's last record is kept, unless it shows the count to be wrong.
+fn cut_trailer(window: Window, more_records: bool) -> Result<Cut, Fault> {
+    let line_end = window.bytes.len() <= 2 && window.bytes.iter().all(u8::is_ascii_whitespace);
+    if !window.last && window.bytes.len() < HEADER_LIMIT {
+        Ok(Cut::Widen)
+    } else if !window.last || more_records && !line_end {
+        Err(Fault::at(
+            0,
+            "data goes on after the last record, so a count in the header is too small",
+        ))
+    } else {
+        Ok(Cut::at(window.bytes.len(), window, &Arc::new(Verbatim)))
+    }
+}

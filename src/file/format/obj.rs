@@ -1,0 +1,154 @@
+//! Wavefront OBJ: `v`, `vn` and `f` statements among others that pass through.
+
+use std::sync::Arc;
+
+use super::found::Number;
+use super::{Attribute, Cut, Found, Grammar, Medium, Opened, Outline, Request, Scanner, Window};
+use crate::file::fault::{Fault, quoted};
+use crate::file::text::lines::{self, Line};
+use crate::file::text::{Span, number, words};
+
+pub fn open(request: &Request) -> Opened {
+    let grammar = Arc::new(Statements { turn_faces: request.turn_faces });
+    Opened { scanner: Box::new(Cutter(grammar)), outline: Outline::of(Medium::TEXT) }
+}
+
+struct Cutter(Arc<Statements>);
+
+impl Scanner for Cutter {
+    fn cut(&mut self, window: Window) -> Result<Cut, Fault> {
+        let bytes = window.whole_lines();
+        let end = lines::backwards(bytes).find(|&line| window.last || !content(bytes, line).1);
+        Ok(Cut::at(end.map_or(0, |line| line.next), window, &self.0))
+    }
+}
+
+/// A line without its comment, and whether a backslash joins the next line to it.
+#[inline]
+fn content(bytes: &[u8], line: Line) -> (Span, bool) {
+    let start = line.text.start();
+    if let Some(comment) = memchr::memchr(b'#', line.text.of(bytes)) {
+        return (Span::new(start, start + comment), false);
+    }
+    let text = line.text.trimmed(bytes);
+    let continued = text.of(bytes).ends_with(b"\\");
+    (Span::new(start, text.end() - usize::from(continued)), continued)
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Kind {
+    Vector(Attribute),
+    Face,
+    Other,
+}
+
+impl Kind {
+    fn of(keyword: &[u8]) -> Self {
+        match keyword {
+            b"v" | b"V" => Self::Vector(Attribute::Point),
+            b"vn" | b"VN" | b"Vn" => Self::Vector(Attribute::Normal),
+            b"f" | b"F" | b"fo" => Self::Face,
+            _ => Self::Other,
+        }
+    }
+
+    fn of_line(bytes: &[u8], line: Span) -> Self {
+        words(bytes, line).next().map_or(Self::Other, |keyword| Self::of(keyword.of(bytes)))
+    }
+}
+
+struct Statements {
+    turn_faces: bool,
+}
+
+impl Grammar for Statements {
+    fn find(&self, bytes: &[u8], found: &mut Found) -> Result<(), Fault> {
+        let (mut lines, mut parts) = (lines::all(bytes).peekable(), Vec::new());
+        while let Some(line) = lines.next() {
+            let (text, mut continued) = content(bytes, line);
+            parts.clear();
+            parts.extend(words(bytes, text));
+            // A path or a name may end in a backslash, which must not hide the vertex after it.
+            while continued
+                && let Some(line) =
+                    lines.next_if(|line| Kind::of_line(bytes, line.text) == Kind::Other)
+            {
+                let text;
+                (text, continued) = content(bytes, line);
+                parts.extend(words(bytes, text));
+            }
+            if let Some((&keyword, arguments)) = parts.split_first() {
+                self.statement(bytes, keyword, arguments, found)?;
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Statements {
+    fn statement(
+        &self,
+        bytes: &[u8],
+        keyword: Span,
+        arguments: &[Span],
+        found: &mut Found,
+    ) -> Result<(), Fault> {
+        let fault = |message: String| Err(Fault::at(keyword.start(), message));
+        match Kind::of(keyword.of(bytes)) {
+            Kind::Vector(attribute) => {
+                let &[x, y, z, ref rest @ ..] = arguments else {
+                    return fault(format!(
+                        "{} has {} of its 3 numbers",
+                        quoted(keyword.of(bytes)),
+                        arguments.len()
+                    ));
+                };
+                if rest.iter().any(|word| Kind::of(word.of(bytes)) != Kind::Other) {
+                    return fault("two statements share this line".into());
+                }
+                let read = |span| number::read(bytes, span).map(|value| Number::real(span, value));
+                found.vector(attribute, [read(x)?, read(y)?, read(z)?]);
+            }
+            Kind::Face => {
+                let is_corner = |word: &[u8]| {
+                    word.iter().all(|byte| matches!(byte, b'0'..=b'9' | b'/' | b'-' | b'+'))
+                };
+                if let Some(word) =
+                    arguments.iter().map(|span| span.of(bytes)).find(|word| !is_corner(word))
+                {
+                    return fault(format!(
+                        "{} is no corner of a face, such as 7 or 7/2/5",
+                        quoted(word)
+                    ));
+                }
+                if arguments.len() < 3
+                    && !bytes[keyword.end()..].iter().any(|byte| b"\r\n".contains(byte))
+                {
+                    return fault("the file ends within a face".into());
+                }
+                found.faces += 1;
+                if self.turn_faces {
+                    found.turn_polygon(arguments, 1);
+                }
+            }
+            Kind::Other if is_damaged(keyword.of(bytes)) => {
+                return fault(format!(
+                    "{} does not begin an OBJ statement",
+                    quoted(keyword.of(bytes))
+                ));
+            }
+            Kind::Other => {}
+        }
+        Ok(())
+    }
+}
+
+/// Whether an unknown keyword is a stray number, or one of ours with something stuck to it. To pass
+/// either through would leave geometry untransformed.
+fn is_damaged(keyword: &[u8]) -> bool {
+    let letters = keyword
+        .split(|&byte| !byte.is_ascii_alphabetic() && byte != b'_')
+        .find(|run| !run.is_empty());
+    matches!(keyword[0], b'0'..=b'9' | b'-' | b'+' | b'.')
+        || letters.is_some_and(|run| Kind::of(run) != Kind::Other)
+}

@@ -1,0 +1,70 @@
+//! The separator and the decimal mark, from a file's first rows.
+
+use super::columns::Columns;
+use super::fields::{Separator, fields};
+use crate::file::fault::{Fault, quoted};
+use crate::file::text::Span;
+use crate::file::text::number::{Mark, parse, parse_with_either_mark};
+
+/// The separator that finds the most numbers, up to three in a row.
+pub fn separator(bytes: &[u8], rows: &[Span]) -> Separator {
+    const TAB: Separator = Separator::Byte(b'\t');
+    let numbers = |separator: &Separator| {
+        let is_number = |field: &Span| parse_with_either_mark(field.of(bytes)).is_some();
+        rows.iter()
+            .flat_map(|&row| fields(bytes, row, *separator).filter(is_number).take(3))
+            .count()
+    };
+    let used = |separator: &Separator| match (*separator, rows.first()) {
+        // Tabs that only line columns up leave empty fields between them.
+        (TAB, Some(&row)) if fields(bytes, row, TAB).take(3).any(Span::is_empty) => false,
+        (Separator::Byte(byte), Some(row)) => row.of(bytes).contains(&byte),
+        _ => true,
+    };
+    // Of equals, the last wins.
+    let choices = [Separator::Blanks, Separator::Byte(b','), TAB, Separator::Byte(b';')];
+    choices.into_iter().filter(used).max_by_key(numbers).unwrap_or(Separator::Blanks)
+}
+
+/// The mark of the first coordinate that has one, or else of any other field.
+pub fn mark(
+    bytes: &[u8],
+    rows: &[Span],
+    separator: Separator,
+    columns: &Columns,
+) -> Result<Mark, Fault> {
+    let cells = rows.iter().flat_map(|&row| fields(bytes, row, separator).enumerate());
+
+    let ours =
+        cells.clone().filter(|&(column, _)| columns.holds_vector(column)).map(|(_, field)| field);
+    let mark_of = |field: Span| {
+        let word = field.of(bytes);
+        let has =
+            |byte, mark| (word.contains(&byte) && parse(word, mark).is_some()).then_some(mark);
+        has(b'.', Mark::Point).or(has(b',', Mark::Comma))
+    };
+    let semicolons = separator == Separator::Byte(b';');
+    match ours.clone().find_map(|field| Some((field, mark_of(field)?))) {
+        Some((first, Mark::Comma))
+            if !semicolons && ours.clone().all(|field| may_be_grouped(field.of(bytes))) =>
+        {
+            let message = format!(
+                "the comma in {} may mark decimals or thousands; pass --decimal-comma, or remove it",
+                quoted(first.of(bytes))
+            );
+            Err(Fault::at(first.start(), message))
+        }
+        Some((_, mark)) => Ok(mark),
+        None if semicolons => {
+            Ok(cells.filter_map(|(_, field)| mark_of(field)).next().unwrap_or_default())
+        }
+        None => Ok(Mark::Point),
+    }
+}
+
+/// Whether a comma in `word`, if it has one, stands where a separator of thousands would.
+fn may_be_grouped(word: &[u8]) -> bool {
+    let Some(comma) = word.iter().position(|&byte| byte == b',') else { return true };
+    let whole = word[..comma].strip_prefix(b"-").unwrap_or(&word[..comma]);
+    word.len() == comma + 4 && (1..=3).contains(&whole.len()) && whole[0] != b'0'
+}

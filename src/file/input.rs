@@ -1,0 +1,121 @@
+//! Where a file comes from, and who hears how far it has got.
+
+use std::fs::File;
+use std::io::Read;
+use std::ops::ControlFlow;
+use std::path::{Path, PathBuf};
+
+use super::Error;
+use super::format::Extension;
+
+/// A file to read: a path, an open [`File`] or any reader.
+#[must_use]
+pub struct Input<'a> {
+    origin: Origin<'a>,
+    callback: Callback<'a>,
+}
+
+enum Origin<'a> {
+    Path(PathBuf),
+    File(File),
+    Reader(Box<dyn Read + Send + 'a>),
+}
+
+type Callback<'a> = Box<dyn FnMut(Progress) -> ControlFlow<()> + 'a>;
+
+/// How far a run has got.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// Bytes of the input that are done.
+    pub done: u64,
+    /// The input's length, if it is a path to a regular file.
+    pub total: Option<u64>,
+}
+
+impl<'a> Input<'a> {
+    fn new(origin: Origin<'a>) -> Self {
+        Self { origin, callback: Box::new(|_| ControlFlow::Continue(())) }
+    }
+
+    /// The file at `path`, whose extension tells the format.
+    pub fn path(path: impl AsRef<Path>) -> Self {
+        Self::new(Origin::Path(path.as_ref().into()))
+    }
+
+    /// A stream, whose content tells the format. It needs no buffer.
+    pub fn reader(reader: impl Read + Send + 'a) -> Self {
+        Self::new(Origin::Reader(Box::new(reader)))
+    }
+
+    /// Calls `callback` on the calling thread after each block, and at the end. If it breaks, the run
+    /// fails with [`Error::Stopped`].
+    ///
+    /// ```
+    /// use affinery::file::{self, Error, Input};
+    ///
+    /// let input = Input::reader(&b"1 2 3\n"[..]).on_progress(|_| std::ops::ControlFlow::Break(()));
+    /// assert!(matches!(file::describe(input, &Default::default()), Err(Error::Stopped)));
+    /// ```
+    pub fn on_progress(self, callback: impl FnMut(Progress) -> ControlFlow<()> + 'a) -> Self {
+        Self { callback: Box::new(callback), ..self }
+    }
+
+    pub(super) fn extension(&self) -> Extension {
+        if let Origin::Path(path) = &self.origin { Extension::of(path) } else { Extension::Unknown }
+    }
+
+    pub(super) fn open(self) -> Result<(Source<'a>, Watcher<'a>), Error> {
+        let source = match self.origin {
+            Origin::Path(path) => {
+                let file = File::open(&path).map_err(Error::Read)?;
+                let metadata = file.metadata().map_err(Error::Read)?;
+                let len = metadata.is_file().then_some(metadata.len());
+                Source { reader: Box::new(file), len, path: Some(path) }
+            }
+            Origin::File(file) => Source { reader: Box::new(file), len: None, path: None },
+            Origin::Reader(reader) => Source { reader, len: None, path: None },
+        };
+        let watcher = Watcher { callback: self.callback, total: source.len };
+        Ok((source, watcher))
+    }
+}
+
+impl<P: AsRef<Path> + ?Sized> From<&P> for Input<'_> {
+    fn from(path: &P) -> Self {
+        Self::path(path)
+    }
+}
+
+impl From<PathBuf> for Input<'_> {
+    fn from(path: PathBuf) -> Self {
+        Self::new(Origin::Path(path))
+    }
+}
+
+/// It is read as a stream, from where it stands.
+impl From<File> for Input<'_> {
+    fn from(file: File) -> Self {
+        Self::new(Origin::File(file))
+    }
+}
+
+pub struct Source<'a> {
+    pub reader: Box<dyn Read + Send + 'a>,
+    pub len: Option<u64>,
+    pub path: Option<PathBuf>,
+}
+
+pub struct Watcher<'a> {
+    callback: Callback<'a>,
+    total: Option<u64>,
+}
+
+impl Watcher<'_> {
+    pub fn tell(&mut self, done: u64) -> Result<(), Error> {
+        match (self.callback)(Progress { done, total: self.total }) {
+            ControlFlow::Continue(()) => Ok(()),
+            ControlFlow::Break(()) => Err(Error::Stopped),
+        }
+    }
+}

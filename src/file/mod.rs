@@ -1,0 +1,127 @@
+//! Transforms PLY, OBJ, STL and XYZ files of any size, and keeps every byte that is not geometry.
+//!
+//! ```
+//! use affinery::Transform;
+//! use affinery::file::{self, Input, Options, Output};
+//!
+//! let (obj, mut moved) = ("v 1 2 3\nf 1 2 3\n".as_bytes(), Vec::new());
+//! let mirror = Transform::scale([-1.0, 1.0, 1.0]);
+//! let report =
+//!     file::transform(Input::reader(obj), Output::writer(&mut moved), mirror, &Options::default())?;
+//! assert_eq!(moved, b"v -1 2 3\nf 1 3 2\n");
+//! assert_eq!((report.vertices, report.warnings.len()), (1, 0));
+//! # Ok::<(), file::Error>(())
+//! ```
+//!
+//! Nothing here prints, exits or handles a signal. **Show your user the [warnings](Report::warnings)**:
+//! they name what was guessed, and what looks like geometry but stayed. A message spells an option as
+//! the command does, so `--decimal-comma` is [`Options::decimal_comma`].
+
+#![forbid(unsafe_code)]
+
+mod error;
+mod fault;
+mod format;
+mod input;
+mod matrix;
+mod options;
+mod output;
+mod report;
+mod stream;
+mod text;
+mod warning;
+
+pub use error::{Error, Place};
+pub use format::Format;
+pub use input::{Input, Progress};
+pub use matrix::{MatrixText, read_matrix};
+pub use options::Options;
+pub use output::{Output, abandon_outputs};
+pub use report::{Encoding, Report};
+pub use warning::{Warning, WarningKind};
+
+use crate::Transform;
+use format::Extension;
+use stream::{Motion, Recognised};
+
+/// Moves the points and normals of `input`, turns its faces over under a mirror, and writes it to
+/// `output` in the same format. A path or a [`File`](std::fs::File) serves as either.
+///
+/// ```no_run
+/// use affinery::{Transform, file};
+///
+/// let mut options = file::Options::default();
+/// options.double = true;
+/// let report = file::transform("in.ply", "out.ply", Transform::translation([5e6, 0.0, 0.0]), &options)?;
+/// report.warnings.iter().for_each(|warning| eprintln!("in.ply: {warning}"));
+/// # Ok::<(), file::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// Any [`Error`]. An [`Output::path`] is then as it was; other outputs hold the part before it.
+pub fn transform<'a, 'b>(
+    input: impl Into<Input<'a>>,
+    output: impl Into<Output<'b>>,
+    transform: Transform,
+    options: &Options,
+) -> Result<Report, Error> {
+    rewrite(input.into(), output.into(), transform, options)
+}
+
+/// Reads a whole file, and reports what it holds.
+///
+/// ```
+/// use affinery::file::{self, Format, Input};
+///
+/// let report = file::describe(Input::reader(&b"x;y;z\n1,5;2;3\n"[..]), &Default::default())?;
+/// assert_eq!((report.format, report.bounds.unwrap().max), (Format::Xyz, [1.5, 2.0, 3.0]));
+/// # Ok::<(), file::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// As [`transform`], but for [`Error::Write`].
+pub fn describe<'a>(input: impl Into<Input<'a>>, options: &Options) -> Result<Report, Error> {
+    rewrite(input.into(), Output::writer(std::io::sink()), Transform::IDENTITY, options)
+}
+
+/// Not generic, so that a program holds it once.
+fn rewrite(
+    input: Input,
+    output: Output,
+    transform: Transform,
+    options: &Options,
+) -> Result<Report, Error> {
+    let named = input.extension();
+    let format = named.format(options.format)?;
+    let (source, mut watcher) = input.open()?;
+    let recognised = Recognised::new(source.reader, source.len, format)?;
+    options.check_against(recognised.format)?;
+    if ![Extension::Unknown, Extension::Ours(recognised.format), named]
+        .contains(&output.extension())
+    {
+        return Err(Error::options(format!(
+            "it is {}, but the output's extension is another format's; affinery rewrites a file and does not convert it",
+            recognised.format
+        )));
+    }
+    let motion = Motion::new(transform);
+    let document = recognised.open(&motion.request(options))?;
+    let mut report = Report::begin(&document);
+    let totals = output.fill(source.path.as_deref(), |writer| {
+        document.rewrite(&motion, options, writer, &mut watcher)
+    })?;
+    report.finish(totals, options);
+    Ok(report)
+}
+
+/// A number as text files get it: up to 15 significant digits, and no sign on zero.
+///
+/// ```
+/// assert_eq!(affinery::file::format_number(0.1 + 0.2), "0.3");
+/// ```
+#[must_use]
+pub fn format_number(value: f64) -> String {
+    text::print::to_string(value)
+}

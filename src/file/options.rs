@@ -1,0 +1,44 @@
+//! How a file is to be read and written.
+
+use std::num::NonZero;
+
+use super::{Error, Format};
+use crate::Threads;
+
+/// What a file does not say itself. Start from `Options::default()`, and set fields.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Options {
+    /// The format, whatever the extension and the content suggest.
+    pub format: Option<Format>,
+    /// The names of an XYZ file's columns in order, such as `id x y z`, whatever its header says.
+    pub columns: Option<Vec<String>>,
+    /// An XYZ file's numbers have decimal commas.
+    pub decimal_comma: bool,
+    /// Numbers that change in text get exactly so many decimals, and not 15 significant digits.
+    pub decimals: Option<u8>,
+    /// A PLY's points are stored as `double`.
+    pub double: bool,
+    /// With `Auto`, up to eight threads of the call's own, and no more than `RAYON_NUM_THREADS`.
+    pub threads: Threads,
+    /// About how many bytes a thread takes at a time. The output does not depend on it.
+    pub block_len: Option<NonZero<usize>>,
+}
+
+impl Options {
+    pub(super) fn check_against(&self, format: Format) -> Result<(), Error> {
+        let rules: [(bool, &str, &[Format]); 3] = [
+            (self.columns.is_some(), "--columns", &[Format::Xyz]),
+            (self.decimal_comma, "--decimal-comma", &[Format::Xyz]),
+            (self.double, "--double", &[Format::Ply]),
+        ];
+        match rules.into_iter().find(|(is_set, _, suited)| *is_set && !suited.contains(&format)) {
+            Some((_, option, suited)) => {
+                let suited: Vec<_> = suited.iter().map(Format::to_string).collect();
+                let suited = suited.join(" and ");
+                Err(Error::options(format!("{option} is for {suited} files, and this is {format}")))
+            }
+            None => Ok(()),
+        }
+    }
+}

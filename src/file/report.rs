@@ -1,0 +1,134 @@
+//! What a file held, and the warnings that only its totals can give.
+
+use std::fmt;
+
+use super::format::{Endian, Medium};
+use super::stream::{Document, Totals};
+use super::{Format, Options, Warning, WarningKind};
+use crate::Bounds;
+
+/// Rounding is worth a warning above this share of the model's size: 8 of a `float`'s 24 bits.
+const TOLERATED_ROUNDING: f64 = 1.0 / (1 << 16) as f64;
+
+/// What a file holds, once transformed.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Report {
+    /// The format that it was read as.
+    pub format: Format,
+    /// How it stores numbers.
+    pub encoding: Encoding,
+    /// How many vertices it has. In STL, each corner of a facet is one.
+    pub vertices: u64,
+    /// How many normals it has.
+    pub normals: u64,
+    /// How many polygons it has.
+    pub faces: u64,
+    /// The names and counts of a PLY's elements.
+    pub elements: Vec<(String, u64)>,
+    /// The names of a vertex's properties or columns.
+    pub attributes: Vec<String>,
+    /// The box around the vertices that have no NaN, before they are rounded.
+    pub bounds: Option<Bounds<f64>>,
+    /// What the user should know.
+    pub warnings: Vec<Warning>,
+}
+
+/// How a file stores numbers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Encoding {
+    /// As text in UTF-8 or a code page.
+    Text,
+    /// As text in UTF-16.
+    Utf16,
+    /// In binary, with the least significant byte first.
+    LittleEndian,
+    /// In binary, with the most significant byte first.
+    BigEndian,
+}
+
+impl fmt::Display for Encoding {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Text => "text",
+            Self::Utf16 => "UTF-16 text",
+            Self::LittleEndian => "binary little-endian",
+            Self::BigEndian => "binary big-endian",
+        })
+    }
+}
+
+impl Report {
+    pub(super) fn begin(document: &Document) -> Self {
+        let outline = document.outline.clone();
+        Self {
+            format: document.format,
+            encoding: match outline.medium {
+                Medium::Binary(Endian::Little) => Encoding::LittleEndian,
+                Medium::Binary(Endian::Big) => Encoding::BigEndian,
+                Medium::Text { .. } if document.encoding.is_utf16() => Encoding::Utf16,
+                Medium::Text { .. } => Encoding::Text,
+            },
+            vertices: 0,
+            normals: 0,
+            faces: 0,
+            elements: outline.elements,
+            attributes: outline.properties,
+            bounds: None,
+            warnings: outline.warnings,
+        }
+    }
+
+    pub(super) fn finish(&mut self, totals: Totals, options: &Options) {
+        let Totals { points, normals, faces, bounds, behind, rounding } = totals;
+        (self.vertices, self.normals, self.faces, self.bounds) = (points, normals, faces, bounds);
+        if self.attributes.is_empty() {
+            let present = [(points, ["x", "y", "z"]), (normals, ["nx", "ny", "nz"])];
+            let names =
+                present.into_iter().filter(|(count, _)| *count > 0).flat_map(|(_, names)| names);
+            self.attributes.extend(names.map(String::from));
+        }
+
+        self.warnings.extend(self.lost_precision(rounding));
+        if totals == Totals::default() && matches!(self.format, Format::Obj | Format::Xyz) {
+            self.warnings.push(WarningKind::Empty.says("there are no vertices in it"));
+        }
+        if behind > 0 {
+            self.warnings.push(WarningKind::BehindTheEye.says(format!(
+                "{behind} of {points} points have w <= 0: they lie at or behind the eye, and their projections mean nothing"
+            )));
+        }
+        if options.decimals.is_some() && self.is_binary() {
+            self.warnings
+                .push(WarningKind::Unused.says("--decimals does nothing to a binary file"));
+        }
+    }
+
+    fn is_binary(&self) -> bool {
+        matches!(self.encoding, Encoding::LittleEndian | Encoding::BigEndian)
+    }
+
+    fn lost_precision(&self, rounding: f64) -> Option<Warning> {
+        let Bounds { min, max } = self.bounds?;
+        let size = (0..3).map(|axis| max[axis] - min[axis]).fold(0.0, f64::max);
+        if size == 0.0 || rounding <= size * TOLERATED_ROUNDING {
+            return None;
+        }
+        let what = if self.is_binary() {
+            "precision was lost: storing as float moved"
+        } else {
+            "the header says float, so readers will lose precision and move"
+        };
+        let remedy = if self.format == Format::Ply {
+            "pass --double, or keep"
+        } else {
+            "binary STL has only float, so keep"
+        };
+        let [error, size] =
+            [rounding, size].map(|length| format!("{length:.2e}").parse().unwrap_or(length));
+        Some(WarningKind::PrecisionLost.says(format!(
+            "{what} coordinates by up to {error}, in a model of size {size}; {remedy} the model near the origin"
+        )))
+    }
+}

@@ -1,0 +1,220 @@
+//! Putting moved vectors back among a block's other bytes, rounded once.
+
+use super::{Motion, whole_vectors};
+use crate::file::fault::Fault;
+use crate::file::format::{Attribute, Content, Found, Medium, Scalar, Table, Vectors};
+use crate::file::text::number::{self, Mark};
+use crate::file::text::print::{self, Digits};
+
+pub struct PutBack<'a> {
+    pub found: &'a Found,
+    pub moved: &'a Vectors,
+    pub motion: &'a Motion,
+    pub medium: Medium,
+    pub digits: Digits,
+    /// The most that a coordinate has changed by in becoming a `float`.
+    pub rounding: f64,
+}
+
+/// One component of a vector, before and after.
+#[derive(Clone, Copy)]
+struct Change<'a> {
+    before: &'a [f64; 3],
+    axis: usize,
+    after: f64,
+    scalar: Scalar,
+    offset: usize,
+}
+
+impl Change<'_> {
+    /// The value as its type holds it.
+    #[inline(always)]
+    fn stored(self, motion: &Motion) -> Result<f64, Fault> {
+        let stored = match self.scalar {
+            Scalar::F64 => self.after,
+            Scalar::F32 => (self.after as f32).into(),
+            Scalar::Signed(_) | Scalar::Unsigned(_) => {
+                let ([least, most], whole) = (self.scalar.range(), self.after.round());
+                return if (least..=most).contains(&whole) {
+                    Ok(whole)
+                } else {
+                    Err(self.overflow())
+                };
+            }
+        };
+        if stored.is_finite() || self.may_be_infinite(motion) {
+            Ok(stored)
+        } else {
+            Err(self.overflow())
+        }
+    }
+
+    /// A vector that was not finite stays so, and a point with w = 0 goes to infinity.
+    #[inline(always)]
+    fn may_be_infinite(self, motion: &Motion) -> bool {
+        self.before.iter().any(|part| !part.is_finite())
+            || motion.projects() && !self.after.is_finite()
+    }
+
+    #[inline(always)]
+    fn overflow(self) -> Fault {
+        overflow(self.offset, self.before[self.axis], self.after, self.scalar)
+    }
+
+    #[inline(always)]
+    fn is_same(self, value: f64) -> bool {
+        let before = self.before[self.axis];
+        value == before || value.is_nan() && before.is_nan()
+    }
+}
+
+#[cold]
+fn overflow(offset: usize, before: f64, after: f64, scalar: Scalar) -> Fault {
+    let [before, after] = [before, after].map(print::to_string);
+    let hint = if scalar == Scalar::F64 { "" } else { "; --double widens a PLY's coordinates" };
+    Fault::at(offset, format!("{before} becomes {after}, which overflows its type {scalar}{hint}"))
+}
+
+/// The greater of `most` and the error of a finite `float`.
+#[inline(always)]
+fn worse(most: f64, change: Change, stored: f64) -> f64 {
+    let error = if change.scalar == Scalar::F32 { (stored - change.after).abs() } else { 0.0 };
+    if error > most { error } else { most }
+}
+
+impl PutBack<'_> {
+    /// Rewrites `bytes`, with the help of `spare`. The edits are in order.
+    pub fn run(&mut self, bytes: &mut Vec<u8>, spare: &mut Vec<u8>) -> Result<(), Fault> {
+        for &(table, first) in &self.found.tables {
+            if self.motion.moves(table.attribute) {
+                let rounding = self.store_table(table, first, bytes)?;
+                self.note_rounding(table.attribute, rounding);
+            }
+        }
+        if !self.found.edits.is_empty() {
+            spare.clear();
+            self.splice(bytes, spare)?;
+            std::mem::swap(bytes, spare);
+        }
+        Ok(())
+    }
+
+    fn note_rounding(&mut self, attribute: Attribute, rounding: f64) {
+        if attribute == Attribute::Point && rounding > self.rounding {
+            self.rounding = rounding;
+        }
+    }
+
+    /// Returns the most that rounding to `float` changed a value by.
+    fn store_table(&self, table: Table, first: usize, bytes: &mut [u8]) -> Result<f64, Fault> {
+        let count = bytes.len() / table.stride;
+        let [before, after] = [&self.found.vectors, self.moved]
+            .map(|vectors| &vectors.of(table.attribute)[first..][..count]);
+        if let Some(rounding) = whole_vectors::store(table, before, after, bytes) {
+            return Ok(rounding);
+        }
+        let mut rounding = 0.0;
+        for (index, (before, after)) in before.iter().zip(after).enumerate() {
+            for (axis, &after) in after.iter().enumerate() {
+                let (scalar, offset) =
+                    (table.scalars[axis], index * table.stride + table.offsets[axis]);
+                let change = Change { before, axis, after, scalar, offset };
+                let stored = change.stored(self.motion)?;
+                rounding = worse(rounding, change, stored);
+                if !change.is_same(stored) {
+                    scalar.write(stored, &mut bytes[offset..], table.endian);
+                }
+            }
+        }
+        Ok(rounding)
+    }
+
+    fn splice(&mut self, bytes: &[u8], out: &mut Vec<u8>) -> Result<(), Fault> {
+        let mut kept_from = 0;
+        for edit in &self.found.edits {
+            out.extend_from_slice(&bytes[kept_from..edit.target.start()]);
+            kept_from = edit.target.end();
+            match edit.content {
+                Content::Copy(source) => out.extend_from_slice(source.of(bytes)),
+                Content::Literal(literal) => {
+                    out.extend_from_slice(literal.of(&self.found.literals))
+                }
+                Content::Component { source, attribute, vector, axis, scalar } => {
+                    let (vector, axis) = (vector as usize, axis.into());
+                    let before = &self.found.vectors.of(attribute)[vector];
+                    let after = if self.motion.moves(attribute) {
+                        &self.moved.of(attribute)[vector]
+                    } else {
+                        before
+                    };
+                    let change =
+                        Change { before, axis, after: after[axis], scalar, offset: source.start() };
+                    self.component(change, attribute, source.of(bytes), out)?;
+                }
+            }
+        }
+        out.extend_from_slice(&bytes[kept_from..]);
+        Ok(())
+    }
+
+    /// Appends a number: as it was spelled if its value stays, and else anew.
+    fn component(
+        &mut self,
+        change: Change,
+        attribute: Attribute,
+        spelling: &[u8],
+        out: &mut Vec<u8>,
+    ) -> Result<(), Fault> {
+        let widened =
+            matches!(self.medium, Medium::Binary(_)) && spelling.len() != change.scalar.size();
+        if change.is_same(change.after) && !widened {
+            out.extend_from_slice(spelling);
+            return Ok(());
+        }
+        let stored = change.stored(self.motion)?;
+        self.note_rounding(attribute, worse(0.0, change, stored));
+        let start = out.len();
+        let same = match self.medium {
+            Medium::Binary(endian) => {
+                change.scalar.append(stored, out, endian);
+                change.is_same(stored) && !widened
+            }
+            Medium::Text { .. } if change.scalar.is_integer() => {
+                print::append(out, stored, Digits::Decimals(0));
+                change.is_same(stored)
+            }
+            Medium::Text { mark, quote } => {
+                print::append(out, change.after, self.digits);
+                let same =
+                    self.digits == Digits::Significant && reads_the_same(change, &out[start..]);
+                if mark == Mark::Comma {
+                    use_comma(out, start, quote);
+                }
+                same
+            }
+        };
+        if same {
+            out.truncate(start);
+            out.extend_from_slice(spelling);
+        }
+        Ok(())
+    }
+}
+
+/// Whether a change is too small to show in `printed`.
+fn reads_the_same(change: Change, printed: &[u8]) -> bool {
+    let before = change.before[change.axis];
+    (change.after - before).abs() <= 1e-14 * before.abs()
+        && number::parse(printed, Mark::Point) == Some(before)
+}
+
+/// Gives the number from `start` on a decimal comma, and quotes if it needs and lacks them.
+fn use_comma(out: &mut Vec<u8>, start: usize, quote: bool) {
+    let Some(point) = out[start..].iter_mut().find(|byte| **byte == b'.') else { return };
+    *point = b',';
+    let opening = out[..start].iter().rfind(|byte| !matches!(byte, b' ' | b'\t'));
+    if quote && opening != Some(&b'"') {
+        out.insert(start, b'"');
+        out.push(b'"');
+    }
+}

@@ -1,0 +1,70 @@
+//! The short way back into binary records, for three consecutive floats that are all in range.
+//!
+//! Each loop here runs over a flat array with no branch, which the compiler turns into vectors.
+
+use crate::file::format::{Attribute, Scalar, Table};
+
+/// Vectors that are rounded at a time, and wait in the first cache for their records.
+const TILE: usize = 256;
+
+/// Returns the most that rounding changed a point by, or `None` with nothing stored.
+pub fn store(
+    table: Table,
+    before: &[[f64; 3]],
+    after: &[[f64; 3]],
+    bytes: &mut [u8],
+) -> Option<f64> {
+    let values = after.as_flattened();
+    let fits = |most: f64| values.iter().fold(true, |all, value| all & (value.abs() <= most));
+    if table.is_packed(Scalar::F32) && fits(f32::MAX.into()) {
+        store_as(table, before, after, bytes, |before, after| {
+            changed(before as f32, after as f32).to_le_bytes()
+        });
+        Some(if table.attribute == Attribute::Point { greatest_rounding(values) } else { 0.0 })
+    } else if table.is_packed(Scalar::F64) && fits(f64::MAX) {
+        store_as(table, before, after, bytes, |before, after| changed(before, after).to_le_bytes());
+        Some(0.0)
+    } else {
+        None
+    }
+}
+
+/// A zero that stays one keeps its sign.
+#[inline(always)]
+fn changed<T: PartialEq>(before: T, after: T) -> T {
+    if after == before { before } else { after }
+}
+
+fn store_as<const SIZE: usize>(
+    table: Table,
+    before: &[[f64; 3]],
+    after: &[[f64; 3]],
+    bytes: &mut [u8],
+    encode: impl Fn(f64, f64) -> [u8; SIZE],
+) {
+    let mut fields = [[[0; SIZE]; 3]; TILE];
+    let tiles = before.chunks(TILE).zip(after.chunks(TILE));
+    for (records, (before, after)) in bytes.chunks_mut(TILE * table.stride).zip(tiles) {
+        let values = before.as_flattened().iter().zip(after.as_flattened());
+        for (stored, (&before, &after)) in fields.as_flattened_mut().iter_mut().zip(values) {
+            *stored = encode(before, after);
+        }
+        for (record, field) in records.chunks_exact_mut(table.stride).zip(&fields) {
+            record[table.offsets[0]..][..3 * SIZE].copy_from_slice(field.as_flattened());
+        }
+    }
+}
+
+fn greatest_rounding(values: &[f64]) -> f64 {
+    let mut greatest = [0.0; 8];
+    let mut note = |values: &[f64]| {
+        for (greatest, &value) in greatest.iter_mut().zip(values) {
+            let error = (f64::from(value as f32) - value).abs();
+            *greatest = if *greatest > error { *greatest } else { error };
+        }
+    };
+    let (whole, rest) = values.as_chunks::<8>();
+    whole.iter().for_each(|values| note(values));
+    note(rest);
+    greatest.into_iter().fold(0.0, f64::max)
+}

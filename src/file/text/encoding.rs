@@ -1,0 +1,113 @@
+//! Encodings. Scanners see bytes in which ASCII is ASCII, so only UTF-16 is ever converted.
+
+use std::borrow::Cow;
+use std::io::{self, BufRead, Read};
+
+use encoding_rs::{Decoder, DecoderResult, UTF_16BE, UTF_16LE};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Encoding {
+    pub byte_order_mark: &'static [u8],
+    utf16: Option<&'static encoding_rs::Encoding>,
+}
+
+impl Encoding {
+    /// UTF-8, a legacy code page, or no text at all.
+    pub const BYTES: Self = Self { byte_order_mark: b"", utf16: None };
+
+    /// From a byte-order mark, or else from the NULs beside the first ASCII characters.
+    pub fn of(head: &[u8]) -> Self {
+        let (byte_order_mark, utf16): (&[u8], _) = match head {
+            [0xEF, 0xBB, 0xBF, ..] => (b"\xEF\xBB\xBF", None),
+            [0xFF, 0xFE, ..] => (b"\xFF\xFE", Some(UTF_16LE)),
+            [0xFE, 0xFF, ..] => (b"\xFE\xFF", Some(UTF_16BE)),
+            [1..=255, 0, 1..=255, 0, ..] => (b"", Some(UTF_16LE)),
+            [0, 1..=255, 0, 1..=255, ..] => (b"", Some(UTF_16BE)),
+            _ => return Self::BYTES,
+        };
+        Self { byte_order_mark, utf16 }
+    }
+
+    pub fn is_utf16(self) -> bool {
+        self.utf16.is_some()
+    }
+
+    /// The start of a file as a scanner would see it, with any bad UTF-16 replaced.
+    pub fn preview(self, head: &[u8]) -> Cow<'_, [u8]> {
+        let text = &head[self.byte_order_mark.len()..];
+        self.utf16.map_or(text.into(), |utf16| {
+            utf16.decode_without_bom_handling(text).0.as_bytes().to_vec().into()
+        })
+    }
+
+    /// Reads `source`, which starts after the mark, as a scanner must see it.
+    pub fn decoding<'a>(self, source: impl Read + Send + 'a) -> Box<dyn Read + Send + 'a> {
+        match self.utf16 {
+            None => Box::new(source),
+            Some(utf16) => {
+                let decoder = Some(utf16.new_decoder_without_bom_handling());
+                let reader = Utf16Reader { source: io::BufReader::new(source), decoder, lines: 0 };
+                // The decoder needs room for a whole character, which this buffer gives it.
+                Box::new(io::BufReader::with_capacity(LEAST_ROOM, reader))
+            }
+        }
+    }
+
+    /// How many bytes of the file were decoded into `text`.
+    pub fn len_of(self, text: &[u8]) -> usize {
+        let utf16_bytes = |&byte: &u8| match byte {
+            0x80..0xC0 => 0,
+            0xF0.. => 4,
+            _ => 2,
+        };
+        if self.is_utf16() { text.iter().map(utf16_bytes).sum() } else { text.len() }
+    }
+
+    /// Undoes `decoding` for whole lines, in place.
+    pub fn encode(self, text: &mut Vec<u8>) {
+        if let Some(utf16) = self.utf16 {
+            let to_bytes = if utf16 == UTF_16LE { u16::to_le_bytes } else { u16::to_be_bytes };
+            *text = String::from_utf8_lossy(text).encode_utf16().flat_map(to_bytes).collect();
+        }
+    }
+}
+
+/// Whether bytes hold no NUL, other than as padding at their end.
+pub fn is_text(bytes: &[u8]) -> bool {
+    memchr::memchr(0, bytes)
+        .is_none_or(|nul| bytes[nul..].iter().all(|&byte| super::is_blank(byte)))
+}
+
+const LEAST_ROOM: usize = 4096;
+
+struct Utf16Reader<R> {
+    source: R,
+    /// None after the end.
+    decoder: Option<Decoder>,
+    lines: usize,
+}
+
+impl<R: BufRead> Read for Utf16Reader<R> {
+    fn read(&mut self, room: &mut [u8]) -> io::Result<usize> {
+        while let Some(decoder) = &mut self.decoder {
+            let bytes = self.source.fill_buf()?;
+            let last = bytes.is_empty();
+            let (outcome, read, written) =
+                decoder.decode_to_utf8_without_replacement(bytes, room, last);
+            self.source.consume(read);
+            self.lines += memchr::memchr_iter(b'\n', &room[..written]).count();
+            if let DecoderResult::Malformed(..) = outcome {
+                let message =
+                    format!("line {}: the UTF-16 text has half a character", self.lines + 1);
+                return Err(io::Error::new(io::ErrorKind::InvalidData, message));
+            }
+            if last {
+                self.decoder = None;
+            }
+            if written > 0 {
+                return Ok(written);
+            }
+        }
+        Ok(0)
+    }
+}

@@ -1,0 +1,52 @@
+//! What a user should know about a run that succeeded.
+
+use std::fmt;
+
+use super::Place;
+
+/// Something that may make the output other than what was meant.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Warning {
+    /// What it is about.
+    pub kind: WarningKind,
+    /// Where it first applies, if one place is to blame.
+    pub place: Option<Place>,
+    /// The cause, and the way out.
+    pub message: String,
+}
+
+/// What a [`Warning`] is about.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum WarningKind {
+    /// Something looks like geometry, and stays as it is.
+    Unmoved,
+    /// The file has more than one reading, and one was taken.
+    Guessed,
+    /// Coordinates were rounded by much, for the model's size.
+    PrecisionLost,
+    /// A projection met points with w ≤ 0.
+    BehindTheEye,
+    /// The file has no geometry at all.
+    Empty,
+    /// The file has faces or normals, but no vertices.
+    NoVertices,
+    /// An option, or a number beside a matrix, has no effect.
+    Unused,
+}
+
+impl WarningKind {
+    pub(super) fn says(self, message: impl Into<String>) -> Warning {
+        Warning { kind: self, place: None, message: message.into() }
+    }
+}
+
+impl fmt::Display for Warning {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.place {
+            Some(place) => write!(f, "{place}: {}", self.message),
+            None => f.write_str(&self.message),
+        }
+    }
+}

@@ -1,0 +1,67 @@
+//! What must hold for any bytes at all. The fuzz targets call this, and so does a seeded test.
+
+use std::num::NonZero;
+
+use affinery::file::{self, Error, Format, Input, Options, Output, Report};
+use affinery::{Convention, Threads, Transform};
+
+const LARGE_BLOCKS: usize = 1 << 16;
+const SMALL_BLOCKS: usize = 7;
+/// This transform goes with `--double`.
+const WIDENING: Transform = Transform::uniform_scale(-2.0);
+
+fn rewrite(
+    format: Format,
+    bytes: &[u8],
+    transform: Transform,
+    block_len: usize,
+) -> Result<(Vec<u8>, Report), Error> {
+    let mut options = Options::default();
+    (options.format, options.block_len) = (Some(format), NonZero::new(block_len));
+    options.double = format == Format::Ply && transform == WIDENING;
+    options.threads = Threads::Single;
+    let mut output = Vec::new();
+    let report =
+        file::transform(Input::reader(bytes), Output::writer(&mut output), transform, &options)?;
+    Ok((output, report))
+}
+
+/// Returns whether the file was accepted.
+pub fn check_file(format: Format, bytes: &[u8]) -> bool {
+    let _ = file::describe(Input::reader(bytes), &Options::default());
+    let in_any_blocks = |transform| {
+        let outcome = rewrite(format, bytes, transform, LARGE_BLOCKS).ok();
+        assert_eq!(
+            outcome,
+            rewrite(format, bytes, transform, SMALL_BLOCKS).ok(),
+            "the cuts matter"
+        );
+        outcome
+    };
+    let Some((copy, before)) = in_any_blocks(Transform::IDENTITY) else { return false };
+    assert_eq!(copy, bytes, "no steps changed the file");
+
+    in_any_blocks(WIDENING);
+
+    // Our output must read again. Two cannot be held to that: new numbers may leave an XYZ file's
+    // dialect open, and a PLY's trailer may happen to be as long as a widened record.
+    if let Some((moved, _)) = in_any_blocks(Transform::scale([-1.5, 1.0, 0.75]))
+        && format != Format::Xyz
+    {
+        let (_, after) = rewrite(format, &moved, Transform::IDENTITY, LARGE_BLOCKS)
+            .expect("our output is refused");
+        let counts = |report: Report| (report.vertices, report.normals, report.faces);
+        assert_eq!(counts(after), counts(before));
+    }
+    true
+}
+
+/// Returns whether the matrix was accepted.
+pub fn check_matrix(bytes: &[u8]) -> bool {
+    let read = [Convention::ColumnVector, Convention::RowVector]
+        .map(|convention| file::read_matrix(bytes, convention));
+    for matrix in read.iter().flatten() {
+        assert!(matrix.transform.to_cols_array().iter().all(|entry| entry.is_finite()));
+    }
+    read.iter().any(Result::is_ok)
+}

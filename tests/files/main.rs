@@ -1,0 +1,4 @@
+//! Files through the library's public API.
+
+mod damage;
+mod invariants;
