@@ -23,51 +23,75 @@ const RUN: usize = 10_000;
 #[derive(Clone, Copy, PartialEq)]
 enum Kind {
     Ply,
+    /// A binary PLY of bare vertices, with two triangles for each.
+    Mesh,
+    /// The same with triangles and quads at random.
+    MixedMesh,
     Xyz,
     Obj,
 }
 
 impl Kind {
     fn write(self, file: &mut impl Write, vertices: usize) -> io::Result<()> {
-        if self == Self::Ply {
+        let is_mesh = matches!(self, Self::Mesh | Self::MixedMesh);
+        if is_mesh || self == Self::Ply {
             writeln!(file, "ply\nformat binary_little_endian 1.0\nelement vertex {vertices}")?;
-            for name in [
-                "float x",
-                "float y",
-                "float z",
-                "float nx",
-                "float ny",
-                "float nz",
-                "uchar red",
-                "uchar green",
-                "uchar blue",
-                "float size",
-            ] {
-                writeln!(file, "property {name}")?;
+            writeln!(file, "property float x\nproperty float y\nproperty float z")?;
+            if is_mesh {
+                writeln!(
+                    file,
+                    "element face {}\nproperty list uchar int vertex_indices",
+                    2 * vertices
+                )?;
+            } else {
+                writeln!(file, "property float nx\nproperty float ny\nproperty float nz")?;
+                writeln!(
+                    file,
+                    "property uchar red\nproperty uchar green\nproperty uchar blue\nproperty float size"
+                )?;
             }
             writeln!(file, "end_header")?;
         }
         let (mut rng, mut run) = (fastrand::Rng::with_seed(1), Vec::new());
         for _ in 0..RUN {
             let [x, y, z] = [(); 3].map(|()| 200.0 * rng.f64() - 100.0);
+            let point = glam::DVec3::new(x, y, z).as_vec3();
             match self {
                 Self::Ply => {
-                    let point = glam::DVec3::new(x, y, z).as_vec3();
                     run.extend(bytemuck::bytes_of(&[point, point.normalize()]));
                     run.extend([7; 7]);
                 }
+                Self::Mesh | Self::MixedMesh => run.extend(bytemuck::bytes_of(&point)),
                 Self::Xyz => writeln!(run, "{x:.6} {y:.6} {z:.6}")?,
                 Self::Obj => writeln!(run, "v {x:.6} {y:.6} {z:.6}")?,
             }
         }
-        (0..vertices / RUN).try_for_each(|_| file.write_all(&run))
+        (0..vertices / RUN).try_for_each(|_| file.write_all(&run))?;
+        if is_mesh { self.write_faces(file, vertices, false) } else { Ok(()) }
+    }
+
+    /// A mesh's faces. Their run is too long for a branch predictor to learn.
+    fn write_faces(self, file: &mut impl Write, vertices: usize, turned: bool) -> io::Result<()> {
+        let (mut rng, mut run) = (fastrand::Rng::with_seed(2), Vec::new());
+        let faces = (2 * vertices).min(100 * RUN);
+        for _ in 0..faces {
+            let count = if self == Self::Mesh { 3 } else { rng.u8(3..=4) };
+            let mut corners: Vec<u32> = (0..count).map(|_| rng.u32(..vertices as u32)).collect();
+            if turned {
+                corners[1..].reverse();
+            }
+            run.push(count);
+            run.extend(corners.into_iter().flat_map(u32::to_le_bytes));
+        }
+        (0..2 * vertices / faces).try_for_each(|_| file.write_all(&run))
     }
 
     /// Peak resident MiB on a stream of this many vertices.
-    fn peak_memory(self, vertices: usize) -> io::Result<f64> {
+    fn peak_memory(self, vertices: usize, more_steps: &[&str]) -> io::Result<f64> {
         let mut time = Command::new("time");
         time.args(["-f", "%M", env!("CARGO_BIN_EXE_affinery"), "apply", "-q", "-", "-"])
-            .args(STEPS);
+            .args(STEPS)
+            .args(more_steps);
         let mut child =
             time.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::piped()).spawn()?;
         self.write(&mut child.stdin.take().expect("it is piped"), vertices)?;
@@ -123,27 +147,46 @@ fn main() -> io::Result<()> {
         command.args(["apply", "-q"]).args([input, output]).args(STEPS);
         command
     };
-    let print_row = |name: &str, kind: Kind, vertices: usize, seconds: f64, against: String| {
-        let memory = [kind.peak_memory(vertices)?, kind.peak_memory(10 * vertices)?];
-        println!(
-            "| {name} | {} million | {seconds:.2} s | {against} | {:.0} MiB, {:.0} MiB |",
-            vertices / 1_000_000,
-            memory[0],
-            memory[1]
-        );
-        io::Result::Ok(())
-    };
+    let print_row =
+        |name: &str, kind: Kind, more_steps, vertices: usize, seconds: f64, against: String| {
+            let memory = [
+                kind.peak_memory(vertices, more_steps)?,
+                kind.peak_memory(10 * vertices, more_steps)?,
+            ];
+            println!(
+                "| {name} | {} million | {seconds:.2} s | {against} | {:.0} MiB, {:.0} MiB |",
+                vertices / 1_000_000,
+                memory[0],
+                memory[1]
+            );
+            io::Result::Ok(())
+        };
     println!(
         "| file | vertices | time | against | peak memory at this size, and at ten times it |\n|---|--:|--:|---|---|"
     );
 
-    Kind::Ply.write(&mut File::create(&ply)?, binary)?;
-    let mut copy = Command::new("cp");
-    copy.arg("--reflink=never").args([&ply, &theirs]);
-    let [our_time, copy_time] = best_times([affinery(&ply, &ours), copy], [&ours, &theirs], 7)?;
-    assert_eq!(fs::metadata(&ours)?.len(), fs::metadata(&ply)?.len());
-    let against = format!("{:.1}× the time of `cp` ({copy_time:.2} s)", our_time / copy_time);
-    print_row("binary PLY with normals, 31-byte records", Kind::Ply, binary, our_time, against)?;
+    const MIRROR: &[&str] = &["--mirror", "x"];
+    for (name, kind, more_steps) in [
+        ("binary PLY with normals, 31-byte records", Kind::Ply, &[][..]),
+        ("binary PLY with twice as many triangles", Kind::Mesh, &[]),
+        ("the same under a mirror", Kind::Mesh, MIRROR),
+        ("triangles and quads at random", Kind::MixedMesh, &[]),
+        ("the same under a mirror", Kind::MixedMesh, MIRROR),
+    ] {
+        kind.write(&mut File::create(&ply)?, binary)?;
+        let (mut command, mut copy) = (affinery(&ply, &ours), Command::new("cp"));
+        command.args(more_steps);
+        copy.arg("--reflink=never").args([&ply, &theirs]);
+        let [our_time, copy_time] = best_times([command, copy], [&ours, &theirs], 7)?;
+        assert_eq!(fs::metadata(&ours)?.len(), fs::metadata(&ply)?.len());
+        if kind != Kind::Ply {
+            let mut faces = Vec::new();
+            kind.write_faces(&mut faces, binary, more_steps == MIRROR)?;
+            assert!(fs::read(&ours)?.ends_with(&faces), "the faces are wrong");
+        }
+        let against = format!("{:.1}× the time of `cp` ({copy_time:.2} s)", our_time / copy_time);
+        print_row(name, kind, more_steps, binary, our_time, against)?;
+    }
 
     Kind::Xyz.write(&mut File::create(&xyz)?, text)?;
     Kind::Obj.write(&mut File::create(&obj)?, text)?;
@@ -161,6 +204,7 @@ fn main() -> io::Result<()> {
         print_row(
             name,
             kind,
+            &[],
             text,
             seconds,
             format!("{:.1}× as fast as NumPy on the XYZ ({numpy_time:.1} s)", numpy_time / seconds),

@@ -52,7 +52,7 @@ pub use pool::share;
 
 #[cfg(feature = "rayon")]
 mod pool {
-    use std::sync::{Mutex, PoisonError};
+    use std::sync::{LazyLock, Mutex, PoisonError};
 
     use super::{Job, Settings, Summary, Threads};
 
@@ -71,7 +71,21 @@ mod pool {
         if worthwhile < 2 || settings.threads == Threads::Single {
             return job.run_here();
         }
-        share_among(job, worthwhile.min(rayon::current_num_threads() as u64) as usize)
+        share_among(job, worthwhile.min(pool_size() as u64) as usize)
+    }
+
+    /// One if the system refuses the global pool its threads, where rayon itself would panic.
+    fn pool_size() -> usize {
+        // The error for a pool that was built before has no source.
+        static HAS_GLOBAL: LazyLock<bool> = LazyLock::new(|| {
+            let built = rayon::ThreadPoolBuilder::new().build_global();
+            built.err().is_none_or(|error| std::error::Error::source(&error).is_none())
+        });
+        if rayon::current_thread_index().is_some() || *HAS_GLOBAL {
+            rayon::current_num_threads()
+        } else {
+            1
+        }
     }
 
     /// Threads take chunks as they come, so one that wakes late gets fewer. Chunks shrink towards

@@ -1,6 +1,6 @@
 //! Where a file comes from, and who hears how far it has got.
 
-use std::fs::File;
+use std::fs::{File, Metadata};
 use std::io::Read;
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
@@ -71,10 +71,12 @@ impl<'a> Input<'a> {
                 let file = File::open(&path).map_err(Error::Read)?;
                 let metadata = file.metadata().map_err(Error::Read)?;
                 let len = metadata.is_file().then_some(metadata.len());
-                Source { reader: Box::new(file), len, path: Some(path) }
+                Source { reader: Box::new(file), len, metadata: Some(metadata) }
             }
-            Origin::File(file) => Source { reader: Box::new(file), len: None, path: None },
-            Origin::Reader(reader) => Source { reader, len: None, path: None },
+            Origin::File(file) => {
+                Source { metadata: file.metadata().ok(), reader: Box::new(file), len: None }
+            }
+            Origin::Reader(reader) => Source { reader, len: None, metadata: None },
         };
         let watcher = Watcher { callback: self.callback, total: source.len };
         Ok((source, watcher))
@@ -103,7 +105,7 @@ impl From<File> for Input<'_> {
 pub struct Source<'a> {
     pub reader: Box<dyn Read + Send + 'a>,
     pub len: Option<u64>,
-    pub path: Option<PathBuf>,
+    pub metadata: Option<Metadata>,
 }
 
 pub struct Watcher<'a> {

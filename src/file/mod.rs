@@ -106,13 +106,19 @@ fn rewrite(
             recognised.format
         )));
     }
+    if recognised.is_empty && source.len.is_none() && output.replaces_a_file() {
+        return Err(Error::content(
+            "it is empty, as when the program that feeds it has failed, so the output stays as it is; remove that first to get an empty one",
+        ));
+    }
     let motion = Motion::new(transform);
     let document = recognised.open(&motion.request(options))?;
     let mut report = Report::begin(&document);
-    let totals = output.fill(source.path.as_deref(), |writer| {
+    let (totals, losses) = output.fill(source.metadata.as_ref(), |writer| {
         document.rewrite(&motion, options, writer, &mut watcher)
     })?;
     report.finish(totals, options);
+    report.warnings.extend(losses);
     Ok(report)
 }
 

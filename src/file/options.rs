@@ -13,6 +13,14 @@ pub struct Options {
     pub format: Option<Format>,
     /// The names of an XYZ file's columns in order, such as `id x y z`, whatever its header says.
     pub columns: Option<Vec<String>>,
+    /// Whether an XYZ file's first row is a header, where it is numbers such as `0,1,2`.
+    pub header: Option<bool>,
+    /// Further points in a PLY or XYZ file, each by the names of its x, y and z.
+    pub points: Vec<[String; 3]>,
+    /// Directions in such a file. They take the linear part, and so change their length.
+    pub directions: Vec<[String; 3]>,
+    /// Further normals in such a file.
+    pub normals: Vec<[String; 3]>,
     /// An XYZ file's numbers have decimal commas.
     pub decimal_comma: bool,
     /// Numbers that change in text get exactly so many decimals, and not 15 significant digits.
@@ -27,7 +35,12 @@ pub struct Options {
 
 impl Options {
     pub(super) fn check_against(&self, format: Format) -> Result<(), Error> {
-        let rules: [(bool, &str, &[Format]); 3] = [
+        const NAMED: &[Format] = &[Format::Ply, Format::Xyz];
+        let rules: [(bool, &str, &[Format]); _] = [
+            (!self.points.is_empty(), "--points", NAMED),
+            (!self.directions.is_empty(), "--directions", NAMED),
+            (!self.normals.is_empty(), "--normals", NAMED),
+            (self.header.is_some(), "--header", &[Format::Xyz]),
             (self.columns.is_some(), "--columns", &[Format::Xyz]),
             (self.decimal_comma, "--decimal-comma", &[Format::Xyz]),
             (self.double, "--double", &[Format::Ply]),

@@ -3,12 +3,15 @@
 use std::fmt;
 
 use super::format::{Endian, Medium};
-use super::stream::{Document, Totals};
+use super::stream::{Document, Rounding, Totals};
 use super::{Format, Options, Warning, WarningKind};
 use crate::Bounds;
 
 /// Rounding is worth a warning above this share of the model's size: 8 of a `float`'s 24 bits.
 const TOLERATED_ROUNDING: f64 = 1.0 / (1 << 16) as f64;
+
+/// The same for a single point, which has no size, as a share of its distance from the origin.
+const TOLERATED_FOR_ONE_POINT: f64 = 1.0 / 16.0;
 
 /// What a file holds, once transformed.
 #[derive(Clone, Debug, PartialEq)]
@@ -81,7 +84,7 @@ impl Report {
     }
 
     pub(super) fn finish(&mut self, totals: Totals, options: &Options) {
-        let Totals { points, normals, faces, bounds, behind, rounding } = totals;
+        let Totals { points, normals, faces, bounds, behind, rounding, .. } = totals;
         (self.vertices, self.normals, self.faces, self.bounds) = (points, normals, faces, bounds);
         if self.attributes.is_empty() {
             let present = [(points, ["x", "y", "z"]), (normals, ["nx", "ny", "nz"])];
@@ -90,9 +93,18 @@ impl Report {
             self.attributes.extend(names.map(String::from));
         }
 
+        self.warnings.extend(totals.warnings.into_iter().map(|(mut warning, count)| {
+            if count > 1 {
+                warning.message += &format!(" ({count} records, of which this is the first)");
+            }
+            warning
+        }));
         self.warnings.extend(self.lost_precision(rounding));
-        if totals == Totals::default() && matches!(self.format, Format::Obj | Format::Xyz) {
-            self.warnings.push(WarningKind::Empty.says("there are no vertices in it"));
+        let points = points + totals.other_points;
+        if points == 0 {
+            let has_rest = normals + faces + totals.other_geometry > 0;
+            let kind = if has_rest { WarningKind::NoVertices } else { WarningKind::Empty };
+            self.warnings.push(kind.says("there are no vertices in it"));
         }
         if behind > 0 {
             self.warnings.push(WarningKind::BehindTheEye.says(format!(
@@ -109,26 +121,35 @@ impl Report {
         matches!(self.encoding, Encoding::LittleEndian | Encoding::BigEndian)
     }
 
-    fn lost_precision(&self, rounding: f64) -> Option<Warning> {
+    fn lost_precision(&self, Rounding { to_float, to_integer }: Rounding) -> Option<Warning> {
         let Bounds { min, max } = self.bounds?;
         let size = (0..3).map(|axis| max[axis] - min[axis]).fold(0.0, f64::max);
-        if size == 0.0 || rounding <= size * TOLERATED_ROUNDING {
+        let distance = max.into_iter().map(f64::abs).fold(0.0, f64::max);
+        let (size, tolerated) = if size > 0.0 {
+            (size, size * TOLERATED_ROUNDING)
+        } else {
+            (distance, distance * TOLERATED_FOR_ONE_POINT)
+        };
+        let rounding = to_float.max(to_integer);
+        if rounding <= tolerated {
             return None;
         }
-        let what = if self.is_binary() {
+        let what = if to_integer > to_float {
+            "precision was lost: storing as integers moved"
+        } else if self.is_binary() {
             "precision was lost: storing as float moved"
         } else {
             "the header says float, so readers will lose precision and move"
         };
-        let remedy = if self.format == Format::Ply {
-            "pass --double, or keep"
-        } else {
-            "binary STL has only float, so keep"
+        let remedy = match self.format {
+            _ if to_integer > to_float => "pass --double",
+            Format::Ply => "pass --double, or keep the model near the origin",
+            _ => "binary STL has only float, so keep the model near the origin",
         };
         let [error, size] =
             [rounding, size].map(|length| format!("{length:.2e}").parse().unwrap_or(length));
         Some(WarningKind::PrecisionLost.says(format!(
-            "{what} coordinates by up to {error}, in a model of size {size}; {remedy} the model near the origin"
+            "{what} coordinates by up to {error}, in a model of size {size}; {remedy}"
         )))
     }
 }

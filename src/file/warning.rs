@@ -24,7 +24,7 @@ pub enum WarningKind {
     Unmoved,
     /// The file has more than one reading, and one was taken.
     Guessed,
-    /// Coordinates were rounded by much, for the model's size.
+    /// Coordinates were rounded by much, for the model's size, or a matrix was printed so.
     PrecisionLost,
     /// A projection met points with w ≤ 0.
     BehindTheEye,
@@ -32,6 +32,8 @@ pub enum WarningKind {
     Empty,
     /// The file has faces or normals, but no vertices.
     NoVertices,
+    /// A replaced file could not keep its owner, its group or an extended attribute.
+    MetadataLost,
     /// An option, or a number beside a matrix, has no effect.
     Unused,
 }

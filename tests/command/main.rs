@@ -1,15 +1,23 @@
 //! The `affinery` command as users run it, on files made here.
 
 mod bench;
+mod columns;
 mod info;
 mod matrices;
+mod matrix_files;
 mod obj;
 #[cfg(unix)]
 mod output;
 mod ply_binary;
+mod ply_lists;
 mod ply_text;
+mod rows;
+#[cfg(target_os = "linux")]
+mod safety;
 mod stl;
+mod stl_exporters;
 mod support;
 mod text;
 mod usage;
+mod vectors;
 mod xyz;

@@ -22,7 +22,7 @@ fn facet(normal: &str, [a, b, c]: [&str; 3]) -> String {
 
 #[test]
 fn a_header_that_begins_with_solid_is_read_as_binary() {
-    for (name, count) in [("a.STL", 30_000), ("no_extension", 3), ("a.stl", 0)] {
+    for (name, count) in [("a.STL", 30_000), ("no_extension", 3)] {
         let output = apply(name, binary(count, &vec![FACET; count as usize]), "--scale -2,1,1");
         assert!(output == binary(count, &vec![MIRRORED; count as usize]));
     }

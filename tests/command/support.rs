@@ -54,7 +54,10 @@ pub fn apply_with_warnings(
     let folder = Folder::with(name, &contents);
     let run = folder.run(&format!("apply {name} out -q {flags}"));
     assert!(run.status.success(), "{}", string(&run.stderr));
-    if !["--columns", "--decimal-comma", "--format"].iter().any(|flag| flags.contains(flag)) {
+    if !["--columns", "--decimal-comma", "--format", "--points", "--header"]
+        .iter()
+        .any(|flag| flags.contains(flag))
+    {
         assert!(
             folder.run(&format!("apply {name} -")).stdout == contents.as_ref(),
             "no steps changed it"
@@ -74,6 +77,32 @@ pub fn apply(name: &str, contents: impl AsRef<[u8]>, flags: &str) -> Vec<u8> {
 pub fn assert_becomes(name: &str, contents: &str, flags: &str, expected: &str) {
     assert_eq!(string(&apply(name, contents, flags)), expected);
 }
+
+/// The file becomes `expected`, with a warning that has these words.
+#[track_caller]
+pub fn assert_warns(name: &str, contents: &str, flags: &str, expected: &str, words: &[&str]) {
+    let (output, warnings) = apply_with_warnings(name, contents, flags);
+    assert_eq!(string(&output), expected);
+    assert!(
+        words.iter().all(|word| warnings.contains(word)),
+        "{words:?} for {contents:?} are not all in: {warnings}"
+    );
+}
+
+/// An ASCII PLY, whose header lines are parted by semicolons. All but elements are properties.
+pub fn text_ply(header: &str, body: &str) -> String {
+    let line = |line: &str| match line.starts_with("element") {
+        true => format!("{line}\n"),
+        false => format!("property {line}\n"),
+    };
+    format!(
+        "ply\nformat ascii 1.0\n{}end_header\n{body}",
+        header.split("; ").map(line).collect::<String>()
+    )
+}
+
+/// Takes (1, 2, 3) to (11, 22, 33).
+pub const MOVE: &str = "--translate 10,20,30";
 
 #[track_caller]
 pub fn assert_fails(run: &Output, status: i32, words: &[&str]) {

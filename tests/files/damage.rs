@@ -34,10 +34,13 @@ fn damage(seeds: &[&[u8]], check: impl Fn(&[u8]) -> bool) {
 fn damaged_ply_is_refused_or_kept() {
     let header = "element vertex 2\nproperty short x\nproperty float y\nproperty float z\n\
                       element face 1\nproperty list uchar uchar vertex_indices\n\
-                      element tristrips 1\nproperty list uchar char vertex_indices\nend_header\n";
-    let text = format!("ply\nformat ascii 1.0\n{header}1 2 3\n4 5.5 6\n3 0 1 1\n4 0 1 0 1\n");
+                      element wedge 1\nproperty list uchar uchar uv_index\n\
+ element tristrips 1\nproperty list uchar char vertex_indices\nend_header\n";
+    let text =
+        format!("ply\nformat ascii 1.0\n{header}1 2 3\n4 5.5 6\n3 0 1 1\n3 5 6 7\n4 0 1 0 1\n");
     let head = format!("ply\nformat binary_big_endian 1.0\n{header}");
-    let binary = [head.as_bytes(), &[1; 20], &[3, 0, 1, 1], &[4, 0, 1, 0, 1]].concat();
+    let binary =
+        [head.as_bytes(), &[1; 20], &[3, 0, 1, 1], &[3, 5, 6, 7], &[4, 0, 1, 0, 1]].concat();
     damage(&[text.as_bytes(), &binary], |bytes| check_file(Format::Ply, bytes));
 }
 
@@ -59,7 +62,9 @@ fn damaged_stl_is_refused_or_kept() {
 
 #[test]
 fn damaged_xyz_is_refused_or_kept() {
-    let seeds: [&[u8]; 3] = [
+    let seeds: [&[u8]; 5] = [
+ b"#Label,X/Easting,Y/Northing,Z/Altitude,note\n\"#7\",1,2,3,\"a\n4,5,6,\"\"b\"\n9,,,,\n#8,1,2,3\nTotal,1,2,3,\"\n",
+ b"t\ttx\tty\ttz\tvx\tvy\tvz\n\t1\t2\t3\t4\t5\t6\n7\t1\t2\t3\t4\t5\t6\n",
         b"2\n1 2 3 9\n\n4 5 nan 9\n1\n7 8 9\n",
         b"Title\r\n//id;Z;Y;X;nx;ny;nz\r\n\"a;b\";1,5;2;3;0;1;0\r\n;;;\r\n",
         b"\xEF\xBB\xBFx,y,z\n\"1,5\",2,3\n# c\n1,2,3",
@@ -69,7 +74,11 @@ fn damaged_xyz_is_refused_or_kept() {
 
 #[test]
 fn a_damaged_matrix_is_refused_or_finite() {
-    let seeds: [&[u8]; 2] =
-        [b"M = [1 0 0 1e3; 0 1 0 2; 0 0 1 3] % c", b"1,5;0;0;0\n0;1;0;0\n0;0;1;0\n0;0;0;1\n"];
+    let seeds: [&[u8]; 4] = [
+        b"0 1 37\n1.0e+03 *\n1 0 0 0\n0 1 0 0\n0 0 1 0\n0 0 0 1\n",
+        "[1:2:3] é(((1,0,0),(0,1,0),(0,0,1),(1,2,3))).T".as_bytes(),
+        b"M = [1 0 0 1e3; 0 1 0 2; 0 0 1 3] % c",
+        b"1,5;0;0;0\n0;1;0;0\n0;0;1;0\n0;0;0;1\n",
+    ];
     damage(&seeds, check_matrix);
 }

@@ -1,4 +1,5 @@
 //! Files through the library's public API.
 
+mod api;
 mod damage;
 mod invariants;

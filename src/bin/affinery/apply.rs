@@ -3,7 +3,8 @@
 use std::path::PathBuf;
 use std::time::Instant;
 
-use affinery::{Backend, file};
+use affinery::Backend;
+use affinery::file::{self, Warning, WarningKind};
 
 use crate::console::{self, Failure};
 use crate::reading::Reading;
@@ -41,7 +42,10 @@ impl Apply {
         let report = file::transform(input, output, transform, &options)
             .map_err(|error| streams::failure(error, &self.input, &self.output))?;
 
-        for warning in report.warnings {
+        // A file of faces or normals alone has come out right, and a quiet run of it stays silent.
+        let is_told =
+            |warning: &&Warning| !self.reading.quiet || warning.kind != WarningKind::NoVertices;
+        for warning in report.warnings.iter().filter(is_told) {
             console::warn(format_args!("{}: {warning}", streams::input_name(&self.input)));
         }
         if !self.reading.quiet {

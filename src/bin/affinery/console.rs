@@ -41,7 +41,16 @@ pub fn print(text: impl Display) -> Result<(), Failure> {
 
 /// A line on standard error. If that is closed, there is nobody to tell.
 pub fn remark(text: impl Display) {
-    let _ = writeln!(io::stderr(), "{text}");
+    let _ = writeln!(io::stderr(), "{}", escaped(&text.to_string()));
+}
+
+/// The text with nothing in it that a terminal would obey. Names come from files and from arguments.
+pub fn escaped(text: &str) -> String {
+    let is_order =
+        |c: char| c.is_control() || matches!(c, '\u{202A}'..='\u{202E}' | '\u{2066}'..='\u{2069}');
+    text.chars()
+        .map(|c| if is_order(c) { c.escape_default().collect() } else { c.to_string() })
+        .collect()
 }
 
 pub fn warn(text: impl Display) {

@@ -12,9 +12,11 @@ mod signals;
 mod steps;
 mod streams;
 
+use std::ffi::OsString;
 use std::process::ExitCode;
 
 use clap::Parser;
+use clap::error::{ContextKind, ContextValue};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -22,11 +24,12 @@ Examples:
   affinery apply part.stl left.stl --mirror x
   affinery apply survey.csv local.csv --matrix registration.txt --invert --decimals 3
   gunzip -c scan.xyz.gz | affinery apply - out.xyz --columns x,y,z,nx,ny,nz --rotate-z -30
+  affinery apply flow.ply out.ply --rotate-z 90 --directions vx,vy,vz
   affinery matrix --rotate-y 90 --translate 3,4,5
   affinery info scan.ply --json
   affinery bench --svg speed.svg
 
-Exit status: 0 for success, 1 for a bad file, 2 for bad usage.";
+Exit status: 0 for success, 1 for a bad INPUT or OUTPUT, 2 for bad usage, a bad matrix included.";
 
 /// Transforms meshes and point clouds: the geometry comes out right, and every other byte is kept
 #[derive(Parser)]
@@ -43,8 +46,26 @@ enum Command {
     Bench(bench::Bench),
 }
 
+/// As `Command::parse`, whose errors would repeat an argument's control characters as they are.
+fn parse() -> Command {
+    Command::try_parse().unwrap_or_else(|mut error| {
+        for kind in
+            [ContextKind::InvalidArg, ContextKind::InvalidValue, ContextKind::InvalidSubcommand]
+        {
+            if let Some(ContextValue::String(text)) = error.get(kind) {
+                error.insert(kind, ContextValue::String(console::escaped(text)));
+            }
+        }
+        let is_raw = |argument: OsString| argument.to_string_lossy().contains(char::is_control);
+        if std::env::args_os().any(is_raw) {
+            error.remove(ContextKind::Suggested);
+        }
+        error.exit()
+    })
+}
+
 fn main() -> ExitCode {
-    let outcome = match Command::parse() {
+    let outcome = match parse() {
         Command::Apply(apply) => apply.run(),
         Command::Matrix(matrix) => matrix.run(),
         Command::Info(info) => info.run(),

@@ -4,7 +4,7 @@ use affinery::Convention;
 use affinery::file::format_number;
 
 use crate::console::{self, Failure};
-use crate::steps::Steps;
+use crate::steps::{Steps, is_affine};
 
 /// Wide enough for a rotation that was saved with six decimals.
 const ORTHOGONAL_WITHIN: f64 = 1e-5;
@@ -30,7 +30,7 @@ impl Matrix {
             console::print(row.map(|entry| format!("{entry:>width$}")).join(" "))?;
         }
         let facts = [
-            ("affine", transform.is_affine()),
+            ("affine", is_affine(transform)),
             ("orthogonal", transform.is_orthogonal(ORTHOGONAL_WITHIN)),
             ("mirroring", transform.mirrors()),
         ];

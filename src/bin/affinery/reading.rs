@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use affinery::file::{Format, Input, Options};
 
-use crate::{console, streams};
+use crate::{console, signals, streams};
 
 #[derive(clap::Args)]
 pub struct Reading {
@@ -16,6 +16,21 @@ pub struct Reading {
     /// Name an XYZ file's columns in order, such as id,x,y,z,nx,ny,nz; other names are kept
     #[arg(long, value_name = "NAMES")]
     columns: Option<String>,
+    /// Three fields of a PLY or XYZ file that are a further point; may be repeated
+    #[arg(long, value_name = "X,Y,Z", value_parser = three_names)]
+    points: Vec<[String; 3]>,
+    /// The same for a direction, such as a velocity
+    #[arg(long, value_name = "X,Y,Z", value_parser = three_names)]
+    directions: Vec<[String; 3]>,
+    /// The same for a normal
+    #[arg(long, value_name = "X,Y,Z", value_parser = three_names)]
+    normals: Vec<[String; 3]>,
+    /// An XYZ file's first row is a header, although it is numbers such as 0,1,2
+    #[arg(long)]
+    header: bool,
+    /// Such a row is a point
+    #[arg(long, conflicts_with = "header")]
+    no_header: bool,
     /// An XYZ file's numbers have decimal commas, where its first rows leave that open
     #[arg(long)]
     decimal_comma: bool,
@@ -32,12 +47,22 @@ fn names(list: &str) -> Vec<String> {
     }
 }
 
+fn three_names(list: &str) -> Result<[String; 3], String> {
+    let wrong =
+        |names: Vec<_>| format!("it takes 3 names with commas between, not {}", names.len());
+    names(list).try_into().map_err(wrong)
+}
+
 impl Reading {
     pub fn options(&self) -> Options {
         let mut options = Options::default();
         options.format = self.format;
         options.columns = self.columns.as_deref().map(names);
         options.decimal_comma = self.decimal_comma;
+        options.header = (self.header || self.no_header).then_some(self.header);
+        options.points.clone_from(&self.points);
+        options.directions.clone_from(&self.directions);
+        options.normals.clone_from(&self.normals);
         options
     }
 
@@ -45,6 +70,7 @@ impl Reading {
     pub fn watched(&self, path: &Path) -> Input<'static> {
         let (started, quiet, mut bar) = (std::time::Instant::now(), self.quiet, None);
         streams::input(path).on_progress(move |progress| {
+            signals::poll();
             if !quiet && started.elapsed() > Duration::from_millis(300) {
                 let bar = bar.get_or_insert_with(|| {
                     let template = match progress.total {

@@ -3,20 +3,27 @@
 use std::fs::File;
 use std::path::Path;
 
-use affinery::file::{self, read_matrix};
+use affinery::file::{self, MatrixText, read_matrix};
 use affinery::{Angle, Convention, Transform};
 use clap::{Arg, ArgAction, ArgMatches, Command};
 
-use crate::console::Failure;
+use crate::console::{self, Failure};
 
 const ALLOW_PROJECTION: &str = "allow-projection";
+const AFFINE_WITHIN: &str = "affine-within";
 const INVERT: &str = "invert";
 const HEADING: &str = "Steps, applied in the order typed";
 
-#[derive(Clone, Copy)]
+/// The noise in a matrix's last row that is dropped: far above what a fit or an inverse in `f64`
+/// leaves, and far below the entries of a camera.
+const NOISE: f64 = 1e-9;
+/// The same where a projection is allowed, and so may be meant.
+const NOISE_IF_PROJECTING: f64 = 1e-15;
+
+#[derive(Clone)]
 enum Step {
     By(Transform),
-    Matrix(Transform, Convention),
+    Matrix(MatrixText, Convention),
     Invert,
 }
 
@@ -101,7 +108,7 @@ fn matrix(text: &str, convention: Convention) -> Result<Step, String> {
         File::open(text).map_err(file::Error::Read).and_then(|file| read_matrix(file, convention))
     };
     match read {
-        Ok(matrix) => Ok(Step::Matrix(matrix.transform, convention)),
+        Ok(matrix) => Ok(Step::Matrix(matrix, convention)),
         Err(file::Error::Read(error)) => {
             Err(format!("it is neither 12 or 16 numbers nor a file to read: {error}"))
         }
@@ -112,13 +119,34 @@ fn matrix(text: &str, convention: Convention) -> Result<Step, String> {
 pub struct Steps {
     steps: Vec<Step>,
     allow_projection: bool,
+    noise: f64,
 }
 
 impl Steps {
+    /// A matrix without the rounding noise in its last row. One that has none is taken as it is.
+    fn denoised(&self, matrix: Transform) -> Transform {
+        let mut rows = matrix.to_rows(Convention::ColumnVector);
+        let w = if (rows[3][3] - 1.0).abs() <= self.noise { 1.0 } else { rows[3][3] };
+        if rows[3] == [0.0, 0.0, 0.0, w] || matrix.affine_part(self.noise).is_err() {
+            return matrix;
+        }
+        rows[3] = [0.0, 0.0, 0.0, w];
+        Transform::from_rows(rows, Convention::ColumnVector)
+    }
+
+    /// All steps as one, after any warnings about their matrices.
     pub fn compose(&self) -> Result<Transform, Failure> {
         let transform =
-            self.steps.iter().try_fold(Transform::IDENTITY, |so_far, step| match *step {
-                Step::By(next) | Step::Matrix(next, _) => Ok(so_far.then(next)),
+            self.steps.iter().try_fold(Transform::IDENTITY, |so_far, step| match step {
+                Step::By(next) => Ok(so_far.then(*next)),
+                Step::Matrix(matrix, convention) => {
+                    let flag = flag(*convention);
+                    matrix
+                        .warnings
+                        .iter()
+                        .for_each(|warning| console::warn(format_args!("{flag}: {warning}")));
+                    Ok(so_far.then(self.denoised(matrix.transform)))
+                }
                 Step::Invert => {
                     so_far.inverse().map_err(|error| Failure::Usage(format!("--invert: {error}")))
                 }
@@ -132,28 +160,50 @@ impl Steps {
 
     /// Why the composed `transform` may not be applied, if it may not.
     pub fn objection(&self, transform: Transform) -> Option<String> {
-        if transform.is_affine() || self.allow_projection {
+        if is_affine(transform) || self.allow_projection {
             return None;
         }
-        let transposed = self.steps.iter().find_map(|step| match *step {
-            Step::Matrix(matrix, convention) if !matrix.is_affine() => {
-                let (other, flag) = match convention {
-                    Convention::ColumnVector => (Convention::RowVector, "--row-vector-matrix"),
-                    Convention::RowVector => (Convention::ColumnVector, "--matrix"),
-                };
-                let is_noise = matrix.to_rows(Convention::ColumnVector)[3][..3]
-                    .iter()
-                    .all(|entry| entry.abs() < 1e-9);
-                (!is_noise && Transform::from_rows(matrix.to_rows(convention), other).is_affine())
-                    .then_some(flag)
+        let hint = self.steps.iter().find_map(|step| match step {
+            Step::Matrix(matrix, convention) if !is_affine(self.denoised(matrix.transform)) => {
+                self.hint(matrix.transform, *convention)
             }
             _ => None,
         });
-        let hint = transposed.map(|flag| format!(". It looks transposed: did you mean {flag}?"));
         Some(format!(
             "the matrix is not affine; to divide by w, pass --{ALLOW_PROJECTION}{}",
             hint.unwrap_or_default()
         ))
+    }
+
+    /// What else a matrix that is not affine may have been meant to be.
+    fn hint(&self, matrix: Transform, convention: Convention) -> Option<String> {
+        let other = match convention {
+            Convention::ColumnVector => Convention::RowVector,
+            Convention::RowVector => Convention::ColumnVector,
+        };
+        let enough = (2..=16)
+            .rev()
+            .map(|digits| format!("1e-{digits}"))
+            .find(|bound| bound.parse().is_ok_and(|bound| matrix.affine_part(bound).is_ok()));
+        let noise = enough.map(|bound| {
+            format!(". If its last row is rounding noise, pass --{AFFINE_WITHIN} {bound}")
+        });
+        let transposed =
+            is_affine(self.denoised(Transform::from_rows(matrix.to_rows(convention), other)))
+                .then(|| format!(". It looks transposed: did you mean {}?", flag(other)));
+        [noise, transposed].into_iter().flatten().reduce(|noise, transposed| noise + &transposed)
+    }
+}
+
+/// Whether w is the same for all points.
+pub fn is_affine(transform: Transform) -> bool {
+    transform.affine_part(0.0).is_ok()
+}
+
+fn flag(convention: Convention) -> &'static str {
+    match convention {
+        Convention::ColumnVector => "--matrix",
+        Convention::RowVector => "--row-vector-matrix",
     }
 }
 
@@ -169,10 +219,21 @@ impl clap::Args for Steps {
         let invert = step(INVERT, "Invert all steps so far").num_args(0).default_missing_value("");
         let allow =
             step(ALLOW_PROJECTION, "Accept a matrix that is not affine").action(ArgAction::SetTrue);
+        let within = step(
+            AFFINE_WITHIN,
+            "Drop entries up to NOISE from a matrix's last row [default: 1e-9]",
+        )
+        .action(ArgAction::Set)
+        .value_name("NOISE")
+        .value_parser(|text: &str| match numbers(text)? {
+            [noise @ 0.0..1.0] => Ok(noise),
+            _ => Err("it must be from 0 to below 1".to_owned()),
+        });
         command
             .args(with_values)
             .arg(invert.value_parser(|_: &str| Ok::<_, String>(Step::Invert)))
             .arg(allow)
+            .arg(within)
     }
 
     fn augment_args_for_update(command: Command) -> Command {
@@ -188,9 +249,12 @@ impl clap::FromArgMatches for Steps {
         });
         let mut placed: Vec<_> = uses.flatten().collect();
         placed.sort_by_key(|(place, _)| *place);
+        let allow_projection = matches.get_flag(ALLOW_PROJECTION);
+        let noise = if allow_projection { NOISE_IF_PROJECTING } else { NOISE };
         Ok(Self {
-            steps: placed.into_iter().map(|(_, step)| *step).collect(),
-            allow_projection: matches.get_flag(ALLOW_PROJECTION),
+            steps: placed.into_iter().map(|(_, step)| step.clone()).collect(),
+            allow_projection,
+            noise: matches.get_one(AFFINE_WITHIN).copied().unwrap_or(noise),
         })
     }
 

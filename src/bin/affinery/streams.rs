@@ -1,5 +1,6 @@
 //! The files that arguments name, where `-` is a standard stream.
 
+use std::fs::File;
 use std::io;
 use std::path::Path;
 
@@ -16,13 +17,28 @@ pub fn input_name(path: &Path) -> String {
     if is_standard(path) { "standard input".into() } else { path.display().to_string() }
 }
 
+/// As files, the library can see whether the two streams are one.
+#[cfg(unix)]
+fn as_file(stream: impl std::os::fd::AsFd) -> Option<File> {
+    stream.as_fd().try_clone_to_owned().ok().map(File::from)
+}
+
+#[cfg(not(unix))]
+fn as_file<T>(_: T) -> Option<File> {
+    None
+}
+
 pub fn input(path: &Path) -> Input<'static> {
-    if is_standard(path) { Input::reader(io::stdin()) } else { Input::path(path) }
+    if is_standard(path) {
+        as_file(io::stdin()).map_or_else(|| Input::reader(io::stdin()), Input::from)
+    } else {
+        Input::path(path)
+    }
 }
 
 pub fn output(path: &Path) -> Output<'static> {
     if is_standard(path) {
-        return Output::writer(io::stdout());
+        return as_file(io::stdout()).map_or_else(|| Output::writer(io::stdout()), Output::from);
     }
     signals::clean_up_on_signals();
     Output::path(path)

@@ -89,7 +89,7 @@ impl Format {
         } else if !text {
             // In a pipe, only the end can show whether the count fits.
             len.is_none().then_some(Self::Stl)
-        } else if is_one_of(first, &["solid"]) {
+        } else if is_one_of(first, &["solid"]) || stl::text::has_facets(head) {
             Some(Self::Stl)
         } else if [first]
             .into_iter()

@@ -1,35 +1,52 @@
 //! What a format finds in a block: the numbers, and how to put them back.
 
 use super::scalar::{Endian, Scalar};
+use crate::file::Warning;
 use crate::file::text::Span;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Attribute {
+    /// A vertex.
     Point,
+    /// A further point, which counts for no vertex and is outside the bounds.
+    OtherPoint,
+    Direction,
     Normal,
+    /// A normal of whole numbers, whose length is its unit and must be kept.
+    WholeNormal,
+}
+
+impl Attribute {
+    pub const ALL: [Self; 5] =
+        [Self::Point, Self::OtherPoint, Self::Direction, Self::Normal, Self::WholeNormal];
+
+    pub fn is_point(self) -> bool {
+        matches!(self, Self::Point | Self::OtherPoint)
+    }
 }
 
 /// The vectors of each attribute, in the order found.
 #[derive(Default)]
-pub struct Vectors {
-    pub points: Vec<[f64; 3]>,
-    pub normals: Vec<[f64; 3]>,
-}
+pub struct Vectors([Vec<[f64; 3]>; Attribute::ALL.len()]);
 
 impl Vectors {
+    #[inline]
     pub fn of(&self, attribute: Attribute) -> &[[f64; 3]] {
-        match attribute {
-            Attribute::Point => &self.points,
-            Attribute::Normal => &self.normals,
-        }
+        &self.0[attribute as usize]
     }
 
-    fn of_mut(&mut self, attribute: Attribute) -> &mut Vec<[f64; 3]> {
-        match attribute {
-            Attribute::Point => &mut self.points,
-            Attribute::Normal => &mut self.normals,
-        }
+    #[inline]
+    pub fn of_mut(&mut self, attribute: Attribute) -> &mut Vec<[f64; 3]> {
+        &mut self.0[attribute as usize]
     }
+}
+
+/// A warning that records gave rise to.
+pub struct Remark {
+    pub warning: Warning,
+    /// Of the first in its block.
+    pub offset: usize,
+    pub count: u64,
 }
 
 /// A number as it was read.
@@ -91,8 +108,9 @@ impl Table {
 pub struct Found {
     pub vectors: Vectors,
     pub faces: u64,
-    /// Whether normals are whole numbers, whose length is their unit and must be kept.
-    pub whole_normals: bool,
+    /// Records of triangle strips.
+    pub strips: u64,
+    pub remarks: Vec<Remark>,
     /// Each with the index of its first vector. They are stored before the edits are made.
     pub tables: Vec<(Table, usize)>,
     pub edits: Vec<Edit>,
@@ -101,12 +119,21 @@ pub struct Found {
 
 impl Found {
     pub fn clear(&mut self) {
-        self.vectors.points.clear();
-        self.vectors.normals.clear();
+        self.vectors.0.iter_mut().for_each(Vec::clear);
+        self.remarks.clear();
         self.tables.clear();
         self.edits.clear();
         self.literals.clear();
-        (self.faces, self.whole_normals) = (0, false);
+        (self.faces, self.strips) = (0, 0);
+    }
+
+    /// Gives `warning` for `count` records from `offset` on. A file gets each warning once.
+    #[cold]
+    pub fn warn(&mut self, warning: &Warning, offset: usize, count: u64) {
+        match self.remarks.iter_mut().find(|remark| remark.warning == *warning) {
+            Some(remark) => remark.count += count,
+            None => self.remarks.push(Remark { warning: warning.clone(), offset, count }),
+        }
     }
 
     /// A vector that goes back where it was.

@@ -1,21 +1,26 @@
 //! File formats. Each cuts a stream into blocks and finds the numbers in them; none knows geometry.
 
+mod assign;
 mod detect;
 mod found;
+mod names;
 mod obj;
 mod ply;
 mod scalar;
 mod stl;
+mod trailer;
 mod xyz;
 
 pub use detect::{Extension, Format};
 
-pub use found::{Attribute, Content, Found, Table, Vectors};
+pub use found::{Attribute, Content, Found, Remark, Table, Vectors};
 pub use scalar::{Endian, Scalar};
+pub use stl::text::has_facets as is_text_stl;
 
 use std::sync::Arc;
 
 use crate::file::fault::Fault;
+use crate::file::text::is_blank;
 use crate::file::text::number::Mark;
 use crate::file::{Options, Warning};
 
@@ -30,6 +35,10 @@ pub struct Request<'a> {
     pub turn_faces: bool,
     /// The transform is more than a translation.
     pub reshapes: bool,
+    /// It is not the identity.
+    pub moves: bool,
+    /// It is more than a translation and a growing or shrinking.
+    pub turns: bool,
     pub options: &'a Options,
 }
 
@@ -88,7 +97,14 @@ pub trait Scanner: Send {
 
 /// The part of a format that works on any block, on any thread.
 pub trait Grammar: Send + Sync {
-    fn find(&self, bytes: &[u8], found: &mut Found) -> Result<(), Fault>;
+    /// It may turn faces over where they lie, before it finds the rest.
+    fn find(&self, bytes: &mut [u8], found: &mut Found) -> Result<(), Fault>;
+
+    /// The most items of the block that get an edit or a span. In text, each word may.
+    fn most_items(&self, bytes: &[u8]) -> usize {
+        let parts = |byte: &u8| is_blank(*byte) || b",;".contains(byte);
+        bytes.split(parts).filter(|word| !word.is_empty()).count()
+    }
 }
 
 pub type SharedGrammar = Arc<dyn Grammar>;
@@ -97,7 +113,7 @@ pub type SharedGrammar = Arc<dyn Grammar>;
 struct Verbatim;
 
 impl Grammar for Verbatim {
-    fn find(&self, _: &[u8], _: &mut Found) -> Result<(), Fault> {
+    fn find(&self, _: &mut [u8], _: &mut Found) -> Result<(), Fault> {
         Ok(())
     }
 }
@@ -146,20 +162,5 @@ impl Format {
             Self::Obj => Ok(obj::open(request)),
             Self::Xyz => xyz::open(head, request),
         }
-    }
-}
-
-/// What follows a binary file's last record is kept, unless it shows the count to be wrong.
-fn cut_trailer(window: Window, more_records: bool) -> Result<Cut, Fault> {
-    let line_end = window.bytes.len() <= 2 && window.bytes.iter().all(u8::is_ascii_whitespace);
-    if !window.last && window.bytes.len() < HEADER_LIMIT {
-        Ok(Cut::Widen)
-    } else if !window.last || more_records && !line_end {
-        Err(Fault::at(
-            0,
-            "data goes on after the last record, so a count in the header is too small",
-        ))
-    } else {
-        Ok(Cut::at(window.bytes.len(), window, &Arc::new(Verbatim)))
     }
 }

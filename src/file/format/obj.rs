@@ -62,7 +62,7 @@ struct Statements {
 }
 
 impl Grammar for Statements {
-    fn find(&self, bytes: &[u8], found: &mut Found) -> Result<(), Fault> {
+    fn find(&self, bytes: &mut [u8], found: &mut Found) -> Result<(), Fault> {
         let (mut lines, mut parts) = (lines::all(bytes).peekable(), Vec::new());
         while let Some(line) = lines.next() {
             let (text, mut continued) = content(bytes, line);

@@ -1,16 +1,17 @@
 //! Where a file goes.
 
+mod inheritance;
 mod replacement;
 
 pub use replacement::abandon_outputs;
 
-use std::fs::File;
+use std::fs::{File, Metadata};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use super::Error;
 use super::format::Extension;
-use replacement::Replacement;
+use super::{Error, Warning};
+use replacement::{Replacement, end_of_links};
 
 /// A file to write: a path, an open [`File`] or any writer.
 #[must_use]
@@ -47,33 +48,71 @@ impl<'a> Output<'a> {
     pub fn write_with(
         self,
         write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
-    ) -> Result<(), Error> {
-        self.fill(None, |writer| write(writer).map_err(Error::Write))
+    ) -> Result<Vec<Warning>, Error> {
+        self.fill(None, |writer| write(writer).map_err(Error::Write)).map(|((), warnings)| warnings)
     }
 
     pub(super) fn extension(&self) -> Extension {
         if let Target::Path(path) = &self.0 { Extension::of(path) } else { Extension::Unknown }
     }
 
+    pub(super) fn replaces_a_file(&self) -> bool {
+        matches!(&self.0, Target::Path(path) if path.is_file() && end_of_links(path).is_some())
+    }
+
+    /// Writes it, given the metadata of the `input` if that is a file. The warnings tell what a
+    /// replaced file has lost.
     pub(super) fn fill<T>(
         self,
-        source: Option<&Path>,
+        input: Option<&Metadata>,
         write: impl FnOnce(&mut (dyn Write + Send)) -> Result<T, Error>,
-    ) -> Result<T, Error> {
+    ) -> Result<(T, Vec<Warning>), Error> {
         let mut writer = match self.0 {
             Target::Path(path) => match Replacement::begin(&path)? {
                 Some(mut replacement) => {
                     let value = write(&mut replacement.file)?;
-                    return replacement.finish(source).map(|()| value);
+                    return replacement.finish(input).map(|warnings| (value, warnings));
                 }
-                None => Box::new(File::options().append(true).open(path).map_err(Error::Write)?),
+                None => apart_from(
+                    input,
+                    File::options().append(true).open(path).map_err(Error::Write)?,
+                )?,
             },
-            Target::File(file) => Box::new(file),
+            Target::File(file) => apart_from(input, file)?,
             Target::Writer(writer) => writer,
         };
         let value = write(&mut writer)?;
-        writer.flush().map(|()| value).map_err(Error::Write)
+        writer.flush().map(|()| (value, Vec::new())).map_err(Error::Write)
     }
+}
+
+/// What is written to the file that is being read would be read again, without end.
+fn apart_from<'a>(
+    input: Option<&Metadata>,
+    file: File,
+) -> Result<Box<dyn Write + Send + 'a>, Error> {
+    if input
+        .zip(file.metadata().ok())
+        .is_some_and(|(input, output)| is_same_file(input, &output) == Some(true))
+    {
+        let message = "it is open on the input itself; to transform a file in place, give its path as the output";
+        return Err(Error::Write(io::Error::new(io::ErrorKind::InvalidInput, message)));
+    }
+    Ok(Box::new(file))
+}
+
+/// Whether two regular files are one, where the system tells.
+fn is_same_file(a: &Metadata, b: &Metadata) -> Option<bool> {
+    if !a.is_file() || !b.is_file() {
+        return Some(false);
+    }
+    #[cfg(unix)]
+    {
+        use std::os::unix::fs::MetadataExt;
+        Some((a.dev(), a.ino()) == (b.dev(), b.ino()))
+    }
+    #[cfg(not(unix))]
+    (a.len() != b.len()).then_some(false)
 }
 
 impl<P: AsRef<Path> + ?Sized> From<&P> for Output<'_> {

@@ -7,7 +7,9 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use tempfile::TempPath;
 
-use crate::file::Error;
+use super::inheritance::inherit;
+use super::is_same_file;
+use crate::file::{Error, Warning};
 
 /// The temporary files, which go when they are dropped. None after [`abandon_outputs`].
 static UNFINISHED: Mutex<Option<Vec<TempPath>>> = Mutex::new(Some(Vec::new()));
@@ -31,6 +33,7 @@ pub struct Replacement {
     pub file: File,
     temporary: PathBuf,
     target: PathBuf,
+    warnings: Vec<Warning>,
 }
 
 impl Replacement {
@@ -42,9 +45,20 @@ impl Replacement {
         };
         let target = end_of_links(path).filter(|_| existing.as_ref().is_none_or(Metadata::is_file));
         let Some(target) = target else { return Ok(None) };
-        let replacement = Self::beside(target)?;
+        // Renaming asks only the directory, so ask the file too.
+        if existing.is_some()
+            && let Err(error) = File::options().write(true).open(&target)
+            && error.kind() == io::ErrorKind::PermissionDenied
+        {
+            return Err(Error::Write(io::Error::new(
+                error.kind(),
+                format!("{error}; make it writable, or choose another name"),
+            )));
+        }
+        let mut replacement = Self::beside(target)?;
         if let Some(existing) = existing {
-            inherit(&replacement.file, &existing).map_err(Error::Write)?;
+            replacement.warnings =
+                inherit(&replacement.file, &replacement.target, &existing).map_err(Error::Write)?;
         }
         Ok(Some(replacement))
     }
@@ -60,19 +74,20 @@ impl Replacement {
         let (file, path) = made.map_err(Error::Write)?.into_parts();
         let temporary = path.to_path_buf();
         files.push(path);
-        Ok(Self { file, temporary, target })
+        Ok(Self { file, temporary, target, warnings: Vec::new() })
     }
 
-    /// Puts the file in its place. If that is the place of `source`, the only other copy of the
-    /// data, it first waits until the disk has it.
-    pub fn finish(self, source: Option<&Path>) -> Result<(), Error> {
-        let real = |path: &Path| fs::canonicalize(path).ok();
-        if source.and_then(real).is_some_and(|source| Some(source) == real(&self.target)) {
+    /// Puts the file in its place. If that may be the place of the `input`, the only other copy of
+    /// the data, it first waits until the disk has it.
+    pub fn finish(mut self, input: Option<&Metadata>) -> Result<Vec<Warning>, Error> {
+        let replaced = input.zip(fs::metadata(&self.target).ok());
+        if replaced.is_some_and(|(input, target)| is_same_file(input, &target) != Some(false)) {
             self.file.sync_all().map_err(Error::Write)?;
         }
         let mut files = unfinished();
         let temporary = self.take_from(&mut files).ok_or(Error::Stopped)?;
-        temporary.persist(&self.target).map_err(|failure| Error::Write(failure.error))
+        temporary.persist(&self.target).map_err(|failure| Error::Write(failure.error))?;
+        Ok(std::mem::take(&mut self.warnings))
     }
 
     fn take_from(&self, files: &mut Option<Vec<TempPath>>) -> Option<TempPath> {
@@ -93,7 +108,7 @@ fn directory_of(path: &Path) -> &Path {
 
 /// The file that `path` leads to, which need not exist. None for an open descriptor such as
 /// `/dev/stdout`, whose file belongs to whoever opened it.
-fn end_of_links(path: &Path) -> Option<PathBuf> {
+pub fn end_of_links(path: &Path) -> Option<PathBuf> {
     const MOST_LINKS: usize = 64;
     let mut path = path.to_owned();
     for _ in 0..MOST_LINKS {
@@ -109,15 +124,4 @@ fn end_of_links(path: &Path) -> Option<PathBuf> {
         }
     }
     Some(path)
-}
-
-fn inherit(file: &File, existing: &Metadata) -> io::Result<()> {
-    #[cfg(unix)]
-    {
-        use std::os::unix::fs::{MetadataExt, fchown};
-        // Only a privileged user may give a file away; others keep what they may.
-        let _ = fchown(file, Some(existing.uid()), Some(existing.gid()))
-            .or_else(|_| fchown(file, None, Some(existing.gid())));
-    }
-    file.set_permissions(existing.permissions())
 }

@@ -3,14 +3,19 @@
 mod lookahead;
 mod motion;
 mod put_back;
+mod reading;
+mod totals;
 mod whole_vectors;
 mod workers;
 
-pub use motion::{Motion, Totals};
+pub use motion::Motion;
+pub use totals::{Rounding, Totals};
 
 use std::io::{Read, Write};
 
-use crate::file::format::{Format, HEADER_LIMIT, Medium, Opened, Outline, Request, Scanner};
+use crate::file::format::{
+    Format, HEADER_LIMIT, Medium, Opened, Outline, Request, Scanner, is_text_stl,
+};
 use crate::file::input::Watcher;
 use crate::file::text::encoding::{Encoding, is_text};
 use crate::file::{Error, Options, Place};
@@ -19,6 +24,8 @@ use lookahead::Lookahead;
 /// A file whose format and encoding are known, and whose header is not yet read.
 pub struct Recognised<'a> {
     pub format: Format,
+    /// It holds nothing but blanks.
+    pub is_empty: bool,
     input: Lookahead<'a>,
     encoding: Encoding,
     binary: bool,
@@ -45,19 +52,21 @@ impl<'a> Recognised<'a> {
         let len = if head.last { Some(head.bytes.len() as u64) } else { len };
         let encoding = Encoding::of(head.bytes);
         let preview = encoding.preview(head.bytes);
-        let text = is_text(&preview);
+        let text_stl = is_text_stl(&preview);
+        let text = text_stl || is_text(&preview);
         let format = format
             .or_else(|| Format::of_content(if text { &preview } else { head.bytes }, text, len));
         let format = format.ok_or_else(|| {
             Error::content("this is no PLY, OBJ, STL or XYZ file; if it is, name it with --format")
         })?;
-        let binary = !text || format.is_binary_by_length(head.bytes, len);
+        let binary = !text || !text_stl && format.is_binary_by_length(head.bytes, len);
         let encoding = if binary && (format == Format::Stl || encoding.is_utf16()) {
             Encoding::BYTES
         } else {
             encoding
         };
-        Ok(Self { format, input: input.decoded(encoding), encoding, binary })
+        let is_empty = head.last && preview.iter().all(u8::is_ascii_whitespace);
+        Ok(Self { format, is_empty, input: input.decoded(encoding), encoding, binary })
     }
 
     pub fn open(mut self, request: &Request) -> Result<Document<'a>, Error> {

@@ -1,13 +1,11 @@
 //! The geometry: what becomes of the vectors of a block.
 
-use std::array::from_fn;
-
-use crate::meaning::Normals;
-use crate::{Batch, Bounds, Threads, Transform};
-
+use super::Totals;
 use crate::file::Options;
 use crate::file::fault::Fault;
 use crate::file::format::{Attribute, Found, Request, Vectors};
+use crate::meaning::Normals;
+use crate::{Batch, Threads, Transform};
 
 const SAME_LENGTH: &str = "both sides have one length";
 
@@ -15,46 +13,28 @@ pub struct Motion {
     transform: Transform,
     /// None for a projection.
     normals: Option<Batch<Normals>>,
+    /// It is more than a translation.
     reshapes: bool,
-}
-
-/// What a run of blocks held, once moved.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Totals {
-    pub points: u64,
-    pub normals: u64,
-    pub faces: u64,
-    pub bounds: Option<Bounds<f64>>,
-    /// Points with w ≤ 0.
-    pub behind: u64,
-    /// The most that a coordinate changed by when it was rounded to `float`.
-    pub rounding: f64,
-}
-
-impl Totals {
-    pub fn add(&mut self, other: Self) {
-        self.points += other.points;
-        self.normals += other.normals;
-        self.faces += other.faces;
-        self.behind += other.behind;
-        self.rounding = self.rounding.max(other.rounding);
-        self.bounds = [self.bounds, other.bounds].into_iter().flatten().reduce(|a, b| Bounds {
-            min: from_fn(|axis| a.min[axis].min(b.min[axis])),
-            max: from_fn(|axis| a.max[axis].max(b.max[axis])),
-        });
-    }
+    turns: bool,
 }
 
 impl Motion {
     pub fn new(transform: Transform) -> Self {
-        let [.., x, y, z, _] = transform.to_cols_array();
-        let normals = transform.normals().ok().map(|batch| batch.threads(Threads::Single));
-        Self { transform, normals, reshapes: transform != Transform::translation([x, y, z]) }
+        let [scale, .., x, y, z, w] = transform.to_cols_array();
+        let scaled = |scale| [scale, 0., 0., 0., 0., scale, 0., 0., 0., 0., scale, 0., x, y, z, w];
+        Self {
+            transform,
+            normals: transform.normals().ok().map(|batch| batch.threads(Threads::Single)),
+            reshapes: w == 0.0 || transform.to_cols_array() != scaled(w),
+            turns: scale * w <= 0.0 || transform.to_cols_array() != scaled(scale),
+        }
     }
 
     /// What a format must know of it.
     pub fn request<'a>(&self, options: &'a Options) -> Request<'a> {
-        Request { turn_faces: self.transform.mirrors(), reshapes: self.reshapes, options }
+        let Self { transform, reshapes, turns, .. } = *self;
+        let moves = self.moves(Attribute::Point);
+        Request { turn_faces: transform.mirrors(), reshapes, moves, turns, options }
     }
 
     pub fn projects(&self) -> bool {
@@ -63,58 +43,72 @@ impl Motion {
 
     /// Whether any vector of this attribute can change.
     pub fn moves(&self, attribute: Attribute) -> bool {
-        match attribute {
-            Attribute::Point => self.transform != Transform::IDENTITY,
-            Attribute::Normal => self.reshapes && !self.projects(),
+        if attribute.is_point() {
+            self.transform != Transform::IDENTITY
+        } else {
+            self.reshapes && !self.projects()
         }
     }
 
-    /// Fills `moved` for each attribute that it [`moves`](Self::moves). The blocks are on threads
-    /// already, so the batches are not.
+    /// Fills `moved` for each attribute that it [`moves`](Self::moves).
     pub fn apply(&self, found: &Found, moved: &mut Vectors) -> Result<Totals, Fault> {
-        let Vectors { points, normals } = &found.vectors;
+        let count = |attribute| found.vectors.of(attribute).len() as u64;
         let mut totals = Totals {
-            points: points.len() as u64,
-            normals: normals.len() as u64,
+            points: count(Attribute::Point),
+            other_points: count(Attribute::OtherPoint),
+            normals: count(Attribute::Normal) + count(Attribute::WholeNormal),
             faces: found.faces,
+            other_geometry: count(Attribute::Direction) + found.strips,
             ..Totals::default()
         };
-        moved.points.resize(points.len(), [0.0; 3]);
-        let batch = self.transform.points().threads(Threads::Single);
-        totals.bounds = batch.apply_with_bounds(points, &mut moved.points).expect(SAME_LENGTH);
-
-        match self.normals {
-            None if normals.iter().any(|normal| *normal != [0.0; 3]) => {
-                let message = "the file has normals, which a projection would leave wrong: under it, \
-                               a normal depends on its vertex's position";
-                return Err(Fault::at(found.offset_of_first(Attribute::Normal), message));
+        for attribute in Attribute::ALL.into_iter().filter(|&attribute| count(attribute) > 0) {
+            let (before, after) = (found.vectors.of(attribute), moved.of_mut(attribute));
+            after.resize(before.len(), [0.0; 3]);
+            if attribute.is_point() {
+                // The blocks are on threads already, so the batches are not.
+                let batch = self.transform.points().threads(Threads::Single);
+                let bounds = batch.apply_with_bounds(before, after).expect(SAME_LENGTH);
+                totals.bounds = if attribute == Attribute::Point { bounds } else { totals.bounds };
+                totals.behind += if self.projects() { self.count_behind(before) } else { 0 };
+            } else if let Some(normals) = self.normals {
+                self.turn(attribute, normals, before, after);
+            } else if before.iter().any(|vector| *vector != [0.0; 3]) {
+                let what = if attribute == Attribute::Direction { "direction" } else { "normal" };
+                let message = format!(
+                    "the file has {what}s, which a projection would leave wrong: under it, a {what} depends on its vertex's position"
+                );
+                return Err(Fault::at(found.offset_of_first(attribute), message));
             }
-            None => totals.behind = self.count_behind(points),
-            Some(batch) if self.reshapes => {
-                moved.normals.resize(normals.len(), [0.0; 3]);
-                batch.apply(normals, &mut moved.normals).expect(SAME_LENGTH);
-                if found.whole_normals {
-                    restore_lengths(normals, &mut moved.normals);
-                }
-            }
-            Some(_) => {}
         }
         Ok(totals)
     }
 
+    fn turn(
+        &self,
+        attribute: Attribute,
+        normals: Batch<Normals>,
+        before: &[[f64; 3]],
+        after: &mut [[f64; 3]],
+    ) {
+        if !self.reshapes {
+            return;
+        }
+        if attribute == Attribute::Direction {
+            let directions = self.transform.directions().threads(Threads::Single);
+            return directions.apply(before, after).expect(SAME_LENGTH);
+        }
+        normals.apply(before, &mut *after).expect(SAME_LENGTH);
+        if attribute == Attribute::WholeNormal {
+            for (unit, [x, y, z]) in after.iter_mut().zip(before) {
+                *unit = unit.map(|part| part * (x * x + y * y + z * z).sqrt());
+            }
+        }
+    }
+
     fn count_behind(&self, points: &[[f64; 3]]) -> u64 {
         let mut products = vec![[0.0; 4]; points.len()];
-        self.transform
-            .homogeneous()
-            .threads(Threads::Single)
-            .apply(points, &mut products)
-            .expect(SAME_LENGTH);
+        let batch = self.transform.homogeneous().threads(Threads::Single);
+        batch.apply(points, &mut products).expect(SAME_LENGTH);
         products.iter().filter(|[.., w]| *w <= 0.0).count() as u64
-    }
-}
-
-fn restore_lengths(originals: &[[f64; 3]], units: &mut [[f64; 3]]) {
-    for (unit, [x, y, z]) in units.iter_mut().zip(originals) {
-        *unit = unit.map(|part| part * (x * x + y * y + z * z).sqrt());
     }
 }

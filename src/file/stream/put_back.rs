@@ -1,6 +1,6 @@
 //! Putting moved vectors back among a block's other bytes, rounded once.
 
-use super::{Motion, whole_vectors};
+use super::{Motion, Rounding, whole_vectors};
 use crate::file::fault::Fault;
 use crate::file::format::{Attribute, Content, Found, Medium, Scalar, Table, Vectors};
 use crate::file::text::number::{self, Mark};
@@ -12,8 +12,7 @@ pub struct PutBack<'a> {
     pub motion: &'a Motion,
     pub medium: Medium,
     pub digits: Digits,
-    /// The most that a coordinate has changed by in becoming a `float`.
-    pub rounding: f64,
+    pub rounding: Rounding,
 }
 
 /// One component of a vector, before and after.
@@ -75,11 +74,23 @@ fn overflow(offset: usize, before: f64, after: f64, scalar: Scalar) -> Fault {
     Fault::at(offset, format!("{before} becomes {after}, which overflows its type {scalar}{hint}"))
 }
 
-/// The greater of `most` and the error of a finite `float`.
+/// One component of a moved vector. A normal that its type cannot hold is shortened until it can.
 #[inline(always)]
-fn worse(most: f64, change: Change, stored: f64) -> f64 {
-    let error = if change.scalar == Scalar::F32 { (stored - change.after).abs() } else { 0.0 };
-    if error > most { error } else { most }
+fn component_of(vector: &[f64; 3], axis: usize, attribute: Attribute, scalar: Scalar) -> f64 {
+    if attribute != Attribute::WholeNormal {
+        return vector[axis];
+    }
+    let [least, most] = scalar.range();
+    let room = |&part: &f64| {
+        if part.round() > most {
+            most / part
+        } else if part.round() < least {
+            least / part
+        } else {
+            1.0
+        }
+    };
+    vector[axis] * vector.iter().map(room).fold(1.0, f64::min)
 }
 
 impl PutBack<'_> {
@@ -87,8 +98,7 @@ impl PutBack<'_> {
     pub fn run(&mut self, bytes: &mut Vec<u8>, spare: &mut Vec<u8>) -> Result<(), Fault> {
         for &(table, first) in &self.found.tables {
             if self.motion.moves(table.attribute) {
-                let rounding = self.store_table(table, first, bytes)?;
-                self.note_rounding(table.attribute, rounding);
+                self.store_table(table, first, bytes)?;
             }
         }
         if !self.found.edits.is_empty() {
@@ -99,34 +109,38 @@ impl PutBack<'_> {
         Ok(())
     }
 
-    fn note_rounding(&mut self, attribute: Attribute, rounding: f64) {
-        if attribute == Attribute::Point && rounding > self.rounding {
-            self.rounding = rounding;
+    #[inline(always)]
+    fn note_rounding(&mut self, attribute: Attribute, change: Change, stored: f64) {
+        let Rounding { to_float, to_integer } = &mut self.rounding;
+        let most = if change.scalar.is_integer() { to_integer } else { to_float };
+        let error = (stored - change.after).abs();
+        if attribute.is_point() && error > *most {
+            *most = error;
         }
     }
 
-    /// Returns the most that rounding to `float` changed a value by.
-    fn store_table(&self, table: Table, first: usize, bytes: &mut [u8]) -> Result<f64, Fault> {
+    fn store_table(&mut self, table: Table, first: usize, bytes: &mut [u8]) -> Result<(), Fault> {
         let count = bytes.len() / table.stride;
         let [before, after] = [&self.found.vectors, self.moved]
             .map(|vectors| &vectors.of(table.attribute)[first..][..count]);
         if let Some(rounding) = whole_vectors::store(table, before, after, bytes) {
-            return Ok(rounding);
+            self.rounding.to_float = self.rounding.to_float.max(rounding);
+            return Ok(());
         }
-        let mut rounding = 0.0;
         for (index, (before, after)) in before.iter().zip(after).enumerate() {
-            for (axis, &after) in after.iter().enumerate() {
+            for axis in 0..3 {
                 let (scalar, offset) =
                     (table.scalars[axis], index * table.stride + table.offsets[axis]);
+                let after = component_of(after, axis, table.attribute, scalar);
                 let change = Change { before, axis, after, scalar, offset };
                 let stored = change.stored(self.motion)?;
-                rounding = worse(rounding, change, stored);
+                self.note_rounding(table.attribute, change, stored);
                 if !change.is_same(stored) {
                     scalar.write(stored, &mut bytes[offset..], table.endian);
                 }
             }
         }
-        Ok(rounding)
+        Ok(())
     }
 
     fn splice(&mut self, bytes: &[u8], out: &mut Vec<u8>) -> Result<(), Fault> {
@@ -143,12 +157,11 @@ impl PutBack<'_> {
                     let (vector, axis) = (vector as usize, axis.into());
                     let before = &self.found.vectors.of(attribute)[vector];
                     let after = if self.motion.moves(attribute) {
-                        &self.moved.of(attribute)[vector]
+                        component_of(&self.moved.of(attribute)[vector], axis, attribute, scalar)
                     } else {
-                        before
+                        before[axis]
                     };
-                    let change =
-                        Change { before, axis, after: after[axis], scalar, offset: source.start() };
+                    let change = Change { before, axis, after, scalar, offset: source.start() };
                     self.component(change, attribute, source.of(bytes), out)?;
                 }
             }
@@ -172,7 +185,7 @@ impl PutBack<'_> {
             return Ok(());
         }
         let stored = change.stored(self.motion)?;
-        self.note_rounding(attribute, worse(0.0, change, stored));
+        self.note_rounding(attribute, change, stored);
         let start = out.len();
         let same = match self.medium {
             Medium::Binary(endian) => {

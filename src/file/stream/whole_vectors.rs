@@ -2,7 +2,7 @@
 //!
 //! Each loop here runs over a flat array with no branch, which the compiler turns into vectors.
 
-use crate::file::format::{Attribute, Scalar, Table};
+use crate::file::format::{Scalar, Table};
 
 /// Vectors that are rounded at a time, and wait in the first cache for their records.
 const TILE: usize = 256;
@@ -20,7 +20,7 @@ pub fn store(
         store_as(table, before, after, bytes, |before, after| {
             changed(before as f32, after as f32).to_le_bytes()
         });
-        Some(if table.attribute == Attribute::Point { greatest_rounding(values) } else { 0.0 })
+        Some(if table.attribute.is_point() { greatest_rounding(values) } else { 0.0 })
     } else if table.is_packed(Scalar::F64) && fits(f64::MAX) {
         store_as(table, before, after, bytes, |before, after| changed(before, after).to_le_bytes());
         Some(0.0)

@@ -7,14 +7,12 @@ use std::io::Write;
 use std::num::NonZero;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
-use super::lookahead::Lookahead;
 use super::put_back::PutBack;
-use super::{Document, Motion, Totals};
+use super::reading::{Reading, Stop};
+use super::{Document, Motion, Rounding, Totals};
 use crate::Threads;
 use crate::file::fault::Fault;
-use crate::file::format::{
-    Cut, Found, Grammar, Medium, RECORD_LIMIT, Scanner, SharedGrammar, Vectors,
-};
+use crate::file::format::{Found, Grammar, Medium, RECORD_LIMIT, Remark, SharedGrammar, Vectors};
 use crate::file::input::Watcher;
 use crate::file::text::encoding::Encoding;
 use crate::file::text::print::Digits;
@@ -48,7 +46,7 @@ pub fn run(
     let is_short = input.peek(block_len).map_err(Error::Read)?.last;
     let helpers = if is_short { 0 } else { threads(options.threads) - 1 };
     let pipeline = Pipeline {
-        reading: Mutex::new(Reading { input, scanner, block_len, turn: 0, ended: false }),
+        reading: Mutex::new(Reading::new(input, scanner, block_len)),
         writing: Mutex::new(Writing {
             output,
             turn: 0,
@@ -87,14 +85,6 @@ struct Pipeline<'a, 'b> {
     start: Place,
 }
 
-struct Reading<'a> {
-    input: Lookahead<'a>,
-    scanner: Box<dyn Scanner>,
-    block_len: usize,
-    turn: u64,
-    ended: bool,
-}
-
 struct Writing<'a> {
     output: &'a mut (dyn Write + Send),
     turn: u64,
@@ -111,86 +101,67 @@ struct Desk {
     spare: Vec<u8>,
     found: Found,
     moved: Vectors,
-}
-
-enum Stop {
-    Fault(Fault),
-    Unreadable(std::io::Error),
+    /// Of each remark from the start of the block, before that was rewritten.
+    distances: Vec<u64>,
 }
 
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-impl Reading<'_> {
-    /// Fills `block` with the next one and gives its grammar, or with the bytes before a fault.
-    fn next(&mut self, block: &mut Vec<u8>) -> Result<Option<SharedGrammar>, Stop> {
-        let mut len = self.block_len;
-        loop {
-            let fault = match self.scanner.cut(self.input.peek(len).map_err(Stop::Unreadable)?) {
-                Ok(Cut::End) => return Ok(None),
-                Ok(Cut::Block(len, grammar)) => {
-                    self.input.take(len, block);
-                    return Ok(Some(grammar));
-                }
-                Ok(Cut::Widen) if len < RECORD_LIMIT => {
-                    len = RECORD_LIMIT.min(2 * len);
-                    continue;
-                }
-                Ok(Cut::Widen) => Fault::at(
-                    0,
-                    format!(
-                        "a line or record is longer than the limit of {} MiB",
-                        RECORD_LIMIT >> 20
-                    ),
-                ),
-                Err(fault) => fault,
-            };
-            self.input.take(fault.offset, block);
-            return Err(Stop::Fault(fault));
-        }
-    }
-}
-
 impl Pipeline<'_, '_> {
     fn work(&self, mut watcher: Option<&mut Watcher>) {
         let _release = ReleaseOnPanic(self);
         let mut desk = Desk::default();
-        while let Some((turn, grammar)) = self.read(&mut desk.bytes) {
-            let (distance, len) =
-                (self.start.distance(&desk.bytes), self.encoding.len_of(&desk.bytes));
-            let totals = grammar
-                .and_then(|grammar| self.transform(&*grammar, &mut desk).map_err(Stop::Fault));
-
-            let waiting = |writing: &mut Writing| writing.turn != turn && writing.outcome.is_ok();
-            let mut guard = self
-                .turn_passed
-                .wait_while(lock(&self.writing), waiting)
-                .unwrap_or_else(PoisonError::into_inner);
-            let writing = &mut *guard;
-            let Ok(sum) = &mut writing.outcome else { return };
-            let written = match totals {
-                Ok(totals) => writing
-                    .output
-                    .write_all(&desk.bytes)
-                    .map(|()| sum.add(totals))
-                    .map_err(Error::Write),
-                Err(Stop::Fault(fault)) => Err(fault.locate(writing.place, &desk.bytes)),
-                Err(Stop::Unreadable(error)) => Err(Error::Read(error)),
-            };
-            (writing.turn, writing.place) = (turn + 1, writing.place.advanced(distance));
-            writing.done += len as u64;
-            self.turn_passed.notify_all();
-            if let Err(error) = written {
-                writing.outcome = Err(error);
-                return;
+        loop {
+            let mut reading = lock(&self.reading);
+            let Some((turn, grammar)) = reading.next(&mut desk.bytes) else { return };
+            // While this is held, no other large block is read.
+            let alone = reading.is_large(desk.bytes.len()).then_some(reading);
+            let Some(done) = self.handle(turn, grammar, &mut desk) else { return };
+            if let Some(_reading) = alone {
+                desk = Desk::default();
             }
-            let done = writing.done;
-            drop(guard);
             if watcher.as_mut().is_some_and(|watcher| watcher.tell(done).is_err()) {
                 return self.stop();
             }
         }
+    }
+
+    /// Transforms a block and writes it. Returns the bytes done so far, unless the run is over.
+    fn handle(
+        &self,
+        turn: u64,
+        grammar: Result<SharedGrammar, Stop>,
+        desk: &mut Desk,
+    ) -> Option<u64> {
+        let (distance, len) = (self.start.distance(&desk.bytes), self.encoding.len_of(&desk.bytes));
+        let totals =
+            grammar.and_then(|grammar| self.transform(&*grammar, desk).map_err(Stop::Fault));
+
+        let waiting = |writing: &mut Writing| writing.turn != turn && writing.outcome.is_ok();
+        let waited = self.turn_passed.wait_while(lock(&self.writing), waiting);
+        let writing = &mut *waited.unwrap_or_else(PoisonError::into_inner);
+        let sum = writing.outcome.as_mut().ok()?;
+        let written = match totals {
+            Ok(mut totals) => {
+                let remarks = desk.found.remarks.drain(..).zip(desk.distances.drain(..));
+                totals.warnings.extend(remarks.map(
+                    |(Remark { mut warning, count, .. }, distance)| {
+                        warning.place = Some(writing.place.advanced(distance));
+                        (warning, count)
+                    },
+                ));
+                sum.add(totals);
+                writing.output.write_all(&desk.bytes).map_err(Error::Write)
+            }
+            Err(Stop::Fault(fault)) => Err(fault.locate(writing.place, &desk.bytes)),
+            Err(Stop::Unreadable(error)) => Err(Error::Read(error)),
+        };
+        (writing.turn, writing.place) = (turn + 1, writing.place.advanced(distance));
+        writing.done += len as u64;
+        self.turn_passed.notify_all();
+        written.map_err(|error| writing.outcome = Err(error)).ok().map(|()| writing.done)
     }
 
     fn stop(&self) {
@@ -198,18 +169,13 @@ impl Pipeline<'_, '_> {
         self.turn_passed.notify_all();
     }
 
-    fn read(&self, block: &mut Vec<u8>) -> Option<(u64, Result<SharedGrammar, Stop>)> {
-        let mut reading = lock(&self.reading);
-        let next = if reading.ended { None } else { reading.next(block).transpose() };
-        reading.ended = !matches!(next, Some(Ok(_)));
-        reading.turn += 1;
-        Some((reading.turn - 1, next?))
-    }
-
     fn transform(&self, grammar: &dyn Grammar, desk: &mut Desk) -> Result<Totals, Fault> {
-        let Desk { bytes, spare, found, moved } = desk;
+        let Desk { bytes, spare, found, moved, distances } = desk;
         found.clear();
         grammar.find(bytes, found)?;
+        distances.extend(
+            found.remarks.iter().map(|remark| self.start.distance(&bytes[..remark.offset])),
+        );
         found.edits.sort_by_key(|edit| edit.target);
         let totals = self.motion.apply(found, moved)?;
         let mut put_back = PutBack {
@@ -218,7 +184,7 @@ impl Pipeline<'_, '_> {
             motion: self.motion,
             medium: self.medium,
             digits: self.digits,
-            rounding: 0.0,
+            rounding: Rounding::default(),
         };
         put_back.run(bytes, spare)?;
         self.encoding.encode(bytes);

@@ -57,6 +57,11 @@ pub fn is_one_of(word: &[u8], names: &[&str]) -> bool {
     names.iter().any(|name| word.eq_ignore_ascii_case(name.as_bytes()))
 }
 
+/// Whether `word` begins with `start`, in any letter case.
+pub fn starts_with(word: &[u8], start: &str) -> bool {
+    word.get(..start.len()).is_some_and(|word| word.eq_ignore_ascii_case(start.as_bytes()))
+}
+
 /// Whether a comment starts here. A spreadsheet's `#DIV/0!` or `#N/A` is a bad cell and no comment.
 pub fn starts_comment(text: &[u8]) -> bool {
     match text {

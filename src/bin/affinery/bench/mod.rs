@@ -96,7 +96,10 @@ impl Bench {
                 file.write_all(chart.as_bytes())
             });
             if !matches!(measured, Some(Err(_))) {
-                drawn.map_err(|error| streams::failure(error, path, path))?;
+                drawn
+                    .map_err(|error| streams::failure(error, path, path))?
+                    .iter()
+                    .for_each(console::warn);
             }
         }
         let rows = measured.unwrap_or_else(|| self.measure())?;

@@ -5,8 +5,8 @@ use crate::file::format::{Endian, RECORD_LIMIT, Scalar};
 use crate::file::text::{Span, Words, is_blank, lines, number, print, words};
 
 pub trait Cells {
-    /// Goes to the next record, if there is one.
-    fn begin(&mut self) -> bool;
+    /// Goes to the next record, if there is one, and returns where it starts.
+    fn begin(&mut self) -> Option<usize>;
     fn next(&mut self, scalar: Scalar) -> Result<Span, Fault>;
     fn value(&self, span: Span, scalar: Scalar) -> Result<f64, Fault>;
     /// Checks a value that is only kept.
@@ -55,14 +55,11 @@ impl<'a> TextCells<'a> {
 }
 
 impl Cells for TextCells<'_> {
-    fn begin(&mut self) -> bool {
-        let Some(gap) = self.bytes[self.line.next..].iter().position(|&byte| !is_blank(byte))
-        else {
-            return false;
-        };
+    fn begin(&mut self) -> Option<usize> {
+        let gap = self.bytes[self.line.next..].iter().position(|&byte| !is_blank(byte))?;
         self.line = lines::at(self.bytes, self.line.next + gap);
         self.words = words(self.bytes, self.line.text);
-        true
+        Some(self.line.text.start())
     }
 
     #[inline]
@@ -101,8 +98,8 @@ pub struct BinaryCells<'a> {
 }
 
 impl Cells for BinaryCells<'_> {
-    fn begin(&mut self) -> bool {
-        self.at < self.bytes.len()
+    fn begin(&mut self) -> Option<usize> {
+        (self.at < self.bytes.len()).then_some(self.at)
     }
 
     #[inline]

@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use super::cells::list_len;
-use super::records::Records;
+use super::records::{Block, Records};
+use super::runs::Runs;
+use super::turn::{CornerCounts, Corners};
 use crate::file::fault::{Fault, quoted};
-use crate::file::format::{
-    Cut, Endian, Medium, Scanner, SharedGrammar, Verbatim, Window, cut_trailer,
-};
+use crate::file::format::trailer::{self, Suspicion};
+use crate::file::format::{Cut, Endian, Medium, Scanner, SharedGrammar, Verbatim, Window};
 use crate::file::text::{is_blank, lines};
 
 pub struct Cutter {
@@ -15,15 +15,19 @@ pub struct Cutter {
     medium: Medium,
     /// Each has a record and a property at least.
     elements: Vec<Arc<Records>>,
+    /// The size of a vertex, if all have one.
+    vertex_len: Option<usize>,
     current: usize,
     done: u64,
     /// A face of under three corners, which is what misplaced vertices look like.
     saw_odd_face: bool,
+    /// Kept only if an element needs them.
+    corners: Option<CornerCounts>,
 }
 
 /// Whole records at the start of some bytes.
 #[derive(Default)]
-struct Run {
+struct Stretch {
     records: u64,
     len: usize,
     odd_face: bool,
@@ -34,8 +38,20 @@ impl Cutter {
         header: (usize, SharedGrammar),
         medium: Medium,
         elements: Vec<Arc<Records>>,
+        vertex_len: Option<usize>,
     ) -> Self {
-        Self { header: Some(header), medium, elements, current: 0, done: 0, saw_odd_face: false }
+        let is_needed = elements.iter().any(|records| records.corners() == Corners::OfFace);
+        let corners = is_needed.then(CornerCounts::default);
+        Self {
+            header: Some(header),
+            medium,
+            elements,
+            vertex_len,
+            current: 0,
+            done: 0,
+            saw_odd_face: false,
+            corners,
+        }
     }
 
     fn cut_trailer(&self, window: Window) -> Result<Cut, Fault> {
@@ -43,11 +59,24 @@ impl Cutter {
             let run = self
                 .elements
                 .last()
-                .and_then(|last| binary_run(last, window.bytes, endian, u64::MAX).ok());
+                .and_then(|last| binary_stretch(last, window.bytes, endian, u64::MAX).ok());
             let tiled = run.is_some_and(|run| {
                 run.records > 0 && window.bytes[run.len..].trim_ascii().is_empty()
             });
-            return cut_trailer(window, tiled || self.saw_odd_face || self.elements.is_empty());
+            // Vertices that their count left out push as many bytes off the end.
+            let is_pushed_off = |stride: usize| {
+                let over = window.bytes.len() % stride;
+                window.bytes.len() >= stride
+                    && matches!(&window.bytes[window.bytes.len() - over..], b"" | b"\n" | b"\r\n")
+            };
+            let suspicion = if tiled || self.saw_odd_face || self.elements.is_empty() {
+                Suspicion::Certain
+            } else if self.vertex_len.is_some_and(is_pushed_off) {
+                Suspicion::ByLength
+            } else {
+                Suspicion::None
+            };
+            return trailer::cut(window, suspicion);
         }
         match window.bytes.iter().position(|&byte| !is_blank(byte)) {
             Some(offset) => Err(Fault::at(
@@ -69,8 +98,10 @@ impl Scanner for Cutter {
         };
         let (name, count) = (&records.element.name, records.element.count);
         let run = match self.medium {
-            Medium::Text { .. } => text_run(window.whole_lines(), count - self.done),
-            Medium::Binary(endian) => binary_run(records, window.bytes, endian, count - self.done)?,
+            Medium::Text { .. } => text_stretch(window.whole_lines(), count - self.done),
+            Medium::Binary(endian) => {
+                binary_stretch(records, window.bytes, endian, count - self.done)?
+            }
         };
         if run.len == 0 && window.last {
             let name = quoted(name.as_bytes());
@@ -80,17 +111,27 @@ impl Scanner for Cutter {
             );
             return Err(Fault::at(window.bytes.len(), message));
         }
+        let mut block = Block { records: records.clone(), count: run.records, corners: Vec::new() };
+        match &mut self.corners {
+            Some(counts) if records.element.is_face() => {
+                records.count_corners(&window.bytes[..run.len], counts)
+            }
+            Some(counts) if records.corners() == Corners::OfFace => {
+                block.corners = counts.of(self.done..self.done + run.records);
+            }
+            _ => {}
+        }
         self.done += run.records;
         self.saw_odd_face |= run.odd_face;
         if self.done == count {
             (self.current, self.done) = (self.current + 1, 0);
         }
-        Ok(Cut::at(run.len, window, records))
+        Ok(Cut::at(run.len, window, &Arc::new(block)))
     }
 }
 
-fn text_run(bytes: &[u8], most: u64) -> Run {
-    let mut run = Run::default();
+fn text_stretch(bytes: &[u8], most: u64) -> Stretch {
+    let mut run = Stretch::default();
     for line in lines::all(bytes) {
         run.len = line.next;
         run.records += u64::from(!line.text.trimmed(bytes).is_empty());
@@ -101,29 +142,21 @@ fn text_run(bytes: &[u8], most: u64) -> Run {
     run
 }
 
-fn binary_run(records: &Records, bytes: &[u8], endian: Endian, most: u64) -> Result<Run, Fault> {
-    let mut run = Run::default();
-    if let Some(stride) = records.element.stride() {
-        let records = most.min((bytes.len() / stride) as u64);
-        return Ok(Run { records, len: records as usize * stride, ..run });
+fn binary_stretch(
+    records: &Records,
+    bytes: &[u8],
+    endian: Endian,
+    most: u64,
+) -> Result<Stretch, Fault> {
+    let (mut runs, mut left) =
+        (Runs::new(&records.element, endian), most.min(bytes.len() as u64) as usize);
+    let (room, mut odd_face) = (left, false);
+    while left > 0
+        && let Some(run) = runs.next(bytes, left)?
+    {
+        left -= run.records;
+        odd_face |= runs.lists.iter().all(|list| list.len < 3);
     }
-    while run.records < most {
-        let (mut end, mut longest) = (run.len, 0);
-        for property in &records.element.properties {
-            let start = end;
-            end += property.list.unwrap_or(property.scalar).size();
-            if let Some(count) = property.list
-                && end <= bytes.len()
-            {
-                let len = list_len(count.read(&bytes[start..], endian), property.scalar, start)?;
-                (end, longest) = (end + len * property.scalar.size(), len.max(longest));
-            }
-        }
-        if end > bytes.len() {
-            break;
-        }
-        let odd_face = run.odd_face || records.roles.is_face && longest < 3;
-        run = Run { records: run.records + 1, len: end, odd_face };
-    }
-    Ok(run)
+    let odd_face = odd_face && records.element.is_face() && !runs.lists.is_empty();
+    Ok(Stretch { records: (room - left) as u64, len: runs.end, odd_face })
 }

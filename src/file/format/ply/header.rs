@@ -37,6 +37,25 @@ impl Element {
         self.is(&["vertex", "vertices"])
     }
 
+    pub fn is_face(&self) -> bool {
+        self.is(&["face", "faces"])
+    }
+
+    pub fn is_strips(&self) -> bool {
+        self.is(&["tristrips"])
+    }
+
+    pub fn lists(&self) -> impl Iterator<Item = &Property> {
+        self.properties.iter().filter(|property| property.list.is_some())
+    }
+
+    /// The name of each property, but none for a list.
+    pub fn scalar_names(&self) -> Vec<String> {
+        let name =
+            |property: &Property| property.list.map_or(property.name.clone(), |_| String::new());
+        self.properties.iter().map(name).collect()
+    }
+
     /// The indices of the properties that have one of these names.
     pub fn find(&self, names: &[&str]) -> Vec<usize> {
         let named = |index: &usize| is_one_of(self.properties[*index].name.as_bytes(), names);

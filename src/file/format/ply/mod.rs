@@ -5,13 +5,17 @@ mod cutter;
 mod header;
 mod records;
 mod roles;
+mod runs;
+mod strips;
+mod turn;
 
 use std::sync::Arc;
 
-use super::{Attribute, Found, Grammar, Opened, Outline, Request, Scalar, Window};
+use super::{Found, Grammar, Opened, Outline, Request, Scalar, Window, assign};
 use crate::file::fault::Fault;
 use crate::file::text::Span;
 use cutter::Cutter;
+use header::Element;
 use records::Records;
 use roles::Roles;
 
@@ -19,19 +23,24 @@ pub fn open(head: Window, request: &Request) -> Result<Opened, Fault> {
     let header = header::parse(head)?;
     let mut outline = Outline::of(header.medium);
     let (mut widened, mut elements) = (Vec::new(), Vec::new());
+    let names: Vec<_> = header.elements.iter().map(Element::scalar_names).collect();
+    assign::check_options(&names.iter().map(Vec::as_slice).collect::<Vec<_>>(), request.options)?;
+    let faces =
+        header.elements.iter().find(|element| element.is_face()).map(|element| element.count);
+    let vertex = header.elements.iter().find(|element| element.is_vertex());
+    let vertex_len = vertex.and_then(Element::stride).filter(|&len| len > 0);
     for element in header.elements {
-        let roles = Roles::of(&element, request, &mut outline.warnings)?;
+        let roles = Roles::of(&element, faces, request, &mut outline.warnings)?;
         outline.elements.push((element.name.clone(), element.count));
         if element.is_vertex() {
             outline.properties =
                 element.properties.iter().map(|property| property.name.clone()).collect();
         }
         let widened_before = widened.len();
-        if request.options.double
-            && let Some((Attribute::Point, indices)) = roles.vectors.first()
-        {
-            let narrow = indices
-                .iter()
+        if request.options.double {
+            let points = roles.vectors.iter().filter(|(attribute, _)| attribute.is_point());
+            let narrow = points
+                .flat_map(|(_, indices)| indices)
                 .map(|&index| &element.properties[index])
                 .filter(|property| property.scalar != Scalar::F64);
             widened.extend(narrow.map(|property| property.type_name));
@@ -41,7 +50,8 @@ pub fn open(head: Window, request: &Request) -> Result<Opened, Fault> {
             elements.push(Arc::new(Records { element, roles, medium: header.medium, widen }));
         }
     }
-    let scanner = Cutter::new((header.len, Arc::new(Widening(widened))), header.medium, elements);
+    let scanner =
+        Cutter::new((header.len, Arc::new(Widening(widened))), header.medium, elements, vertex_len);
     Ok(Opened { scanner: Box::new(scanner), outline })
 }
 
@@ -49,7 +59,7 @@ pub fn open(head: Window, request: &Request) -> Result<Opened, Fault> {
 struct Widening(Vec<Span>);
 
 impl Grammar for Widening {
-    fn find(&self, _: &[u8], found: &mut Found) -> Result<(), Fault> {
+    fn find(&self, _: &mut [u8], found: &mut Found) -> Result<(), Fault> {
         self.0.iter().for_each(|&name| found.replace(name, b"double"));
         Ok(())
     }

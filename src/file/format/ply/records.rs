@@ -1,14 +1,18 @@
 //! Finding vectors and faces in the records of one PLY element.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::cells::{BinaryCells, Cells, TextCells, list_len};
 use super::header::Element;
-use super::roles::{Roles, Turn};
+use super::roles::Roles;
+use super::runs::Runs;
+use super::strips;
+use super::turn::{CornerCounts, Corners, List, Turn, Verdict};
 use crate::file::fault::Fault;
 use crate::file::format::found::Number;
-use crate::file::format::{Attribute, Endian, Found, Grammar, Medium, Scalar, Table};
-use crate::file::text::{Span, is_one_of};
+use crate::file::format::{Endian, Found, Grammar, Medium, Scalar, Table};
+use crate::file::text::Span;
 
 pub struct Records {
     pub element: Element,
@@ -18,36 +22,183 @@ pub struct Records {
     pub widen: bool,
 }
 
-/// The lists of one record.
+/// Some records of an element.
+pub struct Block {
+    pub records: Arc<Records>,
+    pub count: u64,
+    /// For [`Corners::OfFace`], those of each record's face, as far as they are known.
+    pub corners: Vec<usize>,
+}
+
+/// The values of one record.
 #[derive(Default)]
-struct Lists {
+struct Record {
+    /// One for each property, of which only the wanted are read.
+    numbers: Vec<Number>,
     items: Vec<Span>,
     /// Each list's count, and its range of `items`.
     lists: Vec<(Span, Range<usize>)>,
 }
 
-impl Grammar for Records {
-    fn find(&self, bytes: &[u8], found: &mut Found) -> Result<(), Fault> {
-        let whole = |index: &usize| self.element.properties[*index].scalar.is_integer();
-        found.whole_normals = self
-            .roles
-            .vectors
-            .iter()
-            .any(|(attribute, at)| *attribute == Attribute::Normal && at.iter().all(whole));
-        match (self.medium, self.element.stride()) {
-            (Medium::Text { .. }, _) => self.walk(TextCells::new(bytes), bytes, found),
-            (Medium::Binary(endian), Some(stride)) if !self.widen && !self.roles.is_face => {
-                self.tabulate(bytes, stride, endian, found);
-                Ok(())
+impl Grammar for Block {
+    fn find(&self, bytes: &mut [u8], found: &mut Found) -> Result<(), Fault> {
+        let Records { element, roles, medium, widen } = &*self.records;
+        found.faces = if element.is_face() { self.count } else { 0 };
+        found.strips = if element.is_strips() { self.count } else { 0 };
+        let Medium::Binary(endian) = *medium else {
+            return self.walk(TextCells::new(bytes), bytes, found);
+        };
+        if let Some(stride) = element.stride().filter(|_| !widen && roles.pose.is_empty()) {
+            self.records.tabulate(bytes, stride, endian, found);
+            return Ok(());
+        }
+        if self.records.walks() {
+            self.walk(BinaryCells { bytes, at: 0, endian }, bytes, found)
+        } else {
+            self.turn_in_place(bytes, endian, found)
+        }
+    }
+
+    fn most_items(&self, bytes: &[u8]) -> usize {
+        let Records { element, roles, medium, .. } = &*self.records;
+        let smallest = element.lists().map(|list| list.scalar.size()).min().unwrap_or(1);
+        let listed = match medium {
+            _ if roles.turn.is_none() => 0,
+            Medium::Text { .. } => bytes.len() / 2,
+            Medium::Binary(_) if self.records.walks() => bytes.len() / smallest,
+            Medium::Binary(_) => 0,
+        };
+        listed + 3 * roles.vectors.len() * self.count as usize
+    }
+}
+
+impl Block {
+    fn turn_in_place(
+        &self,
+        bytes: &mut [u8],
+        endian: Endian,
+        found: &mut Found,
+    ) -> Result<(), Fault> {
+        let Some(Turn::Polygons { corners, lists }) = &self.records.roles.turn else {
+            return Ok(());
+        };
+        let (mut runs, mut done) = (Runs::new(&self.records.element, endian), 0);
+        let most = if *corners == Corners::OfFace { 1 } else { usize::MAX };
+        while let Some(run) = runs.next(bytes, most)? {
+            let corners = self.corners_of(*corners, done, |list| runs.lists[list].len);
+            for (list, extent) in lists.iter().zip(&runs.lists) {
+                match list.verdict(extent.len, corners) {
+                    Verdict::Turn(width) => extent.turn(bytes, run, width),
+                    Verdict::Keep => {}
+                    Verdict::Unmatched => {
+                        found.warn(&list.unmatched, run.start, run.records as u64)
+                    }
+                }
             }
-            (Medium::Binary(endian), _) => {
-                self.walk(BinaryCells { bytes, at: 0, endian }, bytes, found)
+            done += run.records;
+        }
+        Ok(())
+    }
+
+    /// How many corners the record with this `index` has, if that is known.
+    #[inline(always)]
+    fn corners_of(
+        &self,
+        corners: Corners,
+        index: usize,
+        len_of: impl Fn(usize) -> usize,
+    ) -> Option<usize> {
+        match corners {
+            Corners::Own(list) => Some(len_of(list)),
+            Corners::OfFace => self.corners.get(index).copied(),
+            Corners::Nothing => None,
+        }
+    }
+
+    fn walk(&self, mut cells: impl Cells, bytes: &[u8], found: &mut Found) -> Result<(), Fault> {
+        let Records { roles, widen, .. } = &*self.records;
+        let (wanted, mut record, mut index) = (self.records.wanted(), Record::default(), 0);
+        while let Some(start) = cells.begin() {
+            self.records.read(&mut cells, &wanted, &mut record)?;
+            for &(attribute, fields) in &roles.vectors {
+                let widened = (*widen && attribute.is_point()).then_some(Scalar::F64);
+                let stored =
+                    |number: Number| Number { scalar: widened.unwrap_or(number.scalar), ..number };
+                found.vector(attribute, fields.map(|field| stored(record.numbers[field])));
+            }
+            let value = |field: usize| record.numbers[field].value;
+            if roles.pose.iter().any(|posed| posed.fields.map(value) != posed.default) {
+                let warnings = roles.pose.iter().flat_map(|posed| &posed.warning);
+                warnings.for_each(|warning| found.warn(warning, start, 1));
+            }
+            match &roles.turn {
+                Some(Turn::Polygons { corners, lists }) => {
+                    let corners =
+                        self.corners_of(*corners, index, |list| record.lists[list].1.len());
+                    record.turn(lists, corners, start, found);
+                }
+                &Some(Turn::Strips { index, count }) => {
+                    strips::turn(
+                        record.lists[0].0,
+                        &record.items,
+                        &cells,
+                        bytes,
+                        index,
+                        count,
+                        found,
+                    )?;
+                }
+                None => {}
+            }
+            index += 1;
+        }
+        Ok(())
+    }
+}
+
+impl Record {
+    fn turn(&self, lists: &[List], corners: Option<usize>, start: usize, found: &mut Found) {
+        for (list, (_, range)) in lists.iter().zip(&self.lists) {
+            match list.verdict(range.len(), corners) {
+                Verdict::Turn(width) => found.turn_polygon(&self.items[range.clone()], width),
+                Verdict::Keep => {}
+                Verdict::Unmatched => found.warn(&list.unmatched, start, 1),
             }
         }
     }
 }
 
 impl Records {
+    pub fn corners(&self) -> Corners {
+        match self.roles.turn {
+            Some(Turn::Polygons { corners, .. }) => corners,
+            _ => Corners::Nothing,
+        }
+    }
+
+    /// Adds the corners of these faces to `counts`, as far as they read. A fault is the block's to report.
+    pub fn count_corners(&self, bytes: &[u8], counts: &mut CornerCounts) {
+        let Corners::Own(list) = self.corners() else { return };
+        if let Medium::Binary(endian) = self.medium {
+            let mut runs = Runs::new(&self.element, endian);
+            while let Ok(Some(run)) = runs.next(bytes, usize::MAX) {
+                (0..run.records).for_each(|_| counts.push(runs.lists[list].len));
+            }
+            return;
+        }
+        let (mut cells, wanted, mut record) =
+            (TextCells::new(bytes), self.wanted(), Record::default());
+        while cells.begin().is_some() && self.read(&mut cells, &wanted, &mut record).is_ok() {
+            counts.push(record.lists[list].1.len());
+        }
+    }
+
+    /// Whether binary records with lists must be read value by value.
+    fn walks(&self) -> bool {
+        let Roles { vectors, pose, turn } = &self.roles;
+        !vectors.is_empty() || !pose.is_empty() || matches!(turn, Some(Turn::Strips { .. }))
+    }
+
     fn tabulate(&self, bytes: &[u8], stride: usize, endian: Endian, found: &mut Found) {
         let properties = &self.element.properties;
         for &(attribute, indices) in &self.roles.vectors {
@@ -58,113 +209,44 @@ impl Records {
         }
     }
 
-    fn walk(&self, mut cells: impl Cells, bytes: &[u8], found: &mut Found) -> Result<(), Fault> {
-        let properties = &self.element.properties;
-        let in_vector =
-            |index| self.roles.vectors.iter().any(|(_, indices)| indices.contains(&index));
-        let wanted: Vec<bool> = (0..properties.len()).map(in_vector).collect();
-        let is_colour =
-            |name: &str| is_one_of(name.as_bytes(), &["rgb", "rgba", "color", "colour"]);
-        let colours: Vec<bool> = properties
-            .iter()
-            .filter_map(|property| property.list.map(|_| is_colour(&property.name)))
-            .collect();
-        let (mut numbers, mut lists) = (vec![Number::ZERO; properties.len()], Lists::default());
-
-        while cells.begin() {
-            lists.items.clear();
-            lists.lists.clear();
-            for ((property, number), &wanted) in properties.iter().zip(&mut numbers).zip(&wanted) {
-                let scalar = property.list.unwrap_or(property.scalar);
-                let span = cells.next(scalar)?;
-                if property.list.is_some() {
-                    let first = lists.items.len();
-                    for _ in 0..list_len(cells.value(span, scalar)?, property.scalar, span.start())?
-                    {
-                        let item = cells.next(property.scalar)?;
-                        cells.check(item)?;
-                        lists.items.extend(self.roles.turn.map(|_| item));
-                    }
-                    lists.lists.push((span, first..lists.items.len()));
-                } else if wanted {
-                    *number = Number { span, value: cells.value(span, scalar)?, scalar };
-                } else {
-                    cells.check(span)?;
-                }
-            }
-            cells.finish()?;
-
-            for &(attribute, indices) in &self.roles.vectors {
-                let widened = (self.widen && attribute == Attribute::Point).then_some(Scalar::F64);
-                let stored =
-                    |number: Number| Number { scalar: widened.unwrap_or(number.scalar), ..number };
-                found.vector(attribute, indices.map(|index| stored(numbers[index])));
-            }
-            found.faces += u64::from(self.roles.is_face);
-            match self.roles.turn {
-                Some(Turn::Polygon { list }) => lists.turn_polygon(list, &colours, found),
-                Some(Turn::Strips { index, count }) => {
-                    lists.turn_strips(&cells, bytes, index, count, found)?
-                }
-                None => {}
-            }
-        }
-        Ok(())
-    }
-}
-
-impl Lists {
-    /// Any list with the same number of items for each corner goes with the corners, unless it is
-    /// the channels of one colour.
-    fn turn_polygon(&self, corner_list: usize, colours: &[bool], found: &mut Found) {
-        let corners = self.lists[corner_list].1.len();
-        for ((_, range), &is_colour) in self.lists.iter().zip(colours) {
-            let is_one_colour = is_colour && range.len() <= 4;
-            if !range.is_empty() && !is_one_colour && range.len().is_multiple_of(corners) {
-                found.turn_polygon(&self.items[range.clone()], range.len() / corners);
-            }
-        }
+    /// For each property, whether its value is needed.
+    fn wanted(&self) -> Vec<bool> {
+        let mut wanted = vec![false; self.element.properties.len()];
+        let vectors = self.roles.vectors.iter().map(|(_, fields)| fields);
+        let fields = vectors.chain(self.roles.pose.iter().map(|posed| &posed.fields));
+        fields.flatten().for_each(|&field| wanted[field] = true);
+        wanted
     }
 
-    /// A strip of odd length turns over when read backwards. One of even length does not, so its
-    /// first index is doubled, which shifts the alternation by a triangle of no area.
-    fn turn_strips(
+    #[inline(always)]
+    fn read(
         &self,
-        cells: &impl Cells,
-        bytes: &[u8],
-        index: Scalar,
-        count: Scalar,
-        found: &mut Found,
+        cells: &mut impl Cells,
+        wanted: &[bool],
+        record: &mut Record,
     ) -> Result<(), Fault> {
-        let restart = if let Scalar::Unsigned(_) = index { index.range()[1] } else { -1.0 };
-        let ends_strip = |&span: &Span| {
-            cells.value(span, index).is_ok_and(|value| value < 0.0 || value == restart)
-        };
-        let mut len = self.items.len();
-        for strip in self.items.split(ends_strip).filter(|strip| strip.len() >= 3) {
-            if strip.len() % 2 == 1 {
-                strip
-                    .iter()
-                    .zip(strip.iter().rev())
-                    .for_each(|(&target, &source)| found.copy(target, source));
+        let Record { numbers, items, lists } = record;
+        numbers.resize(wanted.len(), Number::ZERO);
+        items.clear();
+        lists.clear();
+        for ((property, number), &wanted) in self.element.properties.iter().zip(numbers).zip(wanted)
+        {
+            let scalar = property.list.unwrap_or(property.scalar);
+            let span = cells.next(scalar)?;
+            if property.list.is_some() {
+                let first = items.len();
+                for _ in 0..list_len(cells.value(span, scalar)?, property.scalar, span.start())? {
+                    let item = cells.next(property.scalar)?;
+                    cells.check(item)?;
+                    items.extend(self.roles.turn.as_ref().map(|_| item));
+                }
+                lists.push((span, first..items.len()));
+            } else if wanted {
+                *number = Number { span, value: cells.value(span, scalar)?, scalar };
             } else {
-                let (first, second) = (strip[0].start(), strip[1].start());
-                found.replace(Span::new(first, first), &bytes[first..second]);
-                len += 1;
+                cells.check(span)?;
             }
         }
-        let count_span = self.lists[0].0;
-        if len as f64 > count.range()[1] {
-            return Err(Fault::at(
-                count_span.start(),
-                format!(
-                    "mirrored, these strips need {len} indices, too many for a count of type {count}"
-                ),
-            ));
-        }
-        if len > self.items.len() {
-            found.replace(count_span, &cells.spell(len as f64, count));
-        }
-        Ok(())
+        cells.finish()
     }
 }

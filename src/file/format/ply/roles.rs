@@ -1,112 +1,156 @@
-//! Which properties of an element are points, normals and corners.
+//! Which properties of an element are points, normals and directions.
 
 use super::header::Element;
-use crate::file::fault::Fault;
+use super::turn::Turn;
+use crate::file::fault::{Fault, quoted};
+use crate::file::format::assign::{self, Assignment, Gap, Standard, Vector};
+use crate::file::format::names::{self, Look};
 use crate::file::format::{Attribute, Request, Scalar};
 use crate::file::{Warning, WarningKind};
 
-const POINT: [&[&str]; 3] = [&["x"], &["y"], &["z"]];
-const NORMAL: [&[&str]; 3] = [
-    &["nx", "normal_x", "normalx"],
-    &["ny", "normal_y", "normaly"],
-    &["nz", "normal_z", "normalz"],
+/// The pose that PCL gives every cloud that has none.
+const DEFAULT_CAMERA: [(&str, [f64; 3]); 4] = [
+    ("view_px", [0.0, 0.0, 0.0]),
+    ("x_axisx", [1.0, 0.0, 0.0]),
+    ("y_axisx", [0.0, 1.0, 0.0]),
+    ("z_axisx", [0.0, 0.0, 1.0]),
 ];
 
 pub struct Roles {
-    /// The indices of the three properties of each vector.
-    pub vectors: Vec<(Attribute, [usize; 3])>,
-    pub is_face: bool,
+    pub vectors: Vec<Vector>,
+    /// Vectors that stay, and are worth their warning only in a record that `is_posed`.
+    pub pose: Vec<Posed>,
     pub turn: Option<Turn>,
 }
 
-/// How to reverse the faces of a record.
-#[derive(Clone, Copy)]
-pub enum Turn {
-    /// The corners are this one of the record's lists.
-    Polygon { list: usize },
-    /// The record's only list is triangle strips, of indices of this type and a count of that.
-    Strips { index: Scalar, count: Scalar },
+pub struct Posed {
+    pub fields: [usize; 3],
+    pub default: [f64; 3],
+    pub warning: Option<Warning>,
+}
+
+fn of_face(name: &str) -> Option<(Attribute, usize)> {
+    of_vertex(name).filter(|(attribute, _)| *attribute == Attribute::Normal)
+}
+
+fn of_vertex(name: &str) -> Option<(Attribute, usize)> {
+    let name = name.to_ascii_lowercase();
+    (0..3).find_map(|axis| match name.strip_suffix(["x", "y", "z"][axis])? {
+        "" => Some((Attribute::Point, axis)),
+        "n" | "normal" | "normal_" => Some((Attribute::Normal, axis)),
+        _ => None,
+    })
 }
 
 impl Roles {
+    /// `faces` is the count of the file's `face` element.
     pub fn of(
         element: &Element,
+        faces: Option<u64>,
         request: &Request,
         warnings: &mut Vec<Warning>,
     ) -> Result<Self, Fault> {
-        let is_face = element.is(&["face", "faces"]);
-        let mut vectors = Vec::new();
-        if element.is_vertex() {
-            refuse_splats(element, request)?;
-            match vector(element, POINT)? {
-                Some(point) => vectors.push((Attribute::Point, point)),
-                None if element.count == 0 => {}
-                None => return Err(element.fault("has no properties x, y and z")),
-            }
-        } else if let Ok(Some(_)) = vector(element, POINT) {
-            warnings.push(WarningKind::Unmoved.says(
-                element.fault("is not `vertex`, so its x, y and z stay as they are").message,
-            ));
+        let mut roles = Self { vectors: Vec::new(), pose: Vec::new(), turn: None };
+        let names = element.scalar_names();
+        let standard: Standard = match element {
+            _ if element.is_vertex() => of_vertex,
+            _ if element.is_face() => of_face,
+            _ => |_| None,
+        };
+        let needs_point = element.is_vertex() && element.count > 0;
+        refuse_splats(element, request)?;
+        let mut assignment =
+            Assignment::of(&names, standard, needs_point, request).map_err(|gap| {
+                element.fault(&match gap {
+                    Gap::Missing(name) => format!(
+                        "has no `{name}`; name the three properties of its {} with {}",
+                        kind(&name).0,
+                        kind(&name).1
+                    ),
+                    Gap::Repeated(name) => format!("must have `{name}` once"),
+                })
+            })?;
+        for &(attribute, fields) in &assignment.vectors {
+            roles.vectors.push((typed(element, attribute, fields, request)?, fields));
         }
-        if (element.is_vertex() || is_face)
-            && let Some(normal) = vector(element, NORMAL)?
-        {
-            let unsigned =
-                |&index: &usize| matches!(element.properties[index].scalar, Scalar::Unsigned(_));
-            if request.reshapes && normal.iter().any(unsigned) {
-                return Err(element.fault(
-                    "has unsigned normals, whose zero is unknown; it can only be translated",
-                ));
-            }
-            vectors.push((Attribute::Normal, normal));
+        if element.count == 0 {
+            return Ok(roles);
         }
-        let turn =
-            if request.turn_faces && element.count > 0 { turn(element, is_face)? } else { None };
-        Ok(Self { vectors, is_face, turn })
+
+        let within = |mut warning: Warning| {
+            warning.message =
+                format!("in element {}, {}", quoted(element.name.as_bytes()), warning.message);
+            warning
+        };
+        assignment.left.retain(|triple| {
+            let is_it = |(name, _): &&(&str, _)| {
+                element.is(&["camera"]) && names[triple.fields[0]] == *name
+            };
+            let Some(&(_, default)) = DEFAULT_CAMERA.iter().find(is_it) else { return true };
+            let warning = assign::unmoved(triple, &names, request).map(within);
+            roles.pose.push(Posed { fields: triple.fields, default, warning });
+            false
+        });
+        let left = assignment
+            .warnings(&names, request)
+            .into_iter()
+            .chain(listed_vectors(element, request));
+        warnings.extend(left.map(within));
+        roles.turn = if request.turn_faces { Turn::of(element, faces)? } else { None };
+        Ok(roles)
     }
 }
 
-fn vector(element: &Element, names: [&[&str]; 3]) -> Result<Option<[usize; 3]>, Fault> {
-    let found = names.map(|names| element.find(names));
-    if found.iter().all(Vec::is_empty) {
-        return Ok(None);
+/// What a standard name is part of, and the option that names such a vector.
+fn kind(name: &str) -> (&str, &str) {
+    if name.starts_with('n') { ("normal", "--normals") } else { ("point", "--points") }
+}
+
+/// The attribute that the types of a vector's properties make of it.
+fn typed(
+    element: &Element,
+    attribute: Attribute,
+    fields: [usize; 3],
+    request: &Request,
+) -> Result<Attribute, Fault> {
+    let scalars = fields.map(|field| element.properties[field].scalar);
+    if attribute != Attribute::Normal {
+        Ok(attribute)
+    } else if request.reshapes && scalars.iter().any(|scalar| matches!(scalar, Scalar::Unsigned(_)))
+    {
+        Err(element.fault("has unsigned normals, whose zero is unknown; it can only be translated"))
+    } else {
+        Ok(if scalars.iter().all(|scalar| scalar.is_integer()) {
+            Attribute::WholeNormal
+        } else {
+            attribute
+        })
     }
-    let single = |axis: usize| match found[axis][..] {
-        [index] if element.properties[index].list.is_none() => Ok(index),
-        [] => Err(element.fault(&format!("has part of a vector, but no `{}`", names[axis][0]))),
-        _ => Err(element.fault(&format!("must have `{}` once, and not as a list", names[axis][0]))),
-    };
-    Ok(Some([single(0)?, single(1)?, single(2)?]))
+}
+
+/// A warning for each list of floats that is named as geometry is.
+fn listed_vectors(element: &Element, request: &Request) -> impl Iterator<Item = Warning> {
+    let lists = element.lists().filter(|list| !list.scalar.is_integer() && list.name.len() > 2);
+    let stale = lists.filter(|list| match names::look_of(&names::words(&list.name)) {
+        Look::Point => request.moves,
+        Look::Normal | Look::Direction | Look::Orientation => request.turns,
+        Look::NoGeometry | Look::Unknown => false,
+    });
+    stale.map(|list| {
+        WarningKind::Unmoved.says(format!(
+            "the list {} looks like geometry, and its values stay as they are; only three properties of their own can move",
+            quoted(list.name.as_bytes())
+        ))
+    })
 }
 
 fn refuse_splats(element: &Element, request: &Request) -> Result<(), Fault> {
-    if request.reshapes && ["rot_0", "scale_0"].iter().all(|name| !element.find(&[name]).is_empty())
-    {
+    let has = |name: &&str| !element.find(&[name]).is_empty();
+    if element.is_vertex() && request.reshapes && ["rot_0", "scale_0"].iter().all(has) {
         return Err(element.fault(
             "holds Gaussian splats, which can only be translated: anything else would leave their \
              rot_*, scale_* and colour harmonics wrong",
         ));
     }
     Ok(())
-}
-
-fn turn(element: &Element, is_face: bool) -> Result<Option<Turn>, Fault> {
-    let lists: Vec<_> =
-        element.properties.iter().filter(|property| property.list.is_some()).collect();
-    if is_face {
-        let corners = element.find(&["vertex_indices", "vertex_index"]);
-        let name = corners.first().map(|&index| &element.properties[index].name);
-        let list = lists.iter().position(|list| Some(&list.name) == name);
-        let list = list.ok_or_else(|| {
-            element.fault("has no list `vertex_indices` to reverse for the mirror")
-        })?;
-        Ok(Some(Turn::Polygon { list }))
-    } else if element.is(&["tristrips"]) {
-        match lists[..] {
-            [strips] => Ok(strips.list.map(|count| Turn::Strips { index: strips.scalar, count })),
-            _ => Err(element.fault("must have exactly one list for its strips to be mirrored")),
-        }
-    } else {
-        Ok(None)
-    }
 }

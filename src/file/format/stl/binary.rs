@@ -3,11 +3,11 @@
 use std::sync::Arc;
 
 use crate::file::fault::Fault;
+use crate::file::format::trailer::{self, Suspicion};
 use crate::file::format::{
     Attribute, Cut, Endian, Found, Grammar, Medium, Opened, Outline, Request, Scalar, Scanner,
-    Table, Verbatim, Window, cut_trailer,
+    Table, Verbatim, Window,
 };
-use crate::file::text::Span;
 
 const HEADER: usize = 84;
 const FACET: usize = 50;
@@ -52,7 +52,14 @@ impl Scanner for Cutter {
             return Ok(Cut::Block(HEADER, Arc::new(Verbatim)));
         }
         if self.done == self.count {
-            return cut_trailer(window, len >= FACET && len % FACET <= 2);
+            let is_facet = window.bytes.first_chunk().is_some_and(looks_like_facet);
+            let suspicion = match len {
+                ..FACET => Suspicion::None,
+                _ if is_facet || len % FACET <= 2 => Suspicion::Certain,
+                _ if self.count == 0 => Suspicion::ByLength,
+                _ => Suspicion::None,
+            };
+            return trailer::cut(window, suspicion);
         }
         let facets = (self.count - self.done).min((len / FACET) as u64);
         if facets == 0 && window.last {
@@ -67,13 +74,29 @@ impl Scanner for Cutter {
     }
 }
 
+/// Whether the normal has unit length or none, and the corners are of a model's size.
+fn looks_like_facet(bytes: &[u8; FACET]) -> bool {
+    let values: Vec<f32> =
+        bytes.as_chunks().0.iter().map(|&word| f32::from_le_bytes(word)).collect();
+    let square: f32 = values[..3].iter().map(|part| part * part).sum();
+    let is_plausible = |value: &f32| *value == 0.0 || (1e-20..1e12).contains(&value.abs());
+    (square == 0.0 || (square - 1.0).abs() < 0.01)
+        && values[3..].iter().all(is_plausible)
+        && values[3..].iter().any(|value| *value != 0.0)
+}
+
 struct Facets {
     turn_faces: bool,
 }
 
 impl Grammar for Facets {
-    fn find(&self, bytes: &[u8], found: &mut Found) -> Result<(), Fault> {
+    fn find(&self, bytes: &mut [u8], found: &mut Found) -> Result<(), Fault> {
         use Attribute::{Normal, Point};
+        if self.turn_faces {
+            for facet in bytes.as_chunks_mut::<FACET>().0 {
+                facet.as_chunks_mut::<VECTOR>().0.swap(2, 3);
+            }
+        }
         for (index, attribute) in [Normal, Point, Point, Point].into_iter().enumerate() {
             let offsets = [0, 4, 8].map(|within| index * VECTOR + within);
             found.table(
@@ -88,12 +111,6 @@ impl Grammar for Facets {
             );
         }
         found.faces = (bytes.len() / FACET) as u64;
-        if self.turn_faces {
-            for facet in (0..bytes.len()).step_by(FACET) {
-                let corners = [1, 2, 3].map(|index| facet + index * VECTOR);
-                found.turn_polygon(&corners.map(|start| Span::new(start, start + VECTOR)), 1);
-            }
-        }
         Ok(())
     }
 }

@@ -8,11 +8,25 @@ use crate::file::format::found::Number;
 use crate::file::format::{
     Attribute, Cut, Found, Grammar, Medium, Opened, Outline, Request, Scanner, Window,
 };
-use crate::file::text::{Span, Words, is_one_of, lines, number, words};
+use crate::file::text::{Span, Words, is_one_of, lines, number, starts_with, words};
+
+/// Whether a file is this format by its keywords, whatever sticks to its name or pads it.
+pub fn has_facets(head: &[u8]) -> bool {
+    /// A binary file's header ends before this, and may hold any words.
+    const BINARY_HEADER: usize = 84;
+    let mut words = words(head, Span::new(0, head.len().min(4096)));
+    let has = |names: &[&str], from: usize| {
+        words.clone().any(|word| word.end() > from && is_one_of(word.of(head), names))
+    };
+    has(&["vertex"], 0)
+        && has(&["loop", "outerloop"], 0)
+        && has(&["vertex", "facet", "endfacet", "endsolid"], BINARY_HEADER)
+        && words.next().is_some_and(|word| starts_with(word.of(head), "solid"))
+}
 
 pub fn open(head: Window, request: &Request) -> Result<Opened, Fault> {
     let first = words(head.bytes, Span::new(0, head.bytes.len())).next().unwrap_or_default();
-    if !is_one_of(first.of(head.bytes), &["solid"]) {
+    if !starts_with(first.of(head.bytes), "solid") {
         return Err(Fault::at(first.start(), "this is no STL: as text it must begin with `solid`"));
     }
     let grammar = Arc::new(Solids { turn_faces: request.turn_faces });
@@ -31,22 +45,26 @@ struct Cutter {
 impl Scanner for Cutter {
     fn cut(&mut self, window: Window) -> Result<Cut, Fault> {
         let bytes = window.whole_lines();
-        let is = |word: Option<Span>, names: &[&str]| {
-            word.is_some_and(|word| is_one_of(word.of(bytes), names))
-        };
+        let words = |line: Span| words(bytes, line).map(|word| word.of(bytes));
         let end = lines::backwards(bytes).find(|line| {
-            let words = || words(bytes, line.text);
+            let last_two = words(line.text).fold([&b""[..]; 2], |[_, before], word| [before, word]);
+            let ends_facet = is_one_of(last_two[1], &["endfacet"])
+                || is_one_of(&last_two.concat(), &["endfacet"]);
             // The next solid may start on the line that ends this one.
-            let ends_solid = || {
-                is(words().next(), &["endsolid"]) && !words().any(|word| is(Some(word), &["facet"]))
-            };
-            window.last || is(words().last(), &["endfacet"]) || ends_solid()
+            let ends_solid =
+                words(line.text).next().is_some_and(|word| starts_with(word, "endsolid"))
+                    && !words(line.text).any(|word| is_one_of(word, &["facet"]));
+            window.last || ends_facet || ends_solid
         });
         let block = &bytes[..end.map_or(0, |line| line.next)];
         if let Some(line) =
             lines::backwards(block).find(|line| !line.text.trimmed(bytes).is_empty())
         {
-            self.closed = words(bytes, line.text).any(|word| is(Some(word), &["endsolid", "end"]));
+            let following = words(line.text).skip(1).chain([&b""[..]]);
+            self.closed = words(line.text).zip(following).any(|(word, next)| {
+                starts_with(word, "endsolid")
+                    || is_one_of(word, &["end"]) && !is_one_of(next, &["facet", "loop"])
+            });
         }
         if window.bytes.is_empty() && !self.closed {
             return Err(Fault::at(
@@ -63,14 +81,17 @@ struct Solids {
 }
 
 impl Grammar for Solids {
-    fn find(&self, bytes: &[u8], found: &mut Found) -> Result<(), Fault> {
+    fn find(&self, bytes: &mut [u8], found: &mut Found) -> Result<(), Fault> {
         let mut reader =
             Reader { bytes, words: words(bytes, Span::new(0, bytes.len())).peekable() };
         let mut corners = Vec::new();
         while let Some(word) = reader.words.next() {
             if is_one_of(word.of(bytes), &["facet"]) {
                 self.facet(&mut reader, &mut corners, found)?;
-            } else if is_one_of(word.of(bytes), &["solid", "endsolid", "end", "color"]) {
+            } else if is_one_of(word.of(bytes), &["end", "color"])
+                // A name may stick to its keyword.
+                || ["solid", "endsolid"].iter().any(|keyword| starts_with(word.of(bytes), keyword))
+            {
                 reader.skip_name(word);
             } else {
                 return Err(reader.unexpected(Some(word), "`facet` or `endsolid`"));
@@ -90,8 +111,7 @@ impl Solids {
         if reader.accept("normal") {
             found.vector(Attribute::Normal, reader.vector()?);
         }
-        reader.expect("outer")?;
-        reader.expect("loop")?;
+        reader.expect_pair("outerloop", ["outer", "loop"])?;
         corners.clear();
         while reader.accept("vertex") {
             corners.push(reader.vector()?);
@@ -99,8 +119,8 @@ impl Solids {
         if corners.len() < 3 {
             reader.expect("vertex")?;
         }
-        reader.expect("endloop")?;
-        reader.expect("endfacet")?;
+        reader.expect_pair("endloop", ["end", "loop"])?;
+        reader.expect_pair("endfacet", ["end", "facet"])?;
 
         found.faces += 1;
         for (index, place) in corners.iter().enumerate() {
@@ -129,6 +149,18 @@ impl Reader<'_> {
         Err(self.unexpected(word, &format!("`{keyword}`")))
     }
 
+    /// Two words, `joined` or apart.
+    fn expect_pair(&mut self, joined: &str, [first, second]: [&str; 2]) -> Result<(), Fault> {
+        if self.accept(joined) {
+            return Ok(());
+        }
+        if self.accept(first) {
+            return self.expect(second);
+        }
+        let word = self.words.next();
+        Err(self.unexpected(word, &format!("`{first} {second}`")))
+    }
+
     fn vector(&mut self) -> Result<[Number; 3], Fault> {
         let mut read = || match self.words.next() {
             Some(span) => Ok(Number::real(span, number::read(self.bytes, span)?)),
@@ -145,7 +177,11 @@ impl Reader<'_> {
             let is = |word: Span, names: &[&str]| is_one_of(word.of(self.bytes), names);
             if new_line
                 || is(word, &["facet"])
-                    && self.words.clone().nth(1).is_some_and(|next| is(next, &["normal", "outer"]))
+                    && self
+                        .words
+                        .clone()
+                        .nth(1)
+                        .is_some_and(|next| is(next, &["normal", "outer", "outerloop"]))
             {
                 return;
             }

@@ -1,19 +1,28 @@
 //! Which columns hold the point and the normal, from their names.
 
-use crate::file::format::Attribute;
+use crate::file::format::assign::{Assignment, Gap};
+use crate::file::format::names::without_unit;
+use crate::file::format::{Attribute, Request};
 
 const AXES: [&str; 3] = ["x", "y", "z"];
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone)]
 pub struct Columns {
     pub names: Vec<String>,
-    /// The point's three columns, and the normal's if there is one.
-    pub vectors: Vec<(Attribute, [usize; 3])>,
+    pub assignment: Assignment,
 }
 
 impl Columns {
-    pub fn first_three() -> Self {
-        Self { names: Vec::new(), vectors: vec![(Attribute::Point, [0, 1, 2])] }
+    /// The point is three columns from `first` on, beside any vectors that the options name.
+    pub fn starting_at(first: usize, names: Vec<String>, request: &Request) -> Self {
+        let mut assignment = Assignment::of(&names, |_| None, false, request).unwrap_or_default();
+        let names = if assignment.vectors.is_empty() { Vec::new() } else { names };
+        let point = [first, first + 1, first + 2];
+        assignment.left.clear();
+        if !point.iter().any(|&column| assignment.holds(column)) {
+            assignment.vectors.push((Attribute::Point, point));
+        }
+        Self { names, assignment }
     }
 
     /// Whether these names include x, y and z.
@@ -28,44 +37,35 @@ impl Columns {
         role(word).is_some() || USUAL.split(' ').any(|usual| usual == simplified(word))
     }
 
-    pub fn named(names: Vec<String>) -> Result<Self, String> {
-        let mut vectors = Vec::new();
-        for (attribute, prefix) in [(Attribute::Point, ""), (Attribute::Normal, "n")] {
-            let columns_of = |axis| {
-                (0..names.len()).filter(|&at| role(&names[at]) == Some((attribute, axis))).collect()
-            };
-            let found: [Vec<usize>; 3] = [0, 1, 2].map(columns_of);
-            if attribute == Attribute::Normal && found.iter().all(Vec::is_empty) {
-                continue;
-            }
-            let single = |axis: usize| match found[axis][..] {
-                [column] => Ok(column),
-                [] => Err(format!("no column is named {prefix}{}", AXES[axis])),
-                _ => Err(format!("several columns are named {prefix}{}", AXES[axis])),
-            };
-            vectors.push((attribute, [single(0)?, single(1)?, single(2)?]));
+    pub fn named(names: Vec<String>, request: &Request) -> Result<Self, String> {
+        match Assignment::of(&names, role, true, request) {
+            Ok(assignment) => Ok(Self { names, assignment }),
+            Err(Gap::Missing(name)) => Err(format!("no column is named {name}")),
+            Err(Gap::Repeated(name)) => Err(format!("several columns are named {name}")),
         }
-        Ok(Self { names, vectors })
     }
 
-    pub fn holds_vector(&self, column: usize) -> bool {
-        self.vectors.iter().any(|(_, columns)| columns.contains(&column))
+    pub fn is_leading(&self) -> bool {
+        self.assignment.point() == Some([0, 1, 2])
     }
 
     /// The number of fields that a row must have.
     pub fn needed(&self) -> usize {
-        self.vectors.iter().flat_map(|(_, columns)| columns).max().map_or(0, |last| last + 1)
+        self.assignment
+            .vectors
+            .iter()
+            .flat_map(|(_, columns)| columns)
+            .max()
+            .map_or(0, |last| last + 1)
     }
 }
 
 /// The letters and digits of a name in lower case, without a unit in brackets.
 fn simplified(name: &str) -> String {
-    let name = name.to_ascii_lowercase();
-    let (bare, bracketed) = name.split_once(['(', '[']).unwrap_or((&name, ""));
-    let axis = if bracketed.starts_with(['x', 'y', 'z', '0', '1', '2']) { bracketed } else { "" };
-    bare.chars().chain(axis.chars()).filter(char::is_ascii_alphanumeric).collect()
+    without_unit(name).to_ascii_lowercase().replace(|c: char| !c.is_ascii_alphanumeric(), "")
 }
 
+/// The names that are the point and the normal, whatever other triples there are.
 fn role(name: &str) -> Option<(Attribute, usize)> {
     let name = simplified(name);
     (0..3).find_map(|axis| {

@@ -1,68 +1,122 @@
 //! Signs in the first rows that columns are not what they were taken for.
 
 use super::columns::Columns;
-use super::fields::fields;
+use super::fields::{Separator, fields};
+use super::prose::is_numbering;
 use super::rows::Rows;
+use crate::file::fault::quoted;
+use crate::file::format::Attribute;
 use crate::file::text::number::parse;
 use crate::file::text::{Span, is_one_of};
+use crate::file::{Warning, WarningKind};
 
 /// Columns further right are not looked at.
 const MOST_COLUMNS: usize = 16;
 
-pub fn warnings(bytes: &[u8], sample: &[Span], rows: &Rows) -> Vec<String> {
-    let numbers = |&row: &Span| {
-        let cells = fields(bytes, row, rows.separator).take(MOST_COLUMNS);
-        cells.map(|cell| parse(cell.of(bytes), rows.mark)).collect()
-    };
-    let table: Vec<Vec<Option<f64>>> = sample.iter().map(numbers).collect();
-    let normals = unnamed_normals(&table, &rows.columns).map(|first| {
-        let before: Vec<&str> = (0..first).map(|column| {
-            let axis = rows.columns.vectors[0].1.iter().position(|&at| at == column);
-            axis.map_or("_", |axis| ["x", "y", "z"][axis])
-        }).collect();
-        format!(
-            "columns {} to {} look like unit normals, but are not named so, and are kept as they are; \
-             to transform them, pass --columns {},nx,ny,nz",
-            first + 1, first + 3, before.join(",")
-        )
-    });
-    let numbered = (rows.columns.names.len() <= 3 && starts_with_row_numbers(&table)).then(|| {
-        "column 1 is taken for x, but looks like row numbers; if it is, pass --columns id,x,y,z"
-            .into()
-    });
-    normals.into_iter().chain(numbered).collect()
-}
+/// No coordinate on Earth is as large, in metres or in feet. Seconds since 1970 are.
+const LEAST_TIME: f64 = 1e8;
 
-/// The first of three columns after the point that have unit length wherever they are not zero.
-fn unnamed_normals(table: &[Vec<Option<f64>>], columns: &Columns) -> Option<usize> {
-    let is_colour = |first: usize| {
-        columns.names.get(first).is_some_and(|name| is_one_of(name.as_bytes(), &["r", "red"]))
-    };
-    let is_unit = |first: usize| {
+/// The numbers of the first rows.
+pub struct Sample(Vec<Vec<Option<f64>>>);
+
+impl Sample {
+    pub fn new(bytes: &[u8], sample: &[Span], rows: &Rows) -> Self {
+        let numbers = |&row: &Span| {
+            let cells = fields(bytes, row, rows.separator).take(MOST_COLUMNS);
+            cells.map(|cell| parse(cell.of(bytes), rows.mark)).collect()
+        };
+        Self(sample.iter().map(numbers).collect())
+    }
+
+    fn column(&self, index: usize) -> impl Iterator<Item = f64> + Clone {
+        self.0.iter().filter_map(move |row| *row.get(index)?).filter(|value| value.is_finite())
+    }
+
+    fn has_fractions(&self, index: usize) -> bool {
+        self.column(index).any(|value| value.fract() != 0.0)
+    }
+
+    /// Whether `len` columns from `first` on have unit length wherever they are not zero.
+    fn is_unit(&self, first: usize, len: usize) -> bool {
         let square = |row: &Vec<Option<f64>>| {
-            row.get(first..first + 3)?
+            row.get(first..first + len)?
                 .iter()
                 .map(|part| Some(part.as_ref()?.powi(2)))
                 .sum::<Option<f64>>()
         };
-        let mut squares = table
-            .iter()
-            .map(square)
-            .filter(|square| !square.is_some_and(|square| square == 0.0 || square.is_nan()))
-            .peekable();
+        let is_void =
+            |square: &Option<f64>| square.is_some_and(|square| square == 0.0 || square.is_nan());
+        let mut squares = self.0.iter().map(square).filter(|square| !is_void(square)).peekable();
         squares.peek().is_some()
             && squares.all(|square| square.is_some_and(|square| (square - 1.0).abs() < 0.03))
-    };
-    (columns.needed()..MOST_COLUMNS)
-        .find(|&first| columns.vectors.len() == 1 && !is_colour(first) && is_unit(first))
+    }
+
+    pub fn unnamed_normals(&self, Columns { names, assignment }: &Columns) -> Option<Warning> {
+        let point = assignment.point()?;
+        if assignment.vectors.iter().any(|(attribute, _)| *attribute == Attribute::Normal) {
+            return None;
+        }
+        let is_colour = |first: usize| {
+            names.get(first).is_some_and(|name| is_one_of(name.as_bytes(), &["r", "red"]))
+        };
+        let is_free = |first: usize| {
+            !is_colour(first) && !(first..first + 3).any(|column| assignment.looks_at(column))
+        };
+        let after_point = point.into_iter().max()? + 1;
+        let first =
+            (after_point..MOST_COLUMNS).find(|&first| is_free(first) && self.is_unit(first, 3))?;
+        let name = |column| {
+            point.iter().position(|&at| at == column).map_or("_", |axis| ["x", "y", "z"][axis])
+        };
+        Some(WarningKind::Unmoved.says(format!(
+            "columns {} to {} look like unit normals, but are not named so, and are kept as they are; \
+             to transform them, pass --columns {},nx,ny,nz",
+            first + 1, first + 3, (0..first).map(name).collect::<Vec<_>>().join(",")
+        )))
+    }
+
+    /// For a point in the first three columns, where those may hold something else.
+    pub fn leading_labels(&self) -> Option<Warning> {
+        let exists = |index| self.column(index).next().is_some();
+        let is_point = |first: usize| {
+            self.has_fractions(first + 2)
+                && (self.has_fractions(first) || self.has_fractions(first + 1))
+        };
+        let whole = (0..2).take_while(|&index| !self.has_fractions(index)).count();
+        let steps = || self.column(0).zip(self.column(0).skip(1));
+        let counts_up = steps().count() >= 4 && steps().all(|(a, b)| b == a + 1.0);
+        let is_time = self.column(0).all(|value| value > LEAST_TIME)
+            && (1..4).all(|index| self.column(index).all(|value| value.abs() < LEAST_TIME));
+        let is_pose = !exists(8)
+            && self.is_unit(4, 4)
+            && !self.is_unit(3, 3)
+            && !self.is_unit(4, 3)
+            && self.column(0).is_sorted();
+        let (what, names) = match (1..=whole).rfind(|&first| is_point(first)) {
+            _ if !exists(0) || !exists(3) => return None,
+            Some(2) => ("point numbers", "id,_,x,y,z"),
+            _ if is_time => ("times", "t,x,y,z"),
+            Some(_) => ("point numbers", "id,x,y,z"),
+            None if counts_up && whole > 0 => ("row numbers", "id,x,y,z"),
+            None if is_pose => ("the times of a trajectory", "t,x,y,z"),
+            None => return None,
+        };
+        Some(WarningKind::Guessed.says(format!(
+            "column 1 is taken for x, but looks like {what}; if it is, pass --columns {names}, and if not, --columns x,y,z"
+        )))
+    }
 }
 
-/// Whether whole numbers rise in the first column, and each of the next three has fractions.
-fn starts_with_row_numbers(table: &[Vec<Option<f64>>]) -> bool {
-    let column = |index: usize| table.iter().filter_map(move |row| *row.get(index)?);
-    let has_fractions = |index| column(index).any(|value| value.fract() != 0.0);
-    table.len() > 1
-        && !has_fractions(0)
-        && column(0).is_sorted_by(|a, b| a < b)
-        && (1..4).all(has_fractions)
+/// For a first row that pandas may have written as a header. Whole numbers between blanks are not its way.
+pub fn numbered_header(bytes: &[u8], sample: &[Span], rows: &Rows) -> Option<Warning> {
+    let (first, others) = sample.split_first()?;
+    let has_fraction = |row: &Span| row.of(bytes).iter().any(|byte| b".,".contains(byte));
+    let is_likely =
+        others.iter().any(|row| rows.separator != Separator::Blanks || has_fraction(row));
+    (is_likely && is_numbering(first.of(bytes))).then(|| {
+        WarningKind::Guessed.says(format!(
+            "the first row, {}, is taken for a point, but may be a header; pass --header if it is, and --no-header if not",
+            quoted(first.of(bytes))
+        ))
+    })
 }

@@ -1,5 +1,6 @@
 //! The fields of a row.
 
+use super::prose::has_three_numbers;
 use crate::file::text::{Span, is_blank, starts_comment};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -94,7 +95,10 @@ impl Kind {
             return Self::Row;
         }
         if starts_comment(rest) {
-            return Self::Comment;
+            // Spreadsheets quote a comment that has commas. A quoted name has numbers after it.
+            let after_quote = rest.splitn(2, |&byte| byte == b'"').nth(1);
+            let is_name = before.contains(&b'"') && after_quote.is_some_and(has_three_numbers);
+            return if is_name { Self::Row } else { Self::Comment };
         }
         let (digits, after) =
             rest.split_at(rest.iter().take_while(|byte| byte.is_ascii_digit()).count());

@@ -1,74 +1,131 @@
 //! Rows of points in columns: XYZ, CSV, TXT, PTS and ASC.
 
 mod columns;
+mod cutter;
 mod dialect;
 mod doubts;
 mod fields;
+mod header;
 mod preamble;
+mod prose;
+mod records;
 mod rows;
 
-use super::{HEADER_LIMIT, Medium, Opened, Outline, Request, Window};
+use super::{HEADER_LIMIT, Medium, Opened, Outline, Request, Window, assign};
+use crate::file::Warning;
 use crate::file::fault::Fault;
+use crate::file::text::Span;
 use crate::file::text::number::Mark;
-use crate::file::text::{Span, lines};
 use columns::Columns;
-use fields::{Kind, Separator};
+use cutter::Cutter;
+use doubts::Sample;
+use fields::{Kind, Separator, fields};
+use header::{FirstRow, Matched};
 use preamble::Preamble;
-use rows::{Cutter, Rows};
+use records::records;
+use rows::Rows;
 
 /// Rows that choose the separator, and that are searched for doubts.
 const SAMPLED_ROWS: usize = 200;
 
 pub fn open(head: Window, request: &Request) -> Result<Opened, Fault> {
-    let bytes = head.whole_lines();
-    let preamble = Preamble::of(bytes)?;
-    let rows = lines::from(bytes, preamble.len).map(|line| line.text);
-    let rows: Vec<Span> = rows.filter(|row| Kind::of(row.of(bytes)) == Kind::Row).collect();
-    if rows.is_empty() && !head.last {
-        return Err(Fault::at(
-            0,
-            format!("no row of numbers ends within the limit of {} MiB", HEADER_LIMIT >> 20),
-        ));
-    }
-    if rows.is_empty() && preamble.is_prose() {
-        return Err(Fault::at(
-            0,
-            "no line is a row of numbers; if this is another format, see --format",
-        ));
-    }
+    let (bytes, options) = (head.whole_lines(), request.options);
+    let mut preamble = Preamble::of(bytes, options.header == Some(true))?;
+    let rows = first_rows(bytes, head.last, &preamble)?;
     let sample = &rows[..rows.len().min(SAMPLED_ROWS)];
-    let separator = dialect::separator(bytes, sample);
-    let given = request.options.columns.clone().map(Columns::named).transpose().map_err(|why| {
-        Fault::of_options(format!(
-            "--columns: {why}; name them in order, such as id,x,y,z,nx,ny,nz"
-        ))
-    })?;
-    let named = match (&given, rows.first()) {
-        (None, Some(&row)) => preamble.columns(bytes, row, separator)?,
-        (columns, _) => columns.clone(),
+    let separator = dialect::separator(bytes, sample, &tabbed_names(bytes, &preamble, request));
+
+    let Matched { columns, line: header, doubt } = match (&options.columns, rows.first()) {
+        (Some(names), _) => {
+            let columns = Columns::named(names.clone(), request).map_err(|why| {
+                Fault::of_options(format!(
+                    "--columns: {why}; name them in order, such as id,x,y,z,nx,ny,nz"
+                ))
+            })?;
+            Matched { columns, line: None, doubt: None }
+        }
+        (None, Some(&row)) => FirstRow::new(bytes, row, separator, request).columns(&preamble)?,
+        (None, None) => Matched {
+            columns: Columns::starting_at(0, Vec::new(), request),
+            line: None,
+            doubt: None,
+        },
     };
-    let has_header = named.is_some() && given.is_none();
-    let columns = named.unwrap_or_else(Columns::first_three);
-    let mark = if request.options.decimal_comma {
+    if !rows.is_empty() {
+        assign::check_options(&[&columns.names], options)?;
+    }
+    if let Some(header) = header.or(preamble.header).filter(|_| !columns.assignment.holds(0)) {
+        preamble.uncount_below(bytes, header, separator);
+    }
+    let mark = if options.decimal_comma {
         Mark::Comma
     } else {
         dialect::mark(bytes, &rows, separator, &columns)?
     };
 
-    let mut outline = Outline::of(Medium::Text {
-        mark,
-        quote: mark == Mark::Comma && separator == Separator::Byte(b','),
-    });
+    let by_commas = separator == Separator::Byte(b',');
+    let mut outline = Outline::of(Medium::Text { mark, quote: mark == Mark::Comma && by_commas });
     outline.properties.clone_from(&columns.names);
+    let width = rows
+        .first()
+        .map_or(0, |&row| fields(bytes, row, separator).count())
+        .max(columns.names.len());
     // Between commas, a field too many may be half a number.
-    let most_fields =
-        (has_header && separator == Separator::Byte(b',')).then_some(columns.names.len());
-    let rows = Rows { columns, separator, mark, counted: preamble.count.is_some(), most_fields };
-    if given.is_none() {
-        outline.warnings = doubts::warnings(bytes, sample, &rows)
-            .into_iter()
-            .map(|doubt| crate::file::WarningKind::Guessed.says(doubt))
-            .collect();
+    let is_binding = header.is_some()
+        && !columns.names.is_empty()
+        && (header == preamble.header || !columns.is_leading());
+    let most_fields = (is_binding && by_commas).then_some(columns.names.len());
+    let count = preamble.count.map(|(count, _)| count);
+    let rows = Rows::new(columns, separator, mark, count.is_some(), width, most_fields);
+
+    let may_be_header =
+        options.header.is_none() && header.or(preamble.header).is_none() && count.is_none();
+    outline
+        .warnings
+        .extend(doubts::numbered_header(bytes, sample, &rows).filter(|_| may_be_header));
+    outline.warnings.extend(warnings(
+        &rows.columns,
+        &Sample::new(bytes, sample, &rows),
+        doubt,
+        request,
+    ));
+    Ok(Opened { scanner: Box::new(Cutter::new(rows, preamble.len, count)), outline })
+}
+
+/// The rows in the `bytes` at hand.
+fn first_rows(bytes: &[u8], last: bool, preamble: &Preamble) -> Result<Vec<Span>, Fault> {
+    // A row that the head cuts short serves as a sample all the same.
+    let rows = records(bytes, preamble.len, None, true).map(|line| line.text);
+    let rows: Vec<Span> = rows.filter(|row| Kind::of(row.of(bytes)) == Kind::Row).collect();
+    if rows.is_empty() && !last {
+        let limit = HEADER_LIMIT >> 20;
+        Err(Fault::at(0, format!("no row of numbers ends within the limit of {limit} MiB")))
+    } else if rows.is_empty() && preamble.is_prose() {
+        Err(Fault::at(0, "no line is a row of numbers; if this is another format, see --format"))
+    } else {
+        Ok(rows)
     }
-    Ok(Opened { scanner: Box::new(Cutter::new(rows, preamble.len, preamble.count)), outline })
+}
+
+/// How many columns the options name, and each line above the rows that has a name after every tab.
+fn tabbed_names(bytes: &[u8], preamble: &Preamble, request: &Request) -> Vec<usize> {
+    let lines = preamble.header.iter().chain(&preamble.remarks);
+    let names = lines.map(|&line| fields(bytes, line, Separator::Byte(b'\t')));
+    let whole = names.filter(|names| !names.clone().skip(1).any(Span::is_empty));
+    whole.map(Iterator::count).chain(request.options.columns.as_ref().map(Vec::len)).collect()
+}
+
+fn warnings(
+    columns: &Columns,
+    sample: &Sample,
+    doubt: Option<Warning>,
+    request: &Request,
+) -> Vec<Warning> {
+    let mut warnings = columns.assignment.warnings(&columns.names, request);
+    if request.options.columns.is_none() {
+        let is_unnamed = columns.names.len() <= 3 && columns.assignment.holds(0);
+        let labels = || sample.leading_labels().filter(|_| is_unnamed);
+        warnings.extend(sample.unnamed_normals(columns).into_iter().chain(doubt.or_else(labels)));
+    }
+    warnings
 }

@@ -1,82 +1,198 @@
 //! The rows below the preamble.
 
-use std::sync::Arc;
-
 use super::columns::Columns;
 use super::fields::{Kind, Separator, fields};
+use super::records::records;
 use crate::file::fault::{Fault, quoted};
 use crate::file::format::found::Number;
-use crate::file::format::{Cut, Found, Grammar, Scanner, Verbatim, Window};
-use crate::file::text::number::{Mark, parse, parse_with_either_mark};
-use crate::file::text::{Span, lines};
+use crate::file::format::{Found, Grammar};
+use crate::file::text::number::{Mark, objection, parse, parse_with_either_mark};
+use crate::file::text::{Span, is_one_of};
+use crate::file::{Warning, WarningKind};
+
+/// The labels of a spreadsheet's rows of statistics.
+const SUMMARIES: [&str; 19] = [
+    "total",
+    "totals",
+    "subtotal",
+    "grand total",
+    "sum",
+    "summe",
+    "gesamt",
+    "somme",
+    "suma",
+    "mean",
+    "average",
+    "avg",
+    "median",
+    "min",
+    "max",
+    "minimum",
+    "maximum",
+    "std",
+    "count",
+];
 
 pub struct Rows {
     pub columns: Columns,
     pub separator: Separator,
     pub mark: Mark,
     /// Whether a line with a count heads each run of rows, as in PTS.
-    pub counted: bool,
+    counted: bool,
+    /// The fields of the first row or of the header, empty ones included.
+    width: usize,
     /// How many fields of a row may be filled.
-    pub most_fields: Option<usize>,
+    most_fields: Option<usize>,
+    commented_row: Warning,
+    summary_row: Warning,
 }
 
 impl Grammar for Rows {
-    fn find(&self, bytes: &[u8], found: &mut Found) -> Result<(), Fault> {
+    fn find(&self, bytes: &mut [u8], found: &mut Found) -> Result<(), Fault> {
         let (needed, mut cells) = (self.columns.needed(), Vec::new());
-        for line in lines::all(bytes) {
-            match Kind::of(line.text.of(bytes)) {
-                Kind::Blank | Kind::Comment => continue,
-                Kind::Count(_) if self.counted => continue,
-                Kind::Count(_) | Kind::Row => {}
+        let labels: Vec<usize> =
+            (0..needed).filter(|&column| !self.columns.assignment.holds(column)).collect();
+        for row in records(bytes, 0, Some(self.separator), true).map(|line| line.text) {
+            let kind = Kind::of(row.of(bytes));
+            if kind == Kind::Blank || self.counted && matches!(kind, Kind::Count(_)) {
+                continue;
             }
             cells.clear();
-            cells.extend(fields(bytes, line.text, self.separator).take(needed));
-            if cells.len() < needed {
-                return Err(short_row(bytes, line.text, cells.len(), needed));
+            cells.extend(fields(bytes, row, self.separator).take(needed));
+            if kind == Kind::Comment {
+                if cells.len() == needed && self.has_numbers(bytes, &cells) {
+                    found.warn(&self.commented_row, row.start(), 1);
+                }
+                continue;
             }
-            if let Some(most) = self.most_fields
-                && fields(bytes, line.text, self.separator)
-                    .skip(most)
-                    .any(|extra| !extra.is_empty())
+            self.check_width(bytes, row, cells.len(), needed)?;
+            self.vectors(bytes, row, &cells, found)?;
+            let last = row
+                .of(bytes)
+                .last()
+                .filter(|byte| byte.is_ascii_alphabetic() || b"\":".contains(byte));
+            let last = last.and_then(|_| fields(bytes, row, self.separator).last());
+            if labels
+                .iter()
+                .map(|&column| cells[column])
+                .chain(last)
+                .any(|cell| is_summary(cell.of(bytes)))
             {
-                let message = format!(
-                    "the row has more than the header's {most} fields, so a comma may stand within one; if not, pass --columns"
-                );
-                return Err(Fault::at(line.text.start(), message));
-            }
-            for &(attribute, [x, y, z]) in &self.columns.vectors {
-                let read = |column: usize| match parse(cells[column].of(bytes), self.mark) {
-                    Some(value) => Ok(Number::real(cells[column], value)),
-                    None => Err(self.bad_number(bytes, cells[column], column)),
-                };
-                found.vector(attribute, [read(x)?, read(y)?, read(z)?]);
+                found.warn(&self.summary_row, row.start(), 1);
             }
         }
         Ok(())
     }
 }
 
+#[inline]
+fn is_summary(label: &[u8]) -> bool {
+    label.first().is_some_and(u8::is_ascii_alphabetic)
+        && is_one_of(label.strip_suffix(b":").unwrap_or(label), &SUMMARIES)
+}
+
 impl Rows {
+    pub fn new(
+        columns: Columns,
+        separator: Separator,
+        mark: Mark,
+        counted: bool,
+        width: usize,
+        most_fields: Option<usize>,
+    ) -> Self {
+        let commented_row = WarningKind::Unmoved.says(
+            "a comment has the form of a row, and stays as it is; if it is a point, put its first field in quotes",
+        );
+        let summary_row = WarningKind::Guessed.says(
+            "a row is labelled as a total or another statistic, and is moved as a point; if it is none, \
+             remove it or compute it anew",
+        );
+        Self { columns, separator, mark, counted, width, most_fields, commented_row, summary_row }
+    }
+
+    fn has_numbers(&self, bytes: &[u8], cells: &[Span]) -> bool {
+        let mut columns = self.columns.assignment.vectors.iter().flat_map(|(_, columns)| columns);
+        columns.all(|&column| parse(cells[column].of(bytes), self.mark).is_some())
+    }
+
+    #[inline]
+    fn check_width(
+        &self,
+        bytes: &[u8],
+        row: Span,
+        found: usize,
+        needed: usize,
+    ) -> Result<(), Fault> {
+        if found < needed {
+            return Err(short_row(bytes, row, found, needed));
+        }
+        match self.most_fields {
+            Some(most)
+                if fields(bytes, row, self.separator).skip(most).any(|extra| !extra.is_empty()) =>
+            {
+                let message = format!(
+                    "the row has more than the header's {most} fields, so a comma may stand within one; if not, pass --columns"
+                );
+                Err(Fault::at(row.start(), message))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    #[inline]
+    fn vectors(
+        &self,
+        bytes: &[u8],
+        row: Span,
+        cells: &[Span],
+        found: &mut Found,
+    ) -> Result<(), Fault> {
+        for &(attribute, columns) in &self.columns.assignment.vectors {
+            let read = |axis: usize| {
+                let (column, cell) = (columns[axis], cells[columns[axis]]);
+                parse(cell.of(bytes), self.mark)
+                    .map(|value| Number::real(cell, value))
+                    .ok_or(column)
+            };
+            match (|| Ok([read(0)?, read(1)?, read(2)?]))() {
+                Ok(numbers) => found.vector(attribute, numbers),
+                Err(_) if self.is_missing(bytes, row, columns.map(|column| cells[column])) => {}
+                Err(column) => return Err(self.bad_number(bytes, cells[column], column)),
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether a whole vector is absent, as pandas and R write it. In a row that is too long, empty
+    /// fields have pushed the numbers along.
+    #[cold]
+    fn is_missing(&self, bytes: &[u8], row: Span, cells: [Span; 3]) -> bool {
+        cells.iter().all(|cell| is_one_of(cell.of(bytes), &["", "na", "null"]))
+            && fields(bytes, row, self.separator).count() <= self.width
+    }
+
     #[cold]
     fn bad_number(&self, bytes: &[u8], field: Span, column: usize) -> Fault {
         let word = field.of(bytes);
+        let is_unnamed = self.columns.names.is_empty();
         let why = match (parse_with_either_mark(word), self.mark) {
             _ if word.is_empty() => {
-                return Fault::at(
-                    field.start(),
-                    format!("column {} is empty; write nan for a missing number", column + 1),
-                );
+                let hint = if is_unnamed { ", or say where x, y and z are with --columns" } else { "" };
+                let message = format!("column {} is empty; write nan for a missing number{hint}", column + 1);
+                return Fault::at(field.start(), message);
             }
             (Some(_), Mark::Point) => {
-                "has a comma, but the rows above have no decimal commas; if all do, pass --decimal-comma"
+                "has a comma, but the rows above have no decimal commas; if all do, pass --decimal-comma".into()
             }
             (Some(_), Mark::Comma) => {
-                "has a point, which may mark thousands where other numbers have decimal commas"
+                "has a point, which may mark thousands where other numbers have decimal commas".into()
             }
-            (None, _) if column == 0 && self.columns.names.is_empty() => {
-                "is not a number; start a remark with #, or say where x, y and z are with --columns"
-            }
-            (None, _) => "is not a number",
+            (None, _) => match objection(word) {
+                why if column == 0 && is_unnamed && !why.contains(':') => {
+                    why + "; start a remark with #, or say where x, y and z are with --columns"
+                }
+                why => why,
+            },
         };
         Fault::at(field.start(), format!("{} in column {} {why}", quoted(word), column + 1))
     }
@@ -85,60 +201,10 @@ impl Rows {
 #[cold]
 fn short_row(bytes: &[u8], row: Span, fields: usize, needed: usize) -> Fault {
     let open_quote = memchr::memchr_iter(b'"', row.of(bytes)).count() % 2 == 1;
-    let hint =
-        if open_quote { "; a quoted field must end on the line where it starts" } else { "" };
+    let hint = if open_quote { "; a quote is not closed at the end of a field" } else { "" };
     let message = format!(
         "the row {} has {fields} of the {needed} fields that it needs{hint}",
         quoted(row.of(bytes))
     );
     Fault::at(row.start(), message)
-}
-
-pub struct Cutter {
-    rows: Arc<Rows>,
-    preamble: usize,
-    /// The last count line's claim, and the rows seen since.
-    tally: Option<(u64, u64)>,
-}
-
-impl Cutter {
-    pub fn new(rows: Rows, preamble: usize, count: Option<u64>) -> Self {
-        Self { rows: Arc::new(rows), preamble, tally: count.map(|count| (count, 0)) }
-    }
-}
-
-impl Scanner for Cutter {
-    fn cut(&mut self, window: Window) -> Result<Cut, Fault> {
-        if self.preamble > 0 {
-            return Ok(Cut::Block(std::mem::take(&mut self.preamble), Arc::new(Verbatim)));
-        }
-        let bytes = window.whole_lines();
-        if let Some((claimed, seen)) = &mut self.tally {
-            let settle = |claimed: u64, seen: u64, offset: usize| {
-                if claimed == seen {
-                    return Ok(());
-                }
-                Err(Fault::at(
-                    offset,
-                    format!(
-                        "{seen} rows follow a line that counts {claimed}; correct that line, or remove it"
-                    ),
-                ))
-            };
-            for line in lines::all(bytes) {
-                match Kind::of(line.text.of(bytes)) {
-                    Kind::Row => *seen += 1,
-                    Kind::Count(next) => {
-                        settle(*claimed, *seen, line.text.start())?;
-                        (*claimed, *seen) = (next, 0);
-                    }
-                    Kind::Blank | Kind::Comment => {}
-                }
-            }
-            if window.bytes.is_empty() {
-                settle(*claimed, *seen, 0)?;
-            }
-        }
-        Ok(Cut::at(bytes.len(), window, &self.rows))
-    }
 }

@@ -1,0 +1,244 @@
+//! Which named fields of a record move, and which only look as if they should.
+
+use super::names::{self, Look, Triple};
+use super::{Attribute, Request};
+use crate::file::fault::{Fault, quoted};
+use crate::file::{Options, Warning, WarningKind};
+
+/// A vector's attribute, and its fields in the order x, y, z.
+pub type Vector = (Attribute, [usize; 3]);
+
+/// The attribute and the axis that a format itself gives a name.
+pub type Standard = fn(&str) -> Option<(Attribute, usize)>;
+
+#[derive(Clone, Default)]
+pub struct Assignment {
+    pub vectors: Vec<Vector>,
+    /// The triples that stay.
+    pub left: Vec<Triple>,
+    /// The point's names leave room for another choice.
+    pub is_guess: bool,
+}
+
+/// The standard name of a component that spoils its vector.
+pub enum Gap {
+    Missing(String),
+    Repeated(String),
+}
+
+/// The vectors that the options name.
+fn named(options: &Options) -> impl Iterator<Item = (&str, Attribute, &[String; 3])> {
+    let kinds = [
+        ("--points", Attribute::OtherPoint, &options.points),
+        ("--directions", Attribute::Direction, &options.directions),
+        ("--normals", Attribute::Normal, &options.normals),
+    ];
+    kinds
+        .into_iter()
+        .flat_map(|(flag, attribute, all)| all.iter().map(move |names| (flag, attribute, names)))
+}
+
+fn locate(names: &[String], wanted: &[String; 3]) -> Option<[usize; 3]> {
+    let [x, y, z] = wanted.each_ref().map(|wanted| {
+        let exact = names.iter().position(|name| name == wanted);
+        exact.or_else(|| names.iter().position(|name| name.eq_ignore_ascii_case(wanted)))
+    });
+    Some([x?, y?, z?])
+}
+
+/// Fails unless each vector of the options is in one of these kinds of `records`, and no field in two.
+pub fn check_options(records: &[&[String]], options: &Options) -> Result<(), Fault> {
+    for (flag, _, wanted) in named(options) {
+        let asked = format!("{flag} {}", wanted.join(","));
+        if wanted.iter().any(String::is_empty)
+            || records.iter().all(|names| locate(names, wanted).is_none())
+        {
+            let known =
+                records.iter().filter(|names| !names.is_empty()).map(|names| listed(names.iter()));
+            return Err(Fault::of_options(match known.collect::<Vec<_>>().join("; or ") {
+                known if known.is_empty() => {
+                    format!("{asked}: the fields have no names; give them with --columns")
+                }
+                known => format!("{asked}: no record has these three fields; it has {known}"),
+            }));
+        }
+    }
+    for names in records {
+        let located = named(options)
+            .filter_map(|(_, attribute, wanted)| Some((attribute, locate(names, wanted)?)));
+        let mut vectors: Vec<Vector> = located.collect();
+        vectors.dedup();
+        let mut fields: Vec<usize> = vectors.into_iter().flat_map(|(_, fields)| fields).collect();
+        fields.sort_unstable();
+        if let Some(pair) = fields.windows(2).find(|pair| pair[0] == pair[1]) {
+            let name = quoted(names[pair[0]].as_bytes());
+            return Err(Fault::of_options(format!(
+                "{name} is named twice by --points, --directions and --normals, and can move only once"
+            )));
+        }
+    }
+    Ok(())
+}
+
+fn listed<'a>(names: impl Iterator<Item = &'a String>) -> String {
+    const MOST: usize = 40;
+    let names = names.filter(|name| !name.is_empty()).take(MOST);
+    names.map(|name| quoted(name.as_bytes())).collect::<Vec<_>>().join(", ")
+}
+
+impl Assignment {
+    /// The options come first, then the `standard` names, and then any triple that may be the point
+    /// of a record that `needs_point`.
+    pub fn of(
+        names: &[String],
+        standard: Standard,
+        needs_point: bool,
+        request: &Request,
+    ) -> Result<Self, Gap> {
+        let located = named(request.options)
+            .filter_map(|(_, attribute, wanted)| Some((attribute, locate(names, wanted)?)));
+        let mut this = Self { vectors: located.collect(), ..Self::default() };
+        this.vectors.dedup();
+        let point = this.add_standard(names, standard, Attribute::Point);
+        let normal = this.add_standard(names, standard, Attribute::Normal);
+        this.left = names::triples(names, |field| this.holds(field));
+        if needs_point && let Err(gap) = point {
+            if matches!(gap, Gap::Missing(_)) {
+                this.choose_point(names);
+            }
+            if !this.vectors.iter().any(|(attribute, _)| attribute.is_point()) {
+                return Err(gap);
+            }
+        }
+        if needs_point && this.point().is_none() {
+            let first = this.vectors.iter_mut().find(|(attribute, _)| attribute.is_point());
+            first.into_iter().for_each(|(attribute, _)| *attribute = Attribute::Point);
+        }
+        // Under a translation no normal changes, whole or not.
+        normal.or_else(|gap| if request.reshapes { Err(gap) } else { Ok(()) }).map(|()| this)
+    }
+
+    pub fn holds(&self, field: usize) -> bool {
+        self.vectors.iter().any(|(_, fields)| fields.contains(&field))
+    }
+
+    pub fn point(&self) -> Option<[usize; 3]> {
+        self.vectors
+            .iter()
+            .find(|(attribute, _)| *attribute == Attribute::Point)
+            .map(|&(_, fields)| fields)
+    }
+
+    fn add_standard(
+        &mut self,
+        names: &[String],
+        standard: Standard,
+        attribute: Attribute,
+    ) -> Result<(), Gap> {
+        let mut found: [Vec<usize>; 3] = Default::default();
+        for (field, name) in names.iter().enumerate() {
+            let axis = standard(name).filter(|role| role.0 == attribute).map(|(_, axis)| axis);
+            axis.into_iter().for_each(|axis| found[axis].push(field));
+        }
+        let is_absent = attribute == Attribute::Normal && found.iter().all(Vec::is_empty);
+        if is_absent || found.iter().flatten().any(|&field| self.holds(field)) {
+            return Ok(());
+        }
+        let has_others = found.iter().filter(|fields| fields.len() == 1).count() == 2;
+        let single = |axis: usize| {
+            let name =
+                ["x", "y", "z", "nx", "ny", "nz"][axis + if attribute.is_point() { 0 } else { 3 }];
+            // Some writers stutter, as in `nxx ny nz`.
+            let stuttered = format!("{name}{}", &name[name.len() - 1..]);
+            match found[axis][..] {
+                [field] => Ok(field),
+                [] => names
+                    .iter()
+                    .position(|name| name.eq_ignore_ascii_case(&stuttered))
+                    .filter(|&field| has_others && !attribute.is_point() && !self.holds(field))
+                    .ok_or(Gap::Missing(name.into())),
+                _ => Err(Gap::Repeated(name.into())),
+            }
+        };
+        let fields = [single(0)?, single(1)?, single(2)?];
+        self.vectors.push((attribute, fields));
+        Ok(())
+    }
+
+    fn choose_point(&mut self, names: &[String]) {
+        let has_named_point = self.vectors.iter().any(|(attribute, _)| attribute.is_point());
+        let candidates: Vec<usize> = (0..self.left.len())
+            .filter(|&at| match self.left[at].look {
+                Look::Point => !(has_named_point && self.left[at].has_rival),
+                Look::Unknown => !has_named_point,
+                _ => false,
+            })
+            .collect();
+        let preference =
+            |at: &&usize| (!self.left[**at].is_bare, self.left[**at].look != Look::Point);
+        let Some(&best) = candidates.iter().min_by_key(preference) else { return };
+        let Triple { fields, look, has_rival, .. } = self.left.remove(best);
+        self.vectors.push((Attribute::Point, fields));
+        let is_spare = |field: usize| !self.looks_at(field) && !is_label(&names[field]);
+        let spare: Vec<bool> = (0..names.len()).map(is_spare).collect();
+        let has_room = spare.windows(3).any(|three| three == [true; 3]);
+        self.is_guess = has_rival || look == Look::Unknown && (candidates.len() > 1 || has_room);
+    }
+
+    /// Whether a field is part of any triple, moved or not.
+    pub fn looks_at(&self, field: usize) -> bool {
+        let is_in =
+            |triple: &Triple| triple.fields.contains(&field) || triple.fourth == Some(field);
+        self.holds(field) || self.left.iter().any(is_in)
+    }
+
+    /// For a guess, and for each triple that this transform leaves wrong if it is what it looks like.
+    pub fn warnings(&self, names: &[String], request: &Request) -> Vec<Warning> {
+        let guess = self.point().filter(|_| self.is_guess).map(|fields| {
+            WarningKind::Guessed.says(format!(
+                "{} are taken for x, y and z; if other fields are, name those with --points",
+                listed(fields.iter().map(|&field| &names[field]))
+            ))
+        });
+        let left = self.left.iter().filter_map(|triple| unmoved(triple, names, request));
+        guess.into_iter().chain(left).collect()
+    }
+}
+
+/// Whether a field with this name commonly numbers or describes a point.
+pub fn is_label(name: &str) -> bool {
+    const LABELS: &str = "id pid pointid index idx i n no nr num number pt pnt point name label marker station \
+                          code frame seq t time timestamp stamp ts gpstime sec date intensity class r g b \
+                          red green blue";
+    names::words(name).iter().any(|word| names::is_among(word, LABELS))
+}
+
+pub fn unmoved(triple: &Triple, names: &[String], request: &Request) -> Option<Warning> {
+    let flagged = triple.fields.map(|field| &*names[field]).join(",");
+    let flagged: String = flagged.chars().map(|c| if c.is_control() { '?' } else { c }).collect();
+    let is_plain = flagged.chars().all(|c| c.is_alphanumeric() || "_,.:/-".contains(c));
+    let flagged = if is_plain { flagged } else { format!("'{flagged}'") };
+    let (what, way_out) = match triple.look {
+        Look::Point if request.moves => ("a point", format!("to move it, pass --points {flagged}")),
+        Look::Normal if request.turns => {
+            ("a normal", format!("to turn it, pass --normals {flagged}"))
+        }
+        Look::Direction if request.reshapes => {
+            ("a direction", format!("to transform it, pass --directions {flagged}"))
+        }
+        Look::Unknown if request.moves => (
+            "a vector",
+            format!("to transform it, pass --points {flagged}, or --directions or --normals"),
+        ),
+        Look::Orientation if request.turns => (
+            if triple.fourth.is_some() { "a quaternion" } else { "the angles of a rotation" },
+            "orientations are not turned, so correct it yourself".into(),
+        ),
+        _ => return None,
+    };
+    let fields = listed(triple.fields.iter().chain(&triple.fourth).map(|&field| &names[field]));
+    Some(
+        WarningKind::Unmoved
+            .says(format!("{fields} look like {what}, and stay as they are; {way_out}")),
+    )
+}

@@ -1,0 +1,166 @@
+//! Finding the one matrix among rows, and accounting for every other number.
+
+use std::ops::Range;
+
+use super::operators::Operators;
+use super::rows::{Row, bad_word, rows};
+use crate::file::fault::quoted;
+use crate::file::text::number::Mark;
+use crate::file::text::print;
+use crate::file::{Warning, WarningKind};
+
+/// 12 or 16 numbers.
+pub struct Grid {
+    pub numbers: Vec<f64>,
+    /// How many rows they were written in.
+    pub rows: usize,
+    pub warnings: Vec<Warning>,
+}
+
+impl Grid {
+    pub fn of(code: &str, mark: Mark) -> Result<Self, String> {
+        let mut rows = rows(code, mark);
+        drop_numbering(&mut rows);
+        let block =
+            the_matrix(&rows).map_err(|why| why.unwrap_or_else(|| why_none(&rows, mark)))?;
+        let (before, matrix, after) =
+            (&rows[..block.start], &rows[block.clone()], &rows[block.end..]);
+        if let Some(word) = matrix.iter().find_map(|row| bad_word(row, mark)) {
+            return Err(not_finite(word));
+        }
+        let (start, last) = (matrix[0].range.start, &matrix[matrix.len() - 1].range);
+        let end = last.start + code[last.clone()].trim_end().len();
+        let operators = Operators::around(&code[..start], &code[end..], mark)?;
+
+        let numbers = matrix.iter().flat_map(|row| row.numbers.iter().copied()).collect();
+        let mut grid = Self { numbers, rows: matrix.len(), warnings: Vec::new() };
+        let mut unused: Vec<f64> =
+            before.iter().flat_map(|row| row.numbers.iter().copied()).collect();
+        if let Some(factor) = operators.factor {
+            unused.pop();
+            grid.scale(factor)?;
+        }
+        if operators.transposes {
+            grid.transpose()?;
+        }
+        unused.extend(after.iter().flat_map(|row| &row.numbers));
+        if !unused.is_empty() {
+            let unused: Vec<_> = unused.into_iter().take(20).map(print::to_string).collect();
+            grid.warnings.push(WarningKind::Unused.says(format!(
+                "the text has numbers beside the matrix, which are not used: {}; if they matter, add steps for them",
+                quoted(unused.join(" ").as_bytes())
+            )));
+        }
+        Ok(grid)
+    }
+
+    fn scale(&mut self, factor: f64) -> Result<(), String> {
+        // A power of ten moves the decimal point, which multiplying would not do exactly.
+        let power = format!("{factor:e}").strip_prefix("1e").map(String::from);
+        for number in &mut self.numbers {
+            let shifted = power.as_ref().and_then(|power| format!("{number}e{power}").parse().ok());
+            *number = shifted.unwrap_or(*number * factor);
+        }
+        if !self.numbers.iter().all(|number| number.is_finite()) {
+            return Err("with its common factor, it is not finite".into());
+        }
+        // MATLAB prints four decimals before the factor.
+        let is_short =
+            |number: &f64| print::to_string(number / factor * 1e4).bytes().all(|byte| byte != b'.');
+        if factor >= 10.0
+            && self.numbers.iter().all(is_short)
+            && self.numbers.iter().any(|number| number.fract() != 0.0)
+        {
+            self.warnings.push(WarningKind::PrecisionLost.says(format!(
+                "under its common factor, the matrix is rounded to steps of {}; print it with `format long g`",
+                print::to_string(factor / 1e4)
+            )));
+        }
+        Ok(())
+    }
+
+    fn transpose(&mut self) -> Result<(), String> {
+        if !matches!(self.rows, 3 | 4) {
+            return Err(
+                "it is marked as transposed, but not written in rows; write it row by row".into()
+            );
+        }
+        let width = self.numbers.len() / self.rows;
+        let column = |index| self.numbers[index..].iter().step_by(width).copied();
+        (self.numbers, self.rows) = ((0..width).flat_map(column).collect(), width);
+        Ok(())
+    }
+}
+
+/// Drops the header `0 1 2 3` and the index column that pandas writes.
+fn drop_numbering(rows: &mut Vec<Row>) {
+    let Some((header, body)) = rows.split_first_mut() else { return };
+    let is_indexed =
+        |(index, row): (usize, &Row)| row.words.len() == 5 && row.words[0] == index.to_string();
+    let has_index = body.iter().enumerate().all(is_indexed);
+    if header.words == ["0", "1", "2", "3"] && (has_index || body.len() == 4) {
+        for row in body.iter_mut().filter(|_| has_index) {
+            row.words.remove(0);
+            row.numbers.remove(0);
+        }
+        rows.remove(0);
+    }
+}
+
+/// The one run of equally long rows that has 12 or 16 numbers, or why it is not the only one.
+fn the_matrix(rows: &[Row]) -> Result<Range<usize>, Option<String>> {
+    let (mut start, mut matrices, mut found) = (0, 0, None);
+    for run in
+        rows.chunk_by(|a, b| a.is_numbers() && b.is_numbers() && a.words.len() == b.words.len())
+    {
+        let (range, width) = (start..start + run.len(), run[0].words.len());
+        start = range.end;
+        matrices += match (width, run.len()) {
+            _ if !run[0].is_numbers() => 0,
+            (12 | 16, len) => len,
+            (width, len) if matches!(width * len, 12 | 16) => 1,
+            (4, len @ 5..) if len % 4 == 0 => len / 4,
+            (4, len @ 5..) if len % 3 == 0 => len / 3,
+            _ => 0,
+        };
+        if run[0].is_numbers() && matches!(width * run.len(), 12 | 16) {
+            found = Some(range);
+        }
+    }
+    if matrices > 1 {
+        return Err(Some(format!(
+            "it holds several matrices ({matrices}); keep only the one to apply"
+        )));
+    }
+    let found = found.ok_or(None)?;
+    // Beside three rows, something like a fourth is a damaged one.
+    let is_like_row =
+        |row: &Row| row.numbers.len() >= 3 || row.words.len() == 4 && row.numbers.len() == 2;
+    let neighbours = [found.start.checked_sub(1), Some(found.end)];
+    let is_short = found.len() * rows[found.start].words.len() == 12 && found.len() > 1;
+    let is_damaged =
+        is_short && neighbours.into_iter().filter_map(|at| rows.get(at?)).any(is_like_row);
+    if is_damaged { Err(None) } else { Ok(found) }
+}
+
+fn not_finite(word: &str) -> String {
+    format!("{} is not a finite number", quoted(word.as_bytes()))
+}
+
+fn why_none(rows: &[Row], mark: Mark) -> String {
+    let rows: Vec<&Row> = rows.iter().filter(|row| !row.numbers.is_empty()).collect();
+    if let Some(word) = rows.iter().find_map(|row| bad_word(row, mark)) {
+        return not_finite(word);
+    }
+    let count: usize = rows.iter().map(|row| row.numbers.len()).sum();
+    let odd = rows.iter().find(|row| row.numbers.len() != rows[0].numbers.len());
+    match odd {
+        _ if !matches!(count, 12 | 16) => format!("a matrix has 12 or 16 numbers, not {count}"),
+        Some(row) => format!(
+            "one row has {} numbers and another {}",
+            rows[0].numbers.len(),
+            row.numbers.len()
+        ),
+        None => "words stand between its rows; write it as 3 or 4 rows of numbers alone".into(),
+    }
+}

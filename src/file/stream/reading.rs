@@ -1,0 +1,92 @@
+//! Cutting the input into blocks, in order, and within the memory that there is.
+
+use std::io;
+
+use super::lookahead::Lookahead;
+use crate::file::fault::Fault;
+use crate::file::format::{Cut, RECORD_LIMIT, Scanner, SharedGrammar};
+
+/// A block that a long record has widened beyond this is worked on alone, and only if there is room.
+const LARGE: usize = 1 << 20;
+
+/// Bytes that an item can take as a span, an edit and a number, in vectors that double as they grow.
+const MOST_PER_ITEM: usize = 128;
+
+pub struct Reading<'a> {
+    input: Lookahead<'a>,
+    scanner: Box<dyn Scanner>,
+    block_len: usize,
+    turn: u64,
+    ended: bool,
+}
+
+pub enum Stop {
+    Fault(Fault),
+    Unreadable(io::Error),
+}
+
+impl<'a> Reading<'a> {
+    pub fn new(input: Lookahead<'a>, scanner: Box<dyn Scanner>, block_len: usize) -> Self {
+        Self { input, scanner, block_len, turn: 0, ended: false }
+    }
+
+    /// Fills `block` with the next one, or with the bytes before a fault, and gives its number.
+    pub fn next(&mut self, block: &mut Vec<u8>) -> Option<(u64, Result<SharedGrammar, Stop>)> {
+        let next = if self.ended { None } else { self.cut(block).transpose() };
+        self.ended = !matches!(next, Some(Ok(_)));
+        self.turn += 1;
+        Some((self.turn - 1, next?))
+    }
+
+    pub fn is_large(&self, len: usize) -> bool {
+        len > LARGE.max(self.block_len)
+    }
+
+    fn cut(&mut self, block: &mut Vec<u8>) -> Result<Option<SharedGrammar>, Stop> {
+        let mut len = self.block_len;
+        loop {
+            let fault = match self.scanner.cut(self.input.peek(len).map_err(Stop::Unreadable)?) {
+                Ok(Cut::End) => return Ok(None),
+                Ok(Cut::Block(len, grammar)) => {
+                    self.input.take(len, block);
+                    if self.is_large(len) {
+                        // A new copy may be twice as long, and is made again as UTF-16.
+                        let items = grammar.most_items(block).saturating_mul(MOST_PER_ITEM);
+                        afford(items.saturating_add(4 * len), len)?;
+                    }
+                    return Ok(Some(grammar));
+                }
+                Ok(Cut::Widen) if len < RECORD_LIMIT => {
+                    if self.is_large(2 * len) {
+                        afford(3 * len, len)?;
+                    }
+                    len = RECORD_LIMIT.min(2 * len);
+                    continue;
+                }
+                Ok(Cut::Widen) => {
+                    let limit = RECORD_LIMIT >> 20;
+                    Fault::at(
+                        0,
+                        format!("a line or record is longer than the limit of {limit} MiB"),
+                    )
+                }
+                Err(fault) => fault,
+            };
+            self.input.take(fault.offset, block);
+            return Err(Stop::Fault(fault));
+        }
+    }
+}
+
+/// Asks for `bytes` and gives them back. An allocation that failed later would abort the program.
+fn afford(bytes: usize, record: usize) -> Result<(), Stop> {
+    let mut room = Vec::<u8>::new();
+    let granted = room.try_reserve_exact(bytes);
+    std::hint::black_box(&room);
+    granted.map_err(|_| {
+        let [bytes, record] = [bytes, record].map(|len| len.div_ceil(1 << 20));
+        Stop::Fault(Fault::at(0, format!(
+            "a line or record of about {record} MiB may need {bytes} MiB more memory, which the system refuses; raise its limit"
+        )))
+    })
+}
