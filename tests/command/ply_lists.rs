@@ -87,10 +87,10 @@ fn binary_faces_of_any_size_turn_across_blocks() {
     {
         let uv = if texcoords { format!("; list {count} float texcoord") } else { String::new() };
         let header = format!(
-            "element face {}; uchar flags; list {count} int vertex_indices{uv}; uchar red",
+            "element face {}; uchar flags; list {count} int vertex_indices{uv}; float nx; float ny; float nz",
             sizes.len()
         );
-        let file = |corner: fn(u32, u32) -> u32| {
+        let file = |corner: fn(u32, u32) -> u32, nx: f32| {
             let mut body = Vec::new();
             for &size in &sizes {
                 let corners = (0..size).map(|at| corner(at, size));
@@ -100,12 +100,13 @@ fn binary_faces_of_any_size_turn_across_blocks() {
                     body.extend(&(2 * size).to_le_bytes()[..bytes]);
                     body.extend(corners.flat_map(|corner| floats(&[corner as f32, 0.5])));
                 }
-                body.push(7);
+                body.extend(floats(&[nx, 0.0, 0.0]));
             }
             binary(&header, &body)
         };
         assert!(
-            apply("a.ply", file(|at, _| at), "--mirror x") == file(|at, size| (size - at) % size),
+            apply("a.ply", file(|at, _| at, 1.0), "--mirror x")
+                == file(|at, size| (size - at) % size, -1.0),
             "{header}"
         );
     }

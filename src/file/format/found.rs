@@ -84,14 +84,28 @@ pub enum Content {
     Component { source: Span, attribute: Attribute, vector: u32, axis: u8, scalar: Scalar },
 }
 
-/// A vector in each of a block's equal binary records, which needs no edit for each number.
+/// Equally long binary records, one after another.
+#[derive(Clone, Copy)]
+pub struct Run {
+    pub start: usize,
+    pub stride: usize,
+    pub records: usize,
+}
+
+impl Run {
+    pub fn range(self) -> std::ops::Range<usize> {
+        self.start..self.start + self.records * self.stride
+    }
+}
+
+/// A vector in each record of a run, which needs no edit for each number.
 #[derive(Clone, Copy)]
 pub struct Table {
     pub attribute: Attribute,
     pub offsets: [usize; 3],
     pub scalars: [Scalar; 3],
     pub endian: Endian,
-    pub stride: usize,
+    pub run: Run,
 }
 
 impl Table {
@@ -160,7 +174,7 @@ impl Found {
         let vectors = self.vectors.of_mut(table.attribute);
         let first = vectors.len();
         self.tables.push((table, first));
-        let records = bytes.chunks_exact(table.stride);
+        let records = bytes[table.run.range()].chunks_exact(table.run.stride);
         if table.is_packed(Scalar::F32) {
             vectors.extend(
                 records.map(|record| read_packed(&record[table.offsets[0]..], Scalar::F32)),
@@ -184,7 +198,7 @@ impl Found {
             .tables
             .iter()
             .filter(|(table, _)| table.attribute == wanted)
-            .map(|(table, _)| table.offsets[0]);
+            .map(|(table, _)| table.run.start + table.offsets[0]);
         let in_edits = self.edits.iter().filter_map(|edit| match edit.content {
             Content::Component { source, attribute, .. } if attribute == wanted => {
                 Some(source.start())

@@ -13,7 +13,7 @@ mod xyz;
 
 pub use detect::{Extension, Format};
 
-pub use found::{Attribute, Content, Found, Remark, Table, Vectors};
+pub use found::{Attribute, Content, Found, Remark, Run, Table, Vectors};
 pub use scalar::{Endian, Scalar};
 pub use stl::text::has_facets as is_text_stl;
 

@@ -2,7 +2,7 @@
 
 use super::{Motion, Rounding, whole_vectors};
 use crate::file::fault::Fault;
-use crate::file::format::{Attribute, Content, Found, Medium, Scalar, Table, Vectors};
+use crate::file::format::{Attribute, Content, Found, Medium, Run, Scalar, Table, Vectors};
 use crate::file::text::number::{self, Mark};
 use crate::file::text::print::{self, Digits};
 
@@ -120,17 +120,19 @@ impl PutBack<'_> {
     }
 
     fn store_table(&mut self, table: Table, first: usize, bytes: &mut [u8]) -> Result<(), Fault> {
-        let count = bytes.len() / table.stride;
+        let Run { start, stride, records: count } = table.run;
         let [before, after] = [&self.found.vectors, self.moved]
             .map(|vectors| &vectors.of(table.attribute)[first..][..count]);
-        if let Some(rounding) = whole_vectors::store(table, before, after, bytes) {
+        if let Some(rounding) =
+            whole_vectors::store(table, before, after, &mut bytes[table.run.range()])
+        {
             self.rounding.to_float = self.rounding.to_float.max(rounding);
             return Ok(());
         }
         for (index, (before, after)) in before.iter().zip(after).enumerate() {
             for axis in 0..3 {
                 let (scalar, offset) =
-                    (table.scalars[axis], index * table.stride + table.offsets[axis]);
+                    (table.scalars[axis], start + index * stride + table.offsets[axis]);
                 let after = component_of(after, axis, table.attribute, scalar);
                 let change = Change { before, axis, after, scalar, offset };
                 let stored = change.stored(self.motion)?;

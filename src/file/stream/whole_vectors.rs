@@ -7,6 +7,9 @@ use crate::file::format::{Scalar, Table};
 /// Vectors that are rounded at a time, and wait in the first cache for their records.
 const TILE: usize = 256;
 
+/// Fewer are not worth clearing a tile for.
+const LEAST: usize = 8;
+
 /// Returns the most that rounding changed a point by, or `None` with nothing stored.
 pub fn store(
     table: Table,
@@ -14,6 +17,9 @@ pub fn store(
     after: &[[f64; 3]],
     bytes: &mut [u8],
 ) -> Option<f64> {
+    if after.len() < LEAST {
+        return None;
+    }
     let values = after.as_flattened();
     let fits = |most: f64| values.iter().fold(true, |all, value| all & (value.abs() <= most));
     if table.is_packed(Scalar::F32) && fits(f32::MAX.into()) {
@@ -44,12 +50,12 @@ fn store_as<const SIZE: usize>(
 ) {
     let mut fields = [[[0; SIZE]; 3]; TILE];
     let tiles = before.chunks(TILE).zip(after.chunks(TILE));
-    for (records, (before, after)) in bytes.chunks_mut(TILE * table.stride).zip(tiles) {
+    for (records, (before, after)) in bytes.chunks_mut(TILE * table.run.stride).zip(tiles) {
         let values = before.as_flattened().iter().zip(after.as_flattened());
         for (stored, (&before, &after)) in fields.as_flattened_mut().iter_mut().zip(values) {
             *stored = encode(before, after);
         }
-        for (record, field) in records.chunks_exact_mut(table.stride).zip(&fields) {
+        for (record, field) in records.chunks_exact_mut(table.run.stride).zip(&fields) {
             record[table.offsets[0]..][..3 * SIZE].copy_from_slice(field.as_flattened());
         }
     }

@@ -42,20 +42,15 @@ struct Record {
 
 impl Grammar for Block {
     fn find(&self, bytes: &mut [u8], found: &mut Found) -> Result<(), Fault> {
-        let Records { element, roles, medium, widen } = &*self.records;
+        let Records { element, medium, .. } = &*self.records;
         found.faces = if element.is_face() { self.count } else { 0 };
         found.strips = if element.is_strips() { self.count } else { 0 };
-        let Medium::Binary(endian) = *medium else {
-            return self.walk(TextCells::new(bytes), bytes, found);
-        };
-        if let Some(stride) = element.stride().filter(|_| !widen && roles.pose.is_empty()) {
-            self.records.tabulate(bytes, stride, endian, found);
-            return Ok(());
-        }
-        if self.records.walks() {
-            self.walk(BinaryCells { bytes, at: 0, endian }, bytes, found)
-        } else {
-            self.turn_in_place(bytes, endian, found)
+        match *medium {
+            Medium::Text { .. } => self.walk(TextCells::new(bytes), bytes, found),
+            Medium::Binary(endian) if self.records.walks() => {
+                self.walk(BinaryCells { bytes, at: 0, endian }, bytes, found)
+            }
+            Medium::Binary(endian) => self.by_runs(bytes, endian, found),
         }
     }
 
@@ -73,19 +68,23 @@ impl Grammar for Block {
 }
 
 impl Block {
-    fn turn_in_place(
-        &self,
-        bytes: &mut [u8],
-        endian: Endian,
-        found: &mut Found,
-    ) -> Result<(), Fault> {
-        let Some(Turn::Polygons { corners, lists }) = &self.records.roles.turn else {
-            return Ok(());
+    /// Makes tables of the vectors, and turns polygons where they lie.
+    fn by_runs(&self, bytes: &mut [u8], endian: Endian, found: &mut Found) -> Result<(), Fault> {
+        let Records { element, roles, .. } = &*self.records;
+        let lists = match &roles.turn {
+            Some(Turn::Polygons { lists, .. }) => &lists[..],
+            _ if roles.vectors.is_empty() => return Ok(()),
+            _ => &[],
         };
-        let (mut runs, mut done) = (Runs::new(&self.records.element, endian), 0);
-        let most = if *corners == Corners::OfFace { 1 } else { usize::MAX };
+        let (corners, mut runs, mut done) = (self.records.corners(), Runs::new(element, endian), 0);
+        let most = if corners == Corners::OfFace { 1 } else { usize::MAX };
         while let Some(run) = runs.next(bytes, most)? {
-            let corners = self.corners_of(*corners, done, |list| runs.lists[list].len);
+            for &(attribute, fields) in &roles.vectors {
+                let offsets = fields.map(|field| runs.offset_of(field));
+                let scalars = fields.map(|field| element.properties[field].scalar);
+                found.table(bytes, Table { attribute, offsets, scalars, endian, run });
+            }
+            let corners = self.corners_of(corners, done, |list| runs.lists[list].len);
             for (list, extent) in lists.iter().zip(&runs.lists) {
                 match list.verdict(extent.len, corners) {
                     Verdict::Turn(width) => extent.turn(bytes, run, width),
@@ -193,20 +192,11 @@ impl Records {
         }
     }
 
-    /// Whether binary records with lists must be read value by value.
+    /// Whether binary records must be read value by value.
     fn walks(&self) -> bool {
-        let Roles { vectors, pose, turn } = &self.roles;
-        !vectors.is_empty() || !pose.is_empty() || matches!(turn, Some(Turn::Strips { .. }))
-    }
-
-    fn tabulate(&self, bytes: &[u8], stride: usize, endian: Endian, found: &mut Found) {
-        let properties = &self.element.properties;
-        for &(attribute, indices) in &self.roles.vectors {
-            let offsets = indices
-                .map(|index| properties[..index].iter().map(|before| before.scalar.size()).sum());
-            let scalars = indices.map(|index| properties[index].scalar);
-            found.table(bytes, Table { attribute, offsets, scalars, endian, stride });
-        }
+        self.widen
+            || !self.roles.pose.is_empty()
+            || matches!(self.roles.turn, Some(Turn::Strips { .. }))
     }
 
     /// For each property, whether its value is needed.

@@ -3,16 +3,25 @@
 use super::cells::list_len;
 use super::header::Element;
 use crate::file::fault::Fault;
-use crate::file::format::{Endian, Scalar};
+use crate::file::format::{Endian, Run, Scalar};
+
+/// Where triangles and quads alternate at random, the CPU foresees the end of no run. So after a run
+/// this short, so many records are taken one by one, with no branch on their length.
+const SHORT_RUN: usize = 8;
+const TAKEN_SINGLY: usize = 64;
 
 /// The runs at the start of some bytes.
 pub struct Runs {
     pub lists: Vec<List>,
+    /// For each property, how many lists are before it, and how many bytes after the last of them.
+    places: Vec<(usize, usize)>,
     /// Bytes after the last list.
     rest: usize,
     endian: Endian,
     /// Where the next run starts.
     pub end: usize,
+    /// How many more records to take one by one.
+    singly: usize,
 }
 
 /// A list, as it is in each record of the last run.
@@ -26,18 +35,12 @@ pub struct List {
     pub len: usize,
 }
 
-#[derive(Clone, Copy)]
-pub struct Run {
-    pub start: usize,
-    pub stride: usize,
-    pub records: usize,
-}
-
 impl Runs {
     /// For an element with a property at least.
     pub fn new(element: &Element, endian: Endian) -> Self {
-        let (mut lists, mut gap) = (Vec::new(), 0);
+        let (mut lists, mut places, mut gap) = (Vec::new(), Vec::new(), 0);
         for property in &element.properties {
+            places.push((lists.len(), gap));
             match property.list {
                 Some(count) => {
                     let gap = std::mem::take(&mut gap);
@@ -46,7 +49,13 @@ impl Runs {
                 None => gap += property.scalar.size(),
             }
         }
-        Self { lists, rest: gap, endian, end: 0 }
+        Self { lists, places, rest: gap, endian, end: 0, singly: 0 }
+    }
+
+    /// Where a property that is no list stands in each record of the last run.
+    pub fn offset_of(&self, property: usize) -> usize {
+        let (lists, gap) = self.places[property];
+        gap + self.lists[..lists].last().map_or(0, |list| list.offset + list.len * list.item.size())
     }
 
     /// The next run of up to `most` whole records, which is not zero.
@@ -69,6 +78,7 @@ impl Runs {
             return Ok(None);
         }
         let records = match self.lists[..] {
+            _ if self.singly > 0 => 1,
             [] => most.min(bytes.len() / stride),
             [List { offset, count: Scalar::Unsigned(1), .. }] => {
                 repeats(bytes, stride, most, |record| record[offset - 1] == bytes[offset - 1])
@@ -77,6 +87,11 @@ impl Runs {
                 self.lists.iter().all(|list| list.is_alike(record, bytes))
             }),
         };
+        self.singly = self.singly.checked_sub(1).unwrap_or(if records < SHORT_RUN {
+            TAKEN_SINGLY
+        } else {
+            0
+        });
         self.end += records * stride;
         Ok(Some(Run { start, stride, records }))
     }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crate::file::fault::Fault;
 use crate::file::format::trailer::{self, Suspicion};
 use crate::file::format::{
-    Attribute, Cut, Endian, Found, Grammar, Medium, Opened, Outline, Request, Scalar, Scanner,
+    Attribute, Cut, Endian, Found, Grammar, Medium, Opened, Outline, Request, Run, Scalar, Scanner,
     Table, Verbatim, Window,
 };
 
@@ -106,7 +106,7 @@ impl Grammar for Facets {
                     offsets,
                     scalars: [Scalar::F32; 3],
                     endian: Endian::Little,
-                    stride: FACET,
+                    run: Run { start: 0, stride: FACET, records: bytes.len() / FACET },
                 },
             );
         }
