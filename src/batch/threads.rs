@@ -71,7 +71,29 @@ mod pool {
         if worthwhile < 2 || settings.threads == Threads::Single {
             return job.run_here();
         }
-        share_among(job, worthwhile.min(pool_size() as u64) as usize)
+        match worthwhile.min(pool_size() as u64) as usize {
+            1 => job.run_here(),
+            threads => share_among(Box::new(job), threads),
+        }
+    }
+
+    /// A job without its type, so that a program holds the sharing once for each kind of summary.
+    trait Chunk<'a, S>: Send {
+        fn count(&self) -> usize;
+        fn front(&mut self, count: usize) -> Box<dyn Chunk<'a, S> + 'a>;
+        fn run(self: Box<Self>) -> S;
+    }
+
+    impl<'a, J: Job + 'a> Chunk<'a, J::Summary> for J {
+        fn count(&self) -> usize {
+            self.len()
+        }
+        fn front(&mut self, count: usize) -> Box<dyn Chunk<'a, J::Summary> + 'a> {
+            Box::new(self.split_off_front(count))
+        }
+        fn run(self: Box<Self>) -> J::Summary {
+            self.run_here()
+        }
     }
 
     /// One if the system refuses the global pool its threads, where rayon itself would panic.
@@ -91,24 +113,20 @@ mod pool {
     /// Threads take chunks as they come, so one that wakes late gets fewer. Chunks shrink towards
     /// the end, so that all finish together.
     #[inline(never)]
-    fn share_among<J: Job>(job: J, threads: usize) -> J::Summary {
-        if threads == 1 {
-            return job.run_here();
-        }
-        let state = Mutex::new((job, J::Summary::EMPTY));
+    fn share_among<'a, S: Summary>(job: Box<dyn Chunk<'a, S> + 'a>, threads: usize) -> S {
+        let state = Mutex::new((job, S::EMPTY));
         on_threads(threads, &|| {
-            let mut done = J::Summary::EMPTY;
+            let mut done = S::EMPTY;
             loop {
                 let mut guard = state.lock().unwrap_or_else(PoisonError::into_inner);
                 let (rest, total) = &mut *guard;
                 *total = total.merge(done);
-                if rest.len() == 0 {
+                if rest.count() == 0 {
                     return;
                 }
-                let chunk =
-                    rest.split_off_front(rest.len().div_ceil(2 * threads).next_multiple_of(GRAIN));
+                let chunk = rest.front(rest.count().div_ceil(2 * threads).next_multiple_of(GRAIN));
                 drop(guard);
-                done = chunk.run_here();
+                done = chunk.run();
             }
         });
         state.into_inner().unwrap_or_else(PoisonError::into_inner).1

@@ -52,6 +52,11 @@ fn three_names_that_differ_in_their_axis_are_the_point() {
 }
 
 #[test]
+fn such_a_header_alone_is_a_file_without_vertices() {
+    assert_warns("a.csv", "Point,E,N,H\n", MOVE, "Point,E,N,H\n", &["no vertices"]);
+}
+
+#[test]
 fn numbered_names_are_normals_and_points() {
     let file = |row| {
         format!(

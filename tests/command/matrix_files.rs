@@ -40,6 +40,7 @@ fn what_programs_put_around_a_matrix_is_understood() {
         &format!("Matrix({TRANSPOSED}).transposed()"),
         &format!("{{\n \"transform\": {NESTED}\n}}"),
         "float m[] = {0.f, -1.f, 0.f, 10.f,\n 1.f, 0.f, 0.f, 20.f,\n 0.f, 0.f, 1.f, 30.f};",
+        &NESTED.replace("10", "np.float64(10.0)"),
         "<matrix>0 -1 0 10 1 0 0 20 0 0 1 30 0 0 0 1</matrix>",
         "     [,1] [,2] [,3] [,4]\n[1,] 0 -1 0 10\n[2,] 1 0 0 20\n[3,] 0 0 1 30\n",
         ",0,1,2,3\n0,0,-1,0,10\n1,1,0,0,20\n2,0,0,1,30\n3,0,0,0,1\n",
@@ -90,6 +91,8 @@ fn several_matrices_or_arithmetic_are_refused() {
         (format!("{NESTED} / 1000"), "arithmetic"),
         (format!("-{NESTED}"), "arithmetic"),
         (format!("R * {NESTED}"), "arithmetic"),
+        (ROWS.replace("-1", "(1)").replace(' ', "\n"), "`(1)`"),
+        (ROWS.replace(' ', ",").replace("10", "\"1,000.5\""), "grouped"),
         (format!("{ROWS}0 0 O 1\n"), "`O`"),
         (format!("[{}]'", ROWS.replace('\n', " ")), "transposed"),
     ] {

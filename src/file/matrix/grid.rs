@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::operators::Operators;
 use super::rows::{Row, bad_word, rows};
 use crate::file::fault::quoted;
-use crate::file::text::number::Mark;
+use crate::file::text::number::{Mark, objection};
 use crate::file::text::print;
 use crate::file::{Warning, WarningKind};
 
@@ -144,7 +144,8 @@ fn the_matrix(rows: &[Row]) -> Result<Range<usize>, Option<String>> {
 }
 
 fn not_finite(word: &str) -> String {
-    format!("{} is not a finite number", quoted(word.as_bytes()))
+    let why = objection(word.as_bytes()).replace("a number", "a finite number");
+    format!("{} {why}", quoted(word.as_bytes()))
 }
 
 fn why_none(rows: &[Row], mark: Mark) -> String {
@@ -155,6 +156,9 @@ fn why_none(rows: &[Row], mark: Mark) -> String {
     let count: usize = rows.iter().map(|row| row.numbers.len()).sum();
     let odd = rows.iter().find(|row| row.numbers.len() != rows[0].numbers.len());
     match odd {
+        _ if count > 16 => format!(
+            "a matrix has 12 or 16 numbers, not {count}; digits grouped in thousands count as several"
+        ),
         _ if !matches!(count, 12 | 16) => format!("a matrix has 12 or 16 numbers, not {count}"),
         Some(row) => format!(
             "one row has {} numbers and another {}",

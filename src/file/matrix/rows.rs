@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::file::text::number::{Mark, parse};
+use crate::file::text::number::{Mark, grouping, parse};
 use crate::file::text::starts_comment;
 
 /// A stretch of text between line ends, brackets and the signs that end a label.
@@ -25,9 +25,32 @@ pub fn code(text: &str) -> String {
         let comment = (0..line.len()).find(|&at| starts_comment(&line.as_bytes()[at..]));
         let line = unquoted(&line[..comment.unwrap_or(line.len())].replace('\u{2212}', "-"));
         let kept = line.split_inclusive(char::is_whitespace).filter(|word| !is_margin(word.trim()));
-        kept.collect::<String>().replace(['(', '{'], "[").replace([')', '}'], "]")
+        squared(&kept.collect::<String>())
     });
     lines.collect::<Vec<_>>().join("\n")
+}
+
+/// A lone number in round brackets is NumPy's `np.float64(1.5)`, or else an accountant's negative one,
+/// which must not read as positive.
+fn squared(line: &str) -> String {
+    let square = |text: &str| text.replace(['(', '{'], "[").replace([')', '}'], "]");
+    let mut parts = line.split('(');
+    let mut code = square(parts.next().unwrap_or_default());
+    for part in parts {
+        match part
+            .split_once(')')
+            .filter(|(inner, _)| parse(inner.as_bytes(), Mark::Point).is_some())
+        {
+            Some((number, rest)) => {
+                match ["np.float64", "np.float32"].iter().find_map(|name| code.strip_suffix(name)) {
+                    Some(before) => code = format!("{before}{number}{}", square(rest)),
+                    None => code += &format!("({number}){}", square(rest)),
+                }
+            }
+            None => code += &format!("[{}", square(part)),
+        }
+    }
+    code
 }
 
 /// Whether a word is a console's `[10:15:02]`, or R's `[1,]` or `[,1]`.
@@ -46,7 +69,13 @@ fn is_margin(word: &str) -> bool {
 fn unquoted(line: &str) -> String {
     let parts = line.split('"').enumerate().map(|(index, part)| {
         let is_quoted_number = index % 2 == 1 && parse(part.as_bytes(), Mark::Comma).is_some();
-        if is_quoted_number { part.replace(',', ".") } else { part.to_owned() }
+        match is_quoted_number {
+            true => part.replace(',', "."),
+            false if index % 2 == 1 && grouping(part.as_bytes()).is_some() => {
+                part.replace([',', ' '], "_")
+            }
+            false => part.to_owned(),
+        }
     });
     parts.collect::<Vec<_>>().join(" ")
 }

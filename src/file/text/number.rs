@@ -96,8 +96,14 @@ pub fn objection(word: &[u8]) -> String {
         (_, Some(c @ ('\u{2010}'..='\u{2015}' | '\u{2212}'))) => {
             format!(": it has U+{:04X} for a minus sign; replace that with -", u32::from(c))
         }
-        (_, Some(c)) if c != char::REPLACEMENT_CHARACTER && word.iter().any(u8::is_ascii_digit) => {
-            format!(": it has the character U+{:04X}; remove that", u32::from(c))
+        (_, Some(c))
+            if c.is_numeric()
+                || c != char::REPLACEMENT_CHARACTER && word.iter().any(u8::is_ascii_digit) =>
+        {
+            format!(": it has the character U+{:04X}; write it in ASCII alone", u32::from(c))
+        }
+        _ if matches!(word, [b'(', b'0'..=b'9', .., b')'] | [b'0'..=b'9', .., b'-']) => {
+            ": a negative one needs a minus sign in front".into()
         }
         _ => String::new(),
     };

@@ -100,7 +100,7 @@ fn first_rows(bytes: &[u8], last: bool, preamble: &Preamble) -> Result<Vec<Span>
     if rows.is_empty() && !last {
         let limit = HEADER_LIMIT >> 20;
         Err(Fault::at(0, format!("no row of numbers ends within the limit of {limit} MiB")))
-    } else if rows.is_empty() && preamble.is_prose() {
+    } else if rows.is_empty() && preamble.is_prose(bytes) {
         Err(Fault::at(0, "no line is a row of numbers; if this is another format, see --format"))
     } else {
         Ok(rows)

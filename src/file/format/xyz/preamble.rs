@@ -8,6 +8,7 @@ use super::prose::{
 };
 use super::records::records;
 use crate::file::fault::{Fault, quoted};
+use crate::file::format::names::triples;
 use crate::file::text::Span;
 
 #[derive(Default)]
@@ -75,8 +76,16 @@ impl Preamble {
         Ok(preamble)
     }
 
-    pub fn is_prose(&self) -> bool {
-        self.has_title && self.header.is_none() && self.count.is_none()
+    /// Whether it has words, and nothing that announces rows.
+    pub fn is_prose(&self, bytes: &[u8]) -> bool {
+        let names_vector = |line: &Span| {
+            let line = line.of(bytes);
+            is_header(line) && !triples(&loose_names(line), |_| false).is_empty()
+        };
+        self.has_title
+            && self.header.is_none()
+            && self.count.is_none()
+            && !self.remarks.iter().any(names_vector)
     }
 
     /// Makes a row of a count that stands below `header` and has its separators, as `9,,,` does.
