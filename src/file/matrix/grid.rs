@@ -149,7 +149,13 @@ fn not_finite(word: &str) -> String {
 }
 
 fn why_none(rows: &[Row], mark: Mark) -> String {
-    let rows: Vec<&Row> = rows.iter().filter(|row| !row.numbers.is_empty()).collect();
+    let has_digit = |word: &&str| {
+        word.starts_with(|c: char| !c.is_alphabetic()) && word.contains(char::is_numeric)
+    };
+    let rows: Vec<&Row> = rows
+        .iter()
+        .filter(|row| !row.numbers.is_empty() || row.words.iter().any(has_digit))
+        .collect();
     if let Some(word) = rows.iter().find_map(|row| bad_word(row, mark)) {
         return not_finite(word);
     }
