@@ -45,6 +45,10 @@ fn three_names_that_differ_in_their_axis_are_the_point() {
         ("\t0\t1\t2", "0\tX\tY\tZ"),
         ("\"\",\"V1\",\"V2\",\"V3\"", "\"1\",X,Y,Z"),
         ("a b c", "X Y Z"),
+        ("E N H", "X Y Z"),
+        ("Name,Easting,Northing,Ortho Height", "7,X,Y,Z"),
+        ("Point Northing Easting Elevation Description", "7 Y X Z iron pin"),
+        ("\"V1\" \"V2\" \"V3\"", "\"1\" X Y Z"),
     ] {
         let [before, after] = before_and_after(header, row);
         assert_becomes("a.csv", &before, MOVE, &after);
@@ -72,6 +76,16 @@ fn a_header_with_more_than_one_reading_gets_a_warning() {
         ("a b c d", "X Y Z 70", "columns 1 to 3 are taken"),
         ("# a b c ux uy uz", "X Y Z 4 5 6", "columns 1 to 3 are taken"),
         ("# stamp tx ty tz", "X Y Z 4 5 6", "columns 1 to 3 are taken"),
+        ("# ax ay az bx by bz", "X Y Z 4 5 6", "columns 1 to 3 are taken"),
+        ("# Coordinate system: North East Up", "X Y Z", "columns 1 to 3 are taken"),
+        ("# Origin E 500 N 400 H 100", "X Y Z 4 5 6 7", "columns 1 to 3 are taken"),
+        ("Nr  East in m  North in m  Height in m", "X Y Z 4", "columns 1 to 3 are taken"),
+        ("Point No  Latitude  Longitude  Height", "X Y Z 4", "columns 1 to 3 are taken"),
+        ("E,N,H", "X,Y,Z,4,5,6", "columns 1 to 3 are taken"),
+        ("# rx ry rz tx ty tz", "4 5 6 X Y Z", "`tz` are taken"),
+        ("a,b,c,tx,ty,tz", "4,5,6,X,Y,Z", "`tz` are taken"),
+        ("E N H Level", "X Y Z 4", "`H` are taken"),
+        ("i,j,k,x,y,z", "0,0,1,X,Y,Z", "--columns nx,ny,nz,x,y,z"),
         (",0,1,2,3", "0,X,Y,Z,4", "columns 2 to 4 are taken"),
         ("# coordinates E N H", "7 X Y Z", "`E`, `N`, `H` are taken"),
         ("E,N,Height,Elevation", "X,Y,9,Z", "`Elevation` are taken"),
@@ -97,6 +111,7 @@ fn a_first_row_that_counts_from_zero_is_what_the_user_says() {
 fn numbers_or_times_before_the_point_get_a_warning() {
     for (input, flag) in [
         ("1007 1.5 2.5 3.5\n1002 4.5 5.5 6.5\n2001 7.5 8.5 9.5\n", "id,x,y,z"),
+        ("1007 1.5 2.5 0.000\n", "id,x,y,z"),
         ("7 2 1.5 2.5 3.5\n", "id,_,x,y,z"),
         ("1 5 5 5\n2 5 5 5\n3 5 5 5\n4 5 5 5\n5 5 5 5\n", "id,x,y,z"),
         ("1700000000.25 1 2 3\n", "t,x,y,z"),

@@ -41,6 +41,14 @@ fn what_programs_put_around_a_matrix_is_understood() {
         &format!("{{\n \"transform\": {NESTED}\n}}"),
         "float m[] = {0.f, -1.f, 0.f, 10.f,\n 1.f, 0.f, 0.f, 20.f,\n 0.f, 0.f, 1.f, 30.f};",
         &NESTED.replace("10", "np.float64(10.0)"),
+        &format!("T = '{NESTED}'"),
+        &format!("T {NESTED}"),
+        &format!("transpose ({TRANSPOSED})"),
+        &format!("{{\"url\": \"http://a/#b\", \"T\": {NESTED}}}"),
+        &format!("rows: 3\ncols: 4\ndata: {NESTED}"),
+        &format!("*** Matrix *\n{ROWS}"),
+        "T:\n  - [0, -1, 0, 10]\n  - [1, 0, 0, 20]\n  - [0, 0, 1, 30]\n",
+        "\"\",\"V1\",\"V2\",\"V3\",\"V4\"\n\"1\",0,-1,0,10\n\"2\",1,0,0,20\n\"3\",0,0,1,30\n",
         "<matrix>0 -1 0 10 1 0 0 20 0 0 1 30 0 0 0 1</matrix>",
         "     [,1] [,2] [,3] [,4]\n[1,] 0 -1 0 10\n[2,] 1 0 0 20\n[3,] 0 0 1 30\n",
         ",0,1,2,3\n0,0,-1,0,10\n1,1,0,0,20\n2,0,0,1,30\n3,0,0,0,1\n",
@@ -54,6 +62,7 @@ fn what_programs_put_around_a_matrix_is_understood() {
 #[test]
 fn a_number_that_is_not_used_gets_a_warning() {
     for (matrix, unused) in [
+        (format!("{{\"T\": {NESTED}, \"name\": \"scan #a\", \"scale\": \"0.5mm\"}}"), "`0.5mm`"),
         (format!("0 1 37\n{ROWS}0 0 0 1\n"), "`0 1 37`"),
         (format!("{{\"transform\": {NESTED}, \"scale\": 0.5}}"), "`0.5`"),
         (format!("{{\"scale\":0.5,\"transform\":{NESTED}}}"), "`0.5`"),
@@ -89,6 +98,12 @@ fn several_matrices_or_arithmetic_are_refused() {
         (format!("np.linalg.inv({NESTED})"), "--invert"),
         (format!("Matrix({NESTED}).inverted()"), "--invert"),
         (format!("{NESTED} / 1000"), "arithmetic"),
+        (format!("T = {NESTED};\nT = inv(T);"), "arithmetic"),
+        (
+            "Transform: AffineTransform_double_3_3\nParameters: 0 -1 0 1 0 0 0 0 1 10 20 30".into(),
+            "ITK",
+        ),
+        ("matrix(c(0,1,0,0, -1,0,0,0, 0,0,1,0, 0,0,0,1), nrow=4)".into(), "column by column"),
         (format!("-{NESTED}"), "arithmetic"),
         (format!("R * {NESTED}"), "arithmetic"),
         (ROWS.replace("-1", "(1)").replace(' ', "\n"), "`(1)`"),

@@ -70,6 +70,23 @@ fn a_list_that_cannot_be_matched_stays_with_a_warning() {
 }
 
 #[test]
+fn one_colour_is_kept_and_numbered_corners_get_a_warning() {
+    let face = format!("element face 1; {FACES}");
+    assert_mirrored(
+        &format!("{face}; list uchar uchar diffuse_color"),
+        "3 0 1 2 3 7 8 9\n",
+        "3 0 2 1 3 7 8 9\n",
+        None,
+    );
+    assert_mirrored(
+        &format!("{face}; uchar u0; uchar u1; uchar u2"),
+        "3 0 1 2 7 8 9\n",
+        "3 0 2 1 7 8 9\n",
+        Some("`u1`"),
+    );
+}
+
+#[test]
 fn polygons_under_another_name_turn_and_lines_do_not() {
     let header = format!(
         "element face 1; {FACES}; element polygons 1; {FACES}; element polyline 1; {FACES}"

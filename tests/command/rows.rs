@@ -59,6 +59,15 @@ fn a_stray_quote_hides_no_row() {
 }
 
 #[test]
+fn rows_between_two_stray_quotes_get_a_warning() {
+    for template in ["@,\"\n1,2,3,PVC\"\n", "@,\"pipe\n1,2,3,6\"\n", "@,\"a\n1,2,3,b\n1,2,3,c\"\n"]
+    {
+        let [before, after] = before_and_after(template, ",");
+        assert_warns("a.csv", &before, MOVE, &after, &["line 1", "quoted field"]);
+    }
+}
+
+#[test]
 fn a_missing_vector_stays_missing() {
     assert_moves("id,x,y,z\n8,@\n9,,,\n", ",", "");
     assert_moves("id,x,y,z\n0,,,\n1,,,\n2,@\n3,NA,NA,NA\n", ",", "");
@@ -69,7 +78,8 @@ fn a_missing_vector_stays_missing() {
 
 #[test]
 fn a_row_of_totals_gets_a_warning_with_its_line() {
-    for template in ["name,x,y,z\na,@\nb,@\nTotal,@\n", "x,y,z,name\n@,a\n@,b\n@,MEAN\n@,sum\n"] {
+    for template in ["name,x,y,z\na,@\nb,@\nTotal (2),@\n", "x,y,z,name\n@,a\n@,b\n@,MEAN\n@,sum\n"]
+    {
         let [before, after] = before_and_after(template, ",");
         assert_warns("a.csv", &before, MOVE, &after, &["line 4", "total"]);
     }
@@ -82,6 +92,7 @@ fn a_foreign_minus_or_grouped_digits_are_named() {
         ("1 000.5,2,3", "grouped"),
         ("1 000.5\t2\t3", "grouped"),
         ("\"1,000.5\",2,3", "grouped"),
+        ("1 000\t4 000 000\t3", "grouped"),
         ("1;1'000.5;3", "grouped"),
         ("1\u{A0}000,5;2;3", "grouped"),
     ] {

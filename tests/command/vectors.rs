@@ -32,6 +32,13 @@ fn a_vector_that_stays_is_named_with_its_flag() {
         ("x_origin y_origin z_origin", "--points"),
         ("scalar_Nx scalar_Ny scalar_Nz", "--normals"),
         ("vx vy vz", "--directions"),
+        ("scalar_n_x scalar_n_y scalar_n_z", "--normals"),
+        ("n0 n1 n2", "--normals"),
+        ("U_x U_y U_z", "--points"),
+        ("U:0 U:1 U:2", "--points"),
+        ("u v w", "--directions"),
+        ("ve vn vu", "--directions"),
+        ("index_tip_x index_tip_y index_tip_z", "--points"),
         ("velocity_0 velocity_1 velocity_2", "--directions"),
         ("SensorX SensorY SensorZ", "--points"),
     ] {

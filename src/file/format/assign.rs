@@ -18,6 +18,8 @@ pub struct Assignment {
     pub left: Vec<Triple>,
     /// The point's names leave room for another choice.
     pub is_guess: bool,
+    /// Nothing in those names says that they are a point.
+    pub is_blind: bool,
 }
 
 /// The standard name of a component that spoils its vector.
@@ -177,12 +179,20 @@ impl Assignment {
         let preference =
             |at: &&usize| (!self.left[**at].is_bare, self.left[**at].look != Look::Point);
         let Some(&best) = candidates.iter().min_by_key(preference) else { return };
-        let Triple { fields, look, has_rival, .. } = self.left.remove(best);
+        let Triple { fields, look, has_rival, is_terse, .. } = self.left.remove(best);
         self.vectors.push((Attribute::Point, fields));
         let is_spare = |field: usize| !self.looks_at(field) && !is_label(&names[field]);
         let spare: Vec<bool> = (0..names.len()).map(is_spare).collect();
-        let has_room = spare.windows(3).any(|three| three == [true; 3]);
-        self.is_guess = has_rival || look == Look::Unknown && (candidates.len() > 1 || has_room);
+        let has_room = |spare: &[bool]| {
+            let is_colour = |at: usize| names[at..at + 3].concat().eq_ignore_ascii_case("rgb");
+            spare.windows(3).enumerate().any(|(at, three)| three == [true; 3] && !is_colour(at))
+        };
+        let is_passed_over =
+            |other: &Triple| other.is_terse && other.fourth.is_none() && other.fields < fields;
+        self.is_blind = look == Look::Unknown;
+        self.is_guess = has_rival
+            || self.is_blind && (candidates.len() > 1 || has_room(&spare))
+            || is_terse && (has_room(&spare[..fields[0]]) || self.left.iter().any(is_passed_over));
     }
 
     /// Whether a field is part of any triple, moved or not.
@@ -208,8 +218,7 @@ impl Assignment {
 /// Whether a field with this name commonly numbers or describes a point.
 pub fn is_label(name: &str) -> bool {
     const LABELS: &str = "id pid pointid index idx i n no nr num number pt pnt point name label marker station \
-                          code frame seq t time timestamp stamp ts gpstime sec date intensity class r g b \
-                          red green blue";
+        code frame seq t time timestamp stamp ts gpstime sec date intensity class red green blue";
     names::words(name).iter().any(|word| names::is_among(word, LABELS))
 }
 

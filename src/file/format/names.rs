@@ -26,28 +26,32 @@ pub struct Triple {
     pub is_bare: bool,
     /// Another field has as good a claim to one of the axes.
     pub has_rival: bool,
+    /// Its look rests on one letter, or on nothing.
+    pub is_terse: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Family {
     Axes,
     Angles,
+    Flow,
     FromZero,
     FromOne,
 }
 
 /// The words for each of four components, the surest first.
-const COMPONENTS: [(Family, [&str; 4]); 4] = [
+const COMPONENTS: [(Family, [&str; 4]); 5] = [
     (
         Family::Axes,
         [
             "x easting eastings east e rechtswert ost",
             "y northing northings north n hochwert nord",
-            "z elevation elev elv el altitude alt up u rl level height hoehe höhe ht hgt h",
+            "z elevation elev elv el altitude alt up u rl height hoehe höhe ht hgt h ortho level",
             "w",
         ],
     ),
     (Family::Angles, ["roll omega", "pitch phi", "yaw kappa heading", ""]),
+    (Family::Flow, ["u ve", "v vn", "w vu", ""]),
     (Family::FromZero, ["0", "1", "2", "3"]),
     (Family::FromOne, ["1", "2", "3", "4"]),
 ];
@@ -59,7 +63,7 @@ const LOOKS: [(Look, &str); 5] = [
     (
         Look::NoGeometry,
         "err error std stddev sd sigma variance cov rms rmse accuracy precision uncertainty residual \
-         scale size dim extent index idx pixel tex texture uv color colour",
+         scale size dim extent pixel tex texture uv color colour",
     ),
     (Look::Normal, "n nrm norm normal normals"),
     (Look::Orientation, "q r quat quaternion orientation rot rotation euler angle"),
@@ -97,6 +101,9 @@ pub fn words(name: &str) -> Vec<String> {
         }
         previous = c;
     }
+    if words.len() > 1 {
+        words.retain(|word| !is_among(word, "ortho orthometric ellipsoid ellipsoidal"));
+    }
     while words.len() > 1 && words.pop_if(|word| is_among(word, UNITS)).is_some() {}
     words
 }
@@ -113,6 +120,9 @@ pub fn look_of(words: &[String]) -> Look {
     let look =
         |word: &String| LOOKS.iter().find(|(_, list)| is_among(word, list)).map(|&(look, _)| look);
     let mut spelled = words.iter().rev().filter(|word| word.len() > 1).filter_map(look);
+    if words.last().is_some_and(|word| is_among(word, "index idx")) {
+        return Look::NoGeometry;
+    }
     let ends = [words.first(), words.last()];
     let no_geometry = spelled.clone().find(|look| *look == Look::NoGeometry);
     no_geometry
@@ -144,9 +154,14 @@ fn readings(name: &str) -> Vec<Reading> {
                     readings.push(Reading { family, component, rank, stem, depth: after.len() });
                 };
                 if let Some(rank) = list.split_whitespace().position(|listed| listed == word) {
+                    read(rank, before, None);
                     // `X/Easting` names its axis twice.
-                    let again = before.last().is_some_and(|word| is_among(word, list));
-                    read(rank, &before[..at - usize::from(again)], None);
+                    if let [stem @ .., again] = before
+                        && is_among(again, list)
+                        && again.len() + word.len() > 2
+                    {
+                        read(rank, stem, None);
+                    }
                 } else if family == Family::Axes {
                     let letter = &list[..1];
                     let rest =
@@ -179,7 +194,7 @@ pub fn triples(names: &[String], taken: impl Fn(usize) -> bool) -> Vec<Triple> {
         else {
             continue;
         };
-        let Some(look) = family.look(&stem, w.is_some()) else { continue };
+        let Some(look) = family.look(&stem, w.is_some(), names[x].contains(':')) else { continue };
         let fourth = w.filter(|_| look == Look::Orientation);
         [x, y, z].into_iter().chain(fourth).for_each(|field| used[field] = true);
         let has_rival =
@@ -190,6 +205,7 @@ pub fn triples(names: &[String], taken: impl Fn(usize) -> bool) -> Vec<Triple> {
             look,
             is_bare: stem.is_empty(),
             has_rival,
+            is_terse: look == Look::Unknown || stem.concat().len() == 1,
         });
     }
     triples.sort_by_key(|triple| triple.fields);
@@ -198,14 +214,17 @@ pub fn triples(names: &[String], taken: impl Fn(usize) -> bool) -> Vec<Triple> {
 
 impl Family {
     /// None where the names need be no vector at all.
-    fn look(self, stem: &[String], has_fourth: bool) -> Option<Look> {
+    fn look(self, stem: &[String], has_fourth: bool, has_colon: bool) -> Option<Look> {
         let is_number = |word: &String| word.chars().all(char::is_numeric);
         let look = if stem.iter().all(is_number) { Look::Point } else { look_of(stem) };
         match self {
             Self::Axes if has_fourth && look == Look::Unknown => Some(Look::Orientation),
             Self::Axes => Some(look),
+            Self::Flow => (look != Look::NoGeometry).then_some(Look::Direction),
             Self::Angles => Some(if look == Look::NoGeometry { look } else { Look::Orientation }),
             _ if has_fourth => (look == Look::Orientation).then_some(look),
+            // ParaView writes the components of any vector as `U:0`.
+            Self::FromZero if has_colon || stem == ["n"] => Some(look),
             // Numbers count anything: `v1 v2 v3` and `vertex1` are the corners of a face.
             _ => {
                 let is_telling =

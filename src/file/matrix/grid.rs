@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::operators::Operators;
 use super::rows::{Row, bad_word, rows};
 use crate::file::fault::quoted;
-use crate::file::text::number::{Mark, objection};
+use crate::file::text::number::{Mark, objection, parse};
 use crate::file::text::print;
 use crate::file::{Warning, WarningKind};
 
@@ -30,12 +30,11 @@ impl Grid {
         }
         let (start, last) = (matrix[0].range.start, &matrix[matrix.len() - 1].range);
         let end = last.start + code[last.clone()].trim_end().len();
-        let operators = Operators::around(&code[..start], &code[end..], mark)?;
+        let operators = Operators::around(&code[..start], &code[end..])?;
 
         let numbers = matrix.iter().flat_map(|row| row.numbers.iter().copied()).collect();
         let mut grid = Self { numbers, rows: matrix.len(), warnings: Vec::new() };
-        let mut unused: Vec<f64> =
-            before.iter().flat_map(|row| row.numbers.iter().copied()).collect();
+        let mut unused = stray_words(before, mark);
         if let Some(factor) = operators.factor {
             unused.pop();
             grid.scale(factor)?;
@@ -43,9 +42,8 @@ impl Grid {
         if operators.transposes {
             grid.transpose()?;
         }
-        unused.extend(after.iter().flat_map(|row| &row.numbers));
+        unused.extend(stray_words(after, mark));
         if !unused.is_empty() {
-            let unused: Vec<_> = unused.into_iter().take(20).map(print::to_string).collect();
             grid.warnings.push(WarningKind::Unused.says(format!(
                 "the text has numbers beside the matrix, which are not used: {}; if they matter, add steps for them",
                 quoted(unused.join(" ").as_bytes())
@@ -92,13 +90,32 @@ impl Grid {
     }
 }
 
-/// Drops the header `0 1 2 3` and the index column that pandas writes.
+/// The numbers in these rows, with or without a unit, but for those that only describe an array.
+fn stray_words<'a>(rows: &[Row<'a>], mark: Mark) -> Vec<&'a str> {
+    let is_number = |word: &&str| {
+        let bare =
+            if word.contains('.') { word.trim_end_matches(char::is_alphabetic) } else { word };
+        parse(bare.as_bytes(), mark).is_some()
+    };
+    let labels = [None].into_iter().chain(rows.iter().map(|row| row.words.last().copied()));
+    let telling = rows
+        .iter()
+        .zip(labels)
+        .filter(|(_, label)| !matches!(label, Some("rows" | "cols" | "shape" | "cuda")));
+    telling.flat_map(|(row, _)| row.words.iter().copied().filter(is_number)).collect()
+}
+
+/// Drops the header and the row numbers that pandas and R write.
 fn drop_numbering(rows: &mut Vec<Row>) {
     let Some((header, body)) = rows.split_first_mut() else { return };
-    let is_indexed =
-        |(index, row): (usize, &Row)| row.words.len() == 5 && row.words[0] == index.to_string();
-    let has_index = body.iter().enumerate().all(is_indexed);
-    if header.words == ["0", "1", "2", "3"] && (has_index || body.len() == 4) {
+    let counts_from = |first: usize| {
+        body.iter()
+            .zip(first..)
+            .all(|(row, index)| row.words.len() == 5 && row.words[0] == index.to_string())
+    };
+    let (has_index, is_numbered) =
+        (counts_from(0) || counts_from(1), header.words == ["0", "1", "2", "3"]);
+    if is_numbered && body.len() == 4 || has_index && (is_numbered || header.numbers.is_empty()) {
         for row in body.iter_mut().filter(|_| has_index) {
             row.words.remove(0);
             row.numbers.remove(0);

@@ -22,8 +22,24 @@ impl Row<'_> {
 /// The text without comments, quotes, clock times and R's labels, and with all brackets square.
 pub fn code(text: &str) -> String {
     let lines = text.split(['\n', '\r']).map(|line| {
-        let comment = (0..line.len()).find(|&at| starts_comment(&line.as_bytes()[at..]));
-        let line = unquoted(&line[..comment.unwrap_or(line.len())].replace('\u{2212}', "-"));
+        let comment = {
+            // Within a string none starts, but a spreadsheet may have quoted a whole one.
+            let mut is_quoted = false;
+            line.bytes().enumerate().position(|(at, byte)| {
+                is_quoted ^= byte == b'"';
+                (!is_quoted || at == 1) && starts_comment(&line.as_bytes()[at..])
+            })
+        };
+        let line = unquoted(
+            &line[..comment.unwrap_or(line.len())]
+                .replace('\u{2212}', "-")
+                .replace('\u{2019}', "'"),
+        );
+        let line = match line.trim_start() {
+            item if item.starts_with("- [") => &item[2..],
+            title if title.starts_with("Columns ") => "",
+            _ => &line,
+        };
         let kept = line.split_inclusive(char::is_whitespace).filter(|word| !is_margin(word.trim()));
         squared(&kept.collect::<String>())
     });

@@ -1,7 +1,7 @@
 //! Which properties of an element are points, normals and directions.
 
 use super::header::Element;
-use super::turn::Turn;
+use super::turn::{Turn, numbered_corners};
 use crate::file::fault::{Fault, quoted};
 use crate::file::format::assign::{self, Assignment, Gap, Standard, Vector};
 use crate::file::format::names::{self, Look};
@@ -96,7 +96,10 @@ impl Roles {
             .into_iter()
             .chain(listed_vectors(element, request));
         warnings.extend(left.map(within));
-        roles.turn = if request.turn_faces { Turn::of(element, faces)? } else { None };
+        if request.turn_faces {
+            roles.turn = Turn::of(element, faces)?;
+            warnings.extend(numbered_corners(element).map(within));
+        }
         Ok(roles)
     }
 }

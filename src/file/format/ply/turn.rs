@@ -1,5 +1,7 @@
 //! Which lists of an element a mirror reverses.
 
+use std::collections::HashSet;
+
 use super::header::{Element, Property};
 use crate::file::fault::{Fault, quoted};
 use crate::file::format::Scalar;
@@ -62,17 +64,14 @@ impl Turn {
         let own = lists
             .iter()
             .position(|list| CORNERS.iter().any(|name| list.name.eq_ignore_ascii_case(name)));
-        let is_named = |list| {
-            words(&element.name).iter().any(|word| is_among(word.trim_end_matches('s'), list))
-        };
-        let is_of_faces = is_named("face facet polygon poly triangle tri quad wedge corner");
+        let is_of_faces = is_of_faces(element);
         let corners = match own {
             Some(own) if is_of_faces => Corners::Own(own),
             None if element.is_face() => {
                 return Err(element.fault("has no list `vertex_indices` to reverse for the mirror"));
             }
             // These list vertices in an order that a mirror leaves right.
-            _ if element.is_vertex() || is_named("edge line polyline grid material") => {
+            _ if element.is_vertex() || is_named(element, "edge line polyline grid material") => {
                 return Ok(None);
             }
             None if faces == Some(element.count) => Corners::OfFace,
@@ -86,7 +85,7 @@ impl Turn {
                 false => has(&["texcoord", "tex_coord", "uv"]).then_some(2),
             };
             List {
-                is_colour: is_among(&name, "rgb rgba color colour"),
+                is_colour: has(&["rgb", "color", "colour"]) && !has(&["rs", "vert", "corner", "wedge"]),
                 follows: is_of_faces || width.is_some(),
                 width: width.filter(|_| corners == Corners::OfFace),
                 unmatched: WarningKind::Unmoved.says(format!(
@@ -100,6 +99,30 @@ impl Turn {
         Ok((!lists.is_empty())
             .then(|| Self::Polygons { corners, lists: lists.iter().map(list).collect() }))
     }
+}
+
+fn is_named(element: &Element, list: &str) -> bool {
+    words(&element.name).iter().any(|word| is_among(word.trim_end_matches('s'), list))
+}
+
+fn is_of_faces(element: &Element) -> bool {
+    is_named(element, "face facet polygon poly triangle tri quad wedge corner")
+}
+
+/// For properties such as `v1 v2 v3` or `u0 u1 u2`, which may each belong to a corner.
+pub fn numbered_corners(element: &Element) -> Option<Warning> {
+    let names: HashSet<String> = element.scalar_names().into_iter().collect();
+    let is_numbered = |name: &&str| {
+        let Some(stem) = name.strip_suffix('1') else { return false };
+        let has = |number| names.contains(&format!("{stem}{number}"));
+        has(2) && (has(0) || has(3))
+    };
+    let mut scalars = element.properties.iter().map(|property| &*property.name);
+    let name = scalars.find(is_numbered).filter(|_| is_of_faces(element))?;
+    Some(WarningKind::Unmoved.says(format!(
+        "{} and its like may each belong to a corner, and keep their order; if they do, reverse them yourself for the mirror",
+        quoted(name.as_bytes())
+    )))
 }
 
 impl List {

@@ -14,7 +14,10 @@ pub fn separator(bytes: &[u8], rows: &[Span], tabbed_names: &[usize]) -> Separat
     let numbers = |separator: &Separator| {
         // Blanks would make two numbers of `1 000.5`, so it counts here, and is refused later.
         let is_spaced = |word: &[u8]| {
-            grouping(word) == Some(' ') && word.iter().any(|byte| b".,".contains(byte))
+            let may_be_point = word.split(|&byte| byte == b' ').count() >= 3
+                && !word.windows(2).any(|pair| pair == b" 0")
+                && !word.iter().any(|byte| b".,".contains(byte));
+            grouping(word) == Some(' ') && !may_be_point
         };
         let is_number = |field: &Span| {
             parse_with_either_mark(field.of(bytes)).is_some() || is_spaced(field.of(bytes))

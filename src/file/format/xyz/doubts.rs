@@ -17,7 +17,11 @@ const MOST_COLUMNS: usize = 16;
 const LEAST_TIME: f64 = 1e8;
 
 /// The numbers of the first rows.
-pub struct Sample(Vec<Vec<Option<f64>>>);
+pub struct Sample {
+    numbers: Vec<Vec<Option<f64>>>,
+    /// For each column, whether any number is written with a decimal mark.
+    has_mark: [bool; MOST_COLUMNS],
+}
 
 impl Sample {
     pub fn new(bytes: &[u8], sample: &[Span], rows: &Rows) -> Self {
@@ -25,11 +29,23 @@ impl Sample {
             let cells = fields(bytes, row, rows.separator).take(MOST_COLUMNS);
             cells.map(|cell| parse(cell.of(bytes), rows.mark)).collect()
         };
-        Self(sample.iter().map(numbers).collect())
+        let mut has_mark = [false; MOST_COLUMNS];
+        for (column, cell) in sample
+            .iter()
+            .flat_map(|&row| fields(bytes, row, rows.separator).take(MOST_COLUMNS).enumerate())
+        {
+            let cell = cell.of(bytes);
+            has_mark[column] |=
+                cell.iter().any(|byte| b".,".contains(byte)) && parse(cell, rows.mark).is_some();
+        }
+        Self { numbers: sample.iter().map(numbers).collect(), has_mark }
     }
 
     fn column(&self, index: usize) -> impl Iterator<Item = f64> + Clone {
-        self.0.iter().filter_map(move |row| *row.get(index)?).filter(|value| value.is_finite())
+        self.numbers
+            .iter()
+            .filter_map(move |row| *row.get(index)?)
+            .filter(|value| value.is_finite())
     }
 
     fn has_fractions(&self, index: usize) -> bool {
@@ -46,7 +62,8 @@ impl Sample {
         };
         let is_void =
             |square: &Option<f64>| square.is_some_and(|square| square == 0.0 || square.is_nan());
-        let mut squares = self.0.iter().map(square).filter(|square| !is_void(square)).peekable();
+        let mut squares =
+            self.numbers.iter().map(square).filter(|square| !is_void(square)).peekable();
         squares.peek().is_some()
             && squares.all(|square| square.is_some_and(|square| (square - 1.0).abs() < 0.03))
     }
@@ -62,16 +79,17 @@ impl Sample {
         let is_free = |first: usize| {
             !is_colour(first) && !(first..first + 3).any(|column| assignment.looks_at(column))
         };
-        let after_point = point.into_iter().max()? + 1;
-        let first =
-            (after_point..MOST_COLUMNS).find(|&first| is_free(first) && self.is_unit(first, 3))?;
+        let first = (0..MOST_COLUMNS).find(|&first| is_free(first) && self.is_unit(first, 3))?;
+        let columns = [point, [first, first + 1, first + 2]].concat();
         let name = |column| {
-            point.iter().position(|&at| at == column).map_or("_", |axis| ["x", "y", "z"][axis])
+            let role = columns.iter().position(|&at| at == column);
+            role.map_or("_", |role| ["x", "y", "z", "nx", "ny", "nz"][role])
         };
+        let flag: Vec<&str> = (0..=*columns.iter().max()?).map(name).collect();
         Some(WarningKind::Unmoved.says(format!(
             "columns {} to {} look like unit normals, but are not named so, and are kept as they are; \
-             to transform them, pass --columns {},nx,ny,nz",
-            first + 1, first + 3, (0..first).map(name).collect::<Vec<_>>().join(",")
+             to transform them, pass --columns {}",
+            first + 1, first + 3, flag.join(",")
         )))
     }
 
@@ -79,8 +97,11 @@ impl Sample {
     pub fn leading_labels(&self) -> Option<Warning> {
         let exists = |index| self.column(index).next().is_some();
         let is_point = |first: usize| {
-            self.has_fractions(first + 2)
-                && (self.has_fractions(first) || self.has_fractions(first + 1))
+            let is_spelled_so =
+                !self.has_mark[first - 1] && self.has_mark[first..first + 3] == [true; 3];
+            is_spelled_so
+                || self.has_fractions(first + 2)
+                    && (self.has_fractions(first) || self.has_fractions(first + 1))
         };
         let whole = (0..2).take_while(|&index| !self.has_fractions(index)).count();
         let steps = || self.column(0).zip(self.column(0).skip(1));

@@ -1,5 +1,7 @@
 //! Matching the lines above the rows to their fields, to learn which columns hold what.
 
+use std::cmp::Ordering;
+
 use super::columns::Columns;
 use super::fields::{Kind, Separator, fields};
 use super::preamble::Preamble;
@@ -7,6 +9,8 @@ use super::prose::{is_header, is_joining, is_numbering, is_sentence, loose_names
 use crate::file::fault::{Fault, quoted};
 use crate::file::format::Request;
 use crate::file::format::assign::is_label;
+use crate::file::format::names::{is_among, words};
+use crate::file::text::number::parse_with_either_mark;
 use crate::file::text::{Span, is_blank};
 use crate::file::{Warning, WarningKind};
 
@@ -36,6 +40,8 @@ struct Candidate {
     /// Its names without the empty ones at the end.
     width: usize,
     is_comment: bool,
+    /// Its names follow a label that announces no columns, or have numbers among them.
+    is_aside: bool,
 }
 
 impl<'a> FirstRow<'a> {
@@ -59,13 +65,15 @@ impl<'a> FirstRow<'a> {
         }
         let candidates: Vec<_> =
             preamble.remarks.iter().rev().map(|&line| self.candidate(line)).collect();
-        let mut headers =
-            candidates.iter().filter(|candidate| is_header(candidate.line.of(self.bytes)));
-        let fitting = || headers.clone().filter(|header| self.fits(header));
-        if let Some(matched) = fitting().find_map(|header| self.by_any_triple(header)) {
+        let is_names = |candidate: &&Candidate| is_header(candidate.line.of(self.bytes));
+        let fitting = || candidates.iter().filter(is_names).filter(|header| self.fits(header));
+        if let Some(matched) = fitting()
+            .filter(|header| !header.is_aside)
+            .find_map(|header| self.by_any_triple(header))
+        {
             return Ok(matched);
         }
-        if let Some(header) = fitting().find(|header| self.has_index(header)) {
+        if let Some(header) = candidates.iter().find(|header| self.has_index(header)) {
             return Ok(self.unnamed(1, Some(header), self.width > 4));
         }
         let last_comment = candidates.iter().find(|candidate| candidate.is_comment);
@@ -80,38 +88,72 @@ impl<'a> FirstRow<'a> {
             );
             return Err(unclear(other.line, &why));
         }
-        let puts_point_elsewhere = |header: &&Candidate| {
-            Columns::named(header.names.clone(), self.request)
-                .is_ok_and(|columns| !columns.is_leading())
-        };
+        let doubted = || candidates.iter().find(|line| self.casts_doubt(line));
         Ok(match fitting().next() {
-            Some(header) => self.unnamed(0, Some(header), self.width > 3),
-            None => self.unnamed(0, headers.find(puts_point_elsewhere), true),
+            Some(header) => {
+                self.unnamed(0, Some(header), self.width > 3 || self.casts_doubt(header))
+            }
+            None => self.unnamed(0, doubted(), true),
         })
+    }
+
+    /// Whether a line that is not taken for the header speaks against the first three columns.
+    fn casts_doubt(&self, line: &Candidate) -> bool {
+        let is_shifted = line.width < self.width && self.may_be_shifted();
+        let has_choice = self.width > 3 || is_header(line.line.of(self.bytes));
+        match Columns::named(line.names.clone(), self.request) {
+            Ok(columns) => has_choice && (!columns.is_leading() || is_shifted),
+            Err(_) => {
+                self.width > 3
+                    && line.names.iter().filter(|name| Columns::is_name(name)).count() >= 2
+            }
+        }
     }
 
     fn candidate(&self, line: Span) -> Candidate {
         let names = header_names(self.bytes, line, self.separator);
         let width = filled_width(names.iter().map(String::is_empty));
-        Candidate { line, names, width, is_comment: Kind::of(line.of(self.bytes)) == Kind::Comment }
+        let text = line.of(self.bytes);
+        let label = words(&String::from_utf8_lossy(&text[..start_of_names(text)]));
+        let announces = |word: &String| {
+            is_among(word, "column columns cols field fields format header names order variables")
+        };
+        let is_number = |name: &String| parse_with_either_mark(name.as_bytes()).is_some();
+        let is_aside =
+            !label.is_empty() && !label.iter().any(announces) || names.iter().any(is_number);
+        Candidate { line, names, width, is_comment: Kind::of(text) == Kind::Comment, is_aside }
     }
 
     /// Whether there is a name for each field. A table may leave its last fields empty or out.
     fn fits(&self, header: &Candidate) -> bool {
         let may_end_early = self.separator != Separator::Blanks
             && (!header.is_comment || header.width <= self.total);
-        header.width == self.width || header.width > self.width && may_end_early
+        let is_words = |field: Span| parse_with_either_mark(field.of(self.bytes)).is_none();
+        // Between blanks, a last column of words may have several.
+        let last =
+            || fields(self.bytes, self.row, self.separator).nth(header.width.checked_sub(1)?);
+        match header.width.cmp(&self.width) {
+            Ordering::Less => {
+                self.separator == Separator::Blanks
+                    && header.width > 3
+                    && last().is_some_and(is_words)
+            }
+            Ordering::Equal => true,
+            Ordering::Greater => may_end_early,
+        }
+    }
+
+    /// More fields than names may be decimal commas, or row labels as R writes them.
+    fn may_be_shifted(&self) -> bool {
+        self.separator == Separator::Byte(b',') || self.row.of(self.bytes).starts_with(b"\"")
     }
 
     /// For a line that names x, y and z as such. None if it only speaks of them.
     fn by_standard_names(&self, header: Candidate) -> Result<Option<Columns>, Fault> {
         let columns = Columns::named(header.names.clone(), self.request)
             .map_err(|why| unclear(header.line, &why));
-        // More fields than names may be decimal commas, or row labels as R writes them.
-        let may_be_shifted =
-            self.separator == Separator::Byte(b',') || self.row.of(self.bytes).starts_with(b"\"");
         let names_the_first = header.width < self.width
-            && !may_be_shifted
+            && !self.may_be_shifted()
             && columns.as_ref().is_ok_and(Columns::is_leading);
         if self.fits(&header) || names_the_first {
             return columns.map(Some);
@@ -141,7 +183,11 @@ impl<'a> FirstRow<'a> {
         };
         // Between blanks, words before the point may be prose, or a point with names of their own.
         if self.request.options.points.is_empty() && !self.is_table(header) {
-            if first >= 3 && (0..3).filter(|&column| is_unexplained(column)).count() >= 2 {
+            let has_other_start = (0..3).filter(|&column| is_unexplained(column)).count() >= 2
+                || columns.assignment.is_blind
+                    && columns.assignment.is_guess
+                    && columns.assignment.looks_at(0);
+            if first >= 3 && has_other_start {
                 return None;
             }
             columns.assignment.is_guess |= (0..first).any(is_unexplained);
@@ -155,9 +201,18 @@ impl<'a> FirstRow<'a> {
 
     /// Whether the first column has no name, as pandas and R write row numbers, and the point follows.
     fn has_index(&self, header: &Candidate) -> bool {
-        header.width > 3
-            && header.names[0].is_empty()
-            && (header.width == 4 || is_numbering(header.line.of(self.bytes)))
+        let (line, row) = (header.line.of(self.bytes), self.row.of(self.bytes));
+        let is_blank_name = self.fits(header) && header.width > 3 && header.names[0].is_empty();
+        let is_left_out = header.width + 1 == self.width
+            && self.width > 3
+            && line.starts_with(b"\"")
+            && row.starts_with(b"\"");
+        is_blank_name && (header.width == 4 || is_numbering(line))
+            || is_left_out && !self.names_point(header)
+    }
+
+    fn names_point(&self, header: &Candidate) -> bool {
+        Columns::named(header.names.clone(), self.request).is_ok()
     }
 
     /// Whether a line is surely a header, of columns that may not begin with x, y and z.

@@ -6,12 +6,13 @@ use super::records::records;
 use crate::file::fault::{Fault, quoted};
 use crate::file::format::found::Number;
 use crate::file::format::{Found, Grammar};
+use crate::file::text::lines::{self, Line};
 use crate::file::text::number::{Mark, objection, parse, parse_with_either_mark};
 use crate::file::text::{Span, is_one_of};
 use crate::file::{Warning, WarningKind};
 
 /// The labels of a spreadsheet's rows of statistics.
-const SUMMARIES: [&str; 19] = [
+const SUMMARIES: [&str; 23] = [
     "total",
     "totals",
     "subtotal",
@@ -30,6 +31,10 @@ const SUMMARIES: [&str; 19] = [
     "minimum",
     "maximum",
     "std",
+    "std dev",
+    "stdev",
+    "mittelwert",
+    "centroid",
     "count",
 ];
 
@@ -45,6 +50,7 @@ pub struct Rows {
     most_fields: Option<usize>,
     commented_row: Warning,
     summary_row: Warning,
+    quoted_rows: Warning,
 }
 
 impl Grammar for Rows {
@@ -52,6 +58,7 @@ impl Grammar for Rows {
         let (needed, mut cells) = (self.columns.needed(), Vec::new());
         let labels: Vec<usize> =
             (0..needed).filter(|&column| !self.columns.assignment.holds(column)).collect();
+        let has_quotes = memchr::memchr(b'"', bytes).is_some();
         for row in records(bytes, 0, Some(self.separator), true).map(|line| line.text) {
             let kind = Kind::of(row.of(bytes));
             if kind == Kind::Blank || self.counted && matches!(kind, Kind::Count(_)) {
@@ -67,6 +74,9 @@ impl Grammar for Rows {
             }
             self.check_width(bytes, row, cells.len(), needed)?;
             self.vectors(bytes, row, &cells, found)?;
+            if has_quotes && self.may_hide_rows(bytes, row, &cells) {
+                found.warn(&self.quoted_rows, row.start(), 1);
+            }
             let last = row
                 .of(bytes)
                 .last()
@@ -87,8 +97,11 @@ impl Grammar for Rows {
 
 #[inline]
 fn is_summary(label: &[u8]) -> bool {
+    let end = || label.iter().rposition(u8::is_ascii_alphabetic).map_or(0, |last| last + 1);
+    // `Total (2)` is one, and `Max2` a name.
     label.first().is_some_and(u8::is_ascii_alphabetic)
-        && is_one_of(label.strip_suffix(b":").unwrap_or(label), &SUMMARIES)
+        && !label.last().is_some_and(u8::is_ascii_digit)
+        && is_one_of(&label[..end()], &SUMMARIES)
 }
 
 impl Rows {
@@ -107,12 +120,45 @@ impl Rows {
             "a row is labelled as a total or another statistic, and is moved as a point; if it is none, \
              remove it or compute it anew",
         );
-        Self { columns, separator, mark, counted, width, most_fields, commented_row, summary_row }
+        let quoted_rows = WarningKind::Unmoved.says(
+            "a quoted field goes on over lines that have the form of rows, and they stay as they are; if they \
+             are points, remove the quote that opens it",
+        );
+        Self {
+            columns,
+            separator,
+            mark,
+            counted,
+            width,
+            most_fields,
+            commented_row,
+            summary_row,
+            quoted_rows,
+        }
     }
 
     fn has_numbers(&self, bytes: &[u8], cells: &[Span]) -> bool {
         let mut columns = self.columns.assignment.vectors.iter().flat_map(|(_, columns)| columns);
         columns.all(|&column| parse(cells[column].of(bytes), self.mark).is_some())
+    }
+
+    /// Whether a row of several lines may come of stray quotes: ditto marks, or signs for inches.
+    fn may_hide_rows(&self, bytes: &[u8], row: Span, own: &[Span]) -> bool {
+        let (needed, first) = (self.columns.needed(), lines::at(bytes, row.start()));
+        let is_row = |line: &Line| {
+            let cells: Vec<Span> = fields(bytes, line.text, self.separator).take(needed).collect();
+            cells.len() == needed && cells.last() != own.last() && self.has_numbers(bytes, &cells)
+        };
+        let mut hidden = lines::from(&bytes[..row.end()], first.next).filter(is_row);
+        hidden.next().is_some_and(|line| {
+            let has_inches =
+                line.text.of(bytes).windows(2).any(|pair| matches!(pair, [b'0'..=b'9', b'"']));
+            let has_ditto = first.text.trimmed(bytes).of(bytes).ends_with(b"\"");
+            has_inches
+                || has_ditto
+                || hidden.next().is_some()
+                || self.separator == Separator::Blanks
+        })
     }
 
     #[inline]
