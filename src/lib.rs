@@ -32,6 +32,7 @@
 //! | set up a scene node | [`Transform::from_scale_rotation_translation`], [`Transform::from_euler`] |
 //! | set up a camera | [`Transform::look_at`], [`Transform::perspective`], [`Transform::orthographic`] |
 //! | feed a shader | [`Transform::to_cols_array_f32`], [`Transform::normal_matrix_f32`] |
+//! | transform a PLY, OBJ, STL or XYZ file | the module `file`, with the feature `files` |
 //! | cull against a view frustum | [`Batch::clip`] |
 //! | find a bounding box | [`Batch::bounds`] |
 //! | go from `f64` to `f32` or back | [`Batch::apply_mixed`] |

@@ -103,7 +103,8 @@ mod pool {
             let built = rayon::ThreadPoolBuilder::new().build_global();
             built.err().is_none_or(|error| std::error::Error::source(&error).is_none())
         });
-        if rayon::current_thread_index().is_some() || *HAS_GLOBAL {
+        // On WebAssembly rayon falls back by itself, unless it is asked to build the pool.
+        if cfg!(target_family = "wasm") || rayon::current_thread_index().is_some() || *HAS_GLOBAL {
             rayon::current_num_threads()
         } else {
             1

@@ -142,6 +142,24 @@ fn without_threads_it_runs_on_its_own() {
 }
 
 #[test]
+fn without_threads_a_batch_and_the_benchmark_run_too() {
+    if std::env::var_os("AFFINERY_WITHOUT_THREADS").is_some() {
+        let mut points = vec![[1.0_f32; 3]; 4 << 20];
+        affinery::Transform::uniform_scale(2.0).points().apply_in_place(&mut points);
+        return assert!(points.iter().all(|point| *point == [2.0; 3]));
+    }
+    let mut this_test = without_threads(Command::new(std::env::current_exe().unwrap()));
+    this_test
+        .args(["a_batch_and_the_benchmark", "--test-threads=1"])
+        .env("AFFINERY_WITHOUT_THREADS", "1");
+    assert!(string(&this_test.output().unwrap().stdout).contains("1 passed"));
+    let run = without_threads(Folder::with("a", "").command("bench --sizes 16 --seconds 0"))
+        .output()
+        .unwrap();
+    assert!(run.status.success(), "{}", string(&run.stderr));
+}
+
+#[test]
 fn a_record_that_memory_cannot_hold_is_a_clear_error() {
     let folder = Folder::with("a.obj", "v 1 2 3\nf");
     let mut file = File::options().append(true).open(folder.path("a.obj")).unwrap();

@@ -9,6 +9,7 @@ mod timer;
 
 use std::io;
 use std::path::PathBuf;
+use std::sync::LazyLock;
 use std::time::Duration;
 
 use affinery::Backend;
@@ -71,7 +72,7 @@ fn size(text: &str) -> Result<usize, String> {
 
 fn threads(text: &str) -> Result<usize, String> {
     let count = match text {
-        "all" | "auto" => Some(rayon::current_num_threads()),
+        "all" | "auto" => Some(all_threads()),
         "single" => Some(1),
         _ => text.parse().ok().filter(|count| (1..=MOST_THREADS).contains(count)),
     };
@@ -81,6 +82,13 @@ fn threads(text: &str) -> Result<usize, String> {
 fn seconds(text: &str) -> Result<Duration, String> {
     let seconds = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
     seconds.ok_or("give a number of seconds".into())
+}
+
+/// The size of rayon's pool, or one if the system refuses it threads.
+fn all_threads() -> usize {
+    static IS_BUILT: LazyLock<bool> =
+        LazyLock::new(|| ThreadPoolBuilder::new().build_global().is_ok());
+    if *IS_BUILT { rayon::current_num_threads() } else { 1 }
 }
 
 impl Bench {
@@ -111,11 +119,8 @@ impl Bench {
     }
 
     fn measure(&self) -> Result<Vec<measure::Row>, Failure> {
-        let mut counts = if self.threads.is_empty() {
-            vec![1, rayon::current_num_threads()]
-        } else {
-            self.threads.clone()
-        };
+        let mut counts =
+            if self.threads.is_empty() { vec![1, all_threads()] } else { self.threads.clone() };
         counts.dedup();
         let pool = |&count: &usize| {
             (count > 1).then(|| ThreadPoolBuilder::new().num_threads(count).build()).transpose()

@@ -35,7 +35,7 @@ pub fn table(rows: &[Row]) -> String {
         "CPU:       {}\nback ends: {}\nthreads:   {}\n\n",
         cpu(),
         backends().join(", "),
-        rayon::current_num_threads()
+        super::all_threads()
     );
     table += &line([
         "meaning",
@@ -81,5 +81,5 @@ pub fn json(rows: &[Row]) -> Value {
         })
     };
     let results: Vec<Value> = rows.iter().map(result).collect();
-    json!({ "cpu": cpu(), "backends": backends(), "threads": rayon::current_num_threads(), "results": results })
+    json!({ "cpu": cpu(), "backends": backends(), "threads": super::all_threads(), "results": results })
 }
