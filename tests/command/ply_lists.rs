@@ -130,6 +130,24 @@ fn binary_faces_of_any_size_turn_across_blocks() {
 }
 
 #[test]
+fn plain_binary_faces_of_any_size_turn() {
+    let file = |faces: [&[u32]; 5]| {
+        let face = |corners: &[u32]| {
+            [&[9, corners.len() as u8], bytemuck::cast_slice(corners), &[7]].concat()
+        };
+        binary(
+            "element face 5; uchar flags; list uchar int vertex_indices; uchar red",
+            &faces.map(face).concat(),
+        )
+    };
+    let input = file([&[0, 1, 2], &[], &[0, 1], &[0, 1, 2, 3], &[0, 1, 2, 3, 4, 5]]);
+    assert_eq!(
+        apply("a.ply", input, "--mirror x"),
+        file([&[0, 2, 1], &[], &[0, 1], &[0, 3, 2, 1], &[0, 5, 4, 3, 2, 1]])
+    );
+}
+
+#[test]
 fn bytes_that_an_uncounted_vertex_pushes_off_the_end_are_an_error() {
     let header = "element vertex 1; float x; float y; float z; element camera 1; double a; double b; double c";
     let file = |trailer: &[u8]| binary(header, &[&floats(&[1.0; 9]), trailer].concat());

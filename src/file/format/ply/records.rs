@@ -77,6 +77,9 @@ impl Block {
             _ => &[],
         };
         let (corners, mut runs, mut done) = (self.records.corners(), Runs::new(element, endian), 0);
+        if roles.vectors.is_empty() && corners == Corners::Own(0) && runs.turn_plain_faces(bytes) {
+            return Ok(());
+        }
         let most = if corners == Corners::OfFace { 1 } else { usize::MAX };
         while let Some(run) = runs.next(bytes, most)? {
             for &(attribute, fields) in &roles.vectors {

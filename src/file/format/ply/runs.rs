@@ -58,6 +58,23 @@ impl Runs {
         gap + self.lists[..lists].last().map_or(0, |list| list.offset + list.len * list.item.size())
     }
 
+    /// Turns over whole records whose only list is corners of four bytes, counted by one, as in nearly
+    /// every mesh. This takes no longer where triangles and quads mix. False for any other records.
+    pub fn turn_plain_faces(&self, mut bytes: &mut [u8]) -> bool {
+        let [List { gap, count: Scalar::Unsigned(1), item, .. }] = self.lists[..] else {
+            return false;
+        };
+        if item.size() != 4 {
+            return false;
+        }
+        while let Some([count, rest @ ..]) = bytes.get_mut(gap..) {
+            let (corners, rest) = rest.split_at_mut(4 * usize::from(*count));
+            reverse::<4>(corners.get_mut(4..).unwrap_or_default());
+            bytes = &mut rest[self.rest..];
+        }
+        true
+    }
+
     /// The next run of up to `most` whole records, which is not zero.
     #[inline(always)]
     pub fn next(&mut self, bytes: &[u8], most: usize) -> Result<Option<Run>, Fault> {
