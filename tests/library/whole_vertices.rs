@@ -1,5 +1,7 @@
 //! Interleaved vertices in one pass.
 
+use std::cell::LazyCell;
+
 use affinery::{Backend, StridedMut, Threads, Transform, VertexLayout};
 use bytemuck::{bytes_of, pod_read_unaligned};
 
@@ -115,14 +117,14 @@ fn check<T: Sample>(transform: Transform, shape: Shape, len: usize, threads: Thr
     let records = shape.records::<T>(len);
     let mut expected = records.clone();
     shape.one_by_one::<T>(transform, &mut expected, len);
-    let expected = shape.contents::<T>(&expected);
+    let contents = LazyCell::new(|| shape.contents::<T>(&expected));
 
     let (mut first, mut last) = (Fenced::new(records.len() + 1), Fenced::new(records.len() + 1));
     let first = &mut first.bytes()[..records.len()];
     let last = last.bytes();
     let gap = last.len() - records.len();
     let last = &mut last[gap..];
-    for backend in Backend::available() {
+    for backend in backends() {
         let batch =
             transform.vertices(shape.layout::<T>()).unwrap().backend(backend).threads(threads);
         let both_ways = |source: &mut [u8], destination: &mut [u8]| {
@@ -131,7 +133,8 @@ fn check<T: Sample>(transform: Transform, shape: Shape, len: usize, threads: Thr
             batch.apply(source, destination).unwrap();
             batch.apply_in_place(source).unwrap();
             for result in [destination, source] {
-                assert!(shape.contents::<T>(result) == expected, "{len} of {shape:?} on {backend}");
+                let right = *result == *expected || shape.contents::<T>(result) == *contents;
+                assert!(right, "{len} of {shape:?} on {backend}");
             }
         };
         both_ways(first, last);

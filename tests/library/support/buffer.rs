@@ -1,6 +1,9 @@
 //! Vertices in a layout chosen at run time, fenced in by inaccessible pages and marked bytes.
 
+#![allow(clippy::needless_range_loop, reason = "adapters are slow without link-time optimisation")]
+
 use std::array::from_fn;
+use std::cell::RefCell;
 use std::marker::PhantomData;
 use std::ops::Range;
 
@@ -34,25 +37,41 @@ pub enum Place {
 
 pub const FIRST: Place = Place::After { gap: 0, skew: 0 };
 
-/// Pages with an inaccessible one on either side.
-pub struct Fenced(Allocation);
+/// Pages of any content, with an inaccessible one on either side.
+pub struct Fenced(Option<Allocation>);
+
+thread_local! {
+    /// Small ones, for use again: under an emulator, mapping them takes longer than the tests.
+    static SPARE: RefCell<Vec<Allocation>> = const { RefCell::new(Vec::new()) };
+}
+
+impl Drop for Fenced {
+    fn drop(&mut self) {
+        SPARE.with_borrow_mut(|spare| spare.extend(self.0.take_if(|pages| pages.len() < 1 << 17)));
+    }
+}
 
 impl Fenced {
     pub fn new(len: usize) -> Self {
         let page = region::page::size();
         let len = len.next_multiple_of(page);
+        let fits = |pages: &mut Allocation| pages.len() == len + 2 * page;
+        if let Some(pages) = SPARE.with_borrow_mut(|spare| spare.extract_if(.., fits).next()) {
+            return Self(Some(pages));
+        }
         let mut pages = region::alloc(len + 2 * page, Protection::NONE).unwrap();
         // SAFETY: these pages lie within our allocation, and nothing refers to them yet.
         unsafe { region::protect(pages.as_mut_ptr::<u8>().add(page), len, Protection::READ_WRITE) }
             .unwrap();
-        Self(pages)
+        Self(Some(pages))
     }
 
     pub fn bytes(&mut self) -> &mut [u8] {
-        let (page, len) = (region::page::size(), self.0.len());
+        let pages = self.0.as_mut().unwrap();
+        let (page, len) = (region::page::size(), pages.len());
         // SAFETY: `new` made these pages accessible, the system zeroed them, and `self` owns them.
         unsafe {
-            std::slice::from_raw_parts_mut(self.0.as_mut_ptr::<u8>().add(page), len - 2 * page)
+            std::slice::from_raw_parts_mut(pages.as_mut_ptr::<u8>().add(page), len - 2 * page)
         }
     }
 }
@@ -93,25 +112,33 @@ impl<T: Float, const N: usize> Buffer<T, N> {
 
     pub fn fill(&mut self, layout: Layout, place: Place, vertices: &[[T; N]]) {
         self.lay_out(layout, place, vertices.len());
-        for (index, vertex) in vertices.iter().enumerate() {
-            for (component, value) in vertex.iter().enumerate() {
-                self.slot(index, component).copy_from_slice(bytes_of(value));
+        let stride = self.stride();
+        for component in 0..N {
+            let bytes = self.starting_at(component);
+            for index in 0..vertices.len() {
+                let slot = &mut bytes[index * stride..][..size_of::<T>()];
+                slot.copy_from_slice(bytes_of(&vertices[index][component]));
             }
         }
     }
 
     /// Takes the vertices out, and checks that no other byte changed.
     pub fn drain(&mut self) -> Vec<[T; N]> {
-        let len = self.len;
-        let mut take = |index, component| {
-            let slot = self.slot(index, component);
-            let value = pod_read_unaligned(slot);
-            slot.fill(MARK);
-            value
-        };
-        let vertices = (0..len).map(|index| from_fn(|component| take(index, component))).collect();
+        let (len, stride) = (self.len, self.stride());
+        let mut vertices = vec![[T::default(); N]; len];
+        for component in 0..N {
+            let bytes = self.starting_at(component);
+            for index in 0..len {
+                let slot = &mut bytes[index * stride..][..size_of::<T>()];
+                vertices[index][component] = pod_read_unaligned(slot);
+                slot.fill(MARK);
+            }
+        }
         for plane in 0..self.runs() {
-            let untouched = self.surroundings(plane).iter().all(|&byte| byte == MARK);
+            let untouched = self
+                .surroundings(plane)
+                .chunks(MARGIN)
+                .all(|run| *run == [MARK; MARGIN][..run.len()]);
             assert!(untouched, "a byte outside {len} {:?} vertices was written", self.layout);
         }
         vertices
@@ -162,10 +189,11 @@ impl<T: Float, const N: usize> Buffer<T, N> {
         }
     }
 
-    fn slot(&mut self, index: usize, component: usize) -> &mut [u8] {
+    /// From this component of the first vertex on.
+    fn starting_at(&mut self, component: usize) -> &mut [u8] {
         let (plane, within) = if self.runs() > 1 { (component, 0) } else { (0, component) };
-        let start = self.spans[plane].start + index * self.stride() + within * size_of::<T>();
-        &mut self.memory[plane].bytes()[start..][..size_of::<T>()]
+        let start = self.spans[plane].start + within * size_of::<T>();
+        self.memory[plane].bytes().get_mut(start..).unwrap_or_default()
     }
 
     fn surroundings(&mut self, plane: usize) -> &mut [u8] {

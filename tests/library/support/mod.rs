@@ -51,10 +51,9 @@ pub fn assert_same_bits<T: Float, const N: usize>(
     case: impl std::fmt::Debug,
 ) {
     assert_eq!(found.len(), expected.len(), "{case:?}");
-    for (index, (found, expected)) in found.iter().zip(expected).enumerate() {
-        assert!(
-            found.map(bits) == expected.map(bits),
-            "vertex {index} is {found:?}, not {expected:?}, in {case:?}"
-        );
+    let (ours, theirs) = (found.as_flattened(), expected.as_flattened());
+    if let Some(at) = (0..ours.len()).find(|&at| bits(ours[at]) != bits(theirs[at])) {
+        let index = at / N;
+        panic!("vertex {index} is {:?}, not {:?}, in {case:?}", found[index], expected[index]);
     }
 }
