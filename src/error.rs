@@ -91,7 +91,7 @@ pub enum Error {
     },
     /// No scale, rotation and translation make the transform.
     Sheared,
-    /// An argument describes no camera.
+    /// An argument describes no camera, or no stored transform.
     OutOfRange {
         /// Its name, such as `"aspect ratio"`.
         what: &'static str,

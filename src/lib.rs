@@ -69,8 +69,8 @@ pub use error::Error;
 pub use float::Float;
 pub use kernel::Bounds;
 pub use layout::{
-    Destination, SoaBuffer, SoaIter, Source, Strided, StridedMut, Vectors, VectorsMut,
-    VertexLayout, flat, flat_mut, vectors, vectors_mut,
+    Destination, Lent, LentMut, SoaBuffer, SoaIter, Source, Strided, StridedMut, Vectors,
+    VectorsMut, VertexLayout, flat, flat_mut, vectors, vectors_mut,
 };
 pub use outcode::DepthRange;
 pub use simd::Backend;

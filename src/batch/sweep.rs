@@ -184,6 +184,8 @@ impl<'a, K: Kernel<I, O>, V: Lanes, const I: usize, const O: usize> Running<'a, 
 impl<K: Kernel<I, O>, V: Lanes, const I: usize, const O: usize> Step<V, I, O>
     for Running<'_, K, V, I, O>
 {
+    const BRANCHES: bool = K::BRANCHES;
+
     #[inline(always)]
     fn step(&mut self, block: [V; I]) -> [V; O] {
         self.kernel.step(&self.coefficients, block, &mut self.tally)

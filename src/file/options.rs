@@ -29,6 +29,8 @@ pub struct Options {
     pub double: bool,
     /// With `Auto`, up to eight threads of the call's own, and no more than `RAYON_NUM_THREADS`.
     pub threads: Threads,
+    /// A limit of your own on those threads, the calling one included.
+    pub most_threads: Option<NonZero<usize>>,
     /// About how many bytes a thread takes at a time. The output does not depend on it.
     pub block_len: Option<NonZero<usize>>,
 }

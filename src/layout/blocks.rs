@@ -42,8 +42,11 @@ impl<V: Lanes, S: Step<V, I, O>, R: Reader<I>, W: Writer<O>, const I: usize, con
     type Block = [V; I];
 
     const WIDTH: usize = V::WIDTH;
-    const AHEAD: bool =
-        size_of::<V::Float>() == 4 && !V::STRUCTURED && !matches!(R::SPACING, Spacing::Scattered);
+    const AHEAD: bool = !V::STRUCTURED
+        && match size_of::<V::Float>() {
+            4 => !matches!(R::SPACING, Spacing::Scattered),
+            _ => V::WIDTH > 2 && !S::BRANCHES && R::SPACING.is(24) && W::SPACING.is(24),
+        };
     const COPIES_FOR_FEW: bool = size_of::<V::Float>() == 4
         && matches!((R::SPACING, W::SPACING), (Spacing::Fixed(_), Spacing::Fixed(_)));
     const COPY_FOR_CACHE: bool = Route::<R, W, I, O>::IS_ALIKE;

@@ -6,6 +6,7 @@
 mod blocks;
 mod flat;
 mod fused;
+mod lent;
 mod outflow;
 mod packed;
 mod planes;
@@ -21,6 +22,7 @@ mod walk;
 
 pub use flat::{flat, flat_mut};
 pub use fused::Steps;
+pub use lent::{Lent, LentMut};
 pub use records::Records;
 pub use route::Route;
 pub use soa::{SoaBuffer, SoaIter};
@@ -42,6 +44,7 @@ use crate::{Error, Float};
 /// | packed, as a run of floats | [`flat`](fn@flat)`(&floats)?` |
 /// | another library's vectors | [`vectors`]`(&slice)` |
 /// | a field of interleaved records | [`Strided`] |
+/// | such a field, without the rest of its record | [`Lent`] |
 ///
 /// ```
 /// let (x, y, z) = ([1.0_f32, 2.0], [3.0, 4.0], [5.0, 6.0]);
@@ -58,7 +61,8 @@ pub trait Source<T: Float, const N: usize>: Readable<T, N> {}
 
 /// Room for vertices of `N` components of `T`. Sealed.
 ///
-/// These are the `&mut` forms of each [`Source`], [`flat_mut`], [`vectors_mut`] and [`StridedMut`].
+/// These are the `&mut` forms of each [`Source`], [`flat_mut`], [`vectors_mut`], [`StridedMut`] and
+/// [`LentMut`].
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a destination for vertices with {N} components of `{T}`",
     note = "pass `&mut [[T; N]]`, `&mut SoaBuffer`, `[&mut [T]; N]`, `StridedMut`, `affinery::flat_mut(&mut floats)?` or `affinery::vectors_mut(&mut slice)`",
@@ -106,6 +110,8 @@ pub enum Spacing {
     Scattered,
     Fixed(usize),
     Varying,
+    /// Varying, and the bytes between vertices are not to be touched.
+    Bare,
 }
 
 impl Spacing {

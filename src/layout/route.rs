@@ -81,7 +81,8 @@ impl<R: Reader<I>, W: Writer<O>, const I: usize, const O: usize> Route<'_, R, W,
     pub const IS_ALIKE: bool = matches!(
         (R::SPACING, W::SPACING),
         (Spacing::Fixed(_), Spacing::Fixed(_)) | (Spacing::Scattered, Spacing::Scattered)
-    ) || size_of::<W>() == 0 && !matches!(R::SPACING, Spacing::Varying);
+    ) || size_of::<W>() == 0
+        && !matches!(R::SPACING, Spacing::Varying | Spacing::Bare);
 
     #[inline(always)]
     pub fn len(&self) -> usize {

@@ -221,7 +221,7 @@ unsafe impl<T: Float, const N: usize> Writable<T, N> for StridedMut<'_, T, N> {
 #[derive(Clone, Copy)]
 pub struct Fields<T, const N: usize> {
     first: *mut [T; N],
-    stride: usize,
+    pub(super) stride: usize,
 }
 
 impl<T, const N: usize> Fields<T, N> {
@@ -231,7 +231,7 @@ impl<T, const N: usize> Fields<T, N> {
     }
 
     #[inline(always)]
-    fn at(self, index: usize) -> *mut [T; N] {
+    pub(super) fn at(self, index: usize) -> *mut [T; N] {
         self.first.wrapping_byte_add(index.wrapping_mul(self.stride))
     }
 }

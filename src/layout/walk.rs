@@ -4,6 +4,9 @@ use crate::simd::{Length, align_frame, cache};
 
 /// Turns one block of vertices into another.
 pub trait Step<V, const I: usize, const O: usize> {
+    /// Whether it has a rare slow way, and so few registers to spare.
+    const BRANCHES: bool;
+
     /// Must be `#[inline(always)]`, which is why this is no closure.
     fn step(&mut self, block: [V; I]) -> [V; O];
 }
@@ -50,7 +53,8 @@ pub trait Pass {
     const WIDTH: usize;
 
     /// Whether to load each block before the one ahead of it is computed. The CPU then finds work
-    /// while a transposition is under way, which gained a tenth and more with `f32` on Zen 3.
+    /// while a transposition is under way, which gained a tenth and more with `f32` on Zen 3, and
+    /// 7% with packed triples of `f64`.
     const AHEAD: bool;
 
     /// Whether one block alone, and the last block of a few, get copies of the kernel of their own.

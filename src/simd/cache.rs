@@ -2,6 +2,8 @@
 
 #[cfg(target_arch = "x86_64")]
 use std::arch::x86_64::{__cpuid, __cpuid_count, _MM_HINT_T0, _mm_prefetch, _mm_sfence};
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
 
 /// Bytes in a cache line, on every CPU that we tune for.
 pub const LINE: usize = 64;
@@ -61,10 +63,15 @@ impl Drop for FenceOnDrop {
     }
 }
 
-/// Bytes in the largest cache, where the CPU tells. Asks once, and allocates nothing.
+/// Bytes in the largest cache, where the CPU tells. It remembers the answer without a lock, which the
+/// child of a `fork` could find taken.
 pub fn largest() -> Option<usize> {
-    static BYTES: std::sync::OnceLock<Option<usize>> = std::sync::OnceLock::new();
-    *BYTES.get_or_init(ask_cpu)
+    const NOT_ASKED: usize = usize::MAX;
+    static BYTES: AtomicUsize = AtomicUsize::new(NOT_ASKED);
+    if BYTES.load(Relaxed) == NOT_ASKED {
+        BYTES.store(ask_cpu().unwrap_or(0), Relaxed);
+    }
+    Some(BYTES.load(Relaxed)).filter(|&bytes| bytes > 0)
 }
 
 #[cfg(target_arch = "x86_64")]

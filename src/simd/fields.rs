@@ -3,7 +3,7 @@
 //! That beats the gather instructions, and every instruction set has it.
 
 use super::groups::{Groups, Quads, rows_of_triples, transpose, triples_of_rows};
-use super::resize;
+use super::{MAX_WIDTH, Transfer, resize};
 
 /// `Transfer::load_fields` for `f32`. A field of six is its first four values and its last four.
 #[inline(always)]
@@ -21,6 +21,22 @@ pub unsafe fn load_quads<V: Quads, const N: usize>(from: *const u8, stride: usiz
             let [_, _, e, f] = transpose(gather_rows(from.add(8), stride, 0));
             resize([a, b, c, d, e, f])
         }
+    }
+}
+
+/// `Transfer::load_fields` for three `f32`, reading nothing between the fields.
+#[inline(always)]
+pub unsafe fn load_bare_triples<V: Transfer>(from: *const u8, stride: usize) -> [V; 3] {
+    // Each row is x, y, y, z. The compiler keeps them in registers.
+    let mut rows = [wide::f64x2::ZERO; MAX_WIDTH];
+    // SAFETY: each read lies within a field, and there is a row for every lane.
+    unsafe {
+        for lane in 0..V::WIDTH {
+            let xy = from.add(lane * stride).cast::<f64>();
+            rows[lane] = [xy.read_unaligned(), xy.byte_add(4).read_unaligned()].into();
+        }
+        let [x, y, _, z] = V::load_fields(rows.as_ptr().cast(), size_of::<wide::f64x2>());
+        [x, y, z]
     }
 }
 

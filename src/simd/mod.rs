@@ -25,6 +25,7 @@ mod stamp;
 mod twice;
 
 pub use backend::{Backend, Length, Task};
+pub use fields::load_bare_triples;
 pub use groups::{Quads, rows_of_triples, spread, transpose, triples_of_rows};
 pub use single::Single;
 pub use twice::Twice;
@@ -178,7 +179,7 @@ pub trait Transfer: Copy {
     unsafe fn store_packed<const N: usize, const STREAM: bool>(components: [Self; N], to: *mut u8);
 
     /// Reads `WIDTH` fields of `N` floats (3, 4 or 6), each `stride` bytes, no less than its size,
-    /// after the one before. It may also read the bytes between the first field and the last.
+    /// after the one before. Of three `f32`, it may also read the bytes between the fields.
     unsafe fn load_fields<const N: usize>(from: *const u8, stride: usize) -> [Self; N];
 
     /// Writes the fields that `load_fields` reads, and no byte between them.

@@ -19,10 +19,10 @@ pub enum Extent {
 #[derive(Clone, Copy, Debug)]
 pub struct Origin {
     /// Whether the matrix, or that of any of its steps, came in `f32`.
-    single: bool,
+    pub(super) single: bool,
     /// What its steps left of space, whatever rounding has made of that since. It is `None` for a
     /// matrix that came as it is.
-    steps: Option<Extent>,
+    pub(super) steps: Option<Extent>,
 }
 
 impl Origin {

@@ -12,6 +12,7 @@ mod flatness;
 mod inverse;
 mod node;
 mod scaling;
+mod stored;
 mod surface;
 
 pub use angle::Angle;

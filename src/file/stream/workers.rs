@@ -24,10 +24,11 @@ const MOST_THREADS: usize = 8;
 /// A block and its numbers fit in a core's own cache.
 const BLOCK_LEN: usize = 256 << 10;
 
-fn threads(choice: Threads) -> usize {
+fn threads(options: &Options) -> usize {
     let asked = || std::env::var("RAYON_NUM_THREADS").ok()?.parse().ok();
     let threads = || asked().or_else(|| std::thread::available_parallelism().ok());
-    if choice == Threads::Single { 1 } else { threads().map_or(1, NonZero::get).min(MOST_THREADS) }
+    let most = options.most_threads.map_or(MOST_THREADS, NonZero::get).min(MOST_THREADS);
+    if options.threads == Threads::Single { 1 } else { threads().map_or(1, NonZero::get).min(most) }
 }
 
 pub fn run(
@@ -44,7 +45,7 @@ pub fn run(
         Medium::Binary(_) => Place::Byte(encoding.byte_order_mark.len() as u64),
     };
     let is_short = input.peek(block_len).map_err(Error::Read)?.last;
-    let helpers = if is_short { 0 } else { threads(options.threads) - 1 };
+    let helpers = if is_short { 0 } else { threads(options) - 1 };
     let pipeline = Pipeline {
         reading: Mutex::new(Reading::new(input, scanner, block_len)),
         writing: Mutex::new(Writing {

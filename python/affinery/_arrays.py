@@ -1,0 +1,94 @@
+"""One attribute, where the native module declined: convert the arrays, or say what is wrong."""
+
+from typing import Final, NamedTuple, cast
+
+import numpy as np
+
+from . import _native
+from ._arguments import as_numbers, is_float, thread_limit, working_type, writable
+from ._native import Core, Meaning
+from ._types import AnyArray, FloatArray
+
+
+class Attribute(NamedTuple):
+    """What the rows of an array mean."""
+
+    name: str
+    meaning: Meaning
+    takes: tuple[int, ...]
+    """The lengths that the last axis may have. That of a result has the last of them."""
+
+
+POINTS: Final = Attribute("points", Meaning.POINTS, (3,))
+DIRECTIONS: Final = Attribute("directions", Meaning.DIRECTIONS, (3,))
+NORMALS: Final = Attribute("normals", Meaning.NORMALS, (3,))
+TANGENTS: Final = Attribute("tangents", Meaning.TANGENTS, (4,))
+HOMOGENEOUS: Final = Attribute("points", Meaning.HOMOGENEOUS, (3, 4))
+
+
+def apply(
+    core: Core, attribute: Attribute, values: object, out: FloatArray | None, threads: int | None
+) -> FloatArray:
+    """Return `out` or a new array, with no copy if the arrays allow that."""
+    result = _native.apply(core, attribute.meaning, values, out, threads)
+    return _convert_and_apply(core, attribute, values, out, threads) if result is None else result
+
+
+def _convert_and_apply(
+    core: Core, attribute: Attribute, values: object, out: FloatArray | None, threads: int | None
+) -> FloatArray:
+    def run(source: AnyArray, target: AnyArray | None) -> FloatArray | None:
+        return _native.apply(core, attribute.meaning, source, target, threads)
+
+    source, threads = _rows(values, attribute), thread_limit(threads)
+    shape = (*source.shape[:-1], attribute.takes[-1])
+    if out is None:
+        if (result := run(source, None)) is not None:
+            return result
+        copy = _tidy_copy(source)
+        return cast("FloatArray", run(copy, copy if copy.shape == shape else None))
+
+    target = writable(out, shape)
+    if not is_float(target.dtype):
+        raise TypeError(f"out must be of float32 or float64, not {target.dtype}")
+    if run(source, target) is None and run(copy := _tidy_copy(source), target) is None:
+        detour = np.empty(shape, working_type(target))
+        target[...] = run(copy, detour)
+    return out
+
+
+def bounds(core: Core, points: object, threads: int | None) -> tuple[FloatArray, FloatArray]:
+    source, threads = _rows(points, POINTS), thread_limit(threads)
+    corners = _native.bounds(core, source, threads)
+    if corners is None:
+        corners = _native.bounds(core, _tidy_copy(source), threads)
+    if not corners:
+        why = "every point comes out with a NaN" if source.size else "there are no points"
+        raise ValueError(f"{why}, so there is no box; bounds need one point at least")
+    low, high = np.array(corners, working_type(source))
+    return low, high
+
+
+def _tidy_copy(source: AnyArray) -> FloatArray:
+    """Return a copy that the native module never declines."""
+    return np.array(source, working_type(source), order="C")
+
+
+def _rows(values: object, attribute: Attribute) -> AnyArray:
+    """Return numbers with a last axis that suits the attribute."""
+    name, _, takes = attribute
+    array = as_numbers(values, name)
+    if isinstance(values, list | tuple) and not values:
+        return array.reshape(0, takes[0])
+    if array.ndim and array.shape[-1] in takes:
+        return array
+    hints = []
+    if array.ndim == 2 and array.shape[0] in takes:
+        hints.append(f"if each is a column, pass {name}.T, which copies nothing")
+    if array.ndim == 1 and array.size % takes[0] == 0:
+        hints.append(f"if it is flat, pass {name}.reshape(-1, {takes[0]})")
+    if array.ndim > 1 and array.shape[-1] > takes[-1]:
+        rest = ", or call `vertices` to keep the rest" if attribute is POINTS else ""
+        hints.append(f"if they are the first columns, pass {name}[..., :{takes[0]}]{rest}")
+    wanted = " or ".join(f"(..., {length})" for length in takes)
+    raise ValueError("; ".join([f"{name} must have shape {wanted}, not {array.shape}", *hints]))

@@ -1,0 +1,159 @@
+"""PLY, OBJ, STL and XYZ files."""
+
+import os
+import re
+import stat
+import warnings
+from collections.abc import Iterable, Sequence
+from contextlib import nullcontext
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from . import _native
+from ._arguments import thread_limit
+from ._transform import Transform
+
+Path: TypeAlias = str | bytes | os.PathLike[str] | os.PathLike[bytes]
+Names: TypeAlias = str | Sequence[str]
+"""Names of fields, as a list or with commas between them."""
+
+Corner: TypeAlias = tuple[float, ...]
+
+
+class FileWarning(UserWarning):
+    """Something was guessed, or looks like geometry and stayed, so the output may be wrong."""
+
+    kind: str = ""
+    """What it is about, such as "Unmoved", "Guessed" or "PrecisionLost"."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class FileReport:
+    """What a file holds, once transformed."""
+
+    format: str
+    vertices: int
+    normals: int
+    faces: int
+    attributes: tuple[str, ...]
+    """The names of a vertex's properties or columns."""
+    bounds: tuple[Corner, Corner] | None
+    """The low and the high corner of the box around the vertices, if there are any."""
+    warnings: tuple[FileWarning, ...]
+
+
+def transform_file(
+    source: Path,
+    destination: Path,
+    transform: Transform,
+    *,
+    format: str | None = None,
+    columns: Names | None = None,
+    header: bool | None = None,
+    points: Names | Iterable[Names] = (),
+    directions: Names | Iterable[Names] = (),
+    normals: Names | Iterable[Names] = (),
+    decimal_comma: bool = False,
+    decimals: int | None = None,
+    double: bool = False,
+    threads: int | None = None,
+) -> FileReport:
+    """Move a file's points and normals, turn its faces under a mirror, and keep all other bytes.
+
+    The file may have any size, and keeps its format. `destination` may be `source`. After an error
+    or Ctrl-C it is as it was. Each guess, and what looks like geometry but stays, is a FileWarning.
+
+    Args:
+        source: The PLY, OBJ, STL or XYZ file to read.
+        destination: The file to write.
+        transform: What to apply.
+        format: "ply", "obj", "stl" or "xyz", whatever the name and the content suggest.
+        columns: The names of an XYZ file's columns in order, such as "id,x,y,z".
+        header: Whether an XYZ file's first row is a header, where it is numbers.
+        points: Further points, by the names of their x, y and z: "cx,cy,cz", or a list of such.
+        directions: Directions, in the same way.
+        normals: Further normals, in the same way.
+        decimal_comma: Whether an XYZ file's numbers have decimal commas.
+        decimals: How many decimals the numbers that change get in text.
+        double: Whether to store a PLY's points as double.
+        threads: The most threads to use.
+
+    Raises:
+        OSError: If a file cannot be read or written.
+        ValueError: If the content is malformed or ambiguous, or the options do not suit it.
+
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     scan = pathlib.Path(folder, "scan.xyz")
+    ...     _ = scan.write_text("1 2 3")
+    ...     transform_file(scan, scan, Transform.uniform_scale(2)).vertices, scan.read_text()
+    (1, '2 4 6')
+    """
+    if not isinstance(transform, Transform):
+        raise TypeError(
+            f"transform must be a Transform, not {type(transform).__name__}; pass Transform(matrix)"
+        )
+    if decimals is not None and decimals not in range(256):
+        raise ValueError(f"decimals must be a whole number from 0 to 255, not {decimals!r}")
+    choices: _native.Choices = {
+        "format": format,
+        "columns": None if columns is None else _names(columns),
+        "header": None if header is None else bool(header),
+        "points": _triples(points, "points"),
+        "directions": _triples(directions, "directions"),
+        "normals": _triples(normals, "normals"),
+        "decimal_comma": bool(decimal_comma),
+        "decimals": None if decimals is None else int(decimals),
+        "double": bool(double),
+        "threads": thread_limit(threads),
+    }
+    source, destination = os.fsdecode(source), os.fsdecode(destination)
+    is_pipe = not stat.S_ISREG(os.stat(source).st_mode)
+    if is_pipe:
+        choices["threads"] = 1  # signals reach the calling thread alone
+    with open(source, "rb", buffering=0) if is_pipe else nullcontext() as pipe:
+        try:
+            outcome = _native.transform_file(transform._core, source, pipe, destination, choices)
+        except ValueError as error:
+            raise ValueError(f"{source}: {_with_keywords(str(error))}") from None
+
+    doubts = tuple(FileWarning(f"{source}: {_with_keywords(it)}") for _, it in outcome["warnings"])
+    for warning, (kind, _) in zip(doubts, outcome["warnings"], strict=True):
+        warning.kind = kind
+        warnings.warn(warning, stacklevel=2)
+    corners = outcome["bounds"]
+    return FileReport(
+        format=outcome["format"],
+        vertices=outcome["vertices"],
+        normals=outcome["normals"],
+        faces=outcome["faces"],
+        attributes=tuple(outcome["attributes"]),
+        bounds=None if corners is None else (tuple(corners[0]), tuple(corners[1])),
+        warnings=doubts,
+    )
+
+
+def _names(names: Names) -> list[str]:
+    return [name.strip() for name in names.split(",")] if isinstance(names, str) else list(names)
+
+
+def _triples(given: Names | Iterable[Names], option: str) -> list[list[str]]:
+    items: list[Names] = [given] if isinstance(given, str) else list(given)
+    if items and all(isinstance(item, str) and "," not in item for item in items):
+        items = [[str(item) for item in items]]
+    triples = [_names(item) for item in items]
+    if any(len(names) != 3 for names in triples):
+        raise ValueError(f'{option} takes three names at a time, as in "ax,ay,az", not {given!r}')
+    return triples
+
+
+def _with_keywords(message: str) -> str:
+    """Spell the command's flags, which the library's messages name, as this module's keywords."""
+    with_names = (
+        r"--(points|directions|normals|columns) (?:'([^']*,[^']*)'|([^\s,]+(?:,[^\s,;]+)+))"
+    )
+    message = re.sub(with_names, lambda it: f'{it[1]}="{it[2] or it[3]}"', message)
+    message = re.sub(r"--(points|directions|normals|columns|format|decimals)\b", r"\1=", message)
+    message = message.replace("--no-header", "header=False")
+    switch = r"--(header|double|decimal-comma)\b"
+    return re.sub(switch, lambda it: f"{it[1].replace('-', '_')}=True", message)

@@ -1,0 +1,104 @@
+"""Whole vertices: their attributes move, and all else is copied."""
+
+from typing import Any
+
+import numpy as np
+
+from . import _arrays, _fields, _native
+from ._arguments import as_array, as_numbers, is_float, thread_limit, working_type, writable
+from ._fields import Field, Where, offset_of
+from ._native import Core
+from ._types import AnyArray
+
+
+def apply(
+    core: Core,
+    vertices: object,
+    wheres: tuple[Where, Where, Where],
+    out: AnyArray | None,
+    threads: int | None,
+) -> AnyArray:
+    source, threads = as_array(vertices, "vertices"), thread_limit(threads)
+    if source.dtype.names is None:
+        source = as_numbers(source, "vertices")
+        source = source.astype(working_type(source), copy=False)
+    fields = _fields.find(source, *wheres)
+    if len(fields) > 1 and not core.has_normals():
+        raise ValueError(
+            "a projection has no normals or tangents; pass normal=False and tangent=False to "
+            "leave them as they are, or take .affine_part() if its last row is only noise"
+        )
+    target = np.empty_like(source) if out is None else _checked(out, source)
+
+    if out is None and not _is_dense(source.dtype) and not source.dtype.hasobject:
+        # Only a copy of whole records keeps their padding.
+        whole = np.dtype((np.void, source.itemsize))
+        target.view(whole)[...] = source.view(whole)
+        source = target
+    # Padding in an array of the caller's may be other fields, in use by another thread.
+    may_take_records = out is None or _is_dense(source.dtype)
+    if not (may_take_records and _in_one_pass(core, fields, source, target, threads)):
+        _one_by_one(core, fields, source, target, threads)
+    return target if out is None else out
+
+
+def _checked(out: AnyArray, source: AnyArray) -> AnyArray:
+    target = writable(out, source.shape)
+    if source.dtype.names is None and not is_float(target.dtype):
+        raise TypeError(f"out must be of float32 or float64, not {target.dtype}")
+    if source.dtype.names is not None and target.dtype != source.dtype:
+        raise TypeError(f"out must have the input's fields, {source.dtype}, not {target.dtype}")
+    return target
+
+
+def _is_dense(dtype: np.dtype[Any]) -> bool:
+    """Return whether every byte belongs to one field."""
+    end = 0
+    for offset, name in sorted((offset_of(dtype, name), name) for name in dtype.names or ()):
+        if offset != end or not _is_dense(dtype[name].base):
+            return False
+        end += dtype[name].itemsize
+    return dtype.names is None or end == dtype.itemsize
+
+
+def _in_one_pass(
+    core: Core, fields: list[Field], source: AnyArray, target: AnyArray, threads: int | None
+) -> bool:
+    """Run the library's loop for records, if the arrays suit it."""
+    are_records = source.flags.c_contiguous and target.flags.c_contiguous
+    if not are_records or source.dtype != target.dtype or source.dtype.hasobject:
+        return False
+    types = {None if (view := field.vectors(source)) is None else view.dtype for field in fields}
+    number = types.pop()
+    if types or number is None or not number.isnative:
+        return False
+    offsets = {field.attribute.name: field.offset(source) for field in fields}
+    stride = source.itemsize * (1 if source.dtype.names else source.shape[-1])
+    places = offsets["points"], offsets.get("normals"), offsets.get("tangents")
+    return _native.apply_to_records(
+        core,
+        (number.itemsize == 8, stride, *places),
+        source.reshape(-1).view(np.uint8),
+        target.reshape(-1).view(np.uint8),
+        threads,
+    )
+
+
+def _one_by_one(
+    core: Core, fields: list[Field], source: AnyArray, target: AnyArray, threads: int | None
+) -> None:
+    if source.__array_interface__ == target.__array_interface__:
+        source = target
+    else:
+        if np.may_share_memory(source, target):
+            source = source.copy()
+        target[...] = source
+    for field in fields:
+        before, after = field.vectors(source), field.vectors(target)
+        if before is not None and after is not None:
+            _arrays.apply(core, field.attribute, before, after, threads)
+            continue
+        stacked = np.stack(field.components(source), axis=-1)
+        moved = _arrays.apply(core, field.attribute, stacked, None, threads)
+        for axis, component in enumerate(field.components(target)):
+            component[...] = moved[..., axis]

@@ -1,0 +1,136 @@
+//! Files: Python's signals during a run, and the library's outcome as Python's values.
+
+use std::io::{self, Read};
+use std::ops::ControlFlow;
+use std::path::PathBuf;
+use std::sync::OnceLock;
+use std::time::{Duration, Instant};
+
+use affinery::file::{self, Error, Input, Options, Output, Progress, Report};
+use pyo3::exceptions::{PyOSError, PyValueError};
+use pyo3::prelude::*;
+use pyo3::types::{PyBytes, PyDict};
+
+use crate::threads::Limit;
+use crate::transform::Core;
+
+/// Looking for signals takes the GIL, which a busy thread can keep for 5 ms.
+const BETWEEN_LOOKS: Duration = Duration::from_millis(50);
+
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub struct Choices {
+    format: Option<String>,
+    columns: Option<Vec<String>>,
+    header: Option<bool>,
+    points: Vec<[String; 3]>,
+    directions: Vec<[String; 3]>,
+    normals: Vec<[String; 3]>,
+    decimal_comma: bool,
+    decimals: Option<u8>,
+    double: bool,
+    threads: Limit,
+}
+
+impl Choices {
+    fn into_options(self) -> Result<Options, Error> {
+        let mut options = Options::default();
+        options.format = self.format.map(|name| name.parse()).transpose()?;
+        (options.columns, options.header) = (self.columns, self.header);
+        (options.points, options.directions) = (self.points, self.directions);
+        (options.normals, options.decimal_comma) = (self.normals, self.decimal_comma);
+        (options.decimals, options.double) = (self.decimals, self.double);
+        options.most_threads = self.threads;
+        Ok(options)
+    }
+}
+
+/// Reads from `pipe` if there is one, which Python has opened at `source`. Returns the report's fields.
+#[pyfunction]
+#[pyo3(signature = (core, source, pipe, destination, choices, /))]
+pub fn transform_file<'py>(
+    py: Python<'py>,
+    core: &Core,
+    source: PathBuf,
+    pipe: Option<Py<PyAny>>,
+    destination: PathBuf,
+    choices: Choices,
+) -> PyResult<Bound<'py, PyDict>> {
+    let raised = OnceLock::new();
+    let outcome = py.detach(|| {
+        let input = match &pipe {
+            Some(file) => Input::reader(Pipe { file, raised: &raised }),
+            None => Input::path(&source),
+        };
+        let input = input.on_progress(look_for_signals(&raised));
+        file::transform(input, Output::path(&destination), core.0, &choices.into_options()?)
+    });
+    match (outcome, raised.into_inner()) {
+        (_, Some(exception)) => Err(exception),
+        (Ok(report), _) => fields(py, report),
+        (Err(Error::Read(error)), _) => Err(os_error(&error, source)),
+        (Err(Error::Write(error)), _) => Err(os_error(&error, destination)),
+        (Err(error), _) => Err(PyValueError::new_err(error.to_string())),
+    }
+}
+
+/// It always looks at what may be the end, after which the output is replaced.
+fn look_for_signals(raised: &OnceLock<PyErr>) -> impl FnMut(Progress) -> ControlFlow<()> {
+    let mut looked = Instant::now();
+    move |Progress { done, total, .. }| {
+        if looked.elapsed() >= BETWEEN_LOOKS || total.is_none_or(|total| done >= total) {
+            if let Err(exception) = Python::attach(|py| py.check_signals()) {
+                raised.get_or_init(|| exception);
+                return ControlFlow::Break(());
+            }
+            looked = Instant::now();
+        }
+        ControlFlow::Continue(())
+    }
+}
+
+/// A file that may keep a reader waiting. Python's `read` ends that wait on Ctrl-C, and Rust's does not.
+struct Pipe<'a> {
+    file: &'a Py<PyAny>,
+    raised: &'a OnceLock<PyErr>,
+}
+
+impl Read for Pipe<'_> {
+    fn read(&mut self, room: &mut [u8]) -> io::Result<usize> {
+        let outcome = Python::attach(|py| -> PyResult<_> {
+            py.check_signals()?;
+            let bytes = self.file.bind(py).call_method1("read", (room.len(),))?;
+            Ok(bytes.cast::<PyBytes>()?.as_bytes().read(room))
+        });
+        outcome.unwrap_or_else(|exception| {
+            self.raised.get_or_init(|| exception);
+            Err(io::Error::other("Python raised an exception"))
+        })
+    }
+}
+
+/// With a number, Python picks the subclass, such as `FileNotFoundError`.
+fn os_error(error: &io::Error, path: PathBuf) -> PyErr {
+    let message = error.to_string();
+    match error.raw_os_error() {
+        Some(number) => {
+            let message = message.replace(&format!(" (os error {number})"), "");
+            // Only Windows reads the fourth argument, and then takes it over the first.
+            PyOSError::new_err((number, message, path.into_os_string(), number))
+        }
+        None => io::Error::new(error.kind(), format!("{}: {message}", path.display())).into(),
+    }
+}
+
+fn fields(py: Python<'_>, report: Report) -> PyResult<Bound<'_, PyDict>> {
+    let warnings = report.warnings.iter().map(|it| (format!("{:?}", it.kind), it.to_string()));
+    let fields = PyDict::new(py);
+    fields.set_item("format", report.format.to_string().to_lowercase())?;
+    fields.set_item("vertices", report.vertices)?;
+    fields.set_item("normals", report.normals)?;
+    fields.set_item("faces", report.faces)?;
+    fields.set_item("attributes", &report.attributes)?;
+    fields.set_item("bounds", report.bounds.map(|bounds| (bounds.min, bounds.max)))?;
+    fields.set_item("warnings", warnings.collect::<Vec<_>>())?;
+    Ok(fields)
+}

@@ -1,0 +1,33 @@
+//! `affinery._native`: the library's calls, on the memory of NumPy arrays.
+//!
+//! A call that cannot work on its arguments as they lie declines, and touches nothing. The Python
+//! package then converts them, or says what is wrong with them.
+
+mod apply;
+mod file;
+mod grid;
+mod records;
+mod threads;
+mod transform;
+mod view;
+
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+
+fn refusal(error: affinery::Error) -> PyErr {
+    PyValueError::new_err(error.to_string())
+}
+
+// Another thread could reshape an array while it is being looked at, were it not for the GIL.
+#[pymodule(gil_used = true)]
+fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
+    // Asked here, so that no `fork` can come while a thread is asking.
+    module.add("BACKEND", affinery::Backend::best().name())?;
+    module.add_class::<transform::Core>()?;
+    module.add_class::<apply::Meaning>()?;
+    module.add_function(wrap_pyfunction!(apply::apply, module)?)?;
+    module.add_function(wrap_pyfunction!(apply::bounds, module)?)?;
+    module.add_function(wrap_pyfunction!(records::apply_to_records, module)?)?;
+    module.add_function(wrap_pyfunction!(file::transform_file, module)?)
+}

@@ -1,0 +1,173 @@
+//! Where the numbers of a NumPy array lie, and new arrays for results.
+
+use std::cmp::Reverse;
+use std::ffi::c_int;
+use std::ops::Range;
+use std::ptr::null_mut;
+
+use numpy::npyffi::{NPY_ARRAY_WRITEABLE, NPY_TYPES, NpyTypes, get_type_object};
+use numpy::{PY_ARRAY_API, PyArrayDescrMethods, PyUntypedArray, PyUntypedArrayMethods, dtype};
+use pyo3::prelude::*;
+
+/// An `ndarray` itself. A subclass may mean more than its memory holds, as a masked array does.
+pub type Array<'py> = Bound<'py, PyUntypedArray>;
+
+pub fn plain_array<'a, 'py>(object: &'a Bound<'py, PyAny>) -> Option<&'a Array<'py>> {
+    object.cast_exact().ok()
+}
+
+pub fn first_byte(array: &Array) -> *mut u8 {
+    // SAFETY: the object is an array, and the GIL is held.
+    unsafe { (*array.as_array_ptr()).fields.data.cast() }
+}
+
+pub fn is_writable(array: &Array) -> bool {
+    // SAFETY: as above.
+    unsafe { (*array.as_array_ptr()).fields.flags & NPY_ARRAY_WRITEABLE != 0 }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Precision {
+    Single,
+    Double,
+}
+
+impl Precision {
+    pub const fn bytes(self) -> usize {
+        match self {
+            Self::Single => size_of::<f32>(),
+            Self::Double => size_of::<f64>(),
+        }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub struct Axis {
+    pub len: usize,
+    /// In bytes. It is 0 where there is no step to take.
+    pub stride: usize,
+}
+
+/// Native floats of shape (..., components), which ascend along each axis and share no byte.
+///
+/// It is a snapshot, and stays true while the array lives, whatever becomes of the array's shape.
+#[derive(PartialEq)]
+pub struct View {
+    pub first: *mut u8,
+    pub precision: Precision,
+    /// All but the last.
+    pub axes: Vec<Axis>,
+    pub components: Axis,
+}
+
+impl View {
+    pub fn of(array: &Array) -> Option<Self> {
+        let number = array.dtype();
+        let precision = match number.num() {
+            _ if number.is_native_byteorder() != Some(true) => return None,
+            kind if kind == NPY_TYPES::NPY_FLOAT as c_int => Precision::Single,
+            kind if kind == NPY_TYPES::NPY_DOUBLE as c_int => Precision::Double,
+            _ => return None,
+        };
+        let is_empty = array.shape().contains(&0);
+        let axis = |(&len, &stride): (&usize, &isize)| {
+            Some(Axis {
+                len,
+                stride: if len == 1 || is_empty { 0 } else { stride.try_into().ok()? },
+            })
+        };
+        let mut axes: Vec<_> =
+            array.shape().iter().zip(array.strides()).map(axis).collect::<Option<_>>()?;
+        if !is_empty && !array.is_contiguous() && !are_nested(&axes, precision) {
+            return None;
+        }
+        let components = axes.pop()?;
+        Some(Self { first: first_byte(array), precision, axes, components })
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.axes.iter().any(|axis| axis.len == 0)
+    }
+
+    pub fn is_as_long_as(&self, other: &Self) -> bool {
+        self.axes.iter().map(|axis| axis.len).eq(other.axes.iter().map(|axis| axis.len))
+    }
+
+    /// Whether the two surely share no byte: one ends before the other, or they are different fields
+    /// of the same records.
+    pub fn is_apart_from(&self, other: &Self) -> bool {
+        let (ours, theirs) = (self.addresses(), other.addresses());
+        if ours.end <= theirs.start || theirs.end <= ours.start {
+            return true;
+        }
+        let period = self.axes.iter().chain(&other.axes).map(|axis| axis.stride).fold(0, gcd);
+        period > 0 && {
+            let lead = (period + theirs.start % period - ours.start % period) % period;
+            self.vertex_bytes() <= lead && other.vertex_bytes() <= period - lead
+        }
+    }
+
+    /// An array for as many vertices, of `components` each, with its axes in the same order in memory.
+    /// NumPy allocates it, and so takes huge pages where it can.
+    pub fn new_like<'py>(&self, py: Python<'py>, components: usize) -> PyResult<Array<'py>> {
+        let axes = || self.axes.iter().chain([&self.components]);
+        let mut shape: Vec<_> = axes().map(|axis| axis.len.cast_signed()).collect();
+        shape[self.axes.len()] = components.cast_signed();
+        let mut strides = Vec::new();
+        if !axes().filter(|axis| axis.len > 1).is_sorted_by_key(|axis| Reverse(axis.stride)) {
+            let mut order: Vec<_> = axes().map(|axis| axis.stride).zip(0..).collect();
+            order.sort_unstable();
+            strides.resize(shape.len(), 0);
+            order.into_iter().fold(self.precision.bytes().cast_signed(), |stride, (_, axis)| {
+                strides[axis] = stride;
+                stride.saturating_mul(shape[axis])
+            });
+        }
+        let number =
+            if self.precision == Precision::Single { dtype::<f32>(py) } else { dtype::<f64>(py) };
+        // SAFETY: the shape and any strides have the given length, and the strides fill the array's
+        // memory exactly. NumPy refuses a size that overflows. The result is an array or an error.
+        unsafe {
+            let array = PY_ARRAY_API.PyArray_NewFromDescr(
+                py,
+                get_type_object(py, NpyTypes::PyArray_Type),
+                number.into_dtype_ptr(),
+                shape.len() as c_int,
+                shape.as_mut_ptr(),
+                if strides.is_empty() { null_mut() } else { strides.as_mut_ptr() },
+                null_mut(),
+                0,
+                null_mut(),
+            );
+            Ok(Bound::from_owned_ptr_or_err(py, array)?.cast_into_unchecked())
+        }
+    }
+
+    /// From the first byte of a vertex to its last.
+    fn vertex_bytes(&self) -> usize {
+        reach(&self.components) + self.precision.bytes()
+    }
+
+    fn addresses(&self) -> Range<usize> {
+        let len = self.axes.iter().map(reach).sum::<usize>() + self.vertex_bytes();
+        self.first.addr()..self.first.addr().saturating_add(len)
+    }
+}
+
+fn reach(axis: &Axis) -> usize {
+    axis.len.saturating_sub(1) * axis.stride
+}
+
+/// Whether each step along an axis passes all that the shorter steps reach.
+fn are_nested(axes: &[Axis], precision: Precision) -> bool {
+    let mut axes: Vec<_> = axes.iter().filter(|axis| axis.len > 1).collect();
+    axes.sort_unstable_by_key(|axis| axis.stride);
+    let extend = |inner: usize, axis: &Axis| {
+        (axis.len - 1).checked_mul(axis.stride)?.checked_add(inner).filter(|_| axis.stride >= inner)
+    };
+    axes.into_iter().try_fold(precision.bytes(), extend).is_some()
+}
+
+fn gcd(a: usize, b: usize) -> usize {
+    if b == 0 { a } else { gcd(b, a % b) }
+}

@@ -1,0 +1,35 @@
+"""The examples in the docstrings and in the manual run."""
+
+import doctest
+import importlib
+import importlib.util
+import pkgutil
+import re
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import affinery
+
+PROJECT = Path(__file__).parents[2]
+PAGES = [(PROJECT / page).read_text(encoding="utf-8") for page in ("README.md", "docs/python.md")]
+BLOCKS = [block for page in PAGES for block in re.findall(r"```python\n(.*?)```", page, re.DOTALL)]
+
+
+def test_the_docstrings_show_what_happens():
+    names = [module.name for module in pkgutil.iter_modules(affinery.__path__, "affinery.")]
+    modules = [affinery, *map(importlib.import_module, names)]
+    failed, tried = np.sum([doctest.testmod(it, extraglobs={"np": np}) for it in modules], axis=0)
+    assert (failed, tried > 20) == (0, True)
+
+
+@pytest.mark.parametrize("block", BLOCKS, ids=lambda block: block.split("\n")[0])
+def test_an_example_of_the_manual_holds(block, tmp_path, monkeypatch):
+    for library in re.findall(r"^import (\w+)", block, re.MULTILINE):
+        if importlib.util.find_spec(library) is None:
+            pytest.skip(f"{library} is not installed")
+    assert "assert " in block
+    monkeypatch.chdir(tmp_path)
+    pose = affinery.Transform.scale([-2, 1, 1]).then(affinery.Transform.translation([10, 0, 0]))
+    exec(block, {"np": np, "Transform": affinery.Transform, "pose": pose})
