@@ -2,12 +2,14 @@
 
 import operator
 import sys
-from typing import Any, cast
+from typing import Any, SupportsFloat, TypeVar, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ._types import AnyArray, FloatArray
+
+Given = TypeVar("Given")
 
 
 def as_array(value: object, name: str) -> AnyArray:
@@ -29,6 +31,8 @@ def refuse_mask(value: object, name: str) -> None:
 
 def as_numbers(value: object, name: str) -> AnyArray:
     """Return an array of real numbers, of any type."""
+    if hasattr(value, "as_matrix"):
+        raise TypeError(f"{name} must hold numbers; pass the {type(value).__name__}'s .as_matrix()")
     array = as_array(value, name)
     if array.dtype.kind == "O":
         try:
@@ -55,7 +59,7 @@ def is_float(dtype: np.dtype[Any]) -> bool:
     return dtype.char in "fd"
 
 
-def finite(value: ArrayLike, name: str, shape: tuple[int, ...]) -> FloatArray:
+def finite(value: object, name: str, shape: tuple[int, ...]) -> FloatArray:
     """Return finite float64 of this shape. A vector may also come as one row or one column."""
     array = as_numbers(value, name).astype(np.float64)
     if len(shape) == 1 and array.shape in ((1, *shape), (*shape, 1)):
@@ -72,11 +76,16 @@ def vector(value: ArrayLike, name: str, length: int = 3) -> list[float]:
     return cast("list[float]", finite(value, name, (length,)).tolist())
 
 
-def number(value: float, name: str) -> float:
+def number(value: SupportsFloat, name: str) -> float:
     return float(finite(value, name, ()))
 
 
-def angles(degrees: ArrayLike | None, radians: ArrayLike | None) -> tuple[ArrayLike, str]:
+def distance(value: SupportsFloat, name: str) -> float:
+    """Return one number, which may be infinite."""
+    return np.inf if np.array_equal(as_numbers(value, name), np.inf) else number(value, name)
+
+
+def angles(degrees: Given | None, radians: Given | None) -> tuple[Given, str]:
     """Return the one that was given, and its name."""
     if degrees is not None and radians is None:
         return degrees, "degrees"
@@ -85,7 +94,7 @@ def angles(degrees: ArrayLike | None, radians: ArrayLike | None) -> tuple[ArrayL
     raise TypeError("give the angle as exactly one of degrees= and radians=")
 
 
-def turn(degrees: float | None, radians: float | None) -> tuple[float, bool]:
+def turn(degrees: SupportsFloat | None, radians: SupportsFloat | None) -> tuple[float, bool]:
     """Return the angle, and whether it is in degrees."""
     angle, unit = angles(degrees, radians)
     return float(finite(angle, unit, ())), unit == "degrees"

@@ -83,8 +83,9 @@ def _rows(values: object, attribute: Attribute) -> AnyArray:
     if array.ndim and array.shape[-1] in takes:
         return array
     hints = []
-    if array.ndim == 2 and array.shape[0] in takes:
-        hints.append(f"if each is a column, pass {name}.T, which copies nothing")
+    if array.ndim == 2 and (len(array) in takes or takes[0] < len(array) < array.shape[1]):
+        rows = "" if len(array) in takes else f"[:{takes[0]}]"
+        hints.append(f"if each is a column, pass {name}{rows}.T, which copies nothing")
     if array.ndim == 1 and array.size % takes[0] == 0:
         hints.append(f"if it is flat, pass {name}.reshape(-1, {takes[0]})")
     if array.ndim > 1 and array.shape[-1] > takes[-1]:

@@ -1,6 +1,5 @@
 """Finding the position, the normal and the tangent among an array's columns or fields."""
 
-import operator
 import re
 from collections.abc import Mapping, Sequence
 from typing import Any, Final, Literal, NamedTuple, TypeAlias, cast
@@ -86,9 +85,10 @@ def find(array: AnyArray, position: Where, normal: Where, tangent: Where) -> lis
 def _among_columns(array: AnyArray, role: str, attribute: Attribute, where: Where) -> Field | None:
     if where is None and attribute is not POINTS:
         return None
-    if isinstance(where, bool | str | Sequence) or not hasattr(where or 0, "__index__"):
+    first = 0 if where is None else where
+    if isinstance(first, bool) or not isinstance(first, int | np.integer):
         raise TypeError(f"{role} must be the number of its first column, not {where!r}")
-    first, (width,) = operator.index(where or 0), attribute.takes
+    first, (width,) = int(first), attribute.takes
     if not array.ndim or not 0 <= first <= array.shape[-1] - width:
         raise ValueError(
             f"the {role} takes columns {first} to {first + width - 1} of the last axis, "
@@ -111,7 +111,10 @@ def _among_fields(array: AnyArray, role: str, attribute: Attribute, where: Where
     types = [array.dtype[name] for name in names]
     way_out = "" if attribute is POINTS else f"; pass {role}=False to leave it as it is"
     if [dtype.shape for dtype in types] not in ([(width,)], [()] * width):
-        raise ValueError(f"the {role} must have {width} numbers, which {names} has not{way_out}")
+        raise ValueError(
+            f"the {role} must be {width} numbers in fields that are not nested, "
+            f"but is {dict(zip(names, map(str, types), strict=True))}{way_out}"
+        )
     if wrong := [dtype.base for dtype in types if not is_float(dtype.base)]:
         raise TypeError(f"the {role} {names} must be float32 or float64, not {wrong[0]}{way_out}")
     return Field(attribute, names)
@@ -126,7 +129,13 @@ def _by_usual_names(present: tuple[str, ...], role: str) -> tuple[str, ...] | No
     rivals = [name for parts in found for spelt in parts for name in spelt]
     if found and len(rivals) > len(found[0]):
         raise ValueError(f"several of {rivals} could be the {role}; say which, with {role}=")
-    return tuple(rivals) or None
+    if rivals or role == "position":
+        return tuple(rivals) or None
+    # Most of a vector is not passed over in silence: it is refused for its length.
+    for names in USUAL_NAMES[role].split(","):
+        if len(some := [spellings[name][0] for name in names.split() if name in spellings]) > 1:
+            return tuple(some)
+    return None
 
 
 def offset_of(record: np.dtype[Any], name: str) -> int:

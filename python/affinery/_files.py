@@ -96,8 +96,8 @@ def transform_file(
     if decimals is not None and decimals not in range(256):
         raise ValueError(f"decimals must be a whole number from 0 to 255, not {decimals!r}")
     choices: _native.Choices = {
-        "format": format,
-        "columns": None if columns is None else _names(columns),
+        "format": None if format is None else str(format),
+        "columns": None if columns is None else _names(columns, "columns"),
         "header": None if header is None else bool(header),
         "points": _triples(points, "points"),
         "directions": _triples(directions, "directions"),
@@ -133,27 +133,46 @@ def transform_file(
     )
 
 
-def _names(names: Names) -> list[str]:
-    return [name.strip() for name in names.split(",")] if isinstance(names, str) else list(names)
+def _names(names: object, option: str) -> list[str]:
+    if isinstance(names, str):
+        return [name.strip() for name in names.split(",")]
+    if not isinstance(names, Sequence) or not all(isinstance(name, str) for name in names):
+        raise TypeError(f'{option} takes names, as in "ax,ay,az" or a list of them, not {names!r}')
+    return list(names)
 
 
 def _triples(given: Names | Iterable[Names], option: str) -> list[list[str]]:
-    items: list[Names] = [given] if isinstance(given, str) else list(given)
+    is_several = isinstance(given, Iterable) and not isinstance(given, str)
+    items: list[object] = list(given) if is_several else [given]
     if items and all(isinstance(item, str) and "," not in item for item in items):
-        items = [[str(item) for item in items]]
-    triples = [_names(item) for item in items]
+        items = [items]
+    triples = [_names(item, option) for item in items]
     if any(len(names) != 3 for names in triples):
         raise ValueError(f'{option} takes three names at a time, as in "ax,ay,az", not {given!r}')
     return triples
 
 
+# Text in backticks is quoted from the file.
+_FLAG = re.compile(
+    r"`[^`]*`|--(?P<flag>points|directions|normals|columns|format|decimals|decimal-comma|double"
+    r"|header|no-header)\b(?: '(?P<quoted>[^']*,[^']*)'| (?P<plain>[^\s,]+(?:,[^\s,;]*[^\s,;:])+))?"
+    r"(?P<is_subject>(?=:| is for))?"
+)
+
+
 def _with_keywords(message: str) -> str:
     """Spell the command's flags, which the library's messages name, as this module's keywords."""
-    with_names = (
-        r"--(points|directions|normals|columns) (?:'([^']*,[^']*)'|([^\s,]+(?:,[^\s,;]+)+))"
-    )
-    message = re.sub(with_names, lambda it: f'{it[1]}="{it[2] or it[3]}"', message)
-    message = re.sub(r"--(points|directions|normals|columns|format|decimals)\b", r"\1=", message)
-    message = message.replace("--no-header", "header=False")
-    switch = r"--(header|double|decimal-comma)\b"
-    return re.sub(switch, lambda it: f"{it[1].replace('-', '_')}=True", message)
+
+    def keyword(found: re.Match[str]) -> str:
+        if found["flag"] is None:
+            return found[0]
+        name = found["flag"].replace("-", "_")
+        if names := found["quoted"] or found["plain"]:
+            return f'{name}="{names}"'
+        if found["is_subject"] is not None:
+            return f"`{name}`"
+        if name == "no_header":
+            return "header=False"
+        return f"{name}=True" if name in ("header", "double", "decimal_comma") else f"{name}="
+
+    return _FLAG.sub(keyword, message)

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from typing import ClassVar, final
+from typing import ClassVar, SupportsFloat, final
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from . import _arrays, _vertices
-from ._arguments import angles, finite, is_first, number, turn, vector
+from ._arguments import angles, distance, finite, is_first, number, turn, vector
 from ._fields import Where
 from ._matrices import AFFINE_ROW, from_matrix, of_shape
 from ._native import Core
@@ -160,7 +160,7 @@ class Transform:
         return _of(Core.scale(vector(factors, "factors")))
 
     @staticmethod
-    def uniform_scale(factor: float) -> Transform:
+    def uniform_scale(factor: SupportsFloat) -> Transform:
         """Scale about the origin, alike in all directions."""
         return _of(Core.scale([number(factor, "factor")] * 3))
 
@@ -172,7 +172,10 @@ class Transform:
 
     @staticmethod
     def rotation(
-        axis: ArrayLike, *, degrees: float | None = None, radians: float | None = None
+        axis: ArrayLike,
+        *,
+        degrees: SupportsFloat | None = None,
+        radians: SupportsFloat | None = None,
     ) -> Transform:
         """Rotate about `axis`, of any length, by the right-hand rule.
 
@@ -184,17 +187,23 @@ class Transform:
         return _of(Core.rotation(vector(axis, "axis"), turn(degrees, radians)))
 
     @staticmethod
-    def rotation_x(*, degrees: float | None = None, radians: float | None = None) -> Transform:
+    def rotation_x(
+        *, degrees: SupportsFloat | None = None, radians: SupportsFloat | None = None
+    ) -> Transform:
         """Rotate about the x axis: a positive angle turns y towards z."""
         return _of(Core.rotation([1, 0, 0], turn(degrees, radians)))
 
     @staticmethod
-    def rotation_y(*, degrees: float | None = None, radians: float | None = None) -> Transform:
+    def rotation_y(
+        *, degrees: SupportsFloat | None = None, radians: SupportsFloat | None = None
+    ) -> Transform:
         """Rotate about the y axis: a positive angle turns z towards x."""
         return _of(Core.rotation([0, 1, 0], turn(degrees, radians)))
 
     @staticmethod
-    def rotation_z(*, degrees: float | None = None, radians: float | None = None) -> Transform:
+    def rotation_z(
+        *, degrees: SupportsFloat | None = None, radians: SupportsFloat | None = None
+    ) -> Transform:
         """Rotate about the z axis: a positive angle turns x towards y."""
         return _of(Core.rotation([0, 0, 1], turn(degrees, radians)))
 
@@ -218,11 +227,14 @@ class Transform:
         >>> Transform.from_euler("xyz", intrinsic=False, degrees=[90, 0, 90]).points([0, 1, 0])
         array([0., 0., 1.])
         """
-        if not isinstance(axes, str) or len(axes) != 3 or not set(axes.lower()) <= set("xyz"):
-            raise ValueError(f'axes must be three of x, y and z, such as "zyx", not {axes!r}')
+        if not isinstance(axes, str) or len(axes) != 3 or not set(axes) <= set("xyz"):
+            raise ValueError(
+                f'axes must be three of x, y and z, such as "zyx", not {axes!r}; '
+                "for SciPy's capitals, pass small letters and intrinsic=True"
+            )
         given, unit = angles(degrees, radians)
         turns = [(angle, unit == "degrees") for angle in vector(given, unit)]
-        return _of(Core.from_euler(list(axes.lower()), turns, intrinsic))
+        return _of(Core.from_euler(list(axes), turns, intrinsic))
 
     @staticmethod
     def reflection(plane_normal: ArrayLike) -> Transform:
@@ -267,11 +279,11 @@ class Transform:
     @staticmethod
     def perspective(
         *,
-        degrees: float | None = None,
-        radians: float | None = None,
-        aspect: float,
-        near: float,
-        far: float,
+        degrees: SupportsFloat | None = None,
+        radians: SupportsFloat | None = None,
+        aspect: SupportsFloat,
+        near: SupportsFloat,
+        far: SupportsFloat,
         handedness: Handedness,
         depth: DepthRange,
     ) -> Transform:
@@ -280,7 +292,9 @@ class Transform:
         `near` and `far` are distances ahead. Swap them for reversed depth; either may be infinite.
         """
         clip = _is_left(handedness), _is_from_zero(depth)
-        return _of(Core.perspective(turn(degrees, radians), aspect, [near, far], *clip))
+        distances = [distance(near, "near"), distance(far, "far")]
+        view = turn(degrees, radians)
+        return _of(Core.perspective(view, number(aspect, "aspect"), distances, *clip))
 
     @staticmethod
     def orthographic(
@@ -301,13 +315,20 @@ class Transform:
         """Return the transform that undoes this one, or raise ValueError if it flattens space."""
         return _of(self._core.inverse())
 
-    def affine_part(self, tolerance: float = 1e-9) -> Transform:
+    def affine_part(self, tolerance: SupportsFloat = 1e-9) -> Transform:
         """Return the same mapping with a last row of exactly [0, 0, 0, 1].
 
         All is divided by the last entry. It raises ValueError unless the rest of that row is
         within `tolerance` times that entry.
         """
-        return _of(self._core.affine_part(tolerance))
+        most = number(tolerance, "tolerance")
+        try:
+            return _of(self._core.affine_part(most))
+        except ValueError:
+            row = self.to_rows()[3].tolist()
+            raise ValueError(
+                f"the last row is {row}: a projection, and not [0, 0, 0, w] to within {most}"
+            ) from None
 
     def determinant(self) -> float:
         """Return the signed factor by which volumes grow."""
@@ -321,9 +342,9 @@ class Transform:
         """Return whether the last row is exactly [0, 0, 0, 1]."""
         return self._core.is_affine()
 
-    def is_orthogonal(self, tolerance: float = 1e-9) -> bool:
+    def is_orthogonal(self, tolerance: SupportsFloat = 1e-9) -> bool:
         """Return whether lengths and angles are kept, as by a rigid motion or a mirror."""
-        return self._core.is_orthogonal(tolerance)
+        return self._core.is_orthogonal(number(tolerance, "tolerance"))
 
     def to_scale_rotation_translation(self) -> tuple[FloatArray, FloatArray, FloatArray]:
         """Return the parts of a node, or raise ValueError if it shears, flattens or projects."""
@@ -350,7 +371,13 @@ class Transform:
     @staticmethod
     def from_cols_array(entries: ArrayLike) -> Transform:
         """Take 16 numbers in the order of OpenGL and glTF, with the translation at 12 to 14."""
-        return Transform(of_shape(entries, "entries", (16,)).reshape(4, 4), convention="row")
+        columns = of_shape(entries, "entries", (16,)).reshape(4, 4)
+        if columns[3].tolist() == AFFINE_ROW != columns[:, 3].tolist():
+            raise ValueError(
+                "the translation seems to be at 3, 7 and 11, as row by row; "
+                "pass Transform(entries.reshape(4, 4))"
+            )
+        return Transform(columns, convention="row")
 
     @staticmethod
     def from_cols_array_3x3(entries: ArrayLike) -> Transform:

@@ -2,11 +2,10 @@
 
 from typing import Any, Literal, TypeAlias
 
-import numpy as np
 from numpy.typing import NDArray
 
-FloatArray: TypeAlias = NDArray[np.floating[Any]]
-"""Of float32 or float64."""
+FloatArray: TypeAlias = NDArray[Any]
+"""Of float32 or float64. A checker would not let `np.floating` pass for either."""
 
 AnyArray: TypeAlias = NDArray[Any]
 """Of numbers, or of records."""

@@ -10,6 +10,9 @@ from ._fields import Field, Where, offset_of
 from ._native import Core
 from ._types import AnyArray
 
+# Three or four rows of more columns than this are more likely planes than vertices.
+MOST_COLUMNS = 16
+
 
 def apply(
     core: Core,
@@ -18,10 +21,20 @@ def apply(
     out: AnyArray | None,
     threads: int | None,
 ) -> AnyArray:
+    if hasattr(vertices, "columns"):
+        raise TypeError(
+            "vertices is a table, whose columns' names would be lost; pass .to_records(index=False)"
+        )
     source, threads = as_array(vertices, "vertices"), thread_limit(threads)
     if source.dtype.names is None:
         source = as_numbers(source, "vertices")
         source = source.astype(working_type(source), copy=False)
+        is_wide = source.ndim == 2 and len(source) in (3, 4) and source.shape[1] > MOST_COLUMNS
+        if is_wide and all(where is None for where in wheres):
+            raise ValueError(
+                f"vertices has shape {source.shape}; if each is a column, pass vertices.T, "
+                "and if each is a row, pass position=0"
+            )
     fields = _fields.find(source, *wheres)
     if len(fields) > 1 and not core.has_normals():
         raise ValueError(

@@ -67,7 +67,12 @@ def test_a_warning_names_the_keyword_that_ends_it(tmp_path):
     ("name", "arguments", "error", "message"),
     [
         ("cut.ply", {}, ValueError, r"cut\.ply: "),
-        ("good.xyz", {"double": True}, ValueError, "double=True is for PLY"),
+        ("good.xyz", {"double": True}, ValueError, "`double` is for PLY"),
+        ("good.xyz", {"columns": "a,b"}, ValueError, "`columns`: no column"),
+        ("good.xyz", {"columns": [0, 1, 2]}, TypeError, "takes names"),
+        ("good.xyz", {"points": None}, TypeError, "takes names"),
+        ("cut.ply", {"points": "a,b,c"}, ValueError, 'points="a,b,c": no record'),
+        ("flag.xyz", {}, ValueError, "`--double`"),
         ("good.xyz", {"format": "fbx"}, ValueError, "formats are"),
         ("good.xyz", {"points": "a,b"}, ValueError, "three names"),
         ("good.xyz", {"decimals": -1}, ValueError, "0 to 255"),
@@ -79,6 +84,7 @@ def test_a_warning_names_the_keyword_that_ends_it(tmp_path):
 def test_an_error_leaves_the_output(tmp_path, monkeypatch, name, arguments, error, message):
     monkeypatch.chdir(tmp_path)
     files = {"cut.ply": ply_header(9), "good.xyz": "1 2 3\n", "out": "precious"}
+    files["flag.xyz"] = "1 2 3\n1 --double 3\n"
     for file, text in files.items():
         (tmp_path / file).write_text(text)
     with pytest.raises(error, match=message):

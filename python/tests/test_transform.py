@@ -81,6 +81,10 @@ D3D = {"handedness": "left", "depth": "zero_to_one"}
             [[0.5, 0, 0, 0], [0, 1, 0, 0], [0, 0, -2, -3], [0, 0, -1, 0]],
         ),
         (
+            Transform.perspective(degrees=90, aspect=1, near=1, far=np.inf, **D3D),
+            [[1, 0, 0, 0], [0, 1, 0, 0], [0, 0, 1, -1], [0, 0, 1, 0]],
+        ),
+        (
             Transform.orthographic([0, 8], [0, 4], [0, 2], **D3D),
             whole(np.diag([0.25, 0.5, 0.5]), [-1, -1, 0]),
         ),
@@ -121,6 +125,8 @@ def test_queries_agree_with_numpy():
         (lambda: Transform.rotation_x(degrees=1, radians=1), TypeError, "exactly one"),
         (lambda: Transform.rotation([0, 0, 0], degrees=1), ValueError, "zero length"),
         (lambda: Transform.from_euler("xyw", intrinsic=True, degrees=X), ValueError, "x, y and z"),
+        (lambda: Transform.from_euler("XYZ", intrinsic=False, degrees=X), ValueError, "capitals"),
+        (lambda: Transform.from_cols_array(AFFINE.ravel()), ValueError, "row by row"),
         (lambda: Transform.translation([1, 2]), ValueError, r"shape \(3,\)"),
         (lambda: Transform.scale(2), ValueError, r"uniform_scale\(2\)"),
         (lambda: Transform.scale([1, 1, 0]).inverse(), ValueError, "singular"),

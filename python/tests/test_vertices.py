@@ -145,6 +145,10 @@ def test_the_fields_that_out_does_not_show_stay():
         (sample((5, 6)), {"normal": 2}, ValueError, "overlap"),
         (sample((5, 6)), {"normal": True}, TypeError, "first column"),
         (sample((5, 6)), {"normal": "nx"}, TypeError, "first column"),
+        (sample((5, 6)), {"position": 3, "normal": np.False_}, TypeError, "first column"),
+        (sample((3, 100)), {}, ValueError, r"vertices\.T"),
+        (records(fields("x y z nx ny", "f4")), {}, ValueError, "normal=False"),
+        (records(fields("x y z tangent_x tangent_y tangent_z", "f4")), {}, ValueError, "4 numbers"),
         (records(fields("a b c", "f4")), {}, ValueError, "no position among"),
         (records(fields("x y z", "f4")), {"normal": NORMAL}, ValueError, "names 'nx'"),
         (records(fields("x y z", "f4")), {"normal": XYZ}, ValueError, "overlap"),
@@ -159,6 +163,14 @@ def test_what_cannot_be_moved_is_named_and_stays(given, where, error, message):
     with pytest.raises(error, match=message):
         MODEL.vertices(given, **where, out=given)
     assert_same(given, before)
+
+
+def test_a_table_is_refused_as_its_first_column_need_not_be_x():
+    class Frame(list):
+        columns = ("id", "x", "y", "z")
+
+    with pytest.raises(TypeError, match="to_records"):
+        MODEL.vertices(Frame([[7, 1, 2, 3]]))
 
 
 def test_a_projection_moves_nothing_if_there_are_normals():
