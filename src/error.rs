@@ -91,12 +91,40 @@ pub enum Error {
     },
     /// No scale, rotation and translation make the transform.
     Sheared,
-    /// An argument describes no camera, or no stored transform.
+    /// An argument is outside what it can be, such as a camera's.
     OutOfRange {
         /// Its name, such as `"aspect ratio"`.
         what: &'static str,
         /// What would be right, such as `"be positive and finite"`.
         must: &'static str,
+    },
+    /// A matrix for a palette is a projection.
+    ProjectiveMatrix {
+        /// Its place among them.
+        index: usize,
+    },
+    /// A matrix for a palette holds a NaN or an infinity, in the palette's precision.
+    MatrixNotFinite {
+        /// Its place among them.
+        index: usize,
+    },
+    /// A vertex names a matrix that the palette does not have.
+    IndexOutOfRange {
+        /// The first such vertex.
+        vertex: usize,
+        /// The index or joint that it names.
+        index: usize,
+        /// The number of matrices.
+        len: usize,
+    },
+    /// A palette's matrices, or its joints, weights, indices or lengths, do not match the rest.
+    CountMismatch {
+        /// What was counted, and the rule.
+        what: &'static str,
+        /// The number that would be right.
+        expected: usize,
+        /// The number that was given.
+        found: usize,
     },
 }
 
@@ -104,6 +132,49 @@ impl Error {
     #[inline]
     pub(crate) fn check_length(expected: usize, found: usize) -> Result<(), Self> {
         if expected == found { Ok(()) } else { Err(Self::LengthMismatch { expected, found }) }
+    }
+
+    #[inline]
+    pub(crate) fn check_count(
+        what: &'static str,
+        expected: usize,
+        found: usize,
+    ) -> Result<(), Self> {
+        if expected == found { Ok(()) } else { Err(Self::CountMismatch { what, expected, found }) }
+    }
+
+    /// Whether a destination of length `found` holds so many `copies` of a source of `len`.
+    #[inline]
+    pub(crate) fn check_copies(len: usize, copies: usize, found: usize) -> Result<(), Self> {
+        let what = "items in the destination, the source's for each matrix";
+        match copies {
+            1 => Self::check_length(len, found),
+            _ => Self::check_count(what, len.saturating_mul(copies), found),
+        }
+    }
+
+    /// Whether `count` fields of `size` bytes lie apart, and within `len` bytes.
+    #[inline]
+    pub(crate) fn check_fields(
+        len: usize,
+        offset: usize,
+        stride: usize,
+        count: usize,
+        size: usize,
+    ) -> Result<(), Self> {
+        if stride < size {
+            return Err(Self::StrideTooSmall { stride, needed: size });
+        }
+        if let Some(last) = count.checked_sub(1) {
+            let end = last
+                .checked_mul(stride)
+                .and_then(|start| start.checked_add(offset)?.checked_add(size));
+            let needed = end.ok_or(Self::SizeOverflow { offset, stride, count })?;
+            if len < needed {
+                return Err(Self::BufferTooShort { len, needed });
+            }
+        }
+        Ok(())
     }
 }
 
@@ -164,6 +235,23 @@ impl fmt::Display for Error {
                  rotation and translation make it; keep it as a matrix",
             ),
             Self::OutOfRange { what, must } => write!(f, "the {what} must {must}"),
+            Self::ProjectiveMatrix { index } => write!(
+                f,
+                "matrix {index} of the palette is a projection; its last row must be 0 0 0 1, and \
+                 `affine_part(tolerance)` takes rounding noise out of it"
+            ),
+            Self::MatrixNotFinite { index } => write!(
+                f,
+                "matrix {index} of the palette holds a NaN or an infinity; its numbers must be finite"
+            ),
+            Self::IndexOutOfRange { vertex, index, len } => write!(
+                f,
+                "vertex {vertex} names matrix {index}, but the palette has {len}; an index must be \
+                 below that, unless its weight is zero"
+            ),
+            Self::CountMismatch { what, expected, found } => {
+                write!(f, "there must be {expected} {what}, but there are {found}")
+            }
             Self::UnknownBackend { name } => {
                 write!(f, "no back end named `{name}` runs on this CPU; choose one of:")?;
                 crate::Backend::available().try_for_each(|backend| write!(f, " {backend}"))

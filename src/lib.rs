@@ -26,6 +26,7 @@
 //! | move points, directions, normals or tangents | [`Transform::points`] and its neighbours |
 //! | work on one field of a vertex buffer | [`Strided`], [`StridedMut`] |
 //! | work on whole interleaved vertices | [`Transform::vertices`] |
+//! | skin a mesh, place instances, or use a matrix per run or vertex | [`Palette`] |
 //! | pass slices of glam or nalgebra vectors | [`vectors`], [`vectors_mut`] |
 //! | pass a run of floats | [`flat`], [`flat_mut`] |
 //! | move one vertex, or get a new `Vec` | [`Batch::apply_one`], [`Batch::apply_to_vec`] |
@@ -58,6 +59,7 @@ mod kernel;
 #[allow(unsafe_code)]
 mod layout;
 pub mod outcode;
+pub mod palette;
 mod reference;
 #[allow(unsafe_code)]
 mod simd;
@@ -73,6 +75,7 @@ pub use layout::{
     VectorsMut, VertexLayout, flat, flat_mut, vectors, vectors_mut,
 };
 pub use outcode::DepthRange;
+pub use palette::{Palette, PerVertex};
 pub use simd::Backend;
 pub use transform::{Angle, Axis, Convention, EulerOrder, Handedness, Transform};
 pub use winding::{Index, reverse_winding};

@@ -4,6 +4,7 @@
 mod apart;
 mod engine;
 mod loops;
+mod many;
 mod peers;
 mod plain;
 mod records;
@@ -39,10 +40,16 @@ pub enum Job {
     Vertex44,
     Vertex48,
     Vertex64,
+    Skin,
+    SkinNormals,
+    Select,
+    Instances,
+    Runs,
+    Palette,
 }
 
 impl Job {
-    pub const ALL: [Self; 22] = [
+    pub const ALL: [Self; 28] = [
         Self::Points,
         Self::Projection,
         Self::Directions,
@@ -65,6 +72,12 @@ impl Job {
         Self::Vertex44,
         Self::Vertex48,
         Self::Vertex64,
+        Self::Skin,
+        Self::SkinNormals,
+        Self::Select,
+        Self::Instances,
+        Self::Runs,
+        Self::Palette,
     ];
 
     /// Allocates nothing large until a contender is checked.
@@ -93,13 +106,19 @@ impl Job {
             Self::Vertex44 => records::whole_vertex::<11, 10>(len),
             Self::Vertex48 => records::whole_vertex::<12, 10>(len),
             Self::Vertex64 => records::whole_vertex::<16, 10>(len),
+            Self::Skin => many::skin(len),
+            Self::SkinNormals => many::skin_with_normals(len),
+            Self::Select => many::select(len),
+            Self::Instances => many::instances(len),
+            Self::Runs => many::runs(len),
+            Self::Palette => many::preparation(len),
         }
     }
 }
 
 impl fmt::Display for Job {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(&format!("{self:?}").to_lowercase().replace("f64", "-f64"))
+        f.pad(&format!("{self:?}").to_lowercase().replace("f64", "-f64").replace("skinn", "skin-n"))
     }
 }
 

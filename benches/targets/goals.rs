@@ -26,6 +26,7 @@ const GOALS: &[(Job, usize, &str, &str, Goal)] = &[
     (Vertex48, 16 * KI, "records/best", "records/glam", Speed(2.5)),
     (Clip, 16 * KI, "soa/best", "packed/glam", Speed(4.0)),
     (Bounds, 16 * KI, "soa/best", "packed/glam", Speed(5.0)),
+    (Palette, 100, "frame/palette", "frame/skinning", Time(1.0)),
 ];
 
 /// The least speed that is demanded, and the one that is aimed at, as multiples of the rival's.
@@ -48,6 +49,11 @@ const RANGES: &[(Job, usize, &str, &str, [Range; 2])] = &[
     (Points, 8, "packed/*", "packed/glam", [[0.9, 1.5]; 2]),
     (Points, 16, "packed/*", "packed/glam", [[1.2, 2.0]; 2]),
     (Points, 16 * KI, "packed/*", "packed/glam", [[2.5, 3.0], [2.1, 3.0]]),
+    (Skin, 16 * KI, "many/*", "many/glam", [[1.5, 2.2], [1.1, 1.6]]),
+    (SkinNormals, 16 * KI, "many/*", "many/glam", [[2.0, 3.5], [1.4, 2.5]]),
+    (Select, 16 * KI, "many/*", "many/glam", [[1.3, 2.0], [1.0, 1.4]]),
+    (Instances, 16 * KI, "many/*", "many/glam", [[1.5, 3.0], [1.2, 2.0]]),
+    (Runs, 16 * KI, "many/*", "many/glam", [[1.5, 3.0], [1.2, 2.0]]),
 ];
 
 const WHOLE_IN_CACHE: [Range; 2] = [[4.0, 5.5], [2.4, 3.3]];

@@ -1,6 +1,6 @@
 //! Side-by-side timings, as the Markdown tables of `docs/performance.md`.
 //!
-//! `cargo bench --bench targets` prints the targets; `-- times`, `records`, `few`, `portable` or
+//! `cargo bench --bench targets` prints the targets; `-- times`, `records`, `many`, `few`, `portable` or
 //! `peers` another table; `-- chart` the chart; and `-- JOB SIZE [PART]...`, such as
 //! `-- normals 16384 soa`, each contender with a part in its name.
 
@@ -20,10 +20,11 @@ use race::{Effort, Track};
 
 type Write = fn(&mut Track) -> String;
 
-const OUTPUTS: [(&str, Write); 7] = [
+const OUTPUTS: [(&str, Write); 8] = [
     ("targets", goals::table),
     ("times", tables::times),
     ("records", tables::records),
+    ("many", tables::many),
     ("few", tables::few),
     ("portable", tables::portable),
     ("peers", tables::peers),

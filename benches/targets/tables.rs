@@ -65,6 +65,19 @@ pub fn records(track: &mut Track) -> String {
     table(track, &columns, &rows, false)
 }
 
+pub fn many(track: &mut Track) -> String {
+    let columns = [("Affinery", "many/best"), ("`wide`", "many/wide"), ("glam", "many/glam")];
+    let mut rows = jobs_with("many/best", 16 << 10);
+    rows.extend([
+        (Job::Skin, 1 << 10),
+        (Job::Instances, 64 * 8),
+        (Job::Runs, 64 * 24),
+        (Job::Skin, 4 << 20),
+        (Job::Runs, 4 << 20),
+    ]);
+    table(track, &columns, &rows, false)
+}
+
 pub fn few(track: &mut Track) -> String {
     let columns = [("prepared", "packed/best"), ("with `points()`", "packed/whole-call"), GLAM];
     table(track, &columns, &[1, 2, 3, 4, 6, 8, 12, 16, 32, 64].map(|len| (Job::Points, len)), true)

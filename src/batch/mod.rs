@@ -9,7 +9,9 @@ mod sweep;
 mod threads;
 mod vertices;
 
+pub(crate) use sweep::Running;
 pub use threads::Threads;
+pub(crate) use threads::{Job, share};
 
 use crate::layout::Route;
 use crate::{Backend, Destination, Error, Float, Source};
@@ -35,19 +37,19 @@ use meaning::{Maps, Meaning};
 #[derive(Clone, Copy, Debug)]
 #[must_use = "a batch does nothing until it is applied"]
 pub struct Batch<M> {
-    meaning: M,
-    settings: Settings,
+    pub(crate) meaning: M,
+    pub(crate) settings: Settings,
 }
 
 #[derive(Clone, Copy, Debug)]
 pub struct Settings {
-    backend: Backend,
+    pub(crate) backend: Backend,
     threads: Threads,
 }
 
 impl<M> Batch<M> {
     #[inline]
-    fn new(meaning: M) -> Self {
+    pub(crate) fn new(meaning: M) -> Self {
         Self { meaning, settings: Settings { backend: Backend::best(), threads: Threads::Auto } }
     }
 

@@ -163,20 +163,20 @@ fn run_reference<K: Reference<I, O>, R: Reader<I>, W: Writer<O>, const I: usize,
 }
 
 /// A kernel with what it keeps in registers.
-struct Running<'a, K: Kernel<I, O>, V: Lanes, const I: usize, const O: usize> {
-    kernel: K,
-    coefficients: Coefficients<'a, V>,
-    tally: Tally<K::Summary, V>,
+pub struct Running<'a, K: Kernel<I, O>, V: Lanes, const I: usize, const O: usize> {
+    pub kernel: K,
+    pub coefficients: Coefficients<'a, V>,
+    pub tally: Tally<K::Summary, V>,
 }
 
 impl<'a, K: Kernel<I, O>, V: Lanes, const I: usize, const O: usize> Running<'a, K, V, I, O> {
     #[inline(always)]
-    fn new(kernel: K, coefficients: Coefficients<'a, V>) -> Self {
+    pub fn new(kernel: K, coefficients: Coefficients<'a, V>) -> Self {
         Self { kernel, tally: K::Summary::start(coefficients.isa()), coefficients }
     }
 
     #[inline(always)]
-    fn finish(self) -> K::Summary {
+    pub fn finish(self) -> K::Summary {
         K::Summary::finish(self.tally)
     }
 }

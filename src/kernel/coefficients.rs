@@ -26,9 +26,7 @@ impl Prepared {
 
     #[inline(always)]
     fn row<V: Lanes>(&self, isa: V::Isa, row: usize) -> [V; 4] {
-        let [a, b, c, d] =
-            [self.entry(row, 0), self.entry(row, 1), self.entry(row, 2), self.entry(row, 3)];
-        [V::splat(isa, a), V::splat(isa, b), V::splat(isa, c), V::splat(isa, d)]
+        splat(isa, [self.entry(row, 0), self.entry(row, 1), self.entry(row, 2), self.entry(row, 3)])
     }
 
     /// In each four lanes.
@@ -40,11 +38,26 @@ impl Prepared {
     }
 }
 
-/// A matrix with each entry rounded to the lanes' precision and copied to all of them.
+#[inline(always)]
+fn splat<V: Lanes>(isa: V::Isa, [a, b, c, d]: [V::Float; 4]) -> [V; 4] {
+    [V::splat(isa, a), V::splat(isa, b), V::splat(isa, c), V::splat(isa, d)]
+}
+
+/// Where the slow way of a kernel finds each lane's matrix in `f64`.
+#[derive(Clone, Copy)]
+pub enum Unrounded<'a> {
+    Shared(&'a Matrix),
+    /// A table, and each lane's index.
+    Picked(&'a [Matrix], &'a [u32]),
+    /// It was made in the lanes, and is their upper left 3×3.
+    AsTheyAre,
+}
+
+/// A matrix for each lane, with a vector for each entry. Mostly they are all the same.
 pub struct Coefficients<'a, V: Lanes> {
     pub(super) isa: V::Isa,
     pub(super) rows: [[V; 4]; 4],
-    pub(super) unrounded: &'a Matrix,
+    pub(super) unrounded: Unrounded<'a>,
 }
 
 impl<'a, V: Lanes> Coefficients<'a, V> {
@@ -52,7 +65,25 @@ impl<'a, V: Lanes> Coefficients<'a, V> {
     pub fn new(isa: V::Isa, matrix: &'a Prepared) -> Self {
         // Spelled out, as loops would be unrolled anew in every instance.
         let rows = [matrix.row(isa, 0), matrix.row(isa, 1), matrix.row(isa, 2), matrix.row(isa, 3)];
-        Self { isa, rows, unrounded: &matrix.exact }
+        Self { isa, rows, unrounded: Unrounded::Shared(&matrix.exact) }
+    }
+
+    #[inline(always)]
+    pub fn of_rows(
+        isa: V::Isa,
+        [a, b, c, d]: &[[V::Float; 4]; 4],
+        unrounded: Unrounded<'a>,
+    ) -> Self {
+        Self {
+            isa,
+            rows: [splat(isa, *a), splat(isa, *b), splat(isa, *c), splat(isa, *d)],
+            unrounded,
+        }
+    }
+
+    #[inline(always)]
+    pub fn by_lane(isa: V::Isa, rows: [[V; 4]; 4], unrounded: Unrounded<'a>) -> Self {
+        Self { isa, rows, unrounded }
     }
 
     /// For lanes that hold a vertex in each four: every row has the whole matrix, lane by lane.
@@ -64,7 +95,7 @@ impl<'a, V: Lanes> Coefficients<'a, V> {
             matrix.column(isa, 2),
             matrix.column(isa, 3),
         ];
-        Self { isa, rows: [columns; 4], unrounded: &matrix.exact }
+        Self { isa, rows: [columns; 4], unrounded: Unrounded::Shared(&matrix.exact) }
     }
 
     #[inline(always)]

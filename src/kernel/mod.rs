@@ -4,6 +4,7 @@
 
 #![forbid(unsafe_code)]
 
+mod blend;
 mod bounds;
 mod carry;
 mod clip;
@@ -15,10 +16,11 @@ mod point;
 mod tangent;
 mod unit;
 
+pub use blend::{Blended, blend};
 pub use bounds::{Bounded, Bounds};
 pub use carry::Carrying;
 pub use clip::Clip;
-pub use coefficients::{Coefficients, Prepared};
+pub use coefficients::{Coefficients, Prepared, Unrounded};
 pub use direction::Direction;
 pub use homogeneous::Homogeneous;
 pub use normal::Normal;

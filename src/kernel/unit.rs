@@ -1,6 +1,6 @@
 //! A direction brought back to unit length, as normals and tangents need.
 
-use super::{Coefficients, rarely};
+use super::{Coefficients, Unrounded, rarely};
 use crate::Float;
 use crate::float::Real;
 use crate::simd::{Lanes, MAX_WIDTH};
@@ -44,7 +44,20 @@ fn mend<V: Lanes>(
     // All goes through the call. A vector kept across it would be spilled on the fast path too.
     let chosen = V::select(extreme, m.splat(1.0), zero).to_array();
     let mut results = [a.to_array(), b.to_array(), c.to_array()];
-    rescale_lanes(m.unrounded, &[x.to_array(), y.to_array(), z.to_array()], &chosen, &mut results);
+    let input = [x.to_array(), y.to_array(), z.to_array()];
+    match m.unrounded {
+        Unrounded::Shared(matrix) => rescale_lanes(&|_| *matrix, &input, &chosen, &mut results),
+        Unrounded::Picked(table, indices) => {
+            rescale_lanes(&|lane| table[indices[lane] as usize], &input, &chosen, &mut results);
+        }
+        Unrounded::AsTheyAre => {
+            let mut entries = [chosen; 9];
+            for at in 0..9 {
+                entries[at] = m.rows[at / 3][at % 3].to_array();
+            }
+            rescale_lanes(&|lane| linear_of(&entries, lane), &input, &chosen, &mut results);
+        }
+    }
     [
         V::from_array(m.isa, &results[0]),
         V::from_array(m.isa, &results[1]),
@@ -52,17 +65,26 @@ fn mend<V: Lanes>(
     ]
 }
 
+fn linear_of<T: Float>(entries: &[[T; MAX_WIDTH]; 9], lane: usize) -> Matrix {
+    let mut matrix = Matrix::default();
+    for (at, values) in entries.iter().enumerate() {
+        matrix[at / 3][at % 3] = values[lane].into();
+    }
+    matrix
+}
+
 /// The slow way, for the `chosen` lanes, whose square is out of range: in `f64`, with the vector
 /// divided by its largest component before the matrix and after it.
 #[cold]
 #[inline(never)]
 fn rescale_lanes<T: Float>(
-    matrix: &Matrix,
+    matrix_of: &dyn Fn(usize) -> Matrix,
     input: &[[T; MAX_WIDTH]; 3],
     chosen: &[T; MAX_WIDTH],
     results: &mut [[T; MAX_WIDTH]; 3],
 ) {
     for lane in (0..MAX_WIDTH).filter(|&lane| chosen[lane] != T::default()) {
+        let matrix = &matrix_of(lane);
         let (x, y, z) = (input[0][lane].into(), input[1][lane].into(), input[2][lane].into());
         // Only the matrix of a flattening has this row: see `Transform::normal_matrix`. A side of
         // zero may have underflowed.

@@ -6,6 +6,12 @@ use crate::Float;
 use crate::float::Real;
 use crate::simd::{Lanes, MIN_WIDTH, Single, Transfer};
 
+/// A [`Step`] that depends on the place of its block.
+pub trait NumberedStep<V, const I: usize, const O: usize> {
+    /// Must be `#[inline(always)]`.
+    fn step_at(&mut self, first: usize, block: [V; I]) -> [V; O];
+}
+
 impl<R: Reader<I>, W: Writer<O>, const I: usize, const O: usize> Route<'_, R, W, I, O> {
     /// Puts all vertices, which fill a `V` at least, through `step`.
     #[inline(always)]
@@ -13,6 +19,30 @@ impl<R: Reader<I>, W: Writer<O>, const I: usize, const O: usize> Route<'_, R, W,
         let len = self.len;
         // SAFETY: the vertices are those of the route.
         unsafe { gait.walk(Blocks { route: self, isa, step }, len) }
+    }
+
+    /// As `map_blocks`, for a step that is long and differs from block to block, and so is told each
+    /// one's first vertex. There is one copy of it.
+    ///
+    /// A block is stored once the next is computed. So the CPU has work while it waits for the end of
+    /// one, and the last may overlap its neighbour.
+    #[inline(always)]
+    pub fn map_numbered<V: Lanes>(self, isa: V::Isa, step: &mut impl NumberedStep<V, I, O>) {
+        let last = self.len.checked_sub(V::WIDTH).expect("a back end gets a block at least");
+        let (mut index, mut waiting) = (0, (0, [V::splat(isa, V::Float::default()); O]));
+        // SAFETY: no index is above `last`.
+        unsafe {
+            loop {
+                let block = step.step_at(index, load(isa, self.reader, index));
+                if index > 0 {
+                    store::<V, W, O, false>(self.writer, waiting.0, waiting.1);
+                }
+                if index == last {
+                    return store::<V, W, O, false>(self.writer, index, block);
+                }
+                (waiting, index) = ((index, block), last.min(index + V::WIDTH));
+            }
+        }
     }
 
     /// Puts all vertices, which are fewer than `MIN_WIDTH`, through `step`.
@@ -48,6 +78,7 @@ impl<V: Lanes, S: Step<V, I, O>, R: Reader<I>, W: Writer<O>, const I: usize, con
             _ => V::WIDTH > 2 && !S::BRANCHES && R::SPACING.is(24) && W::SPACING.is(24),
         };
     const COPIES_FOR_FEW: bool = size_of::<V::Float>() == 4
+        && V::WIDTH > 1
         && matches!((R::SPACING, W::SPACING), (Spacing::Fixed(_), Spacing::Fixed(_)));
     const COPY_FOR_CACHE: bool = Route::<R, W, I, O>::IS_ALIKE;
 

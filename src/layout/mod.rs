@@ -4,11 +4,13 @@
 //! checked length, and is all that the rest of the crate sees.
 
 mod blocks;
+mod cycle;
 mod flat;
 mod fused;
 mod lent;
 mod outflow;
 mod packed;
+mod picks;
 mod planes;
 mod quads;
 mod records;
@@ -20,9 +22,12 @@ mod vectors;
 mod vertex;
 mod walk;
 
+pub use blocks::NumberedStep;
+pub use cycle::Cycle;
 pub use flat::{flat, flat_mut};
 pub use fused::Steps;
 pub use lent::{Lent, LentMut};
+pub use picks::{Entry, MOST_IN_ORDER, Picks};
 pub use records::Records;
 pub use route::Route;
 pub use soa::{SoaBuffer, SoaIter};

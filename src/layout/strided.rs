@@ -64,19 +64,7 @@ struct Run<T, const N: usize> {
 impl<T, const N: usize> Run<T, N> {
     #[inline]
     fn checked(len: usize, offset: usize, stride: usize, count: usize) -> Result<Self, Error> {
-        let size = size_of::<[T; N]>();
-        if stride < size {
-            return Err(Error::StrideTooSmall { stride, needed: size });
-        }
-        if let Some(last) = count.checked_sub(1) {
-            let end = last
-                .checked_mul(stride)
-                .and_then(|start| start.checked_add(offset)?.checked_add(size));
-            let needed = end.ok_or(Error::SizeOverflow { offset, stride, count })?;
-            if len < needed {
-                return Err(Error::BufferTooShort { len, needed });
-            }
-        }
+        Error::check_fields(len, offset, stride, count, size_of::<[T; N]>())?;
         Ok(Self { offset, stride, count, field: PhantomData })
     }
 

@@ -6,7 +6,7 @@ use std::ops::Not;
 use bytemuck::cast;
 use wide::f32x4;
 
-use super::groups::{Groups, Quads, pack_triples, transpose, unpack_triples};
+use super::groups::{Groups, Quads, pack_triples, spread, transpose, unpack_triples};
 use super::packed::Transpose;
 use super::portable::Portable;
 use super::scalars::Scalars;
@@ -100,6 +100,25 @@ impl Lanes for F32x8 {
     arithmetic!(f32: _mm256_set1_ps _mm256_sqrt_ps _mm256_min_ps _mm256_max_ps _mm256_cmp_ps
         _mm256_movemask_ps _mm256_blendv_ps);
     already_narrow!();
+
+    /// One load and four shuffles, for loops that wait on their loads: a blend gains 12% on Zen 3.
+    #[inline(always)]
+    fn splat_of_four(_: Avx2, values: &[f32; 4], at: usize) -> Self {
+        // SAFETY: the first argument proves the CPU.
+        spread(Self(unsafe { whole(cast([*values; 2])) }))[at]
+    }
+}
+
+/// The same vector, at no cost. Seeing where it came from, the compiler would load each lane again.
+#[inline]
+#[target_feature(enable = "avx")]
+fn whole(#[allow(unused_mut)] mut vector: __m256) -> __m256 {
+    #[cfg(not(miri))]
+    // SAFETY: the assembly is a comment.
+    unsafe {
+        std::arch::asm!("/* {} */", inout(ymm_reg) vector, options(pure, nomem, nostack, preserves_flags));
+    }
+    vector
 }
 
 impl Lanes for F64x4 {

@@ -95,6 +95,12 @@ pub trait Lanes:
     fn narrow(self) -> Self::Narrow;
     fn widen(isa: Self::Isa, narrow: Self::Narrow) -> Self;
 
+    /// [`splat`](Self::splat) of one of four values, which are all wanted.
+    #[inline(always)]
+    fn splat_of_four(isa: Self::Isa, values: &[Self::Float; 4], at: usize) -> Self {
+        Self::splat(isa, values[at])
+    }
+
     /// In each lane, bit `i` is set unless test `i` holds, and all others are clear.
     #[inline(always)]
     fn failures(isa: Self::Isa, tests: [Self::Mask; 7]) -> Self {

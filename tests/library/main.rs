@@ -15,6 +15,8 @@ mod last_row;
 mod lent;
 mod nodes;
 mod padded;
+mod palette_answers;
+mod palette_bits;
 mod properties;
 mod refusals;
 mod singular;

@@ -5,6 +5,10 @@
 
 #![forbid(unsafe_code)]
 
+mod blend;
+
+pub use blend::blend;
+
 use crate::float::convert;
 use crate::kernel::{
     Affine, Bounded, Carrying, Clip, Direction, Homogeneous, Kernel, Normal, Projective, Tangent,

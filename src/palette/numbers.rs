@@ -1,0 +1,284 @@
+//! Joints, weights and indices, of any type and at any stride.
+
+use std::marker::PhantomData;
+
+use bytemuck::{Pod, cast_slice, pod_read_unaligned};
+
+use crate::{Error, Float};
+use sealed::{Kind, Number};
+
+/// The type of an index into a palette: `u8`, `u16` or `u32`. Sealed.
+pub trait Joint: Number {}
+
+/// The type of a weight: `f32`, `f64`, or `u8` or `u16` whose largest value is 1, as in glTF. Sealed.
+pub trait Weight: Number {}
+
+mod sealed {
+    pub trait Number: bytemuck::Pod {
+        #[doc(hidden)]
+        const KIND: Kind;
+    }
+
+    #[derive(Clone, Copy, Debug, PartialEq)]
+    pub enum Kind {
+        U8,
+        U16,
+        U32,
+        F32,
+        F64,
+    }
+}
+
+macro_rules! numbers {
+    ($($number:ty = $kind:ident: $($role:ident)*;)*) => {$(
+        impl Number for $number {
+            const KIND: Kind = Kind::$kind;
+        }
+        $(impl $role for $number {})*
+    )*};
+}
+
+numbers! {
+    u8 = U8: Joint Weight;
+    u16 = U16: Joint Weight;
+    u32 = U32: Joint;
+    f32 = F32: Weight;
+    f64 = F64: Weight;
+}
+
+/// A few numbers for each vertex: its joints, its weights or its index.
+///
+/// A slice, `Vec` or array of `E` or of `[E; K]` converts to it. Name it for a field of records:
+///
+/// ```
+/// use affinery::{Palette, PerVertex, Transform};
+///
+/// let records = [[1_u8, 0, 0, 0, 255, 0, 0, 0]]; // four joints, and four weights
+/// let joints = PerVertex::<u8>::field(&records, 0, 4)?;
+/// let weights = PerVertex::<u8>::field(&records, 4, 4)?;
+///
+/// let palette = Palette::new(&[Transform::IDENTITY, Transform::uniform_scale(2.0)])?;
+/// let mut points = [[1.0_f32; 3]];
+/// palette.skin(joints, weights)?.points().apply_in_place(&mut points)?;
+/// assert_eq!(points, [[2.0; 3]]);
+/// # Ok::<(), affinery::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug)]
+pub struct PerVertex<'a, E>(pub(super) Numbers<'a>, PhantomData<E>);
+
+impl<'a, E: Number> PerVertex<'a, E> {
+    /// `count` fields of `width` numbers in native byte order, the first at `offset` and each `stride`
+    /// bytes after the one before. The buffer may end with the last field.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::StrideTooSmall`], [`Error::BufferTooShort`] or [`Error::SizeOverflow`].
+    pub fn new(
+        bytes: &'a [u8],
+        offset: usize,
+        stride: usize,
+        count: usize,
+        width: usize,
+    ) -> Result<Self, Error> {
+        let size = width.saturating_mul(size_of::<E>());
+        Error::check_fields(bytes.len(), offset, stride, count, size)?;
+        let bytes = bytes.get(offset..).unwrap_or_default();
+        Ok(Self(Numbers { bytes, stride, size, count, width, kind: E::KIND }, PhantomData))
+    }
+
+    /// The `width` numbers at `offset`, as `offset_of!` gives it, in each of your own structs.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::StrideTooSmall`] if they do not end within the struct.
+    pub fn field<R: Pod>(records: &'a [R], offset: usize, width: usize) -> Result<Self, Error> {
+        let stride = size_of::<R>();
+        let needed = width.saturating_mul(size_of::<E>()).saturating_add(offset);
+        if stride < needed {
+            return Err(Error::StrideTooSmall { stride, needed });
+        }
+        Self::new(cast_slice(records), offset, stride, records.len(), width)
+    }
+
+    fn packed<R: Pod>(records: &'a [R]) -> Self {
+        let (bytes, size, count) = (cast_slice(records), size_of::<R>(), records.len());
+        let width = size / size_of::<E>();
+        Self(Numbers { bytes, stride: size, size, count, width, kind: E::KIND }, PhantomData)
+    }
+}
+
+macro_rules! containers {
+    ($($container:ty $(, const $len:ident)*;)*) => {$(
+        impl<'a, E: Number $(, const $len: usize)*> From<&'a $container> for PerVertex<'a, E> {
+            fn from(numbers: &'a $container) -> Self {
+                Self::packed(&numbers[..])
+            }
+        }
+    )*};
+}
+
+containers! {
+    [E];
+    Vec<E>;
+    [E; L], const L;
+    [[E; K]], const K;
+    Vec<[E; K]>, const K;
+    [[E; K]; L], const K, const L;
+}
+
+/// The most numbers that are read at a time.
+pub const TILE: usize = 512;
+
+/// For a tile of numbers that are not packed. It is cleared only if it is needed, as that takes as long
+/// as skinning ten vertices.
+pub type Room = Option<[u8; TILE * size_of::<f64>()]>;
+
+/// A [`PerVertex`] whose type is known at run time, so that no loop is compiled for each.
+#[derive(Clone, Copy, Debug)]
+pub struct Numbers<'a> {
+    bytes: &'a [u8],
+    stride: usize,
+    /// Bytes in a field.
+    size: usize,
+    pub count: usize,
+    pub width: usize,
+    kind: Kind,
+}
+
+impl<'a> Numbers<'a> {
+    #[inline]
+    pub fn skip(&mut self, count: usize) {
+        self.bytes = self.bytes.get(count.saturating_mul(self.stride)..).unwrap_or_default();
+        self.count -= count;
+    }
+
+    /// Takes up to `count` vertices, and no more than a [`TILE`], off the front.
+    #[inline]
+    pub fn take<'b>(&mut self, count: usize, room: &'b mut Room) -> Tile<'b>
+    where
+        'a: 'b,
+    {
+        let (Self { bytes, stride, size, kind, .. }, count) = (*self, count.min(self.count));
+        self.skip(count);
+        if stride == size {
+            return Tile { bytes: &bytes[..count * size], kind };
+        }
+        let room = &mut room.get_or_insert_with(|| [0; _])[..count * size];
+        pack(bytes, stride, size, room);
+        Tile { bytes: room, kind }
+    }
+
+    /// Refuses the first index that is not below `len`, unless it has a weight of zero.
+    pub fn check_indices(mut self, len: usize, weights: Option<Self>) -> Result<(), Error> {
+        let (mut room, per_tile) = (None, TILE / self.width);
+        for first in (0..self.count).step_by(per_tile) {
+            let tile = self.take(per_tile, &mut room);
+            if !tile.is_below(len)
+                && let Some((at, index)) = first_beyond(tile, len, weights, first)
+            {
+                return Err(Error::IndexOutOfRange { vertex: first + at / self.width, index, len });
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The place in a tile, and the value, of an index that counts and is not below `len`. The tile's weights
+/// begin at vertex `first`.
+#[inline(never)]
+fn first_beyond(
+    tile: Tile,
+    len: usize,
+    weights: Option<Numbers>,
+    first: usize,
+) -> Option<(usize, usize)> {
+    let (mut room, mut widened, mut floats) = (None, [0; TILE], None);
+    let indices = tile.indices(&mut widened);
+    let weights = weights.map_or(&[1.0_f64; TILE][..], |mut weights| {
+        weights.skip(first);
+        weights.take(indices.len() / weights.width, &mut room).weights(&mut floats)
+    });
+    let is_wrong = |(&index, &weight)| (index as usize >= len) & (weight != 0.0);
+    indices.iter().zip(weights).position(is_wrong).map(|at| (at, indices[at] as usize))
+}
+
+fn pack(bytes: &[u8], stride: usize, size: usize, room: &mut [u8]) {
+    #[inline(always)]
+    fn copy(bytes: &[u8], stride: usize, size: usize, room: &mut [u8]) {
+        for (index, field) in room.chunks_exact_mut(size).enumerate() {
+            field.copy_from_slice(&bytes[index * stride..][..size]);
+        }
+    }
+    // With a size that is known, a copy is one instruction and not a call.
+    match size {
+        1 => copy(bytes, stride, 1, room),
+        2 => copy(bytes, stride, 2, room),
+        4 => copy(bytes, stride, 4, room),
+        8 => copy(bytes, stride, 8, room),
+        16 => copy(bytes, stride, 16, room),
+        _ => copy(bytes, stride, size, room),
+    }
+}
+
+/// Packed numbers.
+#[derive(Clone, Copy)]
+pub struct Tile<'a> {
+    bytes: &'a [u8],
+    kind: Kind,
+}
+
+impl<'a> Tile<'a> {
+    #[inline(always)]
+    pub fn indices(self, room: &mut [u32; TILE]) -> &mut [u32] {
+        match self.kind {
+            Kind::U8 => self.convert(room, |index: u8| index.into()),
+            Kind::U16 => self.convert(room, |index: u16| index.into()),
+            _ => self.convert(room, |index: u32| index),
+        }
+    }
+
+    #[inline(always)]
+    pub fn weights<T: Float>(self, room: &'a mut Option<[T; TILE]>) -> &'a [T] {
+        let ours = if size_of::<T>() == size_of::<f32>() { Kind::F32 } else { Kind::F64 };
+        if let (true, Ok(weights)) = (self.kind == ours, bytemuck::try_cast_slice(self.bytes)) {
+            return weights;
+        }
+        let room = room.get_or_insert_with(|| [T::default(); TILE]);
+        let fraction = |part: f64, whole: f64| T::nearest(part) / T::nearest(whole);
+        match self.kind {
+            Kind::U8 => self.convert(room, |part: u8| fraction(part.into(), u8::MAX.into())),
+            Kind::U16 => self.convert(room, |part: u16| fraction(part.into(), u16::MAX.into())),
+            Kind::F32 => self.convert(room, |weight: f32| T::nearest(weight.into())),
+            _ => self.convert(room, T::nearest),
+        }
+    }
+
+    fn is_below(self, len: usize) -> bool {
+        match self.kind {
+            Kind::U8 => self.is_below_as::<u8>(len),
+            Kind::U16 => self.is_below_as::<u16>(len),
+            _ => self.is_below_as::<u32>(len),
+        }
+    }
+
+    #[inline(always)]
+    fn is_below_as<E: Pod + Ord + TryFrom<usize>>(self, len: usize) -> bool {
+        // A loop that does not stop early is compiled to vectors.
+        let all_below = |len| self.numbers::<E>().fold(true, |below, index| below & (index < len));
+        E::try_from(len).map_or(true, all_below)
+    }
+
+    #[inline(always)]
+    fn convert<E: Pod, U>(self, room: &mut [U; TILE], convert: impl Fn(E) -> U) -> &mut [U] {
+        let room = &mut room[..self.bytes.len() / size_of::<E>()];
+        for (converted, number) in room.iter_mut().zip(self.numbers()) {
+            *converted = convert(number);
+        }
+        room
+    }
+
+    #[inline(always)]
+    fn numbers<E: Pod>(self) -> impl Iterator<Item = E> {
+        self.bytes.chunks_exact(size_of::<E>()).map(pod_read_unaligned)
+    }
+}
