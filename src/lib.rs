@@ -85,6 +85,7 @@ pub use winding::{Index, reverse_winding};
 #[doc = include_str!("../README.md")]
 #[doc = include_str!("../docs/transforms.md")]
 #[doc = include_str!("../docs/layouts.md")]
+#[doc = include_str!("../docs/palettes.md")]
 #[doc = include_str!("../docs/accuracy.md")]
 #[cfg_attr(feature = "files", doc = include_str!("../docs/files.md"))]
 struct Manual;

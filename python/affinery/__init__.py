@@ -11,10 +11,20 @@ array([[5., 5., 6.],
 """
 
 from . import _native
+from ._choice import Choice
 from ._files import FileReport, FileWarning, transform_file
+from ._palette import Palette
 from ._transform import Transform
 
-__all__ = ["BACKEND", "FileReport", "FileWarning", "Transform", "transform_file"]
+__all__ = [
+    "BACKEND",
+    "Choice",
+    "FileReport",
+    "FileWarning",
+    "Palette",
+    "Transform",
+    "transform_file",
+]
 __version__: str = _native.VERSION
 
 BACKEND: str = _native.BACKEND

@@ -1,5 +1,6 @@
 """One attribute, where the native module declined: convert the arrays, or say what is wrong."""
 
+from collections.abc import Callable
 from typing import Final, NamedTuple, cast
 
 import numpy as np
@@ -40,7 +41,7 @@ def _convert_and_apply(
     def run(source: AnyArray, target: AnyArray | None) -> FloatArray | None:
         return _native.apply(core, attribute.meaning, source, target, threads)
 
-    source, threads = _rows(values, attribute), thread_limit(threads)
+    source, threads = rows(values, attribute), thread_limit(threads)
     shape = (*source.shape[:-1], attribute.takes[-1])
     if out is None:
         if (result := run(source, None)) is not None:
@@ -58,14 +59,21 @@ def _convert_and_apply(
 
 
 def bounds(core: Core, points: object, threads: int | None) -> tuple[FloatArray, FloatArray]:
-    source, threads = _rows(points, POINTS), thread_limit(threads)
-    corners = _native.bounds(core, source, threads)
-    if corners is None:
-        corners = _native.bounds(core, _tidy_copy(source), threads)
-    if not corners:
+    source, threads = rows(points, POINTS), thread_limit(threads)
+    return corners(lambda array: _native.bounds(core, array, threads), source)
+
+
+def corners(
+    find: Callable[[AnyArray], list[list[float]] | None], source: AnyArray
+) -> tuple[FloatArray, FloatArray]:
+    """Return the box that a native call finds, in `source` or else in a copy."""
+    found = find(source)
+    if found is None:
+        found = find(_tidy_copy(source))
+    if not found:
         why = "every point comes out with a NaN" if source.size else "there are no points"
         raise ValueError(f"{why}, so there is no box; bounds need one point at least")
-    low, high = np.array(corners, working_type(source))
+    low, high = np.array(found, working_type(source))
     return low, high
 
 
@@ -74,7 +82,7 @@ def _tidy_copy(source: AnyArray) -> FloatArray:
     return np.array(source, working_type(source), order="C")
 
 
-def _rows(values: object, attribute: Attribute) -> AnyArray:
+def rows(values: object, attribute: Attribute) -> AnyArray:
     """Return numbers with a last axis that suits the attribute."""
     name, _, takes = attribute
     array = as_numbers(values, name)
@@ -84,8 +92,8 @@ def _rows(values: object, attribute: Attribute) -> AnyArray:
         return array
     hints = []
     if array.ndim == 2 and (len(array) in takes or takes[0] < len(array) < array.shape[1]):
-        rows = "" if len(array) in takes else f"[:{takes[0]}]"
-        hints.append(f"if each is a column, pass {name}{rows}.T, which copies nothing")
+        first = "" if len(array) in takes else f"[:{takes[0]}]"
+        hints.append(f"if each is a column, pass {name}{first}.T, which copies nothing")
     if array.ndim == 1 and array.size % takes[0] == 0:
         hints.append(f"if it is flat, pass {name}.reshape(-1, {takes[0]})")
     if array.ndim > 1 and array.shape[-1] > takes[-1]:

@@ -7,16 +7,20 @@ from typing import ClassVar, TypeAlias, TypedDict, final, type_check_only
 import numpy as np
 from numpy.typing import NDArray
 
-from ._types import FloatArray
+from ._types import AnyArray, FloatArray, Way
 
 __all__ = [
     "BACKEND",
     "VERSION",
     "Core",
+    "Matrices",
     "Meaning",
     "apply",
     "apply_to_records",
     "bounds",
+    "pose",
+    "pose_bounds",
+    "pose_points_and_normals",
     "transform_file",
 ]
 
@@ -74,6 +78,14 @@ class Core:
     def to_bytes(self) -> bytes: ...
 
 @final
+class Matrices:
+    @staticmethod
+    def from_cores(cores: Sequence[Core]) -> Matrices: ...
+    @staticmethod
+    def from_cols_arrays(entries: NDArray[np.float64], single: bool) -> Matrices: ...
+    def check(self, way: Way) -> None: ...
+
+@final
 class Meaning:
     POINTS: ClassVar[Meaning]
     DIRECTIONS: ClassVar[Meaning]
@@ -117,6 +129,21 @@ def apply_to_records(
     threads: int | None,
     /,
 ) -> bool: ...
+def pose(
+    matrices: Matrices,
+    way: Way,
+    meaning: Meaning,
+    source: AnyArray,
+    out: AnyArray,
+    threads: int | None,
+    /,
+) -> bool: ...
+def pose_points_and_normals(
+    matrices: Matrices, way: Way, arrays: list[AnyArray], threads: int | None, /
+) -> bool: ...
+def pose_bounds(
+    matrices: Matrices, way: Way, source: AnyArray, threads: int | None, /
+) -> list[list[float]] | None: ...
 def transform_file(
     core: Core, source: str, pipe: RawIOBase | None, destination: str, choices: Choices, /
 ) -> Outcome: ...

@@ -1,4 +1,4 @@
-"""The one class. Stored pickles name this module."""
+"""One matrix. Stored pickles name this module."""
 
 from __future__ import annotations
 

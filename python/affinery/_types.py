@@ -10,6 +10,9 @@ FloatArray: TypeAlias = NDArray[Any]
 AnyArray: TypeAlias = NDArray[Any]
 """Of numbers, or of records."""
 
+Way: TypeAlias = tuple[AnyArray | None, AnyArray | None, AnyArray | None]
+"""Rows of joints and of weights; of indices alone; of lengths, last; or none, for instances."""
+
 Convention: TypeAlias = Literal["column", "row"]
 """Which side of a matrix the vector stands on: "column" as in M @ v, "row" as in v @ M."""
 

@@ -11,6 +11,7 @@ os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS
 import sys
 import timeit
 from collections.abc import Callable
+from functools import partial
 from typing import Any, TypeAlias
 
 import cv2
@@ -20,7 +21,7 @@ import trimesh
 from numpy.typing import NDArray
 from scipy.spatial.transform import RigidTransform, Rotation
 
-from affinery import BACKEND, Transform
+from affinery import BACKEND, Choice, Palette, Transform
 
 Array: TypeAlias = NDArray[Any]
 Forms: TypeAlias = dict[str, list[Callable[[], Any]]]
@@ -29,6 +30,7 @@ Forms: TypeAlias = dict[str, list[Callable[[], Any]]]
 ONCE = "--once" in sys.argv
 SIZES = (100, 1000) if ONCE else (100, 120_000, 10_000_000)
 ROUNDS = 1 if ONCE else 15
+PER_MATRIX = {"runs": 24, "instances": 8}
 POSE = Transform.rotation([1, 2, 3], degrees=40).then(Transform.translation([3, 4, 5]))
 MODEL = Transform.scale([2, 1, 0.5]).then(POSE)
 
@@ -100,9 +102,54 @@ def for_view(points: Array) -> Forms:
     }
 
 
+def for_many(way: str, points: Array) -> Forms:
+    """With 64 matrices, or for runs of 24 and instances of 8 as many as they need."""
+    random, count = np.random.default_rng(2), len(points)
+    matrices = np.tile(
+        np.eye(4, dtype=points.dtype), (count // PER_MATRIX.get(way, count // 64), 1, 1)
+    )
+    matrices[:, :3] += random.uniform(-0.25, 0.25, (len(matrices), 3, 4))
+    palette, rows, flat = Palette(matrices), matrices[:, :3].copy(), matrices[:, :3].reshape(-1, 12)
+    turns, shifts = rows[..., :3].transpose(0, 2, 1).copy(), rows[:, None, :, 3].copy()
+    joints = random.integers(0, len(matrices), (count, 4), np.uint16)
+    weights, indices = random.dirichlet([1] * 4, count).astype(points.dtype), joints[:, 0].copy()
+    lengths, source = np.full(len(matrices), 24), points[:8] if way == "instances" else points
+
+    def each(own: Array) -> Array:
+        return plus(np.einsum("nij,nj->ni", own[..., :3], points), own[..., 3])
+
+    def ours(threads: int | None) -> Array:
+        choices: dict[str, Callable[[], Choice]] = {
+            "skin": lambda: palette.skin(joints, weights),
+            "select": lambda: palette.select(indices),
+            "runs": lambda: palette.runs(lengths),
+            "instances": palette.instances,
+        }
+        return choices[way]().points(source, threads=threads)
+
+    theirs: dict[str, list[Callable[[], Any]]] = {
+        "skin": [
+            lambda: each(np.einsum("nk,nkij->nij", weights, rows[joints])),
+            lambda: each((weights[:, None] @ flat.take(joints, axis=0)).reshape(-1, 3, 4)),
+        ],
+        "select": [lambda: each(rows[indices]), lambda: each(rows.take(indices, axis=0))],
+        "runs": [lambda: each(np.repeat(rows, lengths, axis=0))],
+        "instances": [
+            lambda: plus(np.einsum("ni,jik->jnk", source, turns), shifts),
+            lambda: plus(np.einsum("ni,jik->jnk", source, turns, optimize=True), shifts),
+            lambda: plus(source @ turns, shifts),
+        ],
+    }
+    return {
+        "Affinery": [lambda: ours(1)],
+        "all threads": [lambda: ours(None)],
+        "NumPy": theirs[way],
+    }
+
+
 def race(forms: Forms, count: int) -> dict[str, float]:
     """Return each contender's best nanoseconds per vertex. They take turns."""
-    expected = forms["NumPy"][0]()
+    expected = forms["NumPy"][0]().reshape(-1, 3)
     forms = {**forms, "NumPy's usual line": forms["NumPy"][:1]}
     for name in forms.keys() - {"a copy"}:
         for form in forms[name]:
@@ -137,6 +184,9 @@ def main() -> None:
     for count in SIZES[1:]:
         row("points, `a.T`", for_view, random((3, count)).astype(np.float32).T)
         row("points, `xyzi[:, :3]`", for_view, random((count, 4)).astype(np.float32)[:, :3])
+    for way in "skin", "select", "runs", "instances":
+        points = random((192 if ONCE else 120_000, 3)).astype(np.float32)
+        row(f"points, `{way}`", partial(for_many, way), points)
     versions = {"NumPy": np, "OpenCV": cv2, "trimesh": trimesh, "SciPy": scipy}
     software = ", ".join(f"{name} {module.__version__}" for name, module in versions.items())
     print(f"\nBack end `{BACKEND}`, Python {sys.version.split()[0]}, {software}.")

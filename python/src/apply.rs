@@ -3,7 +3,7 @@
 use std::sync::{Mutex, PoisonError};
 
 use affinery::meaning::{Maps, Points};
-use affinery::{Batch, Bounds, Float, Source};
+use affinery::{Batch, Bounds, Float, Source, Threads};
 use pyo3::prelude::*;
 use pyo3::types::PyInt;
 
@@ -57,7 +57,7 @@ pub fn bounds(core: &Core, source: &Bound<'_, PyAny>, threads: Limit) -> Option<
     if view.is_empty() {
         return Some(Vec::new());
     }
-    let (grid, batch) = (Grid::new([&view; 2])?, core.0.points());
+    let (grid, batch) = (Grid::new([&view; 2])?, core.0.points().threads(Threads::Single));
     let all = Mutex::new(None);
     share(source.py(), grid.len(), 3 * view.precision.bytes(), threads, &|vertices| {
         // SAFETY: these are runs of `source`, which the caller keeps alive, and only reads.
@@ -100,7 +100,7 @@ impl<'py> Call<'_, 'py> {
         batch: &Batch<M>,
         in_place: Option<InPlace<M>>,
     ) -> PyResult<Option<Array<'py>>> {
-        let Self { py, from, out, threads } = self;
+        let (Self { py, from, out, threads }, batch) = (self, &batch.threads(Threads::Single));
         let array = match out.map(plain_array) {
             None => from.new_like(py, O)?,
             Some(Some(out)) if is_writable(out) => out.clone(),

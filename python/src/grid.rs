@@ -113,6 +113,16 @@ impl Run {
         Some(Self { layout, precision, first, len, stride, component_stride: components.stride })
     }
 
+    /// All of an array of two axes that is not empty.
+    pub fn of_rows(view: &View) -> Option<Self> {
+        let &[rows] = &view.axes[..] else { return None };
+        Self::new(view, rows.len, rows.stride).filter(|_| rows.len > 0)
+    }
+
+    pub fn len(self) -> usize {
+        self.len
+    }
+
     pub unsafe fn packed<'a, T: Float, const N: usize>(self) -> &'a [[T; N]] {
         // SAFETY: a packed run is aligned and has no gaps, and the caller has the right to it.
         unsafe { from_raw_parts(self.first.cast(), self.len) }

@@ -6,6 +6,8 @@
 mod apply;
 mod file;
 mod grid;
+mod palette;
+mod posing;
 mod records;
 mod threads;
 mod transform;
@@ -29,5 +31,9 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(apply::apply, module)?)?;
     module.add_function(wrap_pyfunction!(apply::bounds, module)?)?;
     module.add_function(wrap_pyfunction!(records::apply_to_records, module)?)?;
+    module.add_class::<palette::Matrices>()?;
+    module.add_function(wrap_pyfunction!(posing::pose, module)?)?;
+    module.add_function(wrap_pyfunction!(posing::pose_points_and_normals, module)?)?;
+    module.add_function(wrap_pyfunction!(posing::pose_bounds, module)?)?;
     module.add_function(wrap_pyfunction!(file::transform_file, module)?)
 }

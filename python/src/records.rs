@@ -2,7 +2,7 @@
 
 use std::slice::{from_raw_parts, from_raw_parts_mut};
 
-use affinery::{Error, Float, Transform, VertexLayout};
+use affinery::{Error, Float, Threads, Transform, VertexLayout};
 use numpy::{PyArrayDescrMethods, PyUntypedArrayMethods, dtype};
 use pyo3::prelude::*;
 
@@ -63,7 +63,7 @@ impl Buffers {
         let layout = VertexLayout::<T>::new(stride, position)?;
         let layout = normal.map_or(Ok(layout), |offset| layout.with_normal(offset))?;
         let layout = tangent.map_or(Ok(layout), |offset| layout.with_tangent(offset))?;
-        let batch = transform.vertices(layout)?;
+        let batch = transform.vertices(layout)?.threads(Threads::Single);
         share(py, self.records, stride, threads, &|records| {
             let (Self { from, to, .. }, start, len) =
                 (self, records.start * stride, records.len() * stride);

@@ -1,13 +1,14 @@
 //! Leaving the GIL, and sharing a call among threads.
 //!
 //! The threads are the call's own, and end with it. So a `fork` finds no pool that it could break,
-//! and calls from several Python threads never wait for each other.
+//! and calls from several Python threads never wait for each other. Rayon's global pool must stay unused.
 
 use std::num::NonZero;
 use std::ops::Range;
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 
+use affinery::Threads;
 use pyo3::Python;
 
 /// The most threads that a call may use. Without one, it is what the process may use.
@@ -35,8 +36,7 @@ pub fn share(
         return work(0..len);
     }
     py.detach(|| {
-        let worthwhile = (total / SHARE).min(limit.map_or(MOST_THREADS, NonZero::get));
-        let threads = if worthwhile > 1 { worthwhile.min(available()) } else { 1 };
+        let threads = threads_for(total, limit);
         if threads == 1 {
             return work(0..len);
         }
@@ -62,6 +62,28 @@ pub fn share(
     });
 }
 
-fn available() -> usize {
-    std::thread::available_parallelism().map_or(1, NonZero::get)
+/// For `work` that the library must split itself, and that takes as long as moving so many `bytes`.
+pub fn in_pool<R: Send>(
+    py: Python<'_>,
+    bytes: usize,
+    limit: Limit,
+    work: &(dyn Fn(Threads) -> R + Sync),
+) -> R {
+    if bytes < SMALL {
+        return work(Threads::Single);
+    }
+    py.detach(|| {
+        // The calling thread only waits, so a pool costs twice as much as `share`.
+        let threads = threads_for(bytes / 2, limit);
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads);
+        let run =
+            || pool.build_scoped(|it| it.run(), |pool| pool.install(|| work(Threads::Auto))).ok();
+        (threads > 1).then(run).flatten().unwrap_or_else(|| work(Threads::Single))
+    })
+}
+
+fn threads_for(bytes: usize, limit: Limit) -> usize {
+    let worthwhile = (bytes / SHARE).min(limit.map_or(MOST_THREADS, NonZero::get));
+    let available = || std::thread::available_parallelism().map_or(1, NonZero::get);
+    if worthwhile > 1 { worthwhile.min(available()) } else { 1 }
 }

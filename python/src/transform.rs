@@ -33,7 +33,7 @@ fn depth(from_zero: bool) -> DepthRange {
 impl Core {
     /// With `single`, the entries came in `f32`.
     #[staticmethod]
-    fn from_cols_array(entries: [f64; 16], single: bool) -> Self {
+    pub fn from_cols_array(entries: [f64; 16], single: bool) -> Self {
         Self(if single {
             Transform::from_cols_array(&entries.map(|entry| entry as f32))
         } else {

@@ -148,7 +148,7 @@ impl View {
         reach(&self.components) + self.precision.bytes()
     }
 
-    fn addresses(&self) -> Range<usize> {
+    pub fn addresses(&self) -> Range<usize> {
         let len = self.axes.iter().map(reach).sum::<usize>() + self.vertex_bytes();
         self.first.addr()..self.first.addr().saturating_add(len)
     }

@@ -13,7 +13,7 @@ import pytest
 import affinery
 
 PROJECT = Path(__file__).parents[2]
-PAGES = [(PROJECT / page).read_text(encoding="utf-8") for page in ("README.md", "docs/python.md")]
+PAGES = [page.read_text("utf-8") for page in [PROJECT / "README.md", *PROJECT.glob("docs/*.md")]]
 BLOCKS = [block for page in PAGES for block in re.findall(r"```python\n(.*?)```", page, re.DOTALL)]
 
 

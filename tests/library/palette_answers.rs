@@ -105,7 +105,7 @@ fn runs_and_instances_have_their_known_answers() {
     let (two, mut all) = (along_x(&[1.0, 2.0]), [[0.0; 3]; 4]);
     two.instances().points().apply(&[[0.0; 3], [10.0; 3]], &mut all).unwrap();
     assert_eq!(all.map(|point| point[0]), [1.0, 11.0, 2.0, 12.0]);
-    assert_eq!(along_x(&[]).instances().points().apply(&all, &mut all.clone()[..0]), Ok(()));
+    assert_eq!(along_x(&[]).instances().points().apply(&all, &mut [[0.0; 3]; 0][..]), Ok(()));
 }
 
 #[test]

@@ -1,0 +1,120 @@
+"""Arrays under many matrices, once each vertex has its own."""
+
+from __future__ import annotations
+
+import math
+from typing import final
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _arrays, _native
+from ._arguments import is_float, thread_limit, working_type, writable
+from ._arrays import Attribute
+from ._types import AnyArray, FloatArray, Way
+
+
+@final
+class Choice:
+    """A Palette, and the way in which each vertex gets its matrix. That class makes them.
+
+    The methods take arrays, `out` and `threads` as those of Transform do.
+    """
+
+    __slots__ = ("_copies", "_matrices", "_vertices", "_way")
+
+    def __init__(
+        self,
+        matrices: _native.Matrices,
+        way: Way,
+        vertices: tuple[int, ...] | int | None,
+        copies: int | None = None,
+    ) -> None:
+        matrices.check(way)
+        self._matrices, self._way, self._copies = matrices, way, copies
+        self._vertices = vertices  # their shape, or their number, where that is fixed
+
+    def points(
+        self, points: ArrayLike, *, out: FloatArray | None = None, threads: int | None = None
+    ) -> FloatArray:
+        """Move positions."""
+        return self._apply(_arrays.POINTS, points, out, threads)
+
+    def directions(
+        self, directions: ArrayLike, *, out: FloatArray | None = None, threads: int | None = None
+    ) -> FloatArray:
+        """Turn and scale edges, velocities or rays."""
+        return self._apply(_arrays.DIRECTIONS, directions, out, threads)
+
+    def normals(
+        self, normals: ArrayLike, *, out: FloatArray | None = None, threads: int | None = None
+    ) -> FloatArray:
+        """Keep normals perpendicular to their surface under any scale, and at unit length."""
+        return self._apply(_arrays.NORMALS, normals, out, threads)
+
+    def tangents(
+        self, tangents: ArrayLike, *, out: FloatArray | None = None, threads: int | None = None
+    ) -> FloatArray:
+        """Turn tangents of shape (..., 4): a unit direction, and a sign that mirrors flip."""
+        return self._apply(_arrays.TANGENTS, tangents, out, threads)
+
+    def points_and_normals(
+        self, points: ArrayLike, normals: ArrayLike, *, threads: int | None = None
+    ) -> tuple[FloatArray, FloatArray]:
+        """Return both. In C order and of one type, they share one blend."""
+        sources = [self._rows(points, _arrays.POINTS), self._rows(normals, _arrays.NORMALS)]
+        if all(it.flags.c_contiguous and it.shape == sources[0].shape for it in sources):
+            moved, turned = (np.empty(self._shape_for(it), working_type(it)) for it in sources)
+            arrays = [it.reshape(-1, 3) for it in (*sources, moved, turned)]
+            limit = thread_limit(threads)
+            if _native.pose_points_and_normals(self._matrices, self._way, arrays, limit):
+                return moved, turned
+        return self.points(sources[0], threads=threads), self.normals(sources[1], threads=threads)
+
+    def bounds(
+        self, points: ArrayLike, *, threads: int | None = None
+    ) -> tuple[FloatArray, FloatArray]:
+        """Return the low and high corners of the box around the moved points, and store none."""
+        source, threads = self._rows(points, _arrays.POINTS).reshape(-1, 3), thread_limit(threads)
+        return _arrays.corners(
+            lambda rows: _native.pose_bounds(self._matrices, self._way, rows, threads), source
+        )
+
+    def _apply(
+        self, attribute: Attribute, values: ArrayLike, out: FloatArray | None, threads: int | None
+    ) -> FloatArray:
+        source, threads = self._rows(values, attribute), thread_limit(threads)
+        shape, width = self._shape_for(source), source.shape[-1]
+        if out is None:
+            is_planar = len(shape) == source.ndim == 2 and source.strides[0] == source.itemsize
+            target = out = np.empty(shape, working_type(source), "F" if is_planar else "C")
+        elif not is_float((target := writable(out, shape)).dtype):
+            raise TypeError(f"out must be of float32 or float64, not {target.dtype}")
+
+        def run(rows: AnyArray, into: AnyArray) -> bool:
+            rows, into = rows.reshape(-1, width), into.reshape(-1, width)
+            return _native.pose(self._matrices, self._way, attribute.meaning, rows, into, threads)
+
+        has_rows = target.ndim <= 2 or target.flags.c_contiguous  # or reshape would copy it
+        if target.size and not (has_rows and run(source, target)):
+            copy = np.array(source, np.result_type(*map(working_type, (source, target))), order="C")
+            if not (has_rows and run(copy, target)):
+                run(copy, detour := np.empty(shape, copy.dtype))
+                target[...] = detour
+        return out
+
+    def _rows(self, values: ArrayLike, attribute: Attribute) -> AnyArray:
+        source, wanted = _arrays.rows(values, attribute), self._vertices
+        if isinstance(wanted, tuple) and source.shape[:-1] != wanted:
+            raise ValueError(
+                f"{attribute.name} must have shape {(*wanted, source.shape[-1])}, "
+                f"to match the joints or indices, not {source.shape}"
+            )
+        if isinstance(wanted, int) and (count := math.prod(source.shape[:-1])) != wanted:
+            raise ValueError(
+                f"the runs have {wanted} vertices, but there are {count} {attribute.name}"
+            )
+        return source
+
+    def _shape_for(self, source: AnyArray) -> tuple[int, ...]:
+        return source.shape if self._copies is None else (self._copies, *source.shape)
