@@ -117,6 +117,13 @@ pub enum Error {
         /// The number of matrices.
         len: usize,
     },
+    /// Data in place does not divide into an equal part for each matrix of a palette.
+    UnevenInstances {
+        /// The number of vertices.
+        len: usize,
+        /// The number of matrices.
+        instances: usize,
+    },
     /// A palette's matrices, or its joints, weights, indices or lengths, do not match the rest.
     CountMismatch {
         /// What was counted, and the rule.
@@ -242,12 +249,18 @@ impl fmt::Display for Error {
             ),
             Self::MatrixNotFinite { index } => write!(
                 f,
-                "matrix {index} of the palette holds a NaN or an infinity; its numbers must be finite"
+                "matrix {index} of the palette holds a NaN, an infinity or a number too large for \
+                 the data's precision; its numbers must be finite in that"
             ),
             Self::IndexOutOfRange { vertex, index, len } => write!(
                 f,
                 "vertex {vertex} names matrix {index}, but the palette has {len}; an index must be \
-                 below that, unless its weight is zero"
+                 below that, as must a joint that has any weight"
+            ),
+            Self::UnevenInstances { len, instances } => write!(
+                f,
+                "{len} vertices in place are no {instances} equal instances, one for each matrix; \
+                 give a multiple of {instances}"
             ),
             Self::CountMismatch { what, expected, found } => {
                 write!(f, "there must be {expected} {what}, but there are {found}")

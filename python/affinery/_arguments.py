@@ -26,7 +26,7 @@ def as_array(value: object, name: str) -> AnyArray:
 def refuse_mask(value: object, name: str) -> None:
     # NumPy 2 imports that module on first use, which takes milliseconds.
     if "numpy.ma" in sys.modules and isinstance(value, np.ma.MaskedArray):
-        raise TypeError(f"{name} is a masked array, whose mask would be lost; use .filled(np.nan)")
+        raise TypeError(f"{name} is a masked array, whose mask would be lost; use .filled(value)")
 
 
 def as_numbers(value: object, name: str) -> AnyArray:

@@ -18,7 +18,8 @@ from ._types import AnyArray, FloatArray, Way
 class Choice:
     """A Palette, and the way in which each vertex gets its matrix. That class makes them.
 
-    The methods take arrays, `out` and `threads` as those of Transform do.
+    The methods take arrays, `out` and `threads` as those of Transform do. It may or may not hold a
+    copy of its joints, weights or indices, so make a new one after you change them.
     """
 
     __slots__ = ("_copies", "_matrices", "_vertices", "_way")
@@ -63,7 +64,10 @@ class Choice:
     ) -> tuple[FloatArray, FloatArray]:
         """Return both. In C order and of one type, they share one blend."""
         sources = [self._rows(points, _arrays.POINTS), self._rows(normals, _arrays.NORMALS)]
-        if all(it.flags.c_contiguous and it.shape == sources[0].shape for it in sources):
+        if sources[0].shape != sources[1].shape:
+            shapes = " and ".join(str(it.shape) for it in sources)
+            raise ValueError(f"points and normals must have one shape, not {shapes}")
+        if all(it.flags.c_contiguous for it in sources):
             moved, turned = (np.empty(self._shape_for(it), working_type(it)) for it in sources)
             arrays = [it.reshape(-1, 3) for it in (*sources, moved, turned)]
             limit = thread_limit(threads)
@@ -76,6 +80,8 @@ class Choice:
     ) -> tuple[FloatArray, FloatArray]:
         """Return the low and high corners of the box around the moved points, and store none."""
         source, threads = self._rows(points, _arrays.POINTS).reshape(-1, 3), thread_limit(threads)
+        if self._copies == 0:
+            raise ValueError("the palette has no matrices, so there is no box")
         return _arrays.corners(
             lambda rows: _native.pose_bounds(self._matrices, self._way, rows, threads), source
         )

@@ -118,8 +118,8 @@ class Palette:
             if is_wrong.any():
                 vertex, joint = np.argwhere(is_wrong)[0]
                 raise ValueError(
-                    f"vertex {vertex} names matrix {rows[vertex, joint]}, but an index must be "
-                    f"from 0 to {len(self) - 1}, unless its weight is zero"
+                    f"vertex {vertex} names matrix {rows[vertex, joint]}, but the palette has "
+                    f"{len(self)}, numbered from 0"
                 )
         return np.ascontiguousarray(rows, np.uint32)
 

@@ -149,6 +149,7 @@ def test_threads_end_with_the_call_so_that_a_fork_works():
         (lambda: PALETTE.skin([[0, 9]], [[0.5, 0.5]]), ValueError, "vertex 0 names matrix 9"),
         (lambda: PALETTE.skin([[0, 1]], [[1.0]]), ValueError, "one shape"),
         (lambda: PALETTE.skin([[0] * 9], [[0] * 9]), ValueError, "1 to 8"),
+        (lambda: PALETTE.instances().points_and_normals([], [0] * 3), ValueError, "one shape"),
         (lambda: PALETTE.runs([1, 2]), ValueError, "one for each matrix"),
         (lambda: PALETTE.runs([1, -1, 0, 0, 0, 0]), ValueError, "run 1"),
         (lambda: PALETTE.runs([1] * 6).points(sample((7, 3))), ValueError, "6 vertices, but.* 7"),

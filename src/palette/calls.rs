@@ -10,8 +10,9 @@ use crate::layout::Cycle;
 use crate::meaning::{Meaning, Normals, Points, Tangents};
 use crate::{Backend, Batch, Bounds, Destination, Error, Source};
 
-/// Each call fails, before it writes anything, with [`Error::LengthMismatch`] if its buffers differ in
-/// length, and with [`Error::CountMismatch`] unless the [`Choice`](super::Choice) is for so many vertices.
+/// Each call fails before it writes anything: with [`Error::LengthMismatch`] if a source and its destination
+/// differ in length; with [`Error::CountMismatch`] or [`Error::UnevenInstances`] unless the
+/// [`Choice`](super::Choice) is for so many vertices.
 #[allow(clippy::missing_errors_doc, reason = "it stands above")]
 impl<W: Way, M: Meaning> Batch<Posed<W, M>> {
     /// Transforms `source` into `destination`, which may have another layout.

@@ -64,7 +64,8 @@ impl<T, A: Kernels<N>, R: Reader<N, Float = T>, W: Writer<N, Float = T>, const N
 pub struct Both<A, B>(A, B);
 
 pub fn both<T, A: Load<T>, B: Load<T>>(first: A, second: B) -> Result<Both<A, B>, Error> {
-    Error::check_length(first.len(), second.len()).map(|()| Both(first, second))
+    let what = "results of each attribute, as many as of the positions";
+    Error::check_count(what, first.len(), second.len()).map(|()| Both(first, second))
 }
 
 impl<T, A: Load<T>, B: Load<T>> Load<T> for Both<A, B> {

@@ -37,6 +37,8 @@ use crate::layout::Entry;
 use crate::transform::Matrix;
 use crate::{Error, Float, Transform};
 
+const AFFINE: [f64; 4] = [0.0, 0.0, 0.0, 1.0];
+
 /// Affine transforms, made ready for vertices of `T`.
 ///
 /// [`skin`](Self::skin), [`select`](Self::select), [`runs`](Self::runs) and
@@ -45,11 +47,17 @@ use crate::{Error, Float, Transform};
 pub struct Palette<T = f32> {
     /// And then a matrix of zeros, for the joints that have no weight and no place.
     points: Vec<Entry<T>>,
-    /// Unless `points` has all that is known of them.
-    transforms: Vec<Transform>,
+    given: Given<T>,
     /// Made on first use, as they take far longer, and skinning needs neither.
     normals: OnceLock<Derived<T>>,
     tangents: OnceLock<Derived<T>>,
+}
+
+/// What the other tables are made from.
+#[derive(Clone, Debug)]
+enum Given<T> {
+    Transforms(Vec<Transform>),
+    Columns(Vec<[T; 16]>),
 }
 
 #[derive(Clone, Debug)]
@@ -72,14 +80,20 @@ mod table {
 use table::Table;
 
 impl<T: Float> Palette<T> {
-    /// Takes any number of transforms. One whose last row is `0 0 0 w` is divided by w.
+    /// Takes any number of transforms. One whose last row is `0 0 0 w` stands for its
+    /// [affine part](Transform::affine_part), also where bits are promised.
     ///
     /// # Errors
     ///
     /// [`Error::ProjectiveMatrix`] or [`Error::MatrixNotFinite`], with the first such index.
     pub fn new(transforms: &[Transform]) -> Result<Self, Error> {
-        let rows = transforms.iter().map(|transform| divided(transform.matrix()).map(convert));
-        Ok(Self { transforms: transforms.into(), ..Self::of_rows(rows)? })
+        let rounded = |transform: &Transform| {
+            let [a, b, c, last] = divided(transform.matrix());
+            // Rounding must not make a slight projection pass.
+            let is_projection = last.iter().all(|entry| entry.is_finite()) && last != AFFINE;
+            [a, b, c, if is_projection { [1.0; 4] } else { last }].map(convert)
+        };
+        Self::of_rows(transforms.iter().map(rounded), Given::Transforms(transforms.into()))
     }
 
     /// Takes matrices in the order of [`Transform::from_cols_array`], as glam and glTF have them. It
@@ -97,9 +111,8 @@ impl<T: Float> Palette<T> {
     /// As [`new`](Self::new).
     pub fn from_cols_arrays(matrices: &[[T; 16]]) -> Result<Self, Error> {
         let row = |m: &[T; 16], row: usize| [m[row], m[4 + row], m[8 + row], m[12 + row]];
-        Self::of_rows(
-            matrices.iter().map(|m| divided([row(m, 0), row(m, 1), row(m, 2), row(m, 3)])),
-        )
+        let rows = |m: &[T; 16]| divided([row(m, 0), row(m, 1), row(m, 2), row(m, 3)]);
+        Self::of_rows(matrices.iter().map(rows), Given::Columns(matrices.into()))
     }
 
     /// The number of matrices.
@@ -115,19 +128,17 @@ impl<T: Float> Palette<T> {
     }
 
     #[inline(always)]
-    fn of_rows(matrices: impl ExactSizeIterator<Item = [[T; 4]; 4]>) -> Result<Self, Error> {
+    fn of_rows(
+        matrices: impl ExactSizeIterator<Item = [[T; 4]; 4]>,
+        given: Given<T>,
+    ) -> Result<Self, Error> {
         let mut points = Vec::with_capacity(matrices.len() + 1);
         points.extend(matrices.map(Entry));
         if points.iter().fold([T::default(); 4], with_flaws) != [T::default(); 4] {
             return Err(first_flaw(&points));
         }
         points.push(Entry::default());
-        Ok(Self {
-            points,
-            transforms: Vec::new(),
-            normals: OnceLock::new(),
-            tangents: OnceLock::new(),
-        })
+        Ok(Self { points, given, normals: OnceLock::new(), tangents: OnceLock::new() })
     }
 
     fn for_points(&self) -> Table<'_, T> {
@@ -148,13 +159,15 @@ impl<T: Float> Palette<T> {
         derive: fn(Transform) -> Result<Matrix, Error>,
     ) -> Table<'a, T> {
         let matrix = |index: usize| {
-            let [a, b, c, _] = self.points.get(index)?.0;
-            let given = self.transforms.get(index).copied();
-            derive(given.unwrap_or_else(|| Transform::from_rows_3x4([a, b, c]))).ok()
+            let given = match &self.given {
+                Given::Transforms(transforms) => transforms[index],
+                Given::Columns(columns) => Transform::from_cols_array(&columns[index]),
+            };
+            let affine = if given.is_affine() { Ok(given) } else { given.affine_part(0.0) };
+            affine.and_then(derive).expect("a palette's matrices are finite, and no projections")
         };
         let Derived { entries, unrounded } = cell.get_or_init(|| {
-            let unrounded: Vec<_> =
-                (0..=self.len()).map(|index| matrix(index).unwrap_or_default()).collect();
+            let unrounded = Vec::from_iter((0..self.len()).map(matrix).chain([Matrix::default()]));
             Derived {
                 entries: unrounded.iter().map(|rows| Entry(rows.map(convert))).collect(),
                 unrounded,
@@ -178,7 +191,7 @@ fn divided<T: Float>(rows: [[T; 4]; 4]) -> [[T; 4]; 4] {
 /// Leaves zeros as they are for a finite, affine matrix, and for no other. It has no branch, for speed.
 #[inline(always)]
 fn with_flaws<T: Float>(mut flaws: [T; 4], Entry([a, b, c, last]): &Entry<T>) -> [T; 4] {
-    let (zero, affine) = (T::default(), [0.0, 0.0, 0.0, 1.0].map(T::nearest));
+    let (zero, affine) = (T::default(), AFFINE.map(T::nearest));
     for at in 0..4 {
         let off = a[at] * zero + b[at] * zero + c[at] * zero + (last[at] - affine[at]);
         flaws[at] = flaws[at].or_bits(off);

@@ -7,7 +7,8 @@ use bytemuck::{Pod, cast_slice, pod_read_unaligned};
 use crate::{Error, Float};
 use sealed::{Kind, Number};
 
-/// The type of an index into a palette: `u8`, `u16` or `u32`. Sealed.
+/// The type of an index into a palette: `u8`, `u16` or `u32`; or `i32`, as a bare literal is, and then
+/// a negative one is beyond the palette. Sealed.
 pub trait Joint: Number {}
 
 /// The type of a weight: `f32`, `f64`, or `u8` or `u16` whose largest value is 1, as in glTF. Sealed.
@@ -42,13 +43,15 @@ numbers! {
     u8 = U8: Joint Weight;
     u16 = U16: Joint Weight;
     u32 = U32: Joint;
+    i32 = U32: Joint;
     f32 = F32: Weight;
     f64 = F64: Weight;
 }
 
 /// A few numbers for each vertex: its joints, its weights or its index.
 ///
-/// A slice, `Vec` or array of `E` or of `[E; K]` converts to it. Name it for a field of records:
+/// A slice, `Vec` or array of `E` or of `[E; K]` converts to it. Name it for a field of records,
+/// or for a slice of another library's vectors:
 ///
 /// ```
 /// use affinery::{Palette, PerVertex, Transform};
@@ -119,9 +122,13 @@ macro_rules! containers {
 
 containers! {
     [E];
+    &[E];
+    Box<[E]>;
     Vec<E>;
     [E; L], const L;
     [[E; K]], const K;
+    &[[E; K]], const K;
+    Box<[[E; K]]>, const K;
     Vec<[E; K]>, const K;
     [[E; K]; L], const K, const L;
 }

@@ -109,11 +109,9 @@ impl<T: Float> Drive for Runs<'_, T> {
                 .map(|()| self);
         }
         let typical = len.checked_div(self.copies()).unwrap_or(0);
-        Error::check_count(
-            "vertices, in an equal part for each matrix",
-            typical * self.copies(),
-            len,
-        )?;
+        if typical * self.copies() != len {
+            return Err(Error::UnevenInstances { len, instances: self.copies() });
+        }
         Ok(Self { typical, ..self })
     }
 

@@ -4,7 +4,7 @@ use affinery::{Angle, Convention, Error, Palette, PerVertex, Transform, VertexLa
 use fastrand::Rng;
 use glam::{DMat3, DMat4, DVec3};
 
-use crate::support::samples::{from_glam, projective, random_model, random_vector};
+use crate::support::samples::{from_glam, ordinary, projective, random_model, random_vector};
 
 fn with_identity(second: Transform) -> Palette<f32> {
     Palette::new(&[Transform::IDENTITY, second]).unwrap()
@@ -121,14 +121,46 @@ fn a_last_row_of_any_w_is_no_projection() {
 }
 
 #[test]
+fn a_w_near_one_gives_the_bits_of_the_affine_part() {
+    let mut columns = random_model(&mut Rng::with_seed(2)).to_cols_array();
+    columns[15] = 0.999_999_94;
+    let (given, source) = (Transform::from_cols_array(&columns), ordinary::<f32, 3>(50));
+    let part = given.affine_part(0.0).unwrap();
+    for palette in [Palette::new(&[given]).unwrap(), Palette::from_cols_arrays(&[columns]).unwrap()]
+    {
+        let (mut points, mut normals) = (source.clone(), source.clone());
+        let both = palette.instances().points_and_normals();
+        both.apply_in_place((&mut points[..], &mut normals[..])).unwrap();
+        assert_eq!(points, part.points().apply_to_vec(&source));
+        assert_eq!(normals, part.normals().unwrap().apply_to_vec(&source));
+    }
+}
+
+#[test]
+#[allow(clippy::needless_borrows_for_generic_args, reason = "programs do write it")]
+fn indices_may_be_bare_literals_or_a_borrowed_slice() {
+    let (palette, slice) = (along_x(&[1.0, 2.0]), &[[1_u16, 0]][..]);
+    let mut points = [[0.0; 3]];
+    palette.select(&[1]).unwrap().points().apply_in_place(&mut points[..]).unwrap();
+    palette
+        .skin(&slice, &[[0.25, 0.75]])
+        .unwrap()
+        .points()
+        .apply_in_place(&mut points[..])
+        .unwrap();
+    assert_eq!((points, palette.select(&[-1]).is_err()), ([[3.25, 0.0, 0.0]], true));
+}
+
+#[test]
 fn a_matrix_that_does_not_fit_is_named() {
     let made =
         |last| Palette::<f32>::new(&[Transform::IDENTITY, Transform::IDENTITY, last]).unwrap_err();
     let zeros = Transform::from_rows([[0.0; 4]; 4], Convention::ColumnVector);
-    assert_eq!(
-        [projective(), zeros].map(made),
-        [2; 2].map(|index| Error::ProjectiveMatrix { index })
-    );
+    let mut slight = Transform::IDENTITY.to_cols_array();
+    slight[3] = 1e-50;
+    for last in [projective(), zeros, Transform::from_cols_array(&slight)] {
+        assert_eq!(made(last), Error::ProjectiveMatrix { index: 2 });
+    }
     for entry in [f64::NAN, f64::INFINITY, 1e39] {
         assert_eq!(
             made(Transform::translation([0.0, entry, 0.0])),
@@ -164,7 +196,6 @@ fn a_wrong_count_writes_nothing() {
         (skin.points().apply_in_place(&mut four[..]), [3, 4]),
         (palette.select(&[0_u8; 5]).unwrap().points().apply_in_place(&mut four[..]), [5, 4]),
         (palette.runs(&[2, 0, 1]).unwrap().points().apply_in_place(&mut four[..]), [3, 4]),
-        (palette.instances().points().apply_in_place(&mut four[..]), [3, 4]),
         (palette.instances().points().apply(&three, &mut four), [9, 4]),
         (palette.instances().vertices(whole).apply(&three, &mut four), [9, 4]),
         (palette.runs(&[2, 2]).map(drop), [3, 2]),
@@ -180,7 +211,9 @@ fn a_wrong_count_writes_nothing() {
     }
     let mut fitting = three;
     let unequal = skin.points_and_normals().apply_in_place((&mut fitting[..], &mut four[..]));
-    assert_eq!(unequal, Err(Error::LengthMismatch { expected: 3, found: 4 }));
+    assert!(matches!(unequal, Err(Error::CountMismatch { expected: 3, found: 4, .. })));
+    let uneven = palette.instances().points().apply_in_place(&mut four[..]);
+    assert_eq!(uneven, Err(Error::UnevenInstances { len: 4, instances: 3 }));
     assert_eq!((fitting, four), (three, [[0.0; 3]; 4]));
     assert!(
         palette.skin(&[[0_u8; 9]], &[[0_u8; 9]]).is_err()
