@@ -2,6 +2,7 @@
 
 use crate::Float;
 use crate::float::{Real, convert};
+use crate::layout::Indices;
 use crate::simd::Lanes;
 use crate::transform::Matrix;
 
@@ -48,7 +49,7 @@ fn splat<V: Lanes>(isa: V::Isa, [a, b, c, d]: [V::Float; 4]) -> [V; 4] {
 pub enum Unrounded<'a> {
     Shared(&'a Matrix),
     /// A table, and each lane's index.
-    Picked(&'a [Matrix], &'a [u32]),
+    Picked(&'a [Matrix], Indices<'a>),
     /// It was made in the lanes, and is their upper left 3×3.
     AsTheyAre,
 }

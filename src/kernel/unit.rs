@@ -48,7 +48,7 @@ fn mend<V: Lanes>(
     match m.unrounded {
         Unrounded::Shared(matrix) => rescale_lanes(&|_| *matrix, &input, &chosen, &mut results),
         Unrounded::Picked(table, indices) => {
-            rescale_lanes(&|lane| table[indices[lane] as usize], &input, &chosen, &mut results);
+            rescale_lanes(&|lane| table[indices.get(lane)], &input, &chosen, &mut results);
         }
         Unrounded::AsTheyAre => {
             let mut entries = [chosen; 9];

@@ -27,7 +27,7 @@ pub use cycle::Cycle;
 pub use flat::{flat, flat_mut};
 pub use fused::Steps;
 pub use lent::{Lent, LentMut};
-pub use picks::{Entry, MOST_IN_ORDER, Picks};
+pub use picks::{Entry, Indices, MOST_ENTRIES, MOST_IN_ORDER, Picks};
 pub use records::Records;
 pub use route::Route;
 pub use soa::{SoaBuffer, SoaIter};

@@ -29,7 +29,25 @@ impl<T: Float> Entry<T> {
 #[derive(Clone, Copy)]
 pub struct Picks<'a, T> {
     table: &'a [Entry<T>],
+    /// Each times `STEP`.
     indices: &'a [u32],
+}
+
+/// x86 multiplies an index by 8 at no cost, and not by the 64 bytes of an entry. That gains 4% on Zen 3.
+const STEP: u32 = 8;
+
+/// No index above this can be picked.
+pub const MOST_ENTRIES: usize = (u32::MAX / STEP) as usize;
+
+/// The indices of [`Picks`], for a table of something else.
+#[derive(Clone, Copy)]
+pub struct Indices<'a>(&'a [u32]);
+
+impl Indices<'_> {
+    #[inline]
+    pub fn get(self, at: usize) -> usize {
+        (self.0[at] / STEP) as usize
+    }
 }
 
 /// The most entries that can be picked [in order](Picks::in_order).
@@ -38,7 +56,7 @@ pub const MOST_IN_ORDER: usize = 128;
 static IN_ORDER: [u32; MOST_IN_ORDER] = {
     let (mut indices, mut index) = ([0; MOST_IN_ORDER], 0);
     while index < MOST_IN_ORDER {
-        indices[index] = index as u32;
+        indices[index] = index as u32 * STEP;
         index += 1;
     }
     indices
@@ -49,9 +67,9 @@ impl<'a, T: Float> Picks<'a, T> {
     #[inline(always)]
     pub fn clamped(table: &'a [Entry<T>], indices: &'a mut [u32]) -> Self {
         let last = table.len().checked_sub(1).expect("a table ends with a matrix of zeros");
-        let last = u32::try_from(last).unwrap_or(u32::MAX);
+        let last = last.min(MOST_ENTRIES) as u32;
         for index in &mut *indices {
-            *index = last.min(*index);
+            *index = last.min(*index) * STEP;
         }
         Self { table, indices }
     }
@@ -68,8 +86,8 @@ impl<'a, T: Float> Picks<'a, T> {
     }
 
     #[inline(always)]
-    pub fn indices(self) -> &'a [u32] {
-        self.indices
+    pub fn indices(self) -> Indices<'a> {
+        Indices(self.indices)
     }
 
     /// Each `len` of them in turn.
@@ -86,8 +104,9 @@ impl<'a, T: Float> Picks<'a, T> {
 
     #[inline(always)]
     pub fn entry(self, at: usize) -> &'a Entry<T> {
-        // SAFETY: every constructor leaves only indices within the table.
-        unsafe { self.table.get_unchecked(self.indices[at] as usize) }
+        let offset = self.indices[at] as usize * (size_of::<Entry<T>>() / STEP as usize);
+        // SAFETY: every constructor leaves only whole steps to entries of the table.
+        unsafe { &*self.table.as_ptr().byte_add(offset) }
     }
 
     /// One row of each matrix of a block, as a vector per column.

@@ -57,7 +57,7 @@ impl<K: Reference<N, N>, T: Float, R: Reader<N>, W: Writer<N>, const N: usize> T
         let mut summary = K::Summary::EMPTY;
         for vertex in 0..self.route.len() {
             let matrix = match self.unrounded {
-                Some(matrices) => matrices[self.picks.indices()[vertex] as usize],
+                Some(matrices) => matrices[self.picks.indices().get(vertex)],
                 None => self.picks.entry(vertex).0.map(convert),
             };
             let (matrix, input) = (Rounded::<T>::new(&matrix), self.route.get(vertex));

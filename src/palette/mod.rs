@@ -33,7 +33,7 @@ pub use skin::Skin;
 use std::sync::OnceLock;
 
 use crate::float::convert;
-use crate::layout::Entry;
+use crate::layout::{Entry, MOST_ENTRIES};
 use crate::transform::Matrix;
 use crate::{Error, Float, Transform};
 
@@ -80,12 +80,13 @@ mod table {
 use table::Table;
 
 impl<T: Float> Palette<T> {
-    /// Takes any number of transforms. One whose last row is `0 0 0 w` stands for its
+    /// Takes fewer than 2²⁹ transforms. One whose last row is `0 0 0 w` stands for its
     /// [affine part](Transform::affine_part), also where bits are promised.
     ///
     /// # Errors
     ///
-    /// [`Error::ProjectiveMatrix`] or [`Error::MatrixNotFinite`], with the first such index.
+    /// [`Error::ProjectiveMatrix`] or [`Error::MatrixNotFinite`], with the first such index;
+    /// [`Error::OutOfRange`] for too many.
     pub fn new(transforms: &[Transform]) -> Result<Self, Error> {
         let rounded = |transform: &Transform| {
             let [a, b, c, last] = divided(transform.matrix());
@@ -132,6 +133,9 @@ impl<T: Float> Palette<T> {
         matrices: impl ExactSizeIterator<Item = [[T; 4]; 4]>,
         given: Given<T>,
     ) -> Result<Self, Error> {
+        if matrices.len() > MOST_ENTRIES {
+            return Err(Error::OutOfRange { what: "number of matrices", must: "be below 2²⁹" });
+        }
         let mut points = Vec::with_capacity(matrices.len() + 1);
         points.extend(matrices.map(Entry));
         if points.iter().fold([T::default(); 4], with_flaws) != [T::default(); 4] {

@@ -177,6 +177,10 @@ impl<'a> Numbers<'a> {
 
     /// Refuses the first index that is not below `len`, unless it has a weight of zero.
     pub fn check_indices(mut self, len: usize, weights: Option<Self>) -> Result<(), Error> {
+        let Self { bytes, stride, size, count, kind, .. } = self;
+        if stride == size && (Tile { bytes: &bytes[..count * size], kind }).is_below(len) {
+            return Ok(());
+        }
         let (mut room, per_tile) = (None, TILE / self.width);
         for first in (0..self.count).step_by(per_tile) {
             let tile = self.take(per_tile, &mut room);
