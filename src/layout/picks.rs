@@ -63,15 +63,21 @@ static IN_ORDER: [u32; MOST_IN_ORDER] = {
 };
 
 impl<'a, T: Float> Picks<'a, T> {
-    /// An index beyond the table takes its last entry. Panics if there is none.
+    /// As many of `indices` as there is room for. One beyond the table takes its last entry. Panics if
+    /// there is none.
     #[inline(always)]
-    pub fn clamped(table: &'a [Entry<T>], indices: &'a mut [u32]) -> Self {
+    pub fn clamped(
+        table: &'a [Entry<T>],
+        indices: impl Iterator<Item = u32>,
+        room: &'a mut [u32],
+    ) -> Self {
         let last = table.len().checked_sub(1).expect("a table ends with a matrix of zeros");
-        let last = last.min(MOST_ENTRIES) as u32;
-        for index in &mut *indices {
-            *index = last.min(*index) * STEP;
+        let (last, mut len) = (last.min(MOST_ENTRIES) as u32, 0);
+        for (clamped, index) in room.iter_mut().zip(indices) {
+            *clamped = last.min(index) * STEP;
+            len += 1;
         }
-        Self { table, indices }
+        Self { table, indices: &room[..len] }
     }
 
     #[inline]

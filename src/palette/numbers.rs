@@ -4,6 +4,7 @@ use std::marker::PhantomData;
 
 use bytemuck::{Pod, cast_slice, pod_read_unaligned};
 
+use crate::layout::{Entry, Picks};
 use crate::{Error, Float};
 use sealed::{Kind, Number};
 
@@ -240,7 +241,15 @@ pub struct Tile<'a> {
 
 impl<'a> Tile<'a> {
     #[inline(always)]
-    pub fn indices(self, room: &mut [u32; TILE]) -> &mut [u32] {
+    pub fn picks<T: Float>(self, table: &'a [Entry<T>], room: &'a mut [u32; TILE]) -> Picks<'a, T> {
+        match self.kind {
+            Kind::U8 => Picks::clamped(table, self.numbers::<u8>().map(u32::from), room),
+            Kind::U16 => Picks::clamped(table, self.numbers::<u16>().map(u32::from), room),
+            _ => Picks::clamped(table, self.numbers(), room),
+        }
+    }
+
+    fn indices(self, room: &mut [u32; TILE]) -> &mut [u32] {
         match self.kind {
             Kind::U8 => self.convert(room, |index: u8| index.into()),
             Kind::U16 => self.convert(room, |index: u16| index.into()),

@@ -101,7 +101,7 @@ impl<'a, T: Float> Task for Widen<'a, T> {
 
     #[inline(always)]
     fn run_scalar(self) -> Picks<'a, T> {
-        Picks::clamped(self.table, self.indices.indices(self.room))
+        self.indices.picks(self.table, self.room)
     }
 }
 

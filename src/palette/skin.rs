@@ -108,7 +108,7 @@ impl<'a, T: Float> Blend<'a, T> {
         width: usize,
     ) -> impl Iterator<Item = ((Picks<'a, T>, &'a [T]), &'a mut Entry<T>)> {
         let (indices, weights) = self.converted;
-        let joints = Picks::clamped(self.table, self.joints.indices(indices));
+        let joints = self.joints.picks(self.table, indices);
         joints.groups(width).zip(self.weights.weights(weights).chunks_exact(width)).zip(self.blends)
     }
 
