@@ -4,7 +4,7 @@ use super::walk::{Gait, Pass, Step};
 use super::{Cursor, Reader, Route, Spacing, Writer};
 use crate::Float;
 use crate::float::Real;
-use crate::simd::{Lanes, MIN_WIDTH, Single, Transfer};
+use crate::simd::{Lanes, MIN_WIDTH, Single, Transfer, resize};
 
 /// A [`Step`] that depends on the place of its block.
 pub trait NumberedStep<V, const I: usize, const O: usize> {
@@ -29,14 +29,13 @@ impl<R: Reader<I>, W: Writer<O>, const I: usize, const O: usize> Route<'_, R, W,
     #[inline(always)]
     pub fn map_numbered<V: Lanes>(self, isa: V::Isa, step: &mut impl NumberedStep<V, I, O>) {
         let last = self.len.checked_sub(V::WIDTH).expect("a back end gets a block at least");
-        let (mut index, mut waiting) = (0, (0, [V::splat(isa, V::Float::default()); O]));
         // SAFETY: no index is above `last`.
         unsafe {
+            // At first the source itself waits, which spares a branch and does no harm in place.
+            let (mut index, mut waiting) = (0, (0, resize(load::<V, R, I>(isa, self.reader, 0))));
             loop {
                 let block = step.step_at(index, load(isa, self.reader, index));
-                if index > 0 {
-                    store::<V, W, O, false>(self.writer, waiting.0, waiting.1);
-                }
+                store::<V, W, O, false>(self.writer, waiting.0, waiting.1);
                 if index == last {
                     return store::<V, W, O, false>(self.writer, index, block);
                 }
