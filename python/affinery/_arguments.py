@@ -130,3 +130,11 @@ def writable(out: object, shape: tuple[int, ...]) -> AnyArray:
     if not out.flags.writeable:
         raise ValueError("out is read-only; pass a writable array, or none to get a new one")
     return np.asarray(out)
+
+
+def writable_floats(out: object, shape: tuple[int, ...]) -> FloatArray:
+    """Return `writable(out, shape)`, if results can be stored in it."""
+    target = writable(out, shape)
+    if not is_float(target.dtype):
+        raise TypeError(f"out must be of float32 or float64, not {target.dtype}")
+    return target

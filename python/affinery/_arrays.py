@@ -6,7 +6,7 @@ from typing import Final, NamedTuple, cast
 import numpy as np
 
 from . import _native
-from ._arguments import as_numbers, is_float, thread_limit, working_type, writable
+from ._arguments import as_numbers, thread_limit, working_type, writable_floats
 from ._native import Core, Meaning
 from ._types import AnyArray, FloatArray
 
@@ -49,9 +49,7 @@ def _convert_and_apply(
         copy = _tidy_copy(source)
         return cast("FloatArray", run(copy, copy if copy.shape == shape else None))
 
-    target = writable(out, shape)
-    if not is_float(target.dtype):
-        raise TypeError(f"out must be of float32 or float64, not {target.dtype}")
+    target = writable_floats(out, shape)
     if run(source, target) is None and run(copy := _tidy_copy(source), target) is None:
         detour = np.empty(shape, working_type(target))
         target[...] = run(copy, detour)

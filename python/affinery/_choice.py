@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _arrays, _native
-from ._arguments import is_float, thread_limit, working_type, writable
+from ._arguments import thread_limit, working_type, writable_floats
 from ._arrays import Attribute
 from ._types import AnyArray, FloatArray, Way
 
@@ -94,8 +94,8 @@ class Choice:
         if out is None:
             is_planar = len(shape) == source.ndim == 2 and source.strides[0] == source.itemsize
             target = out = np.empty(shape, working_type(source), "F" if is_planar else "C")
-        elif not is_float((target := writable(out, shape)).dtype):
-            raise TypeError(f"out must be of float32 or float64, not {target.dtype}")
+        else:
+            target = writable_floats(out, shape)
 
         def run(rows: AnyArray, into: AnyArray) -> bool:
             rows, into = rows.reshape(-1, width), into.reshape(-1, width)

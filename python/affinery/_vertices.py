@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from . import _arrays, _fields, _native
-from ._arguments import as_array, as_numbers, is_float, thread_limit, working_type, writable
+from ._arguments import as_array, as_numbers, thread_limit, working_type, writable, writable_floats
 from ._fields import Field, Where, offset_of
 from ._native import Core
 from ._types import AnyArray
@@ -56,10 +56,10 @@ def apply(
 
 
 def _checked(out: AnyArray, source: AnyArray) -> AnyArray:
+    if source.dtype.names is None:
+        return writable_floats(out, source.shape)
     target = writable(out, source.shape)
-    if source.dtype.names is None and not is_float(target.dtype):
-        raise TypeError(f"out must be of float32 or float64, not {target.dtype}")
-    if source.dtype.names is not None and target.dtype != source.dtype:
+    if target.dtype != source.dtype:
         raise TypeError(f"out must have the input's fields, {source.dtype}, not {target.dtype}")
     return target
 
