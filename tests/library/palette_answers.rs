@@ -109,6 +109,15 @@ fn runs_and_instances_have_their_known_answers() {
 }
 
 #[test]
+fn one_pass_gives_the_instances_and_their_box() {
+    let (two, mut all) = (along_x(&[1.0, 2.0]), [[0.0; 3]; 4]);
+    let batch = two.instances().points();
+    let bounds = batch.apply_with_bounds(&[[0.0; 3], [10.0; 3]], &mut all).unwrap().unwrap();
+    assert_eq!(all.map(|point| point[0]), [1.0, 11.0, 2.0, 12.0]);
+    assert_eq!((bounds.min, bounds.max), ([1.0, 0.0, 0.0], [12.0, 10.0, 10.0]));
+}
+
+#[test]
 fn a_last_row_of_any_w_is_no_projection() {
     let doubled = glam::Mat4::from_translation(glam::Vec3::X) * -2.0;
     for palette in
