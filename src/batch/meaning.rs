@@ -17,6 +17,7 @@
 //! # Ok::<(), affinery::Error>(())
 //! ```
 
+pub use super::splats::Splats;
 pub use super::vertices::Vertices;
 
 use super::sweep::run;

@@ -5,6 +5,7 @@ mod clip;
 pub mod meaning;
 mod plan;
 mod returned;
+mod splats;
 mod sweep;
 mod threads;
 mod vertices;

@@ -1,6 +1,7 @@
 //! Skinning: a weighted sum of matrices, and the kernels of surfaces under such a sum.
 
 use super::coefficients::Unrounded;
+use super::vector::{cross, times};
 use super::{Coefficients, Kernel, Normal, Tangent, rarely};
 use crate::float::Real;
 use crate::layout::{Entry, Picks};
@@ -128,16 +129,6 @@ fn levelled<V: Lanes>(
 fn determinant<V: Lanes>([[a, b, c], second, third]: Linear<V>) -> V {
     let [x, y, z] = cross(second, third);
     a * x + b * y + c * z
-}
-
-#[inline(always)]
-fn cross<V: Lanes>([a, b, c]: [V; 3], [x, y, z]: [V; 3]) -> [V; 3] {
-    [b * z - c * y, c * x - a * z, a * y - b * x]
-}
-
-#[inline(always)]
-fn times<V: Lanes>(factor: V, [x, y, z]: [V; 3]) -> [V; 3] {
-    [factor * x, factor * y, factor * z]
 }
 
 #[inline(always)]

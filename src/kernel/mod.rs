@@ -13,8 +13,10 @@ mod direction;
 mod homogeneous;
 mod normal;
 mod point;
+pub mod splat;
 mod tangent;
 mod unit;
+mod vector;
 
 pub use blend::{Blended, blend};
 pub use bounds::{Bounded, Bounds};

@@ -6,6 +6,7 @@
 #![forbid(unsafe_code)]
 
 mod blend;
+pub mod splat;
 
 pub use blend::blend;
 

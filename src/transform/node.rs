@@ -3,7 +3,8 @@
 use std::array::from_fn;
 
 use super::build::unit;
-use super::{Angle, Linear, Transform, dot, require_finite, transpose};
+use super::polar::{quaternion_in, quaternion_products};
+use super::{Angle, Transform, dot, require_finite, transpose};
 use crate::Error;
 
 /// A coordinate axis.
@@ -104,23 +105,6 @@ impl Transform {
         }
         let scale: [f64; 3] = from_fn(|axis| dot(columns[axis], axes[axis]));
         require_finite(&scale, "scale")?;
-        Ok((scale, quaternion_of(transpose(axes))?, node.offset()))
+        Ok((scale, quaternion_in(quaternion_products(transpose(axes)))?, node.offset()))
     }
-}
-
-fn quaternion_of([[xx, xy, xz], [yx, yy, yz], [zx, zy, zz]]: Linear) -> Result<[f64; 4], Error> {
-    // Each row is the quaternion times four of one of its parts. The largest has the most digits.
-    let multiples = [
-        [1.0 + xx - yy - zz, xy + yx, xz + zx, zy - yz],
-        [xy + yx, 1.0 - xx + yy - zz, yz + zy, xz - zx],
-        [xz + zx, yz + zy, 1.0 - xx - yy + zz, yx - xy],
-        [zy - yz, xz - zx, yx - xy, 1.0 + xx + yy + zz],
-    ];
-    let best =
-        (0..3).fold(
-            3,
-            |best, part| if multiples[part][part] > multiples[best][best] { part } else { best },
-        );
-    let sign = if multiples[best][3] < 0.0 { -1.0 } else { 1.0 };
-    unit(multiples[best].map(|part| sign * part + 0.0), "quaternion")
 }

@@ -37,13 +37,13 @@ fn names_parse_and_an_unknown_one_lists_the_choices() {
 }
 
 /// FNV-1a, a word at a time.
-fn hash(words: impl IntoIterator<Item = u64>) -> u64 {
+pub fn hash(words: impl IntoIterator<Item = u64>) -> u64 {
     let step = |hash: u64, word: u64| (hash ^ word).wrapping_mul(0x100_0000_01B3).rotate_left(23);
     words.into_iter().fold(0xCBF2_9CE4_8422_2325, step)
 }
 
 /// From the hash and not from a crate, whose sequence may change. Every seventh is any bits.
-fn seeded<T: Sample, const N: usize>() -> Vec<[T; N]> {
+pub fn seeded<T: Sample, const N: usize>() -> Vec<[T; N]> {
     let value = |index: u64, component: usize| {
         let word = hash([index, component as u64, 1, 2]);
         if index.is_multiple_of(7) { T::from_word(word) } else { T::of(word as i64 as f64 / 1e17) }

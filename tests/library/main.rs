@@ -21,6 +21,7 @@ mod properties;
 mod refusals;
 mod singular;
 mod soa;
+mod splats;
 mod stored;
 mod support;
 mod threads;
