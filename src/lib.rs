@@ -27,13 +27,14 @@
 //! | work on one field of a vertex buffer | [`Strided`], [`StridedMut`] |
 //! | work on whole interleaved vertices | [`Transform::vertices`] |
 //! | skin a mesh, place instances, or use a matrix per run or vertex | [`Palette`] |
+//! | turn the shapes and colours of Gaussian splats | [`Transform::splats`] |
 //! | pass slices of glam or nalgebra vectors | [`vectors`], [`vectors_mut`] |
 //! | pass a run of floats | [`flat`], [`flat_mut`] |
 //! | move one vertex, or get a new `Vec` | [`Batch::apply_one`], [`Batch::apply_to_vec`] |
 //! | set up a scene node | [`Transform::from_scale_rotation_translation`], [`Transform::from_euler`] |
 //! | set up a camera | [`Transform::look_at`], [`Transform::perspective`], [`Transform::orthographic`] |
 //! | feed a shader | [`Transform::to_cols_array_f32`], [`Transform::normal_matrix_f32`] |
-//! | transform a PLY, OBJ, STL or XYZ file | the module `file`, with the feature `files` |
+//! | transform a mesh or point-cloud file | the module `file`, with the feature `files` |
 //! | cull against a view frustum | [`Batch::clip`] |
 //! | find a bounding box | [`Batch::bounds`] |
 //! | go from `f64` to `f32` or back | [`Batch::apply_mixed`] |
@@ -43,7 +44,7 @@
 //! - `rayon` (default): large batches use the current rayon pool.
 //! - `approx`: the `approx` traits for [`Transform`].
 //! - `mint`: conversions between [`Transform`] and `mint` matrices.
-//! - `files`: the module `file`, which transforms PLY, OBJ, STL and XYZ files.
+//! - `files`: the module `file`, which transforms PLY, OBJ, STL, XYZ, LAS, LAZ and PCD files.
 //! - `cli`: the `affinery` command.
 
 // `simd` and `layout` are the only modules that may lift this, and `apply_to_vec` the only call.

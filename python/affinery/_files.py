@@ -1,4 +1,4 @@
-"""PLY, OBJ, STL and XYZ files."""
+"""PLY, OBJ, STL, XYZ, LAS, LAZ and PCD files."""
 
 import os
 import re
@@ -9,8 +9,11 @@ from contextlib import nullcontext
 from dataclasses import dataclass
 from typing import TypeAlias
 
+import numpy as np
+from numpy.typing import ArrayLike
+
 from . import _native
-from ._arguments import thread_limit
+from ._arguments import thread_limit, vector
 from ._transform import Transform
 
 Path: TypeAlias = str | bytes | os.PathLike[str] | os.PathLike[bytes]
@@ -40,6 +43,10 @@ class FileReport:
     bounds: tuple[Corner, Corner] | None
     """The low and the high corner of the box around the vertices, if there are any."""
     warnings: tuple[FileWarning, ...]
+    las_scale: tuple[float, ...] | None = None
+    """The steps of a LAS or LAZ file's coordinates, along x, y and z."""
+    las_offset: tuple[float, ...] | None = None
+    """The point that they count from."""
 
 
 def transform_file(
@@ -56,6 +63,8 @@ def transform_file(
     decimal_comma: bool = False,
     decimals: int | None = None,
     double: bool = False,
+    las_scale: ArrayLike | None = None,
+    las_offset: ArrayLike | None = None,
     threads: int | None = None,
 ) -> FileReport:
     """Move a file's points and normals, turn its faces under a mirror, and keep all other bytes.
@@ -64,10 +73,10 @@ def transform_file(
     or Ctrl-C it is as it was. Each guess, and what looks like geometry but stays, is a FileWarning.
 
     Args:
-        source: The PLY, OBJ, STL or XYZ file to read.
+        source: The PLY (Gaussian splats too), OBJ, STL, XYZ, LAS, LAZ or PCD file to read.
         destination: The file to write.
         transform: What to apply.
-        format: "ply", "obj", "stl" or "xyz", whatever the name and the content suggest.
+        format: An extension such as "ply" or "laz", whatever the name and the content suggest.
         columns: The names of an XYZ file's columns in order, such as "id,x,y,z".
         header: Whether an XYZ file's first row is a header, where it is numbers.
         points: Further points, by the names of their x, y and z: "cx,cy,cz", or a list of such.
@@ -76,6 +85,8 @@ def transform_file(
         decimal_comma: Whether an XYZ file's numbers have decimal commas.
         decimals: How many decimals the numbers that change get in text.
         double: Whether to store a PLY's points as double.
+        las_scale: The step of a LAS or LAZ output's coordinates, or one for each axis.
+        las_offset: The point that those steps count from.
         threads: The most threads to use.
 
     Raises:
@@ -95,6 +106,8 @@ def transform_file(
         )
     if decimals is not None and decimals not in range(256):
         raise ValueError(f"decimals must be a whole number from 0 to 255, not {decimals!r}")
+    if las_scale is not None and np.ndim(las_scale) == 0:
+        las_scale = np.full(3, las_scale)
     choices: _native.Choices = {
         "format": None if format is None else str(format),
         "columns": None if columns is None else _names(columns, "columns"),
@@ -105,6 +118,8 @@ def transform_file(
         "decimal_comma": bool(decimal_comma),
         "decimals": None if decimals is None else int(decimals),
         "double": bool(double),
+        "las_scale": None if las_scale is None else vector(las_scale, "las_scale"),
+        "las_offset": None if las_offset is None else vector(las_offset, "las_offset"),
         "threads": thread_limit(threads),
     }
     source, destination = os.fsdecode(source), os.fsdecode(destination)
@@ -121,7 +136,7 @@ def transform_file(
     for warning, (kind, _) in zip(doubts, outcome["warnings"], strict=True):
         warning.kind = kind
         warnings.warn(warning, stacklevel=2)
-    corners = outcome["bounds"]
+    corners, grid = outcome["bounds"], outcome["grid"]
     return FileReport(
         format=outcome["format"],
         vertices=outcome["vertices"],
@@ -130,6 +145,8 @@ def transform_file(
         attributes=tuple(outcome["attributes"]),
         bounds=None if corners is None else (tuple(corners[0]), tuple(corners[1])),
         warnings=doubts,
+        las_scale=None if grid is None else tuple(grid[0]),
+        las_offset=None if grid is None else tuple(grid[1]),
     )
 
 
@@ -155,7 +172,8 @@ def _triples(given: Names | Iterable[Names], option: str) -> list[list[str]]:
 # Text in backticks is quoted from the file.
 _FLAG = re.compile(
     r"`[^`]*`|--(?P<flag>points|directions|normals|columns|format|decimals|decimal-comma|double"
-    r"|header|no-header)\b(?: '(?P<quoted>[^']*,[^']*)'| (?P<plain>[^\s,]+(?:,[^\s,;]*[^\s,;:])+))?"
+    r"|header|no-header|las-scale|las-offset)\b"
+    r"(?: '(?P<quoted>[^']*,[^']*)'| (?P<plain>[^\s,]+(?:,[^\s,;]*[^\s,;:])+))?"
     r"(?P<is_subject>(?=:| is for))?"
 )
 

@@ -105,6 +105,8 @@ class Choices(TypedDict):
     decimal_comma: bool
     decimals: int | None
     double: bool
+    las_scale: _Numbers | None
+    las_offset: _Numbers | None
     threads: int | None
 
 @type_check_only
@@ -115,6 +117,7 @@ class Outcome(TypedDict):
     faces: int
     attributes: list[str]
     bounds: tuple[list[float], list[float]] | None
+    grid: tuple[list[float], list[float]] | None  # the scales and the offsets
     warnings: list[tuple[str, str]]  # each a kind and a message
 
 def apply(

@@ -29,6 +29,8 @@ pub struct Choices {
     decimal_comma: bool,
     decimals: Option<u8>,
     double: bool,
+    las_scale: Option<[f64; 3]>,
+    las_offset: Option<[f64; 3]>,
     threads: Limit,
 }
 
@@ -40,6 +42,7 @@ impl Choices {
         (options.points, options.directions) = (self.points, self.directions);
         (options.normals, options.decimal_comma) = (self.normals, self.decimal_comma);
         (options.decimals, options.double) = (self.decimals, self.double);
+        (options.las_scale, options.las_offset) = (self.las_scale, self.las_offset);
         options.most_threads = self.threads;
         Ok(options)
     }
@@ -131,6 +134,7 @@ fn fields(py: Python<'_>, report: Report) -> PyResult<Bound<'_, PyDict>> {
     fields.set_item("faces", report.faces)?;
     fields.set_item("attributes", &report.attributes)?;
     fields.set_item("bounds", report.bounds.map(|bounds| (bounds.min, bounds.max)))?;
+    fields.set_item("grid", report.grid.map(|grid| (grid.scale, grid.offset)))?;
     fields.set_item("warnings", warnings.collect::<Vec<_>>())?;
     Ok(fields)
 }

@@ -35,6 +35,10 @@ impl Error {
         Self::Content { place: None, message: message.into() }
     }
 
+    pub(super) fn at_byte(byte: u64, message: impl Into<String>) -> Self {
+        Self::Content { place: Some(Place::Byte(byte)), message: message.into() }
+    }
+
     pub(super) fn options(message: impl Into<String>) -> Self {
         Self::Options { message: message.into() }
     }

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 
 use super::Error;
 use super::format::Extension;
+use super::seekable::Seekable;
 
 /// A file to read: a path, an open [`File`] or any reader.
 #[must_use]
@@ -71,14 +72,16 @@ impl<'a> Input<'a> {
                 let file = File::open(&path).map_err(Error::Read)?;
                 let metadata = file.metadata().map_err(Error::Read)?;
                 let len = metadata.is_file().then_some(metadata.len());
-                Source { reader: Box::new(file), len, metadata: Some(metadata) }
+                let seekable = Seekable::beside(&file);
+                Source { reader: Box::new(file), seekable, len, metadata: Some(metadata) }
             }
             Origin::File(file) => {
-                Source { metadata: file.metadata().ok(), reader: Box::new(file), len: None }
+                let (metadata, seekable) = (file.metadata().ok(), Seekable::beside(&file));
+                Source { reader: Box::new(file), seekable, len: None, metadata }
             }
-            Origin::Reader(reader) => Source { reader, len: None, metadata: None },
+            Origin::Reader(reader) => Source { reader, seekable: None, len: None, metadata: None },
         };
-        let watcher = Watcher { callback: self.callback, total: source.len };
+        let watcher = Watcher { callback: self.callback, total: source.len, done: 0 };
         Ok((source, watcher))
     }
 }
@@ -104,6 +107,8 @@ impl From<File> for Input<'_> {
 
 pub struct Source<'a> {
     pub reader: Box<dyn Read + Send + 'a>,
+    /// The same bytes, if they are in a regular file.
+    pub seekable: Option<Seekable>,
     pub len: Option<u64>,
     pub metadata: Option<Metadata>,
 }
@@ -111,11 +116,14 @@ pub struct Source<'a> {
 pub struct Watcher<'a> {
     callback: Callback<'a>,
     total: Option<u64>,
+    done: u64,
 }
 
 impl Watcher<'_> {
+    /// A second pass over a file takes no progress back.
     pub fn tell(&mut self, done: u64) -> Result<(), Error> {
-        match (self.callback)(Progress { done, total: self.total }) {
+        self.done = self.done.max(done);
+        match (self.callback)(Progress { done: self.done, total: self.total }) {
             ControlFlow::Continue(()) => Ok(()),
             ControlFlow::Break(()) => Err(Error::Stopped),
         }

@@ -1,4 +1,5 @@
-//! Transforms PLY, OBJ, STL and XYZ files of any size, and keeps every byte that is not geometry.
+//! Transforms PLY (Gaussian splats too), OBJ, STL, XYZ, LAS, LAZ and PCD files of any size, and keeps
+//! every byte that is not geometry.
 //!
 //! ```
 //! use affinery::Transform;
@@ -22,17 +23,20 @@
 mod error;
 mod fault;
 mod format;
+mod grid;
 mod input;
 mod matrix;
 mod options;
 mod output;
 mod report;
+mod seekable;
 mod stream;
 mod text;
 mod warning;
 
 pub use error::{Error, Place};
 pub use format::Format;
+pub use grid::Grid;
 pub use input::{Input, Progress};
 pub use matrix::{MatrixText, read_matrix};
 pub use options::Options;
@@ -42,7 +46,7 @@ pub use warning::{Warning, WarningKind};
 
 use crate::Transform;
 use format::Extension;
-use stream::{Motion, Recognised};
+use stream::{Job, Motion, Recognised};
 
 /// Moves the points and normals of `input`, turns its faces over under a mirror, and writes it to
 /// `output` in the same format. A path or a [`File`](std::fs::File) serves as either.
@@ -96,7 +100,7 @@ fn rewrite(
     let named = input.extension();
     let format = named.format(options.format)?;
     let (source, mut watcher) = input.open()?;
-    let recognised = Recognised::new(source.reader, source.len, format)?;
+    let recognised = Recognised::new(source.reader, source.seekable, source.len, format)?;
     options.check_against(recognised.format)?;
     if ![Extension::Unknown, Extension::Ours(recognised.format), named]
         .contains(&output.extension())
@@ -112,10 +116,10 @@ fn rewrite(
         ));
     }
     let motion = Motion::new(transform);
-    let document = recognised.open(&motion.request(options))?;
+    let document = recognised.open(&motion.request(options), &mut watcher)?;
     let mut report = Report::begin(&document);
-    let (totals, losses) = output.fill(source.metadata.as_ref(), |writer| {
-        document.rewrite(&motion, options, writer, &mut watcher)
+    let (totals, losses) = output.fill(source.metadata.as_ref(), |sink| {
+        document.rewrite(Job { motion: &motion, options }, sink, &mut watcher)
     })?;
     report.finish(totals, options);
     report.warnings.extend(losses);

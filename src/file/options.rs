@@ -15,7 +15,8 @@ pub struct Options {
     pub columns: Option<Vec<String>>,
     /// Whether an XYZ file's first row is a header, where it is numbers such as `0,1,2`.
     pub header: Option<bool>,
-    /// Further points in a PLY or XYZ file, each by the names of its x, y and z.
+    /// Further points in a PLY, XYZ or PCD file, or among the extra bytes of LAS and LAZ, each by the
+    /// names of its x, y and z.
     pub points: Vec<[String; 3]>,
     /// Directions in such a file. They take the linear part, and so change their length.
     pub directions: Vec<[String; 3]>,
@@ -27,6 +28,10 @@ pub struct Options {
     pub decimals: Option<u8>,
     /// A PLY's points are stored as `double`.
     pub double: bool,
+    /// The steps of a LAS or LAZ output's coordinates, in place of those that would be chosen.
+    pub las_scale: Option<[f64; 3]>,
+    /// Their offsets, in the same way.
+    pub las_offset: Option<[f64; 3]>,
     /// With `Auto`, up to eight threads of the call's own, and no more than `RAYON_NUM_THREADS`.
     pub threads: Threads,
     /// A limit of your own on those threads, the calling one included.
@@ -36,8 +41,23 @@ pub struct Options {
 }
 
 impl Options {
+    pub(super) fn sets_grid(&self) -> bool {
+        self.las_scale.is_some() || self.las_offset.is_some()
+    }
+
+    pub(super) fn names_vectors(&self) -> bool {
+        !(self.points.is_empty() && self.directions.is_empty() && self.normals.is_empty())
+    }
+
     pub(super) fn check_against(&self, format: Format) -> Result<(), Error> {
-        const NAMED: &[Format] = &[Format::Ply, Format::Xyz];
+        const NAMED: &[Format] = &[Format::Ply, Format::Xyz, Format::Pcd, Format::Las, Format::Laz];
+        const GRIDDED: &[Format] = &[Format::Las, Format::Laz];
+        if self.las_scale.iter().flatten().any(|scale| !scale.is_normal() || *scale < 0.0) {
+            return Err(Error::options("--las-scale: a step must be finite and above zero"));
+        }
+        if self.las_offset.iter().flatten().any(|offset| !offset.is_finite()) {
+            return Err(Error::options("--las-offset: an offset must be finite"));
+        }
         let rules: [(bool, &str, &[Format]); _] = [
             (!self.points.is_empty(), "--points", NAMED),
             (!self.directions.is_empty(), "--directions", NAMED),
@@ -46,11 +66,16 @@ impl Options {
             (self.columns.is_some(), "--columns", &[Format::Xyz]),
             (self.decimal_comma, "--decimal-comma", &[Format::Xyz]),
             (self.double, "--double", &[Format::Ply]),
+            (self.las_scale.is_some(), "--las-scale", GRIDDED),
+            (self.las_offset.is_some(), "--las-offset", GRIDDED),
         ];
         match rules.into_iter().find(|(is_set, _, suited)| *is_set && !suited.contains(&format)) {
             Some((_, option, suited)) => {
-                let suited: Vec<_> = suited.iter().map(Format::to_string).collect();
-                let suited = suited.join(" and ");
+                let mut suited =
+                    suited.iter().map(Format::to_string).collect::<Vec<_>>().join(", ");
+                if let Some(last) = suited.rfind(',') {
+                    suited.replace_range(last..=last, " and");
+                }
                 Err(Error::options(format!("{option} is for {suited} files, and this is {format}")))
             }
             None => Ok(()),

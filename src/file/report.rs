@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::format::{Endian, Medium};
 use super::stream::{Document, Rounding, Totals};
-use super::{Format, Options, Warning, WarningKind};
+use super::{Format, Grid, Options, Warning, WarningKind};
 use crate::Bounds;
 
 /// Rounding is worth a warning above this share of the model's size: 8 of a `float`'s 24 bits.
@@ -33,6 +33,8 @@ pub struct Report {
     pub attributes: Vec<String>,
     /// The box around the vertices that have no NaN, before they are rounded.
     pub bounds: Option<Bounds<f64>>,
+    /// The scales and offsets of LAS and LAZ.
+    pub grid: Option<Grid>,
     /// What the user should know.
     pub warnings: Vec<Warning>,
 }
@@ -49,6 +51,8 @@ pub enum Encoding {
     LittleEndian,
     /// In binary, with the most significant byte first.
     BigEndian,
+    /// Compressed, as in LAZ and in PCD's `binary_compressed`.
+    Compressed,
 }
 
 impl fmt::Display for Encoding {
@@ -58,6 +62,7 @@ impl fmt::Display for Encoding {
             Self::Utf16 => "UTF-16 text",
             Self::LittleEndian => "binary little-endian",
             Self::BigEndian => "binary big-endian",
+            Self::Compressed => "binary compressed",
         })
     }
 }
@@ -68,6 +73,7 @@ impl Report {
         Self {
             format: document.format,
             encoding: match outline.medium {
+                _ if outline.is_compressed => Encoding::Compressed,
                 Medium::Binary(Endian::Little) => Encoding::LittleEndian,
                 Medium::Binary(Endian::Big) => Encoding::BigEndian,
                 Medium::Text { .. } if document.encoding.is_utf16() => Encoding::Utf16,
@@ -79,6 +85,7 @@ impl Report {
             elements: outline.elements,
             attributes: outline.properties,
             bounds: None,
+            grid: outline.grid,
             warnings: outline.warnings,
         }
     }
@@ -86,6 +93,7 @@ impl Report {
     pub(super) fn finish(&mut self, totals: Totals, options: &Options) {
         let Totals { points, normals, faces, bounds, behind, rounding, .. } = totals;
         (self.vertices, self.normals, self.faces, self.bounds) = (points, normals, faces, bounds);
+        self.grid = totals.grid.or(self.grid);
         if self.attributes.is_empty() {
             let present = [(points, ["x", "y", "z"]), (normals, ["nx", "ny", "nz"])];
             let names =
@@ -118,7 +126,7 @@ impl Report {
     }
 
     fn is_binary(&self) -> bool {
-        matches!(self.encoding, Encoding::LittleEndian | Encoding::BigEndian)
+        !matches!(self.encoding, Encoding::Text | Encoding::Utf16)
     }
 
     fn lost_precision(&self, Rounding { to_float, to_integer }: Rounding) -> Option<Warning> {
@@ -142,6 +150,9 @@ impl Report {
             "the header says float, so readers will lose precision and move"
         };
         let remedy = match self.format {
+            Format::Pcd => {
+                "keep the model near the origin, or store it in fields of type F and size 8"
+            }
             _ if to_integer > to_float => "pass --double",
             Format::Ply => "pass --double, or keep the model near the origin",
             _ => "binary STL has only float, so keep the model near the origin",

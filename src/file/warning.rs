@@ -36,6 +36,12 @@ pub enum WarningKind {
     MetadataLost,
     /// An option, or a number beside a matrix, has no effect.
     Unused,
+    /// A record that describes the points, such as their coordinate system, is kept as it was.
+    Stale,
+    /// A spatial index would be wrong, and is left out.
+    IndexDropped,
+    /// The file has no way to hold the exact result, and holds the nearest.
+    Approximated,
 }
 
 impl WarningKind {

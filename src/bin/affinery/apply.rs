@@ -8,12 +8,12 @@ use affinery::file::{self, Warning, WarningKind};
 
 use crate::console::{self, Failure};
 use crate::reading::Reading;
-use crate::steps::Steps;
+use crate::steps::{self, Steps};
 use crate::streams;
 
 #[derive(clap::Args)]
 pub struct Apply {
-    /// A PLY, OBJ, STL or XYZ (CSV, TXT, PTS, ASC) file, or - for standard input
+    /// A PLY, OBJ, STL, XYZ (CSV, TXT, PTS, ASC), LAS, LAZ or PCD file, or - for standard input
     input: PathBuf,
     /// A file of the same format, which may be INPUT, or - for standard output
     output: PathBuf,
@@ -23,6 +23,12 @@ pub struct Apply {
     /// Store a PLY's x, y and z as double
     #[arg(long)]
     double: bool,
+    /// Store LAS or LAZ coordinates in steps of this size
+    #[arg(long, value_name = "S|X,Y,Z", value_parser = steps::one_or_three, allow_hyphen_values = true)]
+    las_scale: Option<[f64; 3]>,
+    /// Store them as steps from this point
+    #[arg(long, value_name = "X,Y,Z", value_parser = steps::numbers::<3>, allow_hyphen_values = true)]
+    las_offset: Option<[f64; 3]>,
     #[command(flatten)]
     reading: Reading,
     #[command(flatten)]
@@ -38,6 +44,7 @@ impl Apply {
         }
         let mut options = self.reading.options();
         (options.decimals, options.double) = (self.decimals, self.double);
+        (options.las_scale, options.las_offset) = (self.las_scale, self.las_offset);
         let (input, output) = (self.reading.watched(&self.input), streams::output(&self.output));
         let report = file::transform(input, output, transform, &options)
             .map_err(|error| streams::failure(error, &self.input, &self.output))?;

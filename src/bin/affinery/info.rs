@@ -11,7 +11,7 @@ use crate::streams;
 
 #[derive(clap::Args)]
 pub struct Info {
-    /// A PLY, OBJ, STL or XYZ file, or - for standard input
+    /// A PLY, OBJ, STL, XYZ, LAS, LAZ or PCD file, or - for standard input
     file: PathBuf,
     /// Print JSON
     #[arg(long)]
@@ -26,7 +26,16 @@ impl Info {
             .map_err(|error| streams::failure(error, &self.file, Path::new("-")))?;
         report.warnings.iter().for_each(console::warn);
         let Report {
-            format, encoding, vertices, normals, faces, elements, attributes, bounds, ..
+            format,
+            encoding,
+            vertices,
+            normals,
+            faces,
+            elements,
+            attributes,
+            bounds,
+            grid,
+            ..
         } = report;
 
         if self.json {
@@ -34,7 +43,7 @@ impl Info {
                 .iter()
                 .map(|(name, count)| json!({ "name": name, "count": count }))
                 .collect();
-            let facts = json!({
+            let mut facts = json!({
                 "format": format.to_string().to_lowercase(),
                 "encoding": encoding.to_string(),
                 "vertices": vertices,
@@ -44,6 +53,9 @@ impl Info {
                 "attributes": attributes,
                 "bounds": bounds.map(|bounds| json!({ "min": bounds.min, "max": bounds.max })),
             });
+            if let Some(grid) = grid {
+                (facts["scale"], facts["offset"]) = (json!(grid.scale), json!(grid.offset));
+            }
             return console::print(format_args!("{facts:#}"));
         }
         let corner = |corner: Option<[f64; 3]>| {
@@ -60,6 +72,8 @@ impl Info {
             ("attributes", attributes.join(" ")),
             ("bounds min", corner(bounds.map(|bounds| bounds.min))),
             ("bounds max", corner(bounds.map(|bounds| bounds.max))),
+            ("scale", corner(grid.map(|grid| grid.scale))),
+            ("offset", corner(grid.map(|grid| grid.offset))),
         ];
         let mut filled = rows.into_iter().filter(|(_, value)| !value.is_empty());
         filled.try_for_each(|(name, value)| {

@@ -25,6 +25,7 @@ Examples:
   affinery apply survey.csv local.csv --matrix registration.txt --invert --decimals 3
   gunzip -c scan.xyz.gz | affinery apply - out.xyz --columns x,y,z,nx,ny,nz --rotate-z -30
   affinery apply flow.ply out.ply --rotate-z 90 --directions vx,vy,vz
+  affinery apply tile.laz out.laz --matrix registration.txt --las-scale 0.001
   affinery matrix --rotate-y 90 --translate 3,4,5
   affinery info scan.ply --json
   affinery bench --svg speed.svg

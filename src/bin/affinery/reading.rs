@@ -10,13 +10,13 @@ use crate::{console, signals, streams};
 
 #[derive(clap::Args)]
 pub struct Reading {
-    /// The format, where the extension and the content do not tell it: ply, obj, stl or xyz
+    /// The format, where the extension and the content do not tell it: ply, obj, stl, xyz, las, laz or pcd
     #[arg(long)]
     format: Option<Format>,
     /// Name an XYZ file's columns in order, such as id,x,y,z,nx,ny,nz; other names are kept
     #[arg(long, value_name = "NAMES")]
     columns: Option<String>,
-    /// Three fields of a PLY or XYZ file that are a further point; may be repeated
+    /// Three named fields that are a further point; may be repeated
     #[arg(long, value_name = "X,Y,Z", value_parser = three_names)]
     points: Vec<[String; 3]>,
     /// The same for a direction, such as a velocity

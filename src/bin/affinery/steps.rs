@@ -58,7 +58,7 @@ const FLAGS: [(&str, &str, &str, Parser); 10] = [
     }),
 ];
 
-fn numbers<const N: usize>(text: &str) -> Result<[f64; N], String> {
+pub fn numbers<const N: usize>(text: &str) -> Result<[f64; N], String> {
     let finite = |word: &str| {
         let value = word.trim().parse().ok().filter(|value: &f64| value.is_finite());
         value.ok_or_else(|| format!("`{}` is not a finite number", word.trim()))
@@ -85,9 +85,13 @@ fn about(rotation: fn(Angle) -> Transform, text: &str) -> Result<Step, String> {
     numbers(text).map(|[degrees]| Step::By(rotation(Angle::degrees(degrees))))
 }
 
+/// A number for each axis, or one for all.
+pub fn one_or_three(text: &str) -> Result<[f64; 3], String> {
+    numbers(text).map(|[number]| [number; 3]).or_else(|_| numbers(text))
+}
+
 fn scale(text: &str) -> Result<Step, String> {
-    let factors = numbers(text).map(|[factor]| [factor; 3]).or_else(|_| numbers(text))?;
-    Ok(Step::By(Transform::scale(factors)))
+    Ok(Step::By(Transform::scale(one_or_three(text)?)))
 }
 
 fn mirror(text: &str) -> Result<Step, String> {

@@ -1,7 +1,7 @@
 //! Which named fields of a record move, and which only look as if they should.
 
 use super::names::{self, Look, Triple};
-use super::{Attribute, Request};
+use super::{Attribute, Request, Scalar};
 use crate::file::fault::{Fault, quoted};
 use crate::file::{Options, Warning, WarningKind};
 
@@ -26,6 +26,33 @@ pub struct Assignment {
 pub enum Gap {
     Missing(String),
     Repeated(String),
+}
+
+impl Gap {
+    /// As the rest of a sentence about a record, given the format's word for its `fields`.
+    pub fn explain(&self, fields: &str) -> String {
+        match self {
+            Self::Missing(name) => {
+                let (kind, flag) = if name.starts_with('n') {
+                    ("normal", "--normals")
+                } else {
+                    ("point", "--points")
+                };
+                format!("has no `{name}`; name the three {fields} of its {kind} with {flag}")
+            }
+            Self::Repeated(name) => format!("must have `{name}` once"),
+        }
+    }
+}
+
+/// `x`, and `nx`, `normalx` or `normal_x`, in any letter case.
+pub fn usual(name: &str) -> Option<(Attribute, usize)> {
+    let name = name.to_ascii_lowercase();
+    (0..3).find_map(|axis| match name.strip_suffix(["x", "y", "z"][axis])? {
+        "" => Some((Attribute::Point, axis)),
+        "n" | "normal" | "normal_" => Some((Attribute::Normal, axis)),
+        _ => None,
+    })
 }
 
 /// The vectors that the options name.
@@ -118,6 +145,28 @@ impl Assignment {
         }
         // Under a translation no normal changes, whole or not.
         normal.or_else(|gap| if request.reshapes { Err(gap) } else { Ok(()) }).map(|()| this)
+    }
+
+    /// Tells normals of whole numbers apart. An error is the rest of a sentence about the record.
+    pub fn type_normals(
+        &mut self,
+        scalar: impl Fn(usize) -> Scalar,
+        request: &Request,
+    ) -> Result<(), String> {
+        for (attribute, fields) in
+            self.vectors.iter_mut().filter(|(it, _)| *it == Attribute::Normal)
+        {
+            let scalars = fields.map(&scalar);
+            if request.reshapes && scalars.into_iter().any(Scalar::is_unsigned) {
+                return Err(
+                    "has unsigned normals, whose zero is unknown; it can only be translated".into(),
+                );
+            }
+            if scalars.into_iter().all(Scalar::is_integer) {
+                *attribute = Attribute::WholeNormal;
+            }
+        }
+        Ok(())
     }
 
     pub fn holds(&self, field: usize) -> bool {

@@ -4,7 +4,7 @@ use std::fmt;
 use std::path::Path;
 use std::str::FromStr;
 
-use super::stl;
+use super::{las, pcd, stl};
 use crate::file::Error;
 use crate::file::text::{self, is_one_of, lines};
 
@@ -20,6 +20,12 @@ pub enum Format {
     Stl,
     /// A point on each row: XYZ, CSV, TXT, PTS or ASC.
     Xyz,
+    /// ASPRS LAS, 1.0 to 1.5. The content tells it from [`Laz`](Self::Laz), whatever a name says.
+    Las,
+    /// LAS with LASzip's compression, COPC included.
+    Laz,
+    /// The Point Cloud Library's PCD, as text, binary or compressed.
+    Pcd,
 }
 
 /// Reads an extension without its point, in any letter case.
@@ -32,7 +38,10 @@ impl FromStr for Format {
             "obj" => Ok(Self::Obj),
             "stl" => Ok(Self::Stl),
             "xyz" | "csv" | "txt" | "pts" | "asc" => Ok(Self::Xyz),
-            _ => Err(Error::options("the formats are ply, obj, stl and xyz")),
+            "las" => Ok(Self::Las),
+            "laz" => Ok(Self::Laz),
+            "pcd" => Ok(Self::Pcd),
+            _ => Err(Error::options("the formats are ply, obj, stl, xyz, las, laz and pcd")),
         }
     }
 }
@@ -48,9 +57,9 @@ pub enum Extension {
 
 impl Extension {
     pub fn of(path: &Path) -> Self {
-        const FOREIGN: [&str; 23] = [
-            "3ds", "3mf", "dae", "dxf", "e57", "fbx", "glb", "gltf", "gz", "las", "laz", "npy",
-            "off", "pcd", "ptx", "splat", "step", "usd", "usdz", "vtk", "wrl", "xlsx", "zip",
+        const FOREIGN: [&str; 20] = [
+            "3ds", "3mf", "dae", "dxf", "e57", "fbx", "glb", "gltf", "gz", "npy", "off", "ptx",
+            "splat", "step", "usd", "usdz", "vtk", "wrl", "xlsx", "zip",
         ];
         let extension = path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase();
         match extension.parse() {
@@ -68,7 +77,7 @@ impl Extension {
             (Some(format), _) | (None, Self::Ours(format)) => Ok(Some(format)),
             (None, Self::Unknown) => Ok(None),
             (None, Self::Foreign(extension)) => Err(Error::content(format!(
-                ".{extension} is not read; the formats are PLY, OBJ, STL and XYZ"
+                ".{extension} is not read; the formats are PLY, OBJ, STL, XYZ, LAS, LAZ and PCD"
             ))),
         }
     }
@@ -82,7 +91,11 @@ impl Format {
             .map(|word| word.of(head))
             .filter(|word| !word.starts_with(b"#"));
         let first = keywords.next().unwrap_or_default();
-        if stl::binary::has_length(head, len) {
+        if las::has_signature(head) {
+            Some(Self::Las)
+        } else if pcd::is_header(head) {
+            Some(Self::Pcd)
+        } else if stl::binary::has_length(head, len) {
             Some(Self::Stl)
         } else if is_one_of(first, &["ply"]) {
             Some(Self::Ply)
@@ -102,6 +115,16 @@ impl Format {
         }
     }
 
+    /// A name does not tell LAS from LAZ: many a file has the other's.
+    pub(crate) fn as_stored(self, head: &[u8]) -> Self {
+        match self {
+            Self::Las | Self::Laz if !las::has_signature(head) => self,
+            Self::Las | Self::Laz if las::is_compressed(head) => Self::Laz,
+            Self::Las | Self::Laz => Self::Las,
+            _ => self,
+        }
+    }
+
     /// Whether a file of this format is binary although its `head` might pass for text.
     pub(crate) fn is_binary_by_length(self, head: &[u8], len: Option<u64>) -> bool {
         self == Self::Stl && stl::binary::has_length(head, len)
@@ -115,6 +138,9 @@ impl fmt::Display for Format {
             Self::Obj => "OBJ",
             Self::Stl => "STL",
             Self::Xyz => "XYZ",
+            Self::Las => "LAS",
+            Self::Laz => "LAZ",
+            Self::Pcd => "PCD",
         })
     }
 }

@@ -1,6 +1,7 @@
 //! What a format finds in a block: the numbers, and how to put them back.
 
 use super::scalar::{Endian, Scalar};
+use super::splats::{Part, Splats};
 use crate::file::Warning;
 use crate::file::text::Span;
 
@@ -22,6 +23,10 @@ impl Attribute {
 
     pub fn is_point(self) -> bool {
         matches!(self, Self::Point | Self::OtherPoint)
+    }
+
+    pub fn is_normal(self) -> bool {
+        matches!(self, Self::Normal | Self::WholeNormal)
     }
 }
 
@@ -82,6 +87,8 @@ pub enum Content {
     Literal(Span),
     /// A component of a vector, which was read from `source`.
     Component { source: Span, attribute: Attribute, vector: u32, axis: u8, scalar: Scalar },
+    /// A number of the splats, which was read from the target.
+    OfSplat { part: Part, index: u32, scalar: Scalar },
 }
 
 /// Equally long binary records, one after another.
@@ -121,6 +128,8 @@ impl Table {
 #[derive(Default)]
 pub struct Found {
     pub vectors: Vectors,
+    /// These are moved where they are.
+    pub splats: Splats,
     pub faces: u64,
     /// Records of triangle strips.
     pub strips: u64,
@@ -134,6 +143,7 @@ pub struct Found {
 impl Found {
     pub fn clear(&mut self) {
         self.vectors.0.iter_mut().for_each(Vec::clear);
+        self.splats.clear();
         self.remarks.clear();
         self.tables.clear();
         self.edits.clear();
@@ -168,6 +178,13 @@ impl Found {
                 Content::Component { source, attribute, vector, axis: axis as u8, scalar };
             Edit { target: targets[axis], content }
         }));
+    }
+
+    /// A number of a splat that has been [added](Splats::add).
+    pub fn of_splat(&mut self, part: Part, index: usize, Number { span, value, scalar }: Number) {
+        self.splats.of_mut(part)[index] = value;
+        let content = Content::OfSplat { part, index: index as u32, scalar };
+        self.edits.push(Edit { target: span, content });
     }
 
     pub fn table(&mut self, bytes: &[u8], table: Table) {

@@ -3,18 +3,21 @@
 mod assign;
 mod detect;
 mod found;
+pub mod las;
 mod names;
 mod obj;
+pub mod pcd;
 mod ply;
 mod scalar;
+pub mod splats;
 mod stl;
-mod trailer;
+pub mod trailer;
 mod xyz;
 
 pub use detect::{Extension, Format};
 
 pub use found::{Attribute, Content, Found, Remark, Run, Table, Vectors};
-pub use scalar::{Endian, Scalar};
+pub use scalar::{Endian, Scalar, shortening};
 pub use stl::text::has_facets as is_text_stl;
 
 use std::sync::Arc;
@@ -22,7 +25,7 @@ use std::sync::Arc;
 use crate::file::fault::Fault;
 use crate::file::text::is_blank;
 use crate::file::text::number::Mark;
-use crate::file::{Options, Warning};
+use crate::file::{Grid, Options, Place, Warning};
 
 /// The most bytes before a file's first record.
 pub const HEADER_LIMIT: usize = 1 << 20;
@@ -39,7 +42,24 @@ pub struct Request<'a> {
     pub moves: bool,
     /// It is more than a translation and a growing or shrinking.
     pub turns: bool,
+    /// It changes some lengths.
+    pub resizes: bool,
+    /// It changes some more than others.
+    pub strains: bool,
+    pub projects: bool,
+    pub poser: &'a dyn Poser,
     pub options: &'a Options,
+}
+
+/// Where something stands, and its quaternion w, x, y, z.
+pub struct Pose {
+    pub position: [f64; 3],
+    pub rotation: [f64; 4],
+}
+
+pub trait Poser {
+    /// None unless the transform is rigid.
+    fn pose(&self, pose: Pose) -> Option<Pose>;
 }
 
 /// How numbers are written.
@@ -55,6 +75,13 @@ pub enum Medium {
 
 impl Medium {
     const TEXT: Self = Self::Text { mark: Mark::Point, quote: false };
+
+    pub fn start(self) -> Place {
+        match self {
+            Self::Text { .. } => Place::FIRST_LINE,
+            Self::Binary(_) => Place::Byte(0),
+        }
+    }
 }
 
 /// The bytes that are next in a stream.
@@ -120,8 +147,20 @@ impl Grammar for Verbatim {
 
 /// A file whose header has been understood.
 pub struct Opened {
-    pub scanner: Box<dyn Scanner>,
+    pub body: Body,
     pub outline: Outline,
+}
+
+impl Opened {
+    fn in_blocks(scanner: impl Scanner + 'static, outline: Outline) -> Self {
+        Self { body: Body::Blocks(Box::new(scanner)), outline }
+    }
+}
+
+/// How the rest of a stream is gone through.
+pub enum Body {
+    Blocks(Box<dyn Scanner>),
+    Planes(Box<pcd::Compressed>),
 }
 
 /// What a header tells.
@@ -132,12 +171,21 @@ pub struct Outline {
     pub properties: Vec<String>,
     /// The names and counts of a PLY's elements.
     pub elements: Vec<(String, u64)>,
+    pub is_compressed: bool,
+    pub grid: Option<Grid>,
     pub warnings: Vec<Warning>,
 }
 
 impl Outline {
     fn of(medium: Medium) -> Self {
-        Self { medium, properties: Vec::new(), elements: Vec::new(), warnings: Vec::new() }
+        Self {
+            medium,
+            properties: Vec::new(),
+            elements: Vec::new(),
+            is_compressed: false,
+            grid: None,
+            warnings: Vec::new(),
+        }
     }
 }
 
@@ -151,6 +199,8 @@ impl Format {
     ) -> Result<Opened, Fault> {
         match self {
             Self::Ply => ply::open(head, request),
+            Self::Pcd => pcd::open(head, request),
+            Self::Las | Self::Laz => unreachable!("these are not read as streams"),
             Self::Stl if binary => stl::binary::open(head, request),
             _ if binary => Err(Fault::at(
                 memchr::memchr(0, head.bytes).unwrap_or(0),

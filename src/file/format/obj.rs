@@ -10,7 +10,7 @@ use crate::file::text::{Span, number, words};
 
 pub fn open(request: &Request) -> Opened {
     let grammar = Arc::new(Statements { turn_faces: request.turn_faces });
-    Opened { scanner: Box::new(Cutter(grammar)), outline: Outline::of(Medium::TEXT) }
+    Opened::in_blocks(Cutter(grammar), Outline::of(Medium::TEXT))
 }
 
 struct Cutter(Arc<Statements>);

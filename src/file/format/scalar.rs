@@ -31,6 +31,10 @@ impl Scalar {
         matches!(self, Self::Signed(_) | Self::Unsigned(_))
     }
 
+    pub fn is_unsigned(self) -> bool {
+        matches!(self, Self::Unsigned(_))
+    }
+
     /// The least and the greatest finite value.
     pub fn range(self) -> [f64; 2] {
         let values = 2_f64.powi(8 * self.size() as i32);
@@ -76,6 +80,21 @@ impl Scalar {
         out.resize(start + self.size(), 0);
         self.write(value, &mut out[start..], endian);
     }
+}
+
+/// The greatest factor up to 1 that brings each part of `vector` into its range, as it is `held`.
+#[inline(always)]
+pub fn shortening(vector: &[f64; 3], ranges: [[f64; 2]; 3], held: impl Fn(f64) -> f64) -> f64 {
+    let room = |(&part, [least, most]): (&f64, [f64; 2])| {
+        if held(part) > most {
+            most / part
+        } else if held(part) < least {
+            least / part
+        } else {
+            1.0
+        }
+    };
+    vector.iter().zip(ranges).map(room).fold(1.0, f64::min)
 }
 
 /// The first `N` bytes, least significant first.

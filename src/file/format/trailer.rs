@@ -1,4 +1,4 @@
-//! The bytes after a binary file's last record: kept, unless they show a count to be wrong.
+//! The bytes after a file's last record: kept, unless they show a count to be wrong.
 
 use std::sync::Arc;
 
@@ -51,6 +51,17 @@ pub fn cut(window: Window, suspicion: Suspicion) -> Result<Cut, Fault> {
         bytes.len()
     ));
     Ok(Cut::Block(bytes.len(), Arc::new(Doubted(warning))))
+}
+
+/// What follows the last record of a text.
+pub fn cut_blank_lines(window: Window) -> Result<Cut, Fault> {
+    match window.bytes.iter().position(|&byte| !is_blank(byte)) {
+        Some(offset) => Err(Fault::at(
+            offset,
+            "lines go on after the last record, so a count in the header is too small",
+        )),
+        None => Ok(Cut::at(window.whole_lines().len(), window, &Arc::new(Verbatim))),
+    }
 }
 
 struct Doubted(Warning);

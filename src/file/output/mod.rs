@@ -2,8 +2,10 @@
 
 mod inheritance;
 mod replacement;
+mod sink;
 
 pub use replacement::abandon_outputs;
+pub use sink::Sink;
 
 use std::fs::{File, Metadata};
 use std::io::{self, Write};
@@ -49,7 +51,8 @@ impl<'a> Output<'a> {
         self,
         write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
     ) -> Result<Vec<Warning>, Error> {
-        self.fill(None, |writer| write(writer).map_err(Error::Write)).map(|((), warnings)| warnings)
+        self.fill(None, |sink| write(sink.writer()).map_err(Error::Write))
+            .map(|((), warnings)| warnings)
     }
 
     pub(super) fn extension(&self) -> Extension {
@@ -65,12 +68,12 @@ impl<'a> Output<'a> {
     pub(super) fn fill<T>(
         self,
         input: Option<&Metadata>,
-        write: impl FnOnce(&mut (dyn Write + Send)) -> Result<T, Error>,
+        write: impl FnOnce(Sink) -> Result<T, Error>,
     ) -> Result<(T, Vec<Warning>), Error> {
         let mut writer = match self.0 {
             Target::Path(path) => match Replacement::begin(&path)? {
                 Some(mut replacement) => {
-                    let value = write(&mut replacement.file)?;
+                    let value = write(Sink::File(&mut replacement.file))?;
                     return replacement.finish(input).map(|warnings| (value, warnings));
                 }
                 None => apart_from(
@@ -81,7 +84,7 @@ impl<'a> Output<'a> {
             Target::File(file) => apart_from(input, file)?,
             Target::Writer(writer) => writer,
         };
-        let value = write(&mut writer)?;
+        let value = write(Sink::Stream(&mut writer))?;
         writer.flush().map(|()| (value, Vec::new())).map_err(Error::Write)
     }
 }

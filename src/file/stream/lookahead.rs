@@ -1,8 +1,11 @@
 //! A stream that can be looked into, and that hands its bytes over without copying them.
 
-use std::io::{self, Read};
+use std::io::{self, Read, Write};
 
+use crate::file::Error;
 use crate::file::format::Window;
+use crate::file::input::Watcher;
+use crate::file::seekable::{Seekable, of_spool, spool};
 use crate::file::text::encoding::Encoding;
 
 pub struct Lookahead<'a> {
@@ -43,6 +46,18 @@ impl<'a> Lookahead<'a> {
             block.extend_from_slice(&self.buffer[self.start..][..len]);
             self.start += len;
         }
+    }
+
+    /// All that is left, in a temporary file.
+    pub fn spooled(mut self, watcher: &mut Watcher) -> Result<Seekable, Error> {
+        let (mut file, mut len, mut block) = (spool().map_err(Error::Read)?, 0, Vec::new());
+        while let next @ 1.. = self.peek(1 << 20).map_err(Error::Read)?.bytes.len() {
+            self.take(next, &mut block);
+            file.write_all(&block).map_err(|error| Error::Read(of_spool(error)))?;
+            len += next as u64;
+            watcher.tell(0)?;
+        }
+        Ok(Seekable::whole(file, len))
     }
 
     /// The same stream, of which nothing has been taken, after its byte-order mark and decoded.

@@ -1,25 +1,38 @@
-//! The one pipeline of all formats: cut, find, transform, put back, write.
+//! The way through a file: cut, find, transform, put back, write.
 
+mod blocks;
+mod las;
 mod lookahead;
 mod motion;
+mod planes;
 mod put_back;
 mod reading;
+mod relay;
 mod totals;
 mod whole_vectors;
-mod workers;
 
 pub use motion::Motion;
 pub use totals::{Rounding, Totals};
 
-use std::io::{Read, Write};
+use std::io::Read;
 
+use crate::file::format::las::Las;
 use crate::file::format::{
-    Format, HEADER_LIMIT, Medium, Opened, Outline, Request, Scanner, is_text_stl,
+    Body, Format, HEADER_LIMIT, Medium, Opened, Outline, Request, is_text_stl,
 };
 use crate::file::input::Watcher;
+use crate::file::output::Sink;
+use crate::file::seekable::Seekable;
 use crate::file::text::encoding::{Encoding, is_text};
 use crate::file::{Error, Options, Place};
 use lookahead::Lookahead;
+
+/// What is to be done to a file.
+#[derive(Clone, Copy)]
+pub struct Job<'a> {
+    pub motion: &'a Motion,
+    pub options: &'a Options,
+}
 
 /// A file whose format and encoding are known, and whose header is not yet read.
 pub struct Recognised<'a> {
@@ -27,6 +40,7 @@ pub struct Recognised<'a> {
     /// It holds nothing but blanks.
     pub is_empty: bool,
     input: Lookahead<'a>,
+    seekable: Option<Seekable>,
     encoding: Encoding,
     binary: bool,
 }
@@ -36,14 +50,19 @@ pub struct Document<'a> {
     pub outline: Outline,
     pub encoding: Encoding,
     pub format: Format,
-    input: Lookahead<'a>,
-    scanner: Box<dyn Scanner>,
+    content: Content<'a>,
+}
+
+enum Content<'a> {
+    Stream(Lookahead<'a>, Body),
+    Las(Seekable, Box<Las>),
 }
 
 impl<'a> Recognised<'a> {
     /// Looks at the start of a stream of `len` bytes, if that is known.
     pub fn new(
         reader: Box<dyn Read + Send + 'a>,
+        seekable: Option<Seekable>,
         len: Option<u64>,
         format: Option<Format>,
     ) -> Result<Self, Error> {
@@ -56,20 +75,33 @@ impl<'a> Recognised<'a> {
         let text = text_stl || is_text(&preview);
         let format = format
             .or_else(|| Format::of_content(if text { &preview } else { head.bytes }, text, len));
-        let format = format.ok_or_else(|| {
-            Error::content("this is no PLY, OBJ, STL or XYZ file; if it is, name it with --format")
+        let format = format.map(|format| format.as_stored(head.bytes)).ok_or_else(|| {
+            Error::content("this is no PLY, OBJ, STL, XYZ, LAS, LAZ or PCD file; if it is, name it with --format")
         })?;
         let binary = !text || !text_stl && format.is_binary_by_length(head.bytes, len);
-        let encoding = if binary && (format == Format::Stl || encoding.is_utf16()) {
+        let encoding = if matches!(format, Format::Las | Format::Laz)
+            || binary && (format == Format::Stl || encoding.is_utf16())
+        {
             Encoding::BYTES
         } else {
             encoding
         };
         let is_empty = head.last && preview.iter().all(u8::is_ascii_whitespace);
-        Ok(Self { format, is_empty, input: input.decoded(encoding), encoding, binary })
+        Ok(Self { format, is_empty, input: input.decoded(encoding), seekable, encoding, binary })
     }
 
-    pub fn open(mut self, request: &Request) -> Result<Document<'a>, Error> {
+    pub fn open(mut self, request: &Request, watcher: &mut Watcher) -> Result<Document<'a>, Error> {
+        let (format, encoding) = (self.format, self.encoding);
+        if matches!(format, Format::Las | Format::Laz) {
+            let mut file = self.seekable.map_or_else(|| self.input.spooled(watcher), Ok)?;
+            let (las, outline) = Las::open(&mut file, request)?;
+            return Ok(Document {
+                outline,
+                encoding,
+                format,
+                content: Content::Las(file, las.into()),
+            });
+        }
         let head = self.input.peek(HEADER_LIMIT).map_err(Error::Read)?;
         let start = if self.binary && self.format == Format::Stl {
             Place::Byte(0)
@@ -77,33 +109,36 @@ impl<'a> Recognised<'a> {
             Place::FIRST_LINE
         };
         let opened = self.format.open(head, self.binary, request);
-        let Opened { scanner, outline } =
-            opened.map_err(|fault| fault.locate(start, head.bytes))?;
+        let Opened { body, outline } = opened.map_err(|fault| fault.locate(start, head.bytes))?;
         if self.encoding.is_utf16() && matches!(outline.medium, Medium::Binary(_)) {
             return Err(Error::content(
                 "the header says binary, but the file was saved as UTF-16 text",
             ));
         }
-        Ok(Document {
-            outline,
-            encoding: self.encoding,
-            format: self.format,
-            input: self.input,
-            scanner,
-        })
+        Ok(Document { outline, encoding, format, content: Content::Stream(self.input, body) })
     }
 }
 
 impl Document<'_> {
-    /// Writes the whole file to `output`, moved by `motion`.
-    pub fn rewrite(
-        self,
-        motion: &Motion,
-        options: &Options,
-        output: &mut (dyn Write + Send),
-        watcher: &mut Watcher,
-    ) -> Result<Totals, Error> {
-        output.write_all(self.encoding.byte_order_mark).map_err(Error::Write)?;
-        workers::run(self, motion, options, output, watcher)
+    /// Writes the whole file.
+    pub fn rewrite(self, job: Job, sink: Sink, watcher: &mut Watcher) -> Result<Totals, Error> {
+        let (input, body) = match self.content {
+            Content::Las(file, las) => return las::rewrite(file, &las, job, sink, watcher),
+            Content::Stream(input, body) => (input, body),
+        };
+        let (output, mark) = (sink.writer(), self.encoding.byte_order_mark);
+        output.write_all(mark).map_err(Error::Write)?;
+        match body {
+            Body::Blocks(scanner) => blocks::rewrite(
+                (input, scanner),
+                (self.outline.medium, self.encoding),
+                job,
+                output,
+                watcher,
+            ),
+            Body::Planes(cloud) => {
+                planes::rewrite((input, mark.len() as u64), &cloud, job, output, watcher)
+            }
+        }
     }
 }

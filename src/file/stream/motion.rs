@@ -3,16 +3,21 @@
 use super::Totals;
 use crate::file::Options;
 use crate::file::fault::Fault;
-use crate::file::format::{Attribute, Found, Request, Vectors};
-use crate::meaning::Normals;
+use crate::file::format::splats::{self, Part};
+use crate::file::format::{Attribute, Found, Pose, Poser, Request, Vectors};
+use crate::meaning::{Normals, Splats};
 use crate::{Batch, Threads, Transform};
 
 const SAME_LENGTH: &str = "both sides have one length";
+
+/// How far the axes of a rigid motion may be from unit length, as in a matrix with six decimals.
+const RIGID_WITHIN: f64 = 1e-5;
 
 pub struct Motion {
     transform: Transform,
     /// None for a projection.
     normals: Option<Batch<Normals>>,
+    splats: Option<Batch<Splats>>,
     /// It is more than a translation.
     reshapes: bool,
     turns: bool,
@@ -25,16 +30,30 @@ impl Motion {
         Self {
             transform,
             normals: transform.normals().ok().map(|batch| batch.threads(Threads::Single)),
+            splats: transform.splats().ok().map(|batch| batch.threads(Threads::Single)),
             reshapes: w == 0.0 || transform.to_cols_array() != scaled(w),
             turns: scale * w <= 0.0 || transform.to_cols_array() != scaled(scale),
         }
     }
 
     /// What a format must know of it.
-    pub fn request<'a>(&self, options: &'a Options) -> Request<'a> {
+    pub fn request<'a>(&'a self, options: &'a Options) -> Request<'a> {
         let Self { transform, reshapes, turns, .. } = *self;
-        let moves = self.moves(Attribute::Point);
-        Request { turn_faces: transform.mirrors(), reshapes, moves, turns, options }
+        Request {
+            turn_faces: transform.mirrors(),
+            reshapes,
+            moves: self.moves(Attribute::Point),
+            turns,
+            resizes: !transform.is_orthogonal(RIGID_WITHIN),
+            strains: !self.splats.is_some_and(|splats| splats.is_similarity()),
+            projects: self.splats.is_none(),
+            poser: self,
+            options,
+        }
+    }
+
+    pub fn transform(&self) -> Transform {
+        self.transform
     }
 
     pub fn projects(&self) -> bool {
@@ -83,6 +102,20 @@ impl Motion {
         Ok(totals)
     }
 
+    pub fn move_splats(&self, numbers: &mut splats::Splats) {
+        let Some(batch) = self.splats.as_ref().filter(|_| !numbers.of(Part::Rotation).is_empty())
+        else {
+            return;
+        };
+        let (rotations, scales) = numbers.shapes_mut();
+        batch.apply_to_shapes(rotations, scales).expect(SAME_LENGTH);
+        match (numbers.coefficients, numbers.of_mut(Part::Harmonics)) {
+            (3, all) => batch.apply_to_harmonics::<_, 3>(all.as_chunks_mut().0),
+            (8, all) => batch.apply_to_harmonics::<_, 8>(all.as_chunks_mut().0),
+            (_, all) => batch.apply_to_harmonics::<_, 15>(all.as_chunks_mut().0),
+        }
+    }
+
     fn turn(
         &self,
         attribute: Attribute,
@@ -110,5 +143,16 @@ impl Motion {
         let batch = self.transform.homogeneous().threads(Threads::Single);
         batch.apply(points, &mut products).expect(SAME_LENGTH);
         products.iter().filter(|[.., w]| *w <= 0.0).count() as u64
+    }
+}
+
+impl Poser for Motion {
+    /// A pose turns as a splat does.
+    fn pose(&self, Pose { position, rotation }: Pose) -> Option<Pose> {
+        let is_rigid = self.transform.is_orthogonal(RIGID_WITHIN) && !self.transform.mirrors();
+        let splats = self.splats.as_ref().filter(|splats| is_rigid && splats.is_similarity())?;
+        let mut rotations = [rotation];
+        splats.apply_to_shapes(&mut rotations, &mut [[0.0; 3]]).expect(SAME_LENGTH);
+        Some(Pose { position: self.transform.points().apply_one(position), rotation: rotations[0] })
     }
 }

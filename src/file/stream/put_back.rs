@@ -2,7 +2,9 @@
 
 use super::{Motion, Rounding, whole_vectors};
 use crate::file::fault::Fault;
-use crate::file::format::{Attribute, Content, Found, Medium, Run, Scalar, Table, Vectors};
+use crate::file::format::{
+    Attribute, Content, Found, Medium, Run, Scalar, Table, Vectors, shortening,
+};
 use crate::file::text::number::{self, Mark};
 use crate::file::text::print::{self, Digits};
 
@@ -80,17 +82,7 @@ fn component_of(vector: &[f64; 3], axis: usize, attribute: Attribute, scalar: Sc
     if attribute != Attribute::WholeNormal {
         return vector[axis];
     }
-    let [least, most] = scalar.range();
-    let room = |&part: &f64| {
-        if part.round() > most {
-            most / part
-        } else if part.round() < least {
-            least / part
-        } else {
-            1.0
-        }
-    };
-    vector[axis] * vector.iter().map(room).fold(1.0, f64::min)
+    vector[axis] * shortening(vector, [scalar.range(); 3], f64::round)
 }
 
 impl PutBack<'_> {
@@ -101,6 +93,7 @@ impl PutBack<'_> {
                 self.store_table(table, first, bytes)?;
             }
         }
+        self.found.splats.write(bytes)?;
         if !self.found.edits.is_empty() {
             spare.clear();
             self.splice(bytes, spare)?;
@@ -165,6 +158,18 @@ impl PutBack<'_> {
                     };
                     let change = Change { before, axis, after, scalar, offset: source.start() };
                     self.component(change, attribute, source.of(bytes), out)?;
+                }
+                Content::OfSplat { part, index, scalar } => {
+                    let (after, spelling) =
+                        (self.found.splats.of(part)[index as usize], edit.target.of(bytes));
+                    let old = match self.medium {
+                        Medium::Text { .. } => number::read(bytes, edit.target)?,
+                        Medium::Binary(endian) => scalar.read(spelling, endian),
+                    };
+                    // Here an infinity is no overflow: it is the logarithm of no length.
+                    let (before, offset) = (&[old, after, after], edit.target.start());
+                    let change = Change { before, axis: 0, after, scalar, offset };
+                    self.component(change, Attribute::Direction, spelling, out)?;
                 }
             }
         }

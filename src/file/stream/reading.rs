@@ -16,7 +16,6 @@ pub struct Reading<'a> {
     input: Lookahead<'a>,
     scanner: Box<dyn Scanner>,
     block_len: usize,
-    turn: u64,
     ended: bool,
 }
 
@@ -27,15 +26,14 @@ pub enum Stop {
 
 impl<'a> Reading<'a> {
     pub fn new(input: Lookahead<'a>, scanner: Box<dyn Scanner>, block_len: usize) -> Self {
-        Self { input, scanner, block_len, turn: 0, ended: false }
+        Self { input, scanner, block_len, ended: false }
     }
 
-    /// Fills `block` with the next one, or with the bytes before a fault, and gives its number.
-    pub fn next(&mut self, block: &mut Vec<u8>) -> Option<(u64, Result<SharedGrammar, Stop>)> {
+    /// Fills `block` with the next one, or with the bytes before a fault.
+    pub fn next(&mut self, block: &mut Vec<u8>) -> Option<Result<SharedGrammar, Stop>> {
         let next = if self.ended { None } else { self.cut(block).transpose() };
         self.ended = !matches!(next, Some(Ok(_)));
-        self.turn += 1;
-        Some((self.turn - 1, next?))
+        next
     }
 
     pub fn is_large(&self, len: usize) -> bool {
@@ -79,11 +77,15 @@ impl<'a> Reading<'a> {
 }
 
 /// Asks for `bytes` and gives them back. An allocation that failed later would abort the program.
-fn afford(bytes: usize, record: usize) -> Result<(), Stop> {
+pub fn has_room(bytes: usize) -> bool {
     let mut room = Vec::<u8>::new();
     let granted = room.try_reserve_exact(bytes);
     std::hint::black_box(&room);
-    granted.map_err(|_| {
+    granted.is_ok()
+}
+
+fn afford(bytes: usize, record: usize) -> Result<(), Stop> {
+    has_room(bytes).then_some(()).ok_or_else(|| {
         let [bytes, record] = [bytes, record].map(|len| len.div_ceil(1 << 20));
         Stop::Fault(Fault::at(0, format!(
             "a line or record of about {record} MiB may need {bytes} MiB more memory, which the system refuses; raise its limit"

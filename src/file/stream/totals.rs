@@ -1,7 +1,7 @@
 //! What a run of blocks held, once moved.
 
 use crate::Bounds;
-use crate::file::Warning;
+use crate::file::{Grid, Warning};
 
 #[derive(Default)]
 pub struct Totals {
@@ -12,6 +12,8 @@ pub struct Totals {
     /// Directions, and records of triangle strips.
     pub other_geometry: u64,
     pub bounds: Option<Bounds<f64>>,
+    /// That of a LAS or LAZ file that was stored anew.
+    pub grid: Option<Grid>,
     /// Points with w ≤ 0.
     pub behind: u64,
     pub rounding: Rounding,

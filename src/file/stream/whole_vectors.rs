@@ -1,6 +1,7 @@
-//! The short way back into binary records, for three consecutive floats that are all in range.
+//! The short way back into binary records, for three consecutive floats that are all in range, or
+//! all NaN as in the holes of an organised cloud.
 //!
-//! Each loop here runs over a flat array with no branch, which the compiler turns into vectors.
+//! The loops over numbers have no branch, so the compiler turns them into vectors.
 
 use crate::file::format::{Scalar, Table};
 
@@ -21,7 +22,13 @@ pub fn store(
         return None;
     }
     let values = after.as_flattened();
-    let fits = |most: f64| values.iter().fold(true, |all, value| all & (value.abs() <= most));
+    let is_fit = |most: f64| values.iter().fold(true, |all, value| all & (value.abs() <= most));
+    let is_fit_or_hole = |most: f64| {
+        let pairs = before.as_flattened().iter().zip(values);
+        pairs
+            .fold(true, |all, (old, new)| all & ((new.abs() <= most) | old.is_nan() & new.is_nan()))
+    };
+    let fits = |most: f64| is_fit(most) || is_fit_or_hole(most);
     if table.is_packed(Scalar::F32) && fits(f32::MAX.into()) {
         store_as(table, before, after, bytes, |before, after| {
             changed(before as f32, after as f32).to_le_bytes()
@@ -55,7 +62,9 @@ fn store_as<const SIZE: usize>(
         for (stored, (&before, &after)) in fields.as_flattened_mut().iter_mut().zip(values) {
             *stored = encode(before, after);
         }
-        for (record, field) in records.chunks_exact_mut(table.run.stride).zip(&fields) {
+        let records = records.chunks_exact_mut(table.run.stride).zip(&fields).zip(after);
+        // A NaN spreads to the whole vector, so a hole was one throughout. It keeps its bits.
+        for ((record, field), _) in records.filter(|(_, after)| !after[0].is_nan()) {
             record[table.offsets[0]..][..3 * SIZE].copy_from_slice(field.as_flattened());
         }
     }
@@ -66,7 +75,7 @@ fn greatest_rounding(values: &[f64]) -> f64 {
     let mut note = |values: &[f64]| {
         for (greatest, &value) in greatest.iter_mut().zip(values) {
             let error = (f64::from(value as f32) - value).abs();
-            *greatest = if *greatest > error { *greatest } else { error };
+            *greatest = if error > *greatest { error } else { *greatest };
         }
     };
     let (whole, rest) = values.as_chunks::<8>();

@@ -59,3 +59,15 @@ pub fn count_ends(bytes: &[u8]) -> usize {
     let lone_returns = memchr_iter(b'\r', bytes).filter(|&at| bytes.get(at + 1) != Some(&b'\n'));
     memchr_iter(b'\n', bytes).count() + lone_returns.count()
 }
+
+/// How many of the first lines are not blank, up to `most`, and where the last of all those ends.
+pub fn filled(bytes: &[u8], most: u64) -> (u64, usize) {
+    let (mut count, mut len) = (0, 0);
+    for line in all(bytes) {
+        (count, len) = (count + u64::from(!line.text.trimmed(bytes).is_empty()), line.next);
+        if count == most {
+            break;
+        }
+    }
+    (count, len)
+}

@@ -7,8 +7,8 @@ use super::runs::Runs;
 use super::turn::{CornerCounts, Corners};
 use crate::file::fault::{Fault, quoted};
 use crate::file::format::trailer::{self, Suspicion};
-use crate::file::format::{Cut, Endian, Medium, Scanner, SharedGrammar, Verbatim, Window};
-use crate::file::text::{is_blank, lines};
+use crate::file::format::{Cut, Endian, Medium, Scanner, SharedGrammar, Window};
+use crate::file::text::lines;
 
 pub struct Cutter {
     header: Option<(usize, SharedGrammar)>,
@@ -26,7 +26,6 @@ pub struct Cutter {
 }
 
 /// Whole records at the start of some bytes.
-#[derive(Default)]
 struct Stretch {
     records: u64,
     len: usize,
@@ -78,13 +77,7 @@ impl Cutter {
             };
             return trailer::cut(window, suspicion);
         }
-        match window.bytes.iter().position(|&byte| !is_blank(byte)) {
-            Some(offset) => Err(Fault::at(
-                offset,
-                "lines go on after the last record, so a count in the header is too small",
-            )),
-            None => Ok(Cut::at(window.whole_lines().len(), window, &Arc::new(Verbatim))),
-        }
+        trailer::cut_blank_lines(window)
     }
 }
 
@@ -131,15 +124,8 @@ impl Scanner for Cutter {
 }
 
 fn text_stretch(bytes: &[u8], most: u64) -> Stretch {
-    let mut run = Stretch::default();
-    for line in lines::all(bytes) {
-        run.len = line.next;
-        run.records += u64::from(!line.text.trimmed(bytes).is_empty());
-        if run.records == most {
-            break;
-        }
-    }
-    run
+    let (records, len) = lines::filled(bytes, most);
+    Stretch { records, len, odd_face: false }
 }
 
 fn binary_stretch(

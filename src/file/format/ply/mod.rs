@@ -6,6 +6,7 @@ mod header;
 mod records;
 mod roles;
 mod runs;
+mod splats;
 mod strips;
 mod turn;
 
@@ -52,7 +53,7 @@ pub fn open(head: Window, request: &Request) -> Result<Opened, Fault> {
     }
     let scanner =
         Cutter::new((header.len, Arc::new(Widening(widened))), header.medium, elements, vertex_len);
-    Ok(Opened { scanner: Box::new(scanner), outline })
+    Ok(Opened::in_blocks(scanner, outline))
 }
 
 /// The header as a block, with the type names that become `double`.

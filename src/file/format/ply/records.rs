@@ -7,6 +7,7 @@ use super::cells::{BinaryCells, Cells, TextCells, list_len};
 use super::header::Element;
 use super::roles::Roles;
 use super::runs::Runs;
+use super::splats::SplatFields;
 use super::strips;
 use super::turn::{CornerCounts, Corners, List, Turn, Verdict};
 use crate::file::fault::Fault;
@@ -63,7 +64,8 @@ impl Grammar for Block {
             Medium::Binary(_) if self.records.walks() => bytes.len() / smallest,
             Medium::Binary(_) => 0,
         };
-        listed + 3 * roles.vectors.len() * self.count as usize
+        let of_splat = roles.splats.iter().flat_map(SplatFields::fields).count();
+        listed + (3 * roles.vectors.len() + of_splat) * self.count as usize
     }
 }
 
@@ -86,6 +88,9 @@ impl Block {
                 let offsets = fields.map(|field| runs.offset_of(field));
                 let scalars = fields.map(|field| element.properties[field].scalar);
                 found.table(bytes, Table { attribute, offsets, scalars, endian, run });
+            }
+            if let Some(splats) = &roles.splats {
+                splats.find_in_run(bytes, &runs, run, endian, found);
             }
             let corners = self.corners_of(corners, done, |list| runs.lists[list].len);
             for (list, extent) in lists.iter().zip(&runs.lists) {
@@ -127,6 +132,9 @@ impl Block {
                 let stored =
                     |number: Number| Number { scalar: widened.unwrap_or(number.scalar), ..number };
                 found.vector(attribute, fields.map(|field| stored(record.numbers[field])));
+            }
+            if let Some(splats) = &roles.splats {
+                splats.find_in_record(&record.numbers, found);
             }
             let value = |field: usize| record.numbers[field].value;
             if roles.pose.iter().any(|posed| posed.fields.map(value) != posed.default) {
@@ -207,7 +215,8 @@ impl Records {
         let mut wanted = vec![false; self.element.properties.len()];
         let vectors = self.roles.vectors.iter().map(|(_, fields)| fields);
         let fields = vectors.chain(self.roles.pose.iter().map(|posed| &posed.fields));
-        fields.flatten().for_each(|&field| wanted[field] = true);
+        let of_splat = self.roles.splats.iter().flat_map(SplatFields::fields);
+        fields.flatten().copied().chain(of_splat).for_each(|field| wanted[field] = true);
         wanted
     }
 

@@ -1,11 +1,12 @@
 //! Which properties of an element are points, normals and directions.
 
 use super::header::Element;
+use super::splats::SplatFields;
 use super::turn::{Turn, numbered_corners};
 use crate::file::fault::{Fault, quoted};
-use crate::file::format::assign::{self, Assignment, Gap, Standard, Vector};
+use crate::file::format::assign::{self, Assignment, Standard, Vector};
 use crate::file::format::names::{self, Look};
-use crate::file::format::{Attribute, Request, Scalar};
+use crate::file::format::{Attribute, Request};
 use crate::file::{Warning, WarningKind};
 
 /// The pose that PCL gives every cloud that has none.
@@ -20,6 +21,7 @@ pub struct Roles {
     pub vectors: Vec<Vector>,
     /// Vectors that stay, and are worth their warning only in a record that `is_posed`.
     pub pose: Vec<Posed>,
+    pub splats: Option<SplatFields>,
     pub turn: Option<Turn>,
 }
 
@@ -30,16 +32,7 @@ pub struct Posed {
 }
 
 fn of_face(name: &str) -> Option<(Attribute, usize)> {
-    of_vertex(name).filter(|(attribute, _)| *attribute == Attribute::Normal)
-}
-
-fn of_vertex(name: &str) -> Option<(Attribute, usize)> {
-    let name = name.to_ascii_lowercase();
-    (0..3).find_map(|axis| match name.strip_suffix(["x", "y", "z"][axis])? {
-        "" => Some((Attribute::Point, axis)),
-        "n" | "normal" | "normal_" => Some((Attribute::Normal, axis)),
-        _ => None,
-    })
+    assign::usual(name).filter(|(attribute, _)| *attribute == Attribute::Normal)
 }
 
 impl Roles {
@@ -50,32 +43,36 @@ impl Roles {
         request: &Request,
         warnings: &mut Vec<Warning>,
     ) -> Result<Self, Fault> {
-        let mut roles = Self { vectors: Vec::new(), pose: Vec::new(), turn: None };
+        let mut roles = Self { vectors: Vec::new(), pose: Vec::new(), splats: None, turn: None };
         let names = element.scalar_names();
         let standard: Standard = match element {
-            _ if element.is_vertex() => of_vertex,
+            _ if element.is_vertex() => assign::usual,
             _ if element.is_face() => of_face,
             _ => |_| None,
         };
         let needs_point = element.is_vertex() && element.count > 0;
-        refuse_splats(element, request)?;
-        let mut assignment =
-            Assignment::of(&names, standard, needs_point, request).map_err(|gap| {
-                element.fault(&match gap {
-                    Gap::Missing(name) => format!(
-                        "has no `{name}`; name the three properties of its {} with {}",
-                        kind(&name).0,
-                        kind(&name).1
-                    ),
-                    Gap::Repeated(name) => format!("must have `{name}` once"),
-                })
-            })?;
-        for &(attribute, fields) in &assignment.vectors {
-            roles.vectors.push((typed(element, attribute, fields, request)?, fields));
-        }
+        let splats = SplatFields::of(element, request)?;
+        let mut assignment = Assignment::of(&names, standard, needs_point, request)
+            .map_err(|gap| element.fault(&gap.explain("properties")))?;
+        assignment
+            .type_normals(|field| element.properties[field].scalar, request)
+            .map_err(|message| element.fault(&message))?;
+        roles.vectors.clone_from(&assignment.vectors);
         if element.count == 0 {
             return Ok(roles);
         }
+
+        if let Some(splats) = &splats {
+            if let Some(field) = splats.fields().find(|&field| assignment.holds(field)) {
+                let name = quoted(names[field].as_bytes());
+                return Err(element.fault(&format!(
+                    "has {name} as part of a splat, so it cannot be in a vector too"
+                )));
+            }
+            assignment.left.retain(|triple| splats.fields().all(|field| field != triple.fields[0]));
+            warnings.extend(splats.warnings(element, request));
+        }
+        roles.splats = splats;
 
         let within = |mut warning: Warning| {
             warning.message =
@@ -104,33 +101,6 @@ impl Roles {
     }
 }
 
-/// What a standard name is part of, and the option that names such a vector.
-fn kind(name: &str) -> (&str, &str) {
-    if name.starts_with('n') { ("normal", "--normals") } else { ("point", "--points") }
-}
-
-/// The attribute that the types of a vector's properties make of it.
-fn typed(
-    element: &Element,
-    attribute: Attribute,
-    fields: [usize; 3],
-    request: &Request,
-) -> Result<Attribute, Fault> {
-    let scalars = fields.map(|field| element.properties[field].scalar);
-    if attribute != Attribute::Normal {
-        Ok(attribute)
-    } else if request.reshapes && scalars.iter().any(|scalar| matches!(scalar, Scalar::Unsigned(_)))
-    {
-        Err(element.fault("has unsigned normals, whose zero is unknown; it can only be translated"))
-    } else {
-        Ok(if scalars.iter().all(|scalar| scalar.is_integer()) {
-            Attribute::WholeNormal
-        } else {
-            attribute
-        })
-    }
-}
-
 /// A warning for each list of floats that is named as geometry is.
 fn listed_vectors(element: &Element, request: &Request) -> impl Iterator<Item = Warning> {
     let lists = element.lists().filter(|list| !list.scalar.is_integer() && list.name.len() > 2);
@@ -145,15 +115,4 @@ fn listed_vectors(element: &Element, request: &Request) -> impl Iterator<Item = 
             quoted(list.name.as_bytes())
         ))
     })
-}
-
-fn refuse_splats(element: &Element, request: &Request) -> Result<(), Fault> {
-    let has = |name: &&str| !element.find(&[name]).is_empty();
-    if element.is_vertex() && request.reshapes && ["rot_0", "scale_0"].iter().all(has) {
-        return Err(element.fault(
-            "holds Gaussian splats, which can only be translated: anything else would leave their \
-             rot_*, scale_* and colour harmonics wrong",
-        ));
-    }
-    Ok(())
 }

@@ -34,8 +34,8 @@ pub fn open(head: Window, request: &Request) -> Result<Opened, Fault> {
         )
     })?;
     let grammar = Arc::new(Facets { turn_faces: request.turn_faces });
-    let scanner = Box::new(Cutter { grammar, in_header: true, count, done: 0 });
-    Ok(Opened { scanner, outline: Outline::of(Medium::Binary(Endian::Little)) })
+    let scanner = Cutter { grammar, in_header: true, count, done: 0 };
+    Ok(Opened::in_blocks(scanner, Outline::of(Medium::Binary(Endian::Little))))
 }
 
 struct Cutter {

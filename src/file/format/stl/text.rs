@@ -30,10 +30,7 @@ pub fn open(head: Window, request: &Request) -> Result<Opened, Fault> {
         return Err(Fault::at(first.start(), "this is no STL: as text it must begin with `solid`"));
     }
     let grammar = Arc::new(Solids { turn_faces: request.turn_faces });
-    Ok(Opened {
-        scanner: Box::new(Cutter { grammar, closed: false }),
-        outline: Outline::of(Medium::TEXT),
-    })
+    Ok(Opened::in_blocks(Cutter { grammar, closed: false }, Outline::of(Medium::TEXT)))
 }
 
 struct Cutter {

@@ -89,7 +89,7 @@ pub fn open(head: Window, request: &Request) -> Result<Opened, Fault> {
         doubt,
         request,
     ));
-    Ok(Opened { scanner: Box::new(Cutter::new(rows, preamble.len, count)), outline })
+    Ok(Opened::in_blocks(Cutter::new(rows, preamble.len, count), outline))
 }
 
 /// The rows in the `bytes` at hand.

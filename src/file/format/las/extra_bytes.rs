@@ -1,0 +1,146 @@
+//! The descriptors of extra bytes, and the vectors among them.
+
+use super::header::{double_at, whole_at};
+use super::vectors::{Component, Vector};
+use super::vlr::text;
+use crate::file::WarningKind;
+use crate::file::fault::{Fault, quoted};
+use crate::file::format::assign::{self, Assignment};
+use crate::file::format::names::{self, Look};
+use crate::file::format::{Attribute, Outline, Request, Scalar};
+
+const DESCRIPTOR: usize = 192;
+
+/// The bits of a descriptor's options.
+const NO_DATA: u8 = 1;
+const MIN_AND_MAX: u8 = 2 | 4;
+const SCALE: u8 = 8;
+const OFFSET: u8 = 16;
+
+struct Described {
+    name: String,
+    component: Component,
+    states_range: bool,
+}
+
+/// The vectors that `descriptors` place in the `room` at the end of a record.
+pub fn vectors(
+    descriptors: &[u8],
+    room: std::ops::Range<usize>,
+    request: &Request,
+    outline: &mut Outline,
+) -> Result<Vec<Vector>, Fault> {
+    let numbers = match numbers(descriptors, room.start, &mut outline.properties) {
+        Some((numbers, end)) if end <= room.end => numbers,
+        _ => {
+            outline.warnings.push(WarningKind::Unmoved.says(
+                "the description of the extra bytes does not fit the records, so they stay as they are, any normals too",
+            ));
+            Vec::new()
+        }
+    };
+    let names: Vec<String> = numbers.iter().map(|number| number.name.clone()).collect();
+    let fault =
+        |message: String| Fault::at(0, format!("the description of the extra bytes {message}"));
+    if names.is_empty() && request.options.names_vectors() {
+        let message =
+            "--points, --directions and --normals name extra bytes, and this file describes none";
+        return Err(Fault::of_options(message.into()));
+    }
+    assign::check_options(&[&names], request.options)?;
+    let mut assignment = Assignment::of(&names, normal, false, request)
+        .map_err(|gap| fault(gap.explain("attributes")))?;
+    assignment.left.retain(|triple| {
+        if triple.look == Look::Normal && !triple.is_terse {
+            assignment.vectors.push((Attribute::Normal, triple.fields));
+            return false;
+        }
+        triple.look != Look::Unknown || numbers[triple.fields[0]].component.has_sign()
+    });
+    // With an offset, a type without a sign has a zero.
+    let signed = |index: usize| match numbers[index].component {
+        component if component.has_sign() && component.scalar.is_integer() => Scalar::Signed(1),
+        component => component.scalar,
+    };
+    assignment.type_normals(signed, request).map_err(fault)?;
+    outline.warnings.extend(assignment.warnings(&names, request));
+
+    let changes =
+        |attribute: Attribute| if attribute.is_point() { request.moves } else { request.turns };
+    let changing =
+        assignment.vectors.iter().filter(|vector| changes(vector.0)).flat_map(|vector| vector.1);
+    let stale = changing.filter(|&index| numbers[index].states_range);
+    let stale: Vec<_> = stale.map(|index| quoted(names[index].as_bytes())).collect();
+    if !stale.is_empty() {
+        outline.warnings.push(WarningKind::Stale.says(format!(
+            "{} are transformed, but the minimum and maximum in their description stay as they were",
+            stale.join(", ")
+        )));
+    }
+    let vector = |&(attribute, fields): &assign::Vector| Vector {
+        attribute,
+        components: fields.map(|index| numbers[index].component),
+    };
+    Ok(assignment.vectors.iter().map(vector).collect())
+}
+
+/// `NormalX`, `nx`, `normal_x` and `normal x`.
+fn normal(name: &str) -> Option<(Attribute, usize)> {
+    assign::usual(&names::words(name).concat()).filter(|role| role.0 == Attribute::Normal)
+}
+
+/// Each number from `offset` on, and where the last ends. None for a type of unknown size.
+fn numbers(
+    descriptors: &[u8],
+    mut offset: usize,
+    names: &mut Vec<String>,
+) -> Option<(Vec<Described>, usize)> {
+    use Scalar::{F32, F64, Signed, Unsigned};
+    const TYPES: [Scalar; 10] = [
+        Unsigned(1),
+        Signed(1),
+        Unsigned(2),
+        Signed(2),
+        Unsigned(4),
+        Signed(4),
+        Unsigned(8),
+        Signed(8),
+        F32,
+        F64,
+    ];
+    let mut numbers = Vec::new();
+    for descriptor in descriptors.as_chunks::<DESCRIPTOR>().0 {
+        let (data_type, options) = (usize::from(descriptor[2]), descriptor[3]);
+        let name = String::from_utf8_lossy(text(&descriptor[4..36]));
+        names.push(name.to_string());
+        // Types 11 to 30 are pairs and triples. Type 0 is so many bytes of no meaning.
+        let (scalar, count) = match data_type {
+            0 => {
+                offset += usize::from(options);
+                continue;
+            }
+            1..=30 => (TYPES[(data_type - 1) % 10], data_type.div_ceil(10)),
+            _ => return None,
+        };
+        for index in 0..count {
+            let stated = |bit: u8, first: usize| (options & bit != 0).then_some(first + 8 * index);
+            let no_data = stated(NO_DATA, 40).map(|at| match scalar {
+                Unsigned(_) => whole_at(descriptor, at, 8) as f64,
+                Signed(_) => whole_at(descriptor, at, 8) as i64 as f64,
+                F32 => (double_at(descriptor, at) as f32).into(),
+                F64 => double_at(descriptor, at),
+            });
+            let scale = stated(SCALE, 112).map(|at| double_at(descriptor, at));
+            let shift = stated(OFFSET, 136).map(|at| double_at(descriptor, at));
+            let (scale, shift) =
+                (scale.filter(|it| it.is_normal()).unwrap_or(1.0), shift.unwrap_or(0.0));
+            numbers.push(Described {
+                name: if count == 1 { name.to_string() } else { format!("{name}:{index}") },
+                component: Component { offset, scalar, scale, shift, no_data },
+                states_range: options & MIN_AND_MAX != 0,
+            });
+            offset += scalar.size();
+        }
+    }
+    Some((numbers, offset))
+}

@@ -1,0 +1,194 @@
+//! The record that describes a LAZ's compression, and the table of its chunks.
+
+use std::io::Cursor;
+use std::ops::Range;
+
+use laz::laszip::{ChunkTable, ChunkTableEntry};
+use laz::{LazItem, LazItemRecordBuilder, LazVlr};
+
+use super::Piece;
+use super::codec::guarded;
+use super::header::{Header, whole_at};
+use crate::file::Error;
+use crate::file::seekable::Seekable;
+
+/// Where the record counts and places the EVLRs that LASzip itself appends, which hold an index.
+pub const SPECIAL_EVLRS: Range<usize> = 16..32;
+
+/// The coder keeps some KiB of statistics for each byte of a record.
+const MOST_RECORD_LENGTH: usize = 1 << 10;
+
+/// A chunk is held whole, as it is stored.
+const MOST_CHUNK_BYTES: u64 = 1 << 30;
+
+/// At the usual 50,000 points each, these hold 50 billion. The table takes 32 bytes for each.
+const MOST_CHUNKS: u64 = 1 << 20;
+
+/// What a chunk of no points may have: the last bytes of its coder.
+const EMPTY_CHUNK: u64 = 8;
+
+pub struct Laszip {
+    vlr: LazVlr,
+    /// LASzip 1 wrote all points as one chunk, with no table.
+    pub has_table: bool,
+    pub special_evlrs: Option<u64>,
+}
+
+pub struct Chunks {
+    pub pieces: Vec<Piece>,
+    /// What follows them and their table.
+    pub tail: Range<u64>,
+}
+
+impl Laszip {
+    pub fn parse(payload: &[u8], header: &Header) -> Result<Self, String> {
+        let vlr = LazVlr::from_buffer(payload)
+            .map_err(|error| format!("the LASzip record is damaged: {error}"))?;
+        let (length, format) = (header.record_length, header.format);
+        if length > MOST_RECORD_LENGTH {
+            return Err(format!(
+                "a record has {length} bytes, beyond the limit of {MOST_RECORD_LENGTH} in LAZ"
+            ));
+        }
+        let expected = LazItemRecordBuilder::default_for_point_format_id(
+            format.id(),
+            (length - format.size()) as u16,
+        );
+        let shape = |items: &[LazItem]| {
+            items.iter().map(|it| (it.item_type(), it.size())).collect::<Vec<_>>()
+        };
+        let (compressors, versions) =
+            if format.is_extended() { (3..=3, 3..=4) } else { (1..=2, 1..=2) };
+        let (compressor, coder) = (whole_at(payload, 0, 2), whole_at(payload, 2, 2));
+        if !(expected.is_ok_and(|expected| shape(&expected) == shape(vlr.items()))
+            && vlr.items().iter().all(|item| versions.contains(&item.version()))
+            && compressors.contains(&compressor)
+            && coder == 0)
+        {
+            return Err(format!(
+                "the LASzip record describes no known compression of point format {} in {length} bytes",
+                format.id()
+            ));
+        }
+        let [count, start] = [0, 8].map(|at| whole_at(payload, SPECIAL_EVLRS.start + at, 8) as i64);
+        Ok(Self {
+            vlr,
+            has_table: compressor != 1,
+            special_evlrs: (count > 0 && start > 0).then_some(start as u64),
+        })
+    }
+
+    pub fn items(&self) -> &[LazItem] {
+        self.vlr.items()
+    }
+
+    /// `room` is from the start of the points to the first thing that is known to follow them.
+    pub fn chunks(
+        &self,
+        file: &mut Seekable,
+        room: Range<u64>,
+        count: u64,
+    ) -> Result<Chunks, Error> {
+        let mut chunks = if self.has_table {
+            self.read_table(file, room, count)?
+        } else {
+            Chunks { tail: room.end..file.len, pieces: vec![Piece { bytes: room, points: count }] }
+        };
+        let mut left = count;
+        for Piece { bytes, points } in &mut chunks.pieces {
+            if !self.vlr.uses_variable_size_chunks() {
+                *points = left.min(*points);
+            }
+            let (len, fault) =
+                (bytes.end - bytes.start, |message| Err(Error::at_byte(bytes.start, message)));
+            if *points > left || *points == 0 && len > EMPTY_CHUNK {
+                return fault(format!(
+                    "the chunks hold more than the {count} points in the header; correct that count"
+                ));
+            }
+            if len > MOST_CHUNK_BYTES {
+                return fault(format!(
+                    "a chunk has {len} bytes, beyond the limit of {} GiB",
+                    MOST_CHUNK_BYTES >> 30
+                ));
+            }
+            left -= *points;
+        }
+        if left > 0 {
+            return Err(Error::content(format!(
+                "the chunks hold at most {} of the {count} points in the header",
+                count - left
+            )));
+        }
+        Ok(chunks)
+    }
+
+    fn read_table(
+        &self,
+        file: &mut Seekable,
+        room: Range<u64>,
+        count: u64,
+    ) -> Result<Chunks, Error> {
+        let (first, mut end) = (room.start + 8, file.len);
+        let missing = || {
+            Error::at_byte(
+                room.start,
+                "the table of chunks is missing or damaged, as in a file that was cut short",
+            )
+        };
+        if first + 8 > room.end {
+            return if count == 0 {
+                Ok(Chunks { pieces: Vec::new(), tail: room.end..end })
+            } else {
+                Err(missing())
+            };
+        }
+        let mut start = whole_at(&file.bytes(room.start..first)?, 0, 8);
+        // A writer that could not go back has put the table's place at the very end.
+        if start == u64::MAX {
+            end -= 8;
+            start = whole_at(&file.bytes(end..file.len)?, 0, 8);
+        }
+        let last = room.end.min(end);
+        if !(first..=last.saturating_sub(8)).contains(&start) {
+            return Err(missing());
+        }
+        let entries = whole_at(&file.bytes(start..start + 8)?, 4, 4);
+        if entries > MOST_CHUNKS {
+            return Err(Error::at_byte(
+                start,
+                format!("the table counts {entries} chunks, beyond the limit of {MOST_CHUNKS}"),
+            ));
+        }
+        // No entry takes more than 16 bytes.
+        let mut bytes = Cursor::new(file.bytes(start..last.min(start + 16 * (entries + 1)))?);
+        let is_variable = self.vlr.uses_variable_size_chunks();
+        let table = guarded(|| ChunkTable::read(&mut bytes, is_variable).ok())
+            .flatten()
+            .ok_or_else(missing)?;
+
+        let mut next = first;
+        let piece = |entry: &ChunkTableEntry| {
+            let bytes = next..next.saturating_add(entry.byte_count);
+            next = bytes.end;
+            Piece {
+                bytes,
+                points: if is_variable { entry.point_count } else { self.vlr.chunk_size().into() },
+            }
+        };
+        let pieces = table.as_ref().iter().map(piece).collect();
+        (next == start)
+            .then(|| Chunks { pieces, tail: start + bytes.position()..end })
+            .ok_or_else(missing)
+    }
+
+    /// The table of chunks with these numbers of points and bytes.
+    pub fn table(&self, chunks: &[(u64, u64)]) -> Vec<u8> {
+        let (mut table, mut bytes) = (ChunkTable::with_capacity(chunks.len()), Vec::new());
+        for &(point_count, byte_count) in chunks {
+            table.push(ChunkTableEntry { point_count, byte_count });
+        }
+        table.write_to(&mut bytes, &self.vlr).expect("a vector takes any bytes");
+        bytes
+    }
+}

@@ -1,0 +1,58 @@
+//! PCD, the Point Cloud Library's format: a header, then points as text, records or packed planes.
+
+mod compressed;
+mod header;
+mod records;
+mod viewpoint;
+
+pub use compressed::{Compressed, Planes, pack};
+pub use header::is_header;
+
+use std::sync::Arc;
+
+use super::assign::{self, Assignment};
+use super::{Body, Endian, Found, Grammar, Medium, Opened, Outline, Request, Window};
+use crate::file::fault::Fault;
+use crate::file::text::Span;
+use header::Data;
+use records::{Cutter, Records};
+
+pub fn open(head: Window, request: &Request) -> Result<Opened, Fault> {
+    let header = header::parse(head)?;
+    let medium =
+        if header.data == Data::Ascii { Medium::TEXT } else { Medium::Binary(Endian::Little) };
+    let mut outline = Outline::of(medium);
+    outline.properties = header.fields.iter().map(|field| field.name.clone()).collect();
+
+    let columns = header.columns();
+    let names: Vec<String> = columns.iter().map(|column| column.name.clone()).collect();
+    let fault = |message: String| Fault::at(header.fields_at, format!("the cloud {message}"));
+    assign::check_options(&[&names], request.options)?;
+    let mut assignment = Assignment::of(&names, assign::usual, header.points > 0, request)
+        .map_err(|gap| fault(gap.explain("fields")))?;
+    assignment.type_normals(|column| columns[column].scalar, request).map_err(fault)?;
+    if header.points > 0 {
+        outline.warnings = assignment.warnings(&names, request);
+    }
+    let edits = viewpoint::follow(head.bytes, &header, request, &mut outline.warnings)?;
+    let head = (header.len, Arc::new(Respelled(edits)) as _);
+
+    let body = if header.data == Data::BinaryCompressed {
+        outline.is_compressed = true;
+        Body::Planes(Box::new(Compressed::new(head, header, &columns, &assignment.vectors)))
+    } else {
+        let records = Records::new(&columns, &assignment.vectors, medium, header.stride());
+        Body::Blocks(Box::new(Cutter::new(head, records, header.points)))
+    };
+    Ok(Opened { body, outline })
+}
+
+/// The header as a block, with the words that change.
+struct Respelled(Vec<(Span, String)>);
+
+impl Grammar for Respelled {
+    fn find(&self, _: &mut [u8], found: &mut Found) -> Result<(), Fault> {
+        self.0.iter().for_each(|(word, new)| found.replace(*word, new.as_bytes()));
+        Ok(())
+    }
+}

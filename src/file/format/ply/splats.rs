@@ -1,0 +1,127 @@
+//! The properties that make a vertex a Gaussian splat.
+
+use super::header::Element;
+use super::runs::Runs;
+use crate::file::fault::{Fault, quoted};
+use crate::file::format::found::Number;
+use crate::file::format::splats::{Part, Slab};
+use crate::file::format::{Endian, Found, Request, Run, Scalar};
+use crate::file::text::starts_with;
+use crate::file::{Warning, WarningKind};
+
+pub struct SplatFields {
+    spans: Vec<Neighbours>,
+    /// Of each colour, or none if the colours stay.
+    coefficients: usize,
+}
+
+/// Properties of one type that follow each other, as their numbers do.
+struct Neighbours {
+    part: Part,
+    /// The number in the first one's name.
+    index: usize,
+    field: usize,
+    len: usize,
+    scalar: Scalar,
+}
+
+impl SplatFields {
+    /// None if the element holds no splats, or if only their centres move.
+    pub fn of(element: &Element, request: &Request) -> Result<Option<Self>, Fault> {
+        let has = |name: &&str| !element.find(&[name]).is_empty();
+        if !(element.is_vertex() && request.reshapes && ["rot_0", "scale_0"].iter().all(has)) {
+            return Ok(None);
+        }
+        let refusal = |why: &str| {
+            element.fault(&format!("holds Gaussian splats that can only be translated: {why}"))
+        };
+        if request.projects {
+            return Err(element.fault("holds Gaussian splats, which a projection would bend"));
+        }
+        let kinds: [(Part, &str, &[usize], &str); 3] = [
+            (Part::Rotation, "rot_", &[4], "4"),
+            (Part::Scales, "scale_", &[2, 3], "2 or 3"),
+            (Part::Harmonics, "f_rest_", &[0, 9, 24, 45], "0, 9, 24 or 45"),
+        ];
+        let mut this = Self { spans: Vec::new(), coefficients: 0 };
+        for (part, stem, counts, spelled) in kinds {
+            let named =
+                element.properties.iter().filter(|it| starts_with(it.name.as_bytes(), stem));
+            let count = named.count();
+            if !counts.contains(&count) {
+                return Err(refusal(&format!("it has {count} of `{stem}*`, and not {spelled}")));
+            }
+            if part == Part::Harmonics && !request.turns {
+                break;
+            }
+            for index in 0..count {
+                let name = format!("{stem}{index}");
+                let [field] = element.find(&[&name])[..] else {
+                    return Err(refusal(&format!("it must have `{name}` once")));
+                };
+                let property = &element.properties[field];
+                if property.list.is_some() || property.scalar.is_integer() {
+                    return Err(refusal(&format!("`{name}` is neither float nor double")));
+                }
+                this.push(Neighbours { part, index, field, len: 1, scalar: property.scalar });
+            }
+            this.coefficients = if part == Part::Harmonics { count / 3 } else { 0 };
+        }
+        Ok(Some(this))
+    }
+
+    fn push(&mut self, next: Neighbours) {
+        let goes_on = |last: &&mut Neighbours| {
+            (last.part, last.scalar, last.field + last.len) == (next.part, next.scalar, next.field)
+        };
+        match self.spans.last_mut().filter(goes_on) {
+            Some(last) => last.len += 1,
+            None => self.spans.push(next),
+        }
+    }
+
+    pub fn fields(&self) -> impl Iterator<Item = usize> {
+        self.spans.iter().flat_map(|span| span.field..span.field + span.len)
+    }
+
+    pub fn warnings(&self, element: &Element, request: &Request) -> impl Iterator<Item = Warning> {
+        let colour = (request.strains && self.coefficients > 0).then(|| {
+            WarningKind::Approximated.says(
+                "the scale is not uniform: the splats' shapes follow it, but their view-dependent colour follows only the rotation",
+            )
+        });
+        let filter = element.find(&["filter_3D"]).pop().filter(|_| request.resizes).map(|field| {
+            let name = quoted(element.properties[field].name.as_bytes());
+            WarningKind::Unmoved
+                .says(format!("{name} is a length, and stays as it is; scale it yourself"))
+        });
+        colour.into_iter().chain(filter)
+    }
+
+    /// In the last of the `runs` of binary records.
+    pub fn find_in_run(
+        &self,
+        bytes: &[u8],
+        runs: &Runs,
+        run: Run,
+        endian: Endian,
+        found: &mut Found,
+    ) {
+        let splat = found.splats.add(run.records, self.coefficients);
+        for &Neighbours { part, index, field, len, scalar } in &self.spans {
+            let (first, offset) = (splat * found.splats.width(part) + index, runs.offset_of(field));
+            found.splats.read(bytes, Slab { part, first, len, offset, scalar, endian, run });
+        }
+    }
+
+    /// In one record, with a number for each property.
+    pub fn find_in_record(&self, numbers: &[Number], found: &mut Found) {
+        let splat = found.splats.add(1, self.coefficients);
+        for &Neighbours { part, index, field, len, .. } in &self.spans {
+            let first = splat * found.splats.width(part) + index;
+            for (at, &number) in (first..).zip(&numbers[field..][..len]) {
+                found.of_splat(part, at, number);
+            }
+        }
+    }
+}

@@ -1,0 +1,206 @@
+//! One pass over the points of a LAS or LAZ file, a piece to each thread.
+
+use crate::file::format::las::{
+    Broken, Chunk, Las, Piece, TILE, read_coordinates, write_coordinates,
+};
+use crate::file::format::{Attribute, Found, Vectors};
+use crate::file::input::Watcher;
+use crate::file::seekable::Seekable;
+use crate::file::stream::reading::has_room;
+use crate::file::stream::relay::{self, Taken, relay};
+use crate::file::stream::{Motion, Totals};
+use crate::file::{Error, Options};
+
+/// A chunk beyond this is worked on alone, and only if there is room.
+const LARGE: u64 = 8 << 20;
+
+/// Copies of a chunk: as read, in its layers, and both again as written, in vectors that double.
+const COPIES: usize = 8;
+
+pub struct Pass<'a> {
+    pub las: &'a Las,
+    pub options: &'a Options,
+    /// For the integers of a point. The totals have the bounds of its results.
+    pub points: Motion,
+    /// For the other vectors. With none, the pass only measures, and the pieces stay as they are.
+    pub vectors: Option<&'a Motion>,
+}
+
+pub enum Stop {
+    /// A point is beyond the grid.
+    Overflow,
+    Failed(Error),
+}
+
+impl From<Error> for Stop {
+    fn from(error: Error) -> Self {
+        Self::Failed(error)
+    }
+}
+
+/// Takes the bytes of each piece in order, and the number of its points.
+pub type Receiver<'a> = &'a mut (dyn FnMut(&[u8], u64) -> Result<(), Error> + Send);
+
+#[derive(Default)]
+struct Desk {
+    bytes: Vec<u8>,
+    packed: Vec<u8>,
+    numbers: Numbers,
+}
+
+#[derive(Default)]
+struct Numbers {
+    found: Found,
+    moved: Vectors,
+}
+
+impl Pass<'_> {
+    pub fn run(
+        &self,
+        file: &mut Seekable,
+        watcher: &mut Watcher,
+        receive: Receiver,
+    ) -> Result<Totals, Stop> {
+        let len = relay::block_len(self.options);
+        let threads = relay::threads(self.options, self.las.pieces(len).nth(1).is_none());
+        let (mut pieces, mut first) = (self.las.pieces(len), 0);
+        let (mut sum, mut has_overflowed) = (Totals::default(), false);
+        let outcome = relay(
+            threads,
+            watcher,
+            &mut |desk: &mut Desk| {
+                let piece = pieces.next()?;
+                let is_large = piece.bytes.end - piece.bytes.start > LARGE;
+                let read = read(file, &piece, is_large, &mut desk.bytes);
+                first += piece.points;
+                Some(Taken { block: read.map(|()| (first - piece.points, piece)), is_large })
+            },
+            &|read: Result<(u64, Piece), Error>, desk| {
+                let (first, piece) = read?;
+                self.transform(&piece, first, desk).map(|totals| (totals, piece))
+            },
+            &mut |worked, desk| match worked {
+                Ok((totals, piece)) => {
+                    sum.add(totals);
+                    receive(&desk.bytes, piece.points).map(|()| piece.bytes.end)
+                }
+                Err(Stop::Failed(error)) => Err(error),
+                Err(Stop::Overflow) => {
+                    has_overflowed = true;
+                    Err(Error::Stopped)
+                }
+            },
+        );
+        if has_overflowed { Err(Stop::Overflow) } else { Ok(outcome.map(|()| sum)?) }
+    }
+
+    /// `first` points of the file are before this piece.
+    fn transform(&self, piece: &Piece, first: u64, desk: &mut Desk) -> Result<Totals, Stop> {
+        let (Desk { bytes, packed, numbers }, mut sum) = (desk, Totals::default());
+        let mut visit = |records: &mut [u8], stride: usize| {
+            let first = first + sum.points;
+            sum.add(self.move_points(records, stride, numbers)?);
+            match self.vectors.filter(|_| self.changes_vectors()) {
+                Some(motion) => {
+                    self.move_vectors(motion, records, stride, first, numbers).map_err(Stop::Failed)
+                }
+                None => Ok(()),
+            }
+        };
+        match &self.las.laszip {
+            _ if piece.points == 0 => {}
+            None => {
+                let stride = self.las.header.record_length;
+                bytes.chunks_mut(TILE * stride).try_for_each(|records| visit(records, stride))?;
+            }
+            Some(laszip) => {
+                packed.clear();
+                let chunk = Chunk { bytes, points: piece.points, items: laszip.items() };
+                let out = self.vectors.map(|_| &mut *packed);
+                chunk.recode(self.las, self.changes_vectors(), &mut visit, out).map_err(|broken| match broken {
+                    Broken::Refused(stop) => stop,
+                    Broken::Damaged => Stop::Failed(Error::at_byte(
+                        piece.bytes.start,
+                        format!("the chunk is damaged, or does not hold the {} points that the header leaves for it", piece.points),
+                    )),
+                })?;
+                if self.vectors.is_some() {
+                    std::mem::swap(bytes, packed);
+                }
+            }
+        }
+        Ok(sum)
+    }
+
+    /// Under a projection they must be looked at, for all to be zero.
+    fn changes_vectors(&self) -> bool {
+        let changes = |motion: &Motion| {
+            self.las
+                .vectors
+                .iter()
+                .any(|vector| motion.projects() || motion.moves(vector.attribute))
+        };
+        self.vectors.is_some_and(changes)
+    }
+
+    fn move_points(
+        &self,
+        records: &mut [u8],
+        stride: usize,
+        numbers: &mut Numbers,
+    ) -> Result<Totals, Stop> {
+        let Numbers { found, moved } = numbers;
+        found.clear();
+        read_coordinates(records, stride, found.vectors.of_mut(Attribute::Point));
+        let totals =
+            self.points.apply(found, moved).map_err(|fault| Error::content(fault.message))?;
+        if self.vectors.is_some() {
+            let (points, reach) = (moved.of(Attribute::Point), f64::from(i32::MAX) + 0.5);
+            if !points.as_flattened().iter().fold(true, |all, steps| all & (steps.abs() < reach)) {
+                return Err(Stop::Overflow);
+            }
+            write_coordinates(points, stride, records);
+        }
+        Ok(totals)
+    }
+
+    fn move_vectors(
+        &self,
+        motion: &Motion,
+        records: &mut [u8],
+        stride: usize,
+        first: u64,
+        Numbers { found, moved }: &mut Numbers,
+    ) -> Result<(), Error> {
+        for vector in &self.las.vectors {
+            found.clear();
+            vector.read(records, stride, found.vectors.of_mut(vector.attribute));
+            motion.apply(found, moved).map_err(|fault| Error::content(fault.message))?;
+            if motion.moves(vector.attribute) {
+                vector.write(moved.of(vector.attribute), stride, records).map_err(
+                    |(index, message)| {
+                        Error::content(format!("point {}: {message}", first + index as u64 + 1))
+                    },
+                )?;
+            }
+        }
+        Ok(())
+    }
+}
+
+fn read(
+    file: &mut Seekable,
+    piece: &Piece,
+    is_large: bool,
+    bytes: &mut Vec<u8>,
+) -> Result<(), Error> {
+    let needed = ((piece.bytes.end - piece.bytes.start) as usize).saturating_mul(COPIES);
+    if is_large && !has_room(needed) {
+        let message = format!(
+            "a chunk may need {} MiB more memory, which the system refuses; raise its limit",
+            needed >> 20
+        );
+        return Err(Error::at_byte(piece.bytes.start, message));
+    }
+    file.read(piece.bytes.clone(), bytes)
+}

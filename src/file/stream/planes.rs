@@ -1,0 +1,156 @@
+//! A compressed PCD, which is one block and so is held whole.
+
+use std::io::Write;
+
+use super::blocks::Desk;
+use super::lookahead::Lookahead;
+use super::reading::has_room;
+use super::relay::{self, Taken, relay};
+use super::{Job, Totals};
+use crate::file::format::pcd::{Compressed, Planes, pack};
+use crate::file::format::trailer::{self, Suspicion};
+use crate::file::format::{Attribute, Cut, Endian, HEADER_LIMIT, Medium, SharedGrammar};
+use crate::file::input::Watcher;
+use crate::file::{Error, Place};
+
+const MEDIUM: Medium = Medium::Binary(Endian::Little);
+
+/// Bytes that are read or packed at a time. LZF looks back only 8 KiB, so little is lost between two.
+const PIECE: usize = 1 << 20;
+
+/// `done` bytes of the file are before `input`.
+pub fn rewrite(
+    (input, done): (Lookahead, u64),
+    cloud: &Compressed,
+    job: Job,
+    output: &mut (dyn Write + Send),
+    watcher: &mut Watcher,
+) -> Result<Totals, Error> {
+    let mut run = Run { input, done, job, output, watcher, desk: Desk::default() };
+    let mut totals = run.pass_block(cloud.head.clone())?;
+    // Some writers give an empty cloud no sizes.
+    if !cloud.is_empty() || run.input.peek(8).map_err(Error::Read)?.bytes.len() == 8 {
+        totals.add(run.pass_data(cloud)?);
+    }
+    let (place, rest) = (Place::Byte(run.done), run.input.peek(HEADER_LIMIT).map_err(Error::Read)?);
+    let cut =
+        trailer::cut(rest, Suspicion::None).map_err(|fault| fault.locate(place, rest.bytes))?;
+    if let Cut::Block(len, grammar) = cut {
+        totals.add(run.pass_block((len, grammar))?);
+    }
+    run.watcher.tell(run.done).map(|()| totals)
+}
+
+struct Run<'a, 'b, 'c> {
+    input: Lookahead<'b>,
+    done: u64,
+    job: Job<'a>,
+    output: &'a mut (dyn Write + Send),
+    watcher: &'a mut Watcher<'c>,
+    desk: Desk,
+}
+
+impl Run<'_, '_, '_> {
+    fn pass_block(&mut self, (len, grammar): (usize, SharedGrammar)) -> Result<Totals, Error> {
+        let (place, desk) = (Place::Byte(self.done), &mut self.desk);
+        self.input.take(len, &mut desk.bytes);
+        let totals = desk.transform(&*grammar, MEDIUM, self.job);
+        let totals = totals.map_err(|fault| fault.locate(place, &desk.bytes))?;
+        self.output.write_all(&desk.bytes).map_err(Error::Write)?;
+        self.done += len as u64;
+        Ok(desk.with_remarks(totals, place))
+    }
+
+    fn pass_data(&mut self, cloud: &Compressed) -> Result<Totals, Error> {
+        let start = self.done;
+        let at_start = |message: String| Error::at_byte(start, message);
+        let sizes = self.read(8)?;
+        let [packed, unpacked] = [0, 1].map(|at| u32::from_le_bytes(sizes.as_chunks().0[at]));
+        let planes = cloud.planes(packed, unpacked).map_err(at_start)?;
+        let mut block = self.read(packed as usize)?;
+        if !has_room(unpacked as usize) {
+            return Err(too_large(unpacked as usize));
+        }
+        let mut bytes = vec![0; unpacked as usize];
+        Planes::unpack(&block, &mut bytes).map_err(at_start)?;
+
+        let totals = self.transform(cloud, &planes, &mut bytes)?;
+        if self.job.motion.moves(Attribute::Point) {
+            block.clear();
+            self.pack(&bytes, &mut block)?;
+        }
+        let packed = u32::try_from(block.len()).map_err(|_| {
+            Error::content("the moved points pack to more than the 4 GiB that `binary_compressed` can hold; save the cloud as `binary`")
+        })?;
+        for part in [&packed.to_le_bytes(), &sizes[4..], &block] {
+            self.output.write_all(part).map_err(Error::Write)?;
+        }
+        Ok(totals)
+    }
+
+    /// Memory is taken as the bytes come, whatever the file claims.
+    fn read(&mut self, len: usize) -> Result<Vec<u8>, Error> {
+        let mut bytes = Vec::new();
+        while bytes.len() < len {
+            let next =
+                self.input.peek(PIECE.min(len - bytes.len())).map_err(Error::Read)?.bytes.len();
+            if next == 0 {
+                let message = format!(
+                    "the file ends {} bytes before its compressed data does",
+                    len - bytes.len()
+                );
+                return Err(Error::at_byte(self.done, message));
+            }
+            self.input.take(next, &mut self.desk.bytes);
+            append(&mut bytes, &self.desk.bytes)?;
+            self.done += next as u64;
+            self.watcher.tell(self.done)?;
+        }
+        Ok(bytes)
+    }
+
+    fn transform(
+        &mut self,
+        cloud: &Compressed,
+        planes: &Planes,
+        bytes: &mut [u8],
+    ) -> Result<Totals, Error> {
+        let tile = relay::block_len(self.job.options).div_ceil(planes.stride.max(1));
+        let (mut totals, desk) = (Totals::default(), &mut self.desk);
+        for first in (0..planes.points).step_by(tile) {
+            let points = first..planes.points.min(first + tile);
+            planes.gather(bytes, points.clone(), &mut desk.bytes);
+            totals.add(desk.transform(&cloud.records, MEDIUM, self.job).map_err(|fault| {
+                let point = first + fault.offset / planes.stride + 1;
+                Error::content(format!("point {point}: {}", fault.message))
+            })?);
+            planes.scatter(&desk.bytes, points, bytes);
+            self.watcher.tell(self.done)?;
+        }
+        Ok(totals)
+    }
+
+    fn pack(&mut self, bytes: &[u8], block: &mut Vec<u8>) -> Result<(), Error> {
+        let (mut pieces, done) = (bytes.chunks(PIECE), self.done);
+        relay(
+            relay::threads(self.job.options, bytes.len() <= PIECE),
+            self.watcher,
+            &mut |_| pieces.next().map(|block| Taken { block, is_large: false }),
+            &pack,
+            &mut |(), packed| append(block, packed).map(|()| done),
+        )
+    }
+}
+
+fn append(bytes: &mut Vec<u8>, more: &[u8]) -> Result<(), Error> {
+    bytes.try_reserve(more.len()).map_err(|_| too_large(bytes.len() + more.len()))?;
+    bytes.extend_from_slice(more);
+    Ok(())
+}
+
+fn too_large(len: usize) -> Error {
+    Error::content(format!(
+        "compressed data is held whole, and the system refuses {} MiB more memory for it; raise its limit, or save the cloud as `binary`",
+        len.div_ceil(1 << 20)
+    ))
+}
