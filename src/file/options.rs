@@ -50,7 +50,7 @@ impl Options {
     }
 
     pub(super) fn check_against(&self, format: Format) -> Result<(), Error> {
-        const NAMED: &[Format] = &[Format::Ply, Format::Xyz, Format::Pcd, Format::Las, Format::Laz];
+        const NAMED: &[Format] = &[Format::Las, Format::Laz, Format::Pcd, Format::Ply, Format::Xyz];
         const GRIDDED: &[Format] = &[Format::Las, Format::Laz];
         if self.las_scale.iter().flatten().any(|scale| !scale.is_normal() || *scale < 0.0) {
             return Err(Error::options("--las-scale: a step must be finite and above zero"));

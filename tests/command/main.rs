@@ -3,13 +3,17 @@
 mod bench;
 mod columns;
 mod info;
+mod las;
+mod las_grid;
 mod matrices;
 mod matrix_files;
 mod obj;
 #[cfg(unix)]
 mod output;
+mod pcd;
 mod ply_binary;
 mod ply_lists;
+mod ply_splats;
 mod ply_text;
 mod rows;
 #[cfg(target_os = "linux")]
@@ -17,6 +21,8 @@ mod safety;
 mod stl;
 mod stl_exporters;
 mod support;
+#[path = "../files/surveys.rs"]
+mod surveys;
 mod text;
 mod usage;
 mod vectors;

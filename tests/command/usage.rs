@@ -39,6 +39,7 @@ fn a_true_projection_is_not_called_transposed() {
 fn unreadable_input_has_status_1() {
     assert_fails(&Folder::with("a.xyz", "").run("apply missing.ply b.ply"), 1, &["missing.ply"]);
     assert_refused("a.las", "LASF", "", &[".las is not read"]);
+    assert_refused("a.e57", "ASTM-E57", "", &[".e57 is not read"]);
     assert_refused("unnamed", b"\x01\x02\x03\0\x04", "", &["--format"]);
 }
 

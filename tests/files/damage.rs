@@ -4,13 +4,14 @@ use affinery::file::Format;
 use fastrand::Rng;
 
 use crate::invariants::{check_file, check_matrix};
+use crate::seeds;
 
 /// Good files with a few bytes changed, added, dropped or repeated. Some must stay acceptable,
 /// or the checks would have nothing to hold for.
-fn damage(seeds: &[&[u8]], check: impl Fn(&[u8]) -> bool) {
+fn damage(seeds: &[impl AsRef<[u8]>], check: impl Fn(&[u8]) -> bool) {
     const LIKELY: &[u8] = b"\0\xFF\r\n\t ,;\"#\\-.e019";
     let (mut rng, mut accepted) = (Rng::with_seed(11), 0);
-    for seed in seeds {
+    for seed in seeds.iter().map(AsRef::as_ref) {
         assert!(check(seed), "{} is refused", String::from_utf8_lossy(seed));
         for _ in 0..1500 {
             let mut bytes = seed.to_vec();
@@ -70,6 +71,21 @@ fn damaged_xyz_is_refused_or_kept() {
         b"\xEF\xBB\xBFx,y,z\n\"1,5\",2,3\n# c\n1,2,3",
     ];
     damage(&seeds, |bytes| check_file(Format::Xyz, bytes));
+}
+
+#[test]
+fn damaged_splats_are_refused_or_kept() {
+    damage(&seeds::splats(), |bytes| check_file(Format::Ply, bytes));
+}
+
+#[test]
+fn damaged_las_and_laz_are_refused_or_kept() {
+    damage(&seeds::las(), |bytes| check_file(Format::Las, bytes));
+}
+
+#[test]
+fn damaged_pcd_is_refused_or_kept() {
+    damage(&seeds::pcd(), |bytes| check_file(Format::Pcd, bytes));
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use std::num::NonZero;
 
 use affinery::file::{self, Error, Format, Input, Options, Output, Report};
-use affinery::{Convention, Threads, Transform};
+use affinery::{Angle, Convention, Threads, Transform};
 
 const LARGE_BLOCKS: usize = 1 << 16;
 const SMALL_BLOCKS: usize = 7;
@@ -42,6 +42,7 @@ pub fn check_file(format: Format, bytes: &[u8]) -> bool {
     assert_eq!(copy, bytes, "no steps changed the file");
 
     in_any_blocks(WIDENING);
+    in_any_blocks(Transform::rotation_z(Angle::degrees(30.0)));
 
     // Our output must read again. Two cannot be held to that: new numbers may leave an XYZ file's
     // dialect open, and a PLY's trailer may happen to be as long as a widened record.

@@ -3,3 +3,5 @@
 mod api;
 mod damage;
 mod invariants;
+mod seeds;
+mod surveys;

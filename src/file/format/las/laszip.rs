@@ -7,7 +7,7 @@ use laz::laszip::{ChunkTable, ChunkTableEntry};
 use laz::{LazItem, LazItemRecordBuilder, LazVlr};
 
 use super::Piece;
-use super::codec::guarded;
+use super::chunk::guarded;
 use super::header::{Header, whole_at};
 use crate::file::Error;
 use crate::file::seekable::Seekable;

@@ -1,16 +1,15 @@
 //! LAS and LAZ, under the names of the ASPRS specification: where a file has what.
 
-mod codec;
+mod chunk;
 mod extra_bytes;
 mod frame;
 mod header;
 mod laszip;
-mod layers;
 mod point;
 mod vectors;
 mod vlr;
 
-pub use codec::{Broken, Chunk};
+pub use chunk::{Broken, Chunk};
 pub use frame::Frame;
 pub use header::{has_signature, is_compressed};
 pub use point::{read_coordinates, write_coordinates};

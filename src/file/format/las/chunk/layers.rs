@@ -2,12 +2,13 @@
 
 use laz::{LazItem, LazItemType};
 
-use super::header::whole_at;
+use crate::file::format::las::header::whole_at;
 
 pub struct Layers<'a> {
-    first_record: Vec<u8>,
+    pub first_record: Vec<u8>,
     count: &'a [u8],
-    layers: Vec<&'a [u8]>,
+    /// The first two hold x and y, and z.
+    pub layers: Vec<&'a [u8]>,
 }
 
 /// The bytes of a record with these items, and their layers.

@@ -1,0 +1,16 @@
+//! Writes the seeds of the tests into the fuzzer's corpus.
+
+#[path = "../tests/files/seeds.rs"]
+mod seeds;
+#[path = "../tests/files/surveys.rs"]
+mod surveys;
+
+fn main() -> std::io::Result<()> {
+    for (target, files) in [("las", seeds::las()), ("pcd", seeds::pcd()), ("ply", seeds::splats())]
+    {
+        for (index, file) in files.iter().enumerate() {
+            std::fs::write(format!("fuzz/corpus/{target}/seed-{index}"), file)?;
+        }
+    }
+    Ok(())
+}

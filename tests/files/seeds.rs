@@ -1,0 +1,38 @@
+//! Small files with many features, for the seeded test and the fuzzer to damage.
+
+use crate::surveys::{Survey, extra_bytes, record};
+
+pub fn las() -> Vec<Vec<u8>> {
+    let steps = [[1, 2, 3], [-40, 50, 60], [700, 800, -900]];
+    let mut full = Survey::new(9, &steps);
+    full.rest.iter_mut().for_each(|rest| rest.extend([0, 127, 0]));
+    full.vlrs = vec![record("copc", 1, [7; 9]), extra_bytes(&["nx", "ny", "nz"], 2)];
+    full.evlrs = vec![record("copc", 1000, [8; 5]), record("LASF_Projection", 2112, "WKT")];
+    let surveys = [Survey { minor: 2, ..Survey::new(1, &steps) }, Survey::new(7, &steps), full];
+    let forms =
+        |survey: Survey| [None, Some(2)].map(|chunk| survey.clone().in_chunks(chunk).bytes());
+    surveys.into_iter().flat_map(forms).collect()
+}
+
+pub fn pcd() -> Vec<Vec<u8>> {
+    let head = "VERSION .7\nFIELDS x y _ z nx ny nz\nSIZE 4 2 1 8 4 4 4\nTYPE F I U F F F F\n\
+                COUNT 1 1 2 1 1 1 1\nWIDTH 1\nHEIGHT 2\nVIEWPOINT 1 2 3 0 1 0 0\nPOINTS 2\nDATA ";
+    let bodies: [&[u8]; 3] = [
+        b"ascii\n1 2 0 0 3 0 1 0\nnan 5 0 0 nan 1 0 0\n",
+        &[&b"binary\n"[..], &[0x3F; 56], &[0; 9]].concat(),
+        b"binary_compressed\n\x05\0\0\0\x34\0\0\0\0\x3F\xE0\x2A\0", // a byte, and 51 repeats of it
+    ];
+    bodies.map(|body| [head.as_bytes(), body].concat()).into()
+}
+
+pub fn splats() -> Vec<Vec<u8>> {
+    let mut head =
+        String::from("element vertex 1\nproperty float x\nproperty float y\nproperty float z\n");
+    for (stem, count) in [("scale", 3), ("rot", 4), ("f_rest", 9)] {
+        head.extend((0..count).map(|index| format!("property float {stem}_{index}\n")));
+    }
+    let file = |(medium, number): (&str, &str)| {
+        format!("ply\nformat {medium} 1.0\n{head}end_header\n{}", number.repeat(19)).into()
+    };
+    [("ascii", "0.5 "), ("binary_little_endian", "????")].map(file).into()
+}
