@@ -87,9 +87,7 @@ impl Survey {
         let len = SIZES[usize::from(format)] - 12;
         let direction = if matches!(format, 4 | 5 | 9 | 10) { len - 12 } else { len };
         let rest = |point: usize| {
-            // All come from one scanner: LASzip's own coders disagree on wave packets from several.
-            let noise =
-                |at: usize| (point * (2 * at + 37) + at) as u8 & [0xFF, 0xCF][usize::from(at == 3)];
+            let noise = |at: usize| (point * (2 * at + 37) + at) as u8;
             (0..len).map(|at| if at < direction { noise(at) } else { 0 }).collect()
         };
         let survey = Self {

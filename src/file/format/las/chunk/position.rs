@@ -1,5 +1,6 @@
 //! How LASzip predicts a point's coordinates from those before it, in every point format.
 
+use std::hint::select_unpredictable;
 use std::io;
 
 use super::coder::Coder;
@@ -29,7 +30,7 @@ impl<C: Coder> Position<C> {
     }
 
     /// The point of `record` becomes the last. Its z may have a coder of its own.
-    #[inline]
+    #[inline(always)]
     pub fn code(
         &mut self,
         (coder, coder_of_z): (&mut C, Option<&mut C>),
@@ -89,8 +90,9 @@ impl Median {
     /// With no branch, since steps are noisy.
     #[inline]
     fn add(&mut self, new: i32) {
-        let (old, first) = (self.sorted, usize::from(!self.drops_highest));
-        let [a, b, c, d] = [0, 1, 2, 3].map(|index| old[first + index]);
+        let old = self.sorted;
+        let kept = |at: usize| select_unpredictable(self.drops_highest, old[at], old[at + 1]);
+        let (a, b, c, d) = (kept(0), kept(1), kept(2), kept(3));
         self.sorted =
             [a.min(new), a.max(b.min(new)), b.max(c.min(new)), c.max(d.min(new)), d.max(new)];
         self.drops_highest = (new < old[2]) | (new == old[2]) & !self.drops_highest;
