@@ -165,7 +165,13 @@ def main() -> None:
     lidar, normals = "x y z intensity", "x y z rgb normal_x normal_y normal_z curvature"
     cases: list[tuple[str, str, Maker, int, list[str]]] = [
         *(
-            (f"{kind.upper()}, point format {id}", kind, partial(survey, point_format=id), 10, RIGID)
+            (
+                f"{kind.upper()}, point format {id}",
+                kind,
+                partial(survey, point_format=id),
+                10,
+                RIGID,
+            )
             for kind, id in [("las", 1), ("las", 6), *(("laz", id) for id in (1, 3, 6, 7))]
         ),
         ("PCD with intensity", "pcd", partial(scan, names=lidar), 10, SIMILAR),
@@ -174,7 +180,9 @@ def main() -> None:
         ("splats of degree 3, mirrored and scaled", "ply", splats, 1, SIMILAR),
         ("splats of degree 3, stretched", "ply", splats, 1, STRETCH),
     ]
-    print("| file | points | time | as a share of | peak memory at a tenth of this size, and at it |")
+    print(
+        "| file | points | time | as a share of | peak memory at a tenth of this size, and at it |"
+    )
     print("|---|--:|--:|---|---|")
     for case in cases:
         if not WORDS or any(word in case[0] for word in WORDS):

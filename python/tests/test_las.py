@@ -19,9 +19,9 @@ POSE = Transform(np.c_[TURN, SHIFT])
 WAVE = ["x_t", "y_t", "z_t"]
 
 
-def survey(point_format, count, extra=()):
+def survey(point_format, count, extra=(), version=None):
     """Return a cloud in which every bit that is not geometry is random."""
-    header = laspy.LasHeader(point_format=point_format)
+    header = laspy.LasHeader(point_format=point_format, version=version)
     header.scales, header.offsets = np.full(3, 0.01), np.array([5e5, 4e6, 0])
     header.add_extra_dims(list(extra))
     rng, dtype = np.random.default_rng(point_format), header.point_format.dtype()
@@ -32,8 +32,6 @@ def survey(point_format, count, extra=()):
         las.gps_time = 3e8 + rng.integers(0, 2, count).cumsum() / 1e5
     if "x_t" in dtype.names:
         las.x_t, las.y_t, las.z_t = rng.normal(0, 1e-4, (3, count))
-        if point_format > 5:  # the two libraries differ on the wave packets of several scanners
-            las.scanner_channel = np.zeros(count, int)
     return las
 
 
@@ -42,9 +40,9 @@ def columns(las, names):
 
 
 def moved(folder, las, transform=POSE, suffix="laz", **options):
-    """Return the output as each library reads it."""
+    """Return the output, which both libraries must read alike."""
     source, destination = folder / f"in.{suffix}", folder / f"out.{suffix}"
-    las.write(source, laz_backend=LAZRS)
+    las.write(source, laz_backend=LASZIP)
     report = transform_file(source, destination, transform, **options)
     assert (report.format, report.vertices) == (suffix, len(las))
     outputs = [laspy.read(destination, laz_backend=backend) for backend in (LAZRS, LASZIP)]
@@ -71,8 +69,17 @@ def test_points_land_within_half_a_step_and_other_fields_stay(tmp_path, point_fo
     if "x_t" in old.point_format.dimension_names:
         np.testing.assert_allclose(columns(new, WAVE), columns(old, WAVE) @ TURN.T, 1e-7, 1e-18)
 
-    transform_file(tmp_path / f"in.{suffix}", tmp_path / "same", Transform.identity())
+    transform_file(tmp_path / f"in.{suffix}", tmp_path / "same", Transform(np.eye(4)))
     assert (tmp_path / "same").read_bytes() == (tmp_path / f"in.{suffix}").read_bytes()
+
+
+@pytest.mark.parametrize("suffix", ["las", "laz"])
+@pytest.mark.parametrize(("version", "point_format"), [("1.1", 1), ("1.4", 3), ("1.5", 10)])
+def test_the_version_stays(tmp_path, version, point_format, suffix):
+    old = survey(point_format, 900, version=version)
+    new = moved(tmp_path, old, suffix=suffix)
+    assert_follows(new, old)
+    assert new.header.version == version
 
 
 @pytest.mark.parametrize("point_format", [1, 6])
