@@ -45,18 +45,22 @@ def moved(folder, las, transform=POSE, suffix="laz", **options):
     las.write(source, laz_backend=LASZIP)
     report = transform_file(source, destination, transform, **options)
     assert (report.format, report.vertices) == (suffix, len(las))
-    outputs = [laspy.read(destination, laz_backend=backend) for backend in (LAZRS, LASZIP)]
-    assert outputs[0].points.array.tobytes() == outputs[1].points.array.tobytes()
-    assert report.las_scale == tuple(outputs[0].header.scales)
-    assert report.las_offset == tuple(outputs[0].header.offsets)
-    return outputs[0]
+    new = laspy.read(destination, laz_backend=LASZIP)
+    if las.header.version != "1.5":  # lazrs lacks the compression that LASzip gives it
+        again = laspy.read(destination, laz_backend=LAZRS)
+        assert again.points.array.tobytes() == new.points.array.tobytes()
+    assert report.las_scale == tuple(new.header.scales)
+    assert report.las_offset == tuple(new.header.offsets)
+    return new
 
 
-def assert_follows(new, old, matrix=TURN, shift=SHIFT, changed=WAVE):
+def assert_follows(new, old, matrix=TURN, shift=SHIFT, changed=()):
     error = np.abs(new.xyz - (old.xyz @ matrix.T + shift))
     assert (error <= new.header.scales / 2 + 1e-7).all()
     assert np.array_equal([new.header.mins, new.header.maxs], [new.xyz.min(0), new.xyz.max(0)])
-    for name in {*old.points.array.dtype.names} - {"X", "Y", "Z", *changed}:
+    if "x_t" in old.point_format.dimension_names:
+        np.testing.assert_allclose(columns(new, WAVE), columns(old, WAVE) @ matrix.T, 1e-7, 1e-18)
+    for name in {*old.points.array.dtype.names} - {"X", "Y", "Z", *WAVE, *changed}:
         assert new.points.array[name].tobytes() == old.points.array[name].tobytes(), name
 
 
@@ -66,8 +70,6 @@ def test_points_land_within_half_a_step_and_other_fields_stay(tmp_path, point_fo
     new = moved(tmp_path, old, suffix=suffix)
     assert_follows(new, old)
     assert new.header.scales.tolist() == [0.01] * 3
-    if "x_t" in old.point_format.dimension_names:
-        np.testing.assert_allclose(columns(new, WAVE), columns(old, WAVE) @ TURN.T, 1e-7, 1e-18)
 
     transform_file(tmp_path / f"in.{suffix}", tmp_path / "same", Transform(np.eye(4)))
     assert (tmp_path / "same").read_bytes() == (tmp_path / f"in.{suffix}").read_bytes()
