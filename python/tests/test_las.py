@@ -46,7 +46,7 @@ def moved(folder, las, transform=POSE, suffix="laz", **options):
     report = transform_file(source, destination, transform, **options)
     assert (report.format, report.vertices) == (suffix, len(las))
     new = laspy.read(destination, laz_backend=LASZIP)
-    if las.header.version != "1.5":  # lazrs lacks the compression that LASzip gives it
+    if las.header.version.minor < 5:  # lazrs lacks the compression that LASzip gives it
         again = laspy.read(destination, laz_backend=LAZRS)
         assert again.points.array.tobytes() == new.points.array.tobytes()
     assert report.las_scale == tuple(new.header.scales)
@@ -160,7 +160,8 @@ def test_the_grid_may_be_given(tmp_path):
     new = moved(tmp_path, old, las_scale=0.001, las_offset=centre)
     assert_follows(new, old)
     assert np.array_equal([new.header.scales, new.header.offsets], [[0.001] * 3, centre])
-    assert moved(tmp_path, old, las_scale=[1, 0.5, 2]).header.scales.tolist() == [1, 0.5, 2]
+    steps = [0.01, 0.005, 0.002]
+    assert moved(tmp_path, old, las_scale=steps).header.scales.tolist() == steps
 
 
 def test_a_cloud_that_cannot_fit_is_refused_in_pythons_words(tmp_path):

@@ -87,6 +87,30 @@ fn other_vectors_among_the_extra_bytes_get_a_warning_until_they_are_named() {
 }
 
 #[test]
+fn a_second_description_of_the_extra_bytes_goes_on_from_the_first_or_repeats_it() {
+    let described = |names: &str| extra_bytes(&names.split(' ').collect::<Vec<_>>(), 9);
+    for records in [["echo", "nx ny nz"], ["echo", "echo nx ny nz"], ["echo nx", "ny nz"]] {
+        let mut survey =
+            Survey { vlrs: records.map(described).into(), ..Survey::new(0, &[[0; 3]]) };
+        survey.rest[0].extend(floats(&[14.0, 1.0, 0.0, 0.0]));
+        let output = moved(&survey, "--rotate-z 90", |point| point);
+        assert_eq!(output.rest[0][8..], floats(&[14.0, 0.0, 1.0, 0.0]));
+    }
+}
+
+#[test]
+fn a_normal_that_is_packed_or_partial_stays_with_a_warning() {
+    for name in ["Normal", "NormalZ"] {
+        let mut survey =
+            Survey { vlrs: vec![extra_bytes(&[name], 9)], ..Survey::new(0, &[[0; 3]]) };
+        survey.rest[0].extend(floats(&[1.0]));
+        assert_eq!(moved(&survey, "--scale 2", |point| point), survey);
+        let (output, warnings) = apply_with_warnings("a.las", survey.bytes(), "--rotate-x 90");
+        assert!(Survey::read(&output) == survey && warnings.contains(name), "{warnings}");
+    }
+}
+
+#[test]
 fn the_place_of_the_waveforms_follows_them() {
     let mut survey = scattered(9).in_chunks(Some(600));
     survey.evlrs = vec![record("maker", 1, "first"), record("LASF_Spec", 65535, "waves")];
@@ -99,11 +123,13 @@ fn the_place_of_the_waveforms_follows_them() {
 }
 
 #[test]
-fn a_coordinate_system_is_kept_with_a_warning() {
-    let survey = Survey { vlrs: vec![record("LASF_Projection", 2112, "WKT")], ..scattered(6) };
-    let (output, warnings) = apply_with_warnings("a.las", survey.bytes(), MOVE);
-    assert_eq!(Survey::read(&output).vlrs, survey.vlrs);
-    assert!(warnings.contains("may no longer describe the points"), "{warnings}");
+fn a_coordinate_system_or_a_tiles_box_is_kept_with_a_warning() {
+    for record in [record("LASF_Projection", 2112, "WKT"), record("LAStools", 10, [0; 28])] {
+        let survey = Survey { vlrs: vec![record], ..scattered(6) };
+        let (output, warnings) = apply_with_warnings("a.las", survey.bytes(), MOVE);
+        assert_eq!(Survey::read(&output).vlrs, survey.vlrs);
+        assert!(warnings.contains("may no longer describe the points"), "{warnings}");
+    }
 }
 
 #[test]

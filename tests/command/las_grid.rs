@@ -4,7 +4,9 @@ use std::array::from_fn;
 
 use serde_json::{Value, json};
 
-use crate::support::{Folder, PROJECTION, apply, assert_fails, assert_refused};
+use crate::support::{
+    Folder, PROJECTION, apply, apply_with_warnings, assert_fails, assert_refused,
+};
 use crate::surveys::Survey;
 
 /// The output, in which each point is within half a step of `exact`, and the bounds are true.
@@ -84,9 +86,17 @@ fn a_cloud_that_cannot_fit_is_refused_with_a_scale_that_holds_it() {
 
 #[test]
 fn flags_set_the_grid_even_with_no_steps() {
-    let output = moved(&pair(), "--las-scale 0.001,0.01,0.1 --las-offset 1,-2,3", |point| point);
-    assert_eq!((output.scale, output.offset), ([0.001, 0.01, 0.1], [1.0, -2.0, 3.0]));
-    assert_eq!(output.steps, [[0, 400, 0], [10, -2, 0]]);
+    let output = moved(&pair(), "--las-scale 0.001,0.01,0.005 --las-offset 1,-2,3", |point| point);
+    assert_eq!((output.scale, output.offset), ([0.001, 0.01, 0.005], [1.0, -2.0, 3.0]));
+    assert_eq!(output.steps, [[0, 400, 0], [10, -2, 6]]);
+}
+
+#[test]
+fn a_scale_that_merges_the_points_gets_a_warning() {
+    let degrees = Survey::new(0, &[[0; 3], [20_000, 9, 9]]).on_grid([1e-7, 1e-7, 1e-3], [0.0; 3]);
+    let (output, warnings) = apply_with_warnings("a.las", degrees.bytes(), "--las-scale 0.001");
+    assert_eq!(Survey::read(&output).steps, [[0; 3], [2, 0, 9]]);
+    assert!(warnings.contains("about 3 places in x"), "{warnings}");
 }
 
 #[test]

@@ -1,6 +1,8 @@
 //! PCD, as text, records and compressed planes.
 
-use crate::support::{MOVE, apply, assert_becomes, assert_refused, assert_warns, floats};
+use crate::support::{
+    MOVE, apply, apply_with_warnings, assert_becomes, assert_refused, assert_warns, floats,
+};
 
 fn header(fields: &str, points: usize, data: &str) -> String {
     let lines = fields.replace("; ", "\n");
@@ -81,6 +83,28 @@ fn a_size_that_the_file_cannot_hold_is_refused() {
         let file = [head.as_bytes(), sizes.as_flattened(), &[3, 1, 2, 3, 4]].concat();
         assert_refused("a.pcd", file, MOVE, &[words]);
     }
+}
+
+#[test]
+fn a_cloud_without_points_has_no_other_vector_taken_for_them() {
+    let normals = header("FIELDS normal_x normal_y normal_z", 1, "ascii");
+    let (old, new) = (format!("{normals}1 0 0\n"), format!("{normals}0 1 0\n"));
+    assert_becomes("a.pcd", &old, "--rotate-z 90 --translate 5,5,5", &new);
+
+    let fields = "FIELDS principal_curvature_x principal_curvature_y principal_curvature_z";
+    let values = floats(&[1.0, 0.0, 0.0]);
+    for (data, body) in [("binary", values.clone()), ("binary_compressed", packed(&values))] {
+        let file = [header(fields, 1, data).into(), body].concat();
+        let (output, warnings) = apply_with_warnings("a.pcd", &file, MOVE);
+        assert!(output == file && warnings.contains("no vertices"), "{warnings}");
+    }
+}
+
+#[test]
+fn the_frame_of_a_descriptor_stays_with_a_warning() {
+    let with =
+        |point| header("FIELDS x y z rf; COUNT 1 1 1 9", 1, "ascii") + point + &" 1".repeat(9);
+    assert_warns("a.pcd", &with("1 2 3"), "--mirror x", &with("-1 2 3"), &["`rf`"]);
 }
 
 fn seen_from(pose: &str) -> String {

@@ -60,11 +60,38 @@ fn a_stretch_reshapes_a_splat_and_warns_of_its_colours() {
     assert!(warnings.contains("colour follows only the rotation"), "{warnings}");
 }
 
+/// Each number is 1.
+fn file(header: &str) -> String {
+    text_ply(header, &"1 ".repeat(header.matches(';').count()))
+}
+
 #[test]
 fn splats_that_cannot_follow_are_refused() {
-    let file = |header: &str| text_ply(header, &"1 ".repeat(header.matches(';').count()));
     let whole = header(3, 0).replace("float rot_2", "uchar rot_2");
     assert_refused("a.ply", file(&header(3, 72)), "--rotate-z 9", &["72 of `f_rest_*`"]);
     assert_refused("a.ply", file(&whole), "--rotate-z 9", &["`rot_2`"]);
     assert_refused("a.ply", file(&header(3, 0)), PROJECTION, &["splats", "projection"]);
+    let packed = "element vertex 1; uint packed_position; uint packed_rotation";
+    assert_refused("a.ply", file(packed), "", &["compressed splats", "plain PLY"]);
+}
+
+#[test]
+fn a_uniform_scale_needs_nothing_of_the_harmonics() {
+    let old = [&START[..], &[0.0; 3], &[1.0; 72]].concat();
+    let new = [&[2.0, 4.0, 6.0], &START[3..], &[LN_2; 3], &[1.0; 72]].concat();
+    assert_eq!(assert_moves(&header(3, 72), &old, "--scale 2", &new), "");
+}
+
+#[test]
+fn what_stays_of_other_kinds_of_splats_gets_a_warning() {
+    let more = |name: &str| format!("{}; float {name}", header(3, 0));
+    for (header, words) in [
+        (more("filter_3D"), "`filter_3D`"),
+        (more("motion_3"), "`motion_*`"),
+        (more("omega_0"), "`omega_*`"),
+        (header(3, 0).replace("float scale", "float scalar_scale"), "only their centres"),
+    ] {
+        let (_, warnings) = apply_with_warnings("a.ply", file(&header), "--scale -2");
+        assert!(warnings.contains(words), "{warnings}");
+    }
 }

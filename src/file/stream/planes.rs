@@ -75,7 +75,7 @@ impl Run<'_, '_, '_> {
         Planes::unpack(&block, &mut bytes).map_err(at_start)?;
 
         let totals = self.transform(cloud, &planes, &mut bytes)?;
-        if self.job.motion.moves(Attribute::Point) {
+        if self.job.motion.moves(Attribute::Point) && planes.stride > 0 {
             block.clear();
             self.pack(&bytes, &mut block)?;
         }
@@ -115,7 +115,10 @@ impl Run<'_, '_, '_> {
         planes: &Planes,
         bytes: &mut [u8],
     ) -> Result<Totals, Error> {
-        let tile = relay::block_len(self.job.options).div_ceil(planes.stride.max(1));
+        if planes.stride == 0 {
+            return Ok(Totals::default());
+        }
+        let tile = relay::block_len(self.job.options).div_ceil(planes.stride);
         let (mut totals, desk) = (Totals::default(), &mut self.desk);
         for first in (0..planes.points).step_by(tile) {
             let points = first..planes.points.min(first + tile);

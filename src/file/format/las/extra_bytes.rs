@@ -1,15 +1,19 @@
 //! The descriptors of extra bytes, and the vectors among them.
 
+use std::ops::Range;
+
 use super::header::{double_at, whole_at};
 use super::vectors::{Component, Vector};
-use super::vlr::text;
-use crate::file::WarningKind;
+use super::vlr::{Kind, Vlr, text};
 use crate::file::fault::{Fault, quoted};
-use crate::file::format::assign::{self, Assignment};
+use crate::file::format::assign::{self, Assignment, Standard};
 use crate::file::format::names::{self, Look};
-use crate::file::format::{Attribute, Outline, Request, Scalar};
+use crate::file::format::{Attribute, HEADER_LIMIT, Outline, Request, Scalar};
+use crate::file::seekable::Seekable;
+use crate::file::{Error, Place, WarningKind};
 
 const DESCRIPTOR: usize = 192;
+const NAME: Range<usize> = 4..36;
 
 /// The bits of a descriptor's options.
 const NO_DATA: u8 = 1;
@@ -23,10 +27,31 @@ struct Described {
     states_range: bool,
 }
 
+/// The specification has one record of them. But programs that add an attribute may add a record,
+/// which goes on where the last ended, or starts again from the first name.
+pub fn descriptors(file: &mut Seekable, records: &[Vlr]) -> Result<(Place, Vec<u8>), Error> {
+    let (mut all, mut start) = (Vec::new(), 0);
+    for Vlr { payload, .. } in records.iter().filter(|record| record.kind == Kind::ExtraBytes) {
+        if payload.end - payload.start > (HEADER_LIMIT - all.len()) as u64 {
+            let message = format!(
+                "the description of the extra bytes is beyond the limit of {} MiB",
+                HEADER_LIMIT >> 20
+            );
+            return Err(Error::at_byte(payload.start, message));
+        }
+        let more = file.bytes(payload.clone())?;
+        if all.is_empty() || more.get(NAME).map(text) == all.get(NAME).map(text) {
+            (start, all) = (payload.start, Vec::new());
+        }
+        all.extend(more.as_chunks::<DESCRIPTOR>().0.as_flattened());
+    }
+    Ok((Place::Byte(start), all))
+}
+
 /// The vectors that `descriptors` place in the `room` at the end of a record.
 pub fn vectors(
     descriptors: &[u8],
-    room: std::ops::Range<usize>,
+    room: Range<usize>,
     request: &Request,
     outline: &mut Outline,
 ) -> Result<Vec<Vector>, Fault> {
@@ -48,7 +73,10 @@ pub fn vectors(
         return Err(Fault::of_options(message.into()));
     }
     assign::check_options(&[&names], request.options)?;
-    let mut assignment = Assignment::of(&names, normal, false, request)
+    // A survey may keep `NormalZ` alone, as a measure of slope.
+    let has_axis = |axis| names.iter().any(|name| normal(name).is_some_and(|role| role.1 == axis));
+    let standard: Standard = if (0..3).all(has_axis) { normal } else { |_| None };
+    let mut assignment = Assignment::of(&names, standard, false, request)
         .map_err(|gap| fault(gap.explain("attributes")))?;
     assignment.left.retain(|triple| {
         if triple.look == Look::Normal && !triple.is_terse {
@@ -64,6 +92,15 @@ pub fn vectors(
     };
     assignment.type_normals(signed, request).map_err(fault)?;
     outline.warnings.extend(assignment.warnings(&names, request));
+    for (index, name) in names.iter().enumerate().filter(|_| request.turns) {
+        let is_normal = normal(name).is_some() || names::words(name).contains(&"normal".into());
+        if is_normal && !assignment.looks_at(index) {
+            outline.warnings.push(WarningKind::Unmoved.says(format!(
+                "{} looks like a packed normal or a part of one, and stays as it is; compute it anew",
+                quoted(name.as_bytes())
+            )));
+        }
+    }
 
     let changes =
         |attribute: Attribute| if attribute.is_point() { request.moves } else { request.turns };
@@ -111,7 +148,7 @@ fn numbers(
     let mut numbers = Vec::new();
     for descriptor in descriptors.as_chunks::<DESCRIPTOR>().0 {
         let (data_type, options) = (usize::from(descriptor[2]), descriptor[3]);
-        let name = String::from_utf8_lossy(text(&descriptor[4..36]));
+        let name = String::from_utf8_lossy(text(&descriptor[NAME]));
         names.push(name.to_string());
         // Types 11 to 30 are pairs and triples. Type 0 is so many bytes of no meaning.
         let (scalar, count) = match data_type {

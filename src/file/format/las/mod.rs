@@ -72,10 +72,13 @@ impl Las {
         las.find_vectors(file, request, &mut outline)?;
 
         (outline.is_compressed, outline.grid) = (las.header.is_compressed, Some(las.header.grid));
-        if request.moves && las.record(Kind::CoordinateSystem).is_some() {
-            outline.warnings.push(WarningKind::Stale.says(
-                "the coordinate system record is kept, and may no longer describe the points",
-            ));
+        for (kind, name) in [(Kind::CoordinateSystem, "coordinate system"), (Kind::Tile, "tile's")]
+        {
+            if request.moves && las.record(kind).is_some() {
+                outline.warnings.push(WarningKind::Stale.says(format!(
+                    "the {name} record is kept, and may no longer describe the points"
+                )));
+            }
         }
         if let Some(index) = las.index().filter(|_| request.moves || request.options.sets_grid()) {
             outline.warnings.push(WarningKind::IndexDropped.says(format!(
@@ -195,15 +198,7 @@ impl Las {
     ) -> Result<(), Error> {
         let Header { format, record_length, .. } = self.header;
         outline.properties.extend(format.names().map(String::from));
-        let payload = self.record(Kind::ExtraBytes).map_or(0..0, |record| record.payload.clone());
-        if payload.end - payload.start > HEADER_LIMIT as u64 {
-            let message = format!(
-                "the description of the extra bytes is beyond the limit of {} MiB",
-                HEADER_LIMIT >> 20
-            );
-            return Err(Error::at_byte(payload.start, message));
-        }
-        let (place, descriptors) = (Place::Byte(payload.start), file.bytes(payload)?);
+        let (place, descriptors) = extra_bytes::descriptors(file, &self.records)?;
         self.vectors =
             extra_bytes::vectors(&descriptors, format.size()..record_length, request, outline)
                 .map_err(|fault| fault.locate(place, &descriptors))?;

@@ -13,6 +13,8 @@ const MOST_RECORDS: u64 = 1 << 16;
 #[derive(Clone, Copy, PartialEq)]
 pub enum Kind {
     CoordinateSystem,
+    /// The box that LAStools cut a tile from, or had before it added a buffer.
+    Tile,
     ExtraBytes,
     Laszip,
     /// COPC's octree, or the quadtree of LAStools.
@@ -81,6 +83,7 @@ fn kind(user_id: &[u8], record_id: u64) -> Kind {
         (b"LASF_Spec", 4) => Kind::ExtraBytes,
         (b"laszip encoded", 22204) => Kind::Laszip,
         (b"copc", _) | (b"entwine", 1 | 1000) => Kind::Index("COPC"),
+        (b"LAStools", 10 | 20) => Kind::Tile,
         (b"LAStools", 30) => Kind::Index("LAX"),
         _ => Kind::Other,
     }

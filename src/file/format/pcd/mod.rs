@@ -12,6 +12,7 @@ use std::sync::Arc;
 
 use super::assign::{self, Assignment};
 use super::{Body, Endian, Found, Grammar, Medium, Opened, Outline, Request, Window};
+use crate::file::WarningKind;
 use crate::file::fault::Fault;
 use crate::file::text::Span;
 use header::Data;
@@ -28,11 +29,20 @@ pub fn open(head: Window, request: &Request) -> Result<Opened, Fault> {
     let names: Vec<String> = columns.iter().map(|column| column.name.clone()).collect();
     let fault = |message: String| Fault::at(header.fields_at, format!("the cloud {message}"));
     assign::check_options(&[&names], request.options)?;
-    let mut assignment = Assignment::of(&names, assign::usual, header.points > 0, request)
+    // PCL's clouds of normals or descriptors have no point, and no other triple may pass for one.
+    let is_axis = |name: &String| assign::usual(name).is_some_and(|role| role.0.is_point());
+    let has_point = names.iter().any(is_axis) || !request.options.points.is_empty();
+    let needs_point = has_point && header.points > 0;
+    let mut assignment = Assignment::of(&names, assign::usual, needs_point, request)
         .map_err(|gap| fault(gap.explain("fields")))?;
     assignment.type_normals(|column| columns[column].scalar, request).map_err(fault)?;
     if header.points > 0 {
         outline.warnings = assignment.warnings(&names, request);
+        if request.turns && header.fields.iter().any(|it| (&*it.name, it.count) == ("rf", 9)) {
+            outline.warnings.push(WarningKind::Unmoved.says(
+                "`rf` holds the axes of a descriptor's frame, and stays as it is; compute it anew",
+            ));
+        }
     }
     let edits = viewpoint::follow(head.bytes, &header, request, &mut outline.warnings)?;
     let head = (header.len, Arc::new(Respelled(edits)) as _);

@@ -35,7 +35,7 @@ pub fn follow(
         request.poser.pose(Pose { position: [x, y, z], rotation: [w, i, j, k] })
     else {
         warnings.push(WarningKind::Unmoved.says(
-            "VIEWPOINT stays as it is: it can follow only a rotation and a translation, so correct it yourself",
+            "VIEWPOINT stays as it is: it can follow only a translation and a rotation that is right to five decimals, so correct it yourself",
         ));
         return Ok(Vec::new());
     };

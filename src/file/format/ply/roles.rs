@@ -71,6 +71,8 @@ impl Roles {
             }
             assignment.left.retain(|triple| splats.fields().all(|field| field != triple.fields[0]));
             warnings.extend(splats.warnings(element, request));
+        } else {
+            warnings.extend(SplatFields::lookalike(element, request));
         }
         roles.splats = splats;
 

@@ -2,7 +2,7 @@
 
 use super::header::Element;
 use super::runs::Runs;
-use crate::file::fault::{Fault, quoted};
+use crate::file::fault::Fault;
 use crate::file::format::found::Number;
 use crate::file::format::splats::{Part, Slab};
 use crate::file::format::{Endian, Found, Request, Run, Scalar};
@@ -28,8 +28,12 @@ struct Neighbours {
 impl SplatFields {
     /// None if the element holds no splats, or if only their centres move.
     pub fn of(element: &Element, request: &Request) -> Result<Option<Self>, Fault> {
-        let has = |name: &&str| !element.find(&[name]).is_empty();
-        if !(element.is_vertex() && request.reshapes && ["rot_0", "scale_0"].iter().all(has)) {
+        let has = |name: &&str| element.is_vertex() && !element.find(&[name]).is_empty();
+        if has(&"packed_position") && !has(&"x") {
+            return Err(element
+                .fault("holds compressed splats, which are not read; export them as a plain PLY"));
+        }
+        if !(request.reshapes && ["rot_0", "scale_0"].iter().all(has)) {
             return Ok(None);
         }
         let refusal = |why: &str| {
@@ -45,14 +49,14 @@ impl SplatFields {
         ];
         let mut this = Self { spans: Vec::new(), coefficients: 0 };
         for (part, stem, counts, spelled) in kinds {
+            if part == Part::Harmonics && !request.turns {
+                break;
+            }
             let named =
                 element.properties.iter().filter(|it| starts_with(it.name.as_bytes(), stem));
             let count = named.count();
             if !counts.contains(&count) {
                 return Err(refusal(&format!("it has {count} of `{stem}*`, and not {spelled}")));
-            }
-            if part == Part::Harmonics && !request.turns {
-                break;
             }
             for index in 0..count {
                 let name = format!("{stem}{index}");
@@ -90,12 +94,26 @@ impl SplatFields {
                 "the scale is not uniform: the splats' shapes follow it, but their view-dependent colour follows only the rotation",
             )
         });
-        let filter = element.find(&["filter_3D"]).pop().filter(|_| request.resizes).map(|field| {
-            let name = quoted(element.properties[field].name.as_bytes());
-            WarningKind::Unmoved
-                .says(format!("{name} is a length, and stays as it is; scale it yourself"))
-        });
-        colour.into_iter().chain(filter)
+        // Those of Mip-Splatting, and of Spacetime Gaussians.
+        let further = [
+            ("filter_3D", request.resizes, "`filter_3D` is a length"),
+            ("motion_3", request.reshapes, "`motion_*` is a path"),
+            ("omega_0", request.turns, "`omega_*` is a spin"),
+        ];
+        let stale = further.into_iter().filter(|it| it.1 && !element.find(&[it.0]).is_empty());
+        colour.into_iter().chain(stale.map(|(.., what)| {
+            WarningKind::Unmoved.says(format!("{what}, and stays as it is; correct it yourself"))
+        }))
+    }
+
+    /// For an element that is not taken for splats, though it has their colours.
+    pub fn lookalike(element: &Element, request: &Request) -> Option<Warning> {
+        let has = |stem: &str| element.properties.iter().any(|it| it.name.contains(stem));
+        (request.reshapes && has("f_dc_") && (has("scale_") || has("f_rest_"))).then(|| {
+            WarningKind::Unmoved.says(
+                "these look like Gaussian splats, but without both `rot_0` and `scale_0` only their centres move",
+            )
+        })
     }
 
     /// In the last of the `runs` of binary records.

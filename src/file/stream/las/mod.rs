@@ -28,7 +28,11 @@ pub fn rewrite(
     let mut run = Run { file, las, job, watcher };
     let mut totals = if job.motion.moves(Attribute::Point) || job.options.sets_grid() {
         let regrid = Regrid::new(las.header.grid, job.motion.transform(), job.options)?;
-        sink.with_file(|output| run.transform(&regrid, output))?
+        let mut totals = sink.with_file(|output| run.transform(&regrid, output))?;
+        let coarseness =
+            totals.grid.zip(totals.bounds).and_then(|it| regrid.coarseness(it.0, it.1));
+        totals.warnings.extend(coarseness.map(|warning| (warning, 1)));
+        totals
     } else {
         run.copy(sink.writer())?
     };

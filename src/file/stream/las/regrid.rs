@@ -6,7 +6,7 @@
 use std::array::from_fn;
 
 use crate::file::text::print;
-use crate::file::{Error, Grid, Options};
+use crate::file::{Error, Grid, Options, Warning, WarningKind};
 use crate::{Bounds, Transform};
 
 /// The most steps from the offset, with room for the rounding of an estimate.
@@ -17,6 +17,9 @@ const NOISE: f64 = 1e-6;
 
 /// A row of a rotation that was printed with four decimals is no further from unit length.
 const UNIT_WITHIN: f64 = 1e-4;
+
+/// A scale that was asked for, and loses digits, gets a warning if a cloud spans fewer steps.
+const FEW_STEPS: f64 = 1000.0;
 
 pub struct Regrid {
     old: Grid,
@@ -77,6 +80,22 @@ impl Regrid {
                 fitting.ok_or_else(|| refusal(axis, ends, self.scales[axis][1], given))?;
         }
         Ok(grid)
+    }
+
+    /// One `--las-scale` for all axes is easily given to a file whose x and y are degrees.
+    pub fn coarseness(&self, new: Grid, Bounds { min, max }: Bounds<f64>) -> Option<Warning> {
+        let affine = self.transform.affine_part(0.0).ok()?;
+        (0..3).find_map(|axis| {
+            let [wanted, lossless] = scales(self.old.scale.map(f64::abs), affine, axis);
+            let (step, size) = (new.scale[axis], max[axis] - min[axis]);
+            (step > lossless * (1.0 + NOISE) && 0.0 < size && size < FEW_STEPS * step).then(|| {
+                let (name, places) = (["x", "y", "z"][axis], (size / step).round() + 1.0);
+                let [step, wanted] = [step, wanted].map(print::to_string);
+                WarningKind::PrecisionLost.says(format!(
+                    "precision was lost: steps of {step} leave the points about {places} places in {name}; to keep them apart, give --las-scale a step of {wanted} for that axis"
+                ))
+            })
+        })
     }
 
     /// What takes the old integers to the new ones, before they are rounded.
