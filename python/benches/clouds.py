@@ -140,7 +140,7 @@ def row(name: str, suffix: str, make: Maker, millions: int, steps: list[str]) ->
         if suffix == "laz":
             jobs[theirs[0]] = partial(laspy_usual, source, theirs[0])
             jobs[theirs[1]] = partial(laspy_best, source, theirs[1])
-            peers, rounds = ["laspy's usual lines", "its best form"], 4
+            peers, rounds = ["laspy's usual lines", "its best form"], 9
         else:
             jobs[theirs[0]] = partial(run, "cp", "--reflink=never", source, theirs[0])
             peers, rounds = ["`cp`"], 11

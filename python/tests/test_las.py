@@ -28,6 +28,8 @@ def survey(point_format, count, extra=(), version=None):
     records = np.frombuffer(bytearray(rng.bytes(count * dtype.itemsize)), dtype)
     las = laspy.LasData(header, laspy.PackedPointRecord(records, header.point_format))
     las.X, las.Y, las.Z = rng.integers(-99, 100, (3, count)).cumsum(axis=1)
+    if "red" in dtype.names:  # grey is coded apart
+        las.green[::3] = las.blue[::3] = las.red[::3]
     if "gps_time" in dtype.names:
         las.gps_time = 3e8 + rng.integers(0, 2, count).cumsum() / 1e5
     if "x_t" in dtype.names:
@@ -116,7 +118,7 @@ def test_neighbours_may_be_as_far_apart_as_the_integers_allow(tmp_path, point_fo
     assert_follows(moved(tmp_path, old, Transform(quarter)), old, quarter, 0)
 
 
-@pytest.mark.parametrize("point_format", [1, 6])
+@pytest.mark.parametrize("point_format", [3, 7])
 def test_packed_coordinates_are_those_that_the_laz_library_writes(tmp_path, point_format):
     new, again = moved(tmp_path, survey(point_format, CHUNK + 700)), io.BytesIO()
     new.write(again, do_compress=True, laz_backend=LAZRS)

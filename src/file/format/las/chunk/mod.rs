@@ -1,6 +1,7 @@
 //! Unpacking a LAZ chunk a tile at a time, and packing it again, through the `laz` crate.
 
 mod coder;
+mod colour;
 mod layers;
 mod point10;
 mod point14;
@@ -9,15 +10,16 @@ mod position;
 use std::io::Cursor;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use laz::LazItem;
 use laz::decoders::ArithmeticDecoder;
 use laz::encoders::ArithmeticEncoder;
 use laz::record::{
     LayeredPointRecordCompressor, LayeredPointRecordDecompressor, RecordCompressor,
     RecordDecompressor, SequentialPointRecordCompressor, SequentialPointRecordDecompressor,
 };
+use laz::{LazItem, LazItemType};
 
 use super::{Las, TILE};
+use colour::Colour;
 use layers::Layers;
 use point10::Point10;
 use point14::Point14;
@@ -56,8 +58,8 @@ pub struct Chunk<'a> {
 }
 
 impl Chunk<'_> {
-    /// Shows `visit` the records, and packs what it leaves into `out`. They may be cut short after
-    /// their coordinates, unless the vectors of `las` are to `turn`.
+    /// Shows `visit` the records, and packs what it leaves into `out`. Only their coordinates
+    /// are as in a LAS, unless the vectors of `las` are to `turn`.
     pub fn recode<E>(
         &self,
         las: &Las,
@@ -67,7 +69,7 @@ impl Chunk<'_> {
     ) -> Result<(), Broken<E>> {
         let work = || {
             if !las.header.format.is_extended() {
-                return self.recode_pointwise(visit, out);
+                return self.recode_pointwise(turns, visit, out);
             }
             let old = Layers::of(self.bytes, self.items).filter(|it| it.points() == self.points);
             let old = old.ok_or(Broken::Damaged)?;
@@ -85,18 +87,27 @@ impl Chunk<'_> {
 
     fn recode_pointwise<E>(
         &self,
+        turns: bool,
         visit: Visitor<E>,
         out: Option<&mut Vec<u8>>,
     ) -> Result<(), Broken<E>> {
         let mut decoder = SequentialPointRecordDecompressor::new(self.bytes);
         let mut encoder = out.map(SequentialPointRecordCompressor::new);
-        let mut items = self.items;
-        if items[0].version() == 2 {
-            decoder.add_field_decompressor(Point10::new());
-            encoder.iter_mut().for_each(|encoder| encoder.add_field_compressor(Point10::new()));
-            items = &items[1..];
+        for item in self.items {
+            match (item.item_type(), item.version()) {
+                (LazItemType::Point10, 2) => {
+                    decoder.add_field_decompressor(Point10::new());
+                    encoder.iter_mut().for_each(|it| it.add_field_compressor(Point10::new()));
+                }
+                (LazItemType::RGB12, 2) if !turns => {
+                    decoder.add_field_decompressor(Colour::new::<ArithmeticDecoder<&[u8]>>());
+                    let colour = Colour::new::<ArithmeticEncoder<Vec<u8>>>;
+                    encoder.iter_mut().for_each(|it| it.add_field_compressor(colour()));
+                }
+                _ => add_items(&[*item], &mut decoder, &mut encoder)?,
+            }
         }
-        self.pump(items, &mut decoder, encoder, visit)?;
+        self.pump(&mut decoder, encoder, visit)?;
         // Bytes left over are points that the header did not count.
         if decoder.get().is_empty() { Ok(()) } else { Err(Broken::Damaged) }
     }
@@ -149,8 +160,9 @@ impl Chunk<'_> {
         let (mut front, mut new) = (Vec::new(), Vec::new());
         old.front(items).write(&mut front);
         let mut decoder = LayeredPointRecordDecompressor::new(Cursor::new(&front[..]));
-        let encoder = out.is_some().then(|| LayeredPointRecordCompressor::new(&mut new));
-        self.pump(items, &mut decoder, encoder, visit)?;
+        let mut encoder = out.is_some().then(|| LayeredPointRecordCompressor::new(&mut new));
+        add_items(items, &mut decoder, &mut encoder)?;
+        self.pump(&mut decoder, encoder, visit)?;
         if let Some(out) = out {
             Layers::of(&new, items).ok_or(Broken::Damaged)?.followed_by_rest_of(old).write(out);
         }
@@ -159,14 +171,10 @@ impl Chunk<'_> {
 
     fn pump<R, W, E>(
         &self,
-        items: &[LazItem],
         decoder: &mut impl RecordDecompressor<R>,
         mut encoder: Option<impl RecordCompressor<W>>,
         visit: Visitor<E>,
     ) -> Result<(), Broken<E>> {
-        let items = items.to_vec();
-        decoder.set_fields_from(&items)?;
-        encoder.as_mut().map_or(Ok(()), |encoder| encoder.set_fields_from(&items))?;
         let stride = decoder.record_size();
         in_tiles(self.points, stride, |tile| {
             decoder.decompress_many(tile)?;
@@ -175,6 +183,17 @@ impl Chunk<'_> {
         })?;
         Ok(encoder.map_or(Ok(()), |mut encoder| encoder.done())?)
     }
+}
+
+/// With the crate's own coding.
+fn add_items<R, W>(
+    items: &[LazItem],
+    decoder: &mut impl RecordDecompressor<R>,
+    encoder: &mut Option<impl RecordCompressor<W>>,
+) -> laz::Result<()> {
+    let items = items.to_vec();
+    decoder.set_fields_from(&items)?;
+    encoder.as_mut().map_or(Ok(()), |encoder| encoder.set_fields_from(&items))
 }
 
 /// Lends `work` room for that many records, a tile at a time.
