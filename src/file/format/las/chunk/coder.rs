@@ -2,31 +2,30 @@
 
 use std::io::{self, Read, Write};
 
-use laz::compressors::{IntegerCompressor, IntegerCompressorBuilder};
 use laz::decoders::ArithmeticDecoder;
-use laz::decompressors::{IntegerDecompressor, IntegerDecompressorBuilder};
 use laz::encoders::ArithmeticEncoder;
-use laz::models::ArithmeticModel;
+use laz::models::{ArithmeticBitModel, ArithmeticModel};
 
 /// A decoder sets the value that it is given, and an encoder reads it.
 pub trait Coder {
-    /// The statistics of how far integers are from their predictions.
-    type Misses;
+    const DECODES: bool;
 
-    fn model(symbols: u32) -> ArithmeticModel;
+    fn model(symbols: u32) -> ArithmeticModel {
+        ArithmeticModel::new(symbols, !Self::DECODES, &[])
+    }
 
-    fn misses(bits: u32, contexts: u32) -> Self::Misses;
+    fn wide_symbol(&mut self, model: &mut ArithmeticModel, value: &mut u32) -> io::Result<()>;
 
-    fn symbol(&mut self, model: &mut ArithmeticModel, value: &mut u8) -> io::Result<()>;
+    fn bit(&mut self, model: &mut ArithmeticBitModel, value: &mut u32) -> io::Result<()>;
 
-    /// Returns the number of bits in the miss.
-    fn integer(
-        &mut self,
-        misses: &mut Self::Misses,
-        context: u32,
-        prediction: i32,
-        value: &mut i32,
-    ) -> io::Result<u32>;
+    /// From 1 to 23 bits, with no model.
+    fn raw(&mut self, bits: u32, value: &mut u32) -> io::Result<()>;
+
+    #[inline]
+    fn symbol(&mut self, model: &mut ArithmeticModel, value: &mut u8) -> io::Result<()> {
+        let mut wide = u32::from(*value);
+        self.wide_symbol(model, &mut wide).map(|()| *value = wide as u8)
+    }
 }
 
 /// A model of `SYMBOLS` for each context, made when it is first needed.
@@ -45,58 +44,41 @@ impl<const SYMBOLS: u32> Models<SYMBOLS> {
 }
 
 impl<R: Read> Coder for ArithmeticDecoder<R> {
-    type Misses = IntegerDecompressor;
+    const DECODES: bool = true;
 
-    fn model(symbols: u32) -> ArithmeticModel {
-        ArithmeticModel::new(symbols, false, &[])
-    }
-
-    fn misses(bits: u32, contexts: u32) -> Self::Misses {
-        IntegerDecompressorBuilder::new().bits(bits).contexts(contexts).build_initialized()
+    #[inline]
+    fn wide_symbol(&mut self, model: &mut ArithmeticModel, value: &mut u32) -> io::Result<()> {
+        self.decode_symbol(model).map(|symbol| *value = symbol)
     }
 
     #[inline]
-    fn symbol(&mut self, model: &mut ArithmeticModel, value: &mut u8) -> io::Result<()> {
-        self.decode_symbol(model).map(|symbol| *value = symbol as u8)
+    fn bit(&mut self, model: &mut ArithmeticBitModel, value: &mut u32) -> io::Result<()> {
+        self.decode_bit(model).map(|bit| *value = bit)
     }
 
     #[inline]
-    fn integer(
-        &mut self,
-        misses: &mut Self::Misses,
-        context: u32,
-        prediction: i32,
-        value: &mut i32,
-    ) -> io::Result<u32> {
-        *value = misses.decompress(self, prediction, context)?;
-        Ok(misses.k())
+    fn raw(&mut self, bits: u32, value: &mut u32) -> io::Result<()> {
+        *value = self.read_bits(bits)?;
+        // Only damaged data gives more, and an encoder must not be handed it.
+        if *value >> bits == 0 { Ok(()) } else { Err(io::ErrorKind::InvalidData.into()) }
     }
 }
 
 impl<W: Write> Coder for ArithmeticEncoder<W> {
-    type Misses = IntegerCompressor;
+    const DECODES: bool = false;
 
-    fn model(symbols: u32) -> ArithmeticModel {
-        ArithmeticModel::new(symbols, true, &[])
-    }
-
-    fn misses(bits: u32, contexts: u32) -> Self::Misses {
-        IntegerCompressorBuilder::new().bits(bits).contexts(contexts).build_initialized()
+    #[inline]
+    fn wide_symbol(&mut self, model: &mut ArithmeticModel, value: &mut u32) -> io::Result<()> {
+        self.encode_symbol(model, *value)
     }
 
     #[inline]
-    fn symbol(&mut self, model: &mut ArithmeticModel, value: &mut u8) -> io::Result<()> {
-        self.encode_symbol(model, u32::from(*value))
+    fn bit(&mut self, model: &mut ArithmeticBitModel, value: &mut u32) -> io::Result<()> {
+        self.encode_bit(model, *value)
     }
 
     #[inline]
-    fn integer(
-        &mut self,
-        misses: &mut Self::Misses,
-        context: u32,
-        prediction: i32,
-        value: &mut i32,
-    ) -> io::Result<u32> {
-        misses.compress(self, prediction, *value, context).map(|()| misses.k())
+    fn raw(&mut self, bits: u32, value: &mut u32) -> io::Result<()> {
+        self.write_bits(bits, *value)
     }
 }

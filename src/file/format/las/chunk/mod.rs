@@ -3,6 +3,7 @@
 mod coder;
 mod colour;
 mod layers;
+mod miss;
 mod point10;
 mod point14;
 mod position;
@@ -23,6 +24,9 @@ use colour::Colour;
 use layers::Layers;
 use point10::Point10;
 use point14::Point14;
+
+type Decoder<'a> = ArithmeticDecoder<&'a [u8]>;
+type Encoder = ArithmeticEncoder<Vec<u8>>;
 
 /// Why a chunk was not finished.
 pub enum Broken<E> {
@@ -96,13 +100,16 @@ impl Chunk<'_> {
         for item in self.items {
             match (item.item_type(), item.version()) {
                 (LazItemType::Point10, 2) => {
-                    decoder.add_field_decompressor(Point10::new());
-                    encoder.iter_mut().for_each(|it| it.add_field_compressor(Point10::new()));
+                    decoder.add_field_decompressor(Point10::new::<Decoder>());
+                    encoder
+                        .iter_mut()
+                        .for_each(|it| it.add_field_compressor(Point10::new::<Encoder>()));
                 }
                 (LazItemType::RGB12, 2) if !turns => {
-                    decoder.add_field_decompressor(Colour::new::<ArithmeticDecoder<&[u8]>>());
-                    let colour = Colour::new::<ArithmeticEncoder<Vec<u8>>>;
-                    encoder.iter_mut().for_each(|it| it.add_field_compressor(colour()));
+                    decoder.add_field_decompressor(Colour::new::<Decoder>());
+                    encoder
+                        .iter_mut()
+                        .for_each(|it| it.add_field_compressor(Colour::new::<Encoder>()));
                 }
                 _ => add_items(&[*item], &mut decoder, &mut encoder)?,
             }

@@ -11,6 +11,7 @@ use laz::models::ArithmeticModel;
 use laz::record::{FieldCompressor, FieldDecompressor};
 
 use super::coder::{Coder, Models};
+use super::miss::Misses;
 use super::position::{Echo, Position, coordinates};
 
 const SIZE: usize = 20;
@@ -36,7 +37,7 @@ const KINDS: [u32; 8] = [
     0x89AB_CDEF,
 ];
 
-pub struct Point10<C: Coder> {
+pub struct Point10 {
     last: [u8; SIZE],
     changes: ArithmeticModel,
     returns: Models<256>,
@@ -45,9 +46,9 @@ pub struct Point10<C: Coder> {
     user_data: Models<256>,
     /// The last of each kind of echo.
     intensities: [u16; 16],
-    intensity: C::Misses,
-    source: C::Misses,
-    position: Position<C>,
+    intensity: Misses<16>,
+    source: Misses<16>,
+    position: Position,
 }
 
 fn echo(record: &[u8; SIZE]) -> Echo {
@@ -59,8 +60,8 @@ fn short(record: &[u8; SIZE], (at, _): Field) -> u16 {
     u16::from_le_bytes([record[at], record[at + 1]])
 }
 
-impl<C: Coder> Point10<C> {
-    pub fn new() -> Self {
+impl Point10 {
+    pub fn new<C: Coder>() -> Self {
         Self {
             last: [0; SIZE],
             changes: C::model(64),
@@ -69,9 +70,9 @@ impl<C: Coder> Point10<C> {
             scan_angle: Models::new(2),
             user_data: Models::new(256),
             intensities: [0; 16],
-            intensity: C::misses(16, 4),
-            source: C::misses(16, 1),
-            position: Position::after([0; 3], 0),
+            intensity: Misses::new::<C>(4),
+            source: Misses::new::<C>(1),
+            position: Position::after::<C>([0; 3], 0),
         }
     }
 
@@ -90,7 +91,12 @@ impl<C: Coder> Point10<C> {
 
     /// A decoder gives the last record, and gets the next.
     #[inline]
-    fn code(&mut self, coder: &mut C, mut record: [u8; SIZE], mut changes: u8) -> io::Result<()> {
+    fn code(
+        &mut self,
+        coder: &mut impl Coder,
+        mut record: [u8; SIZE],
+        mut changes: u8,
+    ) -> io::Result<()> {
         coder.symbol(&mut self.changes, &mut changes)?;
         let (last, has_changed) = (&self.last, |(_, bit): Field| changes & bit != 0);
         if has_changed(RETURNS) {
@@ -100,7 +106,7 @@ impl<C: Coder> Point10<C> {
         let intensity = &mut self.intensities[usize::from(echo.kind)];
         if has_changed(INTENSITY) {
             let (context, mut value) = (echo.kind.min(3).into(), short(&record, INTENSITY).into());
-            coder.integer(&mut self.intensity, context, (*intensity).into(), &mut value)?;
+            self.intensity.integer(coder, context, (*intensity).into(), &mut value)?;
             *intensity = value as u16;
         }
         record[INTENSITY.0..][..2].copy_from_slice(&intensity.to_le_bytes());
@@ -119,7 +125,7 @@ impl<C: Coder> Point10<C> {
         }
         if has_changed(SOURCE) {
             let mut value = short(&record, SOURCE).into();
-            coder.integer(&mut self.source, 0, short(last, SOURCE).into(), &mut value)?;
+            self.source.integer(coder, 0, short(last, SOURCE).into(), &mut value)?;
             record[SOURCE.0..].copy_from_slice(&(value as u16).to_le_bytes());
         }
         self.position.code((coder, None), echo, &mut record)?;
@@ -128,7 +134,7 @@ impl<C: Coder> Point10<C> {
     }
 }
 
-impl<R: Read> FieldDecompressor<R> for Point10<ArithmeticDecoder<R>> {
+impl<R: Read> FieldDecompressor<R> for Point10 {
     fn size_of_field(&self) -> usize {
         SIZE
     }
@@ -146,7 +152,7 @@ impl<R: Read> FieldDecompressor<R> for Point10<ArithmeticDecoder<R>> {
     }
 }
 
-impl<W: Write> FieldCompressor<W> for Point10<ArithmeticEncoder<W>> {
+impl<W: Write> FieldCompressor<W> for Point10 {
     fn size_of_field(&self) -> usize {
         SIZE
     }

@@ -40,13 +40,13 @@ const KINDS: [u64; 16] = [
 pub struct Point14<C: Coder> {
     /// Of x and y, and of z.
     pub coders: [C; 2],
-    scanners: [Option<Scanner<C>>; 4],
+    scanners: [Option<Scanner>; 4],
     channel: usize,
     had_new_time: bool,
 }
 
 /// Each has a past of its own.
-struct Scanner<C: Coder> {
+struct Scanner {
     number: u8,
     of: u8,
     changes: [ArithmeticModel; 8],
@@ -54,11 +54,11 @@ struct Scanner<C: Coder> {
     numbers_of_returns: Models<16>,
     return_numbers: Models<16>,
     jump_within_pulse: ArithmeticModel,
-    position: Position<C>,
+    position: Position,
 }
 
-impl<C: Coder> Scanner<C> {
-    fn after(last: [i32; 3], number: u8, of: u8) -> Self {
+impl Scanner {
+    fn after<C: Coder>(last: [i32; 3], number: u8, of: u8) -> Self {
         Self {
             number,
             of,
@@ -67,7 +67,7 @@ impl<C: Coder> Scanner<C> {
             numbers_of_returns: Models::new(16),
             return_numbers: Models::new(16),
             jump_within_pulse: C::model(13),
-            position: Position::after(last, last[2]),
+            position: Position::after::<C>(last, last[2]),
         }
     }
 }
@@ -76,7 +76,7 @@ impl<C: Coder> Point14<C> {
     /// For the points after this one, which is a whole record.
     pub fn after(first: &[u8], coders: [C; 2]) -> Self {
         let (returns, channel) = (first[14], usize::from(first[15] >> 4 & 3));
-        let scanner = || Scanner::after(coordinates(first), returns & 15, returns >> 4);
+        let scanner = || Scanner::after::<C>(coordinates(first), returns & 15, returns >> 4);
         let scanners = from_fn(|index| (index == channel).then(scanner));
         Self { coders, scanners, channel, had_new_time: false }
     }
@@ -99,8 +99,8 @@ impl<C: Coder> Point14<C> {
             coder.symbol(&mut scanner.next_channel, channel)?;
             self.channel = (self.channel + usize::from(*channel) + 1) % 4;
             let (last, number, of) = (scanner.position.last(), scanner.number, scanner.of);
-            scanner =
-                self.scanners[self.channel].get_or_insert_with(|| Scanner::after(last, number, of));
+            scanner = self.scanners[self.channel]
+                .get_or_insert_with(|| Scanner::after::<C>(last, number, of));
         }
         if *changes & NEW_NUMBER_OF_RETURNS != 0 {
             scanner.numbers_of_returns.code(coder, scanner.of, of)?;

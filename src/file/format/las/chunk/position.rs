@@ -4,6 +4,7 @@ use std::hint::select_unpredictable;
 use std::io;
 
 use super::coder::Coder;
+use super::miss::Misses;
 
 /// What a point's returns say about where it may be.
 #[derive(Clone, Copy)]
@@ -14,24 +15,24 @@ pub struct Echo {
     pub kind: u8,
 }
 
-pub struct Position<C: Coder> {
+pub struct Position {
     last: [i32; 3],
     /// By the kind of echo, in x and in y.
     steps: [[Median; 2]; 16],
     /// By how many returns are still to come.
     heights: [i32; 8],
-    misses: [C::Misses; 3],
+    misses: [Misses<32>; 3],
 }
 
-impl<C: Coder> Position<C> {
-    pub fn after(last: [i32; 3], height: i32) -> Self {
-        let misses = [2, 22, 20].map(|contexts| C::misses(32, contexts));
+impl Position {
+    pub fn after<C: Coder>(last: [i32; 3], height: i32) -> Self {
+        let misses = [2, 22, 20].map(Misses::new::<C>);
         Self { last, steps: [[Median::FIRST; 2]; 16], heights: [height; 8], misses }
     }
 
     /// The point of `record` becomes the last. Its z may have a coder of its own.
     #[inline(always)]
-    pub fn code(
+    pub fn code<C: Coder>(
         &mut self,
         (coder, coder_of_z): (&mut C, Option<&mut C>),
         echo: Echo,
@@ -42,18 +43,12 @@ impl<C: Coder> Position<C> {
         for (axis, step) in self.steps[usize::from(echo.kind)].iter_mut().enumerate() {
             let (last, context) = (self.last[axis], is_single + (bits[0] & !1).min(20));
             let prediction = last.wrapping_add(step.value());
-            bits[axis] =
-                coder.integer(&mut self.misses[axis], context, prediction, &mut point[axis])?;
+            bits[axis] = self.misses[axis].integer(coder, context, prediction, &mut point[axis])?;
             step.add(point[axis].wrapping_sub(last));
         }
         let height = &mut self.heights[usize::from(echo.of.abs_diff(echo.number)).min(7)];
         let context = is_single + (bits[0].midpoint(bits[1]) & !1).min(18);
-        coder_of_z.unwrap_or(coder).integer(
-            &mut self.misses[2],
-            context,
-            *height,
-            &mut point[2],
-        )?;
+        self.misses[2].integer(coder_of_z.unwrap_or(coder), context, *height, &mut point[2])?;
         (*height, self.last) = (point[2], point);
         record[..12].copy_from_slice(point.map(i32::to_le_bytes).as_flattened());
         Ok(())
