@@ -118,7 +118,7 @@ def test_neighbours_may_be_as_far_apart_as_the_integers_allow(tmp_path, point_fo
     assert_follows(moved(tmp_path, old, Transform(quarter)), old, quarter, 0)
 
 
-@pytest.mark.parametrize("point_format", [3, 7])
+@pytest.mark.parametrize("point_format", [1, 3, 6, 7])
 def test_packed_coordinates_are_those_that_the_laz_library_writes(tmp_path, point_format):
     new, again = moved(tmp_path, survey(point_format, CHUNK + 700)), io.BytesIO()
     new.write(again, do_compress=True, laz_backend=LAZRS)

@@ -14,6 +14,7 @@ pub trait Coder {
         ArithmeticModel::new(symbols, !Self::DECODES, &[])
     }
 
+    /// A miss's symbols would fit a byte too, but narrowing them costs up to 6% of the time on a Zen 3.
     fn wide_symbol(&mut self, model: &mut ArithmeticModel, value: &mut u32) -> io::Result<()>;
 
     fn bit(&mut self, model: &mut ArithmeticBitModel, value: &mut u32) -> io::Result<()>;
@@ -59,7 +60,7 @@ impl<R: Read> Coder for ArithmeticDecoder<R> {
     #[inline]
     fn raw(&mut self, bits: u32, value: &mut u32) -> io::Result<()> {
         *value = self.read_bits(bits)?;
-        // Only damaged data gives more, and an encoder must not be handed it.
+        // Only damaged data gives more bits than were asked for.
         if *value >> bits == 0 { Ok(()) } else { Err(io::ErrorKind::InvalidData.into()) }
     }
 }

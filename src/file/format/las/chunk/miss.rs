@@ -1,7 +1,7 @@
 //! How LASzip codes an integer: by how far it is from a prediction.
 //!
 //! The crate has this too, but it counts a miss's bits in a loop, and its encoder keeps up tables that
-//! only a decoder reads. With this one a file took 3 to 9% less time on a Zen 3.
+//! only a decoder reads. This one saves 3 to 9% of the time for a file on a Zen 3.
 
 use std::hint::select_unpredictable;
 use std::io;
