@@ -6,7 +6,8 @@ mod seeds;
 mod surveys;
 
 fn main() -> std::io::Result<()> {
-    for (target, files) in [("las", seeds::las()), ("pcd", seeds::pcd()), ("ply", seeds::splats())]
+    let las = [seeds::las(), seeds::laz()].concat();
+    for (target, files) in [("las", las), ("pcd", seeds::pcd()), ("ply", seeds::splats())]
     {
         for (index, file) in files.iter().enumerate() {
             std::fs::write(format!("fuzz/corpus/{target}/seed-{index}"), file)?;

@@ -2,9 +2,12 @@
 
 use std::fs::File;
 
+use laz::LazVlrBuilder;
+use laz::laszip::{ChunkTable, ChunkTableEntry};
+
 use crate::las_grid::moved;
 use crate::support::{
-    Folder, MOVE, apply, apply_with_warnings, assert_fails, assert_refused, floats,
+    Folder, MOVE, apply, apply_with_warnings, assert_fails, assert_refused, floats, string,
 };
 use crate::surveys::{Survey, extra_bytes, put, record, whole};
 
@@ -195,4 +198,41 @@ fn a_wrong_count_or_a_cut_file_is_refused() {
             assert_refused("a.las", bytes, MOVE, &["points"]);
         }
     }
+}
+
+#[test]
+fn an_erased_chunk_gets_the_error_alone() {
+    let files = [
+        &include_bytes!("../faults/erased.laz")[..],
+        include_bytes!("../faults/erased-layers.laz"),
+    ];
+    for (file, arguments) in files.into_iter().flat_map(|file| {
+        ["apply a.laz b.laz --scale 2", "apply a.laz b.laz", "info a.laz"].map(|it| (file, it))
+    }) {
+        let folder = Folder::with("a.laz", file);
+        let run = folder.run(arguments);
+        assert_fails(&run, 1, &["the chunk is damaged"]);
+        assert_eq!((string(&run.stderr).lines().count(), folder.files()), (1, 1));
+    }
+}
+
+/// Such a layer is left out by some writers, though not by LASzip.
+#[test]
+fn a_layer_of_z_may_be_empty() {
+    let flat = Survey::new(6, &[[1, 2, 7], [3, 4, 7], [5, 9, 7]]).in_chunks(Some(9));
+    let mut bytes = flat.bytes();
+    let (start, table) = (whole(&bytes, 96, 4), whole(&bytes, whole(&bytes, 96, 4), 8));
+    let sizes = start + 8 + 30 + 4;
+    let (z, len) = (sizes + 36 + whole(&bytes, sizes, 4), whole(&bytes, sizes + 4, 4));
+    bytes.truncate(table);
+    bytes.drain(z..z + len);
+    put(&mut bytes, sizes + 4, [0; 4]);
+    put(&mut bytes, start, (table - len).to_le_bytes());
+    let mut chunks = ChunkTable::default();
+    chunks.push(ChunkTableEntry { point_count: 3, byte_count: (table - len - start - 8) as u64 });
+    let record = LazVlrBuilder::default().with_point_format(6, 0).unwrap().build();
+    chunks.write_to(&mut bytes, &record).unwrap();
+    assert_eq!(Survey::read(&bytes), flat);
+    let output = Survey::read(&apply("a.laz", bytes, "--rotate-x 90"));
+    assert_eq!((output.steps, output.rest), (vec![[1, -7, 2], [3, -7, 4], [5, -7, 9]], flat.rest));
 }

@@ -3,8 +3,9 @@
 use affinery::file::Format;
 use fastrand::Rng;
 
-use crate::invariants::{check_file, check_matrix};
+use crate::invariants::{check_file, check_matrix, erase};
 use crate::seeds;
+use crate::surveys::whole;
 
 /// Good files with a few bytes changed, added, dropped or repeated. Some must stay acceptable,
 /// or the checks would have nothing to hold for.
@@ -81,6 +82,21 @@ fn damaged_splats_are_refused_or_kept() {
 #[test]
 fn damaged_las_and_laz_are_refused_or_kept() {
     damage(&seeds::las(), |bytes| check_file(Format::Las, bytes));
+}
+
+#[test]
+fn laz_chunks_with_erased_runs_are_refused_or_kept() {
+    let (mut rng, mut accepted) = (Rng::with_seed(12), 0);
+    for seed in seeds::laz() {
+        assert!(check_file(Format::Las, &seed));
+        for _ in 0..600 {
+            let (mut bytes, mut recipe) = (seed.clone(), vec![0; 5 * rng.usize(1..3)]);
+            rng.fill(&mut recipe);
+            erase(&mut bytes[whole(&seed, 96, 4)..], &recipe);
+            accepted += usize::from(check_file(Format::Las, &bytes));
+        }
+    }
+    assert!((20..3000).contains(&accepted), "{accepted} were accepted");
 }
 
 #[test]

@@ -66,3 +66,14 @@ pub fn check_matrix(bytes: &[u8]) -> bool {
     }
     read.iter().any(Result::is_ok)
 }
+
+/// Overwrites runs of `file` with 0x00 or 0xFF, as a failing disk does. Each five bytes of `recipe` are
+/// a run: where it starts, its length, and which of the two it is.
+pub fn erase(file: &mut [u8], recipe: &[u8]) {
+    for &[a, b, c, d, kind] in recipe.as_chunks().0 {
+        let start = usize::from(u16::from_le_bytes([a, b])) % file.len();
+        let len = usize::from(u16::from_le_bytes([c, d])) >> (kind >> 4);
+        let end = file.len().min(start + len.max(1));
+        file[start..end].fill(if kind & 1 == 0 { 0 } else { 0xFF });
+    }
+}

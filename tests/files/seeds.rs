@@ -14,6 +14,26 @@ pub fn las() -> Vec<Vec<u8>> {
     surveys.into_iter().flat_map(forms).collect()
 }
 
+/// Chunks that are long enough for their models to adapt, with every item in every version. The `laz`
+/// crate cannot write version 1 of colours and extra bytes, so those are small files of LASzip's.
+pub fn laz() -> Vec<Vec<u8>> {
+    let steps: Vec<_> = (0..60).map(|n| [n * n * 7, n * 331 % 97, -n * n * n]).collect();
+    let file = |(format, version, is_full): (u8, u8, bool)| {
+        let mut survey = Survey::new(format, &steps).in_chunks(Some(50));
+        if is_full {
+            survey.rest.iter_mut().for_each(|rest| rest.extend([rest[0] % 64, 99, 0]));
+            survey.vlrs.push(extra_bytes(&["nx", "ny", "nz"], 2));
+        }
+        survey.bytes_in_version(Some(version))
+    };
+    let old = [
+        &include_bytes!("../faults/v1-colours.laz")[..],
+        include_bytes!("../faults/v1-extra-bytes.laz"),
+    ];
+    let made = [(4, 1, false), (5, 2, true), (9, 3, true), (10, 4, true)].map(file);
+    made.into_iter().chain(old.map(Vec::from)).collect()
+}
+
 pub fn pcd() -> Vec<Vec<u8>> {
     let head = "VERSION .7\nFIELDS x y _ z nx ny nz\nSIZE 4 2 1 8 4 4 4\nTYPE F I U F F F F\n\
                 COUNT 1 1 2 1 1 1 1\nWIDTH 1\nHEIGHT 2\nVIEWPOINT 1 2 3 0 1 0 0\nPOINTS 2\nDATA ";

@@ -127,6 +127,11 @@ impl Survey {
     }
 
     pub fn bytes(&self) -> Vec<u8> {
+        self.bytes_in_version(None)
+    }
+
+    /// With this version of each LASzip item, and not the crate's usual one.
+    pub fn bytes_in_version(&self, version: Option<u8>) -> Vec<u8> {
         let (size, least) = (HEADERS[usize::from(self.minor)], SIZES[usize::from(self.format)]);
         let length = self.rest.first().map_or(least, |rest| 12 + rest.len());
         let mut vlrs = self.vlrs.clone();
@@ -136,8 +141,11 @@ impl Survey {
             let (laszip, mut payload) =
                 (items.unwrap().with_fixed_chunk_size(chunk).build(), vec![]);
             laszip.write_to(&mut payload).unwrap();
-            vlrs.push(record("laszip encoded", 22204, payload));
-            laszip
+            for item in payload[34..].chunks_mut(6) {
+                item[4] = version.unwrap_or(item[4]);
+            }
+            vlrs.push(record("laszip encoded", 22204, &payload));
+            LazVlr::from_buffer(&payload).unwrap()
         });
         let mut bytes = vec![0; size];
         write_records(&vlrs, 2, &mut bytes);

@@ -1,16 +1,17 @@
 //! The record that describes a LAZ's compression, and the table of its chunks.
 
-use std::io::Cursor;
 use std::ops::Range;
 
-use laz::laszip::{ChunkTable, ChunkTableEntry};
-use laz::{LazItem, LazItemRecordBuilder, LazVlr};
-
 use super::Piece;
-use super::chunk::guarded;
+use super::chunk::table;
 use super::header::{Header, whole_at};
+use super::items::{self, Item};
 use crate::file::Error;
 use crate::file::seekable::Seekable;
+
+/// Where the record has the points in a chunk, and the number of items. The items follow that number.
+const CHUNK_SIZE: usize = 12;
+const NUMBER_OF_ITEMS: usize = 32;
 
 /// Where the record counts and places the EVLRs that LASzip itself appends, which hold an index.
 pub const SPECIAL_EVLRS: Range<usize> = 16..32;
@@ -28,7 +29,9 @@ const MOST_CHUNKS: u64 = 1 << 20;
 const EMPTY_CHUNK: u64 = 8;
 
 pub struct Laszip {
-    vlr: LazVlr,
+    pub items: Vec<Item>,
+    /// Points in a chunk. None where the table counts those of each.
+    chunk_size: Option<u64>,
     /// LASzip 1 wrote all points as one chunk, with no table.
     pub has_table: bool,
     pub special_evlrs: Option<u64>,
@@ -42,44 +45,35 @@ pub struct Chunks {
 
 impl Laszip {
     pub fn parse(payload: &[u8], header: &Header) -> Result<Self, String> {
-        let vlr = LazVlr::from_buffer(payload)
-            .map_err(|error| format!("the LASzip record is damaged: {error}"))?;
         let (length, format) = (header.record_length, header.format);
         if length > MOST_RECORD_LENGTH {
             return Err(format!(
                 "a record has {length} bytes, beyond the limit of {MOST_RECORD_LENGTH} in LAZ"
             ));
         }
-        let expected = LazItemRecordBuilder::default_for_point_format_id(
-            format.id(),
-            (length - format.size()) as u16,
-        );
-        let shape = |items: &[LazItem]| {
-            items.iter().map(|it| (it.item_type(), it.size())).collect::<Vec<_>>()
-        };
-        let (compressors, versions) =
-            if format.is_extended() { (3..=3, 3..=4) } else { (1..=2, 1..=2) };
+        let descriptions = payload
+            .get(NUMBER_OF_ITEMS + 2..)
+            .and_then(|rest| {
+                rest.as_chunks().0.get(..whole_at(payload, NUMBER_OF_ITEMS, 2) as usize)
+            })
+            .ok_or("the LASzip record is damaged: it ends before its last item")?;
+        let items = items::parse(descriptions, header)?;
         let (compressor, coder) = (whole_at(payload, 0, 2), whole_at(payload, 2, 2));
-        if !(expected.is_ok_and(|expected| shape(&expected) == shape(vlr.items()))
-            && vlr.items().iter().all(|item| versions.contains(&item.version()))
-            && compressors.contains(&compressor)
-            && coder == 0)
-        {
+        let compressors = if format.is_extended() { 3..=3 } else { 1..=2 };
+        if !compressors.contains(&compressor) || coder != 0 {
             return Err(format!(
-                "the LASzip record describes no known compression of point format {} in {length} bytes",
+                "the LASzip record names compressor {compressor} and coder {coder}, which are no known compression of point format {}",
                 format.id()
             ));
         }
+        let chunk_size = whole_at(payload, CHUNK_SIZE, 4);
         let [count, start] = [0, 8].map(|at| whole_at(payload, SPECIAL_EVLRS.start + at, 8) as i64);
         Ok(Self {
-            vlr,
+            items,
+            chunk_size: (1..u32::MAX.into()).contains(&chunk_size).then_some(chunk_size),
             has_table: compressor != 1,
             special_evlrs: (count > 0 && start > 0).then_some(start as u64),
         })
-    }
-
-    pub fn items(&self) -> &[LazItem] {
-        self.vlr.items()
     }
 
     /// `room` is from the start of the points to the first thing that is known to follow them.
@@ -96,7 +90,7 @@ impl Laszip {
         };
         let mut left = count;
         for Piece { bytes, points } in &mut chunks.pieces {
-            if !self.vlr.uses_variable_size_chunks() {
+            if self.chunk_size.is_some() {
                 *points = left.min(*points);
             }
             let (len, fault) =
@@ -161,34 +155,22 @@ impl Laszip {
             ));
         }
         // No entry takes more than 16 bytes.
-        let mut bytes = Cursor::new(file.bytes(start..last.min(start + 16 * (entries + 1)))?);
-        let is_variable = self.vlr.uses_variable_size_chunks();
-        let table = guarded(|| ChunkTable::read(&mut bytes, is_variable).ok())
-            .flatten()
-            .ok_or_else(missing)?;
+        let body = start + table::HEAD as u64;
+        let bytes = file.bytes(body..last.min(body + 16 * (entries + 1)))?;
+        let (entries, len) =
+            table::read(&bytes, entries as usize, self.chunk_size.is_none()).ok_or_else(missing)?;
 
         let mut next = first;
-        let piece = |entry: &ChunkTableEntry| {
-            let bytes = next..next.saturating_add(entry.byte_count);
-            next = bytes.end;
-            Piece {
-                bytes,
-                points: if is_variable { entry.point_count } else { self.vlr.chunk_size().into() },
-            }
+        let piece = |(points, len): table::Entry| {
+            next += len;
+            Piece { bytes: next - len..next, points: self.chunk_size.unwrap_or(points) }
         };
-        let pieces = table.as_ref().iter().map(piece).collect();
-        (next == start)
-            .then(|| Chunks { pieces, tail: start + bytes.position()..end })
-            .ok_or_else(missing)
+        let pieces = entries.into_iter().map(piece).collect();
+        (next == start).then(|| Chunks { pieces, tail: body + len as u64..end }).ok_or_else(missing)
     }
 
     /// The table of chunks with these numbers of points and bytes.
-    pub fn table(&self, chunks: &[(u64, u64)]) -> Vec<u8> {
-        let (mut table, mut bytes) = (ChunkTable::with_capacity(chunks.len()), Vec::new());
-        for &(point_count, byte_count) in chunks {
-            table.push(ChunkTableEntry { point_count, byte_count });
-        }
-        table.write_to(&mut bytes, &self.vlr).expect("a vector takes any bytes");
-        bytes
+    pub fn table(&self, chunks: &[table::Entry]) -> Vec<u8> {
+        table::write(chunks, self.chunk_size.is_none())
     }
 }

@@ -4,12 +4,13 @@ mod chunk;
 mod extra_bytes;
 mod frame;
 mod header;
+mod items;
 mod laszip;
 mod point;
 mod vectors;
 mod vlr;
 
-pub use chunk::{Broken, Chunk};
+pub use chunk::{Broken, Chunk, Plan};
 pub use frame::Frame;
 pub use header::{has_signature, is_compressed};
 pub use point::{read_coordinates, write_coordinates};

@@ -1,7 +1,7 @@
 //! One pass over the points of a LAS or LAZ file, a piece to each thread.
 
 use crate::file::format::las::{
-    Broken, Chunk, Las, Piece, TILE, read_coordinates, write_coordinates,
+    Broken, Chunk, Las, Piece, Plan, TILE, read_coordinates, write_coordinates,
 };
 use crate::file::format::{Attribute, Found, Vectors};
 use crate::file::input::Watcher;
@@ -115,9 +115,11 @@ impl Pass<'_> {
             }
             Some(laszip) => {
                 packed.clear();
-                let chunk = Chunk { bytes, points: piece.points, items: laszip.items() };
+                let changing = if self.changes_vectors() { &self.las.vectors[..] } else { &[] };
+                let plan = Plan { items: &laszip.items, changing };
+                let chunk = Chunk { bytes, points: piece.points, plan };
                 let out = self.vectors.map(|_| &mut *packed);
-                chunk.recode(self.las, self.changes_vectors(), &mut visit, out).map_err(|broken| match broken {
+                chunk.recode(&mut visit, out).map_err(|broken| match broken {
                     Broken::Refused(stop) => stop,
                     Broken::Damaged => Stop::Failed(Error::at_byte(
                         piece.bytes.start,

@@ -1,82 +1,50 @@
-//! The colour of point formats 2, 3 and 5, as version 2 of LASzip's item codes it.
+//! The item RGB12: the colour of point formats 2, 3 and 5, which is passed.
 //!
-//! No model is chosen by a colour's value. So its symbols pass from the decoder to the encoder as they
-//! are, and no colour is ever worked out. That saves 4% of the instructions for a file of format 3.
+//! A first symbol has a bit for each of the six bytes that differs from the last colour's.
 
 use std::array::from_fn;
-use std::io::{self, Read, Write};
+use std::io;
 
-use laz::decoders::ArithmeticDecoder;
-use laz::encoders::ArithmeticEncoder;
 use laz::models::ArithmeticModel;
-use laz::record::{FieldCompressor, FieldDecompressor};
 
 use super::coder::Coder;
+use super::residual::Residuals;
 
-const BYTES: usize = 6;
+/// In version 2, green and blue equal red unless this bit is set.
+const HAS_HUE: u32 = 1 << 6;
 
-/// One for each byte, and one with a bit for each that has changed.
-type Symbols = [u8; BYTES + 1];
-
-/// Without this bit, green and blue are as red.
-const HAS_HUE: u8 = 1 << 6;
-
-pub struct Colour {
-    changes: ArithmeticModel,
-    bytes: [ArithmeticModel; BYTES],
+pub enum Colour {
+    One { changes: ArithmeticModel, bytes: Residuals<8> },
+    Two { changes: ArithmeticModel, bytes: Box<[ArithmeticModel; 6]> },
 }
 
 impl Colour {
-    pub fn new<C: Coder>() -> Self {
-        Self { changes: C::model(128), bytes: from_fn(|_| C::model(256)) }
+    pub fn new<C: Coder>(version: u16) -> Self {
+        match version {
+            1 => Self::One { changes: C::model(64), bytes: Residuals::new::<C>(6) },
+            _ => Self::Two { changes: C::model(128), bytes: from_fn(|_| C::model(256)).into() },
+        }
     }
 
     #[inline]
-    fn code(&mut self, coder: &mut impl Coder, symbols: &mut Symbols) -> io::Result<()> {
-        let [bytes @ .., changes] = symbols;
-        coder.symbol(&mut self.changes, changes)?;
-        let changed = if *changes & HAS_HUE == 0 { *changes & 3 } else { *changes };
-        for at in [0, 1, 2, 4, 3, 5] {
-            if changed >> at & 1 != 0 {
-                coder.symbol(&mut self.bytes[at], &mut bytes[at])?;
+    pub fn pass(&mut self, coder: &mut impl Coder) -> io::Result<()> {
+        match self {
+            Self::One { changes, bytes } => {
+                let changed = coder.pass_symbol(changes)?;
+                for at in (0..6).filter(|at| changed >> at & 1 != 0) {
+                    bytes.pass(coder, at)?;
+                }
+            }
+            Self::Two { changes, bytes } => {
+                let changes = coder.pass_symbol(changes)?;
+                let changed = if changes & HAS_HUE == 0 { changes & 3 } else { changes };
+                for at in [0, 1, 2, 4, 3, 5] {
+                    if changed >> at & 1 != 0 {
+                        coder.pass_symbol(&mut bytes[at])?;
+                    }
+                }
             }
         }
         Ok(())
-    }
-}
-
-impl<R: Read> FieldDecompressor<R> for Colour {
-    fn size_of_field(&self) -> usize {
-        size_of::<Symbols>()
-    }
-
-    fn decompress_first(&mut self, chunk: &mut R, record: &mut [u8]) -> io::Result<()> {
-        chunk.read_exact(&mut record[..BYTES])
-    }
-
-    fn decompress_with(
-        &mut self,
-        decoder: &mut ArithmeticDecoder<R>,
-        record: &mut [u8],
-    ) -> io::Result<()> {
-        self.code(decoder, record.try_into().map_err(io::Error::other)?)
-    }
-}
-
-impl<W: Write> FieldCompressor<W> for Colour {
-    fn size_of_field(&self) -> usize {
-        size_of::<Symbols>()
-    }
-
-    fn compress_first(&mut self, chunk: &mut W, record: &[u8]) -> io::Result<()> {
-        chunk.write_all(&record[..BYTES])
-    }
-
-    fn compress_with(
-        &mut self,
-        encoder: &mut ArithmeticEncoder<W>,
-        record: &[u8],
-    ) -> io::Result<()> {
-        self.code(encoder, &mut record.try_into().map_err(io::Error::other)?)
     }
 }

@@ -1,32 +1,33 @@
-//! Unpacking a LAZ chunk a tile at a time, and packing it again, through the `laz` crate.
+//! Recoding a LAZ chunk: a tile of records is decoded, moved by the caller, and encoded again.
+//!
+//! The format, with its predictors, contexts and tables, is that of Martin Isenburg's LASzip
+//! (rapidlasso GmbH). The arithmetic coder is the `laz` crate's. The items are coded here, because the
+//! crate's own change the colours and extra bytes of version 1, and on damaged data panic or recurse
+//! without end. Here damage is always an error.
 
+mod bytes;
 mod coder;
 mod colour;
-mod layers;
-mod miss;
+mod container;
+mod gps_time;
+mod layered;
 mod point10;
 mod point14;
+mod pointwise;
 mod position;
+mod residual;
+pub mod table;
+mod wave_packet;
 
-use std::io::Cursor;
-use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::io;
 
-use laz::decoders::ArithmeticDecoder;
-use laz::encoders::ArithmeticEncoder;
-use laz::record::{
-    LayeredPointRecordCompressor, LayeredPointRecordDecompressor, RecordCompressor,
-    RecordDecompressor, SequentialPointRecordCompressor, SequentialPointRecordDecompressor,
-};
-use laz::{LazItem, LazItemType};
-
-use super::{Las, TILE};
-use colour::Colour;
-use layers::Layers;
-use point10::Point10;
-use point14::Point14;
-
-type Decoder<'a> = ArithmeticDecoder<&'a [u8]>;
-type Encoder = ArithmeticEncoder<Vec<u8>>;
+use super::TILE;
+use super::items::{Item, ItemKind};
+use super::vectors::Vector;
+use coder::{Coder, Decoder, Encoder};
+use container::Container;
+use layered::Layered;
+use pointwise::Pointwise;
 
 /// Why a chunk was not finished.
 pub enum Broken<E> {
@@ -35,181 +36,125 @@ pub enum Broken<E> {
     Refused(E),
 }
 
-impl<E> From<std::io::Error> for Broken<E> {
-    fn from(_: std::io::Error) -> Self {
+impl<E> From<io::Error> for Broken<E> {
+    fn from(_: io::Error) -> Self {
         Self::Damaged
     }
-}
-
-impl<E> From<laz::LasZipError> for Broken<E> {
-    fn from(_: laz::LasZipError) -> Self {
-        Self::Damaged
-    }
-}
-
-/// The crate may panic on damaged data.
-pub fn guarded<T>(work: impl FnOnce() -> T) -> Option<T> {
-    catch_unwind(AssertUnwindSafe(work)).ok()
 }
 
 /// Gets the records of a tile, and their stride.
 pub type Visitor<'a, E> = &'a mut dyn FnMut(&mut [u8], usize) -> Result<(), E>;
 
+/// What a file's records hold, and which of their vectors change beside the coordinates.
+#[derive(Clone, Copy)]
+pub struct Plan<'a> {
+    pub items: &'a [Item],
+    pub changing: &'a [Vector],
+}
+
+impl<'a> Plan<'a> {
+    fn item(self, kind: ItemKind) -> Option<&'a Item> {
+        self.items.iter().find(|item| item.kind == kind)
+    }
+
+    /// Whether the byte at `offset` of a record is part of a vector that changes.
+    fn changes(self, offset: usize) -> bool {
+        let mut components = self.changing.iter().flat_map(|vector| &vector.components);
+        components.any(|it| (it.offset..it.offset + it.scalar.size()).contains(&offset))
+    }
+}
+
+/// The models and predictions for the records of a chunk, on the decoder's side or on the encoder's.
+trait Codec {
+    /// For the records after the `first`.
+    fn after<C: Coder>(first: &[u8], plan: Plan) -> Self;
+
+    /// Whether this layer is recoded. The others are copied.
+    fn rewrites(&self, layer: usize, is_empty: bool) -> bool;
+
+    /// Whether a layer that was encoded is left empty, because its field never changed.
+    fn leaves_out(&self, _layer: usize) -> bool {
+        false
+    }
+
+    /// Codes the next record. A layer that is empty, or that is copied, has no coder.
+    fn code<C: Coder>(&mut self, layers: &mut [Option<C>], record: &mut [u8]) -> io::Result<()>;
+}
+
 pub struct Chunk<'a> {
     pub bytes: &'a [u8],
+    /// At least one.
     pub points: u64,
-    pub items: &'a [LazItem],
+    pub plan: Plan<'a>,
 }
 
 impl Chunk<'_> {
-    /// Shows `visit` the records, and packs what it leaves into `out`. Only their coordinates
-    /// are as in a LAS, unless the vectors of `las` are to `turn`.
-    pub fn recode<E>(
-        &self,
-        las: &Las,
-        turns: bool,
-        visit: Visitor<E>,
-        out: Option<&mut Vec<u8>>,
-    ) -> Result<(), Broken<E>> {
-        let work = || {
-            if !las.header.format.is_extended() {
-                return self.recode_pointwise(turns, visit, out);
-            }
-            let old = Layers::of(self.bytes, self.items).filter(|it| it.points() == self.points);
-            let old = old.ok_or(Broken::Damaged)?;
-            let offsets = las.vectors.iter().flat_map(|it| it.components).map(|it| it.offset);
-            match offsets.filter(|_| turns).max() {
-                // A layer is left out where its field never changes, and only the crate reads that.
-                None if !old.layers[..2].contains(&&[][..]) => {
-                    self.recode_coordinates(old, visit, out)
-                }
-                last => self.recode_items(&old, last.unwrap_or(0), visit, out),
-            }
-        };
-        guarded(work).unwrap_or(Err(Broken::Damaged))
+    /// Shows `visit` the records, and packs what it leaves into `out`. Only their coordinates and the
+    /// vectors that change are as in a LAS; their other bytes mean nothing.
+    pub fn recode<E>(&self, visit: Visitor<E>, out: Option<&mut Vec<u8>>) -> Result<(), Broken<E>> {
+        let items = self.plan.items;
+        let record_length = items.iter().map(|item| item.size).sum();
+        if items[0].kind == ItemKind::Point14 {
+            let layers = items.iter().map(Item::layers).sum();
+            let container = Container::layered(self.bytes, record_length, layers, self.points);
+            self.recode_with::<Layered, E>(container.ok_or(Broken::Damaged)?, visit, out)
+        } else {
+            let container = Container::pointwise(self.bytes, record_length);
+            self.recode_with::<Pointwise, E>(container.ok_or(Broken::Damaged)?, visit, out)
+        }
     }
 
-    fn recode_pointwise<E>(
+    fn recode_with<K: Codec, E>(
         &self,
-        turns: bool,
+        mut container: Container,
         visit: Visitor<E>,
         out: Option<&mut Vec<u8>>,
     ) -> Result<(), Broken<E>> {
-        let mut decoder = SequentialPointRecordDecompressor::new(self.bytes);
-        let mut encoder = out.map(SequentialPointRecordCompressor::new);
-        for item in self.items {
-            match (item.item_type(), item.version()) {
-                (LazItemType::Point10, 2) => {
-                    decoder.add_field_decompressor(Point10::new::<Decoder>());
-                    encoder
-                        .iter_mut()
-                        .for_each(|it| it.add_field_compressor(Point10::new::<Encoder>()));
-                }
-                (LazItemType::RGB12, 2) if !turns => {
-                    decoder.add_field_decompressor(Colour::new::<Decoder>());
-                    encoder
-                        .iter_mut()
-                        .for_each(|it| it.add_field_compressor(Colour::new::<Encoder>()));
-                }
-                _ => add_items(&[*item], &mut decoder, &mut encoder)?,
+        let (first, layers) = (&mut container.first_record, &container.layers);
+        let (stride, mut reader) = (first.len(), K::after::<Decoder>(first, self.plan));
+        visit(first, stride).map_err(Broken::Refused)?;
+        let mut writer = out.is_some().then(|| K::after::<Encoder>(first, self.plan));
+
+        let (mut decoders, mut encoders) = (Vec::new(), Vec::new());
+        for (index, layer) in layers.iter().enumerate() {
+            let is_rewritten = reader.rewrites(index, layer.is_empty());
+            let is_read = is_rewritten && !layer.is_empty();
+            decoders.push(is_read.then(|| Decoder::new(layer)).transpose()?);
+            encoders.push((is_rewritten && writer.is_some()).then(Encoder::new));
+        }
+
+        let mut room = vec![0; TILE * stride];
+        for done in (1..self.points).step_by(TILE) {
+            let tile = &mut room[..(self.points - done).min(TILE as u64) as usize * stride];
+            code_tile(&mut reader, &mut decoders, tile, stride)?;
+            visit(tile, stride).map_err(Broken::Refused)?;
+            for (decoder, encoder) in decoders.iter_mut().zip(&mut encoders) {
+                decoder.iter_mut().for_each(|decoder| decoder.hand_over(encoder.as_mut()));
+            }
+            if let Some(writer) = &mut writer {
+                code_tile(writer, &mut encoders, tile, stride)?;
             }
         }
-        self.pump(&mut decoder, encoder, visit)?;
         // Bytes left over are points that the header did not count.
-        if decoder.get().is_empty() { Ok(()) } else { Err(Broken::Damaged) }
-    }
-
-    /// All other layers are copied as they are.
-    fn recode_coordinates<E>(
-        &self,
-        mut chunk: Layers,
-        visit: Visitor<E>,
-        out: Option<&mut Vec<u8>>,
-    ) -> Result<(), Broken<E>> {
-        let mut decoders = [0, 1].map(|layer| ArithmeticDecoder::new(chunk.layers[layer]));
-        decoders.iter_mut().try_for_each(ArithmeticDecoder::read_init_bytes)?;
-        let mut decoder = Point14::after(&chunk.first_record, decoders);
-        visit(&mut chunk.first_record[..point14::RECORD], point14::RECORD)
-            .map_err(Broken::Refused)?;
-        let encoders = || [(); 2].map(|()| ArithmeticEncoder::new(Vec::new()));
-        let mut encoder = out.is_some().then(|| Point14::after(&chunk.first_record, encoders()));
-        in_tiles(self.points - 1, point14::RECORD, |tile| {
-            decoder.code_all(tile)?;
-            visit(tile, point14::RECORD).map_err(Broken::Refused)?;
-            Ok(encoder.as_mut().map_or(Ok(()), |encoder| encoder.code_all(tile))?)
-        })?;
-        if decoder.coders.iter().any(|decoder| !decoder.get_ref().is_empty()) {
+        if decoders.iter().flatten().any(|decoder| decoder.bytes_left() > 0) {
             return Err(Broken::Damaged);
         }
-        if let Some((Point14 { coders, .. }, out)) = encoder.as_mut().zip(out) {
-            coders.iter_mut().try_for_each(ArithmeticEncoder::done)?;
-            let mut chunk = chunk;
-            chunk.layers.splice(..2, coders.iter().map(|encoder| &encoder.get_ref()[..]));
-            chunk.write(out);
+
+        if let Some((writer, out)) = writer.zip(out) {
+            let finished = encoders.into_iter().enumerate().map(|(layer, encoder)| {
+                encoder.map(|it| if writer.leaves_out(layer) { Vec::new() } else { it.finish() })
+            });
+            container.write(&finished.collect::<Vec<_>>(), out);
         }
         Ok(())
     }
-
-    /// Each item has layers of its own, so those after the `last` byte to change are copied as they are.
-    fn recode_items<E>(
-        &self,
-        old: &Layers,
-        last: usize,
-        visit: Visitor<E>,
-        out: Option<&mut Vec<u8>>,
-    ) -> Result<(), Broken<E>> {
-        let ends = self.items.iter().scan(0, |end, item| {
-            *end += usize::from(item.size());
-            Some(*end)
-        });
-        let items = &self.items[..=ends.take_while(|&end| end <= last).count()];
-
-        let (mut front, mut new) = (Vec::new(), Vec::new());
-        old.front(items).write(&mut front);
-        let mut decoder = LayeredPointRecordDecompressor::new(Cursor::new(&front[..]));
-        let mut encoder = out.is_some().then(|| LayeredPointRecordCompressor::new(&mut new));
-        add_items(items, &mut decoder, &mut encoder)?;
-        self.pump(&mut decoder, encoder, visit)?;
-        if let Some(out) = out {
-            Layers::of(&new, items).ok_or(Broken::Damaged)?.followed_by_rest_of(old).write(out);
-        }
-        Ok(())
-    }
-
-    fn pump<R, W, E>(
-        &self,
-        decoder: &mut impl RecordDecompressor<R>,
-        mut encoder: Option<impl RecordCompressor<W>>,
-        visit: Visitor<E>,
-    ) -> Result<(), Broken<E>> {
-        let stride = decoder.record_size();
-        in_tiles(self.points, stride, |tile| {
-            decoder.decompress_many(tile)?;
-            visit(tile, stride).map_err(Broken::Refused)?;
-            Ok(encoder.as_mut().map_or(Ok(()), |encoder| encoder.compress_many(tile))?)
-        })?;
-        Ok(encoder.map_or(Ok(()), |mut encoder| encoder.done())?)
-    }
 }
 
-/// With the crate's own coding.
-fn add_items<R, W>(
-    items: &[LazItem],
-    decoder: &mut impl RecordDecompressor<R>,
-    encoder: &mut Option<impl RecordCompressor<W>>,
-) -> laz::Result<()> {
-    let items = items.to_vec();
-    decoder.set_fields_from(&items)?;
-    encoder.as_mut().map_or(Ok(()), |encoder| encoder.set_fields_from(&items))
-}
-
-/// Lends `work` room for that many records, a tile at a time.
-fn in_tiles<E>(
-    points: u64,
+fn code_tile<C: Coder>(
+    codec: &mut impl Codec,
+    layers: &mut [Option<C>],
+    tile: &mut [u8],
     stride: usize,
-    mut work: impl FnMut(&mut [u8]) -> Result<(), Broken<E>>,
-) -> Result<(), Broken<E>> {
-    let mut tile = vec![0; TILE * stride];
-    let mut lens = (0..points).step_by(TILE).map(|first| (points - first).min(TILE as u64));
-    lens.try_for_each(|len| work(&mut tile[..len as usize * stride]))
+) -> io::Result<()> {
+    tile.chunks_exact_mut(stride).try_for_each(|record| codec.code(layers, record))
 }

@@ -1,32 +1,16 @@
-//! The first 20 bytes of point formats 0 to 5, as version 2 of LASzip's item codes them.
-//!
-//! The crate has this item too. With this one, which makes its models as they are needed and has
-//! fewer branches, a file of format 1 took 5 to 20% less time on a Zen 3.
+//! The item POINT10: the first 20 bytes of point formats 0 to 5.
 
-use std::io::{self, Read, Write};
+use std::io;
 
-use laz::decoders::ArithmeticDecoder;
-use laz::encoders::ArithmeticEncoder;
 use laz::models::ArithmeticModel;
-use laz::record::{FieldCompressor, FieldDecompressor};
 
 use super::coder::{Coder, Models};
-use super::miss::Misses;
-use super::position::{Echo, Position, coordinates};
+use super::position::{Height, Position, Return, set_triple, triple};
+use super::residual::Residuals;
 
-const SIZE: usize = 20;
-
-/// A field of the record: where it is, and its bit among the changes.
-type Field = (usize, u8);
-const INTENSITY: Field = (12, 1 << 4);
-const RETURNS: Field = (14, 1 << 5);
-const CLASSIFICATION: Field = (15, 1 << 3);
-const SCAN_ANGLE: Field = (16, 1 << 2);
-const USER_DATA: Field = (17, 1 << 1);
-const SOURCE: Field = (18, 1);
-
-/// A row for each number of returns, with a hexadecimal digit for each return number.
-const KINDS: [u32; 8] = [
+/// LASzip's return map: a row for each number of returns, with a hexadecimal digit for each return
+/// number.
+const RETURN_MAP: [u32; 8] = [
     0xFEDC_BA98,
     0xE013_6AA9,
     0xD124_7BBA,
@@ -37,137 +21,158 @@ const KINDS: [u32; 8] = [
     0x89AB_CDEF,
 ];
 
+/// The bits that say which fields differ from the last point's.
+const RETURNS: u32 = 1 << 5;
+const INTENSITY: u32 = 1 << 4;
+const CLASSIFICATION: u32 = 1 << 3;
+const SCAN_ANGLE: u32 = 1 << 2;
+const USER_DATA: u32 = 1 << 1;
+const SOURCE: u32 = 1;
+const INTENSITY_IN_V1: u32 = 1 << 5;
+const RETURNS_IN_V1: u32 = 1 << 4;
+
+/// A byte whose last value chooses the model for the next.
+struct Byte {
+    last: u8,
+    models: Models<256>,
+}
+
+impl Byte {
+    #[inline]
+    fn pass(&mut self, coder: &mut impl Coder) -> io::Result<()> {
+        self.models.pass(coder, self.last).map(|new| self.last = new)
+    }
+}
+
 pub struct Point10 {
-    last: [u8; SIZE],
     changes: ArithmeticModel,
-    returns: Models<256>,
-    classification: Models<256>,
-    scan_angle: Models<256>,
-    user_data: Models<256>,
-    /// The last of each kind of echo.
-    intensities: [u16; 16],
-    intensity: Misses<16>,
-    source: Misses<16>,
-    position: Position,
+    returns: Byte,
+    classification: Byte,
+    user_data: Byte,
+    intensity: Residuals<16>,
+    source: Residuals<16>,
+    version: Version,
 }
 
-fn echo(record: &[u8; SIZE]) -> Echo {
-    let (number, of) = (record[RETURNS.0] & 7, record[RETURNS.0] >> 3 & 7);
-    Echo { number, of, kind: (KINDS[usize::from(of)] >> (28 - 4 * number)) as u8 & 15 }
-}
-
-fn short(record: &[u8; SIZE], (at, _): Field) -> u16 {
-    u16::from_le_bytes([record[at], record[at + 1]])
+/// What the two versions code differently.
+#[allow(clippy::large_enum_variant, reason = "a chunk has one, and the large one is the usual")]
+enum Version {
+    One { position: PositionV1, scan_angle: Residuals<8> },
+    Two { position: Position, scan_angle: Models<256> },
 }
 
 impl Point10 {
-    pub fn new<C: Coder>() -> Self {
+    /// For the points after the `first`.
+    pub fn after<C: Coder>(first: &[u8], version: u16) -> Self {
+        let byte = |at: usize| Byte { last: first[at], models: Models::new(256) };
         Self {
-            last: [0; SIZE],
             changes: C::model(64),
-            returns: Models::new(256),
-            classification: Models::new(256),
-            scan_angle: Models::new(2),
-            user_data: Models::new(256),
-            intensities: [0; 16],
-            intensity: Misses::new::<C>(4),
-            source: Misses::new::<C>(1),
-            position: Position::after::<C>([0; 3], 0),
+            returns: byte(14),
+            classification: byte(15),
+            user_data: byte(17),
+            intensity: Residuals::new::<C>(4),
+            source: Residuals::new::<C>(1),
+            version: match version {
+                1 => Version::One {
+                    position: PositionV1::after::<C>(triple(first)),
+                    scan_angle: Residuals::new::<C>(2),
+                },
+                _ => Version::Two {
+                    position: Position::after::<C>(triple(first), 0),
+                    scan_angle: Models::new(2),
+                },
+            },
         }
     }
 
-    fn start_at(&mut self, first: &[u8]) {
-        self.last.copy_from_slice(first);
-        self.position.start_at(coordinates(first));
-    }
-
-    fn changes(&self, record: &[u8; SIZE]) -> u8 {
-        let of_byte = |(at, bit): Field| bit * u8::from(record[at] != self.last[at]);
-        let of_short = |field: Field, last: u16| field.1 * u8::from(short(record, field) != last);
-        [RETURNS, CLASSIFICATION, SCAN_ANGLE, USER_DATA].into_iter().map(of_byte).sum::<u8>()
-            | of_short(INTENSITY, self.intensities[usize::from(echo(record).kind)])
-            | of_short(SOURCE, short(&self.last, SOURCE))
-    }
-
-    /// A decoder gives the last record, and gets the next.
+    /// Codes the coordinates, and passes the other fields.
     #[inline]
-    fn code(
-        &mut self,
-        coder: &mut impl Coder,
-        mut record: [u8; SIZE],
-        mut changes: u8,
-    ) -> io::Result<()> {
-        coder.symbol(&mut self.changes, &mut changes)?;
-        let (last, has_changed) = (&self.last, |(_, bit): Field| changes & bit != 0);
-        if has_changed(RETURNS) {
-            self.returns.code(coder, last[RETURNS.0], &mut record[RETURNS.0])?;
+    pub fn code(&mut self, coder: &mut impl Coder, record: &mut [u8]) -> io::Result<()> {
+        let step_bits = match &mut self.version {
+            Version::One { position, .. } => position.code(coder, record)?,
+            Version::Two { .. } => 0,
+        };
+        let changes = coder.pass_symbol(&mut self.changes)?;
+        let has_changed = |field: u32| changes & field != 0;
+        if let Version::One { .. } = self.version {
+            if has_changed(INTENSITY_IN_V1) {
+                self.intensity.pass(coder, 0)?;
+            }
+            if has_changed(RETURNS_IN_V1) {
+                self.returns.pass(coder)?;
+            }
+        } else {
+            if has_changed(RETURNS) {
+                self.returns.pass(coder)?;
+            }
+            if has_changed(INTENSITY) {
+                self.intensity.pass(coder, return_in(self.returns.last).class.min(3).into())?;
+            }
         }
-        let echo = echo(&record);
-        let intensity = &mut self.intensities[usize::from(echo.kind)];
-        if has_changed(INTENSITY) {
-            let (context, mut value) = (echo.kind.min(3).into(), short(&record, INTENSITY).into());
-            self.intensity.integer(coder, context, (*intensity).into(), &mut value)?;
-            *intensity = value as u16;
-        }
-        record[INTENSITY.0..][..2].copy_from_slice(&intensity.to_le_bytes());
         if has_changed(CLASSIFICATION) {
-            let at = CLASSIFICATION.0;
-            self.classification.code(coder, last[at], &mut record[at])?;
+            self.classification.pass(coder)?;
         }
-        if has_changed(SCAN_ANGLE) {
-            let (at, direction) = (SCAN_ANGLE.0, record[RETURNS.0] >> 6 & 1);
-            let mut turn = record[at].wrapping_sub(last[at]);
-            self.scan_angle.code(coder, direction, &mut turn)?;
-            record[at] = last[at].wrapping_add(turn);
+        match &mut self.version {
+            _ if !has_changed(SCAN_ANGLE) => {}
+            Version::One { scan_angle, .. } => {
+                _ = scan_angle.pass(coder, (step_bits < 3).into())?
+            }
+            Version::Two { scan_angle, .. } => {
+                let scan_direction = self.returns.last >> 6 & 1;
+                scan_angle.pass(coder, scan_direction)?;
+            }
         }
         if has_changed(USER_DATA) {
-            self.user_data.code(coder, last[USER_DATA.0], &mut record[USER_DATA.0])?;
+            self.user_data.pass(coder)?;
         }
         if has_changed(SOURCE) {
-            let mut value = short(&record, SOURCE).into();
-            self.source.integer(coder, 0, short(last, SOURCE).into(), &mut value)?;
-            record[SOURCE.0..].copy_from_slice(&(value as u16).to_le_bytes());
+            self.source.pass(coder, 0)?;
         }
-        self.position.code((coder, None), echo, &mut record)?;
-        self.last = record;
-        Ok(())
+        match &mut self.version {
+            Version::One { .. } => Ok(()),
+            Version::Two { position, .. } => {
+                position.code(coder, Height::WithXy, return_in(self.returns.last), record)
+            }
+        }
     }
 }
 
-impl<R: Read> FieldDecompressor<R> for Point10 {
-    fn size_of_field(&self) -> usize {
-        SIZE
-    }
-
-    fn decompress_first(&mut self, chunk: &mut R, record: &mut [u8]) -> io::Result<()> {
-        chunk.read_exact(record).map(|()| self.start_at(record))
-    }
-
-    fn decompress_with(
-        &mut self,
-        decoder: &mut ArithmeticDecoder<R>,
-        record: &mut [u8],
-    ) -> io::Result<()> {
-        self.code(decoder, self.last, 0).map(|()| record.copy_from_slice(&self.last))
-    }
+#[inline]
+fn return_in(byte: u8) -> Return {
+    let (number, of) = (byte & 7, byte >> 3 & 7);
+    Return { number, of, class: (RETURN_MAP[usize::from(of)] >> (28 - 4 * number)) as u8 & 15 }
 }
 
-impl<W: Write> FieldCompressor<W> for Point10 {
-    fn size_of_field(&self) -> usize {
-        SIZE
+/// Version 1 predicts a step in x or y by the median of the last three, and z by the last z.
+struct PositionV1 {
+    last: [i32; 3],
+    steps: [[i32; 3]; 2],
+    residuals: [Residuals<32>; 3],
+}
+
+impl PositionV1 {
+    fn after<C: Coder>(last: [i32; 3]) -> Self {
+        Self { last, steps: [[0; 3]; 2], residuals: [1, 20, 20].map(Residuals::new::<C>) }
     }
 
-    fn compress_first(&mut self, chunk: &mut W, record: &[u8]) -> io::Result<()> {
-        self.start_at(record);
-        chunk.write_all(record)
-    }
-
-    fn compress_with(
-        &mut self,
-        encoder: &mut ArithmeticEncoder<W>,
-        record: &[u8],
-    ) -> io::Result<()> {
-        let record = record.try_into().map_err(io::Error::other)?;
-        self.code(encoder, record, self.changes(&record))
+    /// Returns the mean size in bits of the residuals of x and y.
+    fn code(&mut self, coder: &mut impl Coder, record: &mut [u8]) -> io::Result<u32> {
+        let (mut point, mut bits) = (triple(record), [0; 2]);
+        for (axis, steps) in self.steps.iter_mut().enumerate() {
+            let ([a, b, c], last) = (*steps, self.last[axis]);
+            let prediction = last.wrapping_add(c.clamp(a.min(b), a.max(b)));
+            bits[axis] = self.residuals[axis].integer(
+                coder,
+                bits[0].min(19),
+                prediction,
+                &mut point[axis],
+            )?;
+            *steps = [b, c, point[axis].wrapping_sub(last)];
+        }
+        let mean = bits[0].midpoint(bits[1]);
+        self.residuals[2].integer(coder, mean.min(19), self.last[2], &mut point[2])?;
+        self.last = point;
+        set_triple(record, point);
+        Ok(mean)
     }
 }

@@ -1,7 +1,7 @@
-//! The two layers of point formats 6 to 10 that hold the coordinates. No other layer depends on those.
+//! The item POINT14 of point formats 6 to 10, as far as its two layers of coordinates go. No other
+//! layer depends on the coordinates.
 //!
-//! The first also says how a point's returns and scanner differ from the last. These symbols pass
-//! from the decoder to the encoder as they are, behind the coordinates in a short record.
+//! The layer of x and y also says how a point's returns and scanner channel differ from the last point's.
 
 use std::array::from_fn;
 use std::io;
@@ -9,16 +9,15 @@ use std::io;
 use laz::models::ArithmeticModel;
 
 use super::coder::{Coder, Models};
-use super::position::{Echo, Position, coordinates};
+use super::position::{Height, Position, Return, triple};
 
-pub const RECORD: usize = 16;
+const NEW_SCANNER: u32 = 1 << 6;
+const NEW_TIME: u32 = 1 << 4;
+const NEW_NUMBER_OF_RETURNS: u32 = 1 << 2;
 
-const NEW_SCANNER: u8 = 1 << 6;
-const NEW_TIME: u8 = 1 << 4;
-const NEW_NUMBER_OF_RETURNS: u8 = 1 << 2;
-
-/// A row for each number of returns, with a hexadecimal digit for each return number.
-const KINDS: [u64; 16] = [
+/// LASzip's return map: a row for each number of returns, with a hexadecimal digit for each return
+/// number.
+const RETURN_MAP: [u64; 16] = [
     0x0123_4534_4555_5555,
     0x1013_3333_3333_3333,
     0x2124_4444_4443_3333,
@@ -37,15 +36,13 @@ const KINDS: [u64; 16] = [
     0x5334_4444_4444_4455,
 ];
 
-pub struct Point14<C: Coder> {
-    /// Of x and y, and of z.
-    pub coders: [C; 2],
+pub struct Point14 {
     scanners: [Option<Scanner>; 4],
-    channel: usize,
+    pub channel: usize,
     had_new_time: bool,
 }
 
-/// Each has a past of its own.
+/// Each scanner channel has its own models and its own last point.
 struct Scanner {
     number: u8,
     of: u8,
@@ -72,55 +69,47 @@ impl Scanner {
     }
 }
 
-impl<C: Coder> Point14<C> {
-    /// For the points after this one, which is a whole record.
-    pub fn after(first: &[u8], coders: [C; 2]) -> Self {
+impl Point14 {
+    /// For the points after the `first`.
+    pub fn after<C: Coder>(first: &[u8]) -> Self {
         let (returns, channel) = (first[14], usize::from(first[15] >> 4 & 3));
-        let scanner = || Scanner::after::<C>(coordinates(first), returns & 15, returns >> 4);
+        let scanner = || Scanner::after::<C>(triple(first), returns & 15, returns >> 4);
         let scanners = from_fn(|index| (index == channel).then(scanner));
-        Self { coders, scanners, channel, had_new_time: false }
-    }
-
-    pub fn code_all(&mut self, records: &mut [u8]) -> io::Result<()> {
-        records.as_chunks_mut().0.iter_mut().try_for_each(|record| self.code(record))
+        Self { scanners, channel, had_new_time: false }
     }
 
     #[inline]
-    fn code(&mut self, record: &mut [u8; RECORD]) -> io::Result<()> {
-        let ([coder, coder_of_z], [.., changes, channel, of, number]) =
-            (&mut self.coders, &mut *record);
+    pub fn code<C: Coder>(
+        &mut self,
+        coder: &mut C,
+        coder_of_z: Option<&mut C>,
+        record: &mut [u8],
+    ) -> io::Result<()> {
         let mut scanner = self.scanners[self.channel].as_mut().expect("it had the last point");
         let context = usize::from(scanner.number == 1)
             + 2 * usize::from(scanner.number >= scanner.of)
             + 4 * usize::from(self.had_new_time);
-        coder.symbol(&mut scanner.changes[context], changes)?;
-        self.had_new_time = *changes & NEW_TIME != 0;
-        if *changes & NEW_SCANNER != 0 {
-            coder.symbol(&mut scanner.next_channel, channel)?;
-            self.channel = (self.channel + usize::from(*channel) + 1) % 4;
+        let changes = coder.pass_symbol(&mut scanner.changes[context])?;
+        self.had_new_time = changes & NEW_TIME != 0;
+        if changes & NEW_SCANNER != 0 {
+            let skipped = coder.pass_symbol(&mut scanner.next_channel)?;
+            self.channel = (self.channel + skipped as usize + 1) % 4;
             let (last, number, of) = (scanner.position.last(), scanner.number, scanner.of);
             scanner = self.scanners[self.channel]
                 .get_or_insert_with(|| Scanner::after::<C>(last, number, of));
         }
-        if *changes & NEW_NUMBER_OF_RETURNS != 0 {
-            scanner.numbers_of_returns.code(coder, scanner.of, of)?;
-            scanner.of = *of;
+        if changes & NEW_NUMBER_OF_RETURNS != 0 {
+            scanner.of = scanner.numbers_of_returns.pass(coder, scanner.of)?;
         }
-        scanner.number = match *changes & 3 {
-            3 if self.had_new_time => {
-                scanner.return_numbers.code(coder, scanner.number, number)?;
-                *number
-            }
-            3 => {
-                coder.symbol(&mut scanner.jump_within_pulse, number)?;
-                scanner.number + *number + 2
-            }
-            step => scanner.number + [0, 1, 15][usize::from(step)],
+        scanner.number = match changes & 3 {
+            3 if self.had_new_time => scanner.return_numbers.pass(coder, scanner.number)?,
+            3 => scanner.number + coder.pass_symbol(&mut scanner.jump_within_pulse)? as u8 + 2,
+            step => scanner.number + [0, 1, 15][step as usize],
         } % 16;
 
         let (number, of) = (scanner.number, scanner.of);
-        let kind = (KINDS[usize::from(of)] >> (60 - 4 * number)) as u8 & 15;
-        let echo = Echo { number, of, kind: 2 * kind + u8::from(self.had_new_time) };
-        scanner.position.code((coder, Some(coder_of_z)), echo, record)
+        let class = (RETURN_MAP[usize::from(of)] >> (60 - 4 * number)) as u8 & 15;
+        let pulse = Return { number, of, class: 2 * class + u8::from(self.had_new_time) };
+        scanner.position.code(coder, Height::InLayer(coder_of_z), pulse, record)
     }
 }
