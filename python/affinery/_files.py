@@ -3,10 +3,11 @@
 import os
 import re
 import stat
+import threading
 import warnings
 from collections.abc import Iterable, Sequence
 from contextlib import nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeAlias
 
 import numpy as np
@@ -69,8 +70,12 @@ def transform_file(
 ) -> FileReport:
     """Move a file's points and normals, turn its faces under a mirror, and keep all other bytes.
 
-    The file may have any size, and keeps its format. `destination` may be `source`. After an error
-    or Ctrl-C it is as it was. Each guess, and what looks like geometry but stays, is a FileWarning.
+    The file may have any size, and keeps its format. `destination` may be `source`. Each guess,
+    and what looks like geometry but stays, is a FileWarning.
+
+    Any exception means that `destination` is as it was, also Ctrl-C or a warning that is set to be
+    an error. A signal that comes at the very moment when the file is replaced is too late: the call
+    then succeeds, with a FileWarning of the kind "Interrupted" whose `__cause__` is the exception.
 
     Args:
         source: The PLY (Gaussian splats too), OBJ, STL, XYZ, LAS, LAZ or PCD file to read.
@@ -84,7 +89,7 @@ def transform_file(
         normals: Further normals, in the same way.
         decimal_comma: Whether an XYZ file's numbers have decimal commas.
         decimals: How many decimals the numbers that change get in text.
-        double: Whether to store a PLY's points as double.
+        double: Whether to store the points of a PLY or PCD as double.
         las_scale: The step of a LAS or LAZ output's coordinates, or one for each axis.
         las_offset: The point that those steps count from.
         threads: The most threads to use.
@@ -123,19 +128,59 @@ def transform_file(
         "threads": thread_limit(threads),
     }
     source, destination = os.fsdecode(source), os.fsdecode(destination)
-    is_pipe = not stat.S_ISREG(os.stat(source).st_mode)
-    if is_pipe:
+    staged = _stage(source, destination, transform, choices)
+    try:
+        report = _report(source, staged.outcome)
+        for warning in report.warnings:
+            warnings.warn(warning, stacklevel=2)
+        staged.commit()
+    except BaseException as exception:
+        if not staged.is_committed:
+            staged.discard()
+            raise
+        return replace(report, warnings=(*report.warnings, _too_late(exception, destination)))
+    return report
+
+
+def _stage(
+    source: str, destination: str, transform: Transform, choices: "_native.Choices"
+) -> _native.Staged:
+    hears_signals = threading.current_thread() is threading.main_thread()
+    # A pipe may keep its reader waiting, and only Python's `read` ends that wait on Ctrl-C.
+    may_wait = not stat.S_ISREG(os.stat(source).st_mode) and hears_signals
+    if may_wait:
         choices["threads"] = 1  # signals reach the calling thread alone
-    with open(source, "rb", buffering=0) if is_pipe else nullcontext() as pipe:
+    with open(source, "rb", buffering=0) if may_wait else nullcontext() as pipe:
         try:
-            outcome = _native.transform_file(transform._core, source, pipe, destination, choices)
+            core = transform._core
+            return _native.stage_file(core, source, pipe, destination, choices, hears_signals)
         except ValueError as error:
             raise ValueError(f"{source}: {_with_keywords(str(error))}") from None
 
-    doubts = tuple(FileWarning(f"{source}: {_with_keywords(it)}") for _, it in outcome["warnings"])
-    for warning, (kind, _) in zip(doubts, outcome["warnings"], strict=True):
-        warning.kind = kind
-        warnings.warn(warning, stacklevel=2)
+
+def _warning(kind: str, message: str) -> FileWarning:
+    warning = FileWarning(message)
+    warning.kind = kind
+    return warning
+
+
+def _too_late(exception: BaseException, destination: str) -> FileWarning:
+    """Show a warning past the filters, which could turn it into an exception."""
+    warning = _warning(
+        "Interrupted",
+        f"{destination}: {type(exception).__name__} came after the file was replaced, so the call"
+        " has succeeded; interrupt again to stop the program",
+    )
+    warning.__cause__ = exception
+    warnings.showwarning(warning, FileWarning, __name__, 0)
+    return warning
+
+
+def _report(source: str, outcome: "_native.Outcome") -> FileReport:
+    doubts = (
+        _warning(kind, f"{source}: {_with_keywords(message)}")
+        for kind, message in outcome["warnings"]
+    )
     corners, grid = outcome["bounds"], outcome["grid"]
     return FileReport(
         format=outcome["format"],
@@ -144,7 +189,7 @@ def transform_file(
         faces=outcome["faces"],
         attributes=tuple(outcome["attributes"]),
         bounds=None if corners is None else (tuple(corners[0]), tuple(corners[1])),
-        warnings=doubts,
+        warnings=tuple(doubts),
         las_scale=None if grid is None else tuple(grid[0]),
         las_offset=None if grid is None else tuple(grid[1]),
     )

@@ -15,13 +15,14 @@ __all__ = [
     "Core",
     "Matrices",
     "Meaning",
+    "Staged",
     "apply",
     "apply_to_records",
     "bounds",
     "pose",
     "pose_bounds",
     "pose_points_and_normals",
-    "transform_file",
+    "stage_file",
 ]
 
 VERSION: str
@@ -120,6 +121,15 @@ class Outcome(TypedDict):
     grid: tuple[list[float], list[float]] | None  # the scales and the offsets
     warnings: list[tuple[str, str]]  # each a kind and a message
 
+@final
+class Staged:
+    @property
+    def outcome(self) -> Outcome: ...
+    @property
+    def is_committed(self) -> bool: ...
+    def commit(self) -> None: ...
+    def discard(self) -> None: ...
+
 def apply(
     core: Core, meaning: Meaning, source: object, out: object, threads: int | None, /
 ) -> FloatArray | None: ...
@@ -147,6 +157,12 @@ def pose_points_and_normals(
 def pose_bounds(
     matrices: Matrices, way: Way, source: AnyArray, threads: int | None, /
 ) -> list[list[float]] | None: ...
-def transform_file(
-    core: Core, source: str, pipe: RawIOBase | None, destination: str, choices: Choices, /
-) -> Outcome: ...
+def stage_file(
+    core: Core,
+    source: str,
+    pipe: RawIOBase | None,
+    destination: str,
+    choices: Choices,
+    hears_signals: bool,
+    /,
+) -> Staged: ...

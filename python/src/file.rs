@@ -2,8 +2,10 @@
 
 use std::io::{self, Read};
 use std::ops::ControlFlow;
-use std::path::PathBuf;
-use std::sync::OnceLock;
+use std::path::{Path, PathBuf};
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Mutex, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
 use affinery::file::{self, Error, Input, Options, Output, Progress, Report};
@@ -48,40 +50,86 @@ impl Choices {
     }
 }
 
-/// Reads from `pipe` if there is one, which Python has opened at `source`. Returns the report's fields.
+/// A complete output, which replaces the old one when it is committed.
+#[pyclass(frozen, module = "affinery._native")]
+pub struct Staged {
+    /// None once it has been committed or discarded.
+    staged: Mutex<Option<file::Staged>>,
+    destination: PathBuf,
+    is_committed: AtomicBool,
+    /// The fields of the report.
+    #[pyo3(get)]
+    outcome: Py<PyDict>,
+}
+
+impl Staged {
+    fn take(&self) -> Option<file::Staged> {
+        self.staged.lock().unwrap_or_else(PoisonError::into_inner).take()
+    }
+}
+
+#[pymethods]
+impl Staged {
+    /// Raises for a signal that came before, and for one that came meanwhile; `is_committed` tells which.
+    fn commit(&self, py: Python<'_>) -> PyResult<()> {
+        py.check_signals()?;
+        let staged = self.take().ok_or_else(|| PyValueError::new_err("nothing is staged"))?;
+        py.detach(|| staged.commit()).map_err(|error| exception(error, &self.destination))?;
+        self.is_committed.store(true, Relaxed);
+        py.check_signals()
+    }
+
+    fn discard(&self) {
+        drop(self.take());
+    }
+
+    #[getter]
+    fn is_committed(&self) -> bool {
+        self.is_committed.load(Relaxed)
+    }
+}
+
+/// Reads from `pipe` if there is one, which Python has opened at `source`.
+///
+/// Only the main thread `hears_signals`. Another must not call into Python while it works: if it is a
+/// daemon, the interpreter may be gone by then.
 #[pyfunction]
-#[pyo3(signature = (core, source, pipe, destination, choices, /))]
-pub fn transform_file<'py>(
-    py: Python<'py>,
+#[pyo3(signature = (core, source, pipe, destination, choices, hears_signals, /))]
+pub fn stage_file(
+    py: Python<'_>,
     core: &Core,
     source: PathBuf,
     pipe: Option<Py<PyAny>>,
     destination: PathBuf,
     choices: Choices,
-) -> PyResult<Bound<'py, PyDict>> {
+    hears_signals: bool,
+) -> PyResult<Staged> {
     let raised = OnceLock::new();
     let outcome = py.detach(|| {
         let input = match &pipe {
             Some(file) => Input::reader(Pipe { file, raised: &raised }),
             None => Input::path(&source),
         };
-        let input = input.on_progress(look_for_signals(&raised));
-        file::transform(input, Output::path(&destination), core.0, &choices.into_options()?)
+        let input = if hears_signals { input.on_progress(look_for_signals(&raised)) } else { input };
+        file::stage(input, Output::path(&destination), core.0, &choices.into_options()?)
     });
     match (outcome, raised.into_inner()) {
         (_, Some(exception)) => Err(exception),
-        (Ok(report), _) => fields(py, report),
-        (Err(Error::Read(error)), _) => Err(os_error(&error, source)),
-        (Err(Error::Write(error)), _) => Err(os_error(&error, destination)),
-        (Err(error), _) => Err(PyValueError::new_err(error.to_string())),
+        (Ok(staged), _) => Ok(Staged {
+            outcome: fields(py, staged.report())?.unbind(),
+            staged: Mutex::new(Some(staged)),
+            destination,
+            is_committed: AtomicBool::new(false),
+        }),
+        (Err(error @ Error::Read(_)), _) => Err(exception(error, &source)),
+        (Err(error), _) => Err(exception(error, &destination)),
     }
 }
 
-/// It always looks at what may be the end, after which the output is replaced.
 fn look_for_signals(raised: &OnceLock<PyErr>) -> impl FnMut(Progress) -> ControlFlow<()> {
     let mut looked = Instant::now();
-    move |Progress { done, total, .. }| {
-        if looked.elapsed() >= BETWEEN_LOOKS || total.is_none_or(|total| done >= total) {
+    move |_| {
+        if looked.elapsed() >= BETWEEN_LOOKS {
             if let Err(exception) = Python::attach(|py| py.check_signals()) {
                 raised.get_or_init(|| exception);
                 return ControlFlow::Break(());
@@ -112,20 +160,24 @@ impl Read for Pipe<'_> {
     }
 }
 
-/// With a number, Python picks the subclass, such as `FileNotFoundError`.
-fn os_error(error: &io::Error, path: PathBuf) -> PyErr {
+/// `path` is the file that could not be read or written, if that is the error.
+fn exception(error: Error, path: &Path) -> PyErr {
+    let (Error::Read(error) | Error::Write(error)) = error else {
+        return PyValueError::new_err(error.to_string());
+    };
+    // With a number, Python picks the subclass, such as `FileNotFoundError`.
     let message = error.to_string();
     match error.raw_os_error() {
         Some(number) => {
             let message = message.replace(&format!(" (os error {number})"), "");
             // Only Windows reads the fourth argument, and then takes it over the first.
-            PyOSError::new_err((number, message, path.into_os_string(), number))
+            PyOSError::new_err((number, message, path.as_os_str().to_owned(), number))
         }
         None => io::Error::new(error.kind(), format!("{}: {message}", path.display())).into(),
     }
 }
 
-fn fields(py: Python<'_>, report: Report) -> PyResult<Bound<'_, PyDict>> {
+fn fields<'py>(py: Python<'py>, report: &Report) -> PyResult<Bound<'py, PyDict>> {
     let warnings = report.warnings.iter().map(|it| (format!("{:?}", it.kind), it.to_string()));
     let fields = PyDict::new(py);
     fields.set_item("format", report.format.to_string().to_lowercase())?;

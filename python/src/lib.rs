@@ -35,5 +35,6 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(posing::pose, module)?)?;
     module.add_function(wrap_pyfunction!(posing::pose_points_and_normals, module)?)?;
     module.add_function(wrap_pyfunction!(posing::pose_bounds, module)?)?;
-    module.add_function(wrap_pyfunction!(file::transform_file, module)?)
+    module.add_class::<file::Staged>()?;
+    module.add_function(wrap_pyfunction!(file::stage_file, module)?)
 }

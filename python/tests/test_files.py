@@ -4,7 +4,9 @@ import os
 import signal
 import sys
 import threading
+import time
 from contextlib import suppress
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -92,9 +94,20 @@ def test_an_error_leaves_the_output(tmp_path, monkeypatch, name, arguments, erro
     assert {path.name: path.read_text() for path in tmp_path.iterdir()} == files
 
 
+def bytes_written(folder):
+    """Return the size of the temporary file, which on Linux is open but has no name."""
+    paths = [*folder.glob(".affinery-*"), *Path("/proc/self/fd").glob("*")]
+    for path in paths:
+        with suppress(OSError):
+            if (real := path.resolve()).parent == folder and not real.name.startswith("in."):
+                return path.stat().st_size
+    return 0
+
+
 def interrupt_after(written, folder):
     def wait():
-        while not any(path.stat().st_size > written for path in folder.glob(".affinery-*")):
+        deadline = time.monotonic() + 60
+        while bytes_written(folder) <= written and time.monotonic() < deadline:
             pass
         signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
 

@@ -1,12 +1,13 @@
 //! Where a file comes from, and who hears how far it has got.
 
-use std::fs::{File, Metadata};
+use std::fs::File;
 use std::io::Read;
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
 use super::Error;
 use super::format::Extension;
+use super::identity::FileId;
 use super::seekable::Seekable;
 
 /// A file to read: a path, an open [`File`] or any reader.
@@ -49,8 +50,8 @@ impl<'a> Input<'a> {
         Self::new(Origin::Reader(Box::new(reader)))
     }
 
-    /// Calls `callback` on the calling thread after each block, and at the end. If it breaks, the run
-    /// fails with [`Error::Stopped`].
+    /// Calls `callback` on the calling thread after each block, and a last time when the output is
+    /// complete and about to replace the old one. If it breaks, the run fails with [`Error::Stopped`].
     ///
     /// ```
     /// use affinery::file::{self, Error, Input};
@@ -72,14 +73,14 @@ impl<'a> Input<'a> {
                 let file = File::open(&path).map_err(Error::Read)?;
                 let metadata = file.metadata().map_err(Error::Read)?;
                 let len = metadata.is_file().then_some(metadata.len());
-                let seekable = Seekable::beside(&file);
-                Source { reader: Box::new(file), seekable, len, metadata: Some(metadata) }
+                let (id, seekable) = (FileId::of(&file), Seekable::beside(&file));
+                Source { reader: Box::new(file), seekable, len, id }
             }
             Origin::File(file) => {
-                let (metadata, seekable) = (file.metadata().ok(), Seekable::beside(&file));
-                Source { reader: Box::new(file), seekable, len: None, metadata }
+                let (id, seekable) = (FileId::of(&file), Seekable::beside(&file));
+                Source { reader: Box::new(file), seekable, len: None, id }
             }
-            Origin::Reader(reader) => Source { reader, seekable: None, len: None, metadata: None },
+            Origin::Reader(reader) => Source { reader, seekable: None, len: None, id: None },
         };
         let watcher = Watcher { callback: self.callback, total: source.len, done: 0 };
         Ok((source, watcher))
@@ -110,7 +111,7 @@ pub struct Source<'a> {
     /// The same bytes, if they are in a regular file.
     pub seekable: Option<Seekable>,
     pub len: Option<u64>,
-    pub metadata: Option<Metadata>,
+    pub id: Option<FileId>,
 }
 
 pub struct Watcher<'a> {

@@ -24,12 +24,14 @@ mod error;
 mod fault;
 mod format;
 mod grid;
+mod identity;
 mod input;
 mod matrix;
 mod options;
 mod output;
 mod report;
 mod seekable;
+mod staged;
 mod stream;
 mod text;
 mod warning;
@@ -42,6 +44,7 @@ pub use matrix::{MatrixText, read_matrix};
 pub use options::Options;
 pub use output::{Output, abandon_outputs};
 pub use report::{Encoding, Report};
+pub use staged::Staged;
 pub use warning::{Warning, WarningKind};
 
 use crate::Transform;
@@ -70,6 +73,31 @@ pub fn transform<'a, 'b>(
     transform: Transform,
     options: &Options,
 ) -> Result<Report, Error> {
+    stage(input, output, transform, options)?.commit()
+}
+
+/// Does all that [`transform`] does, but leaves an [`Output::path`] as it is until you
+/// [`commit`](Staged::commit). So you can look at the warnings before a file is replaced.
+///
+/// ```no_run
+/// use affinery::{Transform, file};
+///
+/// let staged = file::stage("a.ply", "a.ply", Transform::uniform_scale(2.0), &Default::default())?;
+/// if staged.report().warnings.is_empty() {
+///     staged.commit()?;
+/// }
+/// # Ok::<(), file::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// As [`transform`].
+pub fn stage<'a, 'b>(
+    input: impl Into<Input<'a>>,
+    output: impl Into<Output<'b>>,
+    transform: Transform,
+    options: &Options,
+) -> Result<Staged, Error> {
     rewrite(input.into(), output.into(), transform, options)
 }
 
@@ -87,7 +115,7 @@ pub fn transform<'a, 'b>(
 ///
 /// As [`transform`], but for [`Error::Write`].
 pub fn describe<'a>(input: impl Into<Input<'a>>, options: &Options) -> Result<Report, Error> {
-    rewrite(input.into(), Output::writer(std::io::sink()), Transform::IDENTITY, options)
+    transform(input, Output::writer(std::io::sink()), Transform::IDENTITY, options)
 }
 
 /// Not generic, so that a program holds it once.
@@ -96,7 +124,7 @@ fn rewrite(
     output: Output,
     transform: Transform,
     options: &Options,
-) -> Result<Report, Error> {
+) -> Result<Staged, Error> {
     let named = input.extension();
     let format = named.format(options.format)?;
     let (source, mut watcher) = input.open()?;
@@ -118,12 +146,16 @@ fn rewrite(
     let motion = Motion::new(transform);
     let document = recognised.open(&motion.request(options), &mut watcher)?;
     let mut report = Report::begin(&document);
-    let (totals, losses) = output.fill(source.metadata.as_ref(), |sink| {
+    let (totals, mut replacement) = output.fill(source.id, |sink| {
         document.rewrite(Job { motion: &motion, options }, sink, &mut watcher)
     })?;
     report.finish(totals, options);
-    report.warnings.extend(losses);
-    Ok(report)
+    if let Some(replacement) = &mut replacement {
+        report.warnings.append(&mut replacement.warnings);
+        // Waiting for the disk can take long, and the caller may have been interrupted meanwhile.
+        watcher.tell(0)?;
+    }
+    Ok(Staged { report, replacement })
 }
 
 /// A number as text files get it: up to 15 significant digits, and no sign on zero.

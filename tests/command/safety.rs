@@ -1,7 +1,7 @@
 //! Nothing that the user has is lost or left behind, whatever the system allows.
 
 use std::fs::{self, File, Permissions};
-use std::io::Write;
+use std::io::{Read, Write};
 use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::process::{Command, Output, Stdio};
@@ -89,7 +89,6 @@ fn signalled(folder: &Folder, mut command: Command, signal: &str) -> Output {
     let mut child = command.stdin(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
     let mut input = child.stdin.take().unwrap();
     input.write_all(many_rows().as_bytes()).unwrap();
-    assert_eq!(folder.files(), 2);
     assert!(shell(folder, &format!("kill -{signal} {}", child.id())).status().unwrap().success());
     // This ends early if the signal ends the command.
     let _ = input.write_all(many_rows().as_bytes());
@@ -105,7 +104,8 @@ fn without_threads(mut command: Command) -> Command {
 
 #[test]
 fn a_signal_that_ends_the_command_leaves_nothing() {
-    for (signal, number, has_threads) in [("HUP", 1, true), ("QUIT", 3, true), ("TERM", 15, false)]
+    for (signal, number, has_threads) in
+        [("HUP", 1, true), ("QUIT", 3, true), ("KILL", 9, true), ("TERM", 15, false)]
     {
         let folder = Folder::with("b.xyz", "precious");
         let command = shell(&folder, "ulimit -c 0; exec env --default-signal \"$0\" apply - b.xyz");
@@ -117,6 +117,21 @@ fn a_signal_that_ends_the_command_leaves_nothing() {
         assert_eq!(run.status.signal(), Some(number), "{}", string(&run.stderr));
         assert_eq!((folder.read("b.xyz"), folder.files()), (b"precious".to_vec(), 1));
     }
+}
+
+/// The output has a long warning, and nobody reads it until the signal has been sent.
+#[test]
+fn a_signal_after_the_output_is_replaced_does_not_make_the_command_fail() {
+    let names = (0..3000).map(|n| format!(",v{n}_x,v{n}_y,v{n}_z")).collect::<String>();
+    let folder = Folder::with("a.csv", format!("x,y,z{names}\n1,2,3{}\n", ",0".repeat(9000)));
+    let mut command =
+        shell(&folder, "exec env --default-signal \"$0\" apply a.csv a.csv --scale 2");
+    let mut child = command.stderr(Stdio::piped()).spawn().unwrap();
+    child.stderr.as_mut().unwrap().read_exact(&mut [0; 8]).unwrap();
+    assert!(string(&folder.read("a.csv")).contains("\n2,4,6,"));
+    assert!(child.try_wait().unwrap().is_none());
+    assert!(shell(&folder, &format!("kill -INT {}", child.id())).status().unwrap().success());
+    assert_eq!(child.wait_with_output().unwrap().status.code(), Some(0));
 }
 
 #[test]

@@ -1,16 +1,32 @@
 //! Running the command in a folder of its own.
 
-use std::fs;
+use std::io::{self, Write};
 use std::path::PathBuf;
-use std::process::{Command, Output};
+use std::process::{self, Command, Output};
+use std::sync::Once;
+use std::time::Duration;
+use std::{fs, thread};
 
 use glam::DVec3;
 use tempfile::TempDir;
 
 pub struct Folder(TempDir);
 
+/// Ends all tests after a time that only a wait without end can take.
+fn limit_time() {
+    static WATCH: Once = Once::new();
+    WATCH.call_once(|| {
+        thread::spawn(|| {
+            thread::sleep(Duration::from_secs(20 * 60));
+            let _ = writeln!(io::stderr(), "a test of the command has waited for 20 minutes");
+            process::exit(1);
+        });
+    });
+}
+
 impl Folder {
     pub fn with(name: &str, contents: impl AsRef<[u8]>) -> Self {
+        limit_time();
         let folder = Self(TempDir::new().unwrap());
         fs::write(folder.path(name), contents).unwrap();
         folder

@@ -65,3 +65,13 @@ fn help_has_examples() {
     let help = string(&Folder::with("a", "").run("apply --help").stdout);
     assert!(help.contains("affinery apply scan.ply") && help.contains("--row-vector-matrix"));
 }
+
+/// As `>>` does it, on any system.
+#[test]
+fn standard_output_may_not_be_open_on_the_input() {
+    let folder = Folder::with("f.xyz", "1 2 3\n");
+    let output = std::fs::File::options().append(true).open(folder.path("f.xyz")).unwrap();
+    let run = folder.command("apply f.xyz - --scale 2").stdout(output).output().unwrap();
+    assert_fails(&run, 1, &["the input itself"]);
+    assert_eq!(folder.read("f.xyz"), b"1 2 3\n");
+}

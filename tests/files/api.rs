@@ -66,6 +66,40 @@ fn a_stopped_run_leaves_the_output_as_it_was() {
 }
 
 #[test]
+fn a_run_can_be_stopped_by_any_call_of_its_callback_and_after_the_last_it_succeeds() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("a.xyz");
+    fs::write(&path, "1 2 3\n").unwrap();
+    let stops = (0..).take_while(|&last: &usize| {
+        let mut calls = 0..;
+        let input = Input::path(&path).on_progress(|_| {
+            assert_eq!(fs::read(&path).unwrap(), b"1 2 3\n");
+            if calls.next() == Some(last) {
+                ControlFlow::Break(())
+            } else {
+                ControlFlow::Continue(())
+            }
+        });
+        file::transform(input, &path, DOUBLING, &Options::default()).is_err()
+    });
+    assert!(stops.take(99).count() >= 2);
+    assert_eq!(fs::read(&path).unwrap(), b"2 4 6\n");
+}
+
+#[test]
+fn a_staged_output_replaces_the_old_one_only_when_it_is_committed() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("a.xyz");
+    let state = || (fs::read_to_string(&path).unwrap(), fs::read_dir(&folder).unwrap().count());
+    fs::write(&path, "1 2 3").unwrap();
+    let stage = || file::stage(&path, &path, DOUBLING, &Options::default()).unwrap();
+    assert_eq!(stage().report().vertices, 1);
+    assert_eq!(state(), ("1 2 3".into(), 1));
+    assert_eq!(stage().commit().unwrap().vertices, 1);
+    assert_eq!(state(), ("2 4 6".into(), 1));
+}
+
+#[test]
 fn a_warning_comes_once_with_its_kind_and_its_first_place() {
     let mut options = Options::default();
     options.block_len = NonZero::new(20);

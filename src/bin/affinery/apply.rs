@@ -4,12 +4,12 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use affinery::Backend;
-use affinery::file::{self, Warning, WarningKind};
+use affinery::file::{self, Staged, Warning, WarningKind};
 
 use crate::console::{self, Failure};
 use crate::reading::Reading;
 use crate::steps::{self, Steps};
-use crate::streams;
+use crate::{signals, streams};
 
 #[derive(clap::Args)]
 pub struct Apply {
@@ -20,7 +20,7 @@ pub struct Apply {
     /// Write the numbers that change in a text file with exactly N decimals
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(..=40))]
     decimals: Option<u8>,
-    /// Store a PLY's x, y and z as double
+    /// Store the points of a PLY or PCD as double
     #[arg(long)]
     double: bool,
     /// Store LAS or LAZ coordinates in steps of this size
@@ -46,7 +46,9 @@ impl Apply {
         (options.decimals, options.double) = (self.decimals, self.double);
         (options.las_scale, options.las_offset) = (self.las_scale, self.las_offset);
         let (input, output) = (self.reading.watched(&self.input), streams::output(&self.output));
-        let report = file::transform(input, output, transform, &options)
+        let report = file::stage(input, output, transform, &options)
+            .inspect(|_| signals::ignore_from_now_on())
+            .and_then(Staged::commit)
             .map_err(|error| streams::failure(error, &self.input, &self.output))?;
 
         // A file of faces or normals alone has come out right, and a quiet run of it stays silent.

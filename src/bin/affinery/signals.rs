@@ -1,10 +1,26 @@
-//! Leaving no temporary file behind when a signal ends the program.
+//! Ending on a signal with the output as it was, and no temporary file left behind.
+
+use std::sync::{Mutex, PoisonError};
 
 pub use system::{clean_up_on_signals, poll};
 
-fn abandon() {
-    if affinery::file::abandon_outputs() {
-        crate::console::remark("error: interrupted; nothing was written");
+/// Whether the output is being replaced, or has been.
+static IS_TOO_LATE: Mutex<bool> = Mutex::new(false);
+
+/// From here on no signal ends the program, so that the exit status tells whether the output changed.
+pub fn ignore_from_now_on() {
+    poll();
+    *IS_TOO_LATE.lock().unwrap_or_else(PoisonError::into_inner) = true;
+}
+
+/// Gives up the output and calls `end`, unless it is too late for that.
+fn abandon(end: impl FnOnce()) {
+    let is_too_late = IS_TOO_LATE.lock().unwrap_or_else(PoisonError::into_inner);
+    if !*is_too_late {
+        if affinery::file::abandon_outputs() {
+            crate::console::remark("error: interrupted; nothing was written");
+        }
+        end();
     }
 }
 
@@ -42,8 +58,7 @@ mod system {
     /// With SIGXFSZ merely heard, a write past the size limit fails as one to a full disk does.
     fn end_by(signal: c_int) {
         if signal != SIGXFSZ {
-            super::abandon();
-            let _ = signal_hook::low_level::emulate_default_handler(signal);
+            super::abandon(|| _ = signal_hook::low_level::emulate_default_handler(signal));
         }
     }
 
@@ -61,10 +76,7 @@ mod system {
 #[cfg(not(unix))]
 mod system {
     pub fn clean_up_on_signals() {
-        let _ = ctrlc::set_handler(|| {
-            super::abandon();
-            std::process::exit(130);
-        });
+        let _ = ctrlc::set_handler(|| super::abandon(|| std::process::exit(130)));
     }
 
     pub fn poll() {}

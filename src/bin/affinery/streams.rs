@@ -23,7 +23,14 @@ fn as_file(stream: impl std::os::fd::AsFd) -> Option<File> {
     stream.as_fd().try_clone_to_owned().ok().map(File::from)
 }
 
-#[cfg(not(unix))]
+/// A console stays a stream, which converts the text for it.
+#[cfg(windows)]
+fn as_file(stream: impl std::os::windows::io::AsHandle) -> Option<File> {
+    let file = File::from(stream.as_handle().try_clone_to_owned().ok()?);
+    winapi_util::file::typ(&file).is_ok_and(|kind| kind.is_disk()).then_some(file)
+}
+
+#[cfg(not(any(unix, windows)))]
 fn as_file<T>(_: T) -> Option<File> {
     None
 }

@@ -3,17 +3,20 @@
 mod inheritance;
 mod replacement;
 mod sink;
+mod temporary;
 
-pub use replacement::abandon_outputs;
+pub use replacement::Replacement;
 pub use sink::Sink;
+pub use temporary::abandon_outputs;
 
-use std::fs::{File, Metadata};
+use std::fs::File;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use super::format::Extension;
+use super::identity::FileId;
 use super::{Error, Warning};
-use replacement::{Replacement, end_of_links};
+use replacement::end_of_links;
 
 /// A file to write: a path, an open [`File`] or any writer.
 #[must_use]
@@ -51,8 +54,11 @@ impl<'a> Output<'a> {
         self,
         write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
     ) -> Result<Vec<Warning>, Error> {
-        self.fill(None, |sink| write(sink.writer()).map_err(Error::Write))
-            .map(|((), warnings)| warnings)
+        let ((), replacement) =
+            self.fill(None, |sink| write(sink.writer()).map_err(Error::Write))?;
+        let Some(mut replacement) = replacement else { return Ok(Vec::new()) };
+        let warnings = std::mem::take(&mut replacement.warnings);
+        replacement.commit().map(|()| warnings)
     }
 
     pub(super) fn extension(&self) -> Extension {
@@ -63,18 +69,19 @@ impl<'a> Output<'a> {
         matches!(&self.0, Target::Path(path) if path.is_file() && end_of_links(path).is_some())
     }
 
-    /// Writes it, given the metadata of the `input` if that is a file. The warnings tell what a
-    /// replaced file has lost.
+    /// Writes it, given the `input` if that is a file. A path stays as it is until the replacement that
+    /// this returns is committed.
     pub(super) fn fill<T>(
         self,
-        input: Option<&Metadata>,
+        input: Option<FileId>,
         write: impl FnOnce(Sink) -> Result<T, Error>,
-    ) -> Result<(T, Vec<Warning>), Error> {
+    ) -> Result<(T, Option<Replacement>), Error> {
         let mut writer = match self.0 {
             Target::Path(path) => match Replacement::begin(&path)? {
                 Some(mut replacement) => {
-                    let value = write(Sink::File(&mut replacement.file))?;
-                    return replacement.finish(input).map(|warnings| (value, warnings));
+                    let value = write(Sink::File(replacement.file()))?;
+                    let synced = input.map_or(Ok(()), |input| replacement.sync_if_replacing(input));
+                    return synced.map(|()| (value, Some(replacement))).map_err(Error::Write);
                 }
                 None => apart_from(
                     input,
@@ -85,37 +92,17 @@ impl<'a> Output<'a> {
             Target::Writer(writer) => writer,
         };
         let value = write(Sink::Stream(&mut writer))?;
-        writer.flush().map(|()| (value, Vec::new())).map_err(Error::Write)
+        writer.flush().map(|()| (value, None)).map_err(Error::Write)
     }
 }
 
 /// What is written to the file that is being read would be read again, without end.
-fn apart_from<'a>(
-    input: Option<&Metadata>,
-    file: File,
-) -> Result<Box<dyn Write + Send + 'a>, Error> {
-    if input
-        .zip(file.metadata().ok())
-        .is_some_and(|(input, output)| is_same_file(input, &output) == Some(true))
-    {
+fn apart_from<'a>(input: Option<FileId>, file: File) -> Result<Box<dyn Write + Send + 'a>, Error> {
+    if input.is_some() && input == FileId::of(&file) {
         let message = "it is open on the input itself; to transform a file in place, give its path as the output";
         return Err(Error::Write(io::Error::new(io::ErrorKind::InvalidInput, message)));
     }
     Ok(Box::new(file))
-}
-
-/// Whether two regular files are one, where the system tells.
-fn is_same_file(a: &Metadata, b: &Metadata) -> Option<bool> {
-    if !a.is_file() || !b.is_file() {
-        return Some(false);
-    }
-    #[cfg(unix)]
-    {
-        use std::os::unix::fs::MetadataExt;
-        Some((a.dev(), a.ino()) == (b.dev(), b.ino()))
-    }
-    #[cfg(not(unix))]
-    (a.len() != b.len()).then_some(false)
 }
 
 impl<P: AsRef<Path> + ?Sized> From<&P> for Output<'_> {

@@ -1,39 +1,23 @@
 //! Replacing a file so that a failure leaves what was there.
 
 use std::fs::{self, File, Metadata};
-use std::io;
+use std::io::{self, Seek};
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, MutexGuard, PoisonError};
-
-use tempfile::TempPath;
 
 use super::inheritance::inherit;
-use super::is_same_file;
+use super::temporary::Temporary;
+use crate::file::identity::FileId;
 use crate::file::{Error, Warning};
 
-/// The temporary files, which go when they are dropped. None after [`abandon_outputs`].
-static UNFINISHED: Mutex<Option<Vec<TempPath>>> = Mutex::new(Some(Vec::new()));
-
-fn unfinished() -> MutexGuard<'static, Option<Vec<TempPath>>> {
-    UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-/// For a program that is about to end on a signal: removes the temporary files of all runs under way,
-/// and returns whether there were any.
-///
-/// From then on, no run of this process replaces a file: each fails with [`Error::Stopped`]. It takes
-/// a lock, so call it from a thread and not from the handler itself.
-pub fn abandon_outputs() -> bool {
-    let mut files = unfinished();
-    files.take().is_some_and(|files| !files.is_empty())
-}
-
 /// A temporary file, to take the place of `target`.
+#[derive(Debug)]
 pub struct Replacement {
-    pub file: File,
-    temporary: PathBuf,
+    temporary: Temporary,
     target: PathBuf,
-    warnings: Vec<Warning>,
+    /// That of the file which is there now.
+    existing: Option<Metadata>,
+    /// What that file has, and the new one could not be given.
+    pub warnings: Vec<Warning>,
 }
 
 impl Replacement {
@@ -55,50 +39,41 @@ impl Replacement {
                 format!("{error}; make it writable, or choose another name"),
             )));
         }
-        let mut replacement = Self::beside(target)?;
-        if let Some(existing) = existing {
-            replacement.warnings =
-                inherit(&replacement.file, &replacement.target, &existing).map_err(Error::Write)?;
+        // The working directory may change before the commit.
+        let target = std::path::absolute(target).map_err(Error::Write)?;
+        Self::by(Temporary::new(directory_of(&target))?, target, existing).map(Some)
+    }
+
+    fn by(
+        temporary: Temporary,
+        target: PathBuf,
+        existing: Option<Metadata>,
+    ) -> Result<Self, Error> {
+        let inherited = existing.as_ref().map(|old| inherit(&temporary.file, &target, old));
+        let warnings = inherited.transpose().map_err(Error::Write)?.unwrap_or_default();
+        Ok(Self { temporary, target, existing, warnings })
+    }
+
+    pub fn file(&mut self) -> &mut File {
+        &mut self.temporary.file
+    }
+
+    /// If it is to replace the `input`, the only other copy of the data, this waits until the disk has it.
+    pub fn sync_if_replacing(&mut self, input: FileId) -> io::Result<()> {
+        let target = File::open(&self.target).ok().and_then(|file| FileId::of(&file));
+        if target == Some(input) { self.file().sync_all() } else { Ok(()) }
+    }
+
+    pub fn commit(self) -> Result<(), Error> {
+        let (mut file, directory) = (&self.temporary.file, directory_of(&self.target));
+        if self.temporary.rename(directory, &self.target)? {
+            return Ok(());
         }
-        Ok(Some(replacement))
-    }
-
-    fn beside(target: PathBuf) -> Result<Self, Error> {
-        let mut files = unfinished();
-        let files = files.as_mut().ok_or(Error::Stopped)?;
-        // Made as any new file is, and not for its owner alone as temporary files are.
-        let made = tempfile::Builder::new()
-            .prefix(".affinery-")
-            .suffix(".tmp")
-            .make_in(directory_of(&target), |path| File::create_new(path));
-        let (file, path) = made.map_err(Error::Write)?.into_parts();
-        let temporary = path.to_path_buf();
-        files.push(path);
-        Ok(Self { file, temporary, target, warnings: Vec::new() })
-    }
-
-    /// Puts the file in its place. If that may be the place of the `input`, the only other copy of
-    /// the data, it first waits until the disk has it.
-    pub fn finish(mut self, input: Option<&Metadata>) -> Result<Vec<Warning>, Error> {
-        let replaced = input.zip(fs::metadata(&self.target).ok());
-        if replaced.is_some_and(|(input, target)| is_same_file(input, &target) != Some(false)) {
-            self.file.sync_all().map_err(Error::Write)?;
-        }
-        let mut files = unfinished();
-        let temporary = self.take_from(&mut files).ok_or(Error::Stopped)?;
-        temporary.persist(&self.target).map_err(|failure| Error::Write(failure.error))?;
-        Ok(std::mem::take(&mut self.warnings))
-    }
-
-    fn take_from(&self, files: &mut Option<Vec<TempPath>>) -> Option<TempPath> {
-        files.as_mut()?.extract_if(.., |path| **path == *self.temporary).next()
-    }
-}
-
-impl Drop for Replacement {
-    fn drop(&mut self) {
-        let mut files = unfinished();
-        drop(self.take_from(&mut files));
+        // Without `/proc`, or where links are forbidden, an unnamed file can only be copied.
+        let mut copy = Self::by(Temporary::named(directory)?, self.target, self.existing)?;
+        let copied = file.rewind().and_then(|()| io::copy(&mut file, copy.file()));
+        copied.and_then(|_| copy.file().sync_all()).map_err(Error::Write)?;
+        copy.commit()
     }
 }
 
