@@ -98,7 +98,7 @@ pub enum Error {
         /// What would be right, such as `"be positive and finite"`.
         must: &'static str,
     },
-    /// A matrix for a palette is a projection.
+    /// A matrix for a palette is not affine: it is a projection, or its last row is all zeros.
     ProjectiveMatrix {
         /// Its place among them.
         index: usize,
@@ -244,8 +244,10 @@ impl fmt::Display for Error {
             Self::OutOfRange { what, must } => write!(f, "the {what} must {must}"),
             Self::ProjectiveMatrix { index } => write!(
                 f,
-                "matrix {index} of the palette is a projection; its last row must be 0 0 0 1, and \
-                 `affine_part(tolerance)` takes rounding noise out of it"
+                "matrix {index} of the palette does not end in the row 0 0 0 1. If it is all zeros, as \
+                 padding, use the identity instead. If that row holds the translation, transpose the \
+                 matrix. If it holds rounding noise, `affine_part(tolerance)` takes that out. A real \
+                 projection cannot be in a palette"
             ),
             Self::MatrixNotFinite { index } => write!(
                 f,

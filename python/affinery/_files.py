@@ -85,7 +85,7 @@ def transform_file(
         columns: The names of an XYZ file's columns in order, such as "id,x,y,z".
         header: Whether an XYZ file's first row is a header, where it is numbers.
         points: Further points, by the names of their x, y and z: "cx,cy,cz", or a list of such.
-        directions: Directions, in the same way.
+        directions: Directions, in the same way. One may have only x and y, as in "vx,vy".
         normals: Further normals, in the same way.
         decimal_comma: Whether an XYZ file's numbers have decimal commas.
         decimals: How many decimals the numbers that change get in text.
@@ -209,6 +209,8 @@ def _triples(given: Names | Iterable[Names], option: str) -> list[list[str]]:
     if items and all(isinstance(item, str) and "," not in item for item in items):
         items = [items]
     triples = [_names(item, option) for item in items]
+    if option == "directions":
+        triples = [[*names, ""] if len(names) == 2 else names for names in triples]
     if any(len(names) != 3 for names in triples):
         raise ValueError(f'{option} takes three names at a time, as in "ax,ay,az", not {given!r}')
     return triples

@@ -145,3 +145,11 @@ def test_ctrl_c_ends_the_wait_for_a_pipe(tmp_path):
     assert_interrupted(source, tmp_path)
     over.set()
     assert not any(gave_up)
+
+
+def test_a_direction_may_have_two_components(tmp_path):
+    (path := tmp_path / "radar.csv").write_text("x,y,z,vx,vy\n1,2,3,4,5\n")
+    with pytest.warns(FileWarning, match='pass directions="vx,vy"'):
+        transform_file(path, tmp_path / "out.csv", DOUBLE)
+    transform_file(path, path, DOUBLE, directions="vx,vy")
+    assert path.read_text() == "x,y,z,vx,vy\n2,4,6,8,10\n"

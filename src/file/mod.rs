@@ -145,11 +145,11 @@ fn rewrite(
     }
     let motion = Motion::new(transform);
     let document = recognised.open(&motion.request(options), &mut watcher)?;
-    let mut report = Report::begin(&document);
+    let (mut report, outline) = (Report::begin(&document), document.outline.clone());
     let (totals, mut replacement) = output.fill(source.id, |sink| {
         document.rewrite(Job { motion: &motion, options }, sink, &mut watcher)
     })?;
-    report.finish(totals, options);
+    report.finish(totals, &outline, Job { motion: &motion, options });
     if let Some(replacement) = &mut replacement {
         report.warnings.append(&mut replacement.warnings);
         // Waiting for the disk can take long, and the caller may have been interrupted meanwhile.

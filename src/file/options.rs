@@ -18,7 +18,8 @@ pub struct Options {
     /// Further points in a PLY, XYZ or PCD file, or among the extra bytes of LAS and LAZ, each by the
     /// names of its x, y and z.
     pub points: Vec<[String; 3]>,
-    /// Directions in such a file. They take the linear part, and so change their length.
+    /// Directions in such a file. They take the linear part, and so change their length. For a direction
+    /// with only x and y, leave the third name empty.
     pub directions: Vec<[String; 3]>,
     /// Further normals in such a file.
     pub normals: Vec<[String; 3]>,
@@ -26,7 +27,7 @@ pub struct Options {
     pub decimal_comma: bool,
     /// Numbers that change in text get exactly so many decimals, and not 15 significant digits.
     pub decimals: Option<u8>,
-    /// A PLY's points are stored as `double`.
+    /// The points of a PLY or PCD are stored as `double`.
     pub double: bool,
     /// The steps of a LAS or LAZ output's coordinates, in place of those that would be chosen.
     pub las_scale: Option<[f64; 3]>,
@@ -65,7 +66,7 @@ impl Options {
             (self.header.is_some(), "--header", &[Format::Xyz]),
             (self.columns.is_some(), "--columns", &[Format::Xyz]),
             (self.decimal_comma, "--decimal-comma", &[Format::Xyz]),
-            (self.double, "--double", &[Format::Ply]),
+            (self.double, "--double", &[Format::Ply, Format::Pcd]),
             (self.las_scale.is_some(), "--las-scale", GRIDDED),
             (self.las_offset.is_some(), "--las-offset", GRIDDED),
         ];

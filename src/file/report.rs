@@ -2,9 +2,9 @@
 
 use std::fmt;
 
-use super::format::{Endian, Medium};
-use super::stream::{Document, Rounding, Totals};
-use super::{Format, Grid, Options, Warning, WarningKind};
+use super::format::{Endian, Medium, Outline};
+use super::stream::{Census, Document, Job, NEAR, Rounding, Totals};
+use super::{Format, Grid, Warning, WarningKind};
 use crate::Bounds;
 
 /// Rounding is worth a warning above this share of the model's size: 8 of a `float`'s 24 bits.
@@ -90,8 +90,8 @@ impl Report {
         }
     }
 
-    pub(super) fn finish(&mut self, totals: Totals, options: &Options) {
-        let Totals { points, normals, faces, bounds, behind, rounding, .. } = totals;
+    pub(super) fn finish(&mut self, totals: Totals, outline: &Outline, job: Job) {
+        let Totals { points, normals, faces, bounds, behind, rounding, census, .. } = totals;
         (self.vertices, self.normals, self.faces, self.bounds) = (points, normals, faces, bounds);
         self.grid = totals.grid.or(self.grid);
         if self.attributes.is_empty() {
@@ -103,11 +103,14 @@ impl Report {
 
         self.warnings.extend(totals.warnings.into_iter().map(|(mut warning, count)| {
             if count > 1 {
-                warning.message += &format!(" ({count} records, of which this is the first)");
+                let first =
+                    if warning.place.is_some() { ", of which this is the first" } else { "" };
+                warning.message += &format!(" ({count} records{first})");
             }
             warning
         }));
-        self.warnings.extend(self.lost_precision(rounding));
+        self.warnings.extend(self.lost_precision(rounding, census, job.motion.landing()));
+        self.warnings.extend(self.doubts(census, outline));
         let points = points + totals.other_points;
         if points == 0 {
             let has_rest = normals + faces + totals.other_geometry > 0;
@@ -119,7 +122,7 @@ impl Report {
                 "{behind} of {points} points have w <= 0: they lie at or behind the eye, and their projections mean nothing"
             )));
         }
-        if options.decimals.is_some() && self.is_binary() {
+        if job.options.decimals.is_some() && self.is_binary() {
             self.warnings
                 .push(WarningKind::Unused.says("--decimals does nothing to a binary file"));
         }
@@ -129,7 +132,30 @@ impl Report {
         !matches!(self.encoding, Encoding::Text | Encoding::Utf16)
     }
 
-    fn lost_precision(&self, Rounding { to_float, to_integer }: Rounding) -> Option<Warning> {
+    /// For vectors whose values suggest that they are not what they were taken for.
+    fn doubts(&self, census: Census, outline: &Outline) -> impl Iterator<Item = Warning> + use<> {
+        let Census { at_origin, odd_normals, .. } = census;
+        let zeros = outline.suspect_zeros.filter(|least| at_origin >= *least).map(|_| {
+            format!(
+                "{at_origin} of {} points were at exactly 0 0 0, and have moved with the others; if they mark missing returns, remove them or set them to nan first",
+                self.vertices
+            )
+        });
+        let rays = outline.presumed_normal.as_ref().filter(|_| odd_normals > 0).map(|fields| {
+            format!(
+                "{odd_normals} normals were far from unit length, and now have it; if they are rays or other vectors whose length matters, pass --directions {fields}, and if not, --normals {fields}"
+            )
+        });
+        zeros.into_iter().chain(rays).map(|message| WarningKind::Guessed.says(message))
+    }
+
+    /// `landing` is where the origin has gone.
+    fn lost_precision(
+        &self,
+        Rounding { to_float, to_integer }: Rounding,
+        census: Census,
+        landing: [f64; 3],
+    ) -> Option<Warning> {
         let Bounds { min, max } = self.bounds?;
         let size = (0..3).map(|axis| max[axis] - min[axis]).fold(0.0, f64::max);
         let distance = max.into_iter().map(f64::abs).fold(0.0, f64::max);
@@ -139,9 +165,19 @@ impl Report {
             (distance, distance * TOLERATED_FOR_ONE_POINT)
         };
         let rounding = to_float.max(to_integer);
-        if rounding <= tolerated {
+        let short = |length: f64| format!("{length:.2e}").parse().unwrap_or(length);
+        // A few far points make the bounds large, so the half that is nearest to the origin counts too.
+        let radius = landing.into_iter().map(f64::abs).fold(0.0, f64::max) / NEAR;
+        let measured = self.vertices - census.holes - census.at_origin;
+        let extent = if rounding > tolerated {
+            format!("in a model of size {}", short(size))
+        } else if to_float > radius * TOLERATED_ROUNDING / 16.0
+            && 2 * census.near_origin >= measured.max(1)
+        {
+            format!("though half of the points or more lie within {} of one place", short(radius))
+        } else {
             return None;
-        }
+        };
         let what = if to_integer > to_float {
             "precision was lost: storing as integers moved"
         } else if self.is_binary() {
@@ -150,17 +186,12 @@ impl Report {
             "the header says float, so readers will lose precision and move"
         };
         let remedy = match self.format {
-            Format::Pcd => {
-                "keep the model near the origin, or store it in fields of type F and size 8"
-            }
             _ if to_integer > to_float => "pass --double",
-            Format::Ply => "pass --double, or keep the model near the origin",
+            Format::Ply | Format::Pcd => "pass --double, or keep the model near the origin",
             _ => "binary STL has only float, so keep the model near the origin",
         };
-        let [error, size] =
-            [rounding, size].map(|length| format!("{length:.2e}").parse().unwrap_or(length));
-        Some(WarningKind::PrecisionLost.says(format!(
-            "{what} coordinates by up to {error}, in a model of size {size}; {remedy}"
-        )))
+        let error = short(rounding);
+        let message = format!("{what} coordinates by up to {error}, {extent}; {remedy}");
+        Some(WarningKind::PrecisionLost.says(message))
     }
 }

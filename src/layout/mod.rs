@@ -62,7 +62,8 @@ use crate::{Error, Float};
 /// ```
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a source of vertices with {N} components of `{T}`",
-    note = "pass `&[[T; N]]`, `&SoaBuffer`, `[&[T]; N]`, `Strided`, `affinery::flat(&floats)?`, or `affinery::vectors(&slice)` for another library's vectors"
+    note = "pass `&[[T; N]]`, `&SoaBuffer`, `[&[T]; N]`, `Strided`, `affinery::flat(&floats)?`, or `affinery::vectors(&slice)` for another library's vectors",
+    note = "if each record has more numbers, as XYZI has, pass `Strided::field(&records, 0)?`, or copy whole records with `transform.vertices(VertexLayout::<f32>::new(16, 0)?)?`"
 )]
 pub trait Source<T: Float, const N: usize>: Readable<T, N> {}
 
@@ -73,6 +74,7 @@ pub trait Source<T: Float, const N: usize>: Readable<T, N> {}
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a destination for vertices with {N} components of `{T}`",
     note = "pass `&mut [[T; N]]`, `&mut SoaBuffer`, `[&mut [T]; N]`, `StridedMut`, `affinery::flat_mut(&mut floats)?` or `affinery::vectors_mut(&mut slice)`",
+    note = "if each record has more numbers, as XYZI has, pass `StridedMut::field(&mut records, 0)?`, or move whole records with `transform.vertices(VertexLayout::<f32>::new(16, 0)?)?`",
     note = "to use a `&mut` slice more than once, pass `&mut *slice`",
     note = "to go from `f64` to `f32` or back, call `apply_mixed`"
 )]

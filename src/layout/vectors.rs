@@ -2,7 +2,7 @@
 
 use std::marker::PhantomData;
 
-use bytemuck::Pod;
+use bytemuck::{Pod, bytes_of_mut, cast_slice};
 
 use super::packed::Packed;
 use super::strided::Fields;
@@ -25,6 +25,11 @@ use crate::{Error, Float};
 /// assert_eq!(moved[2], Vec3A::new(2.0, 0.0, 0.0));
 /// # Ok::<(), affinery::Error>(())
 /// ```
+///
+/// # Panics
+///
+/// A call that is given the result panics, before it writes anything, if the conversion shows that the
+/// type does not begin with its components. Use [`Strided::field`](crate::Strided::field) for such a type.
 pub fn vectors<V: Pod>(slice: &[V]) -> Vectors<'_, V> {
     Vectors(slice)
 }
@@ -48,6 +53,7 @@ unsafe impl<V: Pod + Into<[T; N]>, T: Float, const N: usize> Readable<T, N> for 
 
     #[inline]
     fn open(self) -> Result<(Self::Cursor, usize), Error> {
+        assert_begins_with_components::<V, T, N>();
         Ok((Elements::new(self.0.as_ptr().cast_mut()), self.0.len()))
     }
 }
@@ -58,8 +64,23 @@ unsafe impl<V: Pod + Into<[T; N]>, T: Float, const N: usize> Writable<T, N> for 
 
     #[inline]
     fn open_mut(self) -> Result<(Self::Cursor, usize), Error> {
+        assert_begins_with_components::<V, T, N>();
         Ok((Elements::new(self.0.as_mut_ptr()), self.0.len()))
     }
+}
+
+/// Converts one element that begins with known numbers. An optimised build decides this as it compiles.
+#[inline(always)]
+fn assert_begins_with_components<V: Pod + Into<[T; N]>, T: Float, const N: usize>() {
+    let components: [T; N] = std::array::from_fn(|axis| T::nearest(axis as f64 + 1.1));
+    let mut probe = V::zeroed();
+    bytes_of_mut(&mut probe)[..size_of::<[T; N]>()].copy_from_slice(cast_slice(&components));
+    assert!(
+        probe.into() == components,
+        "`{}` does not begin with the {N} components that it converts into, in their order; \
+         give their offset to `Strided::field` or `StridedMut::field`",
+        std::any::type_name::<V>()
+    );
 }
 
 /// Acts as [`Packed`] or as [`Fields`], by the size of `E`.

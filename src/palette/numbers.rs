@@ -6,19 +6,47 @@ use bytemuck::{Pod, cast_slice, pod_read_unaligned};
 
 use crate::layout::{Entry, Picks};
 use crate::{Error, Float};
-use sealed::{Kind, Number};
+use sealed::{Element, Kind, Number};
 
 /// The type of an index into a palette: `u8`, `u16` or `u32`; or `i32`, as a bare literal is, and then
 /// a negative one is beyond the palette. Sealed.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a type of index into a palette",
+    note = "indices are `u8`, `u16` or `u32`; convert `usize` or `u64` with `u32::try_from`"
+)]
 pub trait Joint: Number {}
 
 /// The type of a weight: `f32`, `f64`, or `u8` or `u16` whose largest value is 1, as in glTF. Sealed.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a type of weight",
+    note = "weights are `f32` or `f64`, or `u8` or `u16` whose largest value is 1"
+)]
 pub trait Weight: Number {}
 
 mod sealed {
     pub trait Number: bytemuck::Pod {
         #[doc(hidden)]
         const KIND: Kind;
+    }
+
+    /// The numbers of one vertex: a number, or an array of them.
+    #[diagnostic::on_unimplemented(
+        message = "a slice of `{Self}` does not hold joints, weights or indices as a palette takes them",
+        note = "for another library's vectors, such as `Vec4` weights, pass `PerVertex::<f32>::field(&slice, 0, 4)?`",
+        note = "indices are `u8`, `u16` or `u32`; convert `usize` or `u64` with `u32::try_from`"
+    )]
+    pub trait Element: bytemuck::Pod {
+        type Number: Number;
+    }
+
+    #[diagnostic::do_not_recommend]
+    impl<E: Number> Element for E {
+        type Number = E;
+    }
+
+    #[diagnostic::do_not_recommend]
+    impl<E: Number, const K: usize> Element for [E; K] {
+        type Number = E;
     }
 
     #[derive(Clone, Copy, Debug, PartialEq)]
@@ -113,7 +141,7 @@ impl<'a, E: Number> PerVertex<'a, E> {
 
 macro_rules! containers {
     ($($container:ty $(, const $len:ident)*;)*) => {$(
-        impl<'a, E: Number $(, const $len: usize)*> From<&'a $container> for PerVertex<'a, E> {
+        impl<'a, E: Element $(, const $len: usize)*> From<&'a $container> for PerVertex<'a, E::Number> {
             fn from(numbers: &'a $container) -> Self {
                 Self::packed(&numbers[..])
             }
@@ -127,11 +155,6 @@ containers! {
     Box<[E]>;
     Vec<E>;
     [E; L], const L;
-    [[E; K]], const K;
-    &[[E; K]], const K;
-    Box<[[E; K]]>, const K;
-    Vec<[E; K]>, const K;
-    [[E; K]; L], const K, const L;
 }
 
 /// The most numbers that are read at a time.

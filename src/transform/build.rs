@@ -129,6 +129,55 @@ impl Transform {
         Ok(Self::affine(scaled.map(|row| row.map(|entry| entry / norm + 0.0)), [0.0; 3]))
     }
 
+    /// The rotation of the quaternion `[w, x, y, z]`, of any length, as COLMAP, nuScenes and Eigen's
+    /// constructor order it.
+    ///
+    /// ```
+    /// # use affinery::{Angle, Transform};
+    /// let quarter_turn = Transform::from_quaternion_wxyz([0.7071, 0.0, 0.0, 0.7071])?;
+    /// assert_eq!(quarter_turn, Transform::rotation_z(Angle::degrees(90.0)));
+    /// # Ok::<(), affinery::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As [`from_quaternion`](Self::from_quaternion).
+    pub fn from_quaternion_wxyz([w, x, y, z]: [f64; 4]) -> Result<Self, Error> {
+        Self::from_quaternion([x, y, z, w])
+    }
+
+    /// Rotates about `vector` by its length in radians, as OpenCV's `Rodrigues` and SciPy's
+    /// `from_rotvec` do. A zero vector gives the identity.
+    ///
+    /// ```
+    /// # use affinery::{Angle, Transform};
+    /// let turn = Transform::from_rotation_vector([0.0, 0.0, 0.5])?;
+    /// assert_eq!(turn, Transform::rotation_z(Angle::radians(0.5)));
+    /// # Ok::<(), affinery::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NotFinite`] for such a vector.
+    pub fn from_rotation_vector(vector: [f64; 3]) -> Result<Self, Error> {
+        if vector == [0.0; 3] {
+            return Ok(Self::IDENTITY);
+        }
+        let axis = unit(vector, "rotation vector")?;
+        Self::about_unit_axis(axis, Angle::radians(dot(axis, vector))).finite("rotation vector")
+    }
+
+    /// Does about `point` what this transform does about the origin. So a rotation or a scale leaves
+    /// that point where it is.
+    ///
+    /// ```
+    /// let grow = affinery::Transform::uniform_scale(2.0).about([10.0, 0.0, 0.0]);
+    /// assert_eq!(grow.points().apply_one([11.0, 2.0, 3.0]), [12.0, 4.0, 6.0]);
+    /// ```
+    pub fn about(self, point: [f64; 3]) -> Self {
+        Self::translation(point.map(|part| -part)).then(self).then(Self::translation(point))
+    }
+
     /// Mirrors in the plane through the origin that has this normal, of any length.
     ///
     /// ```

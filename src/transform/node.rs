@@ -54,6 +54,25 @@ impl Transform {
         first.then(second).then(third)
     }
 
+    /// Rotates by the quaternion `[x, y, z, w]` of any length, then translates: a pose as ROS has it.
+    /// Any other rotation makes a pose with `rotation.then(Transform::translation(offset))`.
+    ///
+    /// ```
+    /// let pose = affinery::Transform::from_rotation_translation([0.0, 0.0, 1.0, 1.0], [0.0, 0.0, 5.0])?;
+    /// assert_eq!(pose.points().apply_one([1.0, 0.0, 0.0]), [0.0, 1.0, 5.0]);
+    /// # Ok::<(), affinery::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Error::ZeroLength`] for a zero quaternion; [`Error::NotFinite`].
+    pub fn from_rotation_translation(
+        quaternion: [f64; 4],
+        translation: [f64; 3],
+    ) -> Result<Self, Error> {
+        Self::from_scale_rotation_translation([1.0; 3], quaternion, translation)
+    }
+
     /// Scales, then rotates by the quaternion `[x, y, z, w]` of any length, then translates: a node
     /// of glTF or of an engine.
     ///

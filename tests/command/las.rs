@@ -236,3 +236,10 @@ fn a_layer_of_z_may_be_empty() {
     let output = Survey::read(&apply("a.laz", bytes, "--rotate-x 90"));
     assert_eq!((output.steps, output.rest), (vec![[1, -7, 2], [3, -7, 4], [5, -7, 9]], flat.rest));
 }
+
+#[test]
+fn where_no_evlr_is_left_their_start_is_zero() {
+    let (output, _) =
+        apply_with_warnings("a.laz", include_bytes!("../faults/one-evlr.copc.laz"), MOVE);
+    assert_eq!((whole(&output, 235, 8), whole(&output, 243, 4)), (0, 0));
+}

@@ -126,3 +126,26 @@ fn info_has_the_grid_and_the_bounds_of_the_points_themselves() {
     let bounds = json!({ "min": [51.0, -48.5, 303.0], "max": [51.5, 52.0, 306.0] });
     assert_eq!(json!(found), json!(["laz", 2, [0.5, 0.25, 1.0], [1.0, 2.0, 3.0], bounds]));
 }
+
+#[test]
+fn integers_that_fill_all_their_bits_can_be_translated_mirrored_and_swapped() {
+    let file = include_bytes!("../faults/full-range.las");
+    let full = Survey::new(0, &[[i32::MIN; 3], [i32::MAX; 3]]).on_grid([1e-7; 3], [4e5, 5e6, 0.0]);
+    for survey in [Survey::read(file), full.clone().in_chunks(Some(9)), full] {
+        let output = moved(&survey, "--translate 0,0,1", |[x, y, z]| [x, y, z + 1.0]);
+        assert_eq!((output.offset[0], output.steps[1][0]), (survey.offset[0], survey.steps[1][0]));
+        moved(&survey, "--translate 1.23456789,-7,0", |[x, y, z]| [x + 1.234_567_89, y - 7.0, z]);
+        moved(&survey, "--mirror x --translate 9,0,0", |[x, y, z]| [9.0 - x, y, z]);
+        moved(&survey, "--rotate-z 90", |[x, y, z]| [-y, x, z]);
+        moved(&survey, "--scale 0.3048", |point| point.map(|it| it * 0.3048));
+    }
+}
+
+#[test]
+fn a_shrink_of_less_than_one_percent_keeps_the_grid() {
+    for (factor, scale) in [(0.9996, 0.01), (0.991, 0.01), (0.98, 0.001)] {
+        let flags = format!("--scale {factor} --rotate-z 90");
+        let output = moved(&pair(), &flags, |[x, y, z]| [-y, x, z].map(|it| it * factor));
+        assert_eq!(output.scale, [scale; 3]);
+    }
+}

@@ -6,6 +6,7 @@ mod info;
 mod las;
 mod las_grid;
 mod matrices;
+mod matrix_advice;
 mod matrix_files;
 mod obj;
 #[cfg(unix)]
@@ -15,9 +16,11 @@ mod ply_binary;
 mod ply_lists;
 mod ply_splats;
 mod ply_text;
+mod poses;
 mod rows;
 #[cfg(target_os = "linux")]
 mod safety;
+mod stale;
 mod stl;
 mod stl_exporters;
 mod support;

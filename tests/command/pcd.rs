@@ -4,17 +4,17 @@ use crate::support::{
     MOVE, apply, apply_with_warnings, assert_becomes, assert_refused, assert_warns, floats,
 };
 
-fn header(fields: &str, points: usize, data: &str) -> String {
+pub fn header(fields: &str, points: usize, data: &str) -> String {
     let lines = fields.replace("; ", "\n");
     format!(
         "# .PCD v0.7\nVERSION 0.7\n{lines}\nWIDTH {points}\nHEIGHT 1\nPOINTS {points}\nDATA {data}\n"
     )
 }
 
-const XYZ: &str = "FIELDS x y z; SIZE 4 4 4; TYPE F F F; COUNT 1 1 1";
+pub const XYZ: &str = "FIELDS x y z; SIZE 4 4 4; TYPE F F F; COUNT 1 1 1";
 
 /// The two sizes, and LZF that is all literal runs.
-fn packed(planes: &[u8]) -> Vec<u8> {
+pub fn packed(planes: &[u8]) -> Vec<u8> {
     let runs = planes.chunks(32).map(|run| [&[run.len() as u8 - 1], run].concat());
     let block = runs.collect::<Vec<_>>().concat();
     let sizes = [block.len(), planes.len()].map(|len| (len as u32).to_le_bytes());
@@ -149,4 +149,11 @@ fn a_header_that_does_not_fit_its_data_is_refused() {
     for (old, new, words) in cases {
         assert_refused("a.pcd", good.replace(old, new), MOVE, &[words]);
     }
+}
+
+#[test]
+fn a_bool_keeps_its_byte() {
+    let head = header("FIELDS x y z valid; SIZE 4 4 4 1; TYPE F F F B", 1, "binary");
+    let file = |point| [head.as_bytes(), &floats(point), &[1]].concat();
+    assert_eq!(apply("a.pcd", file(&[1.0, 2.0, 3.0]), MOVE), file(&[11.0, 22.0, 33.0]));
 }

@@ -100,3 +100,17 @@ fn a_foreign_minus_or_grouped_digits_are_named() {
     }
     assert_refused("a.obj", "v \u{2212}1 2 3\n", MOVE, &["U+2212"]);
 }
+
+#[test]
+fn a_number_after_empty_fields_counts_no_rows() {
+    for (head, empty) in [
+        ("x\ty\tz\ti\n", "\t\t\t5"),
+        ("x\ty\tz\ti\n", "\t\t\t1"),
+        ("", "\t\t\t5"),
+        ("x;y;z;i\n", ";;;5"),
+    ] {
+        let separator = &empty[..1];
+        let file = |row: &str| format!("{head}{empty}\n{}\n{empty}\n", row.replace(' ', separator));
+        assert_becomes("a.xyz", &file("1 2 3 6"), MOVE, &file("11 22 33 6"));
+    }
+}

@@ -76,3 +76,16 @@ fn a_run_that_moves_no_vertex_warns() {
     let faces_alone = Folder::with("a.obj", "f 1 2 3\n").run("apply a.obj out --scale 2");
     assert!(string(&faces_alone.stderr).contains("no vertices"));
 }
+
+#[test]
+fn lines_of_comments_pass_through() {
+    let file = |mark: &str, x: u8| {
+        format!(
+            "{mark} made by a slicer\n\nsolid a\n{mark} vertex 1 2 3\nfacet normal 0 0 1\nouter loop\nvertex {x} 0 0\n  \
+             {mark}endfacet\nvertex {x} 1 0\nvertex {x} 0 1\nendloop\nendfacet\nendsolid a\n{mark} done\n"
+        )
+    };
+    for (name, mark) in [("a.stl", "#"), ("unnamed", "#"), ("unnamed", "//"), ("a.stl", ";")] {
+        assert_becomes(name, &file(mark, 1), "--translate 1,0,0", &file(mark, 2));
+    }
+}

@@ -5,7 +5,7 @@ use crate::support::{
     floats, text_ply,
 };
 
-const TURN: &str = "--rotate-z 90";
+pub const TURN: &str = "--rotate-z 90";
 
 /// A PLY and a table of one vertex, whose fields have these names.
 fn files(names: &str, row: &str) -> [(&'static str, String); 2] {
@@ -16,7 +16,7 @@ fn files(names: &str, row: &str) -> [(&'static str, String); 2] {
 
 /// With no `words`, there is no warning.
 #[track_caller]
-fn check(names: &str, before: &str, flags: &str, after: &str, words: &[&str]) {
+pub fn check(names: &str, before: &str, flags: &str, after: &str, words: &[&str]) {
     for ((name, before), (_, after)) in files(names, before).into_iter().zip(files(names, after)) {
         if words.is_empty() {
             assert_becomes(name, &before, flags, &after);

@@ -161,3 +161,29 @@ fn vectors_need_no_alignment() {
     check::<3>(affine().directions());
     check::<4>(projective().homogeneous());
 }
+
+#[test]
+fn a_type_that_does_not_begin_with_its_components_is_refused_before_any_write() {
+    #[derive(Clone, Copy, Debug, PartialEq, bytemuck::Pod, bytemuck::Zeroable)]
+    #[repr(C)]
+    struct Stamped {
+        time: f32,
+        xyz: [f32; 3],
+    }
+    impl From<Stamped> for [f32; 3] {
+        fn from(point: Stamped) -> Self {
+            point.xyz
+        }
+    }
+    let (batch, point) =
+        (Transform::uniform_scale(2.0).points(), Stamped { time: 7.0, xyz: [1.0, 2.0, 3.0] });
+    let mut points = [point; 20];
+    let write = std::panic::AssertUnwindSafe(|| batch.apply_in_place(vectors_mut(&mut points)));
+    let message = *std::panic::catch_unwind(write).unwrap_err().downcast::<String>().unwrap();
+    assert!(message.contains("Stamped") && message.contains("StridedMut::field"), "{message}");
+    assert!(std::panic::catch_unwind(|| batch.bounds(vectors(&points))).is_err());
+    assert_eq!(points, [point; 20]);
+
+    batch.apply_in_place(affinery::StridedMut::<f32, 3>::field(&mut points, 4).unwrap());
+    assert_eq!(points, [Stamped { time: 7.0, xyz: [2.0, 4.0, 6.0] }; 20]);
+}

@@ -120,3 +120,22 @@ fn the_normal_matrix_is_the_inverse_transpose_and_always_has_the_right_direction
     }
     assert_eq!(projective().normal_matrix_f32(), Err(Error::NotAffine));
 }
+
+#[test]
+fn poses_from_their_usual_parts_agree_with_glam() {
+    let (vector, offset) = (glam::DVec3::new(0.3, -1.1, 2.9), glam::DVec3::new(4.0, 5.0, -6.0));
+    let rotation = glam::DQuat::from_scaled_axis(vector);
+    let [x, y, z, w] = rotation.to_array();
+    let (turn, shift) = (glam::DMat4::from_quat(rotation), glam::DMat4::from_translation(offset));
+    let from_vector = Transform::from_rotation_vector(vector.into()).unwrap();
+    for (ours, theirs) in [
+        (from_vector, turn),
+        (Transform::from_quaternion_wxyz([w, x, y, z]).unwrap(), turn),
+        (Transform::from_rotation_translation([x, y, z, w], offset.into()).unwrap(), shift * turn),
+        (from_vector.about(offset.into()), shift * turn * shift.inverse()),
+        (Transform::from_rotation_vector([0.0, 1e-300, 0.0]).unwrap(), glam::DMat4::IDENTITY),
+    ] {
+        assert!(glam::DMat4::from_cols_array(&ours.to_cols_array()).abs_diff_eq(theirs, 1e-14));
+    }
+    assert!(Transform::from_rotation_vector([f64::NAN, 0.0, 0.0]).is_err());
+}

@@ -233,3 +233,29 @@ fn a_wrong_count_writes_nothing() {
             && PerVertex::<u16>::field(&three, 6, 4).is_err()
     );
 }
+
+#[test]
+fn each_advice_for_a_matrix_that_is_not_affine_makes_it_fit() {
+    let shift = Transform::translation([1.0, 2.0, 3.0]);
+    let transposed = |it: Transform| {
+        Transform::from_rows(it.to_rows(Convention::RowVector), Convention::ColumnVector)
+    };
+    let mut noisy = shift.to_cols_array();
+    noisy[3] = 1e-12;
+    let noisy = Transform::from_cols_array(&noisy);
+    for (matrix, advice, mended, expected) in [
+        (
+            Transform::from_cols_array(&[0.0_f32; 16]),
+            "all zeros, as padding, use the identity",
+            Transform::IDENTITY,
+            [0.0; 3],
+        ),
+        (transposed(shift), "transpose", transposed(transposed(shift)), [1.0, 2.0, 3.0]),
+        (noisy, "affine_part", noisy.affine_part(1e-9).unwrap(), [1.0, 2.0, 3.0]),
+    ] {
+        assert!(Palette::<f32>::new(&[matrix]).unwrap_err().to_string().contains(advice));
+        let mut points = [[0.0_f32; 3]];
+        Palette::new(&[mended]).unwrap().instances().points().apply_in_place(&mut points).unwrap();
+        assert_eq!(points, [expected]);
+    }
+}

@@ -8,8 +8,8 @@ use affinery::file::{self, Staged, Warning, WarningKind};
 
 use crate::console::{self, Failure};
 use crate::reading::Reading;
-use crate::steps::{self, Steps};
-use crate::{signals, streams};
+use crate::steps::Steps;
+use crate::{signals, streams, values};
 
 #[derive(clap::Args)]
 pub struct Apply {
@@ -24,10 +24,10 @@ pub struct Apply {
     #[arg(long)]
     double: bool,
     /// Store LAS or LAZ coordinates in steps of this size
-    #[arg(long, value_name = "S|X,Y,Z", value_parser = steps::one_or_three, allow_hyphen_values = true)]
+    #[arg(long, value_name = "S|X,Y,Z", value_parser = values::one_or_three, allow_hyphen_values = true)]
     las_scale: Option<[f64; 3]>,
     /// Store them as steps from this point
-    #[arg(long, value_name = "X,Y,Z", value_parser = steps::numbers::<3>, allow_hyphen_values = true)]
+    #[arg(long, value_name = "X,Y,Z", value_parser = values::numbers::<3>, allow_hyphen_values = true)]
     las_offset: Option<[f64; 3]>,
     #[command(flatten)]
     reading: Reading,

@@ -11,6 +11,7 @@ mod reading;
 mod signals;
 mod steps;
 mod streams;
+mod values;
 
 use std::ffi::OsString;
 use std::process::ExitCode;
@@ -21,6 +22,7 @@ use clap::error::{ContextKind, ContextValue};
 const EXAMPLES: &str = "\
 Examples:
   affinery apply scan.ply out.ply --scale 2,1,1 --rotate-y 90 --translate 3,4,5
+  affinery apply sweep.pcd out.pcd --euler xyz,0,2.5,90 --translate 1.2,0,1.8
   affinery apply part.stl left.stl --mirror x
   affinery apply survey.csv local.csv --matrix registration.txt --invert --decimals 3
   gunzip -c scan.xyz.gz | affinery apply - out.xyz --columns x,y,z,nx,ny,nz --rotate-z -30

@@ -19,8 +19,8 @@ pub struct Reading {
     /// Three named fields that are a further point; may be repeated
     #[arg(long, value_name = "X,Y,Z", value_parser = three_names)]
     points: Vec<[String; 3]>,
-    /// The same for a direction, such as a velocity
-    #[arg(long, value_name = "X,Y,Z", value_parser = three_names)]
+    /// The same for a direction, such as a velocity, which may also have only X,Y
+    #[arg(long, value_name = "X,Y,Z", value_parser = two_or_three_names)]
     directions: Vec<[String; 3]>,
     /// The same for a normal
     #[arg(long, value_name = "X,Y,Z", value_parser = three_names)]
@@ -51,6 +51,13 @@ fn three_names(list: &str) -> Result<[String; 3], String> {
     let wrong =
         |names: Vec<_>| format!("it takes 3 names with commas between, not {}", names.len());
     names(list).try_into().map_err(wrong)
+}
+
+fn two_or_three_names(list: &str) -> Result<[String; 3], String> {
+    match <[String; 2]>::try_from(names(list)) {
+        Ok([x, y]) => Ok([x, y, String::new()]),
+        Err(_) => three_names(list).map_err(|why| why.replace("3 names", "2 or 3 names")),
+    }
 }
 
 impl Reading {

@@ -8,6 +8,7 @@ use affinery::{Angle, Convention, Transform};
 use clap::{Arg, ArgAction, ArgMatches, Command};
 
 use crate::console::{self, Failure};
+use crate::values::{angles, axis_and_angle, euler, numbers, one_or_three};
 
 const ALLOW_PROJECTION: &str = "allow-projection";
 const AFFINE_WITHIN: &str = "affine-within";
@@ -24,27 +25,46 @@ const NOISE_IF_PROJECTING: f64 = 1e-15;
 enum Step {
     By(Transform),
     Matrix(MatrixText, Convention),
+    /// The step before is about this point.
+    About([f64; 3]),
     Invert,
 }
 
 type Parser = fn(&str) -> Result<Step, String>;
 
 /// Each flag with its value's name, its help and its parser.
-const FLAGS: [(&str, &str, &str, Parser); 10] = [
+const FLAGS: [(&str, &str, &str, Parser); 14] = [
     ("translate", "X,Y,Z", "Move", |text| Ok(Step::By(Transform::translation(numbers(text)?)))),
     ("scale", "S|X,Y,Z", "Scale about the origin", scale),
-    ("rotate-x", "DEG", "Turn about x, by the right-hand rule", |text| {
-        about(Transform::rotation_x, text)
-    }),
-    ("rotate-y", "DEG", "Turn about y", |text| about(Transform::rotation_y, text)),
-    ("rotate-z", "DEG", "Turn about z", |text| about(Transform::rotation_z, text)),
+    (
+        "rotate-x",
+        "DEG",
+        "Turn about x, by the right-hand rule; any angle may be in radians, as in 1.57rad",
+        |text| about_axis(Transform::rotation_x, text),
+    ),
+    ("rotate-y", "DEG", "Turn about y", |text| about_axis(Transform::rotation_y, text)),
+    ("rotate-z", "DEG", "Turn about z", |text| about_axis(Transform::rotation_z, text)),
     ("rotate", "X,Y,Z,DEG", "Turn about any axis", |text| {
-        numbers(text).and_then(|[x, y, z, degrees]| {
-            checked(Transform::rotation([x, y, z], Angle::degrees(degrees)))
-        })
+        axis_and_angle(text).and_then(|(axis, angle)| checked(Transform::rotation(axis, angle)))
     }),
-    ("quaternion", "X,Y,Z,W", "Turn by a quaternion", |text| {
-        checked(Transform::from_quaternion(numbers(text)?))
+    (
+        "quaternion",
+        "X,Y,Z,W",
+        "Turn by a quaternion with w last, as ROS and SciPy have it",
+        |text| checked(Transform::from_quaternion(numbers(text)?)),
+    ),
+    ("quaternion-wxyz", "W,X,Y,Z", "Turn by a quaternion with w first, as COLMAP has it", |text| {
+        checked(Transform::from_quaternion_wxyz(numbers(text)?))
+    }),
+    (
+        "euler",
+        "AXES,DEG,DEG,DEG",
+        "Turn by Euler angles: about fixed axes if they are in lower case, as in xyz,ROLL,PITCH,YAW, \
+         and about the body's own if in upper case",
+        |text| euler(text).map(|(order, angles)| Step::By(Transform::from_euler(order, angles))),
+    ),
+    ("rotation-vector", "X,Y,Z", "Turn about this vector by its length in radians", |text| {
+        checked(Transform::from_rotation_vector(numbers(text)?))
     }),
     ("mirror", "x|y|z|X,Y,Z", "Reflect along an axis, or in the plane with this normal", mirror),
     (
@@ -56,38 +76,17 @@ const FLAGS: [(&str, &str, &str, Parser); 10] = [
     ("row-vector-matrix", "M", "The same with translation in the last row", |text| {
         matrix(text, Convention::RowVector)
     }),
+    ("about", "X,Y,Z", "Do the step just before about this point, not the origin", |text| {
+        numbers(text).map(Step::About)
+    }),
 ];
-
-pub fn numbers<const N: usize>(text: &str) -> Result<[f64; N], String> {
-    let finite = |word: &str| {
-        let value = word.trim().parse().ok().filter(|value: &f64| value.is_finite());
-        value.ok_or_else(|| format!("`{}` is not a finite number", word.trim()))
-    };
-    let words: Vec<&str> = if text.contains(',') {
-        text.split(',').collect()
-    } else {
-        text.split_whitespace().collect()
-    };
-    let values = words.into_iter().map(finite).collect::<Result<Vec<_>, _>>()?;
-    let wanted = if N == 1 {
-        "one number, with a point for decimals".into()
-    } else {
-        format!("{N} numbers with commas between")
-    };
-    values.try_into().map_err(|values: Vec<_>| format!("it takes {wanted}, not {}", values.len()))
-}
 
 fn checked(transform: Result<Transform, affinery::Error>) -> Result<Step, String> {
     transform.map(Step::By).map_err(|error| error.to_string())
 }
 
-fn about(rotation: fn(Angle) -> Transform, text: &str) -> Result<Step, String> {
-    numbers(text).map(|[degrees]| Step::By(rotation(Angle::degrees(degrees))))
-}
-
-/// A number for each axis, or one for all.
-pub fn one_or_three(text: &str) -> Result<[f64; 3], String> {
-    numbers(text).map(|[number]| [number; 3]).or_else(|_| numbers(text))
+fn about_axis(rotation: fn(Angle) -> Transform, text: &str) -> Result<Step, String> {
+    angles(text).map(|[angle]| Step::By(rotation(angle)))
 }
 
 fn scale(text: &str) -> Result<Step, String> {
@@ -140,21 +139,33 @@ impl Steps {
 
     /// All steps as one, after any warnings about their matrices.
     pub fn compose(&self) -> Result<Transform, Failure> {
-        let transform =
-            self.steps.iter().try_fold(Transform::IDENTITY, |so_far, step| match step {
-                Step::By(next) => Ok(so_far.then(*next)),
+        let (mut transform, mut steps) = (Transform::IDENTITY, self.steps.iter().peekable());
+        while let Some(step) = steps.next() {
+            let mut next = match step {
+                Step::By(next) => *next,
                 Step::Matrix(matrix, convention) => {
-                    let flag = flag(*convention);
-                    matrix
-                        .warnings
-                        .iter()
-                        .for_each(|warning| console::warn(format_args!("{flag}: {warning}")));
-                    Ok(so_far.then(self.denoised(matrix.transform)))
+                    for warning in &matrix.warnings {
+                        console::warn(format_args!("{}: {warning}", flag(*convention)));
+                    }
+                    self.denoised(matrix.transform)
                 }
+                Step::About(_) => return Err(misplaced_about()),
                 Step::Invert => {
-                    so_far.inverse().map_err(|error| Failure::Usage(format!("--invert: {error}")))
+                    let refusal = |error| Failure::Usage(format!("--invert: {error}"));
+                    transform = transform.inverse().map_err(refusal)?;
+                    continue;
                 }
-            })?;
+            };
+            if let Some(&Step::About(point)) = steps.next_if(|it| matches!(it, Step::About(_))) {
+                // A translation is the same about any point, so an earlier step must be meant.
+                let offset = next.points().apply_one([0.0; 3]);
+                if offset != [0.0; 3] && next == Transform::translation(offset) {
+                    return Err(misplaced_about());
+                }
+                next = next.about(point);
+            }
+            transform = transform.then(next);
+        }
         if transform.to_cols_array().iter().all(|entry| entry.is_finite()) {
             Ok(transform)
         } else {
@@ -197,6 +208,12 @@ impl Steps {
                 .then(|| format!(". It looks transposed: did you mean {}?", flag(other)));
         [noise, transposed].into_iter().flatten().reduce(|noise, transposed| noise + &transposed)
     }
+}
+
+fn misplaced_about() -> Failure {
+    Failure::Usage(
+        "--about must come right after the turn, scale or mirror that it is for, as in --rotate-z 90 --about 1,2,3".into(),
+    )
 }
 
 /// Whether w is the same for all points.

@@ -1,6 +1,6 @@
 //! Which named fields of a record move, and which only look as if they should.
 
-use super::names::{self, Look, Triple};
+use super::names::{self, Look, Pair, Triple};
 use super::{Attribute, Request, Scalar};
 use crate::file::fault::{Fault, quoted};
 use crate::file::{Options, Warning, WarningKind};
@@ -16,6 +16,7 @@ pub struct Assignment {
     pub vectors: Vec<Vector>,
     /// The triples that stay.
     pub left: Vec<Triple>,
+    pub pairs: Vec<Pair>,
     /// The point's names leave room for another choice.
     pub is_guess: bool,
     /// Nothing in those names says that they are a point.
@@ -56,19 +57,25 @@ pub fn usual(name: &str) -> Option<(Attribute, usize)> {
 }
 
 /// The vectors that the options name.
-fn named(options: &Options) -> impl Iterator<Item = (&str, Attribute, &[String; 3])> {
+fn named(options: &Options) -> impl Iterator<Item = (&str, Attribute, &[String])> {
     let kinds = [
         ("--points", Attribute::OtherPoint, &options.points),
         ("--directions", Attribute::Direction, &options.directions),
-        ("--normals", Attribute::Normal, &options.normals),
+        ("--normals", Attribute::DeclaredNormal, &options.normals),
     ];
-    kinds
-        .into_iter()
-        .flat_map(|(flag, attribute, all)| all.iter().map(move |names| (flag, attribute, names)))
+    kinds.into_iter().flat_map(|(flag, attribute, all)| {
+        all.iter().map(move |names| match attribute {
+            Attribute::Direction if names[2].is_empty() => {
+                (flag, Attribute::PlanarDirection, &names[..2])
+            }
+            _ => (flag, attribute, &names[..]),
+        })
+    })
 }
 
-fn locate(names: &[String], wanted: &[String; 3]) -> Option<[usize; 3]> {
-    let [x, y, z] = wanted.each_ref().map(|wanted| {
+/// Of two names, the second serves for z too.
+fn locate(names: &[String], wanted: &[String]) -> Option<[usize; 3]> {
+    let [x, y, z] = [&wanted[0], &wanted[1], &wanted[wanted.len() - 1]].map(|wanted| {
         let exact = names.iter().position(|name| name == wanted);
         exact.or_else(|| names.iter().position(|name| name.eq_ignore_ascii_case(wanted)))
     });
@@ -88,7 +95,7 @@ pub fn check_options(records: &[&[String]], options: &Options) -> Result<(), Fau
                 known if known.is_empty() => {
                     format!("{asked}: the fields have no names; give them with --columns")
                 }
-                known => format!("{asked}: no record has these three fields; it has {known}"),
+                known => format!("{asked}: no record has these fields; it has {known}"),
             }));
         }
     }
@@ -97,7 +104,9 @@ pub fn check_options(records: &[&[String]], options: &Options) -> Result<(), Fau
             .filter_map(|(_, attribute, wanted)| Some((attribute, locate(names, wanted)?)));
         let mut vectors: Vec<Vector> = located.collect();
         vectors.dedup();
-        let mut fields: Vec<usize> = vectors.into_iter().flat_map(|(_, fields)| fields).collect();
+        let fields =
+            vectors.iter().flat_map(|(attribute, fields)| &fields[..attribute.components()]);
+        let mut fields: Vec<usize> = fields.copied().collect();
         fields.sort_unstable();
         if let Some(pair) = fields.windows(2).find(|pair| pair[0] == pair[1]) {
             let name = quoted(names[pair[0]].as_bytes());
@@ -109,7 +118,7 @@ pub fn check_options(records: &[&[String]], options: &Options) -> Result<(), Fau
     Ok(())
 }
 
-fn listed<'a>(names: impl Iterator<Item = &'a String>) -> String {
+pub fn listed<'a>(names: impl Iterator<Item = &'a String>) -> String {
     const MOST: usize = 40;
     let names = names.filter(|name| !name.is_empty()).take(MOST);
     names.map(|name| quoted(name.as_bytes())).collect::<Vec<_>>().join(", ")
@@ -131,6 +140,10 @@ impl Assignment {
         let point = this.add_standard(names, standard, Attribute::Point);
         let normal = this.add_standard(names, standard, Attribute::Normal);
         this.left = names::triples(names, |field| this.holds(field));
+        this.pairs = names::pairs(names, |field| this.looks_at(field));
+        // Beside no point, as in a camera's record, a pair of coordinates is likely in its image.
+        this.pairs
+            .retain(|pair| needs_point || matches!(pair.look, Look::Direction | Look::Normal));
         if needs_point && let Err(gap) = point {
             if matches!(gap, Gap::Missing(_)) {
                 this.choose_point(names);
@@ -154,7 +167,7 @@ impl Assignment {
         request: &Request,
     ) -> Result<(), String> {
         for (attribute, fields) in
-            self.vectors.iter_mut().filter(|(it, _)| *it == Attribute::Normal)
+            self.vectors.iter_mut().filter(|(attribute, _)| attribute.is_normal())
         {
             let scalars = fields.map(&scalar);
             if request.reshapes && scalars.into_iter().any(Scalar::is_unsigned) {
@@ -178,6 +191,12 @@ impl Assignment {
             .iter()
             .find(|(attribute, _)| *attribute == Attribute::Point)
             .map(|&(_, fields)| fields)
+    }
+
+    /// The fields that were taken for a normal by their `names`, as a flag takes them.
+    pub fn presumed_normal(&self, names: &[String]) -> Option<String> {
+        let (_, fields) = self.vectors.iter().find(|vector| vector.0 == Attribute::Normal)?;
+        Some(flagged(fields, names))
     }
 
     fn add_standard(
@@ -251,7 +270,7 @@ impl Assignment {
         self.holds(field) || self.left.iter().any(is_in)
     }
 
-    /// For a guess, and for each triple that this transform leaves wrong if it is what it looks like.
+    /// For a guess, and for each vector that this transform leaves wrong if it is what it looks like.
     pub fn warnings(&self, names: &[String], request: &Request) -> Vec<Warning> {
         let guess = self.point().filter(|_| self.is_guess).map(|fields| {
             WarningKind::Guessed.says(format!(
@@ -260,7 +279,15 @@ impl Assignment {
             ))
         });
         let left = self.left.iter().filter_map(|triple| unmoved(triple, names, request));
-        guess.into_iter().chain(left).collect()
+        let pairs = self.pairs.iter().filter_map(|pair| unmoved_pair(pair, names, request));
+        let planar = self.vectors.iter().filter(|it| it.0 == Attribute::PlanarDirection);
+        let tilted = planar.filter(|_| request.tilts).map(|(_, fields)| {
+            WarningKind::Approximated.says(format!(
+                "{} have no z, and the transform tilts their plane: z is taken as 0, and the new z is lost",
+                listed(fields[..2].iter().map(|&field| &names[field]))
+            ))
+        });
+        guess.into_iter().chain(left).chain(pairs).chain(tilted).collect()
     }
 }
 
@@ -271,11 +298,36 @@ pub fn is_label(name: &str) -> bool {
     names::words(name).iter().any(|word| names::is_among(word, LABELS))
 }
 
-pub fn unmoved(triple: &Triple, names: &[String], request: &Request) -> Option<Warning> {
-    let flagged = triple.fields.map(|field| &*names[field]).join(",");
+/// The names of some fields, as the value of a flag.
+fn flagged(fields: &[usize], names: &[String]) -> String {
+    let flagged = fields.iter().map(|&field| &*names[field]).collect::<Vec<_>>().join(",");
     let flagged: String = flagged.chars().map(|c| if c.is_control() { '?' } else { c }).collect();
     let is_plain = flagged.chars().all(|c| c.is_alphanumeric() || "_,.:/-".contains(c));
-    let flagged = if is_plain { flagged } else { format!("'{flagged}'") };
+    if is_plain { flagged } else { format!("'{flagged}'") }
+}
+
+fn unmoved_pair(pair: &Pair, names: &[String], request: &Request) -> Option<Warning> {
+    let flag = format!("pass --directions {}", flagged(&pair.fields, names));
+    let (what, way_out) = match pair.look {
+        Look::Direction if request.reshapes_xy => {
+            ("a direction", format!("to transform it, {flag}"))
+        }
+        Look::Normal | Look::Unknown if request.reshapes_xy => {
+            ("a vector", format!("if it is a direction, {flag}"))
+        }
+        Look::Point if request.moves => {
+            ("a point", "a point needs a z to be moved, so correct it yourself".into())
+        }
+        _ => return None,
+    };
+    let fields = listed(pair.fields.iter().map(|&field| &names[field]));
+    Some(WarningKind::Unmoved.says(format!(
+        "{fields} look like {what} in two dimensions, and stay as they are; {way_out}"
+    )))
+}
+
+pub fn unmoved(triple: &Triple, names: &[String], request: &Request) -> Option<Warning> {
+    let flagged = flagged(&triple.fields, names);
     let (what, way_out) = match triple.look {
         Look::Point if request.moves => ("a point", format!("to move it, pass --points {flagged}")),
         Look::Normal if request.turns => {

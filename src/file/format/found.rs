@@ -12,21 +12,37 @@ pub enum Attribute {
     /// A further point, which counts for no vertex and is outside the bounds.
     OtherPoint,
     Direction,
+    /// A direction with only x and y. Its y stands in for the z that it lacks, and is stored once.
+    PlanarDirection,
+    /// A normal by the format, or by its name.
     Normal,
+    /// A normal by the user's word, which is not doubted.
+    DeclaredNormal,
     /// A normal of whole numbers, whose length is its unit and must be kept.
     WholeNormal,
 }
 
 impl Attribute {
-    pub const ALL: [Self; 5] =
-        [Self::Point, Self::OtherPoint, Self::Direction, Self::Normal, Self::WholeNormal];
+    pub const ALL: [Self; 7] = [
+        Self::Point,
+        Self::OtherPoint,
+        Self::Direction,
+        Self::PlanarDirection,
+        Self::Normal,
+        Self::DeclaredNormal,
+        Self::WholeNormal,
+    ];
+
+    pub fn components(self) -> usize {
+        if self == Self::PlanarDirection { 2 } else { 3 }
+    }
 
     pub fn is_point(self) -> bool {
         matches!(self, Self::Point | Self::OtherPoint)
     }
 
     pub fn is_normal(self) -> bool {
-        matches!(self, Self::Normal | Self::WholeNormal)
+        matches!(self, Self::Normal | Self::DeclaredNormal | Self::WholeNormal)
     }
 }
 
@@ -178,6 +194,9 @@ impl Found {
                 Content::Component { source, attribute, vector, axis: axis as u8, scalar };
             Edit { target: targets[axis], content }
         }));
+        if attribute == Attribute::PlanarDirection {
+            self.edits.pop();
+        }
     }
 
     /// A number of a splat that has been [added](Splats::add).

@@ -7,6 +7,7 @@ pub mod las;
 mod names;
 mod obj;
 pub mod pcd;
+mod placement;
 mod ply;
 mod scalar;
 pub mod splats;
@@ -47,6 +48,10 @@ pub struct Request<'a> {
     /// It changes some more than others.
     pub strains: bool,
     pub projects: bool,
+    /// It changes some directions in the plane of x and y.
+    pub reshapes_xy: bool,
+    /// It mixes z with x or y.
+    pub tilts: bool,
     pub poser: &'a dyn Poser,
     pub options: &'a Options,
 }
@@ -173,6 +178,10 @@ pub struct Outline {
     pub elements: Vec<(String, u64)>,
     pub is_compressed: bool,
     pub grid: Option<Grid>,
+    /// How many points at 0 0 0 suggest that they mark missing returns. None in a mesh.
+    pub suspect_zeros: Option<u64>,
+    /// The fields that were taken for a normal by their names, as a flag takes them.
+    pub presumed_normal: Option<String>,
     pub warnings: Vec<Warning>,
 }
 
@@ -184,8 +193,15 @@ impl Outline {
             elements: Vec::new(),
             is_compressed: false,
             grid: None,
+            suspect_zeros: None,
+            presumed_normal: None,
             warnings: Vec::new(),
         }
+    }
+
+    /// One point of a cloud may well lie at the origin, but hardly two.
+    fn of_cloud(medium: Medium) -> Self {
+        Self { suspect_zeros: Some(2), ..Self::of(medium) }
     }
 }
 
@@ -209,7 +225,7 @@ impl Format {
                 ),
             )),
             Self::Stl => stl::text::open(head, request),
-            Self::Obj => Ok(obj::open(request)),
+            Self::Obj => Ok(obj::open(head, request)),
             Self::Xyz => xyz::open(head, request),
         }
     }

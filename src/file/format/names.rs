@@ -1,4 +1,4 @@
-//! Finding vectors among the names of fields: three names that differ in nothing but an axis.
+//! Finding vectors among the names of fields: two or three names that differ in nothing but an axis.
 
 use std::collections::BTreeMap;
 
@@ -30,17 +30,24 @@ pub struct Triple {
     pub is_terse: bool,
 }
 
+/// The x and y of something that has no z.
+#[derive(Clone, Debug)]
+pub struct Pair {
+    pub fields: [usize; 2],
+    pub look: Look,
+}
+
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Family {
     Axes,
     Angles,
     Flow,
-    FromZero,
-    FromOne,
+    /// Its components are whole numbers, which count from 0 or from 1.
+    Numbered,
 }
 
 /// The words for each of four components, the surest first.
-const COMPONENTS: [(Family, [&str; 4]); 5] = [
+const COMPONENTS: [(Family, [&str; 4]); 3] = [
     (
         Family::Axes,
         [
@@ -52,8 +59,6 @@ const COMPONENTS: [(Family, [&str; 4]); 5] = [
     ),
     (Family::Angles, ["roll omega", "pitch phi", "yaw kappa heading", ""]),
     (Family::Flow, ["u ve", "v vn", "w vu", ""]),
-    (Family::FromZero, ["0", "1", "2", "3"]),
-    (Family::FromOne, ["1", "2", "3", "4"]),
 ];
 
 const UNITS: &str = "m mm cm km um nm ft in usft meter meters metre metres feet deg rad";
@@ -78,6 +83,9 @@ const LOOKS: [(Look, &str); 5] = [
          centroid origin loc location vertex trans translation world global local utm ecef cartesian",
     ),
 ];
+
+/// A pair with one of these words lies in a picture or a grid, and not in the space of the points.
+const FLAT: &str = "img image screen pix viewport grid cell tile bbox box roi";
 
 /// Longer names are prose.
 const LONGEST_NAME: usize = 128;
@@ -146,6 +154,10 @@ fn readings(name: &str) -> Vec<Reading> {
     let (words, mut readings) = (words(name), Vec::new());
     for (at, word) in words.iter().enumerate() {
         let (before, after) = (&words[..at], &words[at + 1..]);
+        if let Ok(component) = word.parse() {
+            let (stem, depth) = ([before, after].concat(), after.len());
+            readings.push(Reading { family: Family::Numbered, component, rank: 0, stem, depth });
+        }
         for (family, lists) in COMPONENTS {
             for (component, list) in lists.into_iter().enumerate() {
                 let mut read = |rank, before: &[String], rest: Option<&str>| {
@@ -174,62 +186,110 @@ fn readings(name: &str) -> Vec<Reading> {
     readings
 }
 
-/// The triples among `names` in the order of their fields, of which none is in two, nor `taken`.
-pub fn triples(names: &[String], taken: impl Fn(usize) -> bool) -> Vec<Triple> {
-    type Claims = [Vec<(usize, usize)>; 4];
-    let mut stems = BTreeMap::<(usize, Family, Vec<String>), Claims>::new();
+/// For each component, the fields that may be it, each after the rank of its word.
+type Claims = BTreeMap<usize, Vec<(usize, usize)>>;
+
+/// The fields that are not `taken`, by what their names have in common. Those whose component is named
+/// last come first: `x_axis_y` is the y of an axis.
+fn groups(
+    names: &[String],
+    taken: impl Fn(usize) -> bool,
+) -> impl Iterator<Item = (Family, Vec<String>, Claims)> {
+    let mut groups = BTreeMap::<(usize, Family, Vec<String>), Claims>::new();
     let free =
         names.iter().enumerate().filter(|(at, name)| !taken(*at) && name.len() <= LONGEST_NAME);
     for (field, name) in free {
         for Reading { family, component, rank, stem, depth } in readings(name) {
-            stems.entry((depth, family, stem)).or_default()[component].push((rank, field));
+            let claims = groups.entry((depth, family, stem)).or_default();
+            claims.entry(component).or_default().push((rank, field));
         }
     }
-    // The last axis in a name is its own: `x_axis_y` is the y of an axis.
+    groups.into_iter().map(|((_, family, stem), claims)| (family, stem, claims))
+}
+
+/// The best field that is not `used` for each component, from the first until one has none.
+fn components(family: Family, claims: &Claims, used: &[bool]) -> Vec<usize> {
+    let best = |component: usize| {
+        let free = claims.get(&component)?.iter().filter(|(_, field)| !used[*field]);
+        free.min().map(|&(_, field)| field)
+    };
+    let first = usize::from(family == Family::Numbered && best(0).is_none());
+    (first..).map_while(best).collect()
+}
+
+/// The triples among `names` in the order of their fields, of which none is in two, nor `taken`.
+pub fn triples(names: &[String], taken: impl Fn(usize) -> bool) -> Vec<Triple> {
     let (mut used, mut triples) = (vec![false; names.len()], Vec::new());
-    for ((_, family, stem), mut claims) in stems {
-        claims.iter_mut().for_each(|claims| claims.retain(|&(_, field)| !used[field]));
-        let [Some(x), Some(y), Some(z), w] =
-            claims.each_ref().map(|claims| claims.iter().min().map(|&(_, field)| field))
-        else {
-            continue;
-        };
-        let Some(look) = family.look(&stem, w.is_some(), names[x].contains(':')) else { continue };
-        let fourth = w.filter(|_| look == Look::Orientation);
-        [x, y, z].into_iter().chain(fourth).for_each(|field| used[field] = true);
+    for (family, stem, claims) in groups(names, taken) {
+        let fields = components(family, &claims, &used);
+        let look = (fields.len() >= 3).then(|| family.look(&stem, fields.len(), &names[fields[0]]));
+        let Some(look) = look.flatten() else { continue };
+        let fourth = (fields.len() == 4 && look == Look::Orientation).then(|| fields[3]);
+        let vectors = fields.as_chunks::<3>().0;
+        vectors.as_flattened().iter().chain(&fourth).for_each(|&field| used[field] = true);
         let has_rival =
-            claims[..3].iter().any(|claims| claims.iter().any(|&(_, field)| !used[field]));
-        triples.push(Triple {
-            fields: [x, y, z],
+            vectors.len() > 1 || claims.values().take(3).flatten().any(|&(_, field)| !used[field]);
+        triples.extend(vectors.iter().map(|&fields| Triple {
+            fields,
             fourth,
             look,
             is_bare: stem.is_empty(),
             has_rival,
             is_terse: look == Look::Unknown || stem.concat().len() == 1,
-        });
+        }));
     }
     triples.sort_by_key(|triple| triple.fields);
     triples
 }
 
+/// The pairs among the `names` that are in no triple, nor otherwise `taken`.
+pub fn pairs(names: &[String], taken: impl Fn(usize) -> bool) -> Vec<Pair> {
+    let (mut used, mut pairs) = (vec![false; names.len()], Vec::new());
+    for (family, stem, claims) in groups(names, taken) {
+        let [x, y] = components(family, &claims, &used)[..] else { continue };
+        // `u v` are texture coordinates, and two angles or two numbers seldom make a vector.
+        let look = match family.look(&stem, 2, &names[x]) {
+            _ if stem.iter().any(|word| is_among(word, FLAT)) => continue,
+            Some(look) if family == Family::Axes && names[x].len() > 1 => look,
+            Some(look @ Look::Direction) if family == Family::Numbered => look,
+            Some(look) if family == Family::Flow && words(&names[x]).contains(&"ve".into()) => look,
+            _ => continue,
+        };
+        (used[x], used[y]) = (true, true);
+        pairs.push(Pair { fields: [x, y], look });
+    }
+    pairs.sort_by_key(|pair| pair.fields);
+    pairs
+}
+
 impl Family {
-    /// None where the names need be no vector at all.
-    fn look(self, stem: &[String], has_fourth: bool, has_colon: bool) -> Option<Look> {
+    /// For so many `components`, of which the `first` has this name. None where they need be no vector.
+    fn look(self, stem: &[String], components: usize, first: &str) -> Option<Look> {
         let is_number = |word: &String| word.chars().all(char::is_numeric);
         let look = if stem.iter().all(is_number) { Look::Point } else { look_of(stem) };
-        match self {
-            Self::Axes if has_fourth && look == Look::Unknown => Some(Look::Orientation),
-            Self::Axes => Some(look),
-            Self::Flow => (look != Look::NoGeometry).then_some(Look::Direction),
-            Self::Angles => Some(if look == Look::NoGeometry { look } else { Look::Orientation }),
-            _ if has_fourth => (look == Look::Orientation).then_some(look),
+        match (self, components) {
+            (Self::Axes, 4) if look == Look::Unknown => Some(Look::Orientation),
+            (Self::Axes, _) => Some(look),
+            (Self::Flow, _) => (look != Look::NoGeometry).then_some(Look::Direction),
+            (Self::Angles, _) if look == Look::NoGeometry => Some(look),
+            (Self::Angles, _) => Some(Look::Orientation),
+            (Self::Numbered, 4) if look == Look::Orientation => Some(look),
             // ParaView writes the components of any vector as `U:0`.
-            Self::FromZero if has_colon || stem == ["n"] => Some(look),
-            // Numbers count anything: `v1 v2 v3` and `vertex1` are the corners of a face.
-            _ => {
-                let is_telling =
-                    |word: &String| word.len() > 2 && word != "vertex" && !is_number(word);
-                (look != Look::Unknown && stem.iter().any(is_telling)).then_some(look)
+            (Self::Numbered, 3)
+                if first.ends_with(":0") || stem == ["n"] && first.contains('0') =>
+            {
+                Some(look)
+            }
+            // Numbers count anything: `v1 v2 v3` and `vertex1` are the corners of a face, and
+            // `f_rest_0` is a colour. So a whole word must say that they are geometry.
+            (Self::Numbered, _) => {
+                let is_telling = |word: &String| {
+                    word.len() > 2
+                        && word != "vertex"
+                        && look_of(std::slice::from_ref(word)) != Look::Unknown
+                };
+                let is_whole = components <= 4 || components.is_multiple_of(3);
+                (is_whole && stem.iter().any(is_telling)).then_some(look)
             }
         }
     }

@@ -3,14 +3,22 @@
 use std::sync::Arc;
 
 use super::found::Number;
-use super::{Attribute, Cut, Found, Grammar, Medium, Opened, Outline, Request, Scanner, Window};
+use super::{
+    Attribute, Cut, Found, Grammar, Medium, Opened, Outline, Request, Scanner, Window, placement,
+};
 use crate::file::fault::{Fault, quoted};
 use crate::file::text::lines::{self, Line};
 use crate::file::text::{Span, number, words};
 
-pub fn open(request: &Request) -> Opened {
+pub fn open(head: Window, request: &Request) -> Opened {
     let grammar = Arc::new(Statements { turn_faces: request.turn_faces });
-    Opened::in_blocks(Cutter(grammar), Outline::of(Medium::TEXT))
+    let (bytes, mut outline) = (head.whole_lines(), Outline::of(Medium::TEXT));
+    let header =
+        lines::all(bytes).take_while(|line| Kind::of_line(bytes, line.text) == Kind::Other);
+    let comments = header.map(|line| line.text.trimmed(bytes).of(bytes));
+    let comments = comments.filter(|text| text.starts_with(b"#"));
+    outline.warnings.extend(placement::in_comments(comments, request));
+    Opened::in_blocks(Cutter(grammar), outline)
 }
 
 struct Cutter(Arc<Statements>);

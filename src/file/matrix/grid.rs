@@ -3,17 +3,28 @@
 use std::ops::Range;
 
 use super::operators::Operators;
+use super::order::{is_similarity, with_commas};
+use super::parts::{is_set_apart, matrix_and_translation, parts, steps_for_quaternion};
 use super::rows::{Row, bad_word, rows};
+use crate::Transform;
 use crate::file::fault::quoted;
 use crate::file::text::number::{Mark, objection, parse};
 use crate::file::text::print;
 use crate::file::{Warning, WarningKind};
+
+const POSE_STEPS: &str = "for a pose, pass its rotation to --quaternion, --quaternion-wxyz, --euler or \
+                          --rotation-vector, and then its translation to --translate";
 
 /// 12 or 16 numbers.
 pub struct Grid {
     pub numbers: Vec<f64>,
     /// How many rows they were written in.
     pub rows: usize,
+    /// They are a 3x3 in so many rows, and then a translation that was written apart from it.
+    pub is_in_parts: bool,
+    /// Some were written with a decimal comma.
+    pub has_decimal_commas: bool,
+    pub is_transposed: bool,
     pub warnings: Vec<Warning>,
 }
 
@@ -21,28 +32,12 @@ impl Grid {
     pub fn of(code: &str, mark: Mark) -> Result<Self, String> {
         let mut rows = rows(code, mark);
         drop_numbering(&mut rows);
-        let block =
-            the_matrix(&rows).map_err(|why| why.unwrap_or_else(|| why_none(&rows, mark)))?;
-        let (before, matrix, after) =
-            (&rows[..block.start], &rows[block.clone()], &rows[block.end..]);
-        if let Some(word) = matrix.iter().find_map(|row| bad_word(row, mark)) {
-            return Err(not_finite(word));
-        }
-        let (start, last) = (matrix[0].range.start, &matrix[matrix.len() - 1].range);
-        let end = last.start + code[last.clone()].trim_end().len();
-        let operators = Operators::around(&code[..start], &code[end..])?;
-
-        let numbers = matrix.iter().flat_map(|row| row.numbers.iter().copied()).collect();
-        let mut grid = Self { numbers, rows: matrix.len(), warnings: Vec::new() };
-        let mut unused = stray_words(before, mark);
-        if let Some(factor) = operators.factor {
-            unused.pop();
-            grid.scale(factor)?;
-        }
-        if operators.transposes {
-            grid.transpose()?;
-        }
-        unused.extend(stray_words(after, mark));
+        let mut grid = match the_matrix(&rows, code) {
+            Ok(block) => Self::take(&mut rows, block, code, mark)?,
+            Err(Some(why)) => return Err(why),
+            Err(None) => Self::take_parts(&mut rows, code, mark)?,
+        };
+        let unused = stray_words(&rows, mark);
         if !unused.is_empty() {
             grid.warnings.push(WarningKind::Unused.says(format!(
                 "the text has numbers beside the matrix, which are not used: {}; if they matter, add steps for them",
@@ -50,6 +45,58 @@ impl Grid {
             )));
         }
         Ok(grid)
+    }
+
+    /// Takes the numbers out of a `block` of the `rows`, and applies the operators around them.
+    fn take(rows: &mut [Row], block: Range<usize>, code: &str, mark: Mark) -> Result<Self, String> {
+        let matrix = &mut rows[block.clone()];
+        if let Some(word) = matrix.iter().find_map(|row| bad_word(row, mark)) {
+            return Err(not_finite(word));
+        }
+        let (start, last) = (matrix[0].range.start, &matrix[matrix.len() - 1].range);
+        let end = last.start + code[last.clone()].trim_end().len();
+        let operators = Operators::around(&code[..start], &code[end..])?;
+
+        let mut grid = Self {
+            numbers: matrix.iter().flat_map(|row| row.numbers.iter().copied()).collect(),
+            rows: matrix.len(),
+            is_in_parts: false,
+            has_decimal_commas: matrix.iter().flat_map(|row| &row.words).any(|it| it.contains(',')),
+            is_transposed: operators.transposes,
+            warnings: Vec::new(),
+        };
+        matrix.iter_mut().for_each(|row| row.words.clear());
+        if let Some(factor) = operators.factor {
+            rows[..block.start].last_mut().and_then(|row| row.words.pop());
+            grid.scale(factor)?;
+        }
+        if operators.transposes && grid.numbers.len() > 3 {
+            grid.transpose()?;
+        }
+        Ok(grid)
+    }
+
+    /// For a text with no run of 12 or 16 numbers.
+    fn take_parts(rows: &mut [Row], code: &str, mark: Mark) -> Result<Self, String> {
+        let parts = parts(rows, code);
+        let Some([linear, translation]) = matrix_and_translation(&parts) else {
+            return Err(steps_for_quaternion(&parts).unwrap_or_else(|| why_none(rows, mark)));
+        };
+        let mut grid = Self::take(rows, linear, code, mark)?;
+        let translation = Self::take(rows, translation, code, mark)?;
+        let axes = grid.numbers.as_chunks().0;
+        // A camera's matrix is also a 3x3 that comes with a translation.
+        if !is_similarity(Transform::from_frame(axes[0], axes[1], axes[2], [0.0; 3])) {
+            return Err(format!(
+                "its 3x3 is no rotation; to apply it all the same, pass {} --translate {}",
+                as_matrix_step(&grid.numbers),
+                with_commas(&translation.numbers)
+            ));
+        }
+        grid.numbers.extend(translation.numbers);
+        grid.warnings.extend(translation.warnings);
+        grid.has_decimal_commas |= translation.has_decimal_commas;
+        Ok(Self { is_in_parts: true, ..grid })
     }
 
     fn scale(&mut self, factor: f64) -> Result<(), String> {
@@ -90,6 +137,12 @@ impl Grid {
     }
 }
 
+/// The step for nine numbers, row by row.
+fn as_matrix_step(linear: &[f64]) -> String {
+    let rows: Vec<_> = linear.chunks(3).map(|row| with_commas(row) + ",0").collect();
+    format!("--matrix {}", rows.join(","))
+}
+
 /// The numbers in these rows, with or without a unit, but for those that only describe an array.
 fn stray_words<'a>(rows: &[Row<'a>], mark: Mark) -> Vec<&'a str> {
     let is_number = |word: &&str| {
@@ -98,10 +151,9 @@ fn stray_words<'a>(rows: &[Row<'a>], mark: Mark) -> Vec<&'a str> {
         parse(bare.as_bytes(), mark).is_some()
     };
     let labels = [None].into_iter().chain(rows.iter().map(|row| row.words.last().copied()));
-    let telling = rows
-        .iter()
-        .zip(labels)
-        .filter(|(_, label)| !matches!(label, Some("rows" | "cols" | "shape" | "cuda")));
+    let telling = rows.iter().zip(labels).filter(|(_, label)| {
+        !matches!(label, Some("rows" | "cols" | "shape" | "cuda" | "version"))
+    });
     telling.flat_map(|(row, _)| row.words.iter().copied().filter(is_number)).collect()
 }
 
@@ -125,13 +177,11 @@ fn drop_numbering(rows: &mut Vec<Row>) {
 }
 
 /// The one run of equally long rows that has 12 or 16 numbers, or why it is not the only one.
-fn the_matrix(rows: &[Row]) -> Result<Range<usize>, Option<String>> {
+fn the_matrix(rows: &[Row], code: &str) -> Result<Range<usize>, Option<String>> {
     let (mut start, mut matrices, mut found) = (0, 0, None);
-    for run in
-        rows.chunk_by(|a, b| a.is_numbers() && b.is_numbers() && a.words.len() == b.words.len())
-    {
-        let (range, width) = (start..start + run.len(), run[0].words.len());
-        start = range.end;
+    for end in (1..=rows.len()).filter(|&end| is_set_apart(rows, end, code)) {
+        let range = std::mem::replace(&mut start, end)..end;
+        let (run, width) = (&rows[range.clone()], rows[range.start].words.len());
         matrices += match (width, run.len()) {
             _ if !run[0].is_numbers() => 0,
             (12 | 16, len) => len,
@@ -165,6 +215,10 @@ fn not_finite(word: &str) -> String {
     format!("{} {why}", quoted(word.as_bytes()))
 }
 
+fn is_date(word: &str) -> bool {
+    word.trim_start_matches('-').matches(['-', '/']).count() == 2
+}
+
 fn why_none(rows: &[Row], mark: Mark) -> String {
     let has_digit = |word: &&str| {
         word.starts_with(|c: char| !c.is_alphabetic()) && word.contains(char::is_numeric)
@@ -173,6 +227,12 @@ fn why_none(rows: &[Row], mark: Mark) -> String {
         .iter()
         .filter(|row| !row.numbers.is_empty() || row.words.iter().any(has_digit))
         .collect();
+    // A row that begins with two words is prose or a label, such as `At time 0.5`.
+    let is_prose = |row: &Row| {
+        row.words.iter().take(2).filter(|word| word.starts_with(char::is_alphabetic)).count() == 2
+            || row.numbers.is_empty() && row.words.iter().any(|word| is_date(word))
+    };
+    let rows: Vec<&Row> = rows.into_iter().filter(|row| !is_prose(row)).collect();
     if let Some(word) = rows.iter().find_map(|row| bad_word(row, mark)) {
         return not_finite(word);
     }
@@ -182,7 +242,13 @@ fn why_none(rows: &[Row], mark: Mark) -> String {
         _ if count > 16 => format!(
             "a matrix has 12 or 16 numbers, not {count}; digits grouped in thousands count as several"
         ),
-        _ if !matches!(count, 12 | 16) => format!("a matrix has 12 or 16 numbers, not {count}"),
+        None if count == 9 => format!(
+            "a matrix has 12 or 16 numbers, not 9; if they are a 3x3 row by row, pass {}",
+            as_matrix_step(&rows.iter().flat_map(|row| row.numbers.clone()).collect::<Vec<_>>())
+        ),
+        _ if !matches!(count, 12 | 16) => {
+            format!("a matrix has 12 or 16 numbers, not {count}; {POSE_STEPS}")
+        }
         Some(row) => format!(
             "one row has {} numbers and another {}",
             rows[0].numbers.len(),

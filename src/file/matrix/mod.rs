@@ -1,16 +1,20 @@
 //! Reading a matrix as people type it, and as programs print and save it.
 
 mod grid;
+mod markup;
 mod operators;
+mod order;
+mod parts;
 mod rows;
 
 use std::io::Read;
 
 use crate::file::text::encoding::{Encoding, is_text};
 use crate::file::text::number::Mark;
-use crate::file::{Error, Warning};
+use crate::file::{Error, Warning, WarningKind};
 use crate::{Convention, Transform};
 use grid::Grid;
+use order::{COLUMNS_THEN_TRANSLATION, ROWS_THEN_TRANSLATION};
 
 /// The most bytes in a matrix file.
 const LIMIT: usize = 64 << 10;
@@ -25,7 +29,9 @@ pub struct MatrixText {
     pub warnings: Vec<Warning>,
 }
 
-/// Reads 12 or 16 numbers, row by row, as people type them and as programs print them.
+/// Reads 12 or 16 numbers, row by row, as people type them and as programs print them, or a
+/// rotation matrix and a translation that are written apart. If the numbers look as if they were in
+/// another order, a [warning](MatrixText::warnings) says so.
 ///
 /// ```
 /// use affinery::{Convention, Transform, file};
@@ -56,25 +62,54 @@ fn read(bytes: &[u8], convention: Convention) -> Result<MatrixText, String> {
             "this is not text; save the matrix with numpy.savetxt, save -ascii or as CSV".into()
         );
     }
-    let code = rows::code(&String::from_utf8_lossy(&text));
-    let Grid { numbers, rows, warnings } =
-        match (Grid::of(&code, Mark::Point), Grid::of(&code, Mark::Comma)) {
-            (Ok(a), Ok(b)) if a.numbers != b.numbers => {
-                return Err(
-                    "its commas may part numbers or mark decimals; write decimal points".into()
-                );
-            }
-            (Ok(grid), _) | (_, Ok(grid)) => grid,
-            (Err(why), _) => return Err(why),
-        };
-    let is_for_rows = convention == Convention::RowVector;
+    let text = String::from_utf8_lossy(&text);
+    let mut grid = with_either_mark(&markup::code(&text))?;
+    let transform = arrange(&mut grid, convention)?;
+    let Grid { numbers, rows, is_transposed, mut warnings, .. } = grid;
+    warnings.extend(order::other_order(&numbers, transform));
+    if convention == Convention::ColumnVector && !is_transposed {
+        warnings.extend(order::labelled_as_columns(&text, &numbers, !matches!(rows, 3 | 4)));
+    }
+    Ok(MatrixText { transform, warnings })
+}
+
+/// Commas may part numbers, or mark their decimals.
+fn with_either_mark(code: &str) -> Result<Grid, String> {
+    let with_commas = Grid::of(code, Mark::Comma).ok().filter(|grid| grid.has_decimal_commas);
+    match (Grid::of(code, Mark::Point), with_commas) {
+        (Ok(a), Some(b)) if a.numbers != b.numbers => {
+            Err("its commas may part numbers or mark decimals; write decimal points".into())
+        }
+        (Ok(grid), _) | (_, Some(grid)) => Ok(grid),
+        (Err(why), None) => Err(why),
+    }
+}
+
+/// Puts the numbers in their places, unless their shape does not suit the `convention`.
+fn arrange(grid: &mut Grid, convention: Convention) -> Result<Transform, String> {
+    let (numbers, rows, is_for_rows) =
+        (&grid.numbers[..], grid.rows, convention == Convention::RowVector);
+    if grid.is_in_parts && !is_for_rows {
+        let [a, b, c, translation] = [0, 1, 2, 3].map(|row| numbers.as_chunks::<3>().0[row]);
+        if rows != 3 && [a[1], a[2], b[2]] != [b[0], c[0], c[1]] {
+            grid.warnings.push(WarningKind::Guessed.says(format!(
+                "the rotation is one list of numbers, which were read row by row; {}",
+                COLUMNS_THEN_TRANSLATION.advice(numbers)
+            )));
+        }
+        let rotation = Transform::from_rows_3x3([a, b, c], convention);
+        return Ok(rotation.then(Transform::translation(translation)));
+    }
     let width = if numbers.len() == 12 && is_for_rows { 3 } else { 4 };
-    if matches!(rows, 3 | 4) && rows * width != numbers.len() {
-        let other = if is_for_rows { "--matrix" } else { "--row-vector-matrix" };
-        return Err(format!(
-            "{rows} rows of {} are the shape that {other} takes",
-            numbers.len() / rows
-        ));
+    if matches!(rows, 3 | 4) && rows * width != numbers.len() && !grid.is_in_parts {
+        return Err(if is_for_rows {
+            "3 rows of 4 are the shape that --matrix takes".into()
+        } else {
+            format!(
+                "4 rows of 3 have two readings: {}; if they are a matrix for row vectors, as in DirectX, give this text to --row-vector-matrix",
+                ROWS_THEN_TRANSLATION.advice(numbers)
+            )
+        });
     }
     if numbers.len() == 12 && numbers[8..] == [0.0, 0.0, 0.0, 1.0] && width == 4 {
         return Err(
@@ -85,5 +120,5 @@ fn read(bytes: &[u8], convention: Convention) -> Result<MatrixText, String> {
     for (row, numbers) in entries.iter_mut().zip(numbers.chunks(width)) {
         row[..width].copy_from_slice(numbers);
     }
-    Ok(MatrixText { transform: Transform::from_rows(entries, convention), warnings })
+    Ok(Transform::from_rows(entries, convention))
 }

@@ -1,6 +1,7 @@
 //! The way through a file: cut, find, transform, put back, write.
 
 mod blocks;
+mod census;
 mod las;
 mod lookahead;
 mod motion;
@@ -11,6 +12,7 @@ mod relay;
 mod totals;
 mod whole_vectors;
 
+pub use census::{Census, NEAR};
 pub use motion::Motion;
 pub use totals::{Rounding, Totals};
 

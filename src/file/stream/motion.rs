@@ -21,14 +21,21 @@ pub struct Motion {
     /// It is more than a translation.
     reshapes: bool,
     turns: bool,
+    /// Where the origin goes.
+    landing: [f64; 3],
+    /// For a [planar direction](Attribute::PlanarDirection): it ignores z, and gives y in its place.
+    planar: Transform,
 }
 
 impl Motion {
     pub fn new(transform: Transform) -> Self {
         let [scale, .., x, y, z, w] = transform.to_cols_array();
         let scaled = |scale| [scale, 0., 0., 0., 0., scale, 0., 0., 0., 0., scale, 0., x, y, z, w];
+        let [[xx, xy, _], [yx, yy, _], _] = axes(transform);
         Self {
             transform,
+            landing: transform.points().apply_one([0.0; 3]),
+            planar: Transform::from_frame([xx, xy, xy], [yx, yy, yy], [0.0; 3], [0.0; 3]),
             normals: transform.normals().ok().map(|batch| batch.threads(Threads::Single)),
             splats: transform.splats().ok().map(|batch| batch.threads(Threads::Single)),
             reshapes: w == 0.0 || transform.to_cols_array() != scaled(w),
@@ -39,7 +46,12 @@ impl Motion {
     /// What a format must know of it.
     pub fn request<'a>(&'a self, options: &'a Options) -> Request<'a> {
         let Self { transform, reshapes, turns, .. } = *self;
+        let [x, y, z] = axes(transform);
         Request {
+            reshapes_xy: [x, y] != [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0]] || z[..2] != [0.0; 2],
+            tilts: [x[2], y[2], z[0], z[1]]
+                .iter()
+                .any(|part| part.abs() > RIGID_WITHIN * z[2].abs()),
             turn_faces: transform.mirrors(),
             reshapes,
             moves: self.moves(Attribute::Point),
@@ -54,6 +66,10 @@ impl Motion {
 
     pub fn transform(&self) -> Transform {
         self.transform
+    }
+
+    pub fn landing(&self) -> [f64; 3] {
+        self.landing
     }
 
     pub fn projects(&self) -> bool {
@@ -75,9 +91,11 @@ impl Motion {
         let mut totals = Totals {
             points: count(Attribute::Point),
             other_points: count(Attribute::OtherPoint),
-            normals: count(Attribute::Normal) + count(Attribute::WholeNormal),
+            normals: Attribute::ALL.into_iter().filter(|it| it.is_normal()).map(count).sum(),
             faces: found.faces,
-            other_geometry: count(Attribute::Direction) + found.strips,
+            other_geometry: count(Attribute::Direction)
+                + count(Attribute::PlanarDirection)
+                + found.strips,
             ..Totals::default()
         };
         for attribute in Attribute::ALL.into_iter().filter(|&attribute| count(attribute) > 0) {
@@ -86,13 +104,21 @@ impl Motion {
             if attribute.is_point() {
                 // The blocks are on threads already, so the batches are not.
                 let batch = self.transform.points().threads(Threads::Single);
-                let bounds = batch.apply_with_bounds(before, after).expect(SAME_LENGTH);
-                totals.bounds = if attribute == Attribute::Point { bounds } else { totals.bounds };
+                let bounds = batch.apply_with_bounds(before, &mut *after).expect(SAME_LENGTH);
+                if attribute == Attribute::Point {
+                    totals.bounds = bounds;
+                }
+                if attribute == Attribute::Point && self.landing != [0.0; 3] {
+                    totals.census.count_points(before, after, self.landing);
+                }
                 totals.behind += if self.projects() { self.count_behind(before) } else { 0 };
             } else if let Some(normals) = self.normals {
                 self.turn(attribute, normals, before, after);
+                if attribute == Attribute::Normal && self.reshapes {
+                    totals.census.count_normals(before);
+                }
             } else if before.iter().any(|vector| *vector != [0.0; 3]) {
-                let what = if attribute == Attribute::Direction { "direction" } else { "normal" };
+                let what = if attribute.is_normal() { "normal" } else { "direction" };
                 let message = format!(
                     "the file has {what}s, which a projection would leave wrong: under it, a {what} depends on its vertex's position"
                 );
@@ -126,8 +152,9 @@ impl Motion {
         if !self.reshapes {
             return;
         }
-        if attribute == Attribute::Direction {
-            let directions = self.transform.directions().threads(Threads::Single);
+        if !attribute.is_normal() {
+            let transform = if attribute.components() == 2 { self.planar } else { self.transform };
+            let directions = transform.directions().threads(Threads::Single);
             return directions.apply(before, after).expect(SAME_LENGTH);
         }
         normals.apply(before, &mut *after).expect(SAME_LENGTH);
@@ -144,6 +171,12 @@ impl Motion {
         batch.apply(points, &mut products).expect(SAME_LENGTH);
         products.iter().filter(|[.., w]| *w <= 0.0).count() as u64
     }
+}
+
+/// What becomes of the directions x, y and z.
+fn axes(transform: Transform) -> [[f64; 3]; 3] {
+    let units = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
+    units.map(|unit| transform.directions().apply_one(unit))
 }
 
 impl Poser for Motion {

@@ -68,21 +68,25 @@ impl Run<'_, '_, '_> {
         let [packed, unpacked] = [0, 1].map(|at| u32::from_le_bytes(sizes.as_chunks().0[at]));
         let planes = cloud.planes(packed, unpacked).map_err(at_start)?;
         let mut block = self.read(packed as usize)?;
-        if !has_room(unpacked as usize) {
-            return Err(too_large(unpacked as usize));
+        let needed = unpacked as usize + if planes.is_widened() { planes.len as usize } else { 0 };
+        if !has_room(needed) {
+            return Err(too_large(needed));
         }
         let mut bytes = vec![0; unpacked as usize];
         Planes::unpack(&block, &mut bytes).map_err(at_start)?;
+        if planes.is_widened() {
+            bytes = planes.widened(&bytes);
+        }
 
         let totals = self.transform(cloud, &planes, &mut bytes)?;
-        if self.job.motion.moves(Attribute::Point) && planes.stride > 0 {
+        if self.job.motion.moves(Attribute::Point) && planes.stride > 0 || planes.is_widened() {
             block.clear();
             self.pack(&bytes, &mut block)?;
         }
         let packed = u32::try_from(block.len()).map_err(|_| {
             Error::content("the moved points pack to more than the 4 GiB that `binary_compressed` can hold; save the cloud as `binary`")
         })?;
-        for part in [&packed.to_le_bytes(), &sizes[4..], &block] {
+        for part in [&packed.to_le_bytes()[..], &planes.len.to_le_bytes(), &block] {
             self.output.write_all(part).map_err(Error::Write)?;
         }
         Ok(totals)

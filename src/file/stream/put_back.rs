@@ -72,7 +72,8 @@ impl Change<'_> {
 #[cold]
 fn overflow(offset: usize, before: f64, after: f64, scalar: Scalar) -> Fault {
     let [before, after] = [before, after].map(print::to_string);
-    let hint = if scalar == Scalar::F64 { "" } else { "; --double widens a PLY's coordinates" };
+    let hint =
+        if scalar == Scalar::F64 { "" } else { "; --double widens the points of a PLY or PCD" };
     Fault::at(offset, format!("{before} becomes {after}, which overflows its type {scalar}{hint}"))
 }
 

@@ -1,5 +1,6 @@
 //! What a run of blocks held, once moved.
 
+use super::Census;
 use crate::Bounds;
 use crate::file::{Grid, Warning};
 
@@ -16,6 +17,7 @@ pub struct Totals {
     pub grid: Option<Grid>,
     /// Points with w ≤ 0.
     pub behind: u64,
+    pub census: Census,
     pub rounding: Rounding,
     /// Each with the number of records that it is for.
     pub warnings: Vec<(Warning, u64)>,
@@ -36,6 +38,7 @@ impl Totals {
         self.faces += other.faces;
         self.other_geometry += other.other_geometry;
         self.behind += other.behind;
+        self.census.add(other.census);
         self.rounding.to_float = self.rounding.to_float.max(other.rounding.to_float);
         self.rounding.to_integer = self.rounding.to_integer.max(other.rounding.to_integer);
         self.bounds = [self.bounds, other.bounds].into_iter().flatten().reduce(Bounds::union);

@@ -92,6 +92,7 @@ pub fn vectors(
     };
     assignment.type_normals(signed, request).map_err(fault)?;
     outline.warnings.extend(assignment.warnings(&names, request));
+    outline.presumed_normal = assignment.presumed_normal(&names);
     for (index, name) in names.iter().enumerate().filter(|_| request.turns) {
         let is_normal = normal(name).is_some() || names::words(name).contains(&"normal".into());
         if is_normal && !assignment.looks_at(index) {
@@ -104,8 +105,9 @@ pub fn vectors(
 
     let changes =
         |attribute: Attribute| if attribute.is_point() { request.moves } else { request.turns };
+    let changing = assignment.vectors.iter().filter(|vector| changes(vector.0));
     let changing =
-        assignment.vectors.iter().filter(|vector| changes(vector.0)).flat_map(|vector| vector.1);
+        changing.flat_map(|&(attribute, fields)| fields.into_iter().take(attribute.components()));
     let stale = changing.filter(|&index| numbers[index].states_range);
     let stale: Vec<_> = stale.map(|index| quoted(names[index].as_bytes())).collect();
     if !stale.is_empty() {
@@ -116,6 +118,7 @@ pub fn vectors(
     }
     let vector = |&(attribute, fields): &assign::Vector| Vector {
         attribute,
+        name: assign::listed(fields[..attribute.components()].iter().map(|&index| &names[index])),
         components: fields.map(|index| numbers[index].component),
     };
     Ok(assignment.vectors.iter().map(vector).collect())

@@ -4,7 +4,7 @@
 use std::ops::Range;
 
 use super::Las;
-use super::header::{at, set_geometry, set_whole};
+use super::header::{at, set_geometry, set_whole, whole_at};
 use super::laszip::SPECIAL_EVLRS;
 use super::vlr::Kind;
 use crate::Bounds;
@@ -85,6 +85,9 @@ impl<'a> Frame<'a> {
         {
             let before = self.tail.iter().map(|part| old.clamp(part.start, part.end) - part.start);
             set_whole(head, field, 8, start_of_tail + before.sum::<u64>());
+        }
+        if header.number_of_evlrs > 0 && whole_at(head, at::NUMBER_OF_EVLRS, 4) == 0 {
+            set_whole(head, at::START_OF_EVLRS, 8, 0);
         }
         table
     }

@@ -67,7 +67,10 @@ impl Las {
         let records = vlr::list(file, Form::Plain, header.number_of_vlrs, header.size..start)?;
         let (vectors, chunks) = (Vec::new(), Vec::new());
         let mut las = Self { header, vectors, laszip: None, chunks, records, tail: 0..0 };
-        let mut outline = Outline::of(Medium::Binary(Endian::Little));
+        // Zeros are looked for among the integers, which are the origin only if there is no offset.
+        let outline =
+            if las.header.grid.offset == [0.0; 3] { Outline::of_cloud } else { Outline::of };
+        let mut outline = outline(Medium::Binary(Endian::Little));
         las.find_points(file, &mut outline)?;
         las.find_evlrs(file)?;
         las.find_vectors(file, request, &mut outline)?;

@@ -2,9 +2,12 @@
 
 use crate::file::format::{Attribute, Endian, Scalar, shortening};
 use crate::file::text::print;
+use crate::file::{Warning, WarningKind};
 
 pub struct Vector {
     pub attribute: Attribute,
+    /// As a message has it.
+    pub name: String,
     pub components: [Component; 3],
 }
 
@@ -30,6 +33,12 @@ impl Component {
         [a.min(b), a.max(b)]
     }
 
+    /// Whether this marks a whole vector as missing. A no-data value that means zero does not, as it is
+    /// also an ordinary component.
+    fn voids_vector(&self, stored: f64) -> bool {
+        self.no_data == Some(stored) && stored * self.scale + self.shift != 0.0
+    }
+
     pub fn has_sign(&self) -> bool {
         self.range()[0] < 0.0
     }
@@ -46,15 +55,19 @@ impl Vector {
         };
         Self {
             attribute: Attribute::Direction,
+            name: "the waveform's direction".into(),
             components: [first, first + 4, first + 8].map(plain),
         }
     }
 
+    fn is_absent(&self, stored: [f64; 3]) -> bool {
+        self.components.iter().zip(stored).all(|(part, stored)| part.no_data == Some(stored))
+    }
+
+    /// Whether it is absent, or lacks a component.
     fn is_missing(&self, stored: [f64; 3]) -> bool {
-        self.components
-            .iter()
-            .zip(stored)
-            .all(|(component, stored)| component.no_data == Some(stored))
+        self.is_absent(stored)
+            || self.components.iter().zip(stored).any(|(part, stored)| part.voids_vector(stored))
     }
 
     /// One that is missing reads as zero.
@@ -67,18 +80,21 @@ impl Vector {
         }));
     }
 
-    /// One that is missing stays so. Fails with the index of a record that cannot hold its vector.
+    /// One that is missing stays as it is. Returns warnings, each with its number of records, or fails
+    /// with the index of a record that cannot hold its vector.
     pub fn write(
         &self,
         vectors: &[[f64; 3]],
         stride: usize,
         records: &mut [u8],
-    ) -> Result<(), (usize, String)> {
+    ) -> Result<Vec<(Warning, u64)>, (usize, String)> {
+        let (mut partial, mut landed) = (0, 0);
         let (ranges, limits) =
             (self.components.map(|it| it.range()), self.components.map(|it| it.scalar.range()));
         for (index, (record, vector)) in records.chunks_exact_mut(stride).zip(vectors).enumerate() {
             let before = self.components.each_ref().map(|it| it.stored(record));
             if self.is_missing(before) {
+                partial += u64::from(!self.is_absent(before));
                 continue;
             }
             let factor = if self.attribute == Attribute::WholeNormal {
@@ -106,7 +122,26 @@ impl Vector {
                     scalar.write(stored, &mut record[offset..], Endian::Little);
                 }
             }
+            let has_landed = |(part, old): (&Component, f64)| {
+                part.no_data.is_some_and(|no_data| no_data != old && no_data == part.stored(record))
+            };
+            landed += u64::from(self.components.iter().zip(before).any(has_landed));
         }
-        Ok(())
+        let warnings = [
+            (
+                partial,
+                WarningKind::Unmoved,
+                "stay as they are where only some of them have the no-data value",
+            ),
+            (
+                landed,
+                WarningKind::Approximated,
+                "have landed on the no-data value, so readers will take a component for missing",
+            ),
+        ];
+        let given = warnings.into_iter().filter(|(count, ..)| *count > 0);
+        Ok(given
+            .map(|(count, kind, what)| (kind.says(format!("{} {what}", self.name)), count))
+            .collect())
     }
 }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::header::{Column, Field, Header};
 use super::records::Records;
 use crate::file::format::assign::Vector;
-use crate::file::format::{Endian, Medium, SharedGrammar};
+use crate::file::format::{Endian, Medium, Scalar, SharedGrammar};
 
 /// LZF gets no more from a byte: three of them repeat up to 264.
 const MOST_GAIN: u64 = 88;
@@ -16,6 +16,8 @@ pub struct Compressed {
     /// Of the records that [`Planes::gather`] makes.
     pub records: Records,
     header: Header,
+    /// The fields of the output, of which some may be wider.
+    written: Vec<Field>,
     /// Of each number in those, its field, where it is in that, and its size.
     moving: Vec<(usize, usize, usize)>,
 }
@@ -26,6 +28,10 @@ pub struct Planes {
     /// Bytes of those numbers in a point.
     pub stride: usize,
     numbers: Vec<Plane>,
+    /// For each field, the bytes of its plane in the input, and its type there if that is to change.
+    stored: Vec<(usize, Option<Scalar>)>,
+    /// The bytes of all planes in the output.
+    pub len: u32,
 }
 
 struct Plane {
@@ -38,10 +44,10 @@ impl Compressed {
     pub fn new(
         head: (usize, SharedGrammar),
         header: Header,
-        columns: &[Column],
+        written: Header,
         vectors: &[Vector],
     ) -> Self {
-        let (mut packed, mut stride) = (Vec::new(), 0);
+        let (columns, mut packed, mut stride) = (written.columns(), Vec::new(), 0);
         for column in vectors.iter().flat_map(|(_, indices)| indices).map(|&index| &columns[index])
         {
             packed.push(Column { name: String::new(), offset: stride, ..*column });
@@ -52,7 +58,7 @@ impl Compressed {
             renumbered.map(|(vector, at)| (vector.0, [at, at + 1, at + 2])).collect();
         let records = Records::new(&packed, &vectors, Medium::Binary(Endian::Little), stride);
         let moving = packed.iter().map(|it| (it.field, it.within, it.scalar.size())).collect();
-        Self { head, records, header, moving }
+        Self { head, records, header, written: written.fields, moving }
     }
 
     pub fn is_empty(&self) -> bool {
@@ -69,7 +75,7 @@ impl Compressed {
         };
         let total = |sizes: &[usize]| u128::from(*points) * sizes.iter().sum::<usize>() as u128;
         let sizes = [false, true].map(sizes_of).into_iter().find(|it| total(it) == unpacked.into());
-        let sizes = sizes.ok_or_else(|| {
+        let mut sizes = sizes.ok_or_else(|| {
             let needed = total(&sizes_of(false));
             format!("the data claims to unpack to {unpacked} bytes, but the {points} points in the header have {needed}")
         })?;
@@ -79,13 +85,23 @@ impl Compressed {
             ));
         }
         let points = if unpacked == 0 { 0 } else { *points as usize };
+        let mut stored = Vec::new();
+        for ((size, old), new) in sizes.iter_mut().zip(fields).zip(&self.written) {
+            let is_widened = old.scalar != new.scalar;
+            stored.push((points * *size, is_widened.then_some(old.scalar)));
+            *size = if is_widened { new.size() } else { *size };
+        }
+        let len = u32::try_from(total(&sizes)).map_err(|_| {
+            "as doubles, the points pass the 4 GiB that `binary_compressed` can hold; save the cloud as `binary`"
+        })?;
         let plane = |&(field, within, size): &(usize, usize, usize)| Plane {
             start: points * sizes[..field].iter().sum::<usize>() + within,
             step: sizes[field],
             size,
         };
         let numbers: Vec<_> = self.moving.iter().map(plane).collect();
-        Ok(Planes { points, stride: numbers.iter().map(|plane| plane.size).sum(), numbers })
+        let stride = numbers.iter().map(|plane| plane.size).sum();
+        Ok(Planes { points, stride, numbers, stored, len })
     }
 }
 
@@ -94,6 +110,28 @@ impl Planes {
     pub fn unpack(block: &[u8], bytes: &mut [u8]) -> Result<(), String> {
         let is_whole = lzf_rust::decompress(block, bytes).is_ok_and(|len| len == bytes.len());
         is_whole.then_some(()).ok_or_else(|| "the compressed data is damaged".into())
+    }
+
+    pub fn is_widened(&self) -> bool {
+        self.stored.iter().any(|(_, old)| old.is_some())
+    }
+
+    /// The unpacked `bytes`, with the fields that are widened as doubles.
+    pub fn widened(&self, mut bytes: &[u8]) -> Vec<u8> {
+        let mut wide = Vec::with_capacity(self.len as usize);
+        for &(len, old) in &self.stored {
+            let plane;
+            (plane, bytes) = bytes.split_at(len);
+            match old {
+                Some(old) => wide.extend(
+                    plane
+                        .chunks(old.size())
+                        .flat_map(|it| old.read(it, Endian::Little).to_le_bytes()),
+                ),
+                None => wide.extend_from_slice(plane),
+            }
+        }
+        wide
     }
 
     /// Makes records of the numbers that move in these points.

@@ -7,6 +7,9 @@ use crate::file::text::{Span, is_one_of, lines, words};
 /// The most numbers in a point. PCL's longest descriptor has 1,989.
 const MOST_COLUMNS: u64 = 1 << 16;
 
+/// A field with more numbers is a descriptor.
+const MOST_NAMED: usize = 48;
+
 const KEYWORDS: [&str; 11] = [
     "VERSION",
     "FIELDS",
@@ -28,17 +31,23 @@ pub enum Data {
     BinaryCompressed,
 }
 
+#[derive(Clone)]
 pub struct Header {
     /// Bytes before the data.
     pub len: usize,
     pub data: Data,
     pub points: u64,
     pub fields: Vec<Field>,
-    /// Where their line starts.
-    pub fields_at: usize,
+    /// The lines `FIELDS`, `SIZE` and `TYPE`.
+    pub names: Entry,
+    pub sizes: Option<Entry>,
+    pub types: Option<Entry>,
+    /// Its points are in rows, as the pixels of an image are.
+    pub is_organised: bool,
     pub viewpoint: Option<Entry>,
 }
 
+#[derive(Clone)]
 pub struct Field {
     pub name: String,
     pub scalar: Scalar,
@@ -78,7 +87,7 @@ impl Header {
         self.fields.iter().map(Field::size).sum()
     }
 
-    /// The numbers of a field of three or four are named `field:0` and so on.
+    /// The numbers of a field that may hold vectors are named `field:0` and so on.
     pub fn columns(&self) -> Vec<Column> {
         let (mut columns, mut offset) = (Vec::new(), 0);
         for (field, this @ Field { name, scalar, count }) in self.fields.iter().enumerate() {
@@ -86,7 +95,7 @@ impl Header {
                 let name = match count {
                     _ if this.is_padding() => String::new(),
                     1 => name.clone(),
-                    3 | 4 if !scalar.is_unsigned() => format!("{name}:{index}"),
+                    2..=MOST_NAMED if !scalar.is_unsigned() => format!("{name}:{index}"),
                     _ => String::new(),
                 };
                 let within = index * scalar.size();
@@ -203,7 +212,10 @@ impl Entries<'_> {
             data,
             points: self.points()?,
             fields: self.fields(&names.values)?,
-            fields_at: names.line.start(),
+            names: names.clone(),
+            sizes: self.get("SIZE").cloned(),
+            types: self.get("TYPE").cloned(),
+            is_organised: self.whole_numbers("HEIGHT", 1)?.is_some_and(|height| height[0] > 1),
             viewpoint: self.get("VIEWPOINT").cloned(),
         })
     }
@@ -214,8 +226,8 @@ impl Entries<'_> {
         let sizes = self.whole_numbers("SIZE", len)?.unwrap_or(vec![4; len]);
         let counts = self.whole_numbers("COUNT", len)?.unwrap_or(vec![1; len]);
         let letter =
-            |word: &str| word.to_ascii_uppercase().parse().ok().filter(|it| "FIU".contains(*it));
-        let types = self.values("TYPE", len, ("F, I or U", letter))?.unwrap_or(vec!['F'; len]);
+            |word: &str| word.to_ascii_uppercase().parse().ok().filter(|it| "FIUB".contains(*it));
+        let types = self.values("TYPE", len, ("F, I, U or B", letter))?.unwrap_or(vec!['F'; len]);
         if counts.iter().fold(0, |sum: u64, count| sum.saturating_add(*count)) > MOST_COLUMNS {
             let keyword = if self.get("COUNT").is_some() { "COUNT" } else { "FIELDS" };
             return Err(self.fault(
@@ -232,9 +244,10 @@ impl Entries<'_> {
                 ('F', 8) => Scalar::F64,
                 ('I', size @ (1 | 2 | 4 | 8)) => Scalar::Signed(size as u8),
                 ('U', size @ (1 | 2 | 4 | 8)) => Scalar::Unsigned(size as u8),
+                ('B', 1) => Scalar::Unsigned(1), // PCL's `bool`
                 (letter, size) => {
                     let message = format!(
-                        "gives {size} bytes to a field of type {letter}; F has 4 or 8, and I and U also 1 or 2"
+                        "gives {size} bytes to a field of type {letter}; F has 4 or 8, I and U also 1 or 2, and B has 1"
                     );
                     return Err(self.fault("SIZE", &message));
                 }

@@ -4,6 +4,7 @@ mod compressed;
 mod header;
 mod records;
 mod viewpoint;
+mod widening;
 
 pub use compressed::{Compressed, Planes, pack};
 pub use header::is_header;
@@ -11,10 +12,10 @@ pub use header::is_header;
 use std::sync::Arc;
 
 use super::assign::{self, Assignment};
-use super::{Body, Endian, Found, Grammar, Medium, Opened, Outline, Request, Window};
+use super::{Body, Endian, Found, Grammar, Medium, Opened, Outline, Request, Window, placement};
 use crate::file::WarningKind;
 use crate::file::fault::Fault;
-use crate::file::text::Span;
+use crate::file::text::{Span, lines};
 use header::Data;
 use records::{Cutter, Records};
 
@@ -22,12 +23,16 @@ pub fn open(head: Window, request: &Request) -> Result<Opened, Fault> {
     let header = header::parse(head)?;
     let medium =
         if header.data == Data::Ascii { Medium::TEXT } else { Medium::Binary(Endian::Little) };
-    let mut outline = Outline::of(medium);
+    let mut outline = Outline::of_cloud(medium);
+    if header.is_organised {
+        outline.suspect_zeros = Some(1);
+    }
     outline.properties = header.fields.iter().map(|field| field.name.clone()).collect();
 
     let columns = header.columns();
     let names: Vec<String> = columns.iter().map(|column| column.name.clone()).collect();
-    let fault = |message: String| Fault::at(header.fields_at, format!("the cloud {message}"));
+    let fault =
+        |message: String| Fault::at(header.names.line.start(), format!("the cloud {message}"));
     assign::check_options(&[&names], request.options)?;
     // PCL's clouds of normals or descriptors have no point, and no other triple may pass for one.
     let is_axis = |name: &String| assign::usual(name).is_some_and(|role| role.0.is_point());
@@ -38,20 +43,30 @@ pub fn open(head: Window, request: &Request) -> Result<Opened, Fault> {
     assignment.type_normals(|column| columns[column].scalar, request).map_err(fault)?;
     if header.points > 0 {
         outline.warnings = assignment.warnings(&names, request);
+        outline.presumed_normal = assignment.presumed_normal(&names);
+        let comments = lines::all(&head.bytes[..header.len]).map(|line| line.text.of(head.bytes));
+        let comments = comments.filter(|line| line.trim_ascii_start().starts_with(b"#"));
+        outline.warnings.extend(placement::in_comments(comments, request));
         if request.turns && header.fields.iter().any(|it| (&*it.name, it.count) == ("rf", 9)) {
             outline.warnings.push(WarningKind::Unmoved.says(
                 "`rf` holds the axes of a descriptor's frame, and stays as it is; compute it anew",
             ));
         }
     }
-    let edits = viewpoint::follow(head.bytes, &header, request, &mut outline.warnings)?;
+    let mut edits = viewpoint::follow(head.bytes, &header, request, &mut outline.warnings)?;
+    let mut written = header.clone();
+    if request.options.double {
+        widening::widen_points(&mut written, &assignment.vectors).map_err(Fault::of_options)?;
+        edits.extend(widening::respell(head.bytes, &header, &written));
+    }
     let head = (header.len, Arc::new(Respelled(edits)) as _);
 
     let body = if header.data == Data::BinaryCompressed {
         outline.is_compressed = true;
-        Body::Planes(Box::new(Compressed::new(head, header, &columns, &assignment.vectors)))
+        Body::Planes(Box::new(Compressed::new(head, header, written, &assignment.vectors)))
     } else {
-        let records = Records::new(&columns, &assignment.vectors, medium, header.stride());
+        let mut records = Records::new(&columns, &assignment.vectors, medium, header.stride());
+        records.widens_points = request.options.double;
         Body::Blocks(Box::new(Cutter::new(head, records, header.points)))
     };
     Ok(Opened { body, outline })

@@ -18,6 +18,8 @@ pub struct Records {
     medium: Medium,
     columns: usize,
     stride: usize,
+    /// Whether points go back as `double`.
+    pub widens_points: bool,
 }
 
 struct Located {
@@ -40,7 +42,12 @@ impl Records {
             medium,
             columns: columns.len(),
             stride,
+            widens_points: false,
         }
+    }
+
+    fn widens(&self, vector: &Located) -> bool {
+        self.widens_points && vector.attribute.is_point()
     }
 
     fn find_in_lines(&self, bytes: &[u8], found: &mut Found) -> Result<(), Fault> {
@@ -60,6 +67,7 @@ impl Records {
             for vector in &self.vectors {
                 let [x, y, z] = [0, 1, 2].map(|axis| {
                     let (span, scalar) = (values[vector.columns[axis]], vector.scalars[axis]);
+                    let scalar = if self.widens(vector) { Scalar::F64 } else { scalar };
                     number::read(bytes, span).map(|value| Number { span, value, scalar })
                 });
                 found.vector(vector.attribute, [x?, y?, z?]);
@@ -75,8 +83,20 @@ impl Grammar for Records {
             return self.find_in_lines(bytes, found);
         }
         let run = Run { start: 0, stride: self.stride, records: bytes.len() / self.stride };
-        for &Located { attribute, offsets, scalars, .. } in &self.vectors {
-            found.table(bytes, Table { attribute, offsets, scalars, endian: Endian::Little, run });
+        for vector @ &Located { attribute, offsets, scalars, .. } in &self.vectors {
+            let endian = Endian::Little;
+            if !self.widens(vector) {
+                found.table(bytes, Table { attribute, offsets, scalars, endian, run });
+                continue;
+            }
+            for record in run.range().step_by(self.stride) {
+                let numbers = [0, 1, 2].map(|axis| {
+                    let (start, old) = (record + offsets[axis], scalars[axis]);
+                    let span = Span::new(start, start + old.size());
+                    Number::real(span, old.read(span.of(bytes), endian))
+                });
+                found.vector(attribute, numbers);
+            }
         }
         Ok(())
     }

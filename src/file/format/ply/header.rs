@@ -9,6 +9,8 @@ pub struct Header {
     pub len: usize,
     pub medium: Medium,
     pub elements: Vec<Element>,
+    /// The lines that say nothing of the records, such as `comment` and `obj_info`.
+    pub comments: Vec<Span>,
 }
 
 pub struct Element {
@@ -43,6 +45,10 @@ impl Element {
 
     pub fn is_strips(&self) -> bool {
         self.is(&["tristrips"])
+    }
+
+    pub fn connects_vertices(&self) -> bool {
+        self.is_face() || self.is_strips() || self.is(&["edge", "edges"])
     }
 
     pub fn lists(&self) -> impl Iterator<Item = &Property> {
@@ -81,7 +87,7 @@ pub fn parse(head: Window) -> Result<Header, Fault> {
     let magic = lines.next().filter(|line| is_one_of(line.text.trimmed(bytes).of(bytes), &["ply"]));
     let magic =
         magic.ok_or_else(|| Fault::at(0, "this is no PLY: it must begin with the line `ply`"))?;
-    let (mut medium, mut elements) = (None, Vec::<Element>::new());
+    let (mut medium, mut elements, mut comments) = (None, Vec::<Element>::new(), Vec::new());
 
     for line in lines.take_while(|line| head.last || line.next < bytes.len()) {
         let spans: Vec<Span> = words(bytes, line.text).take(6).collect();
@@ -124,9 +130,9 @@ pub fn parse(head: Window) -> Result<Header, Fault> {
                 // Where lines end in CR alone, an LF after the last of them is binary data.
                 let lone_returns = bytes[magic.next - 1] == b'\r' && medium != Medium::TEXT;
                 let len = if lone_returns { line.next.min(line.text.end() + 1) } else { line.next };
-                return Ok(Header { len, medium, elements });
+                return Ok(Header { len, medium, elements, comments });
             }
-            _ => {}
+            _ => comments.push(line.text),
         }
     }
     Err(if head.last {

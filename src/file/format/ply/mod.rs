@@ -12,7 +12,7 @@ mod turn;
 
 use std::sync::Arc;
 
-use super::{Found, Grammar, Opened, Outline, Request, Scalar, Window, assign};
+use super::{Found, Grammar, Opened, Outline, Request, Scalar, Window, assign, placement};
 use crate::file::fault::Fault;
 use crate::file::text::Span;
 use cutter::Cutter;
@@ -22,7 +22,11 @@ use roles::Roles;
 
 pub fn open(head: Window, request: &Request) -> Result<Opened, Fault> {
     let header = header::parse(head)?;
-    let mut outline = Outline::of(header.medium);
+    let connects = |element: &Element| element.count > 0 && element.connects_vertices();
+    let is_mesh = header.elements.iter().any(connects);
+    let mut outline = if is_mesh { Outline::of } else { Outline::of_cloud }(header.medium);
+    let comments = header.comments.iter().map(|line| line.of(head.bytes));
+    outline.warnings.extend(placement::in_comments(comments, request));
     let (mut widened, mut elements) = (Vec::new(), Vec::new());
     let names: Vec<_> = header.elements.iter().map(Element::scalar_names).collect();
     assign::check_options(&names.iter().map(Vec::as_slice).collect::<Vec<_>>(), request.options)?;
@@ -31,7 +35,7 @@ pub fn open(head: Window, request: &Request) -> Result<Opened, Fault> {
     let vertex = header.elements.iter().find(|element| element.is_vertex());
     let vertex_len = vertex.and_then(Element::stride).filter(|&len| len > 0);
     for element in header.elements {
-        let roles = Roles::of(&element, faces, request, &mut outline.warnings)?;
+        let roles = Roles::of(&element, faces, request, &mut outline)?;
         outline.elements.push((element.name.clone(), element.count));
         if element.is_vertex() {
             outline.properties =

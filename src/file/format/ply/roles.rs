@@ -6,7 +6,7 @@ use super::turn::{Turn, numbered_corners};
 use crate::file::fault::{Fault, quoted};
 use crate::file::format::assign::{self, Assignment, Standard, Vector};
 use crate::file::format::names::{self, Look};
-use crate::file::format::{Attribute, Request};
+use crate::file::format::{Attribute, Outline, Request, placement};
 use crate::file::{Warning, WarningKind};
 
 /// The pose that PCL gives every cloud that has none.
@@ -41,7 +41,7 @@ impl Roles {
         element: &Element,
         faces: Option<u64>,
         request: &Request,
-        warnings: &mut Vec<Warning>,
+        outline: &mut Outline,
     ) -> Result<Self, Fault> {
         let mut roles = Self { vectors: Vec::new(), pose: Vec::new(), splats: None, turn: None };
         let names = element.scalar_names();
@@ -61,6 +61,18 @@ impl Roles {
         if element.count == 0 {
             return Ok(roles);
         }
+        let Outline { warnings, presumed_normal, .. } = outline;
+        *presumed_normal = presumed_normal.take().or(assignment.presumed_normal(&names));
+        let has_vectors = !(assignment.vectors.is_empty() && assignment.left.is_empty());
+        let mut all_names = element.properties.iter().map(|it| &it.name).chain([&element.name]);
+        if request.moves
+            && !has_vectors
+            && !element.connects_vertices()
+            && all_names.any(|name| placement::is_named_so(name))
+        {
+            warnings
+                .push(placement::warning(&format!("element {}", quoted(element.name.as_bytes()))));
+        }
 
         if let Some(splats) = &splats {
             if let Some(field) = splats.fields().find(|&field| assignment.holds(field)) {
@@ -70,7 +82,7 @@ impl Roles {
                 )));
             }
             assignment.left.retain(|triple| splats.fields().all(|field| field != triple.fields[0]));
-            warnings.extend(splats.warnings(element, request));
+            warnings.extend(splats.warnings(element, &assignment, request));
         } else {
             warnings.extend(SplatFields::lookalike(element, request));
         }

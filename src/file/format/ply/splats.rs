@@ -3,6 +3,7 @@
 use super::header::Element;
 use super::runs::Runs;
 use crate::file::fault::Fault;
+use crate::file::format::assign::Assignment;
 use crate::file::format::found::Number;
 use crate::file::format::splats::{Part, Slab};
 use crate::file::format::{Endian, Found, Request, Run, Scalar};
@@ -88,7 +89,12 @@ impl SplatFields {
         self.spans.iter().flat_map(|span| span.field..span.field + span.len)
     }
 
-    pub fn warnings(&self, element: &Element, request: &Request) -> impl Iterator<Item = Warning> {
+    pub fn warnings(
+        &self,
+        element: &Element,
+        assignment: &Assignment,
+        request: &Request,
+    ) -> impl Iterator<Item = Warning> {
         let colour = (request.strains && self.coefficients > 0).then(|| {
             WarningKind::Approximated.says(
                 "the scale is not uniform: the splats' shapes follow it, but their view-dependent colour follows only the rotation",
@@ -100,7 +106,8 @@ impl SplatFields {
             ("motion_3", request.reshapes, "`motion_*` is a path"),
             ("omega_0", request.turns, "`omega_*` is a spin"),
         ];
-        let stale = further.into_iter().filter(|it| it.1 && !element.find(&[it.0]).is_empty());
+        let stays = |name: &str| element.find(&[name]).iter().any(|&it| !assignment.looks_at(it));
+        let stale = further.into_iter().filter(move |it| it.1 && stays(it.0));
         colour.into_iter().chain(stale.map(|(.., what)| {
             WarningKind::Unmoved.says(format!("{what}, and stays as it is; correct it yourself"))
         }))

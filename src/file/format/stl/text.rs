@@ -8,13 +8,52 @@ use crate::file::format::found::Number;
 use crate::file::format::{
     Attribute, Cut, Found, Grammar, Medium, Opened, Outline, Request, Scanner, Window,
 };
-use crate::file::text::{Span, Words, is_one_of, lines, number, starts_with, words};
+use crate::file::text::{
+    Span, Words, is_blank, is_one_of, lines, number, starts_comment, starts_with, words,
+};
+
+/// The words of a text, without the lines that are comments. The format has none, but slicers write them.
+#[derive(Clone)]
+struct Tokens<'a> {
+    bytes: &'a [u8],
+    words: Words<'a>,
+}
+
+fn tokens(bytes: &[u8]) -> Tokens<'_> {
+    Tokens { bytes, words: words(bytes, Span::new(0, bytes.len())) }
+}
+
+fn is_comment(bytes: &[u8], line: Span) -> bool {
+    let text = line.trimmed(bytes).of(bytes);
+    starts_comment(text) || text.starts_with(b";")
+}
+
+impl Iterator for Tokens<'_> {
+    type Item = Span;
+
+    #[inline]
+    fn next(&mut self) -> Option<Span> {
+        loop {
+            let (bytes, word) = (self.bytes, self.words.next()?);
+            if !matches!(bytes[word.start()], b'#' | b'%' | b'/' | b';') {
+                return Some(word);
+            }
+            let is_line_end = |byte: &&u8| matches!(byte, b'\n' | b'\r');
+            let mut before = bytes[..word.start()].iter().rev().take_while(|it| !is_line_end(it));
+            let rest = before.all(|&byte| is_blank(byte)).then(|| lines::at(bytes, word.start()));
+            match rest.filter(|rest| is_comment(bytes, rest.text)) {
+                Some(line) => self.words = words(bytes, Span::new(line.next, bytes.len())),
+                None => return Some(word),
+            }
+        }
+    }
+}
 
 /// Whether a file is this format by its keywords, whatever sticks to its name or pads it.
 pub fn has_facets(head: &[u8]) -> bool {
     /// A binary file's header ends before this, and may hold any words.
     const BINARY_HEADER: usize = 84;
-    let mut words = words(head, Span::new(0, head.len().min(4096)));
+    let mut words = tokens(&head[..head.len().min(4096)]);
     let has = |names: &[&str], from: usize| {
         words.clone().any(|word| word.end() > from && is_one_of(word.of(head), names))
     };
@@ -25,7 +64,7 @@ pub fn has_facets(head: &[u8]) -> bool {
 }
 
 pub fn open(head: Window, request: &Request) -> Result<Opened, Fault> {
-    let first = words(head.bytes, Span::new(0, head.bytes.len())).next().unwrap_or_default();
+    let first = tokens(head.bytes).next().unwrap_or_default();
     if !starts_with(first.of(head.bytes), "solid") {
         return Err(Fault::at(first.start(), "this is no STL: as text it must begin with `solid`"));
     }
@@ -51,12 +90,11 @@ impl Scanner for Cutter {
             let ends_solid =
                 words(line.text).next().is_some_and(|word| starts_with(word, "endsolid"))
                     && !words(line.text).any(|word| is_one_of(word, &["facet"]));
-            window.last || ends_facet || ends_solid
+            window.last || (ends_facet || ends_solid) && !is_comment(bytes, line.text)
         });
         let block = &bytes[..end.map_or(0, |line| line.next)];
-        if let Some(line) =
-            lines::backwards(block).find(|line| !line.text.trimmed(bytes).is_empty())
-        {
+        let has_words = |line: Span| !line.trimmed(bytes).is_empty() && !is_comment(bytes, line);
+        if let Some(line) = lines::backwards(block).find(|line| has_words(line.text)) {
             let following = words(line.text).skip(1).chain([&b""[..]]);
             self.closed = words(line.text).zip(following).any(|(word, next)| {
                 starts_with(word, "endsolid")
@@ -79,8 +117,7 @@ struct Solids {
 
 impl Grammar for Solids {
     fn find(&self, bytes: &mut [u8], found: &mut Found) -> Result<(), Fault> {
-        let mut reader =
-            Reader { bytes, words: words(bytes, Span::new(0, bytes.len())).peekable() };
+        let mut reader = Reader { bytes, words: tokens(bytes).peekable() };
         let mut corners = Vec::new();
         while let Some(word) = reader.words.next() {
             if is_one_of(word.of(bytes), &["facet"]) {
@@ -130,7 +167,7 @@ impl Solids {
 
 struct Reader<'a> {
     bytes: &'a [u8],
-    words: Peekable<Words<'a>>,
+    words: Peekable<Tokens<'a>>,
 }
 
 impl Reader<'_> {

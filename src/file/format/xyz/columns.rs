@@ -19,6 +19,7 @@ impl Columns {
         let names = if assignment.vectors.is_empty() { Vec::new() } else { names };
         let point = [first, first + 1, first + 2];
         assignment.left.clear();
+        assignment.pairs.clear();
         if !point.iter().any(|&column| assignment.holds(column)) {
             assignment.vectors.push((Attribute::Point, point));
         }

@@ -5,7 +5,6 @@ use super::fields::{Separator, fields};
 use super::prose::is_numbering;
 use super::rows::Rows;
 use crate::file::fault::quoted;
-use crate::file::format::Attribute;
 use crate::file::text::number::parse;
 use crate::file::text::{Span, is_one_of};
 use crate::file::{Warning, WarningKind};
@@ -70,7 +69,7 @@ impl Sample {
 
     pub fn unnamed_normals(&self, Columns { names, assignment }: &Columns) -> Option<Warning> {
         let point = assignment.point()?;
-        if assignment.vectors.iter().any(|(attribute, _)| *attribute == Attribute::Normal) {
+        if assignment.vectors.iter().any(|(attribute, _)| attribute.is_normal()) {
             return None;
         }
         let is_colour = |first: usize| {

@@ -100,6 +100,10 @@ impl Kind {
             let is_name = before.contains(&b'"') && after_quote.is_some_and(has_three_numbers);
             return if is_name { Self::Row } else { Self::Comment };
         }
+        // Tabs before a number are empty fields too, where there are enough for a point.
+        if before.contains(&b'\t') && memchr::memchr_iter(b'\t', line).nth(1).is_some() {
+            return Self::Row;
+        }
         let (digits, after) =
             rest.split_at(rest.iter().take_while(|byte| byte.is_ascii_digit()).count());
         let count = after.iter().all(is_filler).then(|| str::from_utf8(digits).ok()?.parse().ok());

@@ -11,7 +11,7 @@ mod prose;
 mod records;
 mod rows;
 
-use super::{HEADER_LIMIT, Medium, Opened, Outline, Request, Window, assign};
+use super::{HEADER_LIMIT, Medium, Opened, Outline, Request, Window, assign, placement};
 use crate::file::Warning;
 use crate::file::fault::Fault;
 use crate::file::text::Span;
@@ -64,8 +64,12 @@ pub fn open(head: Window, request: &Request) -> Result<Opened, Fault> {
     };
 
     let by_commas = separator == Separator::Byte(b',');
-    let mut outline = Outline::of(Medium::Text { mark, quote: mark == Mark::Comma && by_commas });
+    let mut outline =
+        Outline::of_cloud(Medium::Text { mark, quote: mark == Mark::Comma && by_commas });
     outline.properties.clone_from(&columns.names);
+    outline.presumed_normal = columns.assignment.presumed_normal(&columns.names);
+    let remarks = preamble.remarks.iter().filter(|&&line| Some(line) != header);
+    outline.warnings.extend(placement::in_comments(remarks.map(|line| line.of(bytes)), request));
     let width = rows
         .first()
         .map_or(0, |&row| fields(bytes, row, separator).count())

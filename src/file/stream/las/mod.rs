@@ -36,6 +36,10 @@ pub fn rewrite(
     } else {
         run.copy(sink.writer())?
     };
+    // The census was of the integers, whose origin also moves with the offset.
+    if job.motion.landing() == [0.0; 3] {
+        totals.census.at_origin = 0;
+    }
     let normals = las.vectors.iter().filter(|vector| vector.attribute.is_normal());
     totals.normals = normals.count() as u64 * las.header.count;
     run.watcher.tell(run.file.len).map(|()| totals)

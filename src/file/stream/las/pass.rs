@@ -100,12 +100,10 @@ impl Pass<'_> {
         let mut visit = |records: &mut [u8], stride: usize| {
             let first = first + sum.points;
             sum.add(self.move_points(records, stride, numbers)?);
-            match self.vectors.filter(|_| self.changes_vectors()) {
-                Some(motion) => {
-                    self.move_vectors(motion, records, stride, first, numbers).map_err(Stop::Failed)
-                }
-                None => Ok(()),
+            if let Some(motion) = self.vectors.filter(|_| self.changes_vectors()) {
+                sum.add(self.move_vectors(motion, records, stride, first, numbers)?);
             }
+            Ok(())
         };
         match &self.las.laszip {
             _ if piece.points == 0 => {}
@@ -157,8 +155,9 @@ impl Pass<'_> {
         let totals =
             self.points.apply(found, moved).map_err(|fault| Error::content(fault.message))?;
         if self.vectors.is_some() {
-            let (points, reach) = (moved.of(Attribute::Point), f64::from(i32::MAX) + 0.5);
-            if !points.as_flattened().iter().fold(true, |all, steps| all & (steps.abs() < reach)) {
+            let points = moved.of(Attribute::Point);
+            let fits = |steps: &f64| (steps + 0.5).abs() < -f64::from(i32::MIN);
+            if !points.as_flattened().iter().fold(true, |all, steps| all & fits(steps)) {
                 return Err(Stop::Overflow);
             }
             write_coordinates(points, stride, records);
@@ -173,20 +172,22 @@ impl Pass<'_> {
         stride: usize,
         first: u64,
         Numbers { found, moved }: &mut Numbers,
-    ) -> Result<(), Error> {
+    ) -> Result<Totals, Error> {
+        let mut sum = Totals::default();
         for vector in &self.las.vectors {
             found.clear();
             vector.read(records, stride, found.vectors.of_mut(vector.attribute));
-            motion.apply(found, moved).map_err(|fault| Error::content(fault.message))?;
+            let totals =
+                motion.apply(found, moved).map_err(|fault| Error::content(fault.message))?;
             if motion.moves(vector.attribute) {
-                vector.write(moved.of(vector.attribute), stride, records).map_err(
-                    |(index, message)| {
-                        Error::content(format!("point {}: {message}", first + index as u64 + 1))
-                    },
-                )?;
+                let written = vector.write(moved.of(vector.attribute), stride, records);
+                let warnings = written.map_err(|(index, message)| {
+                    Error::content(format!("point {}: {message}", first + index as u64 + 1))
+                })?;
+                sum.add(Totals { warnings, census: totals.census, ..Totals::default() });
             }
         }
-        Ok(())
+        Ok(sum)
     }
 }
 

@@ -18,6 +18,9 @@ const NOISE: f64 = 1e-6;
 /// A row of a rotation that was printed with four decimals is no further from unit length.
 const UNIT_WITHIN: f64 = 1e-4;
 
+/// A model that shrinks by less keeps its grid, as under the scale factor of a map projection.
+const SLIGHT_SHRINK: f64 = 0.99;
+
 /// A scale that was asked for, and loses digits, gets a warning if a cloud spans fewer steps.
 const FEW_STEPS: f64 = 1000.0;
 
@@ -74,12 +77,31 @@ impl Regrid {
                         .chain(round_offsets(ends, scale))
                         .find(fits),
                 };
+                let offset = offset.or_else(|| self.carried_offset(axis, scale, ends));
                 offset.filter(|_| scale.is_normal()).map(|offset| (scale, offset))
             });
             (grid.scale[axis], grid.offset[axis]) =
                 fitting.ok_or_else(|| refusal(axis, ends, self.scales[axis][1], given))?;
         }
         Ok(grid)
+    }
+
+    /// Where the steps of this `scale` are those of one old axis, the old offset can move along with the
+    /// points. Their integers then stay, or change sign, so they fit even if they fill all 32 bits.
+    fn carried_offset(&self, axis: usize, scale: f64, [min, max]: [f64; 2]) -> Option<f64> {
+        let entries = self.old.to_world().then(self.transform).to_cols_array();
+        let row: [f64; 3] = from_fn(|column| entries[4 * column + axis] / scale);
+        let (sign, carried) = (row.iter().sum::<f64>(), entries[12 + axis]);
+        let is_one_axis = row.iter().filter(|it| **it != 0.0).count() == 1
+            && (sign.abs() - 1.0).abs() <= 4.0 * f64::EPSILON
+            && self.transform.is_affine();
+        // The negative of the least integer is one too large.
+        let needs_step = sign < 0.0 && (max - carried) / scale > REACH + 0.5;
+        let offset = if needs_step { carried + scale } else { carried };
+        // Bounds that are wider than the integers can be are wrong.
+        let is_plausible = (max - min) / scale < 2.0 * REACH * (1.0 + NOISE);
+        let is_allowed = self.offset.is_none_or(|given| given[axis] == offset);
+        (is_one_axis && is_plausible && is_allowed && offset.is_finite()).then_some(offset)
     }
 
     /// One `--las-scale` for all axes is easily given to a file whose x and y are degrees.
@@ -136,6 +158,10 @@ fn scales(old: [f64; 3], affine: Transform, axis: usize) -> [f64; 2] {
         }
         Err(_) => (gain, UNIT_WITHIN),
     };
+    let stays_long = |source: usize| length(&entries[4 * source..][..3]) > SLIGHT_SHRINK;
+    if least_gain > SLIGHT_SHRINK && sources().all(stays_long) {
+        return [finest.min(old[axis]), finest];
+    }
     let mut wanted = finest;
     while wanted > finest * least_gain * (1.0 + within) && wanted.is_normal() {
         wanted = tidy(wanted / 10.0);

@@ -1,0 +1,146 @@
+//! A pose that is written as two parts: a rotation, and a translation.
+
+use std::ops::Range;
+
+use super::order::with_commas;
+use super::rows::Row;
+
+/// Numbers that stand together.
+pub struct Part {
+    pub rows: Range<usize>,
+    numbers: Vec<f64>,
+    /// The words before them, in lower case.
+    label: String,
+    /// The last letter of each number's own label, where they have such labels as `x` or `qw`.
+    axes: String,
+}
+
+/// Runs of equally long rows of numbers, and runs of numbers that are each labelled with an axis.
+pub fn parts(rows: &[Row], code: &str) -> Vec<Part> {
+    let (mut parts, mut label, mut axis) = (Vec::<Part>::new(), String::new(), None);
+    for (index, row) in rows.iter().enumerate() {
+        // Within braces, the next label follows a number with only a comma between them.
+        let (numbers, words) =
+            row.words.split_at(if axis.is_some() { row.numbers.len().min(1) } else { 0 });
+        if row.is_numbers() || !numbers.is_empty() {
+            let goes_on = |last: &&mut Part| match axis {
+                Some(axis) => {
+                    label.is_empty() && !last.axes.is_empty() && !last.axes.contains(axis)
+                }
+                None => last.rows.end == index && !is_set_apart(rows, index, code),
+            };
+            if parts.last_mut().filter(goes_on).is_none() {
+                let (numbers, axes, label) =
+                    (Vec::new(), String::new(), std::mem::take(&mut label));
+                parts.push(Part { rows: index..index, numbers, label, axes });
+            }
+            let last = parts.last_mut().expect("there is one now");
+            last.rows.end = index + 1;
+            last.numbers.extend(if row.is_numbers() {
+                &row.numbers[..]
+            } else {
+                &row.numbers[..1]
+            });
+            last.axes.extend(axis.take());
+        }
+        if !row.is_numbers() {
+            axis = match words.last().map(|word| word.as_bytes()) {
+                Some([axis @ b'w'..=b'z'] | [b'q' | b't', axis @ b'w'..=b'z']) => {
+                    Some(char::from(*axis))
+                }
+                _ => None,
+            };
+            label += &words[..words.len() - usize::from(axis.is_some())].concat().to_lowercase();
+        }
+    }
+    parts
+}
+
+/// Whether the row at `index` belongs to other numbers than the row before it: it has another length,
+/// or is a row of three with more brackets before it than its neighbours have between them.
+pub fn is_set_apart(rows: &[Row], index: usize, code: &str) -> bool {
+    let brackets = |index: usize| {
+        let (before, row) = (rows.get(index.checked_sub(1)?)?, rows.get(index)?);
+        let are_alike =
+            before.is_numbers() && row.is_numbers() && before.words.len() == row.words.len();
+        are_alike.then(|| code[before.range.end..row.range.start].matches(['[', ']']).count())
+    };
+    brackets(index).is_none_or(|here| {
+        let mut neighbours = [index - 1, index + 1].into_iter().filter_map(brackets);
+        rows[index].words.len() == 3 && neighbours.any(|there| there < here)
+    })
+}
+
+impl Part {
+    fn is_unit_quaternion(numbers: &[f64]) -> bool {
+        numbers.len() == 4 && (numbers.iter().map(|it| it * it).sum::<f64>() - 1.0).abs() < 0.01
+    }
+
+    /// Its numbers in the order x, y, z, w, if they say which is which.
+    fn by_axis(&self) -> Option<Vec<f64>> {
+        let axes = "xyzw".chars().take(self.numbers.len());
+        axes.map(|axis| Some(self.numbers[self.axes.find(axis)?])).collect()
+    }
+}
+
+fn only<'a>(mut parts: impl Iterator<Item = &'a Part>) -> Option<&'a Part> {
+    parts.next().filter(|_| parts.next().is_none())
+}
+
+/// The three numbers that are labelled as a translation, or else the only three, if they have no label.
+fn translation(parts: &[Part]) -> Option<&Part> {
+    let is_labelled = |part: &&Part| {
+        let label = part.label.replace("np.array", "").replace("array", "");
+        ["translation", "trans", "position", "tvec", "xyz"].iter().any(|word| label.contains(word))
+            && !label.contains("rot")
+            || matches!(label.trim_start_matches('-').split('_').next(), Some("t"))
+    };
+    let triples = || parts.iter().filter(|part| part.numbers.len() == 3);
+    let is_bare = |part: &&Part| matches!(&*part.label, "" | "array" | "np.array" | "tensor");
+    only(triples().filter(is_labelled)).or_else(|| only(triples()).filter(is_bare))
+}
+
+/// The rows of the only 3x3, and those of the translation.
+pub fn matrix_and_translation(parts: &[Part]) -> Option<[Range<usize>; 2]> {
+    let is_3x3 = |part: &&Part| part.numbers.len() == 9 && part.axes.is_empty();
+    let translation = translation(parts).filter(|part| part.axes.is_empty())?;
+    Some([only(parts.iter().filter(is_3x3))?, translation].map(|part| part.rows.clone()))
+}
+
+/// The steps to pass instead, if the text holds a quaternion and a translation.
+pub fn steps_for_quaternion(parts: &[Part]) -> Option<String> {
+    let steps = |flag: &str, quaternion: &[f64], translation: &[f64]| {
+        format!("pass {flag} {} --translate {}", with_commas(quaternion), with_commas(translation))
+    };
+    let in_either_order = |quaternion: &[f64], translation: &[f64]| {
+        let [last, first] =
+            ["--quaternion", "--quaternion-wxyz"].map(|flag| steps(flag, quaternion, translation));
+        format!("if w is last, as in ROS, {last}; if it is first, {first}")
+    };
+    // Among other bare rows, four numbers are more likely a row of a damaged matrix.
+    let stands_out =
+        |part: &&Part| parts.len() == 2 || !part.label.is_empty() || !part.axes.is_empty();
+    let quaternion = only(
+        parts.iter().filter(stands_out).filter(|part| Part::is_unit_quaternion(&part.numbers)),
+    );
+    let advice = match (quaternion.zip(translation(parts)), parts) {
+        (Some((quaternion, translation)), _) => {
+            let translation = translation.by_axis().unwrap_or(translation.numbers.clone());
+            match quaternion.by_axis() {
+                Some(quaternion) => steps("--quaternion", &quaternion, &translation),
+                None => in_either_order(&quaternion.numbers, &translation),
+            }
+        }
+        // One row of a trajectory, which may begin with a time or a number.
+        (None, [row]) if matches!(row.numbers.len(), 7 | 8) => {
+            let pose = row.numbers.last_chunk::<7>()?;
+            match [&pose[3..], &pose[..4]].map(Part::is_unit_quaternion) {
+                [true, false] => in_either_order(&pose[3..], &pose[..3]),
+                [false, true] => in_either_order(&pose[..4], &pose[4..]),
+                _ => return None,
+            }
+        }
+        _ => return None,
+    };
+    Some(format!("it holds a quaternion and a translation, and no matrix: {advice}"))
+}
