@@ -23,17 +23,19 @@ impl Census {
     /// For points `before` and `after` a transform that takes the origin to `landing`.
     pub fn count_points(&mut self, before: &[[f64; 3]], after: &[[f64; 3]], landing: [f64; 3]) {
         let radius = landing.into_iter().map(f64::abs).fold(0.0, f64::max) / NEAR;
-        for (before, after) in before.iter().zip(after) {
-            if (0..3).any(|axis| (after[axis] - landing[axis]).abs() > radius) {
-                continue;
-            }
-            if *before == [0.0; 3] {
-                self.at_origin += 1;
-            } else if after[0].is_nan() {
-                self.holes += 1;
-            } else {
-                self.near_origin += 1;
-            }
+        // These loops have no branch, as holes come at random. Most blocks need only the first.
+        let is_near = |point: &[f64; 3], axis: usize| (point[axis] - landing[axis]).abs() <= radius;
+        let (mut holes, mut has_near) = (0, false);
+        for point in after {
+            holes += u64::from(point[0].is_nan());
+            has_near |= is_near(point, 0) & is_near(point, 1);
+        }
+        self.holes += holes;
+        for (before, after) in before.iter().zip(after).filter(|_| has_near) {
+            let is_zero = (before[0] == 0.0) & (before[1] == 0.0) & (before[2] == 0.0);
+            self.at_origin += u64::from(is_zero);
+            self.near_origin +=
+                u64::from(!is_zero & is_near(after, 0) & is_near(after, 1) & is_near(after, 2));
         }
     }
 
