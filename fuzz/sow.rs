@@ -7,8 +7,7 @@ mod surveys;
 
 fn main() -> std::io::Result<()> {
     let las = [seeds::las(), seeds::laz()].concat();
-    for (target, files) in [("las", las), ("pcd", seeds::pcd()), ("ply", seeds::splats())]
-    {
+    for (target, files) in [("las", las), ("pcd", seeds::pcd()), ("ply", seeds::splats())] {
         for (index, file) in files.iter().enumerate() {
             std::fs::write(format!("fuzz/corpus/{target}/seed-{index}"), file)?;
         }

@@ -110,7 +110,8 @@ pub fn stage_file(
             Some(file) => Input::reader(Pipe { file, raised: &raised }),
             None => Input::path(&source),
         };
-        let input = if hears_signals { input.on_progress(look_for_signals(&raised)) } else { input };
+        let input =
+            if hears_signals { input.on_progress(look_for_signals(&raised)) } else { input };
         file::stage(input, Output::path(&destination), core.0, &choices.into_options()?)
     });
     match (outcome, raised.into_inner()) {

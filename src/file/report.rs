@@ -166,15 +166,18 @@ impl Report {
         };
         let rounding = to_float.max(to_integer);
         let short = |length: f64| format!("{length:.2e}").parse().unwrap_or(length);
-        // A few far points make the bounds large, so the half that is nearest to the origin counts too.
+        // A few far points make the bounds large, so the quarter that is nearest to the origin counts too.
         let radius = landing.into_iter().map(f64::abs).fold(0.0, f64::max) / NEAR;
         let measured = self.vertices - census.holes - census.at_origin;
         let extent = if rounding > tolerated {
             format!("in a model of size {}", short(size))
         } else if to_float > radius * TOLERATED_ROUNDING / 16.0
-            && 2 * census.near_origin >= measured.max(1)
+            && 4 * census.near_origin >= measured.max(1)
         {
-            format!("though half of the points or more lie within {} of one place", short(radius))
+            format!(
+                "though a quarter of the points or more lie within {} of one place",
+                short(radius)
+            )
         } else {
             return None;
         };

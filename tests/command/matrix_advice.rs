@@ -82,6 +82,9 @@ fn a_rotation_and_a_translation_that_are_written_apart_are_read() {
         format!("rotation:\n{R}\ntranslation: 10 20 30\n"),
         format!("{{\"R\": {R}, \"T\": [10, 20, 30]}}"),
         "0 -0.8 0.6\n1 0 0\n0 0.6 0.8\n10\n20\n30\n".into(),
+        "R = [0 -0.8 0.6; 1 0 0; 0 0.6 0.8]; t = [10 20 30]';".into(),
+        format!("extrinsic_T: [10, 20, 30]\nextrinsic_R: {R}"),
+        format!("R = tensor([{R}])\nT = tensor([[10, 20, 30]])"),
         "R = [0 1 0; -0.8 0 0.6; 0.6 0 0.8]'\nt = [10 20 30]'".into(),
     ] {
         assert_eq!(run(&text, "--matrix m.txt"), (Some(MOVED.into()), "".into()), "{text}");
@@ -97,6 +100,31 @@ fn a_rotation_in_one_list_is_read_by_rows_with_a_warning() {
         (point.unwrap(), follow(&message, "column by column")),
         (MOVED.into(), MOVED_BY_TRANSPOSE.into())
     );
+}
+
+#[test]
+fn a_rotation_apart_whose_order_is_in_doubt_gets_a_warning() {
+    let opencv = |name: &str, cols: u8, data: &str| {
+        format!("{name}: !!opencv-matrix\n rows: 3\n cols: {cols}\n dt: d\n data: [ {data} ]\n")
+    };
+    let (k, r) = ("5, 0, 3, 0, 5, 2, 0, 0, 1", "0., -0.8, 0.6, 1.,\n 0., 0., 0., 0.6, 0.8");
+    for text in [
+        [opencv("K", 3, k), opencv("R", 3, r), opencv("T", 1, "10., 20., 30.")].concat(),
+        format!("rotation: simd_float3x3({R})\ntranslation: [10, 20, 30]"),
+    ] {
+        let (point, message) = run(&text, "--matrix m.txt");
+        assert_eq!(
+            (point.as_deref(), &*follow(&message, "column by column")),
+            (Some(MOVED), MOVED_BY_TRANSPOSE)
+        );
+    }
+    assert_eq!(run(&format!("R = {R}\nposition_std = [1, 2, 3]"), "--matrix m.txt").0, None);
+}
+
+#[test]
+fn groups_of_three_get_a_warning_even_if_no_order_is_rigid() {
+    let (_, message) = run("2,0,0 0,2,0 0,0,1 10,20,30", "--matrix m.txt");
+    assert_eq!(follow(&message, "in threes"), "12.0 24.0 33.0");
 }
 
 #[test]
@@ -117,13 +145,19 @@ fn a_label_that_says_columns_gets_a_warning() {
         format!("{{\"elements\": [{list}]}}"),
         format!("Mat4::from_cols_array(&[{list}])"),
         format!("glm::mat4({list})"),
+        format!("{{'extrinsic': [{list}]}}"),
         format!("# Column-major\n{nested}"),
     ] {
         assert_eq!(follow(&run(&text, "--matrix m.txt").1, "suggests columns"), TURNED, "{text}");
         assert_eq!(run(&text, "--row-vector-matrix m.txt"), (Some(TURNED.into()), "".into()));
     }
     let with_translation = format!("{{\"matrix\": [{} 0 0 0 1]}}", ROWS.replace('\n', " "));
-    for text in [nested, &format!("simd_float4x4({nested}).transpose"), &with_translation] {
+    for text in [
+        nested,
+        &format!("to_gltf = {nested}"),
+        &format!("simd_float4x4({nested}).transpose"),
+        &with_translation,
+    ] {
         assert_eq!(run(text, "--matrix m.txt").1, "", "{text}");
     }
 }
@@ -136,6 +170,8 @@ fn markup_around_the_numbers_is_passed_over() {
     };
     for text in [
         format!("{{\"composed\": \"{}\"}}", each_row("", " ", "\\n")),
+        format!("{{\"composed\": \"{}0 0 0 1\", \"converged\": true}}", ROWS.replace('\n', "\\n")),
+        format!("\\begin{{bmatrix}}{}\\end{{bmatrix}}", ROWS.trim().replace('\n', "\\\\").replace(' ', "&")),
         format!("'{}'", each_row("", "\\t", "\\r\\n")),
         format!("T:\n{}", each_row("- - ", "\n  - ", "\n")),
         format!("T:\r\n{}", each_row("  -\r\n    - ", "\r\n    - ", "\r\n")),
@@ -188,9 +224,22 @@ fn a_quaternion_and_a_translation_are_refused_with_their_steps() {
         ("{\"rotation\": [0.5, 0.5, 0.5, -0.5], \"translation\": [10, 20, 30]}", "if it is first"),
         ("1305031102.17 10 20 30 0.5 0.5 -0.5 0.5", "if w is last"),
         ("0.5 0.5 0.5 -0.5 10 20 30", "if it is first"),
+        (
+            "t: [10, 20, 30]\nq (wxyz): [0.5, 0.5, 0.5, -0.5]\nK: [[5, 0, 3], [0, 5, 2], [0, 0, 1]]",
+            "no matrix",
+        ),
     ] {
         let (point, message) = run(text, "--matrix m.txt");
         assert_eq!((point, &*follow(&message, words)), (None, "12.0 17.0 29.0"), "{text}");
+    }
+}
+
+#[test]
+fn the_steps_for_a_node_include_its_scale() {
+    let node = "{\"translation\": [10, 20, 30], \"rotation\": [0.5, 0.5, -0.5, 0.5], \"scale\": [2, 3, 1]}";
+    assert_eq!(follow(&run(node, "--matrix m.txt").1, "if w is last"), "16.0 17.0 28.0");
+    for text in ["<origin xyz=\"1 2 3\" rpy=\"0 0 1.57\"/>", "1 2 3 0 0 0 1 base laser"] {
+        assert!(run(text, "--matrix m.txt").1.contains("--quaternion"), "{text}");
     }
 }
 

@@ -9,9 +9,15 @@ use crate::vectors::{TURN, check};
 
 #[test]
 fn a_direction_of_two_components_is_named_with_its_flag() {
-    for names in
-        ["vx vy", "vx_comp vy_comp", "VelocityX VelocityY", "vel_0 vel_1", "ve vn", "wind_x wind_y"]
-    {
+    for names in [
+        "vx vy",
+        "vx_comp vy_comp",
+        "VelocityX VelocityY",
+        "vel_0 vel_1",
+        "ve vn",
+        "drift_x drift_y",
+        "wind_u wind_v",
+    ] {
         let (all, flag) =
             (format!("x y z {names}"), format!("--directions {}", names.replace(' ', ",")));
         check(&all, "1 2 3 3 0", TURN, "-2 1 3 3 0", &[&flag]);
@@ -28,14 +34,25 @@ fn a_direction_of_two_components_is_named_with_its_flag() {
         "1 -3 2 3 0",
         &["z is lost"],
     );
+    check("x y z yaw yaw_rate", "1 2 3 4 5", TURN, "-2 1 3 4 5", &["`yaw`"]);
     check("x y z utm_x utm_y", "1 2 3 4 5", MOVE, "11 22 33 4 5", &["`utm_y`", "point"]);
 }
 
 #[test]
 fn a_pair_that_is_no_geometry_gets_no_warning() {
-    for names in
-        ["u v", "s t", "vx_rms vy_rms", "img_x img_y", "pixel_x pixel_y", "uv_0 uv_1", "v1 v2"]
-    {
+    for names in [
+        "u v",
+        "s t",
+        "vx_rms vy_rms",
+        "img_x img_y",
+        "pixel_x pixel_y",
+        "uv_0 uv_1",
+        "v1 v2",
+        "x_px y_px",
+        "x2d y2d",
+        "speed_1 speed_2",
+        "sxx sxy",
+    ] {
         check(&format!("x y z {names}"), "1 2 3 3 0", TURN, "-2 1 3 3 0", &[]);
     }
 }
@@ -77,7 +94,7 @@ fn each_three_of_a_numbered_run_are_named_as_a_vector() {
         &[],
     );
     check(&numbered("Velocity", 1..7), before, TURN, stays, &["Velocity4,Velocity5,Velocity6"]);
-    for stem in ["f_rest_", "sg_color_", "feature_"] {
+    for stem in ["f_rest_", "sg_color_", "point_feature_"] {
         check(&numbered(stem, 0..6), before, TURN, stays, &[]);
     }
     let cloud = |body| header("FIELDS x y z axis; COUNT 1 1 1 6", 1, "ascii") + body;
@@ -124,11 +141,16 @@ fn a_georeference_or_a_pose_in_a_comment_is_kept_with_a_warning() {
         "Global shift: (-400000;-5000000;0)",
         "X_ORIGIN = 512000",
         "camera position 0 0 1",
+        "shifted by 4000 5000 0",
+        "offsetz 12.5",
     ];
     let harmless = [
         "made with camera 2",
         "TextureFile utm_tile_7.png",
         "offset 0 0 0",
+        "Datum: 12.03.2021",
+        "camera resolution 1920 1080",
+        "object Anchor 12",
         "rotation table, 2 scans",
     ];
     for comment in stale.into_iter().chain(harmless) {
@@ -191,7 +213,7 @@ const TO_MAP: &str = "--translate 380000,3950000,0";
 fn far_points_do_not_hide_that_the_others_lose_their_digits() {
     let hole = [f32::NAN; 3];
     for far in [[9000.0, 50.0, 3.0], [9e4; 3]] {
-        let points = [[1.0, 2.37, 3.0], far, hole, hole, hole];
+        let points = [[1.0, 2.37, 3.0], far, far, hole, hole];
         let file = [header(XYZ, 5, "binary").into(), floats(points.as_flattened())].concat();
         let warnings = apply_with_warnings("a.pcd", &file, TO_MAP).1;
         assert!(warnings.contains("by up to 0.12") && warnings.contains("--double"), "{warnings}");

@@ -1,6 +1,6 @@
 //! Small files with many features, for the seeded test and the fuzzer to damage.
 
-use crate::surveys::{Survey, extra_bytes, record};
+use crate::surveys::{Survey, extra_bytes, put, record};
 
 pub fn las() -> Vec<Vec<u8>> {
     let steps = [[1, 2, 3], [-40, 50, 60], [700, 800, -900]];
@@ -20,6 +20,12 @@ pub fn laz() -> Vec<Vec<u8>> {
     let steps: Vec<_> = (0..60).map(|n| [n * n * 7, n * 331 % 97, -n * n * n]).collect();
     let file = |(format, version, is_full): (u8, u8, bool)| {
         let mut survey = Survey::new(format, &steps).in_chunks(Some(50));
+        // Times in three sequences, and offsets of waveforms, small enough for the crate's debug build.
+        for (rest, n) in survey.rest.iter_mut().zip(0_u64..) {
+            let (time, wave) = (if format < 6 { 8 } else { 10 }, rest.len() - 28);
+            put(rest, time, (((n / 7 % 3) << 40) + n * n * 50).to_le_bytes());
+            put(rest, wave, (n / 2 * 256).to_le_bytes());
+        }
         if is_full {
             survey.rest.iter_mut().for_each(|rest| rest.extend([rest[0] % 64, 99, 0]));
             survey.vlrs.push(extra_bytes(&["nx", "ny", "nz"], 2));

@@ -287,7 +287,17 @@ impl Assignment {
                 listed(fields[..2].iter().map(|&field| &names[field]))
             ))
         });
-        guess.into_iter().chain(left).chain(pairs).chain(tilted).collect()
+        let is_heading = |field: &usize| {
+            let last = names::words(&names[*field]).pop().unwrap_or_default();
+            request.turns && names::is_among(&last, "yaw heading") && !self.looks_at(*field)
+        };
+        let headings = (0..names.len()).filter(is_heading).map(|field| {
+            WarningKind::Unmoved.says(format!(
+                "{} looks like the angle of a rotation, and stays as it is; orientations are not turned, so correct it yourself",
+                quoted(names[field].as_bytes())
+            ))
+        });
+        guess.into_iter().chain(left).chain(pairs).chain(tilted).chain(headings).collect()
     }
 }
 

@@ -75,7 +75,7 @@ const LOOKS: [(Look, &str); 5] = [
     (
         Look::Direction,
         "a d f v vel velocity speed dir direction axis tangent bitangent binormal force flow motion \
-         accel acceleration gyro delta displacement gradient",
+         accel acceleration gyro delta displacement gradient wind",
     ),
     (
         Look::Point,
@@ -85,7 +85,7 @@ const LOOKS: [(Look, &str); 5] = [
 ];
 
 /// A pair with one of these words lies in a picture or a grid, and not in the space of the points.
-const FLAT: &str = "img image screen pix viewport grid cell tile bbox box roi";
+const FLAT: &str = "img image screen pix viewport grid cell tile bbox box roi px min max";
 
 /// Longer names are prose.
 const LONGEST_NAME: usize = 128;
@@ -247,14 +247,20 @@ pub fn pairs(names: &[String], taken: impl Fn(usize) -> bool) -> Vec<Pair> {
     let (mut used, mut pairs) = (vec![false; names.len()], Vec::new());
     for (family, stem, claims) in groups(names, taken) {
         let [x, y] = components(family, &claims, &used)[..] else { continue };
-        // `u v` are texture coordinates, and two angles or two numbers seldom make a vector.
-        let look = match family.look(&stem, 2, &names[x]) {
-            _ if stem.iter().any(|word| is_among(word, FLAT)) => continue,
-            Some(look) if family == Family::Axes && names[x].len() > 1 => look,
-            Some(look @ Look::Direction) if family == Family::Numbered => look,
-            Some(look) if family == Family::Flow && words(&names[x]).contains(&"ve".into()) => look,
-            _ => continue,
+        let first = words(&names[x]);
+        let has = |word: &str| first.iter().any(|it| it == word);
+        let is_flat = stem.iter().any(|word| is_among(word, FLAT)) || stem.concat().ends_with("2d");
+        let is_vector = |look: &Look| match family {
+            Family::Axes => names[x].len() > 1 && (*look != Look::Unknown || has("x")),
+            Family::Numbered => *look == Look::Direction && has("0"),
+            // A bare `u v` are texture coordinates.
+            Family::Flow => {
+                has("ve") || stem.concat().len() > 1 && look_of(&stem) == Look::Direction
+            }
+            Family::Angles => false,
         };
+        let look = family.look(&stem, 2, &names[x]).filter(|look| !is_flat && is_vector(look));
+        let Some(look) = look else { continue };
         (used[x], used[y]) = (true, true);
         pairs.push(Pair { fields: [x, y], look });
     }
@@ -284,12 +290,16 @@ impl Family {
             // `f_rest_0` is a colour. So a whole word must say that they are geometry.
             (Self::Numbered, _) => {
                 let is_telling = |word: &String| {
-                    word.len() > 2
-                        && word != "vertex"
-                        && look_of(std::slice::from_ref(word)) != Look::Unknown
+                    let is_known = look_of(std::slice::from_ref(word)) != Look::Unknown;
+                    word.len() > 2 && word != "vertex" && is_known
+                        || is_among(word, "vec vector offset")
                 };
-                let is_whole = components <= 4 || components.is_multiple_of(3);
-                (is_whole && stem.iter().any(is_telling)).then_some(look)
+                // In a longer run it must be the last, or they are features of a point or the like.
+                let is_vector = match components {
+                    ..=4 => stem.iter().any(is_telling),
+                    _ => components.is_multiple_of(3) && stem.last().is_some_and(is_telling),
+                };
+                is_vector.then_some(look)
             }
         }
     }

@@ -9,13 +9,16 @@ use crate::file::text::number::parse_with_either_mark;
 use crate::file::{Warning, WarningKind};
 
 /// These name a coordinate reference system.
-const SYSTEMS: &str = "epsg crs srs srid wkt projcs projcrs geogcs proj utm wgs etrs nad datum \
+const SYSTEMS: &str = "epsg crs srs srid wkt projcs projcrs geogcs proj utm wgs etrs nad \
                        georef georeference georeferenced";
 
 /// These name a position or a pose, but also occur in prose. In a comment, numbers must follow them.
-const POSES: &str = "offset shift origin center centre centroid anchor position location translation \
-                     rotation transform transformation matrix pose camera extrinsic viewpoint bbox \
-                     bounds bounding latitude longitude lat lon easting northing";
+const POSES: &str = "offset shift shifted origin center centre centroid anchor position location gps \
+                     translate translated translation rotation transform transformation matrix pose \
+                     camera extrinsic viewpoint bbox bounds bounding lat lon";
+
+/// These name one coordinate, so that one number after them is enough.
+const COORDINATES: &str = "latitude longitude easting northing";
 
 /// Whether a word of `name` is in `list`, also as a plural or with an axis stuck to it.
 fn has_word(name: &str, list: &str) -> bool {
@@ -27,7 +30,7 @@ fn has_word(name: &str, list: &str) -> bool {
 
 /// Whether an element or a property of this name holds a georeference or a pose.
 pub fn is_named_so(name: &str) -> bool {
-    has_word(name, SYSTEMS) || has_word(name, POSES)
+    [SYSTEMS, POSES, COORDINATES].iter().any(|list| has_word(name, list))
 }
 
 fn is_stated_in(comment: &str) -> bool {
@@ -39,16 +42,18 @@ fn is_stated_in(comment: &str) -> bool {
     let tokens = comment.split(|c: char| c.is_whitespace() || ":=,;\"'()[]{}<>".contains(c));
     let tokens: Vec<&str> = tokens.filter(|it| !it.is_empty() && !is_file_name(it)).collect();
     tokens.iter().enumerate().any(|(at, token)| {
-        let has_numbers = || {
-            let rest = &tokens[at + 1..];
-            let numbers: Vec<f64> = rest.iter().take(24).filter_map(number).collect();
-            // One small whole number, as in `camera 2`, only counts something.
-            let is_telling = |it: &f64| {
-                *it != 0.0 && (numbers.len() >= 3 || it.fract() != 0.0 || it.abs() >= 10.0)
-            };
-            rest.iter().take(3).any(|it| number(it).is_some()) && numbers.iter().any(is_telling)
-        };
-        has_word(token, SYSTEMS) || has_word(token, POSES) && has_numbers()
+        // Only an axis, a unit or a word such as `by` may stand before the first number.
+        let rest = &tokens[at + 1..];
+        let mut ahead = rest.iter().skip_while(|it| it.len() <= 3 && number(it).is_none());
+        let numbers = || rest.iter().take(24).filter_map(number);
+        let names_axis = has_word(token, COORDINATES) || !is_among(&token.to_lowercase(), POSES);
+        // One small number, as in `camera 2`, counts something or is a version.
+        let is_telling =
+            |it: f64| it != 0.0 && (numbers().count() > 1 || names_axis || it.abs() >= 100.0);
+        has_word(token, SYSTEMS)
+            || is_named_so(token)
+                && ahead.next().and_then(number).is_some()
+                && numbers().any(is_telling)
     })
 }
 

@@ -3,17 +3,16 @@
 use std::ops::Range;
 
 use super::operators::Operators;
-use super::order::{is_similarity, with_commas};
+use super::order::{is_rotation, with_commas};
 use super::parts::{is_set_apart, matrix_and_translation, parts, steps_for_quaternion};
-use super::rows::{Row, bad_word, rows};
-use crate::Transform;
+use super::rows::{Row, announces_shape, bad_word, rows};
 use crate::file::fault::quoted;
 use crate::file::text::number::{Mark, objection, parse};
 use crate::file::text::print;
 use crate::file::{Warning, WarningKind};
 
-const POSE_STEPS: &str = "for a pose, pass its rotation to --quaternion, --quaternion-wxyz, --euler or \
-                          --rotation-vector, and then its translation to --translate";
+const POSE_STEPS: &str = "for a pose, pass its rotation to --quaternion, --quaternion-wxyz, --euler \
+                          (in degrees, or as 1.57rad) or --rotation-vector, and then its translation to --translate";
 
 /// 12 or 16 numbers.
 pub struct Grid {
@@ -82,11 +81,16 @@ impl Grid {
         let Some([linear, translation]) = matrix_and_translation(&parts) else {
             return Err(steps_for_quaternion(&parts).unwrap_or_else(|| why_none(rows, mark)));
         };
-        let mut grid = Self::take(rows, linear, code, mark)?;
-        let translation = Self::take(rows, translation, code, mark)?;
-        let axes = grid.numbers.as_chunks().0;
+        // What follows the start of the other part belongs to that.
+        let starts = [&linear, &translation].map(|block| rows[block.start].range.start);
+        let up_to = |own: usize, other: usize| if other > own { &code[..other] } else { code };
+        let mut grid = Self::take(rows, linear, up_to(starts[0], starts[1]), mark)?;
+        let translation = Self::take(rows, translation, up_to(starts[1], starts[0]), mark)?;
         // A camera's matrix is also a 3x3 that comes with a translation.
-        if !is_similarity(Transform::from_frame(axes[0], axes[1], axes[2], [0.0; 3])) {
+        if !is_rotation(&grid.numbers) {
+            if let Some(steps) = steps_for_quaternion(&parts) {
+                return Err(steps);
+            }
             return Err(format!(
                 "its 3x3 is no rotation; to apply it all the same, pass {} --translate {}",
                 as_matrix_step(&grid.numbers),
@@ -151,9 +155,7 @@ fn stray_words<'a>(rows: &[Row<'a>], mark: Mark) -> Vec<&'a str> {
         parse(bare.as_bytes(), mark).is_some()
     };
     let labels = [None].into_iter().chain(rows.iter().map(|row| row.words.last().copied()));
-    let telling = rows.iter().zip(labels).filter(|(_, label)| {
-        !matches!(label, Some("rows" | "cols" | "shape" | "cuda" | "version"))
-    });
+    let telling = rows.iter().zip(labels).filter(|(_, label)| !label.is_some_and(announces_shape));
     telling.flat_map(|(row, _)| row.words.iter().copied().filter(is_number)).collect()
 }
 
@@ -233,16 +235,18 @@ fn why_none(rows: &[Row], mark: Mark) -> String {
             || row.numbers.is_empty() && row.words.iter().any(|word| is_date(word))
     };
     let rows: Vec<&Row> = rows.into_iter().filter(|row| !is_prose(row)).collect();
-    if let Some(word) = rows.iter().find_map(|row| bad_word(row, mark)) {
+    let count: usize = rows.iter().map(|row| row.numbers.len()).sum();
+    // A pose on one line often ends in the names of its frames or its image.
+    let is_pose = rows.len() == 1 && (6..=9).contains(&count);
+    if let Some(word) = rows.iter().find_map(|row| bad_word(row, mark)).filter(|_| !is_pose) {
         return not_finite(word);
     }
-    let count: usize = rows.iter().map(|row| row.numbers.len()).sum();
     let odd = rows.iter().find(|row| row.numbers.len() != rows[0].numbers.len());
     match odd {
         _ if count > 16 => format!(
             "a matrix has 12 or 16 numbers, not {count}; digits grouped in thousands count as several"
         ),
-        None if count == 9 => format!(
+        None if count == 9 && rows.iter().all(|row| row.is_numbers()) => format!(
             "a matrix has 12 or 16 numbers, not 9; if they are a 3x3 row by row, pass {}",
             as_matrix_step(&rows.iter().flat_map(|row| row.numbers.clone()).collect::<Vec<_>>())
         ),

@@ -24,7 +24,8 @@ pub fn is_filler(word: &str) -> bool {
 pub fn code(text: &str) -> String {
     let lines = text.split(['\n', '\r']).map(|line| {
         let line = without_comment(line).replace('\u{2212}', "-").replace('\u{2019}', "'");
-        let line = unescaped(&unquoted(&line));
+        // The slash that closes an empty XML element divides nothing.
+        let line = unescaped(&unquoted(&line)).replace(" />", " >");
         let line = if line.trim_start().starts_with("Columns ") { "" } else { &line };
         let kept = line.split_inclusive(char::is_whitespace).filter(|word| !is_margin(word.trim()));
         squared(&kept.collect::<String>())

@@ -64,12 +64,16 @@ fn read(bytes: &[u8], convention: Convention) -> Result<MatrixText, String> {
     }
     let text = String::from_utf8_lossy(&text);
     let mut grid = with_either_mark(&markup::code(&text))?;
-    let transform = arrange(&mut grid, convention)?;
-    let Grid { numbers, rows, is_transposed, mut warnings, .. } = grid;
-    warnings.extend(order::other_order(&numbers, transform));
-    if convention == Convention::ColumnVector && !is_transposed {
-        warnings.extend(order::labelled_as_columns(&text, &numbers, !matches!(rows, 3 | 4)));
-    }
+    let transform = arrange(&mut grid, &text, convention)?;
+    let Grid { numbers, rows, is_transposed, is_in_parts, mut warnings, .. } = grid;
+    let is_by_rows = convention == Convention::ColumnVector && !is_transposed && !is_in_parts;
+    let by_label = || {
+        let threes = order::grouped_in_threes(&text, &numbers).filter(|_| rows == 1);
+        threes.or_else(|| order::labelled_as_columns(&text, &numbers, !matches!(rows, 3 | 4)))
+    };
+    warnings.extend(
+        order::other_order(&numbers, transform).or_else(|| by_label().filter(|_| is_by_rows)),
+    );
     Ok(MatrixText { transform, warnings })
 }
 
@@ -86,14 +90,15 @@ fn with_either_mark(code: &str) -> Result<Grid, String> {
 }
 
 /// Puts the numbers in their places, unless their shape does not suit the `convention`.
-fn arrange(grid: &mut Grid, convention: Convention) -> Result<Transform, String> {
+fn arrange(grid: &mut Grid, text: &str, convention: Convention) -> Result<Transform, String> {
     let (numbers, rows, is_for_rows) =
         (&grid.numbers[..], grid.rows, convention == Convention::RowVector);
     if grid.is_in_parts && !is_for_rows {
         let [a, b, c, translation] = [0, 1, 2, 3].map(|row| numbers.as_chunks::<3>().0[row]);
-        if rows != 3 && [a[1], a[2], b[2]] != [b[0], c[0], c[1]] {
+        let is_open = rows != 3 || order::says_columns(text) && !grid.is_transposed;
+        if is_open && [a[1], a[2], b[2]] != [b[0], c[0], c[1]] {
             grid.warnings.push(WarningKind::Guessed.says(format!(
-                "the rotation is one list of numbers, which were read row by row; {}",
+                "the rotation was read row by row, which its text leaves in doubt; {}",
                 COLUMNS_THEN_TRANSLATION.advice(numbers)
             )));
         }

@@ -87,10 +87,30 @@ pub fn with_commas(numbers: &[f64]) -> String {
 }
 
 /// Whether it is a rotation or a mirror, with any uniform scale and translation.
-pub fn is_similarity(transform: Transform) -> bool {
+fn is_similarity(transform: Transform) -> bool {
     transform.affine_part(NOISE).is_ok_and(|affine| {
         let size = affine.determinant().abs().cbrt();
         affine.then(Transform::uniform_scale(1.0 / size)).is_orthogonal(SIMILAR_WITHIN)
+    })
+}
+
+/// The same for the nine numbers of a 3x3.
+pub fn is_rotation(numbers: &[f64]) -> bool {
+    let axes = numbers.as_chunks().0;
+    is_similarity(Transform::from_frame(axes[0], axes[1], axes[2], [0.0; 3]))
+}
+
+/// A warning if 12 `numbers` were read as three rows of four, although their `text` groups them in
+/// threes, as the flags of LAStools do.
+pub fn grouped_in_threes(text: &str, numbers: &[f64]) -> Option<Warning> {
+    let groups = text
+        .split_whitespace()
+        .filter(|group| group.split(',').filter(|it| !it.is_empty()).count() == 3);
+    (numbers.len() == 12 && groups.count() == 4).then(|| {
+        WarningKind::Guessed.says(format!(
+            "these numbers come in threes, but were read as three rows of four: {}",
+            ROWS_THEN_TRANSLATION.advice(numbers)
+        ))
     })
 }
 
@@ -113,22 +133,29 @@ pub fn other_order(numbers: &[f64], read: Transform) -> Option<Warning> {
     })
 }
 
-/// A warning for 16 `numbers` that were read row by row, although their `text` says columns. With a
-/// translation, its place tells the order. Without one, only the label can.
-pub fn labelled_as_columns(text: &str, numbers: &[f64], is_one_list: bool) -> Option<Warning> {
+/// Whether `text` names a type or an order in which a matrix is written column by column.
+pub fn says_columns(text: &str) -> bool {
     /// In lower case, and without blanks, dashes and underscores.
     const LABELS: &str = "columnmajor colmajor columnwise bycolumn fromcol columns:( columns:[ <col> \
-                          <column> simdfloat simddouble float4x4( mat4( mat4x4( matrix3d( gltf xformop";
-    /// Under these keys, glTF, 3D Tiles and three.js have one list of columns.
-    const KEYS: &str = "\"matrix\":[ \"transform\":[ elements\":[ elements:[";
-
-    let entry = |row: usize, column: usize| numbers[4 * row + column];
+                          <column> simdfloat simddouble mat3( mat4( mat4x4( gf.matrix xformop \
+                          matrix4dtransform matrix{data rigid3d";
     let squeezed = text.to_lowercase().replace(|c: char| c.is_whitespace() || "-_".contains(c), "");
-    let has = |list: &str| list.split_whitespace().any(|label| squeezed.contains(label));
+    LABELS.split_whitespace().any(|label| squeezed.contains(label))
+        && !squeezed.contains("rowmajor")
+}
+
+/// A warning for 16 `numbers` that were read row by row, although their `text` suggests columns. With a
+/// translation, its place tells the order. Without one, only the label can.
+pub fn labelled_as_columns(text: &str, numbers: &[f64], is_one_list: bool) -> Option<Warning> {
+    let entry = |row: usize, column: usize| numbers[4 * row + column];
     let is_open = numbers.len() == 16
         && from_fn(|axis| [entry(axis, 3), entry(3, axis)]) == [[0.0; 2]; 3]
         && (0..3).any(|axis| entry(axis, (axis + 1) % 3) != entry((axis + 1) % 3, axis));
-    (is_open && (has(LABELS) || is_one_list && has(KEYS)) && !has("rowmajor")).then(|| {
+    // One list with a name is mostly a matrix as it lies in memory: glTF's, Open3D's or three.js's.
+    let is_named_list = is_one_list
+        && text.rfind(['[', '(']).is_some_and(|at| text[..at].contains(char::is_alphabetic))
+        && !["reshape", "row"].iter().any(|word| text.to_lowercase().contains(word));
+    (is_open && (is_named_list || says_columns(text))).then(|| {
         WarningKind::Guessed.says(format!(
             "the numbers were read row by row, but their label suggests columns: {}, or give this text to --row-vector-matrix",
             COLUMNS.advice(numbers)

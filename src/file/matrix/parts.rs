@@ -2,27 +2,34 @@
 
 use std::ops::Range;
 
-use super::order::with_commas;
-use super::rows::Row;
+use super::order::{is_rotation, with_commas};
+use super::rows::{Row, announces_shape};
 
 /// Numbers that stand together.
 pub struct Part {
     pub rows: Range<usize>,
     numbers: Vec<f64>,
     /// The words before them, in lower case.
-    label: String,
+    label: Vec<String>,
     /// The last letter of each number's own label, where they have such labels as `x` or `qw`.
     axes: String,
 }
 
 /// Runs of equally long rows of numbers, and runs of numbers that are each labelled with an axis.
 pub fn parts(rows: &[Row], code: &str) -> Vec<Part> {
-    let (mut parts, mut label, mut axis) = (Vec::<Part>::new(), String::new(), None);
+    let (mut parts, mut label, mut axis) = (Vec::<Part>::new(), Vec::new(), None);
     for (index, row) in rows.iter().enumerate() {
-        // Within braces, the next label follows a number with only a comma between them.
-        let (numbers, words) =
-            row.words.split_at(if axis.is_some() { row.numbers.len().min(1) } else { 0 });
-        if row.is_numbers() || !numbers.is_empty() {
+        if !row.is_numbers() {
+            axis = match row.words.last().map(|word| word.as_bytes()) {
+                Some([axis @ b'w'..=b'z'] | [b'q' | b't', axis @ b'w'..=b'z']) => {
+                    Some(char::from(*axis))
+                }
+                _ => None,
+            };
+            let words = row.words[..row.words.len() - usize::from(axis.is_some())].iter();
+            let words = words.flat_map(|word| word.split(|c: char| !c.is_alphanumeric()));
+            label.extend(words.filter(|word| !word.is_empty()).map(str::to_lowercase));
+        } else if label.pop_if(|word| announces_shape(word)).is_none() {
             let goes_on = |last: &&mut Part| match axis {
                 Some(axis) => {
                     label.is_empty() && !last.axes.is_empty() && !last.axes.contains(axis)
@@ -36,21 +43,8 @@ pub fn parts(rows: &[Row], code: &str) -> Vec<Part> {
             }
             let last = parts.last_mut().expect("there is one now");
             last.rows.end = index + 1;
-            last.numbers.extend(if row.is_numbers() {
-                &row.numbers[..]
-            } else {
-                &row.numbers[..1]
-            });
+            last.numbers.extend(&row.numbers);
             last.axes.extend(axis.take());
-        }
-        if !row.is_numbers() {
-            axis = match words.last().map(|word| word.as_bytes()) {
-                Some([axis @ b'w'..=b'z'] | [b'q' | b't', axis @ b'w'..=b'z']) => {
-                    Some(char::from(*axis))
-                }
-                _ => None,
-            };
-            label += &words[..words.len() - usize::from(axis.is_some())].concat().to_lowercase();
         }
     }
     parts
@@ -76,10 +70,17 @@ impl Part {
         numbers.len() == 4 && (numbers.iter().map(|it| it * it).sum::<f64>() - 1.0).abs() < 0.01
     }
 
-    /// Its numbers in the order x, y, z, w, if they say which is which.
+    /// Whether a word of its label ends in one of these.
+    fn is_labelled(&self, endings: &[&str]) -> bool {
+        self.label.iter().any(|word| endings.iter().any(|ending| word.ends_with(ending)))
+    }
+
+    /// Its numbers in the order x, y, z, w, if it says which is which.
     fn by_axis(&self) -> Option<Vec<f64>> {
+        let stated = ["xyzw", "wxyz"].into_iter().find(|order| self.is_labelled(&[order]));
+        let order = stated.filter(|_| self.numbers.len() == 4).unwrap_or(&self.axes);
         let axes = "xyzw".chars().take(self.numbers.len());
-        axes.map(|axis| Some(self.numbers[self.axes.find(axis)?])).collect()
+        axes.map(|axis| Some(self.numbers[order.find(axis)?])).collect()
     }
 }
 
@@ -87,30 +88,40 @@ fn only<'a>(mut parts: impl Iterator<Item = &'a Part>) -> Option<&'a Part> {
     parts.next().filter(|_| parts.next().is_none())
 }
 
-/// The three numbers that are labelled as a translation, or else the only three, if they have no label.
+/// The three numbers that are labelled as a translation, or else the only three, if they have no name.
 fn translation(parts: &[Part]) -> Option<&Part> {
-    let is_labelled = |part: &&Part| {
-        let label = part.label.replace("np.array", "").replace("array", "");
-        ["translation", "trans", "position", "tvec", "xyz"].iter().any(|word| label.contains(word))
-            && !label.contains("rot")
-            || matches!(label.trim_start_matches('-').split('_').next(), Some("t"))
+    let is_named = |part: &&Part| {
+        let has_letter = part.label.iter().any(|word| word == "t" || word == "p");
+        (has_letter || part.is_labelled(&["translation", "trans", "position", "tvec", "xyz"]))
+            && !part.is_labelled(&["std", "sigma", "error", "variance", "velocity", "euler", "rpy"])
     };
+    let is_type = |word: &String| matches!(&**word, "np" | "array" | "tensor" | "vector");
     let triples = || parts.iter().filter(|part| part.numbers.len() == 3);
-    let is_bare = |part: &&Part| matches!(&*part.label, "" | "array" | "np.array" | "tensor");
-    only(triples().filter(is_labelled)).or_else(|| only(triples()).filter(is_bare))
+    only(triples().filter(is_named))
+        .or_else(|| only(triples()).filter(|it| it.label.iter().all(is_type)))
 }
 
-/// The rows of the only 3x3, and those of the translation.
+/// The rows of the only 3x3, or of the only rotation among several, and those of the translation.
 pub fn matrix_and_translation(parts: &[Part]) -> Option<[Range<usize>; 2]> {
-    let is_3x3 = |part: &&Part| part.numbers.len() == 9 && part.axes.is_empty();
+    let matrices = || parts.iter().filter(|part| part.numbers.len() == 9 && part.axes.is_empty());
+    let matrix =
+        only(matrices()).or_else(|| only(matrices().filter(|it| is_rotation(&it.numbers))))?;
     let translation = translation(parts).filter(|part| part.axes.is_empty())?;
-    Some([only(parts.iter().filter(is_3x3))?, translation].map(|part| part.rows.clone()))
+    Some([matrix, translation].map(|part| part.rows.clone()))
 }
 
 /// The steps to pass instead, if the text holds a quaternion and a translation.
 pub fn steps_for_quaternion(parts: &[Part]) -> Option<String> {
+    let is_scale =
+        |part: &&Part| part.is_labelled(&["scale"]) && matches!(part.numbers.len(), 1 | 3);
+    let scale = only(parts.iter().filter(is_scale));
+    let scale = scale.map_or(String::new(), |it| format!("--scale {} ", with_commas(&it.numbers)));
     let steps = |flag: &str, quaternion: &[f64], translation: &[f64]| {
-        format!("pass {flag} {} --translate {}", with_commas(quaternion), with_commas(translation))
+        format!(
+            "pass {scale}{flag} {} --translate {}",
+            with_commas(quaternion),
+            with_commas(translation)
+        )
     };
     let in_either_order = |quaternion: &[f64], translation: &[f64]| {
         let [last, first] =
@@ -131,14 +142,17 @@ pub fn steps_for_quaternion(parts: &[Part]) -> Option<String> {
                 None => in_either_order(&quaternion.numbers, &translation),
             }
         }
-        // One row of a trajectory, which may begin with a time or a number.
+        // One row of a trajectory, which may begin with a time.
         (None, [row]) if matches!(row.numbers.len(), 7 | 8) => {
-            let pose = row.numbers.last_chunk::<7>()?;
-            match [&pose[3..], &pose[..4]].map(Part::is_unit_quaternion) {
+            let (first, pose) = row.numbers.split_last_chunk::<7>()?;
+            let advice = match [&pose[3..], &pose[..4]].map(Part::is_unit_quaternion) {
                 [true, false] => in_either_order(&pose[3..], &pose[..3]),
                 [false, true] => in_either_order(&pose[..4], &pose[4..]),
                 _ => return None,
-            }
+            };
+            let doubt =
+                "; if the first number is a scale, and no time, put it before these with --scale";
+            advice + if first.is_empty() { "" } else { doubt }
         }
         _ => return None,
     };

@@ -30,6 +30,21 @@ fn number(word: &str, mark: Mark) -> Option<f64> {
     parse(word.as_bytes(), mark).or_else(|| parse(suffixed()?.as_bytes(), mark))
 }
 
+/// Where the words start that follow the last number of `text` on its line, or else its length.
+fn start_of_label(text: &str, mark: Mark) -> usize {
+    let line = text.rsplit('\n').next().unwrap_or_default();
+    let place = |word: &str| word.as_ptr().addr() - text.as_ptr().addr();
+    let mut label = words(line, mark).skip_while(|word| number(word, mark).is_some()).peekable();
+    let first = label.peek().copied().filter(|word| word.starts_with(char::is_alphabetic));
+    let is_label = label.all(|word| number(word, mark).is_none());
+    first.filter(|_| is_label).map_or(text.len(), place)
+}
+
+/// Whether a number after this word only describes an array, as in `rows: 4`.
+pub fn announces_shape(word: &str) -> bool {
+    matches!(word, "rows" | "cols" | "shape" | "cuda" | "version")
+}
+
 /// The rows that have any words.
 pub fn rows(code: &str, mark: Mark) -> Vec<Row<'_>> {
     let (mut ranges, mut start, mut previous) = (Vec::new(), 0, '\n');
@@ -42,7 +57,13 @@ pub fn rows(code: &str, mark: Mark) -> Vec<Row<'_>> {
         // MATLAB ends rows with semicolons, where a spreadsheet parts numbers with them.
         let is_row = |part: &str| matches!(words(part, Mark::Point).count(), 0 | 3..);
         let has_row_ends = |text: &str| text.contains(';') && text.split([';', '\n']).all(is_row);
-        let mut at = start;
+        // The words right before a label's sign are that label, even on a line with numbers.
+        let label = if "[=:".contains(sign) && !sign.is_empty() {
+            start_of_label(text, mark)
+        } else {
+            text.len()
+        };
+        let (mut at, text) = (start, &text[..label]);
         for line in text.split_inclusive(|c| c == '\n' && !is_one_row) {
             let is_split = has_row_ends(line);
             for row in line.split_inclusive(|c| is_split && matches!(c, ';' | '\n')) {
@@ -50,6 +71,7 @@ pub fn rows(code: &str, mark: Mark) -> Vec<Row<'_>> {
                 at += row.len();
             }
         }
+        ranges.push(at..end);
         previous = code[end..].chars().next().unwrap_or('\n');
         start = code.len().min(end + 1);
     }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use crate::file::fault::{Fault, quoted};
 use crate::file::format::found::Number;
 use crate::file::format::{
-    Attribute, Cut, Found, Grammar, Medium, Opened, Outline, Request, Scanner, Window,
+    Attribute, Cut, Found, Grammar, Medium, Opened, Outline, Request, Scanner, Window, placement,
 };
 use crate::file::text::{
     Span, Words, is_blank, is_one_of, lines, number, starts_comment, starts_with, words,
@@ -69,7 +69,10 @@ pub fn open(head: Window, request: &Request) -> Result<Opened, Fault> {
         return Err(Fault::at(first.start(), "this is no STL: as text it must begin with `solid`"));
     }
     let grammar = Arc::new(Solids { turn_faces: request.turn_faces });
-    Ok(Opened::in_blocks(Cutter { grammar, closed: false }, Outline::of(Medium::TEXT)))
+    let (mut outline, above) = (Outline::of(Medium::TEXT), &head.bytes[..first.start()]);
+    let comments = lines::all(above).map(|line| line.text.of(above));
+    outline.warnings.extend(placement::in_comments(comments, request));
+    Ok(Opened::in_blocks(Cutter { grammar, closed: false }, outline))
 }
 
 struct Cutter {
