@@ -14,7 +14,9 @@ from test_files import DOUBLE, ply_header
 
 from affinery import FileWarning, _native, transform_file
 
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="they need pipes, signals and /proc")
+pytestmark = pytest.mark.skipif(
+    sys.platform != "linux", reason="they need pipes, signals and /proc"
+)
 
 
 @pytest.fixture
