@@ -60,9 +60,10 @@ def random_points(rng, count, extra_bytes):
     records = [bytes(12) + rest]
     for _ in range(count - 1):
         sizes = []
-        for axis, context in enumerate([lambda: 0, lambda: sizes[0], lambda: sum(sizes) // 2]):
+        for axis in range(3):
+            context = sum(sizes) // max(axis, 1)
             step = int(rng.choice(choices))
-            sizes.append(encoder.residual(axis, 32, context(), step))
+            sizes.append(encoder.residual(axis, 32, context, step))
             if axis < 2:
                 step += sorted(steps[axis][-3:])[1]
                 steps[axis].append(step)
