@@ -12,7 +12,7 @@ import old_laz
 import pytest
 from test_las import LASZIP, POSE, TURN, assert_follows, columns, survey
 
-from affinery import transform_file
+from affinery import FileWarning, transform_file
 
 FAULTS = Path(__file__).parents[2] / "tests" / "faults"
 ITEMS = {
@@ -132,7 +132,8 @@ def test_version_1_of_colours_and_extra_bytes_in_a_file_without_chunks(tmp_path)
     [("v1-colours", [b"\0\1" * 3, b"\0\2" * 3]), ("v1-extra-bytes", [b"\x01", b"\x12"])],
 )
 def test_files_that_laszip_wrote_in_version_1_keep_their_values(tmp_path, name, tails):
-    transform_file(FAULTS / f"{name}.laz", tmp_path / "out.laz", POSE)
+    with pytest.warns(FileWarning, match="at exactly 0 0 0"):
+        transform_file(FAULTS / f"{name}.laz", tmp_path / "out.laz", POSE)
     new = read((tmp_path / "out.laz").read_bytes())
     assert [record.tobytes()[20:] for record in new.points.array] == tails
     assert_follows(new, read((FAULTS / f"{name}.laz").read_bytes()))

@@ -112,8 +112,9 @@ fn normals_far_from_unit_length_may_be_rays() {
     check(names, ray, MOVE, "11 22 33 -8 0 6", &[]);
     check(names, "1 2 3 0 0 0", TURN, "-2 1 3 0 0 0", &[]);
 
-    let cloud = header("FIELDS x y z normal_x normal_y normal_z", 1, "ascii") + ray;
-    assert!(apply_with_warnings("a.pcd", cloud, TURN).1.contains("--directions normal_x,"));
+    let cloud = |fields| header(&format!("FIELDS x y z {fields}"), 1, "ascii") + ray;
+    assert!(apply_with_warnings("a.pcd", cloud("nx ny nz"), TURN).1.contains(flags[0]));
+    assert_eq!(apply_with_warnings("a.pcd", cloud("normal_x normal_y normal_z"), TURN).1, "");
     let mut survey =
         Survey { vlrs: vec![extra_bytes(&["nx", "ny", "nz"], 9)], ..Survey::new(0, &[[0; 3]]) };
     survey.rest[0].extend(floats(&[-8.0, 0.0, 6.0]));

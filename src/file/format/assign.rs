@@ -193,10 +193,11 @@ impl Assignment {
             .map(|&(_, fields)| fields)
     }
 
-    /// The fields that were taken for a normal by their `names`, as a flag takes them.
+    /// The fields that were taken for a normal by their `names`, as a flag takes them. Names that spell
+    /// the word out, as `normal_x` does, leave nothing to presume.
     pub fn presumed_normal(&self, names: &[String]) -> Option<String> {
         let (_, fields) = self.vectors.iter().find(|vector| vector.0 == Attribute::Normal)?;
-        Some(flagged(fields, names))
+        Some(flagged(fields, names)).filter(|fields| !fields.to_lowercase().contains("normal"))
     }
 
     fn add_standard(
