@@ -5,9 +5,9 @@
 use crate::Error;
 
 /// An item of a triangle list: a vertex index, `u16` or `u32`, or an array of three. Sealed.
-pub trait Index: Sealed {}
+pub trait Index: SealedIndex {}
 
-pub trait Sealed {
+pub trait SealedIndex {
     #[doc(hidden)]
     fn turn_over(list: &mut [Self]) -> Result<(), Error>
     where
@@ -19,13 +19,13 @@ macro_rules! indices {
         impl Index for $corner {}
         impl Index for [$corner; 3] {}
 
-        impl Sealed for $corner {
+        impl SealedIndex for $corner {
             fn turn_over(list: &mut [Self]) -> Result<(), Error> {
                 turn_over(list)
             }
         }
 
-        impl Sealed for [$corner; 3] {
+        impl SealedIndex for [$corner; 3] {
             fn turn_over(list: &mut [Self]) -> Result<(), Error> {
                 turn_over(list.as_flattened_mut())
             }

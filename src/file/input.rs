@@ -13,11 +13,11 @@ use super::seekable::Seekable;
 /// A file to read: a path, an open [`File`] or any reader.
 #[must_use]
 pub struct Input<'a> {
-    origin: Origin<'a>,
+    origin: InputKind<'a>,
     callback: Callback<'a>,
 }
 
-enum Origin<'a> {
+enum InputKind<'a> {
     Path(PathBuf),
     File(File),
     Reader(Box<dyn Read + Send + 'a>),
@@ -36,18 +36,18 @@ pub struct Progress {
 }
 
 impl<'a> Input<'a> {
-    fn new(origin: Origin<'a>) -> Self {
+    fn new(origin: InputKind<'a>) -> Self {
         Self { origin, callback: Box::new(|_| ControlFlow::Continue(())) }
     }
 
     /// The file at `path`, whose extension tells the format.
     pub fn path(path: impl AsRef<Path>) -> Self {
-        Self::new(Origin::Path(path.as_ref().into()))
+        Self::new(InputKind::Path(path.as_ref().into()))
     }
 
     /// A stream, whose content tells the format. It needs no buffer.
     pub fn reader(reader: impl Read + Send + 'a) -> Self {
-        Self::new(Origin::Reader(Box::new(reader)))
+        Self::new(InputKind::Reader(Box::new(reader)))
     }
 
     /// Calls `callback` on the calling thread after each block, and a last time when the output is
@@ -64,23 +64,27 @@ impl<'a> Input<'a> {
     }
 
     pub(super) fn extension(&self) -> Extension {
-        if let Origin::Path(path) = &self.origin { Extension::of(path) } else { Extension::Unknown }
+        if let InputKind::Path(path) = &self.origin {
+            Extension::of(path)
+        } else {
+            Extension::Unknown
+        }
     }
 
-    pub(super) fn open(self) -> Result<(Source<'a>, Watcher<'a>), Error> {
+    pub(super) fn open(self) -> Result<(OpenInput<'a>, Watcher<'a>), Error> {
         let source = match self.origin {
-            Origin::Path(path) => {
+            InputKind::Path(path) => {
                 let file = File::open(&path).map_err(Error::Read)?;
                 let metadata = file.metadata().map_err(Error::Read)?;
                 let len = metadata.is_file().then_some(metadata.len());
                 let (id, seekable) = (FileId::of(&file), Seekable::beside(&file));
-                Source { reader: Box::new(file), seekable, len, id }
+                OpenInput { reader: Box::new(file), seekable, len, id }
             }
-            Origin::File(file) => {
+            InputKind::File(file) => {
                 let (id, seekable) = (FileId::of(&file), Seekable::beside(&file));
-                Source { reader: Box::new(file), seekable, len: None, id }
+                OpenInput { reader: Box::new(file), seekable, len: None, id }
             }
-            Origin::Reader(reader) => Source { reader, seekable: None, len: None, id: None },
+            InputKind::Reader(reader) => OpenInput { reader, seekable: None, len: None, id: None },
         };
         let watcher = Watcher { callback: self.callback, total: source.len, done: 0 };
         Ok((source, watcher))
@@ -95,18 +99,18 @@ impl<P: AsRef<Path> + ?Sized> From<&P> for Input<'_> {
 
 impl From<PathBuf> for Input<'_> {
     fn from(path: PathBuf) -> Self {
-        Self::new(Origin::Path(path))
+        Self::new(InputKind::Path(path))
     }
 }
 
 /// It is read as a stream, from where it stands.
 impl From<File> for Input<'_> {
     fn from(file: File) -> Self {
-        Self::new(Origin::File(file))
+        Self::new(InputKind::File(file))
     }
 }
 
-pub struct Source<'a> {
+pub struct OpenInput<'a> {
     pub reader: Box<dyn Read + Send + 'a>,
     /// The same bytes, if they are in a regular file.
     pub seekable: Option<Seekable>,

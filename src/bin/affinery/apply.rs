@@ -7,7 +7,7 @@ use affinery::Backend;
 use affinery::file::{self, Staged, Warning, WarningKind};
 
 use crate::console::{self, Failure};
-use crate::reading::Reading;
+use crate::reading::ReadingFlags;
 use crate::steps::Steps;
 use crate::{signals, streams, values};
 
@@ -30,7 +30,7 @@ pub struct Apply {
     #[arg(long, value_name = "X,Y,Z", value_parser = values::numbers::<3>, allow_hyphen_values = true)]
     las_offset: Option<[f64; 3]>,
     #[command(flatten)]
-    reading: Reading,
+    reading: ReadingFlags,
     #[command(flatten)]
     steps: Steps,
 }

@@ -6,7 +6,7 @@ use affinery::file::{self, Report, format_number};
 use serde_json::json;
 
 use crate::console::{self, Failure};
-use crate::reading::Reading;
+use crate::reading::ReadingFlags;
 use crate::streams;
 
 #[derive(clap::Args)]
@@ -17,7 +17,7 @@ pub struct Info {
     #[arg(long)]
     json: bool,
     #[command(flatten)]
-    reading: Reading,
+    reading: ReadingFlags,
 }
 
 impl Info {

@@ -42,7 +42,7 @@ enum Command {
     #[command(after_help = EXAMPLES)]
     Apply(apply::Apply),
     /// Print the matrix of some steps, and whether it is affine, orthogonal and mirroring
-    Matrix(matrix::Matrix),
+    Matrix(matrix::MatrixCommand),
     /// Print a file's format, counts, attributes and bounds
     Info(info::Info),
     /// Measure how fast this CPU transforms vertices

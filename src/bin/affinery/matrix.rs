@@ -10,7 +10,7 @@ use crate::steps::{Steps, is_affine};
 const ORTHOGONAL_WITHIN: f64 = 1e-5;
 
 #[derive(clap::Args)]
-pub struct Matrix {
+pub struct MatrixCommand {
     /// Print it for row vectors, with translation in the last row
     #[arg(long)]
     row_vector: bool,
@@ -18,7 +18,7 @@ pub struct Matrix {
     steps: Steps,
 }
 
-impl Matrix {
+impl MatrixCommand {
     /// The remarks are comments, so that the output is a matrix file.
     pub fn run(self) -> Result<(), Failure> {
         let transform = self.steps.compose()?;

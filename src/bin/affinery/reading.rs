@@ -9,7 +9,7 @@ use affinery::file::{Format, Input, Options};
 use crate::{console, signals, streams};
 
 #[derive(clap::Args)]
-pub struct Reading {
+pub struct ReadingFlags {
     /// The format, where the extension and the content do not tell it: ply, obj, stl, xyz, las, laz or pcd
     #[arg(long)]
     format: Option<Format>,
@@ -60,7 +60,7 @@ fn two_or_three_names(list: &str) -> Result<[String; 3], String> {
     }
 }
 
-impl Reading {
+impl ReadingFlags {
     pub fn options(&self) -> Options {
         let mut options = Options::default();
         options.format = self.format;

@@ -22,7 +22,7 @@ const NOISE: f64 = 1e-9;
 const NOISE_IF_PROJECTING: f64 = 1e-15;
 
 #[derive(Clone)]
-enum Step {
+enum StepFlag {
     By(Transform),
     Matrix(MatrixText, Convention),
     /// The step before is about this point.
@@ -30,11 +30,11 @@ enum Step {
     Invert,
 }
 
-type Parser = fn(&str) -> Result<Step, String>;
+type Parser = fn(&str) -> Result<StepFlag, String>;
 
 /// Each flag with its value's name, its help and its parser.
 const FLAGS: [(&str, &str, &str, Parser); 14] = [
-    ("translate", "X,Y,Z", "Move", |text| Ok(Step::By(Transform::translation(numbers(text)?)))),
+    ("translate", "X,Y,Z", "Move", |text| Ok(StepFlag::By(Transform::translation(numbers(text)?)))),
     ("scale", "S|X,Y,Z", "Scale about the origin", scale),
     (
         "rotate-x",
@@ -61,7 +61,9 @@ const FLAGS: [(&str, &str, &str, Parser); 14] = [
         "AXES,DEG,DEG,DEG",
         "Turn by Euler angles: about fixed axes if they are in lower case, as in xyz,ROLL,PITCH,YAW, \
          and about the body's own if in upper case",
-        |text| euler(text).map(|(order, angles)| Step::By(Transform::from_euler(order, angles))),
+        |text| {
+            euler(text).map(|(order, angles)| StepFlag::By(Transform::from_euler(order, angles)))
+        },
     ),
     ("rotation-vector", "X,Y,Z", "Turn about this vector by its length in radians", |text| {
         checked(Transform::from_rotation_vector(numbers(text)?))
@@ -77,23 +79,23 @@ const FLAGS: [(&str, &str, &str, Parser); 14] = [
         matrix(text, Convention::RowVector)
     }),
     ("about", "X,Y,Z", "Do the step just before about this point, not the origin", |text| {
-        numbers(text).map(Step::About)
+        numbers(text).map(StepFlag::About)
     }),
 ];
 
-fn checked(transform: Result<Transform, affinery::Error>) -> Result<Step, String> {
-    transform.map(Step::By).map_err(|error| error.to_string())
+fn checked(transform: Result<Transform, affinery::Error>) -> Result<StepFlag, String> {
+    transform.map(StepFlag::By).map_err(|error| error.to_string())
 }
 
-fn about_axis(rotation: fn(Angle) -> Transform, text: &str) -> Result<Step, String> {
-    angles(text).map(|[angle]| Step::By(rotation(angle)))
+fn about_axis(rotation: fn(Angle) -> Transform, text: &str) -> Result<StepFlag, String> {
+    angles(text).map(|[angle]| StepFlag::By(rotation(angle)))
 }
 
-fn scale(text: &str) -> Result<Step, String> {
-    Ok(Step::By(Transform::scale(one_or_three(text)?)))
+fn scale(text: &str) -> Result<StepFlag, String> {
+    Ok(StepFlag::By(Transform::scale(one_or_three(text)?)))
 }
 
-fn mirror(text: &str) -> Result<Step, String> {
+fn mirror(text: &str) -> Result<StepFlag, String> {
     checked(Transform::reflection(match text {
         "x" | "X" => [1.0, 0.0, 0.0],
         "y" | "Y" => [0.0, 1.0, 0.0],
@@ -102,7 +104,7 @@ fn mirror(text: &str) -> Result<Step, String> {
     }))
 }
 
-fn matrix(text: &str, convention: Convention) -> Result<Step, String> {
+fn matrix(text: &str, convention: Convention) -> Result<StepFlag, String> {
     let inline = read_matrix(text.as_bytes(), convention);
     let looks_inline = text.split([' ', ',', ';']).count() > 3 && !Path::new(text).exists();
     let read = if inline.is_ok() || looks_inline {
@@ -111,7 +113,7 @@ fn matrix(text: &str, convention: Convention) -> Result<Step, String> {
         File::open(text).map_err(file::Error::Read).and_then(|file| read_matrix(file, convention))
     };
     match read {
-        Ok(matrix) => Ok(Step::Matrix(matrix, convention)),
+        Ok(matrix) => Ok(StepFlag::Matrix(matrix, convention)),
         Err(file::Error::Read(error)) => {
             Err(format!("it is neither 12 or 16 numbers nor a file to read: {error}"))
         }
@@ -120,7 +122,7 @@ fn matrix(text: &str, convention: Convention) -> Result<Step, String> {
 }
 
 pub struct Steps {
-    steps: Vec<Step>,
+    steps: Vec<StepFlag>,
     allow_projection: bool,
     noise: f64,
 }
@@ -142,21 +144,23 @@ impl Steps {
         let (mut transform, mut steps) = (Transform::IDENTITY, self.steps.iter().peekable());
         while let Some(step) = steps.next() {
             let mut next = match step {
-                Step::By(next) => *next,
-                Step::Matrix(matrix, convention) => {
+                StepFlag::By(next) => *next,
+                StepFlag::Matrix(matrix, convention) => {
                     for warning in &matrix.warnings {
                         console::warn(format_args!("{}: {warning}", flag(*convention)));
                     }
                     self.denoised(matrix.transform)
                 }
-                Step::About(_) => return Err(misplaced_about()),
-                Step::Invert => {
+                StepFlag::About(_) => return Err(misplaced_about()),
+                StepFlag::Invert => {
                     let refusal = |error| Failure::Usage(format!("--invert: {error}"));
                     transform = transform.inverse().map_err(refusal)?;
                     continue;
                 }
             };
-            if let Some(&Step::About(point)) = steps.next_if(|it| matches!(it, Step::About(_))) {
+            if let Some(&StepFlag::About(point)) =
+                steps.next_if(|it| matches!(it, StepFlag::About(_)))
+            {
                 // A translation is the same about any point, so an earlier step must be meant.
                 let offset = next.points().apply_one([0.0; 3]);
                 if offset != [0.0; 3] && next == Transform::translation(offset) {
@@ -179,7 +183,7 @@ impl Steps {
             return None;
         }
         let hint = self.steps.iter().find_map(|step| match step {
-            Step::Matrix(matrix, convention) if !is_affine(self.denoised(matrix.transform)) => {
+            StepFlag::Matrix(matrix, convention) if !is_affine(self.denoised(matrix.transform)) => {
                 self.hint(matrix.transform, *convention)
             }
             _ => None,
@@ -252,7 +256,7 @@ impl clap::Args for Steps {
         });
         command
             .args(with_values)
-            .arg(invert.value_parser(|_: &str| Ok::<_, String>(Step::Invert)))
+            .arg(invert.value_parser(|_: &str| Ok::<_, String>(StepFlag::Invert)))
             .arg(allow)
             .arg(within)
     }
@@ -266,7 +270,7 @@ impl clap::FromArgMatches for Steps {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
         let names = FLAGS.map(|flag| flag.0).into_iter().chain([INVERT]);
         let uses = names.filter_map(|name| {
-            Some(matches.indices_of(name)?.zip(matches.get_many::<Step>(name)?))
+            Some(matches.indices_of(name)?.zip(matches.get_many::<StepFlag>(name)?))
         });
         let mut placed: Vec<_> = uses.flatten().collect();
         placed.sort_by_key(|(place, _)| *place);

@@ -1,15 +1,15 @@
 //! Which named fields of a record move, and which only look as if they should.
 
 use super::names::{self, Look, Pair, Triple};
-use super::{Attribute, Request, Scalar};
+use super::{Request, Scalar, VectorKind};
 use crate::file::fault::{Fault, quoted};
 use crate::file::{Options, Warning, WarningKind};
 
 /// A vector's attribute, and its fields in the order x, y, z.
-pub type Vector = (Attribute, [usize; 3]);
+pub type Vector = (VectorKind, [usize; 3]);
 
 /// The attribute and the axis that a format itself gives a name.
-pub type Standard = fn(&str) -> Option<(Attribute, usize)>;
+pub type Standard = fn(&str) -> Option<(VectorKind, usize)>;
 
 #[derive(Clone, Default)]
 pub struct Assignment {
@@ -47,26 +47,26 @@ impl Gap {
 }
 
 /// `x`, and `nx`, `normalx` or `normal_x`, in any letter case.
-pub fn usual(name: &str) -> Option<(Attribute, usize)> {
+pub fn usual(name: &str) -> Option<(VectorKind, usize)> {
     let name = name.to_ascii_lowercase();
     (0..3).find_map(|axis| match name.strip_suffix(["x", "y", "z"][axis])? {
-        "" => Some((Attribute::Point, axis)),
-        "n" | "normal" | "normal_" => Some((Attribute::Normal, axis)),
+        "" => Some((VectorKind::Point, axis)),
+        "n" | "normal" | "normal_" => Some((VectorKind::Normal, axis)),
         _ => None,
     })
 }
 
 /// The vectors that the options name.
-fn named(options: &Options) -> impl Iterator<Item = (&str, Attribute, &[String])> {
+fn named(options: &Options) -> impl Iterator<Item = (&str, VectorKind, &[String])> {
     let kinds = [
-        ("--points", Attribute::OtherPoint, &options.points),
-        ("--directions", Attribute::Direction, &options.directions),
-        ("--normals", Attribute::DeclaredNormal, &options.normals),
+        ("--points", VectorKind::OtherPoint, &options.points),
+        ("--directions", VectorKind::Direction, &options.directions),
+        ("--normals", VectorKind::DeclaredNormal, &options.normals),
     ];
     kinds.into_iter().flat_map(|(flag, attribute, all)| {
         all.iter().map(move |names| match attribute {
-            Attribute::Direction if names[2].is_empty() => {
-                (flag, Attribute::PlanarDirection, &names[..2])
+            VectorKind::Direction if names[2].is_empty() => {
+                (flag, VectorKind::PlanarDirection, &names[..2])
             }
             _ => (flag, attribute, &names[..]),
         })
@@ -137,8 +137,8 @@ impl Assignment {
             .filter_map(|(_, attribute, wanted)| Some((attribute, locate(names, wanted)?)));
         let mut this = Self { vectors: located.collect(), ..Self::default() };
         this.vectors.dedup();
-        let point = this.add_standard(names, standard, Attribute::Point);
-        let normal = this.add_standard(names, standard, Attribute::Normal);
+        let point = this.add_standard(names, standard, VectorKind::Point);
+        let normal = this.add_standard(names, standard, VectorKind::Normal);
         this.left = names::triples(names, |field| this.holds(field));
         this.pairs = names::pairs(names, |field| this.looks_at(field));
         // Beside no point, as in a camera's record, a pair of coordinates is likely in its image.
@@ -154,7 +154,7 @@ impl Assignment {
         }
         if needs_point && this.point().is_none() {
             let first = this.vectors.iter_mut().find(|(attribute, _)| attribute.is_point());
-            first.into_iter().for_each(|(attribute, _)| *attribute = Attribute::Point);
+            first.into_iter().for_each(|(attribute, _)| *attribute = VectorKind::Point);
         }
         // Under a translation no normal changes, whole or not.
         normal.or_else(|gap| if request.reshapes { Err(gap) } else { Ok(()) }).map(|()| this)
@@ -176,7 +176,7 @@ impl Assignment {
                 );
             }
             if scalars.into_iter().all(Scalar::is_integer) {
-                *attribute = Attribute::WholeNormal;
+                *attribute = VectorKind::WholeNormal;
             }
         }
         Ok(())
@@ -189,14 +189,14 @@ impl Assignment {
     pub fn point(&self) -> Option<[usize; 3]> {
         self.vectors
             .iter()
-            .find(|(attribute, _)| *attribute == Attribute::Point)
+            .find(|(attribute, _)| *attribute == VectorKind::Point)
             .map(|&(_, fields)| fields)
     }
 
     /// The fields that were taken for a normal by their `names`, as a flag takes them. Names that spell
     /// the word out, as `normal_x` does, leave nothing to presume.
     pub fn presumed_normal(&self, names: &[String]) -> Option<String> {
-        let (_, fields) = self.vectors.iter().find(|vector| vector.0 == Attribute::Normal)?;
+        let (_, fields) = self.vectors.iter().find(|vector| vector.0 == VectorKind::Normal)?;
         Some(flagged(fields, names)).filter(|fields| !fields.to_lowercase().contains("normal"))
     }
 
@@ -204,14 +204,14 @@ impl Assignment {
         &mut self,
         names: &[String],
         standard: Standard,
-        attribute: Attribute,
+        attribute: VectorKind,
     ) -> Result<(), Gap> {
         let mut found: [Vec<usize>; 3] = Default::default();
         for (field, name) in names.iter().enumerate() {
             let axis = standard(name).filter(|role| role.0 == attribute).map(|(_, axis)| axis);
             axis.into_iter().for_each(|axis| found[axis].push(field));
         }
-        let is_absent = attribute == Attribute::Normal && found.iter().all(Vec::is_empty);
+        let is_absent = attribute == VectorKind::Normal && found.iter().all(Vec::is_empty);
         if is_absent || found.iter().flatten().any(|&field| self.holds(field)) {
             return Ok(());
         }
@@ -249,7 +249,7 @@ impl Assignment {
             |at: &&usize| (!self.left[**at].is_bare, self.left[**at].look != Look::Point);
         let Some(&best) = candidates.iter().min_by_key(preference) else { return };
         let Triple { fields, look, has_rival, is_terse, .. } = self.left.remove(best);
-        self.vectors.push((Attribute::Point, fields));
+        self.vectors.push((VectorKind::Point, fields));
         let is_spare = |field: usize| !self.looks_at(field) && !is_label(&names[field]);
         let spare: Vec<bool> = (0..names.len()).map(is_spare).collect();
         let has_room = |spare: &[bool]| {
@@ -281,7 +281,7 @@ impl Assignment {
         });
         let left = self.left.iter().filter_map(|triple| unmoved(triple, names, request));
         let pairs = self.pairs.iter().filter_map(|pair| unmoved_pair(pair, names, request));
-        let planar = self.vectors.iter().filter(|it| it.0 == Attribute::PlanarDirection);
+        let planar = self.vectors.iter().filter(|it| it.0 == VectorKind::PlanarDirection);
         let tilted = planar.filter(|_| request.tilts).map(|(_, fields)| {
             WarningKind::Approximated.says(format!(
                 "{} have no z, and the transform tilts their plane: z is taken as 0, and the new z is lost",

@@ -1,12 +1,12 @@
 //! What a format finds in a block: the numbers, and how to put them back.
 
 use super::scalar::{Endian, Scalar};
-use super::splats::{Part, Splats};
+use super::splats::{Part, SplatBlock};
 use crate::file::Warning;
 use crate::file::text::Span;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Attribute {
+pub enum VectorKind {
     /// A vertex.
     Point,
     /// A further point, which counts for no vertex and is outside the bounds.
@@ -22,7 +22,7 @@ pub enum Attribute {
     WholeNormal,
 }
 
-impl Attribute {
+impl VectorKind {
     pub const ALL: [Self; 7] = [
         Self::Point,
         Self::OtherPoint,
@@ -48,16 +48,16 @@ impl Attribute {
 
 /// The vectors of each attribute, in the order found.
 #[derive(Default)]
-pub struct Vectors([Vec<[f64; 3]>; Attribute::ALL.len()]);
+pub struct FoundVectors([Vec<[f64; 3]>; VectorKind::ALL.len()]);
 
-impl Vectors {
+impl FoundVectors {
     #[inline]
-    pub fn of(&self, attribute: Attribute) -> &[[f64; 3]] {
+    pub fn of(&self, attribute: VectorKind) -> &[[f64; 3]] {
         &self.0[attribute as usize]
     }
 
     #[inline]
-    pub fn of_mut(&mut self, attribute: Attribute) -> &mut Vec<[f64; 3]> {
+    pub fn of_mut(&mut self, attribute: VectorKind) -> &mut Vec<[f64; 3]> {
         &mut self.0[attribute as usize]
     }
 }
@@ -72,14 +72,14 @@ pub struct Remark {
 
 /// A number as it was read.
 #[derive(Clone, Copy)]
-pub struct Number {
+pub struct FoundNumber {
     pub span: Span,
     pub value: f64,
     /// The type that it goes back as.
     pub scalar: Scalar,
 }
 
-impl Number {
+impl FoundNumber {
     pub const ZERO: Self = Self::real(Span::EMPTY, 0.0);
 
     /// A number in a format that declares no types.
@@ -102,20 +102,20 @@ pub enum Content {
     /// Bytes of [`Found::literals`].
     Literal(Span),
     /// A component of a vector, which was read from `source`.
-    Component { source: Span, attribute: Attribute, vector: u32, axis: u8, scalar: Scalar },
+    Component { source: Span, attribute: VectorKind, vector: u32, axis: u8, scalar: Scalar },
     /// A number of the splats, which was read from the target.
     OfSplat { part: Part, index: u32, scalar: Scalar },
 }
 
 /// Equally long binary records, one after another.
 #[derive(Clone, Copy)]
-pub struct Run {
+pub struct RecordRun {
     pub start: usize,
     pub stride: usize,
     pub records: usize,
 }
 
-impl Run {
+impl RecordRun {
     pub fn range(self) -> std::ops::Range<usize> {
         self.start..self.start + self.records * self.stride
     }
@@ -123,15 +123,15 @@ impl Run {
 
 /// A vector in each record of a run, which needs no edit for each number.
 #[derive(Clone, Copy)]
-pub struct Table {
-    pub attribute: Attribute,
+pub struct VectorColumn {
+    pub attribute: VectorKind,
     pub offsets: [usize; 3],
     pub scalars: [Scalar; 3],
     pub endian: Endian,
-    pub run: Run,
+    pub run: RecordRun,
 }
 
-impl Table {
+impl VectorColumn {
     /// Whether each vector is three consecutive little-endian values of this type. Nearly all are,
     /// and a loop that knows it has no choice to make for each number.
     pub fn is_packed(&self, scalar: Scalar) -> bool {
@@ -143,15 +143,15 @@ impl Table {
 
 #[derive(Default)]
 pub struct Found {
-    pub vectors: Vectors,
+    pub vectors: FoundVectors,
     /// These are moved where they are.
-    pub splats: Splats,
+    pub splats: SplatBlock,
     pub faces: u64,
     /// Records of triangle strips.
     pub strips: u64,
     pub remarks: Vec<Remark>,
     /// Each with the index of its first vector. They are stored before the edits are made.
-    pub tables: Vec<(Table, usize)>,
+    pub tables: Vec<(VectorColumn, usize)>,
     pub edits: Vec<Edit>,
     pub literals: Vec<u8>,
 }
@@ -178,35 +178,45 @@ impl Found {
 
     /// A vector that goes back where it was.
     #[inline]
-    pub fn vector(&mut self, attribute: Attribute, numbers: [Number; 3]) {
+    pub fn vector(&mut self, attribute: VectorKind, numbers: [FoundNumber; 3]) {
         self.vector_to(attribute, numbers, numbers.map(|number| number.span));
     }
 
     /// A vector that goes to `targets`.
     #[inline]
-    pub fn vector_to(&mut self, attribute: Attribute, numbers: [Number; 3], targets: [Span; 3]) {
+    pub fn vector_to(
+        &mut self,
+        attribute: VectorKind,
+        numbers: [FoundNumber; 3],
+        targets: [Span; 3],
+    ) {
         let vectors = self.vectors.of_mut(attribute);
         let vector = vectors.len() as u32;
         vectors.push(numbers.map(|number| number.value));
         self.edits.extend([0, 1, 2].map(|axis| {
-            let Number { span: source, scalar, .. } = numbers[axis];
+            let FoundNumber { span: source, scalar, .. } = numbers[axis];
             let content =
                 Content::Component { source, attribute, vector, axis: axis as u8, scalar };
             Edit { target: targets[axis], content }
         }));
-        if attribute == Attribute::PlanarDirection {
+        if attribute == VectorKind::PlanarDirection {
             self.edits.pop();
         }
     }
 
     /// A number of a splat that has been [added](Splats::add).
-    pub fn of_splat(&mut self, part: Part, index: usize, Number { span, value, scalar }: Number) {
+    pub fn of_splat(
+        &mut self,
+        part: Part,
+        index: usize,
+        FoundNumber { span, value, scalar }: FoundNumber,
+    ) {
         self.splats.of_mut(part)[index] = value;
         let content = Content::OfSplat { part, index: index as u32, scalar };
         self.edits.push(Edit { target: span, content });
     }
 
-    pub fn table(&mut self, bytes: &[u8], table: Table) {
+    pub fn table(&mut self, bytes: &[u8], table: VectorColumn) {
         let vectors = self.vectors.of_mut(table.attribute);
         let first = vectors.len();
         self.tables.push((table, first));
@@ -229,7 +239,7 @@ impl Found {
     }
 
     /// Where the block's first vector of this attribute stands.
-    pub fn offset_of_first(&self, wanted: Attribute) -> usize {
+    pub fn offset_of_first(&self, wanted: VectorKind) -> usize {
         let in_tables = self
             .tables
             .iter()

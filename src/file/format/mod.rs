@@ -17,7 +17,7 @@ mod xyz;
 
 pub use detect::{Extension, Format};
 
-pub use found::{Attribute, Content, Found, Remark, Run, Table, Vectors};
+pub use found::{Content, Found, FoundVectors, RecordRun, Remark, VectorColumn, VectorKind};
 pub use scalar::{Endian, Scalar, shortening};
 pub use stl::text::has_facets as is_text_stl;
 
@@ -165,7 +165,7 @@ impl Opened {
 /// How the rest of a stream is gone through.
 pub enum Body {
     Blocks(Box<dyn Scanner>),
-    Planes(Box<pcd::Compressed>),
+    PcdPlanes(Box<pcd::Compressed>),
 }
 
 /// What a header tells.

@@ -140,7 +140,7 @@ pub fn look_of(words: &[String]) -> Look {
 }
 
 /// One way to take a name apart.
-struct Reading {
+struct NameSplit {
     family: Family,
     component: usize,
     /// The place of its word among those for the component.
@@ -150,20 +150,20 @@ struct Reading {
     depth: usize,
 }
 
-fn readings(name: &str) -> Vec<Reading> {
+fn readings(name: &str) -> Vec<NameSplit> {
     let (words, mut readings) = (words(name), Vec::new());
     for (at, word) in words.iter().enumerate() {
         let (before, after) = (&words[..at], &words[at + 1..]);
         if let Ok(component) = word.parse() {
             let (stem, depth) = ([before, after].concat(), after.len());
-            readings.push(Reading { family: Family::Numbered, component, rank: 0, stem, depth });
+            readings.push(NameSplit { family: Family::Numbered, component, rank: 0, stem, depth });
         }
         for (family, lists) in COMPONENTS {
             for (component, list) in lists.into_iter().enumerate() {
                 let mut read = |rank, before: &[String], rest: Option<&str>| {
                     let rest = rest.map(String::from);
                     let stem = [before, rest.as_slice(), after].concat();
-                    readings.push(Reading { family, component, rank, stem, depth: after.len() });
+                    readings.push(NameSplit { family, component, rank, stem, depth: after.len() });
                 };
                 if let Some(rank) = list.split_whitespace().position(|listed| listed == word) {
                     read(rank, before, None);
@@ -199,7 +199,7 @@ fn groups(
     let free =
         names.iter().enumerate().filter(|(at, name)| !taken(*at) && name.len() <= LONGEST_NAME);
     for (field, name) in free {
-        for Reading { family, component, rank, stem, depth } in readings(name) {
+        for NameSplit { family, component, rank, stem, depth } in readings(name) {
             let claims = groups.entry((depth, family, stem)).or_default();
             claims.entry(component).or_default().push((rank, field));
         }

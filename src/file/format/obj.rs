@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use super::found::Number;
+use super::found::FoundNumber;
 use super::{
-    Attribute, Cut, Found, Grammar, Medium, Opened, Outline, Request, Scanner, Window, placement,
+    Cut, Found, Grammar, Medium, Opened, Outline, Request, Scanner, VectorKind, Window, placement,
 };
 use crate::file::fault::{Fault, quoted};
 use crate::file::text::lines::{self, Line};
@@ -13,17 +13,17 @@ use crate::file::text::{Span, number, words};
 pub fn open(head: Window, request: &Request) -> Opened {
     let grammar = Arc::new(Statements { turn_faces: request.turn_faces });
     let (bytes, mut outline) = (head.whole_lines(), Outline::of(Medium::TEXT));
-    let header =
-        lines::all(bytes).take_while(|line| Kind::of_line(bytes, line.text) == Kind::Other);
+    let header = lines::all(bytes)
+        .take_while(|line| Statement::of_line(bytes, line.text) == Statement::Other);
     let comments = header.map(|line| line.text.trimmed(bytes).of(bytes));
     let comments = comments.filter(|text| text.starts_with(b"#"));
     outline.warnings.extend(placement::in_comments(comments, request));
-    Opened::in_blocks(Cutter(grammar), outline)
+    Opened::in_blocks(ObjCutter(grammar), outline)
 }
 
-struct Cutter(Arc<Statements>);
+struct ObjCutter(Arc<Statements>);
 
-impl Scanner for Cutter {
+impl Scanner for ObjCutter {
     fn cut(&mut self, window: Window) -> Result<Cut, Fault> {
         let bytes = window.whole_lines();
         let end = lines::backwards(bytes).find(|&line| window.last || !content(bytes, line).1);
@@ -44,17 +44,17 @@ fn content(bytes: &[u8], line: Line) -> (Span, bool) {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Kind {
-    Vector(Attribute),
+enum Statement {
+    Vector(VectorKind),
     Face,
     Other,
 }
 
-impl Kind {
+impl Statement {
     fn of(keyword: &[u8]) -> Self {
         match keyword {
-            b"v" | b"V" => Self::Vector(Attribute::Point),
-            b"vn" | b"VN" | b"Vn" => Self::Vector(Attribute::Normal),
+            b"v" | b"V" => Self::Vector(VectorKind::Point),
+            b"vn" | b"VN" | b"Vn" => Self::Vector(VectorKind::Normal),
             b"f" | b"F" | b"fo" => Self::Face,
             _ => Self::Other,
         }
@@ -79,7 +79,7 @@ impl Grammar for Statements {
             // A path or a name may end in a backslash, which must not hide the vertex after it.
             while continued
                 && let Some(line) =
-                    lines.next_if(|line| Kind::of_line(bytes, line.text) == Kind::Other)
+                    lines.next_if(|line| Statement::of_line(bytes, line.text) == Statement::Other)
             {
                 let text;
                 (text, continued) = content(bytes, line);
@@ -102,8 +102,8 @@ impl Statements {
         found: &mut Found,
     ) -> Result<(), Fault> {
         let fault = |message: String| Err(Fault::at(keyword.start(), message));
-        match Kind::of(keyword.of(bytes)) {
-            Kind::Vector(attribute) => {
+        match Statement::of(keyword.of(bytes)) {
+            Statement::Vector(attribute) => {
                 let &[x, y, z, ref rest @ ..] = arguments else {
                     return fault(format!(
                         "{} has {} of its 3 numbers",
@@ -111,13 +111,14 @@ impl Statements {
                         arguments.len()
                     ));
                 };
-                if rest.iter().any(|word| Kind::of(word.of(bytes)) != Kind::Other) {
+                if rest.iter().any(|word| Statement::of(word.of(bytes)) != Statement::Other) {
                     return fault("two statements share this line".into());
                 }
-                let read = |span| number::read(bytes, span).map(|value| Number::real(span, value));
+                let read =
+                    |span| number::read(bytes, span).map(|value| FoundNumber::real(span, value));
                 found.vector(attribute, [read(x)?, read(y)?, read(z)?]);
             }
-            Kind::Face => {
+            Statement::Face => {
                 let is_corner = |word: &[u8]| {
                     word.iter().all(|byte| matches!(byte, b'0'..=b'9' | b'/' | b'-' | b'+'))
                 };
@@ -139,13 +140,13 @@ impl Statements {
                     found.turn_polygon(arguments, 1);
                 }
             }
-            Kind::Other if is_damaged(keyword.of(bytes)) => {
+            Statement::Other if is_damaged(keyword.of(bytes)) => {
                 return fault(format!(
                     "{} does not begin an OBJ statement",
                     quoted(keyword.of(bytes))
                 ));
             }
-            Kind::Other => {}
+            Statement::Other => {}
         }
         Ok(())
     }
@@ -158,5 +159,5 @@ fn is_damaged(keyword: &[u8]) -> bool {
         .split(|&byte| !byte.is_ascii_alphabetic() && byte != b'_')
         .find(|run| !run.is_empty());
     matches!(keyword[0], b'0'..=b'9' | b'-' | b'+' | b'.')
-        || letters.is_some_and(|run| Kind::of(run) != Kind::Other)
+        || letters.is_some_and(|run| Statement::of(run) != Statement::Other)
 }

@@ -1,6 +1,6 @@
 //! The numbers of a block's Gaussian splats, in the rows that the library takes.
 
-use super::{Endian, Run, Scalar};
+use super::{Endian, RecordRun, Scalar};
 use crate::file::fault::Fault;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -11,7 +11,7 @@ pub enum Part {
 }
 
 #[derive(Default)]
-pub struct Splats {
+pub struct SplatBlock {
     numbers: [Vec<f64>; 3],
     count: usize,
     /// Of each of the three colours.
@@ -29,10 +29,10 @@ pub struct Slab {
     pub offset: usize,
     pub scalar: Scalar,
     pub endian: Endian,
-    pub run: Run,
+    pub run: RecordRun,
 }
 
-impl Splats {
+impl SplatBlock {
     pub fn clear(&mut self) {
         self.numbers.iter_mut().for_each(Vec::clear);
         self.slabs.clear();
@@ -89,7 +89,7 @@ impl Splats {
     /// Puts back what was [`read`](Self::read).
     pub fn write(&self, bytes: &mut [u8]) -> Result<(), Fault> {
         for slab in &self.slabs {
-            let (Run { start, stride, .. }, size) = (slab.run, slab.scalar.size());
+            let (RecordRun { start, stride, .. }, size) = (slab.run, slab.scalar.size());
             let rows = self.of(slab.part)[slab.first..].chunks(self.width(slab.part));
             let records = bytes[slab.run.range()].chunks_exact_mut(stride);
             for (index, (record, row)) in records.zip(rows).enumerate() {

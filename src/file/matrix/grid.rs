@@ -15,7 +15,7 @@ const POSE_STEPS: &str = "for a pose, pass its rotation to --quaternion, --quate
                           (in degrees, or as 1.57rad) or --rotation-vector, and then its translation to --translate";
 
 /// 12 or 16 numbers.
-pub struct Grid {
+pub struct NumberGrid {
     pub numbers: Vec<f64>,
     /// How many rows they were written in.
     pub rows: usize,
@@ -27,7 +27,7 @@ pub struct Grid {
     pub warnings: Vec<Warning>,
 }
 
-impl Grid {
+impl NumberGrid {
     pub fn of(code: &str, mark: Mark) -> Result<Self, String> {
         let mut rows = rows(code, mark);
         drop_numbering(&mut rows);

@@ -9,11 +9,11 @@ mod rows;
 
 use std::io::Read;
 
-use crate::file::text::encoding::{Encoding, is_text};
+use crate::file::text::encoding::{TextEncoding, is_text};
 use crate::file::text::number::Mark;
 use crate::file::{Error, Warning, WarningKind};
 use crate::{Convention, Transform};
-use grid::Grid;
+use grid::NumberGrid;
 use order::{COLUMNS_THEN_TRANSLATION, ROWS_THEN_TRANSLATION};
 
 /// The most bytes in a matrix file.
@@ -56,7 +56,7 @@ fn read(bytes: &[u8], convention: Convention) -> Result<MatrixText, String> {
     if bytes.len() > LIMIT {
         return Err(format!("a matrix file has at most {} KiB", LIMIT >> 10));
     }
-    let text = Encoding::of(bytes).preview(bytes);
+    let text = TextEncoding::of(bytes).preview(bytes);
     if !is_text(&text) {
         return Err(
             "this is not text; save the matrix with numpy.savetxt, save -ascii or as CSV".into()
@@ -65,7 +65,7 @@ fn read(bytes: &[u8], convention: Convention) -> Result<MatrixText, String> {
     let text = String::from_utf8_lossy(&text);
     let mut grid = with_either_mark(&markup::code(&text))?;
     let transform = arrange(&mut grid, &text, convention)?;
-    let Grid { numbers, rows, is_transposed, is_in_parts, mut warnings, .. } = grid;
+    let NumberGrid { numbers, rows, is_transposed, is_in_parts, mut warnings, .. } = grid;
     let is_by_rows = convention == Convention::ColumnVector && !is_transposed && !is_in_parts;
     let by_label = || {
         let threes = order::grouped_in_threes(&text, &numbers).filter(|_| rows == 1);
@@ -78,9 +78,9 @@ fn read(bytes: &[u8], convention: Convention) -> Result<MatrixText, String> {
 }
 
 /// Commas may part numbers, or mark their decimals.
-fn with_either_mark(code: &str) -> Result<Grid, String> {
-    let with_commas = Grid::of(code, Mark::Comma).ok().filter(|grid| grid.has_decimal_commas);
-    match (Grid::of(code, Mark::Point), with_commas) {
+fn with_either_mark(code: &str) -> Result<NumberGrid, String> {
+    let with_commas = NumberGrid::of(code, Mark::Comma).ok().filter(|grid| grid.has_decimal_commas);
+    match (NumberGrid::of(code, Mark::Point), with_commas) {
         (Ok(a), Some(b)) if a.numbers != b.numbers => {
             Err("its commas may part numbers or mark decimals; write decimal points".into())
         }
@@ -90,7 +90,7 @@ fn with_either_mark(code: &str) -> Result<Grid, String> {
 }
 
 /// Puts the numbers in their places, unless their shape does not suit the `convention`.
-fn arrange(grid: &mut Grid, text: &str, convention: Convention) -> Result<Transform, String> {
+fn arrange(grid: &mut NumberGrid, text: &str, convention: Convention) -> Result<Transform, String> {
     let (numbers, rows, is_for_rows) =
         (&grid.numbers[..], grid.rows, convention == Convention::RowVector);
     if grid.is_in_parts && !is_for_rows {

@@ -6,7 +6,7 @@ use super::order::{is_rotation, with_commas};
 use super::rows::{Row, announces_shape};
 
 /// Numbers that stand together.
-pub struct Part {
+pub struct NumberGroup {
     pub rows: Range<usize>,
     numbers: Vec<f64>,
     /// The words before them, in lower case.
@@ -16,8 +16,8 @@ pub struct Part {
 }
 
 /// Runs of equally long rows of numbers, and runs of numbers that are each labelled with an axis.
-pub fn parts(rows: &[Row], code: &str) -> Vec<Part> {
-    let (mut parts, mut label, mut axis) = (Vec::<Part>::new(), Vec::new(), None);
+pub fn parts(rows: &[Row], code: &str) -> Vec<NumberGroup> {
+    let (mut parts, mut label, mut axis) = (Vec::<NumberGroup>::new(), Vec::new(), None);
     for (index, row) in rows.iter().enumerate() {
         if !row.is_numbers() {
             axis = match row.words.last().map(|word| word.as_bytes()) {
@@ -30,7 +30,7 @@ pub fn parts(rows: &[Row], code: &str) -> Vec<Part> {
             let words = words.flat_map(|word| word.split(|c: char| !c.is_alphanumeric()));
             label.extend(words.filter(|word| !word.is_empty()).map(str::to_lowercase));
         } else if label.pop_if(|word| announces_shape(word)).is_none() {
-            let goes_on = |last: &&mut Part| match axis {
+            let goes_on = |last: &&mut NumberGroup| match axis {
                 Some(axis) => {
                     label.is_empty() && !last.axes.is_empty() && !last.axes.contains(axis)
                 }
@@ -39,7 +39,7 @@ pub fn parts(rows: &[Row], code: &str) -> Vec<Part> {
             if parts.last_mut().filter(goes_on).is_none() {
                 let (numbers, axes, label) =
                     (Vec::new(), String::new(), std::mem::take(&mut label));
-                parts.push(Part { rows: index..index, numbers, label, axes });
+                parts.push(NumberGroup { rows: index..index, numbers, label, axes });
             }
             let last = parts.last_mut().expect("there is one now");
             last.rows.end = index + 1;
@@ -65,7 +65,7 @@ pub fn is_set_apart(rows: &[Row], index: usize, code: &str) -> bool {
     })
 }
 
-impl Part {
+impl NumberGroup {
     fn is_unit_quaternion(numbers: &[f64]) -> bool {
         numbers.len() == 4 && (numbers.iter().map(|it| it * it).sum::<f64>() - 1.0).abs() < 0.01
     }
@@ -84,13 +84,13 @@ impl Part {
     }
 }
 
-fn only<'a>(mut parts: impl Iterator<Item = &'a Part>) -> Option<&'a Part> {
+fn only<'a>(mut parts: impl Iterator<Item = &'a NumberGroup>) -> Option<&'a NumberGroup> {
     parts.next().filter(|_| parts.next().is_none())
 }
 
 /// The three numbers that are labelled as a translation, or else the only three, if they have no name.
-fn translation(parts: &[Part]) -> Option<&Part> {
-    let is_named = |part: &&Part| {
+fn translation(parts: &[NumberGroup]) -> Option<&NumberGroup> {
+    let is_named = |part: &&NumberGroup| {
         let has_letter = part.label.iter().any(|word| word == "t" || word == "p");
         (has_letter || part.is_labelled(&["translation", "trans", "position", "tvec", "xyz"]))
             && !part.is_labelled(&["std", "sigma", "error", "variance", "velocity", "euler", "rpy"])
@@ -102,7 +102,7 @@ fn translation(parts: &[Part]) -> Option<&Part> {
 }
 
 /// The rows of the only 3x3, or of the only rotation among several, and those of the translation.
-pub fn matrix_and_translation(parts: &[Part]) -> Option<[Range<usize>; 2]> {
+pub fn matrix_and_translation(parts: &[NumberGroup]) -> Option<[Range<usize>; 2]> {
     let matrices = || parts.iter().filter(|part| part.numbers.len() == 9 && part.axes.is_empty());
     let matrix =
         only(matrices()).or_else(|| only(matrices().filter(|it| is_rotation(&it.numbers))))?;
@@ -111,9 +111,9 @@ pub fn matrix_and_translation(parts: &[Part]) -> Option<[Range<usize>; 2]> {
 }
 
 /// The steps to pass instead, if the text holds a quaternion and a translation.
-pub fn steps_for_quaternion(parts: &[Part]) -> Option<String> {
+pub fn steps_for_quaternion(parts: &[NumberGroup]) -> Option<String> {
     let is_scale =
-        |part: &&Part| part.is_labelled(&["scale"]) && matches!(part.numbers.len(), 1 | 3);
+        |part: &&NumberGroup| part.is_labelled(&["scale"]) && matches!(part.numbers.len(), 1 | 3);
     let scale = only(parts.iter().filter(is_scale));
     let scale = scale.map_or(String::new(), |it| format!("--scale {} ", with_commas(&it.numbers)));
     let steps = |flag: &str, quaternion: &[f64], translation: &[f64]| {
@@ -130,9 +130,12 @@ pub fn steps_for_quaternion(parts: &[Part]) -> Option<String> {
     };
     // Among other bare rows, four numbers are more likely a row of a damaged matrix.
     let stands_out =
-        |part: &&Part| parts.len() == 2 || !part.label.is_empty() || !part.axes.is_empty();
+        |part: &&NumberGroup| parts.len() == 2 || !part.label.is_empty() || !part.axes.is_empty();
     let quaternion = only(
-        parts.iter().filter(stands_out).filter(|part| Part::is_unit_quaternion(&part.numbers)),
+        parts
+            .iter()
+            .filter(stands_out)
+            .filter(|part| NumberGroup::is_unit_quaternion(&part.numbers)),
     );
     let advice = match (quaternion.zip(translation(parts)), parts) {
         (Some((quaternion, translation)), _) => {
@@ -145,7 +148,7 @@ pub fn steps_for_quaternion(parts: &[Part]) -> Option<String> {
         // One row of a trajectory, which may begin with a time.
         (None, [row]) if matches!(row.numbers.len(), 7 | 8) => {
             let (first, pose) = row.numbers.split_last_chunk::<7>()?;
-            let advice = match [&pose[3..], &pose[..4]].map(Part::is_unit_quaternion) {
+            let advice = match [&pose[3..], &pose[..4]].map(NumberGroup::is_unit_quaternion) {
                 [true, false] => in_either_order(&pose[3..], &pose[..3]),
                 [false, true] => in_either_order(&pose[..4], &pose[4..]),
                 _ => return None,

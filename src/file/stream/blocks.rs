@@ -8,15 +8,15 @@ use super::reading::{Reading, Stop};
 use super::relay::{self, Taken, relay};
 use super::{Job, Rounding, Totals};
 use crate::file::fault::Fault;
-use crate::file::format::{Found, Grammar, Medium, Remark, Scanner, SharedGrammar, Vectors};
+use crate::file::format::{Found, FoundVectors, Grammar, Medium, Remark, Scanner, SharedGrammar};
 use crate::file::input::Watcher;
-use crate::file::text::encoding::Encoding;
+use crate::file::text::encoding::TextEncoding;
 use crate::file::text::print::Digits;
 use crate::file::{Error, Place};
 
 pub fn rewrite(
     (mut input, scanner): (Lookahead, Box<dyn Scanner>),
-    (medium, encoding): (Medium, Encoding),
+    (medium, encoding): (Medium, TextEncoding),
     job: Job,
     output: &mut (dyn Write + Send),
     watcher: &mut Watcher,
@@ -32,23 +32,23 @@ pub fn rewrite(
     relay(
         threads,
         watcher,
-        &mut |desk: &mut Desk| {
-            let block = reading.next(&mut desk.bytes)?;
-            Some(Taken { block, is_large: reading.is_large(desk.bytes.len()) })
+        &mut |scratch: &mut BlockScratch| {
+            let block = reading.next(&mut scratch.bytes)?;
+            Some(Taken { block, is_large: reading.is_large(scratch.bytes.len()) })
         },
-        &|grammar: Result<SharedGrammar, Stop>, desk| {
-            let (distance, len) = (start.distance(&desk.bytes), encoding.len_of(&desk.bytes));
+        &|grammar: Result<SharedGrammar, Stop>, scratch| {
+            let (distance, len) = (start.distance(&scratch.bytes), encoding.len_of(&scratch.bytes));
             let totals = grammar
-                .and_then(|grammar| desk.transform(&*grammar, medium, job).map_err(Stop::Fault));
-            (totals.inspect(|_| encoding.encode(&mut desk.bytes)), distance, len)
+                .and_then(|grammar| scratch.transform(&*grammar, medium, job).map_err(Stop::Fault));
+            (totals.inspect(|_| encoding.encode(&mut scratch.bytes)), distance, len)
         },
-        &mut |(totals, distance, len), desk| {
+        &mut |(totals, distance, len), scratch| {
             let totals = totals.map_err(|stop| match stop {
-                Stop::Fault(fault) => fault.locate(place, &desk.bytes),
+                Stop::Fault(fault) => fault.locate(place, &scratch.bytes),
                 Stop::Unreadable(error) => Error::Read(error),
             })?;
-            sum.add(desk.with_remarks(totals, place));
-            output.write_all(&desk.bytes).map_err(Error::Write)?;
+            sum.add(scratch.with_remarks(totals, place));
+            output.write_all(&scratch.bytes).map_err(Error::Write)?;
             (place, done) = (place.advanced(distance), done + len as u64);
             Ok(done)
         },
@@ -58,16 +58,16 @@ pub fn rewrite(
 
 /// What a thread keeps from block to block.
 #[derive(Default)]
-pub struct Desk {
+pub struct BlockScratch {
     pub bytes: Vec<u8>,
     spare: Vec<u8>,
     found: Found,
-    moved: Vectors,
+    moved: FoundVectors,
     /// Of each remark from the start of the block, before that was rewritten.
     distances: Vec<u64>,
 }
 
-impl Desk {
+impl BlockScratch {
     /// Rewrites its bytes.
     pub fn transform(
         &mut self,

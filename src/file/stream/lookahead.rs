@@ -6,7 +6,7 @@ use crate::file::Error;
 use crate::file::format::Window;
 use crate::file::input::Watcher;
 use crate::file::seekable::{Seekable, of_spool, spool};
-use crate::file::text::encoding::Encoding;
+use crate::file::text::encoding::TextEncoding;
 
 pub struct Lookahead<'a> {
     reader: Box<dyn Read + Send + 'a>,
@@ -61,7 +61,7 @@ impl<'a> Lookahead<'a> {
     }
 
     /// The same stream, of which nothing has been taken, after its byte-order mark and decoded.
-    pub fn decoded(mut self, encoding: Encoding) -> Self {
+    pub fn decoded(mut self, encoding: TextEncoding) -> Self {
         self.start = encoding.byte_order_mark.len();
         if !encoding.is_utf16() {
             return self;

@@ -25,7 +25,7 @@ use crate::file::format::{
 use crate::file::input::Watcher;
 use crate::file::output::Sink;
 use crate::file::seekable::Seekable;
-use crate::file::text::encoding::{Encoding, is_text};
+use crate::file::text::encoding::{TextEncoding, is_text};
 use crate::file::{Error, Options, Place};
 use lookahead::Lookahead;
 
@@ -43,19 +43,19 @@ pub struct Recognised<'a> {
     pub is_empty: bool,
     input: Lookahead<'a>,
     seekable: Option<Seekable>,
-    encoding: Encoding,
+    encoding: TextEncoding,
     binary: bool,
 }
 
 /// A file whose header has been understood.
 pub struct Document<'a> {
     pub outline: Outline,
-    pub encoding: Encoding,
+    pub encoding: TextEncoding,
     pub format: Format,
-    content: Content<'a>,
+    content: OpenBody<'a>,
 }
 
-enum Content<'a> {
+enum OpenBody<'a> {
     Stream(Lookahead<'a>, Body),
     Las(Seekable, Box<Las>),
 }
@@ -71,7 +71,7 @@ impl<'a> Recognised<'a> {
         let mut input = Lookahead::new(reader);
         let head = input.peek(HEADER_LIMIT).map_err(Error::Read)?;
         let len = if head.last { Some(head.bytes.len() as u64) } else { len };
-        let encoding = Encoding::of(head.bytes);
+        let encoding = TextEncoding::of(head.bytes);
         let preview = encoding.preview(head.bytes);
         let text_stl = is_text_stl(&preview);
         let text = text_stl || is_text(&preview);
@@ -84,7 +84,7 @@ impl<'a> Recognised<'a> {
         let encoding = if matches!(format, Format::Las | Format::Laz)
             || binary && (format == Format::Stl || encoding.is_utf16())
         {
-            Encoding::BYTES
+            TextEncoding::BYTES
         } else {
             encoding
         };
@@ -101,7 +101,7 @@ impl<'a> Recognised<'a> {
                 outline,
                 encoding,
                 format,
-                content: Content::Las(file, las.into()),
+                content: OpenBody::Las(file, las.into()),
             });
         }
         let head = self.input.peek(HEADER_LIMIT).map_err(Error::Read)?;
@@ -117,7 +117,7 @@ impl<'a> Recognised<'a> {
                 "the header says binary, but the file was saved as UTF-16 text",
             ));
         }
-        Ok(Document { outline, encoding, format, content: Content::Stream(self.input, body) })
+        Ok(Document { outline, encoding, format, content: OpenBody::Stream(self.input, body) })
     }
 }
 
@@ -125,8 +125,8 @@ impl Document<'_> {
     /// Writes the whole file.
     pub fn rewrite(self, job: Job, sink: Sink, watcher: &mut Watcher) -> Result<Totals, Error> {
         let (input, body) = match self.content {
-            Content::Las(file, las) => return las::rewrite(file, &las, job, sink, watcher),
-            Content::Stream(input, body) => (input, body),
+            OpenBody::Las(file, las) => return las::rewrite(file, &las, job, sink, watcher),
+            OpenBody::Stream(input, body) => (input, body),
         };
         let (output, mark) = (sink.writer(), self.encoding.byte_order_mark);
         output.write_all(mark).map_err(Error::Write)?;
@@ -138,7 +138,7 @@ impl Document<'_> {
                 output,
                 watcher,
             ),
-            Body::Planes(cloud) => {
+            Body::PcdPlanes(cloud) => {
                 planes::rewrite((input, mark.len() as u64), &cloud, job, output, watcher)
             }
         }

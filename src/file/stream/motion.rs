@@ -4,7 +4,7 @@ use super::Totals;
 use crate::file::Options;
 use crate::file::fault::Fault;
 use crate::file::format::splats::{self, Part};
-use crate::file::format::{Attribute, Found, Pose, Poser, Request, Vectors};
+use crate::file::format::{Found, FoundVectors, Pose, Poser, Request, VectorKind};
 use crate::meaning::{Normals, Splats};
 use crate::{Batch, Threads, Transform};
 
@@ -54,7 +54,7 @@ impl Motion {
                 .any(|part| part.abs() > RIGID_WITHIN * z[2].abs()),
             turn_faces: transform.mirrors(),
             reshapes,
-            moves: self.moves(Attribute::Point),
+            moves: self.moves(VectorKind::Point),
             turns,
             resizes: !transform.is_orthogonal(RIGID_WITHIN),
             strains: !self.splats.is_some_and(|splats| splats.is_similarity()),
@@ -77,7 +77,7 @@ impl Motion {
     }
 
     /// Whether any vector of this attribute can change.
-    pub fn moves(&self, attribute: Attribute) -> bool {
+    pub fn moves(&self, attribute: VectorKind) -> bool {
         if attribute.is_point() {
             self.transform != Transform::IDENTITY
         } else {
@@ -86,35 +86,35 @@ impl Motion {
     }
 
     /// Fills `moved` for each attribute that it [`moves`](Self::moves).
-    pub fn apply(&self, found: &Found, moved: &mut Vectors) -> Result<Totals, Fault> {
+    pub fn apply(&self, found: &Found, moved: &mut FoundVectors) -> Result<Totals, Fault> {
         let count = |attribute| found.vectors.of(attribute).len() as u64;
         let mut totals = Totals {
-            points: count(Attribute::Point),
-            other_points: count(Attribute::OtherPoint),
-            normals: Attribute::ALL.into_iter().filter(|it| it.is_normal()).map(count).sum(),
+            points: count(VectorKind::Point),
+            other_points: count(VectorKind::OtherPoint),
+            normals: VectorKind::ALL.into_iter().filter(|it| it.is_normal()).map(count).sum(),
             faces: found.faces,
-            other_geometry: count(Attribute::Direction)
-                + count(Attribute::PlanarDirection)
+            other_geometry: count(VectorKind::Direction)
+                + count(VectorKind::PlanarDirection)
                 + found.strips,
             ..Totals::default()
         };
-        for attribute in Attribute::ALL.into_iter().filter(|&attribute| count(attribute) > 0) {
+        for attribute in VectorKind::ALL.into_iter().filter(|&attribute| count(attribute) > 0) {
             let (before, after) = (found.vectors.of(attribute), moved.of_mut(attribute));
             after.resize(before.len(), [0.0; 3]);
             if attribute.is_point() {
                 // The blocks are on threads already, so the batches are not.
                 let batch = self.transform.points().threads(Threads::Single);
                 let bounds = batch.apply_with_bounds(before, &mut *after).expect(SAME_LENGTH);
-                if attribute == Attribute::Point {
+                if attribute == VectorKind::Point {
                     totals.bounds = bounds;
                 }
-                if attribute == Attribute::Point && self.landing != [0.0; 3] {
+                if attribute == VectorKind::Point && self.landing != [0.0; 3] {
                     totals.census.count_points(before, after, self.landing);
                 }
                 totals.behind += if self.projects() { self.count_behind(before) } else { 0 };
             } else if let Some(normals) = self.normals {
                 self.turn(attribute, normals, before, after);
-                if attribute == Attribute::Normal && self.reshapes {
+                if attribute == VectorKind::Normal && self.reshapes {
                     totals.census.count_normals(before);
                 }
             } else if before.iter().any(|vector| *vector != [0.0; 3]) {
@@ -128,7 +128,7 @@ impl Motion {
         Ok(totals)
     }
 
-    pub fn move_splats(&self, numbers: &mut splats::Splats) {
+    pub fn move_splats(&self, numbers: &mut splats::SplatBlock) {
         let Some(batch) = self.splats.as_ref().filter(|_| !numbers.of(Part::Rotation).is_empty())
         else {
             return;
@@ -144,7 +144,7 @@ impl Motion {
 
     fn turn(
         &self,
-        attribute: Attribute,
+        attribute: VectorKind,
         normals: Batch<Normals>,
         before: &[[f64; 3]],
         after: &mut [[f64; 3]],
@@ -158,7 +158,7 @@ impl Motion {
             return directions.apply(before, after).expect(SAME_LENGTH);
         }
         normals.apply(before, &mut *after).expect(SAME_LENGTH);
-        if attribute == Attribute::WholeNormal {
+        if attribute == VectorKind::WholeNormal {
             for (unit, [x, y, z]) in after.iter_mut().zip(before) {
                 *unit = unit.map(|part| part * (x * x + y * y + z * z).sqrt());
             }

@@ -2,14 +2,14 @@
 
 use std::io::Write;
 
-use super::blocks::Desk;
+use super::blocks::BlockScratch;
 use super::lookahead::Lookahead;
 use super::reading::has_room;
 use super::relay::{self, Taken, relay};
 use super::{Job, Totals};
-use crate::file::format::pcd::{Compressed, Planes, pack};
+use crate::file::format::pcd::{Compressed, PcdPlanes, pack};
 use crate::file::format::trailer::{self, Suspicion};
-use crate::file::format::{Attribute, Cut, Endian, HEADER_LIMIT, Medium, SharedGrammar};
+use crate::file::format::{Cut, Endian, HEADER_LIMIT, Medium, SharedGrammar, VectorKind};
 use crate::file::input::Watcher;
 use crate::file::{Error, Place};
 
@@ -26,7 +26,7 @@ pub fn rewrite(
     output: &mut (dyn Write + Send),
     watcher: &mut Watcher,
 ) -> Result<Totals, Error> {
-    let mut run = Run { input, done, job, output, watcher, desk: Desk::default() };
+    let mut run = PlanesJob { input, done, job, output, watcher, scratch: BlockScratch::default() };
     let mut totals = run.pass_block(cloud.head.clone())?;
     // Some writers give an empty cloud no sizes.
     if !cloud.is_empty() || run.input.peek(8).map_err(Error::Read)?.bytes.len() == 8 {
@@ -41,24 +41,24 @@ pub fn rewrite(
     run.watcher.tell(run.done).map(|()| totals)
 }
 
-struct Run<'a, 'b, 'c> {
+struct PlanesJob<'a, 'b, 'c> {
     input: Lookahead<'b>,
     done: u64,
     job: Job<'a>,
     output: &'a mut (dyn Write + Send),
     watcher: &'a mut Watcher<'c>,
-    desk: Desk,
+    scratch: BlockScratch,
 }
 
-impl Run<'_, '_, '_> {
+impl PlanesJob<'_, '_, '_> {
     fn pass_block(&mut self, (len, grammar): (usize, SharedGrammar)) -> Result<Totals, Error> {
-        let (place, desk) = (Place::Byte(self.done), &mut self.desk);
-        self.input.take(len, &mut desk.bytes);
-        let totals = desk.transform(&*grammar, MEDIUM, self.job);
-        let totals = totals.map_err(|fault| fault.locate(place, &desk.bytes))?;
-        self.output.write_all(&desk.bytes).map_err(Error::Write)?;
+        let (place, scratch) = (Place::Byte(self.done), &mut self.scratch);
+        self.input.take(len, &mut scratch.bytes);
+        let totals = scratch.transform(&*grammar, MEDIUM, self.job);
+        let totals = totals.map_err(|fault| fault.locate(place, &scratch.bytes))?;
+        self.output.write_all(&scratch.bytes).map_err(Error::Write)?;
         self.done += len as u64;
-        Ok(desk.with_remarks(totals, place))
+        Ok(scratch.with_remarks(totals, place))
     }
 
     fn pass_data(&mut self, cloud: &Compressed) -> Result<Totals, Error> {
@@ -73,13 +73,13 @@ impl Run<'_, '_, '_> {
             return Err(too_large(needed));
         }
         let mut bytes = vec![0; unpacked as usize];
-        Planes::unpack(&block, &mut bytes).map_err(at_start)?;
+        PcdPlanes::unpack(&block, &mut bytes).map_err(at_start)?;
         if planes.is_widened() {
             bytes = planes.widened(&bytes);
         }
 
         let totals = self.transform(cloud, &planes, &mut bytes)?;
-        if self.job.motion.moves(Attribute::Point) && planes.stride > 0 || planes.is_widened() {
+        if self.job.motion.moves(VectorKind::Point) && planes.stride > 0 || planes.is_widened() {
             block.clear();
             self.pack(&bytes, &mut block)?;
         }
@@ -105,8 +105,8 @@ impl Run<'_, '_, '_> {
                 );
                 return Err(Error::at_byte(self.done, message));
             }
-            self.input.take(next, &mut self.desk.bytes);
-            append(&mut bytes, &self.desk.bytes)?;
+            self.input.take(next, &mut self.scratch.bytes);
+            append(&mut bytes, &self.scratch.bytes)?;
             self.done += next as u64;
             self.watcher.tell(self.done)?;
         }
@@ -116,22 +116,22 @@ impl Run<'_, '_, '_> {
     fn transform(
         &mut self,
         cloud: &Compressed,
-        planes: &Planes,
+        planes: &PcdPlanes,
         bytes: &mut [u8],
     ) -> Result<Totals, Error> {
         if planes.stride == 0 {
             return Ok(Totals::default());
         }
         let tile = relay::block_len(self.job.options).div_ceil(planes.stride);
-        let (mut totals, desk) = (Totals::default(), &mut self.desk);
+        let (mut totals, scratch) = (Totals::default(), &mut self.scratch);
         for first in (0..planes.points).step_by(tile) {
             let points = first..planes.points.min(first + tile);
-            planes.gather(bytes, points.clone(), &mut desk.bytes);
-            totals.add(desk.transform(&cloud.records, MEDIUM, self.job).map_err(|fault| {
+            planes.gather(bytes, points.clone(), &mut scratch.bytes);
+            totals.add(scratch.transform(&cloud.records, MEDIUM, self.job).map_err(|fault| {
                 let point = first + fault.offset / planes.stride + 1;
                 Error::content(format!("point {point}: {}", fault.message))
             })?);
-            planes.scatter(&desk.bytes, points, bytes);
+            planes.scatter(&scratch.bytes, points, bytes);
             self.watcher.tell(self.done)?;
         }
         Ok(totals)

@@ -3,14 +3,14 @@
 use super::{Motion, Rounding, whole_vectors};
 use crate::file::fault::Fault;
 use crate::file::format::{
-    Attribute, Content, Found, Medium, Run, Scalar, Table, Vectors, shortening,
+    Content, Found, FoundVectors, Medium, RecordRun, Scalar, VectorColumn, VectorKind, shortening,
 };
 use crate::file::text::number::{self, Mark};
 use crate::file::text::print::{self, Digits};
 
 pub struct PutBack<'a> {
     pub found: &'a Found,
-    pub moved: &'a Vectors,
+    pub moved: &'a FoundVectors,
     pub motion: &'a Motion,
     pub medium: Medium,
     pub digits: Digits,
@@ -79,8 +79,8 @@ fn overflow(offset: usize, before: f64, after: f64, scalar: Scalar) -> Fault {
 
 /// One component of a moved vector. A normal that its type cannot hold is shortened until it can.
 #[inline(always)]
-fn component_of(vector: &[f64; 3], axis: usize, attribute: Attribute, scalar: Scalar) -> f64 {
-    if attribute != Attribute::WholeNormal {
+fn component_of(vector: &[f64; 3], axis: usize, attribute: VectorKind, scalar: Scalar) -> f64 {
+    if attribute != VectorKind::WholeNormal {
         return vector[axis];
     }
     vector[axis] * shortening(vector, [scalar.range(); 3], f64::round)
@@ -104,7 +104,7 @@ impl PutBack<'_> {
     }
 
     #[inline(always)]
-    fn note_rounding(&mut self, attribute: Attribute, change: Change, stored: f64) {
+    fn note_rounding(&mut self, attribute: VectorKind, change: Change, stored: f64) {
         let Rounding { to_float, to_integer } = &mut self.rounding;
         let most = if change.scalar.is_integer() { to_integer } else { to_float };
         let error = (stored - change.after).abs();
@@ -113,8 +113,13 @@ impl PutBack<'_> {
         }
     }
 
-    fn store_table(&mut self, table: Table, first: usize, bytes: &mut [u8]) -> Result<(), Fault> {
-        let Run { start, stride, records: count } = table.run;
+    fn store_table(
+        &mut self,
+        table: VectorColumn,
+        first: usize,
+        bytes: &mut [u8],
+    ) -> Result<(), Fault> {
+        let RecordRun { start, stride, records: count } = table.run;
         let [before, after] = [&self.found.vectors, self.moved]
             .map(|vectors| &vectors.of(table.attribute)[first..][..count]);
         if let Some(rounding) =
@@ -170,7 +175,7 @@ impl PutBack<'_> {
                     // Here an infinity is no overflow: it is the logarithm of no length.
                     let (before, offset) = (&[old, after, after], edit.target.start());
                     let change = Change { before, axis: 0, after, scalar, offset };
-                    self.component(change, Attribute::Direction, spelling, out)?;
+                    self.component(change, VectorKind::Direction, spelling, out)?;
                 }
             }
         }
@@ -182,7 +187,7 @@ impl PutBack<'_> {
     fn component(
         &mut self,
         change: Change,
-        attribute: Attribute,
+        attribute: VectorKind,
         spelling: &[u8],
         out: &mut Vec<u8>,
     ) -> Result<(), Fault> {

@@ -50,17 +50,19 @@ pub fn relay<D: Default, B, W>(
     let turns = Turns { state: Mutex::new(Ok(0)), passed: Condvar::new() };
     let hand_in = Mutex::new(hand_in);
     let run = |mut watcher: Option<&mut Watcher>| {
-        let (_release, mut desk) = (ReleaseOnPanic(&turns), D::default());
+        let (_release, mut scratch) = (ReleaseOnPanic(&turns), D::default());
         loop {
             let mut taking = lock(&taking);
-            let Some(Taken { block, is_large }) = taking.1(&mut desk) else { return };
+            let Some(Taken { block, is_large }) = taking.1(&mut scratch) else { return };
             let turn = taking.0;
             taking.0 += 1;
             let alone = is_large.then_some(taking);
-            let worked = work(block, &mut desk);
-            let Some(done) = turns.take(turn, || lock(&hand_in)(worked, &mut desk)) else { return };
+            let worked = work(block, &mut scratch);
+            let Some(done) = turns.take(turn, || lock(&hand_in)(worked, &mut scratch)) else {
+                return;
+            };
             if let Some(_taking) = alone {
-                desk = D::default();
+                scratch = D::default();
             }
             if watcher.as_mut().is_some_and(|watcher| watcher.tell(done).is_err()) {
                 return turns.stop();

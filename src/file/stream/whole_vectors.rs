@@ -3,7 +3,7 @@
 //!
 //! The loops over numbers have no branch, so the compiler turns them into vectors.
 
-use crate::file::format::{Scalar, Table};
+use crate::file::format::{Scalar, VectorColumn};
 
 /// Vectors that are rounded at a time, and wait in the first cache for their records.
 const TILE: usize = 256;
@@ -13,7 +13,7 @@ const LEAST: usize = 8;
 
 /// Returns the most that rounding changed a point by, or `None` with nothing stored.
 pub fn store(
-    table: Table,
+    table: VectorColumn,
     before: &[[f64; 3]],
     after: &[[f64; 3]],
     bytes: &mut [u8],
@@ -49,7 +49,7 @@ fn changed<T: PartialEq>(before: T, after: T) -> T {
 }
 
 fn store_as<const SIZE: usize>(
-    table: Table,
+    table: VectorColumn,
     before: &[[f64; 3]],
     after: &[[f64; 3]],
     bytes: &mut [u8],

@@ -6,12 +6,12 @@ use std::io::{self, BufRead, Read};
 use encoding_rs::{Decoder, DecoderResult, UTF_16BE, UTF_16LE};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Encoding {
+pub struct TextEncoding {
     pub byte_order_mark: &'static [u8],
     utf16: Option<&'static encoding_rs::Encoding>,
 }
 
-impl Encoding {
+impl TextEncoding {
     /// UTF-8, a legacy code page, or no text at all.
     pub const BYTES: Self = Self { byte_order_mark: b"", utf16: None };
 

@@ -11,7 +11,7 @@ use super::apart::Apart;
 const STRIDE: usize = 32;
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
-pub enum Layout {
+pub enum BenchLayout {
     /// One plane per component
     Soa,
     /// Arrays of x, y and z
@@ -26,14 +26,14 @@ pub enum Layout {
     Vertex48,
 }
 
-impl Layout {
+impl BenchLayout {
     pub fn is_whole_vertices(self) -> bool {
         matches!(self, Self::Xyzi | Self::Vertex32 | Self::Vertex48)
     }
 }
 
 /// Whole vertices are packed arrays of all their floats.
-pub enum Buffers<const N: usize> {
+pub enum BenchBuffers<const N: usize> {
     Soa(SoaBuffer<f32, N>, SoaBuffer<f32, N>),
     Packed(Vec<[f32; N]>, Apart<[f32; N]>),
     Strided(Vec<[f32; STRIDE / 4]>, Apart<[f32; STRIDE / 4]>),
@@ -52,15 +52,18 @@ fn pair<const N: usize>(len: usize) -> (Vec<[f32; N]>, Apart<[f32; N]>) {
     (source, destination)
 }
 
-impl<const N: usize> Buffers<N> {
-    pub fn new(layout: Layout, len: usize) -> Self {
+impl<const N: usize> BenchBuffers<N> {
+    pub fn new(layout: BenchLayout, len: usize) -> Self {
         match layout {
-            Layout::Soa => Self::Soa(vertices(len)[..].into(), SoaBuffer::zeroed(len)),
-            Layout::Packed | Layout::Xyzi | Layout::Vertex32 | Layout::Vertex48 => {
+            BenchLayout::Soa => Self::Soa(vertices(len)[..].into(), SoaBuffer::zeroed(len)),
+            BenchLayout::Packed
+            | BenchLayout::Xyzi
+            | BenchLayout::Vertex32
+            | BenchLayout::Vertex48 => {
                 let (from, to) = pair(len);
                 Self::Packed(from, to)
             }
-            Layout::Strided => {
+            BenchLayout::Strided => {
                 let (from, to) = pair(len);
                 Self::Strided(from, to)
             }

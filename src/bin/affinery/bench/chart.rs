@@ -6,7 +6,7 @@ use std::error::Error;
 use plotters::coord::Shift;
 use plotters::prelude::*;
 
-use super::measure::{Row, name};
+use super::measure::{ResultRow, name};
 use super::report::cpu;
 use super::timer::count_label;
 
@@ -29,7 +29,7 @@ const COLOURS: [RGBColor; 6] = [
 type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
 
 /// The rate that a row adds to a line, if any.
-type Rate = dyn Fn(&Row) -> Option<f64>;
+type Rate = dyn Fn(&ResultRow) -> Option<f64>;
 
 /// One line, in every panel.
 struct Series {
@@ -38,8 +38,8 @@ struct Series {
     rate: Box<Rate>,
 }
 
-fn series(rows: &[Row]) -> Vec<Series> {
-    let label = |row: &Row| {
+fn series(rows: &[ResultRow]) -> Vec<Series> {
+    let label = |row: &ResultRow| {
         let threads = if row.threads == 1 { "thread" } else { "threads" };
         format!("{}, {}, {} {threads}", name(row.case.layout), row.backend, row.threads)
     };
@@ -48,11 +48,11 @@ fn series(rows: &[Row]) -> Vec<Series> {
         if series.iter().all(|series| series.label != wanted) {
             let colour = COLOURS[series.len() % COLOURS.len()];
             let (own, rate) =
-                (wanted.clone(), move |row: &Row| (label(row) == wanted).then_some(row.rate));
+                (wanted.clone(), move |row: &ResultRow| (label(row) == wanted).then_some(row.rate));
             series.push(Series { label: own, colour, rate: Box::new(rate) });
         }
     }
-    let baseline = |label: &str, colour, rate: fn(&Row) -> _| Series {
+    let baseline = |label: &str, colour, rate: fn(&ResultRow) -> _| Series {
         label: label.into(),
         colour,
         rate: Box::new(rate),
@@ -65,8 +65,9 @@ fn series(rows: &[Row]) -> Vec<Series> {
 }
 
 /// The rows of a meaning are next to each other.
-pub fn svg(rows: &[Row]) -> Result<String, Box<dyn Error>> {
-    let panels: Vec<&[Row]> = rows.chunk_by(|a, b| a.case.meaning == b.case.meaning).collect();
+pub fn svg(rows: &[ResultRow]) -> Result<String, Box<dyn Error>> {
+    let panels: Vec<&[ResultRow]> =
+        rows.chunk_by(|a, b| a.case.meaning == b.case.meaning).collect();
     let series = series(rows);
     let grid = (panels.len().div_ceil(2), panels.len().min(2));
     let legend_height = LEGEND_LINE * series.len().div_ceil(LEGEND_COLUMNS) as u32;
@@ -96,7 +97,7 @@ pub fn svg(rows: &[Row]) -> Result<String, Box<dyn Error>> {
     Ok(svg)
 }
 
-fn draw_panel(area: &Area, rows: &[Row], series: &[Series]) -> Result<(), Box<dyn Error>> {
+fn draw_panel(area: &Area, rows: &[ResultRow], series: &[Series]) -> Result<(), Box<dyn Error>> {
     let place = |size: usize| (size as f64).log2();
     let (left, right) = rows
         .iter()

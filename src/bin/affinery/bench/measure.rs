@@ -6,14 +6,14 @@ use affinery::meaning::Maps;
 use affinery::{Angle, Backend, Batch, Convention, Threads, Transform, VertexLayout};
 use rayon::ThreadPool;
 
-use super::buffers::{Buffers, Layout};
+use super::buffers::{BenchBuffers, BenchLayout};
 use super::timer::best_times;
 use crate::console::Failure;
 
 const AFFINE: &str = "the model is affine";
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
-pub enum Meaning {
+pub enum BenchMeaning {
     Points,
     Projection,
     Directions,
@@ -26,8 +26,8 @@ pub enum Meaning {
 
 #[derive(Clone, Copy)]
 pub struct Case {
-    pub meaning: Meaning,
-    pub layout: Layout,
+    pub meaning: BenchMeaning,
+    pub layout: BenchLayout,
     pub size: usize,
 }
 
@@ -35,7 +35,7 @@ pub struct Case {
 pub type Rival<'a> = (Backend, Option<&'a ThreadPool>);
 
 /// Rates are vertices per second.
-pub struct Row {
+pub struct ResultRow {
     pub case: Case,
     pub backend: Backend,
     pub threads: usize,
@@ -51,7 +51,7 @@ pub fn name(value: impl clap::ValueEnum) -> String {
 }
 
 impl Case {
-    pub fn measure(self, rivals: &[Rival], budget: Duration) -> Result<Vec<Row>, Failure> {
+    pub fn measure(self, rivals: &[Rival], budget: Duration) -> Result<Vec<ResultRow>, Failure> {
         let model = Transform::scale([2.0, 1.0, 0.5])
             .then(Transform::rotation_x(Angle::degrees(20.0)))
             .then(Transform::rotation_y(Angle::degrees(30.0)))
@@ -60,15 +60,15 @@ impl Case {
         rows[3] = rows[2].map(|entry| 0.1 - entry);
         let camera = Transform::from_rows(rows, Convention::ColumnVector);
         match self.meaning {
-            Meaning::Points => self.race(model.points(), rivals, budget),
-            Meaning::Projection => self.race(camera.points(), rivals, budget),
-            Meaning::Directions => self.race(model.directions(), rivals, budget),
-            Meaning::Normals => self.race(model.normals().expect(AFFINE), rivals, budget),
-            Meaning::Tangents => self.race(model.tangents().expect(AFFINE), rivals, budget),
-            Meaning::Homogeneous => self.race::<4>(camera.homogeneous(), rivals, budget),
-            Meaning::Vertices => match self.layout {
-                Layout::Xyzi => self.race_whole::<4>(model, rivals, budget),
-                Layout::Vertex32 => self.race_whole::<8>(model, rivals, budget),
+            BenchMeaning::Points => self.race(model.points(), rivals, budget),
+            BenchMeaning::Projection => self.race(camera.points(), rivals, budget),
+            BenchMeaning::Directions => self.race(model.directions(), rivals, budget),
+            BenchMeaning::Normals => self.race(model.normals().expect(AFFINE), rivals, budget),
+            BenchMeaning::Tangents => self.race(model.tangents().expect(AFFINE), rivals, budget),
+            BenchMeaning::Homogeneous => self.race::<4>(camera.homogeneous(), rivals, budget),
+            BenchMeaning::Vertices => match self.layout {
+                BenchLayout::Xyzi => self.race_whole::<4>(model, rivals, budget),
+                BenchLayout::Vertex32 => self.race_whole::<8>(model, rivals, budget),
                 _ => self.race_whole::<12>(model, rivals, budget),
             },
         }
@@ -80,11 +80,11 @@ impl Case {
         model: Transform,
         rivals: &[Rival],
         budget: Duration,
-    ) -> Result<Vec<Row>, Failure> {
+    ) -> Result<Vec<ResultRow>, Failure> {
         let layout = VertexLayout::new(size_of::<[f32; N]>(), 0).expect("a position fits");
         let layout = layout.with_normal(12).unwrap_or(layout);
         let batch = model.vertices(layout.with_tangent(24).unwrap_or(layout)).expect(AFFINE);
-        self.race_by(batch, Buffers::<N>::apply_whole, rivals, budget)
+        self.race_by(batch, BenchBuffers::<N>::apply_whole, rivals, budget)
     }
 
     fn race<const N: usize>(
@@ -92,18 +92,18 @@ impl Case {
         batch: Batch<impl Maps<N, N>>,
         rivals: &[Rival],
         budget: Duration,
-    ) -> Result<Vec<Row>, Failure> {
-        self.race_by(batch, Buffers::<N>::apply, rivals, budget)
+    ) -> Result<Vec<ResultRow>, Failure> {
+        self.race_by(batch, BenchBuffers::<N>::apply, rivals, budget)
     }
 
     fn race_by<M: Copy + Sync, const N: usize>(
         self,
         batch: Batch<M>,
-        apply: impl Fn(&mut Buffers<N>, &Batch<M>) + Sync,
+        apply: impl Fn(&mut BenchBuffers<N>, &Batch<M>) + Sync,
         rivals: &[Rival],
         budget: Duration,
-    ) -> Result<Vec<Row>, Failure> {
-        let mut buffers = Buffers::<N>::new(self.layout, self.size);
+    ) -> Result<Vec<ResultRow>, Failure> {
+        let mut buffers = BenchBuffers::<N>::new(self.layout, self.size);
         let scalar = batch.backend(Backend::SCALAR).threads(Threads::Single);
         buffers.copy();
         apply(&mut buffers, &scalar);
@@ -137,7 +137,7 @@ impl Case {
             let [rate, scalar_rate, copy_rate] =
                 [0, 1, 2].map(|rival| self.size as f64 / times[rival]);
             let threads = pool.map_or(1, ThreadPool::current_num_threads);
-            rows.push(Row {
+            rows.push(ResultRow {
                 case: self,
                 backend,
                 threads,

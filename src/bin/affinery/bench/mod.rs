@@ -17,8 +17,8 @@ use rayon::ThreadPoolBuilder;
 
 use crate::console::{self, Failure};
 use crate::streams;
-use buffers::Layout;
-use measure::{Case, Meaning, Rival};
+use buffers::BenchLayout;
+use measure::{BenchMeaning, Case, Rival};
 
 const MOST_VERTICES: usize = 256 << 20;
 const MOST_THREADS: usize = 1024;
@@ -36,10 +36,10 @@ pub struct Bench {
         value_delimiter = ',',
         default_value = "points,projection,directions,normals,vertices"
     )]
-    meanings: Vec<Meaning>,
+    meanings: Vec<BenchMeaning>,
     /// How they lie in memory
     #[arg(long, value_delimiter = ',', default_value = "soa,packed,xyzi,vertex32,vertex48")]
-    layouts: Vec<Layout>,
+    layouts: Vec<BenchLayout>,
     /// Any of scalar, wide, avx2 and avx512 that this CPU runs
     #[arg(long, value_delimiter = ',', default_values_t = [Backend::best()])]
     backends: Vec<Backend>,
@@ -118,7 +118,7 @@ impl Bench {
         })
     }
 
-    fn measure(&self) -> Result<Vec<measure::Row>, Failure> {
+    fn measure(&self) -> Result<Vec<measure::ResultRow>, Failure> {
         let mut counts =
             if self.threads.is_empty() { vec![1, all_threads()] } else { self.threads.clone() };
         counts.dedup();
@@ -131,8 +131,9 @@ impl Bench {
 
         let mut plan: Vec<(Case, Vec<Rival>)> = Vec::new();
         for &meaning in &self.meanings {
-            let suits =
-                |layout: &&Layout| layout.is_whole_vertices() == (meaning == Meaning::Vertices);
+            let suits = |layout: &&BenchLayout| {
+                layout.is_whole_vertices() == (meaning == BenchMeaning::Vertices)
+            };
             for &layout in self.layouts.iter().filter(suits) {
                 for &size in &self.sizes {
                     let pools = pools.iter().filter(|pool| {

@@ -3,7 +3,7 @@
 use affinery::Backend;
 use serde_json::{Value, json};
 
-use super::measure::{Row, name};
+use super::measure::{ResultRow, name};
 use super::timer::count_label;
 
 pub fn cpu() -> String {
@@ -18,13 +18,13 @@ fn backends() -> Vec<&'static str> {
     Backend::available().map(Backend::name).collect()
 }
 
-impl Row {
+impl ResultRow {
     fn gigabytes_per_second(&self) -> f64 {
         self.rate * self.traffic as f64 / 1e9
     }
 }
 
-pub fn table(rows: &[Row]) -> String {
+pub fn table(rows: &[ResultRow]) -> String {
     let line = |[meaning, layout, size, backend, threads, rate, bytes, speed_up, share]: [&str;
                     9]| {
         format!(
@@ -66,8 +66,8 @@ pub fn table(rows: &[Row]) -> String {
              on one thread. Every result equals the reference bit for bit."
 }
 
-pub fn json(rows: &[Row]) -> Value {
-    let result = |row: &Row| {
+pub fn json(rows: &[ResultRow]) -> Value {
+    let result = |row: &ResultRow| {
         json!({
             "meaning": name(row.case.meaning),
             "layout": name(row.case.layout),

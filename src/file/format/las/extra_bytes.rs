@@ -3,12 +3,12 @@
 use std::ops::Range;
 
 use super::header::{double_at, whole_at};
-use super::vectors::{Component, Vector};
-use super::vlr::{Kind, Vlr, text};
+use super::vectors::{Component, LasVector};
+use super::vlr::{Vlr, VlrKind, text};
 use crate::file::fault::{Fault, quoted};
 use crate::file::format::assign::{self, Assignment, Standard};
 use crate::file::format::names::{self, Look};
-use crate::file::format::{Attribute, HEADER_LIMIT, Outline, Request, Scalar};
+use crate::file::format::{HEADER_LIMIT, Outline, Request, Scalar, VectorKind};
 use crate::file::seekable::Seekable;
 use crate::file::{Error, Place, WarningKind};
 
@@ -31,7 +31,7 @@ struct Described {
 /// which goes on where the last ended, or starts again from the first name.
 pub fn descriptors(file: &mut Seekable, records: &[Vlr]) -> Result<(Place, Vec<u8>), Error> {
     let (mut all, mut start) = (Vec::new(), 0);
-    for Vlr { payload, .. } in records.iter().filter(|record| record.kind == Kind::ExtraBytes) {
+    for Vlr { payload, .. } in records.iter().filter(|record| record.kind == VlrKind::ExtraBytes) {
         if payload.end - payload.start > (HEADER_LIMIT - all.len()) as u64 {
             let message = format!(
                 "the description of the extra bytes is beyond the limit of {} MiB",
@@ -54,7 +54,7 @@ pub fn vectors(
     room: Range<usize>,
     request: &Request,
     outline: &mut Outline,
-) -> Result<Vec<Vector>, Fault> {
+) -> Result<Vec<LasVector>, Fault> {
     let numbers = match numbers(descriptors, room.start, &mut outline.properties) {
         Some((numbers, end)) if end <= room.end => numbers,
         _ => {
@@ -80,7 +80,7 @@ pub fn vectors(
         .map_err(|gap| fault(gap.explain("attributes")))?;
     assignment.left.retain(|triple| {
         if triple.look == Look::Normal && !triple.is_terse {
-            assignment.vectors.push((Attribute::Normal, triple.fields));
+            assignment.vectors.push((VectorKind::Normal, triple.fields));
             return false;
         }
         triple.look != Look::Unknown || numbers[triple.fields[0]].component.has_sign()
@@ -104,7 +104,7 @@ pub fn vectors(
     }
 
     let changes =
-        |attribute: Attribute| if attribute.is_point() { request.moves } else { request.turns };
+        |attribute: VectorKind| if attribute.is_point() { request.moves } else { request.turns };
     let changing = assignment.vectors.iter().filter(|vector| changes(vector.0));
     let changing =
         changing.flat_map(|&(attribute, fields)| fields.into_iter().take(attribute.components()));
@@ -116,7 +116,7 @@ pub fn vectors(
             stale.join(", ")
         )));
     }
-    let vector = |&(attribute, fields): &assign::Vector| Vector {
+    let vector = |&(attribute, fields): &assign::Vector| LasVector {
         attribute,
         name: assign::listed(fields[..attribute.components()].iter().map(|&index| &names[index])),
         components: fields.map(|index| numbers[index].component),
@@ -125,8 +125,8 @@ pub fn vectors(
 }
 
 /// `NormalX`, `nx`, `normal_x` and `normal x`.
-fn normal(name: &str) -> Option<(Attribute, usize)> {
-    assign::usual(&names::words(name).concat()).filter(|role| role.0 == Attribute::Normal)
+fn normal(name: &str) -> Option<(VectorKind, usize)> {
+    assign::usual(&names::words(name).concat()).filter(|role| role.0 == VectorKind::Normal)
 }
 
 /// Each number from `offset` on, and where the last ends. None for a type of unknown size.

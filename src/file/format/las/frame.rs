@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::Las;
 use super::header::{at, set_geometry, set_whole, whole_at};
 use super::laszip::SPECIAL_EVLRS;
-use super::vlr::Kind;
+use super::vlr::VlrKind;
 use crate::Bounds;
 use crate::file::seekable::Seekable;
 use crate::file::{Error, Grid};
@@ -24,12 +24,12 @@ impl<'a> Frame<'a> {
         let (header, mut head) = (&las.header, file.bytes(0..las.header.offset_to_points)?);
         let (vlrs, evlrs) = las.records.split_at(header.number_of_vlrs as usize);
         let [vlrs, evlrs] = [vlrs, evlrs].map(|records| {
-            let indices = records.iter().filter(|record| matches!(record.kind, Kind::Index(_)));
+            let indices = records.iter().filter(|record| matches!(record.kind, VlrKind::Index(_)));
             indices.map(|record| record.whole.clone()).collect::<Vec<_>>()
         });
 
         let mut end = las.tail.end;
-        if let Some((start, laszip)) = las.special_evlrs().zip(las.record(Kind::Laszip)) {
+        if let Some((start, laszip)) = las.special_evlrs().zip(las.record(VlrKind::Laszip)) {
             head[laszip.payload.start as usize..][SPECIAL_EVLRS].fill(0xFF);
             let last = las.records.iter().map(|record| record.whole.end);
             end = last.fold(start.max(las.tail.start), u64::max).min(end);

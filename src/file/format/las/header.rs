@@ -32,7 +32,7 @@ pub const KNOWN_SIZE: usize = at::COUNT + 8;
 
 const COMPRESSED: u8 = 0xC0;
 
-pub struct Header {
+pub struct LasHeader {
     pub size: u64,
     pub offset_to_points: u64,
     pub number_of_vlrs: u64,
@@ -70,7 +70,7 @@ pub fn is_compressed(head: &[u8]) -> bool {
     head.get(at::POINT_FORMAT).is_some_and(|format| format & COMPRESSED != 0)
 }
 
-impl Header {
+impl LasHeader {
     /// `bytes` are the file's first [`KNOWN_SIZE`], or all that it has.
     pub fn parse(bytes: &[u8]) -> Result<Self, Error> {
         let fault = |offset: usize, message: String| Err(Error::at_byte(offset as u64, message));

@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::header::{Header, whole_at};
+use super::header::{LasHeader, whole_at};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum ItemKind {
@@ -22,7 +22,7 @@ pub enum ItemKind {
 ///
 /// A version belongs here only if `python/tests/test_laz_items.py` reads it back through LASzip. The
 /// `laz` crate writes version 1 of WAVEPACKET13 and calls it 2.
-const KINDS: [(ItemKind, u64, Option<usize>, RangeInclusive<u16>); 10] = [
+const KNOWN_ITEMS: [(ItemKind, u64, Option<usize>, RangeInclusive<u16>); 10] = [
     (ItemKind::Byte, 0, None, 1..=2),
     (ItemKind::Point10, 6, Some(20), 1..=2),
     (ItemKind::GpsTime11, 7, Some(8), 1..=2),
@@ -61,12 +61,13 @@ impl Item {
 }
 
 /// The items of the `descriptions`, which must make up the records that `header` describes.
-pub fn parse(descriptions: &[[u8; DESCRIPTION]], header: &Header) -> Result<Vec<Item>, String> {
+pub fn parse(descriptions: &[[u8; DESCRIPTION]], header: &LasHeader) -> Result<Vec<Item>, String> {
     let (mut items, mut offset, mut first_layer) = (Vec::new(), 0, 0);
     for description in descriptions {
         let [number, size, version] = [0, 2, 4].map(|at| whole_at(description, at, 2));
         let (size, version) = (size as usize, version as u16);
-        let Some((kind, _, fixed_size, versions)) = KINDS.into_iter().find(|it| it.1 == number)
+        let Some((kind, _, fixed_size, versions)) =
+            KNOWN_ITEMS.into_iter().find(|it| it.1 == number)
         else {
             return Err(format!("the LASzip record has an item of the unknown type {number}"));
         };
@@ -95,7 +96,7 @@ pub fn parse(descriptions: &[[u8; DESCRIPTION]], header: &Header) -> Result<Vec<
 }
 
 /// The items of a record, in order.
-fn kinds_in(header: &Header) -> impl Iterator<Item = ItemKind> {
+fn kinds_in(header: &LasHeader) -> impl Iterator<Item = ItemKind> {
     use ItemKind::*;
     const BY_FORMAT: [&[ItemKind]; 11] = [
         &[Point10],
@@ -110,7 +111,7 @@ fn kinds_in(header: &Header) -> impl Iterator<Item = ItemKind> {
         &[Point14, WavePacket14],
         &[Point14, RgbNir14, WavePacket14],
     ];
-    let Header { format, record_length, .. } = *header;
+    let LasHeader { format, record_length, .. } = *header;
     let extra =
         (record_length > format.size()).then_some(if format.is_extended() { Byte14 } else { Byte });
     BY_FORMAT[usize::from(format.id())].iter().copied().chain(extra)

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::Piece;
 use super::chunk::table;
-use super::header::{Header, whole_at};
+use super::header::{LasHeader, whole_at};
 use super::items::{self, Item};
 use crate::file::Error;
 use crate::file::seekable::Seekable;
@@ -44,7 +44,7 @@ pub struct Chunks {
 }
 
 impl Laszip {
-    pub fn parse(payload: &[u8], header: &Header) -> Result<Self, String> {
+    pub fn parse(payload: &[u8], header: &LasHeader) -> Result<Self, String> {
         let (length, format) = (header.record_length, header.format);
         if length > MOST_RECORD_LENGTH {
             return Err(format!(
@@ -161,7 +161,7 @@ impl Laszip {
             table::read(&bytes, entries as usize, self.chunk_size.is_none()).ok_or_else(missing)?;
 
         let mut next = first;
-        let piece = |(points, len): table::Entry| {
+        let piece = |(points, len): table::ChunkEntry| {
             next += len;
             Piece { bytes: next - len..next, points: self.chunk_size.unwrap_or(points) }
         };
@@ -170,7 +170,7 @@ impl Laszip {
     }
 
     /// The table of chunks with these numbers of points and bytes.
-    pub fn table(&self, chunks: &[table::Entry]) -> Vec<u8> {
+    pub fn table(&self, chunks: &[table::ChunkEntry]) -> Vec<u8> {
         table::write(chunks, self.chunk_size.is_none())
     }
 }

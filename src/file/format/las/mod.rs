@@ -10,7 +10,7 @@ mod point;
 mod vectors;
 mod vlr;
 
-pub use chunk::{Broken, Chunk, Plan};
+pub use chunk::{Broken, Chunk, ChunkPlan};
 pub use frame::Frame;
 pub use header::{has_signature, is_compressed};
 pub use point::{read_coordinates, write_coordinates};
@@ -20,18 +20,18 @@ use std::ops::Range;
 use super::{Endian, HEADER_LIMIT, Medium, Outline, RECORD_LIMIT, Request};
 use crate::file::seekable::Seekable;
 use crate::file::{Error, Place, WarningKind};
-use header::Header;
+use header::LasHeader;
 use laszip::{Chunks, Laszip};
-use vectors::Vector;
-use vlr::{Form, Kind, Vlr};
+use vectors::LasVector;
+use vlr::{Form, Vlr, VlrKind};
 
 /// Records that are moved at a time. They and their numbers stay in a core's first caches.
 pub const TILE: usize = 512;
 
 pub struct Las {
-    pub header: Header,
+    pub header: LasHeader,
     /// Waveform directions, and those among the extra bytes.
-    pub vectors: Vec<Vector>,
+    pub vectors: Vec<LasVector>,
     pub laszip: Option<Laszip>,
     /// Those of a LAZ.
     chunks: Vec<Piece>,
@@ -50,7 +50,7 @@ pub struct Piece {
 
 impl Las {
     pub fn open(file: &mut Seekable, request: &Request) -> Result<(Self, Outline), Error> {
-        let header = Header::parse(&file.bytes(0..file.len.min(header::KNOWN_SIZE as u64))?)?;
+        let header = LasHeader::parse(&file.bytes(0..file.len.min(header::KNOWN_SIZE as u64))?)?;
         let start = header.offset_to_points;
         if start > file.len {
             return Err(Error::at_byte(
@@ -76,7 +76,8 @@ impl Las {
         las.find_vectors(file, request, &mut outline)?;
 
         (outline.is_compressed, outline.grid) = (las.header.is_compressed, Some(las.header.grid));
-        for (kind, name) in [(Kind::CoordinateSystem, "coordinate system"), (Kind::Tile, "tile's")]
+        for (kind, name) in
+            [(VlrKind::CoordinateSystem, "coordinate system"), (VlrKind::Tile, "tile's")]
         {
             if request.moves && las.record(kind).is_some() {
                 outline.warnings.push(WarningKind::Stale.says(format!(
@@ -97,7 +98,7 @@ impl Las {
         if self.laszip.is_some() {
             return Box::new(self.chunks.iter().cloned());
         }
-        let Header { offset_to_points, record_length, count, .. } = self.header;
+        let LasHeader { offset_to_points, record_length, count, .. } = self.header;
         let (most, place) = (len.div_ceil(record_length), move |point| {
             offset_to_points + point * record_length as u64
         });
@@ -117,7 +118,7 @@ impl Las {
     }
 
     /// A later record replaces an earlier one.
-    fn record(&self, kind: Kind) -> Option<&Vlr> {
+    fn record(&self, kind: VlrKind) -> Option<&Vlr> {
         self.records.iter().rfind(|record| record.kind == kind)
     }
 
@@ -127,13 +128,13 @@ impl Las {
 
     fn index(&self) -> Option<&str> {
         let name =
-            |record: &Vlr| if let Kind::Index(name) = record.kind { Some(name) } else { None };
+            |record: &Vlr| if let VlrKind::Index(name) = record.kind { Some(name) } else { None };
         self.records.iter().find_map(name).or(self.special_evlrs().map(|_| "LAX"))
     }
 
     fn find_points(&mut self, file: &mut Seekable, outline: &mut Outline) -> Result<(), Error> {
         if self.header.is_compressed {
-            let record = self.record(Kind::Laszip);
+            let record = self.record(VlrKind::Laszip);
             let record = record.ok_or_else(|| {
                 Error::content("the points are marked as compressed, but there is no LASzip record")
             })?;
@@ -141,7 +142,7 @@ impl Las {
             self.laszip =
                 Some(laszip.map_err(|message| Error::at_byte(record.whole.start, message))?);
         }
-        let Header { offset_to_points: start, count, record_length, .. } = self.header;
+        let LasHeader { offset_to_points: start, count, record_length, .. } = self.header;
         let evlrs = (self.header.number_of_evlrs > 0).then_some(self.header.start_of_evlrs);
         if let Some(laszip) = &self.laszip {
             // Compressors leave the start of the waveforms as it was, so it proves nothing here.
@@ -182,7 +183,7 @@ impl Las {
     }
 
     fn find_evlrs(&mut self, file: &mut Seekable) -> Result<(), Error> {
-        let Header { start_of_evlrs: start, number_of_evlrs: count, .. } = self.header;
+        let LasHeader { start_of_evlrs: start, number_of_evlrs: count, .. } = self.header;
         if count > 0 && start < self.tail.start {
             let message = format!(
                 "the EVLRs claim to start at byte {start}, but the points go on to {}",
@@ -200,13 +201,13 @@ impl Las {
         request: &Request,
         outline: &mut Outline,
     ) -> Result<(), Error> {
-        let Header { format, record_length, .. } = self.header;
+        let LasHeader { format, record_length, .. } = self.header;
         outline.properties.extend(format.names().map(String::from));
         let (place, descriptors) = extra_bytes::descriptors(file, &self.records)?;
         self.vectors =
             extra_bytes::vectors(&descriptors, format.size()..record_length, request, outline)
                 .map_err(|fault| fault.locate(place, &descriptors))?;
-        self.vectors.extend(format.waveform_direction().map(Vector::waveform_direction));
+        self.vectors.extend(format.waveform_direction().map(LasVector::waveform_direction));
         Ok(())
     }
 }

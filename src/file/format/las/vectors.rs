@@ -1,11 +1,11 @@
 //! The vectors of a record beside its coordinates, whose numbers may have a scale of their own.
 
-use crate::file::format::{Attribute, Endian, Scalar, shortening};
+use crate::file::format::{Endian, Scalar, VectorKind, shortening};
 use crate::file::text::print;
 use crate::file::{Warning, WarningKind};
 
-pub struct Vector {
-    pub attribute: Attribute,
+pub struct LasVector {
+    pub attribute: VectorKind,
     /// As a message has it.
     pub name: String,
     pub components: [Component; 3],
@@ -44,7 +44,7 @@ impl Component {
     }
 }
 
-impl Vector {
+impl LasVector {
     pub fn waveform_direction(first: usize) -> Self {
         let plain = |offset| Component {
             offset,
@@ -54,7 +54,7 @@ impl Vector {
             no_data: None,
         };
         Self {
-            attribute: Attribute::Direction,
+            attribute: VectorKind::Direction,
             name: "the waveform's direction".into(),
             components: [first, first + 4, first + 8].map(plain),
         }
@@ -97,7 +97,7 @@ impl Vector {
                 partial += u64::from(!self.is_absent(before));
                 continue;
             }
-            let factor = if self.attribute == Attribute::WholeNormal {
+            let factor = if self.attribute == VectorKind::WholeNormal {
                 shortening(vector, ranges, |part| part)
             } else {
                 1.0

@@ -11,7 +11,7 @@ const MOST_RECORDS: u64 = 1 << 16;
 
 /// What a record is, of those that matter here.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Kind {
+pub enum VlrKind {
     CoordinateSystem,
     /// The box that LAStools cut a tile from, or had before it added a buffer.
     Tile,
@@ -23,7 +23,7 @@ pub enum Kind {
 }
 
 pub struct Vlr {
-    pub kind: Kind,
+    pub kind: VlrKind,
     pub whole: Range<u64>,
     pub payload: Range<u64>,
 }
@@ -77,14 +77,14 @@ pub fn text(field: &[u8]) -> &[u8] {
     field[..memchr::memchr(0, field).unwrap_or(field.len())].trim_ascii()
 }
 
-fn kind(user_id: &[u8], record_id: u64) -> Kind {
+fn kind(user_id: &[u8], record_id: u64) -> VlrKind {
     match (user_id, record_id) {
-        (b"LASF_Projection", _) | (b"liblas", 2112) => Kind::CoordinateSystem,
-        (b"LASF_Spec", 4) => Kind::ExtraBytes,
-        (b"laszip encoded", 22204) => Kind::Laszip,
-        (b"copc", _) | (b"entwine", 1 | 1000) => Kind::Index("COPC"),
-        (b"LAStools", 10 | 20) => Kind::Tile,
-        (b"LAStools", 30) => Kind::Index("LAX"),
-        _ => Kind::Other,
+        (b"LASF_Projection", _) | (b"liblas", 2112) => VlrKind::CoordinateSystem,
+        (b"LASF_Spec", 4) => VlrKind::ExtraBytes,
+        (b"laszip encoded", 22204) => VlrKind::Laszip,
+        (b"copc", _) | (b"entwine", 1 | 1000) => VlrKind::Index("COPC"),
+        (b"LAStools", 10 | 20) => VlrKind::Tile,
+        (b"LAStools", 30) => VlrKind::Index("LAX"),
+        _ => VlrKind::Other,
     }
 }

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::header::{Column, Field, Header};
-use super::records::Records;
+use super::header::{Column, PcdField, PcdHeader};
+use super::records::PcdRecords;
 use crate::file::format::assign::Vector;
 use crate::file::format::{Endian, Medium, Scalar, SharedGrammar};
 
@@ -13,17 +13,17 @@ const MOST_GAIN: u64 = 88;
 pub struct Compressed {
     /// The header as a block.
     pub head: (usize, SharedGrammar),
-    /// Of the records that [`Planes::gather`] makes.
-    pub records: Records,
-    header: Header,
+    /// Of the records that [`PcdPlanes::gather`] makes.
+    pub records: PcdRecords,
+    header: PcdHeader,
     /// The fields of the output, of which some may be wider.
-    written: Vec<Field>,
+    written: Vec<PcdField>,
     /// Of each number in those, its field, where it is in that, and its size.
     moving: Vec<(usize, usize, usize)>,
 }
 
 /// Where the numbers that move are among the unpacked bytes.
-pub struct Planes {
+pub struct PcdPlanes {
     pub points: usize,
     /// Bytes of those numbers in a point.
     pub stride: usize,
@@ -43,8 +43,8 @@ struct Plane {
 impl Compressed {
     pub fn new(
         head: (usize, SharedGrammar),
-        header: Header,
-        written: Header,
+        header: PcdHeader,
+        written: PcdHeader,
         vectors: &[Vector],
     ) -> Self {
         let (columns, mut packed, mut stride) = (written.columns(), Vec::new(), 0);
@@ -56,7 +56,7 @@ impl Compressed {
         let renumbered = vectors.iter().zip((0..).step_by(3));
         let vectors: Vec<_> =
             renumbered.map(|(vector, at)| (vector.0, [at, at + 1, at + 2])).collect();
-        let records = Records::new(&packed, &vectors, Medium::Binary(Endian::Little), stride);
+        let records = PcdRecords::new(&packed, &vectors, Medium::Binary(Endian::Little), stride);
         let moving = packed.iter().map(|it| (it.field, it.within, it.scalar.size())).collect();
         Self { head, records, header, written: written.fields, moving }
     }
@@ -66,11 +66,11 @@ impl Compressed {
     }
 
     /// Holds the two sizes to each other and to the header, before anything is allocated for them.
-    pub fn planes(&self, packed: u32, unpacked: u32) -> Result<Planes, String> {
-        let Header { fields, points, .. } = &self.header;
+    pub fn planes(&self, packed: u32, unpacked: u32) -> Result<PcdPlanes, String> {
+        let PcdHeader { fields, points, .. } = &self.header;
         // PCL leaves padding out of the planes, and other writers do not.
         let sizes_of = |has_padding: bool| -> Vec<usize> {
-            let size = |it: &Field| if it.is_padding() && !has_padding { 0 } else { it.size() };
+            let size = |it: &PcdField| if it.is_padding() && !has_padding { 0 } else { it.size() };
             fields.iter().map(size).collect()
         };
         let total = |sizes: &[usize]| u128::from(*points) * sizes.iter().sum::<usize>() as u128;
@@ -101,11 +101,11 @@ impl Compressed {
         };
         let numbers: Vec<_> = self.moving.iter().map(plane).collect();
         let stride = numbers.iter().map(|plane| plane.size).sum();
-        Ok(Planes { points, stride, numbers, stored, len })
+        Ok(PcdPlanes { points, stride, numbers, stored, len })
     }
 }
 
-impl Planes {
+impl PcdPlanes {
     /// `bytes` has the length that the file claims.
     pub fn unpack(block: &[u8], bytes: &mut [u8]) -> Result<(), String> {
         let is_whole = lzf_rust::decompress(block, bytes).is_ok_and(|len| len == bytes.len());

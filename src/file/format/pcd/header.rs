@@ -32,23 +32,23 @@ pub enum Data {
 }
 
 #[derive(Clone)]
-pub struct Header {
+pub struct PcdHeader {
     /// Bytes before the data.
     pub len: usize,
     pub data: Data,
     pub points: u64,
-    pub fields: Vec<Field>,
+    pub fields: Vec<PcdField>,
     /// The lines `FIELDS`, `SIZE` and `TYPE`.
-    pub names: Entry,
-    pub sizes: Option<Entry>,
-    pub types: Option<Entry>,
+    pub names: HeaderLine,
+    pub sizes: Option<HeaderLine>,
+    pub types: Option<HeaderLine>,
     /// Its points are in rows, as the pixels of an image are.
     pub is_organised: bool,
-    pub viewpoint: Option<Entry>,
+    pub viewpoint: Option<HeaderLine>,
 }
 
 #[derive(Clone)]
-pub struct Field {
+pub struct PcdField {
     pub name: String,
     pub scalar: Scalar,
     pub count: usize,
@@ -67,12 +67,12 @@ pub struct Column {
 
 /// A line of the header.
 #[derive(Clone)]
-pub struct Entry {
+pub struct HeaderLine {
     pub line: Span,
     pub values: Vec<Span>,
 }
 
-impl Field {
+impl PcdField {
     pub fn size(&self) -> usize {
         self.count * self.scalar.size()
     }
@@ -82,15 +82,15 @@ impl Field {
     }
 }
 
-impl Header {
+impl PcdHeader {
     pub fn stride(&self) -> usize {
-        self.fields.iter().map(Field::size).sum()
+        self.fields.iter().map(PcdField::size).sum()
     }
 
     /// The numbers of a field that may hold vectors are named `field:0` and so on.
     pub fn columns(&self) -> Vec<Column> {
         let (mut columns, mut offset) = (Vec::new(), 0);
-        for (field, this @ Field { name, scalar, count }) in self.fields.iter().enumerate() {
+        for (field, this @ PcdField { name, scalar, count }) in self.fields.iter().enumerate() {
             for index in 0..*count {
                 let name = match count {
                     _ if this.is_padding() => String::new(),
@@ -127,7 +127,7 @@ pub fn is_header(bytes: &[u8]) -> bool {
         .any(|word| is_one_of(word, &["DATA"]))
 }
 
-pub fn parse(head: Window) -> Result<Header, Fault> {
+pub fn parse(head: Window) -> Result<PcdHeader, Fault> {
     let (bytes, mut entries) = (head.bytes, Entries { bytes: head.bytes, all: Vec::new() });
     for (line, word) in
         statements(bytes).take_while(|(line, _)| head.last || line.next < bytes.len())
@@ -143,7 +143,7 @@ pub fn parse(head: Window) -> Result<Header, Fault> {
         }
         let values =
             words(bytes, line.text).skip(1).take_while(|word| !word.of(bytes).starts_with(b"#"));
-        entries.all.push((keyword, Entry { line: line.text, values: values.collect() }));
+        entries.all.push((keyword, HeaderLine { line: line.text, values: values.collect() }));
         if keyword == "DATA" {
             return entries.header(line);
         }
@@ -157,17 +157,17 @@ pub fn parse(head: Window) -> Result<Header, Fault> {
 
 struct Entries<'a> {
     bytes: &'a [u8],
-    all: Vec<(&'static str, Entry)>,
+    all: Vec<(&'static str, HeaderLine)>,
 }
 
 impl Entries<'_> {
-    fn get(&self, keyword: &str) -> Option<&Entry> {
+    fn get(&self, keyword: &str) -> Option<&HeaderLine> {
         self.all.iter().find(|(name, _)| *name == keyword).map(|(_, entry)| entry)
     }
 
     fn fault(&self, keyword: &str, message: &str) -> Fault {
         match self.get(keyword) {
-            Some(Entry { line, .. }) => {
+            Some(HeaderLine { line, .. }) => {
                 Fault::at(line.start(), format!("{} {message}", quoted(line.of(self.bytes))))
             }
             None => Fault::at(0, format!("the header has no `{keyword}` line")),
@@ -196,7 +196,7 @@ impl Entries<'_> {
         self.values(keyword, len, ("a whole number", |word: &str| word.parse().ok()))
     }
 
-    fn header(&self, last: lines::Line) -> Result<Header, Fault> {
+    fn header(&self, last: lines::Line) -> Result<PcdHeader, Fault> {
         let named = |word: &str| match &*word.to_ascii_lowercase() {
             "ascii" => Some(Data::Ascii),
             "binary" => Some(Data::Binary),
@@ -207,7 +207,7 @@ impl Entries<'_> {
         let data = data.map_or(Data::Ascii, |data| data[0]);
         let names = self.get("FIELDS").filter(|entry| !entry.values.is_empty());
         let names = names.ok_or_else(|| self.fault("FIELDS", "names no field"))?;
-        Ok(Header {
+        Ok(PcdHeader {
             len: last.next,
             data,
             points: self.points()?,
@@ -221,7 +221,7 @@ impl Entries<'_> {
     }
 
     /// The oldest files have only names, of single floats.
-    fn fields(&self, names: &[Span]) -> Result<Vec<Field>, Fault> {
+    fn fields(&self, names: &[Span]) -> Result<Vec<PcdField>, Fault> {
         let len = names.len();
         let sizes = self.whole_numbers("SIZE", len)?.unwrap_or(vec![4; len]);
         let counts = self.whole_numbers("COUNT", len)?.unwrap_or(vec![1; len]);
@@ -253,7 +253,7 @@ impl Entries<'_> {
                 }
             };
             let name = String::from_utf8_lossy(names[index].of(self.bytes)).into_owned();
-            Ok(Field { name, scalar, count: counts[index] as usize })
+            Ok(PcdField { name, scalar, count: counts[index] as usize })
         };
         (0..len).map(field).collect()
     }

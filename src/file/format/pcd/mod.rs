@@ -6,7 +6,7 @@ mod records;
 mod viewpoint;
 mod widening;
 
-pub use compressed::{Compressed, Planes, pack};
+pub use compressed::{Compressed, PcdPlanes, pack};
 pub use header::is_header;
 
 use std::sync::Arc;
@@ -17,7 +17,7 @@ use crate::file::WarningKind;
 use crate::file::fault::Fault;
 use crate::file::text::{Span, lines};
 use header::Data;
-use records::{Cutter, Records};
+use records::{PcdCutter, PcdRecords};
 
 pub fn open(head: Window, request: &Request) -> Result<Opened, Fault> {
     let header = header::parse(head)?;
@@ -63,11 +63,11 @@ pub fn open(head: Window, request: &Request) -> Result<Opened, Fault> {
 
     let body = if header.data == Data::BinaryCompressed {
         outline.is_compressed = true;
-        Body::Planes(Box::new(Compressed::new(head, header, written, &assignment.vectors)))
+        Body::PcdPlanes(Box::new(Compressed::new(head, header, written, &assignment.vectors)))
     } else {
-        let mut records = Records::new(&columns, &assignment.vectors, medium, header.stride());
+        let mut records = PcdRecords::new(&columns, &assignment.vectors, medium, header.stride());
         records.widens_points = request.options.double;
-        Body::Blocks(Box::new(Cutter::new(head, records, header.points)))
+        Body::Blocks(Box::new(PcdCutter::new(head, records, header.points)))
     };
     Ok(Opened { body, outline })
 }

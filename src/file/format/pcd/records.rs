@@ -5,15 +5,15 @@ use std::sync::Arc;
 use super::header::Column;
 use crate::file::fault::Fault;
 use crate::file::format::assign::Vector;
-use crate::file::format::found::Number;
+use crate::file::format::found::FoundNumber;
 use crate::file::format::trailer::{self, Suspicion};
 use crate::file::format::{
-    Attribute, Cut, Endian, Found, Grammar, Medium, Run, Scalar, Scanner, SharedGrammar, Table,
-    Window,
+    Cut, Endian, Found, Grammar, Medium, RecordRun, Scalar, Scanner, SharedGrammar, VectorColumn,
+    VectorKind, Window,
 };
 use crate::file::text::{Span, is_blank, lines, number, words};
 
-pub struct Records {
+pub struct PcdRecords {
     vectors: Vec<Located>,
     medium: Medium,
     columns: usize,
@@ -23,13 +23,13 @@ pub struct Records {
 }
 
 struct Located {
-    attribute: Attribute,
+    attribute: VectorKind,
     columns: [usize; 3],
     offsets: [usize; 3],
     scalars: [Scalar; 3],
 }
 
-impl Records {
+impl PcdRecords {
     pub fn new(columns: &[Column], vectors: &[Vector], medium: Medium, stride: usize) -> Self {
         let locate = |&(attribute, indices): &Vector| Located {
             attribute,
@@ -68,7 +68,7 @@ impl Records {
                 let [x, y, z] = [0, 1, 2].map(|axis| {
                     let (span, scalar) = (values[vector.columns[axis]], vector.scalars[axis]);
                     let scalar = if self.widens(vector) { Scalar::F64 } else { scalar };
-                    number::read(bytes, span).map(|value| Number { span, value, scalar })
+                    number::read(bytes, span).map(|value| FoundNumber { span, value, scalar })
                 });
                 found.vector(vector.attribute, [x?, y?, z?]);
             }
@@ -77,23 +77,23 @@ impl Records {
     }
 }
 
-impl Grammar for Records {
+impl Grammar for PcdRecords {
     fn find(&self, bytes: &mut [u8], found: &mut Found) -> Result<(), Fault> {
         if self.medium == Medium::TEXT {
             return self.find_in_lines(bytes, found);
         }
-        let run = Run { start: 0, stride: self.stride, records: bytes.len() / self.stride };
+        let run = RecordRun { start: 0, stride: self.stride, records: bytes.len() / self.stride };
         for vector @ &Located { attribute, offsets, scalars, .. } in &self.vectors {
             let endian = Endian::Little;
             if !self.widens(vector) {
-                found.table(bytes, Table { attribute, offsets, scalars, endian, run });
+                found.table(bytes, VectorColumn { attribute, offsets, scalars, endian, run });
                 continue;
             }
             for record in run.range().step_by(self.stride) {
                 let numbers = [0, 1, 2].map(|axis| {
                     let (start, old) = (record + offsets[axis], scalars[axis]);
                     let span = Span::new(start, start + old.size());
-                    Number::real(span, old.read(span.of(bytes), endian))
+                    FoundNumber::real(span, old.read(span.of(bytes), endian))
                 });
                 found.vector(attribute, numbers);
             }
@@ -102,15 +102,15 @@ impl Grammar for Records {
     }
 }
 
-pub struct Cutter {
+pub struct PcdCutter {
     header: Option<(usize, SharedGrammar)>,
-    records: Arc<Records>,
+    records: Arc<PcdRecords>,
     count: u64,
     done: u64,
 }
 
-impl Cutter {
-    pub fn new(header: (usize, SharedGrammar), records: Records, count: u64) -> Self {
+impl PcdCutter {
+    pub fn new(header: (usize, SharedGrammar), records: PcdRecords, count: u64) -> Self {
         Self { header: Some(header), records: Arc::new(records), count, done: 0 }
     }
 
@@ -128,7 +128,7 @@ impl Cutter {
     }
 }
 
-impl Scanner for Cutter {
+impl Scanner for PcdCutter {
     fn cut(&mut self, window: Window) -> Result<Cut, Fault> {
         if let Some((len, grammar)) = self.header.take() {
             return Ok(Cut::Block(len, grammar));

@@ -1,6 +1,6 @@
 //! `VIEWPOINT`: where the sensor stood, and which way it faced.
 
-use super::header::Header;
+use super::header::PcdHeader;
 use crate::file::fault::{Fault, quoted};
 use crate::file::format::{Pose, Request};
 use crate::file::text::{Span, number, print};
@@ -9,7 +9,7 @@ use crate::file::{Warning, WarningKind};
 /// The words of the header that change. The pose that PCL gives every cloud that has none stays.
 pub fn follow(
     bytes: &[u8],
-    header: &Header,
+    header: &PcdHeader,
     request: &Request,
     warnings: &mut Vec<Warning>,
 ) -> Result<Vec<(Span, String)>, Fault> {

@@ -1,13 +1,13 @@
 //! Storing the points as `double`: which fields that changes, and what the header then says.
 
-use super::header::Header;
+use super::header::PcdHeader;
 use crate::file::fault::quoted;
 use crate::file::format::Scalar;
 use crate::file::format::assign::Vector;
 use crate::file::text::Span;
 
 /// Gives that type to each field of the points among `vectors`.
-pub fn widen_points(header: &mut Header, vectors: &[Vector]) -> Result<(), String> {
+pub fn widen_points(header: &mut PcdHeader, vectors: &[Vector]) -> Result<(), String> {
     let columns = header.columns();
     let points = vectors.iter().filter(|(attribute, _)| attribute.is_point());
     let fields: Vec<usize> = points.flat_map(|it| it.1).map(|it| columns[it].field).collect();
@@ -24,7 +24,7 @@ pub fn widen_points(header: &mut Header, vectors: &[Vector]) -> Result<(), Strin
 }
 
 /// The words that make the `old` header, which is in `bytes`, the `new` one.
-pub fn respell(bytes: &[u8], old: &Header, new: &Header) -> Vec<(Span, String)> {
+pub fn respell(bytes: &[u8], old: &PcdHeader, new: &PcdHeader) -> Vec<(Span, String)> {
     let widened =
         (0..old.fields.len()).filter(|&at| old.fields[at].scalar != new.fields[at].scalar);
     let mut edits = Vec::new();

@@ -2,19 +2,19 @@
 
 use std::sync::Arc;
 
-use super::records::{Block, Records};
-use super::runs::Runs;
+use super::records::{Block, PlyRecords};
+use super::runs::RecordRuns;
 use super::turn::{CornerCounts, Corners};
 use crate::file::fault::{Fault, quoted};
 use crate::file::format::trailer::{self, Suspicion};
 use crate::file::format::{Cut, Endian, Medium, Scanner, SharedGrammar, Window};
 use crate::file::text::lines;
 
-pub struct Cutter {
+pub struct PlyCutter {
     header: Option<(usize, SharedGrammar)>,
     medium: Medium,
     /// Each has a record and a property at least.
-    elements: Vec<Arc<Records>>,
+    elements: Vec<Arc<PlyRecords>>,
     /// The size of a vertex, if all have one.
     vertex_len: Option<usize>,
     current: usize,
@@ -32,11 +32,11 @@ struct Stretch {
     odd_face: bool,
 }
 
-impl Cutter {
+impl PlyCutter {
     pub fn new(
         header: (usize, SharedGrammar),
         medium: Medium,
-        elements: Vec<Arc<Records>>,
+        elements: Vec<Arc<PlyRecords>>,
         vertex_len: Option<usize>,
     ) -> Self {
         let is_needed = elements.iter().any(|records| records.corners() == Corners::OfFace);
@@ -81,7 +81,7 @@ impl Cutter {
     }
 }
 
-impl Scanner for Cutter {
+impl Scanner for PlyCutter {
     fn cut(&mut self, window: Window) -> Result<Cut, Fault> {
         if let Some((len, grammar)) = self.header.take() {
             return Ok(Cut::Block(len, grammar));
@@ -129,13 +129,13 @@ fn text_stretch(bytes: &[u8], most: u64) -> Stretch {
 }
 
 fn binary_stretch(
-    records: &Records,
+    records: &PlyRecords,
     bytes: &[u8],
     endian: Endian,
     most: u64,
 ) -> Result<Stretch, Fault> {
     let (mut runs, mut left) =
-        (Runs::new(&records.element, endian), most.min(bytes.len() as u64) as usize);
+        (RecordRuns::new(&records.element, endian), most.min(bytes.len() as u64) as usize);
     let (room, mut odd_face) = (left, false);
     while left > 0
         && let Some(run) = runs.next(bytes, left)?

@@ -4,16 +4,16 @@ use crate::file::fault::{Fault, quoted};
 use crate::file::format::{Endian, HEADER_LIMIT, Medium, Scalar, Window};
 use crate::file::text::{Span, is_one_of, lines, words};
 
-pub struct Header {
+pub struct PlyHeader {
     /// Bytes before the first record.
     pub len: usize,
     pub medium: Medium,
-    pub elements: Vec<Element>,
+    pub elements: Vec<PlyElement>,
     /// The lines that say nothing of the records, such as `comment` and `obj_info`.
     pub comments: Vec<Span>,
 }
 
-pub struct Element {
+pub struct PlyElement {
     pub name: String,
     pub count: u64,
     pub properties: Vec<Property>,
@@ -30,7 +30,7 @@ pub struct Property {
     pub type_name: Span,
 }
 
-impl Element {
+impl PlyElement {
     pub fn is(&self, names: &[&str]) -> bool {
         is_one_of(self.name.as_bytes(), names)
     }
@@ -81,13 +81,13 @@ impl Element {
     }
 }
 
-pub fn parse(head: Window) -> Result<Header, Fault> {
+pub fn parse(head: Window) -> Result<PlyHeader, Fault> {
     let bytes = head.bytes;
     let mut lines = lines::all(bytes).skip_while(|line| line.text.trimmed(bytes).is_empty());
     let magic = lines.next().filter(|line| is_one_of(line.text.trimmed(bytes).of(bytes), &["ply"]));
     let magic =
         magic.ok_or_else(|| Fault::at(0, "this is no PLY: it must begin with the line `ply`"))?;
-    let (mut medium, mut elements, mut comments) = (None, Vec::<Element>::new(), Vec::new());
+    let (mut medium, mut elements, mut comments) = (None, Vec::<PlyElement>::new(), Vec::new());
 
     for line in lines.take_while(|line| head.last || line.next < bytes.len()) {
         let spans: Vec<Span> = words(bytes, line.text).take(6).collect();
@@ -114,7 +114,7 @@ pub fn parse(head: Window) -> Result<Header, Fault> {
                     _ => None,
                 };
                 let (name, count) = parsed.ok_or_else(|| malformed("element NAME COUNT"))?;
-                elements.push(Element { name, count, properties: Vec::new(), offset });
+                elements.push(PlyElement { name, count, properties: Vec::new(), offset });
             }
             b"property" => {
                 let property = property(bytes, arguments)?
@@ -130,7 +130,7 @@ pub fn parse(head: Window) -> Result<Header, Fault> {
                 // Where lines end in CR alone, an LF after the last of them is binary data.
                 let lone_returns = bytes[magic.next - 1] == b'\r' && medium != Medium::TEXT;
                 let len = if lone_returns { line.next.min(line.text.end() + 1) } else { line.next };
-                return Ok(Header { len, medium, elements, comments });
+                return Ok(PlyHeader { len, medium, elements, comments });
             }
             _ => comments.push(line.text),
         }

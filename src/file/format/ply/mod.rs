@@ -15,25 +15,25 @@ use std::sync::Arc;
 use super::{Found, Grammar, Opened, Outline, Request, Scalar, Window, assign, placement};
 use crate::file::fault::Fault;
 use crate::file::text::Span;
-use cutter::Cutter;
-use header::Element;
-use records::Records;
+use cutter::PlyCutter;
+use header::PlyElement;
+use records::PlyRecords;
 use roles::Roles;
 
 pub fn open(head: Window, request: &Request) -> Result<Opened, Fault> {
     let header = header::parse(head)?;
-    let connects = |element: &Element| element.count > 0 && element.connects_vertices();
+    let connects = |element: &PlyElement| element.count > 0 && element.connects_vertices();
     let is_mesh = header.elements.iter().any(connects);
     let mut outline = if is_mesh { Outline::of } else { Outline::of_cloud }(header.medium);
     let comments = header.comments.iter().map(|line| line.of(head.bytes));
     outline.warnings.extend(placement::in_comments(comments, request));
     let (mut widened, mut elements) = (Vec::new(), Vec::new());
-    let names: Vec<_> = header.elements.iter().map(Element::scalar_names).collect();
+    let names: Vec<_> = header.elements.iter().map(PlyElement::scalar_names).collect();
     assign::check_options(&names.iter().map(Vec::as_slice).collect::<Vec<_>>(), request.options)?;
     let faces =
         header.elements.iter().find(|element| element.is_face()).map(|element| element.count);
     let vertex = header.elements.iter().find(|element| element.is_vertex());
-    let vertex_len = vertex.and_then(Element::stride).filter(|&len| len > 0);
+    let vertex_len = vertex.and_then(PlyElement::stride).filter(|&len| len > 0);
     for element in header.elements {
         let roles = Roles::of(&element, faces, request, &mut outline)?;
         outline.elements.push((element.name.clone(), element.count));
@@ -52,11 +52,15 @@ pub fn open(head: Window, request: &Request) -> Result<Opened, Fault> {
         }
         if element.count > 0 && !element.properties.is_empty() {
             let widen = widened.len() > widened_before;
-            elements.push(Arc::new(Records { element, roles, medium: header.medium, widen }));
+            elements.push(Arc::new(PlyRecords { element, roles, medium: header.medium, widen }));
         }
     }
-    let scanner =
-        Cutter::new((header.len, Arc::new(Widening(widened))), header.medium, elements, vertex_len);
+    let scanner = PlyCutter::new(
+        (header.len, Arc::new(Widening(widened))),
+        header.medium,
+        elements,
+        vertex_len,
+    );
     Ok(Opened::in_blocks(scanner, outline))
 }
 

@@ -4,19 +4,19 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::cells::{BinaryCells, Cells, TextCells, list_len};
-use super::header::Element;
+use super::header::PlyElement;
 use super::roles::Roles;
-use super::runs::Runs;
+use super::runs::RecordRuns;
 use super::splats::SplatFields;
 use super::strips;
-use super::turn::{CornerCounts, Corners, List, Turn, Verdict};
+use super::turn::{CornerCounts, Corners, ListToReverse, Turn, Verdict};
 use crate::file::fault::Fault;
-use crate::file::format::found::Number;
-use crate::file::format::{Endian, Found, Grammar, Medium, Scalar, Table};
+use crate::file::format::found::FoundNumber;
+use crate::file::format::{Endian, Found, Grammar, Medium, Scalar, VectorColumn};
 use crate::file::text::Span;
 
-pub struct Records {
-    pub element: Element,
+pub struct PlyRecords {
+    pub element: PlyElement,
     pub roles: Roles,
     pub medium: Medium,
     /// Whether points go back as `double`.
@@ -25,7 +25,7 @@ pub struct Records {
 
 /// Some records of an element.
 pub struct Block {
-    pub records: Arc<Records>,
+    pub records: Arc<PlyRecords>,
     pub count: u64,
     /// For [`Corners::OfFace`], those of each record's face, as far as they are known.
     pub corners: Vec<usize>,
@@ -35,7 +35,7 @@ pub struct Block {
 #[derive(Default)]
 struct Record {
     /// One for each property, of which only the wanted are read.
-    numbers: Vec<Number>,
+    numbers: Vec<FoundNumber>,
     items: Vec<Span>,
     /// Each list's count, and its range of `items`.
     lists: Vec<(Span, Range<usize>)>,
@@ -43,7 +43,7 @@ struct Record {
 
 impl Grammar for Block {
     fn find(&self, bytes: &mut [u8], found: &mut Found) -> Result<(), Fault> {
-        let Records { element, medium, .. } = &*self.records;
+        let PlyRecords { element, medium, .. } = &*self.records;
         found.faces = if element.is_face() { self.count } else { 0 };
         found.strips = if element.is_strips() { self.count } else { 0 };
         match *medium {
@@ -56,7 +56,7 @@ impl Grammar for Block {
     }
 
     fn most_items(&self, bytes: &[u8]) -> usize {
-        let Records { element, roles, medium, .. } = &*self.records;
+        let PlyRecords { element, roles, medium, .. } = &*self.records;
         let smallest = element.lists().map(|list| list.scalar.size()).min().unwrap_or(1);
         let listed = match medium {
             _ if roles.turn.is_none() => 0,
@@ -72,13 +72,14 @@ impl Grammar for Block {
 impl Block {
     /// Makes tables of the vectors, and turns polygons where they lie.
     fn by_runs(&self, bytes: &mut [u8], endian: Endian, found: &mut Found) -> Result<(), Fault> {
-        let Records { element, roles, .. } = &*self.records;
+        let PlyRecords { element, roles, .. } = &*self.records;
         let lists = match &roles.turn {
             Some(Turn::Polygons { lists, .. }) => &lists[..],
             _ if roles.vectors.is_empty() => return Ok(()),
             _ => &[],
         };
-        let (corners, mut runs, mut done) = (self.records.corners(), Runs::new(element, endian), 0);
+        let (corners, mut runs, mut done) =
+            (self.records.corners(), RecordRuns::new(element, endian), 0);
         if roles.vectors.is_empty() && corners == Corners::Own(0) && runs.turn_plain_faces(bytes) {
             return Ok(());
         }
@@ -87,7 +88,7 @@ impl Block {
             for &(attribute, fields) in &roles.vectors {
                 let offsets = fields.map(|field| runs.offset_of(field));
                 let scalars = fields.map(|field| element.properties[field].scalar);
-                found.table(bytes, Table { attribute, offsets, scalars, endian, run });
+                found.table(bytes, VectorColumn { attribute, offsets, scalars, endian, run });
             }
             if let Some(splats) = &roles.splats {
                 splats.find_in_run(bytes, &runs, run, endian, found);
@@ -123,14 +124,16 @@ impl Block {
     }
 
     fn walk(&self, mut cells: impl Cells, bytes: &[u8], found: &mut Found) -> Result<(), Fault> {
-        let Records { roles, widen, .. } = &*self.records;
+        let PlyRecords { roles, widen, .. } = &*self.records;
         let (wanted, mut record, mut index) = (self.records.wanted(), Record::default(), 0);
         while let Some(start) = cells.begin() {
             self.records.read(&mut cells, &wanted, &mut record)?;
             for &(attribute, fields) in &roles.vectors {
                 let widened = (*widen && attribute.is_point()).then_some(Scalar::F64);
-                let stored =
-                    |number: Number| Number { scalar: widened.unwrap_or(number.scalar), ..number };
+                let stored = |number: FoundNumber| FoundNumber {
+                    scalar: widened.unwrap_or(number.scalar),
+                    ..number
+                };
                 found.vector(attribute, fields.map(|field| stored(record.numbers[field])));
             }
             if let Some(splats) = &roles.splats {
@@ -167,7 +170,13 @@ impl Block {
 }
 
 impl Record {
-    fn turn(&self, lists: &[List], corners: Option<usize>, start: usize, found: &mut Found) {
+    fn turn(
+        &self,
+        lists: &[ListToReverse],
+        corners: Option<usize>,
+        start: usize,
+        found: &mut Found,
+    ) {
         for (list, (_, range)) in lists.iter().zip(&self.lists) {
             match list.verdict(range.len(), corners) {
                 Verdict::Turn(width) => found.turn_polygon(&self.items[range.clone()], width),
@@ -178,7 +187,7 @@ impl Record {
     }
 }
 
-impl Records {
+impl PlyRecords {
     pub fn corners(&self) -> Corners {
         match self.roles.turn {
             Some(Turn::Polygons { corners, .. }) => corners,
@@ -190,7 +199,7 @@ impl Records {
     pub fn count_corners(&self, bytes: &[u8], counts: &mut CornerCounts) {
         let Corners::Own(list) = self.corners() else { return };
         if let Medium::Binary(endian) = self.medium {
-            let mut runs = Runs::new(&self.element, endian);
+            let mut runs = RecordRuns::new(&self.element, endian);
             while let Ok(Some(run)) = runs.next(bytes, usize::MAX) {
                 (0..run.records).for_each(|_| counts.push(runs.lists[list].len));
             }
@@ -228,7 +237,7 @@ impl Records {
         record: &mut Record,
     ) -> Result<(), Fault> {
         let Record { numbers, items, lists } = record;
-        numbers.resize(wanted.len(), Number::ZERO);
+        numbers.resize(wanted.len(), FoundNumber::ZERO);
         items.clear();
         lists.clear();
         for ((property, number), &wanted) in self.element.properties.iter().zip(numbers).zip(wanted)
@@ -244,7 +253,7 @@ impl Records {
                 }
                 lists.push((span, first..items.len()));
             } else if wanted {
-                *number = Number { span, value: cells.value(span, scalar)?, scalar };
+                *number = FoundNumber { span, value: cells.value(span, scalar)?, scalar };
             } else {
                 cells.check(span)?;
             }

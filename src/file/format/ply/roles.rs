@@ -1,12 +1,12 @@
 //! Which properties of an element are points, normals and directions.
 
-use super::header::Element;
+use super::header::PlyElement;
 use super::splats::SplatFields;
 use super::turn::{Turn, numbered_corners};
 use crate::file::fault::{Fault, quoted};
 use crate::file::format::assign::{self, Assignment, Standard, Vector};
 use crate::file::format::names::{self, Look};
-use crate::file::format::{Attribute, Outline, Request, placement};
+use crate::file::format::{Outline, Request, VectorKind, placement};
 use crate::file::{Warning, WarningKind};
 
 /// The pose that PCL gives every cloud that has none.
@@ -20,25 +20,25 @@ const DEFAULT_CAMERA: [(&str, [f64; 3]); 4] = [
 pub struct Roles {
     pub vectors: Vec<Vector>,
     /// Vectors that stay, and are worth their warning only in a record that `is_posed`.
-    pub pose: Vec<Posed>,
+    pub pose: Vec<PoseFields>,
     pub splats: Option<SplatFields>,
     pub turn: Option<Turn>,
 }
 
-pub struct Posed {
+pub struct PoseFields {
     pub fields: [usize; 3],
     pub default: [f64; 3],
     pub warning: Option<Warning>,
 }
 
-fn of_face(name: &str) -> Option<(Attribute, usize)> {
-    assign::usual(name).filter(|(attribute, _)| *attribute == Attribute::Normal)
+fn of_face(name: &str) -> Option<(VectorKind, usize)> {
+    assign::usual(name).filter(|(attribute, _)| *attribute == VectorKind::Normal)
 }
 
 impl Roles {
     /// `faces` is the count of the file's `face` element.
     pub fn of(
-        element: &Element,
+        element: &PlyElement,
         faces: Option<u64>,
         request: &Request,
         outline: &mut Outline,
@@ -99,7 +99,7 @@ impl Roles {
             };
             let Some(&(_, default)) = DEFAULT_CAMERA.iter().find(is_it) else { return true };
             let warning = assign::unmoved(triple, &names, request).map(within);
-            roles.pose.push(Posed { fields: triple.fields, default, warning });
+            roles.pose.push(PoseFields { fields: triple.fields, default, warning });
             false
         });
         let left = assignment
@@ -116,7 +116,7 @@ impl Roles {
 }
 
 /// A warning for each list of floats that is named as geometry is.
-fn listed_vectors(element: &Element, request: &Request) -> impl Iterator<Item = Warning> {
+fn listed_vectors(element: &PlyElement, request: &Request) -> impl Iterator<Item = Warning> {
     let lists = element.lists().filter(|list| !list.scalar.is_integer() && list.name.len() > 2);
     let stale = lists.filter(|list| match names::look_of(&names::words(&list.name)) {
         Look::Point => request.moves,

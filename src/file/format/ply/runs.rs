@@ -1,9 +1,9 @@
 //! Binary records with lists, taken in runs whose lists are equally long: a mesh is mostly one run.
 
 use super::cells::list_len;
-use super::header::Element;
+use super::header::PlyElement;
 use crate::file::fault::Fault;
-use crate::file::format::{Endian, Run, Scalar};
+use crate::file::format::{Endian, RecordRun, Scalar};
 
 /// Where triangles and quads alternate at random, the CPU foresees the end of no run. So after a run
 /// this short, so many records are taken one by one, with no branch on their length.
@@ -11,7 +11,7 @@ const SHORT_RUN: usize = 8;
 const TAKEN_SINGLY: usize = 64;
 
 /// The runs at the start of some bytes.
-pub struct Runs {
+pub struct RecordRuns {
     pub lists: Vec<List>,
     /// For each property, how many lists are before it, and how many bytes after the last of them.
     places: Vec<(usize, usize)>,
@@ -35,9 +35,9 @@ pub struct List {
     pub len: usize,
 }
 
-impl Runs {
+impl RecordRuns {
     /// For an element with a property at least.
-    pub fn new(element: &Element, endian: Endian) -> Self {
+    pub fn new(element: &PlyElement, endian: Endian) -> Self {
         let (mut lists, mut places, mut gap) = (Vec::new(), Vec::new(), 0);
         for property in &element.properties {
             places.push((lists.len(), gap));
@@ -77,7 +77,7 @@ impl Runs {
 
     /// The next run of up to `most` whole records, which is not zero.
     #[inline(always)]
-    pub fn next(&mut self, bytes: &[u8], most: usize) -> Result<Option<Run>, Fault> {
+    pub fn next(&mut self, bytes: &[u8], most: usize) -> Result<Option<RecordRun>, Fault> {
         let (start, mut stride) = (self.end, 0);
         let bytes = &bytes[start..];
         for list in &mut self.lists {
@@ -110,7 +110,7 @@ impl Runs {
             0
         });
         self.end += records * stride;
-        Ok(Some(Run { start, stride, records }))
+        Ok(Some(RecordRun { start, stride, records }))
     }
 }
 
@@ -141,7 +141,7 @@ impl List {
     /// Turns the list over in each record of `run`, where it lies: the first corner stays, and the
     /// others, of `width` items each, go round the other way.
     #[inline(always)]
-    pub fn turn(&self, bytes: &mut [u8], run: Run, width: usize) {
+    pub fn turn(&self, bytes: &mut [u8], run: RecordRun, width: usize) {
         let (corner, len) = (width * self.item.size(), self.len * self.item.size());
         for record in 0..run.records {
             let others = &mut bytes[run.start + record * run.stride + self.offset..][corner..len];

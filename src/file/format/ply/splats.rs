@@ -1,12 +1,12 @@
 //! The properties that make a vertex a Gaussian splat.
 
-use super::header::Element;
-use super::runs::Runs;
+use super::header::PlyElement;
+use super::runs::RecordRuns;
 use crate::file::fault::Fault;
 use crate::file::format::assign::Assignment;
-use crate::file::format::found::Number;
+use crate::file::format::found::FoundNumber;
 use crate::file::format::splats::{Part, Slab};
-use crate::file::format::{Endian, Found, Request, Run, Scalar};
+use crate::file::format::{Endian, Found, RecordRun, Request, Scalar};
 use crate::file::text::starts_with;
 use crate::file::{Warning, WarningKind};
 
@@ -28,7 +28,7 @@ struct Neighbours {
 
 impl SplatFields {
     /// None if the element holds no splats, or if only their centres move.
-    pub fn of(element: &Element, request: &Request) -> Result<Option<Self>, Fault> {
+    pub fn of(element: &PlyElement, request: &Request) -> Result<Option<Self>, Fault> {
         let has = |name: &&str| element.is_vertex() && !element.find(&[name]).is_empty();
         if has(&"packed_position") && !has(&"x") {
             return Err(element
@@ -91,7 +91,7 @@ impl SplatFields {
 
     pub fn warnings(
         &self,
-        element: &Element,
+        element: &PlyElement,
         assignment: &Assignment,
         request: &Request,
     ) -> impl Iterator<Item = Warning> {
@@ -114,7 +114,7 @@ impl SplatFields {
     }
 
     /// For an element that is not taken for splats, though it has their colours.
-    pub fn lookalike(element: &Element, request: &Request) -> Option<Warning> {
+    pub fn lookalike(element: &PlyElement, request: &Request) -> Option<Warning> {
         let has = |stem: &str| element.properties.iter().any(|it| it.name.contains(stem));
         (request.reshapes && has("f_dc_") && (has("scale_") || has("f_rest_"))).then(|| {
             WarningKind::Unmoved.says(
@@ -127,8 +127,8 @@ impl SplatFields {
     pub fn find_in_run(
         &self,
         bytes: &[u8],
-        runs: &Runs,
-        run: Run,
+        runs: &RecordRuns,
+        run: RecordRun,
         endian: Endian,
         found: &mut Found,
     ) {
@@ -140,7 +140,7 @@ impl SplatFields {
     }
 
     /// In one record, with a number for each property.
-    pub fn find_in_record(&self, numbers: &[Number], found: &mut Found) {
+    pub fn find_in_record(&self, numbers: &[FoundNumber], found: &mut Found) {
         let splat = found.splats.add(1, self.coefficients);
         for &Neighbours { part, index, field, len, .. } in &self.spans {
             let first = splat * found.splats.width(part) + index;

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::header::{Element, Property};
+use super::header::{PlyElement, Property};
 use crate::file::fault::{Fault, quoted};
 use crate::file::format::Scalar;
 use crate::file::format::names::{is_among, words};
@@ -13,7 +13,7 @@ const CORNERS: [&str; 2] = ["vertex_indices", "vertex_index"];
 pub enum Turn {
     Polygons {
         corners: Corners,
-        lists: Vec<List>,
+        lists: Vec<ListToReverse>,
     },
     /// The record's only list is triangle strips, of indices of this type and a count of that.
     Strips {
@@ -32,7 +32,7 @@ pub enum Corners {
     Nothing,
 }
 
-pub struct List {
+pub struct ListToReverse {
     /// It may be the channels of one colour.
     is_colour: bool,
     /// It goes with the corners, if it has the same number of items for each.
@@ -51,7 +51,7 @@ pub enum Verdict {
 
 impl Turn {
     /// `faces` is the count of the file's `face` element.
-    pub fn of(element: &Element, faces: Option<u64>) -> Result<Option<Self>, Fault> {
+    pub fn of(element: &PlyElement, faces: Option<u64>) -> Result<Option<Self>, Fault> {
         let lists: Vec<&Property> = element.lists().collect();
         if element.is_strips() {
             return match lists[..] {
@@ -84,7 +84,7 @@ impl Turn {
                 true => has(&["ind", "idx"]).then_some(1),
                 false => has(&["texcoord", "tex_coord", "uv"]).then_some(2),
             };
-            List {
+            ListToReverse {
                 is_colour: has(&["rgb", "color", "colour"]) && !has(&["rs", "vert", "corner", "wedge"]),
                 follows: is_of_faces || width.is_some(),
                 width: width.filter(|_| corners == Corners::OfFace),
@@ -101,16 +101,16 @@ impl Turn {
     }
 }
 
-fn is_named(element: &Element, list: &str) -> bool {
+fn is_named(element: &PlyElement, list: &str) -> bool {
     words(&element.name).iter().any(|word| is_among(word.trim_end_matches('s'), list))
 }
 
-fn is_of_faces(element: &Element) -> bool {
+fn is_of_faces(element: &PlyElement) -> bool {
     is_named(element, "face facet polygon poly triangle tri quad wedge corner")
 }
 
 /// For properties such as `v1 v2 v3` or `u0 u1 u2`, which may each belong to a corner.
-pub fn numbered_corners(element: &Element) -> Option<Warning> {
+pub fn numbered_corners(element: &PlyElement) -> Option<Warning> {
     let names: HashSet<String> = element.scalar_names().into_iter().collect();
     let is_numbered = |name: &&str| {
         let Some(stem) = name.strip_suffix('1') else { return false };
@@ -125,7 +125,7 @@ pub fn numbered_corners(element: &Element) -> Option<Warning> {
     )))
 }
 
-impl List {
+impl ListToReverse {
     /// For a list of `len` items, in a record with so many `corners` if that is known.
     #[inline]
     pub fn verdict(&self, len: usize, corners: Option<usize>) -> Verdict {

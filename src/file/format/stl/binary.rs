@@ -5,8 +5,8 @@ use std::sync::Arc;
 use crate::file::fault::Fault;
 use crate::file::format::trailer::{self, Suspicion};
 use crate::file::format::{
-    Attribute, Cut, Endian, Found, Grammar, Medium, Opened, Outline, Request, Run, Scalar, Scanner,
-    Table, Verbatim, Window,
+    Cut, Endian, Found, Grammar, Medium, Opened, Outline, RecordRun, Request, Scalar, Scanner,
+    VectorColumn, VectorKind, Verbatim, Window,
 };
 
 const HEADER: usize = 84;
@@ -34,18 +34,18 @@ pub fn open(head: Window, request: &Request) -> Result<Opened, Fault> {
         )
     })?;
     let grammar = Arc::new(Facets { turn_faces: request.turn_faces });
-    let scanner = Cutter { grammar, in_header: true, count, done: 0 };
+    let scanner = BinaryStlCutter { grammar, in_header: true, count, done: 0 };
     Ok(Opened::in_blocks(scanner, Outline::of(Medium::Binary(Endian::Little))))
 }
 
-struct Cutter {
+struct BinaryStlCutter {
     grammar: Arc<Facets>,
     in_header: bool,
     count: u64,
     done: u64,
 }
 
-impl Scanner for Cutter {
+impl Scanner for BinaryStlCutter {
     fn cut(&mut self, window: Window) -> Result<Cut, Fault> {
         let len = window.bytes.len();
         if std::mem::take(&mut self.in_header) {
@@ -91,7 +91,7 @@ struct Facets {
 
 impl Grammar for Facets {
     fn find(&self, bytes: &mut [u8], found: &mut Found) -> Result<(), Fault> {
-        use Attribute::{Normal, Point};
+        use VectorKind::{Normal, Point};
         if self.turn_faces {
             for facet in bytes.as_chunks_mut::<FACET>().0 {
                 facet.as_chunks_mut::<VECTOR>().0.swap(2, 3);
@@ -101,12 +101,12 @@ impl Grammar for Facets {
             let offsets = [0, 4, 8].map(|within| index * VECTOR + within);
             found.table(
                 bytes,
-                Table {
+                VectorColumn {
                     attribute,
                     offsets,
                     scalars: [Scalar::F32; 3],
                     endian: Endian::Little,
-                    run: Run { start: 0, stride: FACET, records: bytes.len() / FACET },
+                    run: RecordRun { start: 0, stride: FACET, records: bytes.len() / FACET },
                 },
             );
         }

@@ -4,9 +4,9 @@ use std::iter::Peekable;
 use std::sync::Arc;
 
 use crate::file::fault::{Fault, quoted};
-use crate::file::format::found::Number;
+use crate::file::format::found::FoundNumber;
 use crate::file::format::{
-    Attribute, Cut, Found, Grammar, Medium, Opened, Outline, Request, Scanner, Window, placement,
+    Cut, Found, Grammar, Medium, Opened, Outline, Request, Scanner, VectorKind, Window, placement,
 };
 use crate::file::text::{
     Span, Words, is_blank, is_one_of, lines, number, starts_comment, starts_with, words,
@@ -72,16 +72,16 @@ pub fn open(head: Window, request: &Request) -> Result<Opened, Fault> {
     let (mut outline, above) = (Outline::of(Medium::TEXT), &head.bytes[..first.start()]);
     let comments = lines::all(above).map(|line| line.text.of(above));
     outline.warnings.extend(placement::in_comments(comments, request));
-    Ok(Opened::in_blocks(Cutter { grammar, closed: false }, outline))
+    Ok(Opened::in_blocks(TextStlCutter { grammar, closed: false }, outline))
 }
 
-struct Cutter {
+struct TextStlCutter {
     grammar: Arc<Solids>,
     /// Whether the last line with any words had `endsolid`.
     closed: bool,
 }
 
-impl Scanner for Cutter {
+impl Scanner for TextStlCutter {
     fn cut(&mut self, window: Window) -> Result<Cut, Fault> {
         let bytes = window.whole_lines();
         let words = |line: Span| words(bytes, line).map(|word| word.of(bytes));
@@ -120,7 +120,7 @@ struct Solids {
 
 impl Grammar for Solids {
     fn find(&self, bytes: &mut [u8], found: &mut Found) -> Result<(), Fault> {
-        let mut reader = Reader { bytes, words: tokens(bytes).peekable() };
+        let mut reader = FacetReader { bytes, words: tokens(bytes).peekable() };
         let mut corners = Vec::new();
         while let Some(word) = reader.words.next() {
             if is_one_of(word.of(bytes), &["facet"]) {
@@ -141,12 +141,12 @@ impl Grammar for Solids {
 impl Solids {
     fn facet(
         &self,
-        reader: &mut Reader,
-        corners: &mut Vec<[Number; 3]>,
+        reader: &mut FacetReader,
+        corners: &mut Vec<[FoundNumber; 3]>,
         found: &mut Found,
     ) -> Result<(), Fault> {
         if reader.accept("normal") {
-            found.vector(Attribute::Normal, reader.vector()?);
+            found.vector(VectorKind::Normal, reader.vector()?);
         }
         reader.expect_pair("outerloop", ["outer", "loop"])?;
         corners.clear();
@@ -162,18 +162,18 @@ impl Solids {
         found.faces += 1;
         for (index, place) in corners.iter().enumerate() {
             let source = if self.turn_faces && index > 0 { corners.len() - index } else { index };
-            found.vector_to(Attribute::Point, corners[source], place.map(|number| number.span));
+            found.vector_to(VectorKind::Point, corners[source], place.map(|number| number.span));
         }
         Ok(())
     }
 }
 
-struct Reader<'a> {
+struct FacetReader<'a> {
     bytes: &'a [u8],
     words: Peekable<Tokens<'a>>,
 }
 
-impl Reader<'_> {
+impl FacetReader<'_> {
     fn accept(&mut self, keyword: &str) -> bool {
         self.words.next_if(|word| is_one_of(word.of(self.bytes), &[keyword])).is_some()
     }
@@ -198,9 +198,9 @@ impl Reader<'_> {
         Err(self.unexpected(word, &format!("`{first} {second}`")))
     }
 
-    fn vector(&mut self) -> Result<[Number; 3], Fault> {
+    fn vector(&mut self) -> Result<[FoundNumber; 3], Fault> {
         let mut read = || match self.words.next() {
-            Some(span) => Ok(Number::real(span, number::read(self.bytes, span)?)),
+            Some(span) => Ok(FoundNumber::real(span, number::read(self.bytes, span)?)),
             None => Err(self.unexpected(None, "a number")),
         };
         Ok([read()?, read()?, read()?])

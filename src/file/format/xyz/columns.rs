@@ -2,7 +2,7 @@
 
 use crate::file::format::assign::{Assignment, Gap};
 use crate::file::format::names::without_unit;
-use crate::file::format::{Attribute, Request};
+use crate::file::format::{Request, VectorKind};
 
 const AXES: [&str; 3] = ["x", "y", "z"];
 
@@ -21,14 +21,14 @@ impl Columns {
         assignment.left.clear();
         assignment.pairs.clear();
         if !point.iter().any(|&column| assignment.holds(column)) {
-            assignment.vectors.push((Attribute::Point, point));
+            assignment.vectors.push((VectorKind::Point, point));
         }
         Self { names, assignment }
     }
 
     /// Whether these names include x, y and z.
     pub fn has_point(names: &[String]) -> bool {
-        (0..3).all(|axis| names.iter().any(|name| role(name) == Some((Attribute::Point, axis))))
+        (0..3).all(|axis| names.iter().any(|name| role(name) == Some((VectorKind::Point, axis))))
     }
 
     /// Whether a word is commonly the name of a column.
@@ -67,16 +67,16 @@ fn simplified(name: &str) -> String {
 }
 
 /// The names that are the point and the normal, whatever other triples there are.
-fn role(name: &str) -> Option<(Attribute, usize)> {
+fn role(name: &str) -> Option<(VectorKind, usize)> {
     let name = simplified(name);
     (0..3).find_map(|axis| {
         let numbered = name.strip_suffix(["0", "1", "2"][axis]).filter(|rest| rest.len() > 2);
         let attribute =
             match (name.strip_suffix(AXES[axis]).or(numbered), name.strip_prefix(AXES[axis])) {
                 (Some("" | "pos" | "position" | "point" | "points" | "coord"), _)
-                | (_, Some("pos" | "coord" | "m" | "mm" | "ft")) => Attribute::Point,
+                | (_, Some("pos" | "coord" | "m" | "mm" | "ft")) => VectorKind::Point,
                 (Some("n" | "norm" | "normal" | "normals"), _) | (_, Some("norm" | "normal")) => {
-                    Attribute::Normal
+                    VectorKind::Normal
                 }
                 _ => return None,
             };

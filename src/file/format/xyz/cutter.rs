@@ -2,26 +2,26 @@
 
 use std::sync::Arc;
 
-use super::fields::Kind;
+use super::fields::LineKind;
 use super::records::records;
-use super::rows::Rows;
+use super::rows::TextRows;
 use crate::file::fault::Fault;
 use crate::file::format::{Cut, Scanner, Verbatim, Window};
 
-pub struct Cutter {
-    rows: Arc<Rows>,
+pub struct XyzCutter {
+    rows: Arc<TextRows>,
     preamble: usize,
     /// The last count line's claim, and the rows seen since.
     tally: Option<(u64, u64)>,
 }
 
-impl Cutter {
-    pub fn new(rows: Rows, preamble: usize, count: Option<u64>) -> Self {
+impl XyzCutter {
+    pub fn new(rows: TextRows, preamble: usize, count: Option<u64>) -> Self {
         Self { rows: Arc::new(rows), preamble, tally: count.map(|count| (count, 0)) }
     }
 }
 
-impl Scanner for Cutter {
+impl Scanner for XyzCutter {
     fn cut(&mut self, window: Window) -> Result<Cut, Fault> {
         if self.preamble > 0 {
             return Ok(Cut::Block(std::mem::take(&mut self.preamble), Arc::new(Verbatim)));
@@ -41,13 +41,13 @@ impl Scanner for Cutter {
                 ))
             };
             for line in rows() {
-                match Kind::of(line.text.of(bytes)) {
-                    Kind::Row => *seen += 1,
-                    Kind::Count(next) => {
+                match LineKind::of(line.text.of(bytes)) {
+                    LineKind::Row => *seen += 1,
+                    LineKind::Count(next) => {
                         settle(*claimed, *seen, line.text.start())?;
                         (*claimed, *seen) = (next, 0);
                     }
-                    Kind::Blank | Kind::Comment => {}
+                    LineKind::Blank | LineKind::Comment => {}
                 }
             }
             if window.bytes.is_empty() {

@@ -3,7 +3,7 @@
 use super::columns::Columns;
 use super::fields::{Separator, fields};
 use super::prose::is_numbering;
-use super::rows::Rows;
+use super::rows::TextRows;
 use crate::file::fault::quoted;
 use crate::file::text::number::parse;
 use crate::file::text::{Span, is_one_of};
@@ -23,7 +23,7 @@ pub struct Sample {
 }
 
 impl Sample {
-    pub fn new(bytes: &[u8], sample: &[Span], rows: &Rows) -> Self {
+    pub fn new(bytes: &[u8], sample: &[Span], rows: &TextRows) -> Self {
         let numbers = |&row: &Span| {
             let cells = fields(bytes, row, rows.separator).take(MOST_COLUMNS);
             cells.map(|cell| parse(cell.of(bytes), rows.mark)).collect()
@@ -128,7 +128,7 @@ impl Sample {
 }
 
 /// For a first row that pandas may have written as a header. Whole numbers between blanks are not its way.
-pub fn numbered_header(bytes: &[u8], sample: &[Span], rows: &Rows) -> Option<Warning> {
+pub fn numbered_header(bytes: &[u8], sample: &[Span], rows: &TextRows) -> Option<Warning> {
     let (first, others) = sample.split_first()?;
     let has_fraction = |row: &Span| row.of(bytes).iter().any(|byte| b".,".contains(byte));
     let is_likely =

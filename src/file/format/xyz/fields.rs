@@ -13,17 +13,17 @@ pub enum Separator {
 
 /// Each field without the blanks and the quotes around it.
 #[derive(Clone)]
-pub struct Fields<'a> {
+pub struct RowFields<'a> {
     bytes: &'a [u8],
     at: usize,
     separator: Separator,
 }
 
-pub fn fields(bytes: &[u8], row: Span, separator: Separator) -> Fields<'_> {
-    Fields { bytes: &bytes[..row.end()], at: row.start(), separator }
+pub fn fields(bytes: &[u8], row: Span, separator: Separator) -> RowFields<'_> {
+    RowFields { bytes: &bytes[..row.end()], at: row.start(), separator }
 }
 
-impl Fields<'_> {
+impl RowFields<'_> {
     /// The first place from `from` on whose byte passes `test`, or the end.
     #[inline]
     fn seek(&self, from: usize, test: impl Fn(u8) -> bool) -> usize {
@@ -43,7 +43,7 @@ impl Fields<'_> {
     }
 }
 
-impl Iterator for Fields<'_> {
+impl Iterator for RowFields<'_> {
     type Item = Span;
 
     #[inline]
@@ -74,7 +74,7 @@ impl Iterator for Fields<'_> {
 
 /// What a line is, as far as its first bytes tell.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Kind {
+pub enum LineKind {
     /// Nothing but blanks, separators and quotes, as spreadsheets write an empty row.
     Blank,
     Comment,
@@ -83,7 +83,7 @@ pub enum Kind {
     Row,
 }
 
-impl Kind {
+impl LineKind {
     #[inline]
     pub fn of(line: &[u8]) -> Self {
         let is_filler = |byte: &u8| is_blank(*byte) || matches!(byte, b',' | b';' | b'"');

@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use super::columns::Columns;
-use super::fields::{Kind, Separator, fields};
+use super::fields::{LineKind, Separator, fields};
 use super::preamble::Preamble;
 use super::prose::{is_header, is_joining, is_numbering, is_sentence, loose_names, names};
 use crate::file::fault::{Fault, quoted};
@@ -121,7 +121,13 @@ impl<'a> FirstRow<'a> {
         let is_number = |name: &String| parse_with_either_mark(name.as_bytes()).is_some();
         let is_aside =
             !label.is_empty() && !label.iter().any(announces) || names.iter().any(is_number);
-        Candidate { line, names, width, is_comment: Kind::of(text) == Kind::Comment, is_aside }
+        Candidate {
+            line,
+            names,
+            width,
+            is_comment: LineKind::of(text) == LineKind::Comment,
+            is_aside,
+        }
     }
 
     /// Whether there is a name for each field. A table may leave its last fields empty or out.
@@ -268,7 +274,7 @@ fn start_of_names(text: &[u8]) -> usize {
             || is_spaced && is_one_field && !Columns::has_point(&loose_names(label))
     });
     let marks = text.iter().take_while(|byte| b"#%/ ".contains(byte)).count();
-    after_label.unwrap_or(if Kind::of(text) == Kind::Comment { marks } else { 0 })
+    after_label.unwrap_or(if LineKind::of(text) == LineKind::Comment { marks } else { 0 })
 }
 
 pub fn header_names(bytes: &[u8], header: Span, separator: Separator) -> Vec<String> {

@@ -17,13 +17,13 @@ use crate::file::fault::Fault;
 use crate::file::text::Span;
 use crate::file::text::number::Mark;
 use columns::Columns;
-use cutter::Cutter;
+use cutter::XyzCutter;
 use doubts::Sample;
-use fields::{Kind, Separator, fields};
+use fields::{LineKind, Separator, fields};
 use header::{FirstRow, Matched};
 use preamble::Preamble;
 use records::records;
-use rows::Rows;
+use rows::TextRows;
 
 /// Rows that choose the separator, and that are searched for doubts.
 const SAMPLED_ROWS: usize = 200;
@@ -80,7 +80,7 @@ pub fn open(head: Window, request: &Request) -> Result<Opened, Fault> {
         && (header == preamble.header || !columns.is_leading());
     let most_fields = (is_binding && by_commas).then_some(columns.names.len());
     let count = preamble.count.map(|(count, _)| count);
-    let rows = Rows::new(columns, separator, mark, count.is_some(), width, most_fields);
+    let rows = TextRows::new(columns, separator, mark, count.is_some(), width, most_fields);
 
     let may_be_header =
         options.header.is_none() && header.or(preamble.header).is_none() && count.is_none();
@@ -93,14 +93,14 @@ pub fn open(head: Window, request: &Request) -> Result<Opened, Fault> {
         doubt,
         request,
     ));
-    Ok(Opened::in_blocks(Cutter::new(rows, preamble.len, count), outline))
+    Ok(Opened::in_blocks(XyzCutter::new(rows, preamble.len, count), outline))
 }
 
 /// The rows in the `bytes` at hand.
 fn first_rows(bytes: &[u8], last: bool, preamble: &Preamble) -> Result<Vec<Span>, Fault> {
     // A row that the head cuts short serves as a sample all the same.
     let rows = records(bytes, preamble.len, None, true).map(|line| line.text);
-    let rows: Vec<Span> = rows.filter(|row| Kind::of(row.of(bytes)) == Kind::Row).collect();
+    let rows: Vec<Span> = rows.filter(|row| LineKind::of(row.of(bytes)) == LineKind::Row).collect();
     if rows.is_empty() && !last {
         let limit = HEADER_LIMIT >> 20;
         Err(Fault::at(0, format!("no row of numbers ends within the limit of {limit} MiB")))

@@ -1,7 +1,7 @@
 //! Sorting the lines above the first row: comments, titles, a count and a header.
 
 use super::columns::Columns;
-use super::fields::{Kind, Separator};
+use super::fields::{LineKind, Separator};
 use super::prose::{
     has_three_numbers, is_another_format, is_header, is_numbering, is_title, is_unit, loose_names,
     loose_words,
@@ -36,9 +36,9 @@ impl Preamble {
                 let is_due = has_header && (!preamble.has_title || is_numbering(text));
                 is_due || is_numbering(text) && has_index_column(text, &bytes[line.next..])
             };
-            match Kind::of(text) {
-                Kind::Blank => continue,
-                Kind::Comment => {
+            match LineKind::of(text) {
+                LineKind::Blank => continue,
+                LineKind::Comment => {
                     if !rows_follow && names_point() {
                         preamble.header = Some(line.text);
                     } else {
@@ -46,30 +46,32 @@ impl Preamble {
                     }
                     continue;
                 }
-                Kind::Count(count) if preamble.count.is_none_or(|(earlier, _)| earlier == 0) => {
+                LineKind::Count(count)
+                    if preamble.count.is_none_or(|(earlier, _)| earlier == 0) =>
+                {
                     preamble.count =
                         Some((count, preamble.count.map_or(line.text, |(_, first)| first)));
                 }
-                Kind::Row if is_another_format(text) => {
+                LineKind::Row if is_another_format(text) => {
                     let message = format!(
                         "{} begins another format, not rows of points; see --format",
                         quoted(text)
                     );
                     return Err(Fault::at(line.text.start(), message));
                 }
-                Kind::Row if !rows_follow && names_point() && is_header(text) => {
+                LineKind::Row if !rows_follow && names_point() && is_header(text) => {
                     (preamble.header, rows_follow) = (Some(line.text), true)
                 }
-                Kind::Row if !rows_follow && is_title(text) => {
+                LineKind::Row if !rows_follow && is_title(text) => {
                     preamble.remarks.push(line.text);
                     preamble.has_title = true;
                 }
-                Kind::Row if !rows_follow && is_header_of_numbers() => {
+                LineKind::Row if !rows_follow && is_header_of_numbers() => {
                     preamble.remarks.push(line.text);
                     (has_header, rows_follow) = (false, true);
                 }
-                Kind::Row if rows_follow && loose_words(text).all(is_unit) => {}
-                Kind::Row | Kind::Count(_) => break,
+                LineKind::Row if rows_follow && loose_words(text).all(is_unit) => {}
+                LineKind::Row | LineKind::Count(_) => break,
             }
             preamble.len = line.next;
         }

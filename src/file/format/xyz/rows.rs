@@ -1,10 +1,10 @@
 //! The rows below the preamble.
 
 use super::columns::Columns;
-use super::fields::{Kind, Separator, fields};
+use super::fields::{LineKind, Separator, fields};
 use super::records::records;
 use crate::file::fault::{Fault, quoted};
-use crate::file::format::found::Number;
+use crate::file::format::found::FoundNumber;
 use crate::file::format::{Found, Grammar};
 use crate::file::text::lines::{self, Line};
 use crate::file::text::number::{Mark, objection, parse, parse_with_either_mark};
@@ -38,7 +38,7 @@ const SUMMARIES: [&str; 23] = [
     "count",
 ];
 
-pub struct Rows {
+pub struct TextRows {
     pub columns: Columns,
     pub separator: Separator,
     pub mark: Mark,
@@ -53,20 +53,20 @@ pub struct Rows {
     quoted_rows: Warning,
 }
 
-impl Grammar for Rows {
+impl Grammar for TextRows {
     fn find(&self, bytes: &mut [u8], found: &mut Found) -> Result<(), Fault> {
         let (needed, mut cells) = (self.columns.needed(), Vec::new());
         let labels: Vec<usize> =
             (0..needed).filter(|&column| !self.columns.assignment.holds(column)).collect();
         let has_quotes = memchr::memchr(b'"', bytes).is_some();
         for row in records(bytes, 0, Some(self.separator), true).map(|line| line.text) {
-            let kind = Kind::of(row.of(bytes));
-            if kind == Kind::Blank || self.counted && matches!(kind, Kind::Count(_)) {
+            let kind = LineKind::of(row.of(bytes));
+            if kind == LineKind::Blank || self.counted && matches!(kind, LineKind::Count(_)) {
                 continue;
             }
             cells.clear();
             cells.extend(fields(bytes, row, self.separator).take(needed));
-            if kind == Kind::Comment {
+            if kind == LineKind::Comment {
                 if cells.len() == needed && self.has_numbers(bytes, &cells) {
                     found.warn(&self.commented_row, row.start(), 1);
                 }
@@ -104,7 +104,7 @@ fn is_summary(label: &[u8]) -> bool {
         && is_one_of(&label[..end()], &SUMMARIES)
 }
 
-impl Rows {
+impl TextRows {
     pub fn new(
         columns: Columns,
         separator: Separator,
@@ -197,7 +197,7 @@ impl Rows {
             let read = |axis: usize| {
                 let (column, cell) = (columns[axis], cells[columns[axis]]);
                 parse(cell.of(bytes), self.mark)
-                    .map(|value| Number::real(cell, value))
+                    .map(|value| FoundNumber::real(cell, value))
                     .ok_or(column)
             };
             match (|| Ok([read(0)?, read(1)?, read(2)?]))() {

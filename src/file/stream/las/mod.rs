@@ -9,13 +9,13 @@ use std::ops::Range;
 
 use super::{Job, Motion, Totals};
 use crate::Bounds;
-use crate::file::format::Attribute;
+use crate::file::format::VectorKind;
 use crate::file::format::las::{Frame, Las};
 use crate::file::input::Watcher;
 use crate::file::output::Sink;
 use crate::file::seekable::Seekable;
 use crate::file::{Error, Grid};
-use pass::{Pass, Receiver, Stop};
+use pass::{ChunkPass, ChunkStop, Receiver};
 use regrid::Regrid;
 
 pub fn rewrite(
@@ -25,8 +25,8 @@ pub fn rewrite(
     sink: Sink,
     watcher: &mut Watcher,
 ) -> Result<Totals, Error> {
-    let mut run = Run { file, las, job, watcher };
-    let mut totals = if job.motion.moves(Attribute::Point) || job.options.sets_grid() {
+    let mut run = LasJob { file, las, job, watcher };
+    let mut totals = if job.motion.moves(VectorKind::Point) || job.options.sets_grid() {
         let regrid = Regrid::new(las.header.grid, job.motion.transform(), job.options)?;
         let mut totals = sink.with_file(|output| run.transform(&regrid, output))?;
         let coarseness =
@@ -45,14 +45,14 @@ pub fn rewrite(
     run.watcher.tell(run.file.len).map(|()| totals)
 }
 
-struct Run<'a, 'b> {
+struct LasJob<'a, 'b> {
     file: Seekable,
     las: &'a Las,
     job: Job<'a>,
     watcher: &'a mut Watcher<'b>,
 }
 
-impl Run<'_, '_> {
+impl LasJob<'_, '_> {
     fn copy(&mut self, output: &mut (dyn Write + Send)) -> Result<Totals, Error> {
         let points = self.las.points();
         self.copy_range(0..points.start, output)?;
@@ -65,8 +65,8 @@ impl Run<'_, '_> {
         if let Some(grid) = regrid.estimate(self.las.header.bounds) {
             match self.write(regrid, grid, output) {
                 Ok(totals) => return Ok(totals),
-                Err(Stop::Failed(error)) => return Err(error),
-                Err(Stop::Overflow) => {
+                Err(ChunkStop::Failed(error)) => return Err(error),
+                Err(ChunkStop::Overflow) => {
                     output.rewind().and_then(|()| output.set_len(0)).map_err(Error::Write)?
                 }
             }
@@ -74,8 +74,8 @@ impl Run<'_, '_> {
         let bounds = self.measure(&mut |_, _| Ok(()))?.bounds;
         let grid = bounds.map_or(Ok(regrid.for_no_points()), |bounds| regrid.fit(bounds))?;
         self.write(regrid, grid, output).map_err(|stop| match stop {
-            Stop::Failed(error) => error,
-            Stop::Overflow => Error::content(
+            ChunkStop::Failed(error) => error,
+            ChunkStop::Overflow => Error::content(
                 "a moved point is not finite, or too far out for steps of this scale; give a coarser one with --las-scale",
             ),
         })
@@ -84,19 +84,28 @@ impl Run<'_, '_> {
     fn measure(&mut self, receive: Receiver) -> Result<Totals, Error> {
         let Job { motion, options } = self.job;
         let points = Motion::new(self.las.header.grid.to_world().then(motion.transform()));
-        let pass = Pass { las: self.las, options, points, vectors: None };
+        let pass = ChunkPass { las: self.las, options, points, vectors: None };
         pass.run(&mut self.file, self.watcher, receive).map_err(|stop| match stop {
-            Stop::Failed(error) => error,
-            Stop::Overflow => unreachable!("a pass that stores nothing has no grid to leave"),
+            ChunkStop::Failed(error) => error,
+            ChunkStop::Overflow => unreachable!("a pass that stores nothing has no grid to leave"),
         })
     }
 
-    fn write(&mut self, regrid: &Regrid, grid: Grid, output: &mut File) -> Result<Totals, Stop> {
+    fn write(
+        &mut self,
+        regrid: &Regrid,
+        grid: Grid,
+        output: &mut File,
+    ) -> Result<Totals, ChunkStop> {
         let (Job { motion, options }, las) = (self.job, self.las);
         let (mut frame, mut chunks) = (Frame::of(las, &mut self.file)?, Vec::new());
         output.write_all(&frame.head).map_err(Error::Write)?;
-        let pass =
-            Pass { las, options, points: Motion::new(regrid.onto(grid)), vectors: Some(motion) };
+        let pass = ChunkPass {
+            las,
+            options,
+            points: Motion::new(regrid.onto(grid)),
+            vectors: Some(motion),
+        };
         let totals = pass.run(&mut self.file, self.watcher, &mut |bytes, points| {
             chunks.extend(las.laszip.as_ref().map(|_| (points, bytes.len() as u64)));
             output.write_all(bytes).map_err(Error::Write)

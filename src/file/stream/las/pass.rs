@@ -1,9 +1,9 @@
 //! One pass over the points of a LAS or LAZ file, a piece to each thread.
 
 use crate::file::format::las::{
-    Broken, Chunk, Las, Piece, Plan, TILE, read_coordinates, write_coordinates,
+    Broken, Chunk, ChunkPlan, Las, Piece, TILE, read_coordinates, write_coordinates,
 };
-use crate::file::format::{Attribute, Found, Vectors};
+use crate::file::format::{Found, FoundVectors, VectorKind};
 use crate::file::input::Watcher;
 use crate::file::seekable::Seekable;
 use crate::file::stream::reading::has_room;
@@ -17,7 +17,7 @@ const LARGE: u64 = 8 << 20;
 /// Copies of a chunk: as read, in its layers, and both again as written, in vectors that double.
 const COPIES: usize = 8;
 
-pub struct Pass<'a> {
+pub struct ChunkPass<'a> {
     pub las: &'a Las,
     pub options: &'a Options,
     /// For the integers of a point. The totals have the bounds of its results.
@@ -26,13 +26,13 @@ pub struct Pass<'a> {
     pub vectors: Option<&'a Motion>,
 }
 
-pub enum Stop {
+pub enum ChunkStop {
     /// A point is beyond the grid.
     Overflow,
     Failed(Error),
 }
 
-impl From<Error> for Stop {
+impl From<Error> for ChunkStop {
     fn from(error: Error) -> Self {
         Self::Failed(error)
     }
@@ -42,25 +42,25 @@ impl From<Error> for Stop {
 pub type Receiver<'a> = &'a mut (dyn FnMut(&[u8], u64) -> Result<(), Error> + Send);
 
 #[derive(Default)]
-struct Desk {
+struct LasScratch {
     bytes: Vec<u8>,
     packed: Vec<u8>,
-    numbers: Numbers,
+    numbers: LasNumbers,
 }
 
 #[derive(Default)]
-struct Numbers {
+struct LasNumbers {
     found: Found,
-    moved: Vectors,
+    moved: FoundVectors,
 }
 
-impl Pass<'_> {
+impl ChunkPass<'_> {
     pub fn run(
         &self,
         file: &mut Seekable,
         watcher: &mut Watcher,
         receive: Receiver,
-    ) -> Result<Totals, Stop> {
+    ) -> Result<Totals, ChunkStop> {
         let len = relay::block_len(self.options);
         let threads = relay::threads(self.options, self.las.pieces(len).nth(1).is_none());
         let (mut pieces, mut first) = (self.las.pieces(len), 0);
@@ -68,35 +68,40 @@ impl Pass<'_> {
         let outcome = relay(
             threads,
             watcher,
-            &mut |desk: &mut Desk| {
+            &mut |scratch: &mut LasScratch| {
                 let piece = pieces.next()?;
                 let is_large = piece.bytes.end - piece.bytes.start > LARGE;
-                let read = read(file, &piece, is_large, &mut desk.bytes);
+                let read = read(file, &piece, is_large, &mut scratch.bytes);
                 first += piece.points;
                 Some(Taken { block: read.map(|()| (first - piece.points, piece)), is_large })
             },
-            &|read: Result<(u64, Piece), Error>, desk| {
+            &|read: Result<(u64, Piece), Error>, scratch| {
                 let (first, piece) = read?;
-                self.transform(&piece, first, desk).map(|totals| (totals, piece))
+                self.transform(&piece, first, scratch).map(|totals| (totals, piece))
             },
-            &mut |worked, desk| match worked {
+            &mut |worked, scratch| match worked {
                 Ok((totals, piece)) => {
                     sum.add(totals);
-                    receive(&desk.bytes, piece.points).map(|()| piece.bytes.end)
+                    receive(&scratch.bytes, piece.points).map(|()| piece.bytes.end)
                 }
-                Err(Stop::Failed(error)) => Err(error),
-                Err(Stop::Overflow) => {
+                Err(ChunkStop::Failed(error)) => Err(error),
+                Err(ChunkStop::Overflow) => {
                     has_overflowed = true;
                     Err(Error::Stopped)
                 }
             },
         );
-        if has_overflowed { Err(Stop::Overflow) } else { Ok(outcome.map(|()| sum)?) }
+        if has_overflowed { Err(ChunkStop::Overflow) } else { Ok(outcome.map(|()| sum)?) }
     }
 
     /// `first` points of the file are before this piece.
-    fn transform(&self, piece: &Piece, first: u64, desk: &mut Desk) -> Result<Totals, Stop> {
-        let (Desk { bytes, packed, numbers }, mut sum) = (desk, Totals::default());
+    fn transform(
+        &self,
+        piece: &Piece,
+        first: u64,
+        scratch: &mut LasScratch,
+    ) -> Result<Totals, ChunkStop> {
+        let (LasScratch { bytes, packed, numbers }, mut sum) = (scratch, Totals::default());
         let mut visit = |records: &mut [u8], stride: usize| {
             let first = first + sum.points;
             sum.add(self.move_points(records, stride, numbers)?);
@@ -114,12 +119,12 @@ impl Pass<'_> {
             Some(laszip) => {
                 packed.clear();
                 let changing = if self.changes_vectors() { &self.las.vectors[..] } else { &[] };
-                let plan = Plan { items: &laszip.items, changing };
+                let plan = ChunkPlan { items: &laszip.items, changing };
                 let chunk = Chunk { bytes, points: piece.points, plan };
                 let out = self.vectors.map(|_| &mut *packed);
                 chunk.recode(&mut visit, out).map_err(|broken| match broken {
                     Broken::Refused(stop) => stop,
-                    Broken::Damaged => Stop::Failed(Error::at_byte(
+                    Broken::Damaged => ChunkStop::Failed(Error::at_byte(
                         piece.bytes.start,
                         format!("the chunk is damaged, or does not hold the {} points that the header leaves for it", piece.points),
                     )),
@@ -147,18 +152,18 @@ impl Pass<'_> {
         &self,
         records: &mut [u8],
         stride: usize,
-        numbers: &mut Numbers,
-    ) -> Result<Totals, Stop> {
-        let Numbers { found, moved } = numbers;
+        numbers: &mut LasNumbers,
+    ) -> Result<Totals, ChunkStop> {
+        let LasNumbers { found, moved } = numbers;
         found.clear();
-        read_coordinates(records, stride, found.vectors.of_mut(Attribute::Point));
+        read_coordinates(records, stride, found.vectors.of_mut(VectorKind::Point));
         let totals =
             self.points.apply(found, moved).map_err(|fault| Error::content(fault.message))?;
         if self.vectors.is_some() {
-            let points = moved.of(Attribute::Point);
+            let points = moved.of(VectorKind::Point);
             let fits = |steps: &f64| (steps + 0.5).abs() < -f64::from(i32::MIN);
             if !points.as_flattened().iter().fold(true, |all, steps| all & fits(steps)) {
-                return Err(Stop::Overflow);
+                return Err(ChunkStop::Overflow);
             }
             write_coordinates(points, stride, records);
         }
@@ -171,7 +176,7 @@ impl Pass<'_> {
         records: &mut [u8],
         stride: usize,
         first: u64,
-        Numbers { found, moved }: &mut Numbers,
+        LasNumbers { found, moved }: &mut LasNumbers,
     ) -> Result<Totals, Error> {
         let mut sum = Totals::default();
         for vector in &self.las.vectors {

@@ -8,21 +8,21 @@ use super::coder::Coder;
 use super::residual::Residuals;
 
 /// The extra bytes of point formats 0 to 5.
-pub struct Bytes {
+pub struct ExtraBytes {
     last: Vec<u8>,
-    version: Version,
+    version: ByteModels,
 }
 
-enum Version {
+enum ByteModels {
     One(Residuals<8>),
     Two(Vec<ArithmeticModel>),
 }
 
-impl Bytes {
+impl ExtraBytes {
     pub fn after<C: Coder>(first: &[u8], version: u16) -> Self {
         let version = match version {
-            1 => Version::One(Residuals::new::<C>(first.len())),
-            _ => Version::Two(vec![C::model(256); first.len()]),
+            1 => ByteModels::One(Residuals::new::<C>(first.len())),
+            _ => ByteModels::Two(vec![C::model(256); first.len()]),
         };
         Self { last: first.into(), version }
     }
@@ -30,12 +30,12 @@ impl Bytes {
     pub fn code(&mut self, coder: &mut impl Coder, bytes: &mut [u8]) -> io::Result<()> {
         for (at, (last, byte)) in self.last.iter_mut().zip(bytes).enumerate() {
             match &mut self.version {
-                Version::One(residuals) => {
+                ByteModels::One(residuals) => {
                     let mut value = (*byte).into();
                     residuals.integer(coder, at as u32, (*last).into(), &mut value)?;
                     (*last, *byte) = (value as u8, value as u8);
                 }
-                Version::Two(models) => code_byte(coder, &mut models[at], last, byte)?,
+                ByteModels::Two(models) => code_byte(coder, &mut models[at], last, byte)?,
             }
         }
         Ok(())

@@ -11,23 +11,23 @@ use super::coder::{Coder, damaged};
 use super::point14::Point14;
 use super::position::{set_triple, triple};
 use super::wave_packet::{DIRECTION, WavePacket};
-use super::{Codec, Plan};
+use super::{ChunkPlan, Codec};
 use crate::file::format::las::items::{Item, ItemKind};
 
 pub struct Layered {
     point: Point14,
     point_version: u16,
-    wave: Option<Field<WavePacket, [i32; 3]>>,
+    wave: Option<LayeredField<WavePacket, [i32; 3]>>,
     bytes: Vec<ExtraByte>,
 }
 
 struct ExtraByte {
-    field: Field<ArithmeticModel, u8>,
+    field: LayeredField<ArithmeticModel, u8>,
     has_changed: bool,
 }
 
 /// A field after the point, with its models `M` and its last value `V` in each of four contexts.
-struct Field<M, V> {
+struct LayeredField<M, V> {
     layer: usize,
     /// Its place in a record.
     offset: usize,
@@ -37,7 +37,7 @@ struct Field<M, V> {
     last: [V; 4],
 }
 
-impl<M, V: Copy> Field<M, V> {
+impl<M, V: Copy> LayeredField<M, V> {
     fn new(item: &Item, [layer, offset]: [usize; 2], context: usize, models: M, first: V) -> Self {
         let mut models = Some(models);
         let models = from_fn(|index| models.take_if(|_| index == context));
@@ -59,17 +59,29 @@ impl<M, V: Copy> Field<M, V> {
 }
 
 impl Codec for Layered {
-    fn after<C: Coder>(first: &[u8], plan: Plan) -> Self {
+    fn after<C: Coder>(first: &[u8], plan: ChunkPlan) -> Self {
         let point = Point14::after::<C>(first);
         let wave = plan.item(ItemKind::WavePacket14).map(|item| (item, item.offset + DIRECTION));
         let wave = wave.filter(|(_, at)| plan.changes(*at)).map(|(item, at)| {
             let models = WavePacket::new::<C>();
-            Field::new(item, [item.first_layer, at], point.channel, models, triple(&first[at..]))
+            LayeredField::new(
+                item,
+                [item.first_layer, at],
+                point.channel,
+                models,
+                triple(&first[at..]),
+            )
         });
         let bytes = plan.item(ItemKind::Byte14).into_iter().flat_map(|item| {
             let places = (item.first_layer..).zip(item.offset..first.len());
             places.filter(|(_, at)| plan.changes(*at)).map(|(layer, at)| ExtraByte {
-                field: Field::new(item, [layer, at], point.channel, C::model(256), first[at]),
+                field: LayeredField::new(
+                    item,
+                    [layer, at],
+                    point.channel,
+                    C::model(256),
+                    first[at],
+                ),
                 has_changed: false,
             })
         });

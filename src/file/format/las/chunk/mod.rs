@@ -23,7 +23,7 @@ use std::io;
 
 use super::TILE;
 use super::items::{Item, ItemKind};
-use super::vectors::Vector;
+use super::vectors::LasVector;
 use coder::{Coder, Decoder, Encoder};
 use container::Container;
 use layered::Layered;
@@ -47,12 +47,12 @@ pub type Visitor<'a, E> = &'a mut dyn FnMut(&mut [u8], usize) -> Result<(), E>;
 
 /// What a file's records hold, and which of their vectors change beside the coordinates.
 #[derive(Clone, Copy)]
-pub struct Plan<'a> {
+pub struct ChunkPlan<'a> {
     pub items: &'a [Item],
-    pub changing: &'a [Vector],
+    pub changing: &'a [LasVector],
 }
 
-impl<'a> Plan<'a> {
+impl<'a> ChunkPlan<'a> {
     fn item(self, kind: ItemKind) -> Option<&'a Item> {
         self.items.iter().find(|item| item.kind == kind)
     }
@@ -67,7 +67,7 @@ impl<'a> Plan<'a> {
 /// The models and predictions for the records of a chunk, on the decoder's side or on the encoder's.
 trait Codec {
     /// For the records after the `first`.
-    fn after<C: Coder>(first: &[u8], plan: Plan) -> Self;
+    fn after<C: Coder>(first: &[u8], plan: ChunkPlan) -> Self;
 
     /// Whether this layer is recoded. The others are copied.
     fn rewrites(&self, layer: usize, is_empty: bool) -> bool;
@@ -85,7 +85,7 @@ pub struct Chunk<'a> {
     pub bytes: &'a [u8],
     /// At least one.
     pub points: u64,
-    pub plan: Plan<'a>,
+    pub plan: ChunkPlan<'a>,
 }
 
 impl Chunk<'_> {

@@ -51,12 +51,12 @@ pub struct Point10 {
     user_data: Byte,
     intensity: Residuals<16>,
     source: Residuals<16>,
-    version: Version,
+    version: Point10Version,
 }
 
 /// What the two versions code differently.
 #[allow(clippy::large_enum_variant, reason = "a chunk has one, and the large one is the usual")]
-enum Version {
+enum Point10Version {
     One { position: PositionV1, scan_angle: Residuals<8> },
     Two { position: Position, scan_angle: Models<256> },
 }
@@ -73,11 +73,11 @@ impl Point10 {
             intensity: Residuals::new::<C>(4),
             source: Residuals::new::<C>(1),
             version: match version {
-                1 => Version::One {
+                1 => Point10Version::One {
                     position: PositionV1::after::<C>(triple(first)),
                     scan_angle: Residuals::new::<C>(2),
                 },
-                _ => Version::Two {
+                _ => Point10Version::Two {
                     position: Position::after::<C>(triple(first), 0),
                     scan_angle: Models::new(2),
                 },
@@ -89,12 +89,12 @@ impl Point10 {
     #[inline]
     pub fn code(&mut self, coder: &mut impl Coder, record: &mut [u8]) -> io::Result<()> {
         let step_bits = match &mut self.version {
-            Version::One { position, .. } => position.code(coder, record)?,
-            Version::Two { .. } => 0,
+            Point10Version::One { position, .. } => position.code(coder, record)?,
+            Point10Version::Two { .. } => 0,
         };
         let changes = coder.pass_symbol(&mut self.changes)?;
         let has_changed = |field: u32| changes & field != 0;
-        if let Version::One { .. } = self.version {
+        if let Point10Version::One { .. } = self.version {
             if has_changed(INTENSITY_IN_V1) {
                 self.intensity.pass(coder, 0)?;
             }
@@ -114,10 +114,10 @@ impl Point10 {
         }
         match &mut self.version {
             _ if !has_changed(SCAN_ANGLE) => {}
-            Version::One { scan_angle, .. } => {
+            Point10Version::One { scan_angle, .. } => {
                 _ = scan_angle.pass(coder, (step_bits < 3).into())?
             }
-            Version::Two { scan_angle, .. } => {
+            Point10Version::Two { scan_angle, .. } => {
                 let scan_direction = self.returns.last >> 6 & 1;
                 scan_angle.pass(coder, scan_direction)?;
             }
@@ -129,8 +129,8 @@ impl Point10 {
             self.source.pass(coder, 0)?;
         }
         match &mut self.version {
-            Version::One { .. } => Ok(()),
-            Version::Two { position, .. } => {
+            Point10Version::One { .. } => Ok(()),
+            Point10Version::Two { position, .. } => {
                 position.code(coder, Height::WithXy, return_in(self.returns.last), record)
             }
         }

@@ -37,13 +37,13 @@ const RETURN_MAP: [u64; 16] = [
 ];
 
 pub struct Point14 {
-    scanners: [Option<Scanner>; 4],
+    scanners: [Option<ScannerChannel>; 4],
     pub channel: usize,
     had_new_time: bool,
 }
 
 /// Each scanner channel has its own models and its own last point.
-struct Scanner {
+struct ScannerChannel {
     number: u8,
     of: u8,
     changes: [ArithmeticModel; 8],
@@ -54,7 +54,7 @@ struct Scanner {
     position: Position,
 }
 
-impl Scanner {
+impl ScannerChannel {
     fn after<C: Coder>(last: [i32; 3], number: u8, of: u8) -> Self {
         Self {
             number,
@@ -73,7 +73,7 @@ impl Point14 {
     /// For the points after the `first`.
     pub fn after<C: Coder>(first: &[u8]) -> Self {
         let (returns, channel) = (first[14], usize::from(first[15] >> 4 & 3));
-        let scanner = || Scanner::after::<C>(triple(first), returns & 15, returns >> 4);
+        let scanner = || ScannerChannel::after::<C>(triple(first), returns & 15, returns >> 4);
         let scanners = from_fn(|index| (index == channel).then(scanner));
         Self { scanners, channel, had_new_time: false }
     }
@@ -96,7 +96,7 @@ impl Point14 {
             self.channel = (self.channel + skipped as usize + 1) % 4;
             let (last, number, of) = (scanner.position.last(), scanner.number, scanner.of);
             scanner = self.scanners[self.channel]
-                .get_or_insert_with(|| Scanner::after::<C>(last, number, of));
+                .get_or_insert_with(|| ScannerChannel::after::<C>(last, number, of));
         }
         if changes & NEW_NUMBER_OF_RETURNS != 0 {
             scanner.of = scanner.numbers_of_returns.pass(coder, scanner.of)?;

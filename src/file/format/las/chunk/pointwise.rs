@@ -2,14 +2,14 @@
 
 use std::io;
 
-use super::bytes::Bytes;
+use super::bytes::ExtraBytes;
 use super::coder::{Coder, damaged};
 use super::colour::Colour;
 use super::gps_time::GpsTime;
 use super::point10::Point10;
 use super::position::triple;
 use super::wave_packet::{DIRECTION, WavePacket};
-use super::{Codec, Plan};
+use super::{ChunkPlan, Codec};
 use crate::file::format::las::items::ItemKind;
 
 pub struct Pointwise {
@@ -19,11 +19,11 @@ pub struct Pointwise {
     /// With the place of its direction in a record, and the last direction.
     wave: Option<(WavePacket, usize, [i32; 3])>,
     /// With their place in a record.
-    bytes: Option<(Bytes, usize)>,
+    bytes: Option<(ExtraBytes, usize)>,
 }
 
 impl Codec for Pointwise {
-    fn after<C: Coder>(first: &[u8], plan: Plan) -> Self {
+    fn after<C: Coder>(first: &[u8], plan: ChunkPlan) -> Self {
         let wave = plan.item(ItemKind::WavePacket13).map(|item| item.offset + DIRECTION);
         let bytes = plan.item(ItemKind::Byte);
         Self {
@@ -31,7 +31,8 @@ impl Codec for Pointwise {
             time: plan.item(ItemKind::GpsTime11).map(|item| GpsTime::new::<C>(item.version)),
             colour: plan.item(ItemKind::Rgb12).map(|item| Colour::new::<C>(item.version)),
             wave: wave.map(|at| (WavePacket::new::<C>(), at, triple(&first[at..]))),
-            bytes: bytes.map(|it| (Bytes::after::<C>(&first[it.offset..], it.version), it.offset)),
+            bytes: bytes
+                .map(|it| (ExtraBytes::after::<C>(&first[it.offset..], it.version), it.offset)),
         }
     }
 

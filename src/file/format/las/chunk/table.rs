@@ -9,9 +9,9 @@ use super::residual::Residuals;
 pub const HEAD: usize = 8;
 
 /// The points and the bytes of a chunk. Only a table of variable chunks has the former.
-pub type Entry = (u64, u64);
+pub type ChunkEntry = (u64, u64);
 
-fn code<C: Coder>(coder: &mut C, entries: &mut [Entry], is_variable: bool) -> io::Result<()> {
+fn code<C: Coder>(coder: &mut C, entries: &mut [ChunkEntry], is_variable: bool) -> io::Result<()> {
     let (mut residuals, mut last) = (Residuals::<32>::new::<C>(2), [0; 2]);
     for (points, bytes) in entries {
         for (context, number) in [points, bytes].into_iter().enumerate().skip((!is_variable).into())
@@ -25,7 +25,7 @@ fn code<C: Coder>(coder: &mut C, entries: &mut [Entry], is_variable: bool) -> io
 }
 
 /// Reads `count` entries from the `bytes` after the head, and says how many bytes they took.
-pub fn read(bytes: &[u8], count: usize, is_variable: bool) -> Option<(Vec<Entry>, usize)> {
+pub fn read(bytes: &[u8], count: usize, is_variable: bool) -> Option<(Vec<ChunkEntry>, usize)> {
     if count == 0 {
         return Some((Vec::new(), 0));
     }
@@ -35,7 +35,7 @@ pub fn read(bytes: &[u8], count: usize, is_variable: bool) -> Option<(Vec<Entry>
 }
 
 /// The whole table, with its head.
-pub fn write(entries: &[Entry], is_variable: bool) -> Vec<u8> {
+pub fn write(entries: &[ChunkEntry], is_variable: bool) -> Vec<u8> {
     let mut table = [0, entries.len() as u32].map(u32::to_le_bytes).concat();
     if !entries.is_empty() {
         let mut encoder = Encoder::new();
