@@ -55,12 +55,12 @@ mod batch;
 mod error;
 #[cfg(feature = "files")]
 pub mod file;
-mod float;
 mod kernel;
 #[allow(unsafe_code)]
 mod layout;
 pub mod outcode;
 pub mod palette;
+mod real;
 mod reference;
 #[allow(unsafe_code)]
 mod simd;
@@ -69,7 +69,6 @@ mod winding;
 
 pub use batch::{Batch, Threads, meaning};
 pub use error::Error;
-pub use float::Float;
 pub use kernel::Bounds;
 pub use layout::{
     Destination, Lent, LentMut, SoaBuffer, SoaIter, Source, Strided, StridedMut, Vectors,
@@ -77,7 +76,7 @@ pub use layout::{
 };
 pub use outcode::DepthRange;
 pub use palette::{Palette, PerVertex};
-pub use simd::Backend;
+pub use simd::{Backend, Float};
 pub use transform::{Angle, Axis, Convention, EulerOrder, Handedness, Transform};
 pub use winding::{Index, reverse_winding};
 

@@ -3,10 +3,10 @@
 use std::array::from_fn;
 
 use super::meaning::Points;
-use super::sweep::run;
+use super::one_matrix::run;
 use super::{Batch, even_planes};
 use crate::kernel::{Affine, Bounded, Projective};
-use crate::layout::{Reader, Route, Writer};
+use crate::layout::{Instanced, Reader, Stream, Writer};
 use crate::{Bounds, Destination, Error, Float, Source, Transform};
 
 impl Batch<Points> {
@@ -26,7 +26,7 @@ impl Batch<Points> {
     #[must_use]
     #[track_caller]
     pub fn bounds<T: Float>(&self, source: impl Source<T, 3>) -> Option<Bounds<T>> {
-        self.run_bounded(even_planes(Route::to_nowhere(source)))
+        self.run_bounded(even_planes(Instanced::to_nowhere(source, 1)).first_instance())
     }
 
     /// [`apply`](Self::apply) and [`bounds`](Self::bounds) in one pass.
@@ -47,7 +47,7 @@ impl Batch<Points> {
         source: impl Source<T, 3>,
         destination: impl Destination<T, 3>,
     ) -> Result<Option<Bounds<T>>, Error> {
-        Ok(self.run_bounded(Route::between(source, destination)?))
+        Ok(self.run_bounded(Stream::between(source, destination)?))
     }
 
     /// [`apply_in_place`](Self::apply_in_place) and [`bounds`](Self::bounds) in one pass.
@@ -66,19 +66,19 @@ impl Batch<Points> {
         &self,
         data: impl Destination<T, 3>,
     ) -> Option<Bounds<T>> {
-        self.run_bounded(even_planes(Route::in_place(data)))
+        self.run_bounded(even_planes(Stream::in_place(data)))
     }
 
     #[inline(always)]
     fn run_bounded<R: Reader<3>, W: Writer<3>>(
         &self,
-        route: Route<R, W, 3, 3>,
+        stream: Stream<R, W, 3, 3>,
     ) -> Option<Bounds<R::Float>> {
         let Points { matrix, affine } = &self.meaning;
         if *affine {
-            run(Bounded(Affine), matrix, self.settings, route).settle()
+            run(Bounded(Affine), matrix, self.settings, stream).settle()
         } else {
-            run(Bounded(Projective), matrix, self.settings, route).settle()
+            run(Bounded(Projective), matrix, self.settings, stream).settle()
         }
     }
 }

@@ -2,9 +2,9 @@
 
 use super::Batch;
 use super::meaning::{Homogeneous, Maps};
-use super::sweep::run;
+use super::one_matrix::run;
 use crate::kernel::Clip;
-use crate::layout::Route;
+use crate::layout::Stream;
 use crate::outcode::{DepthRange, Summary};
 use crate::{Destination, Error, Float, Source};
 
@@ -35,7 +35,7 @@ impl Batch<Homogeneous> {
     where
         Homogeneous: Maps<I, 4>,
     {
-        let route = Route::between(source, destination)?.with_codes(codes)?;
-        Ok(run(Clip(depth), &self.meaning.0, self.settings, route))
+        let stream = Stream::between(source, destination)?.with_codes(codes)?;
+        Ok(run(Clip(depth), &self.meaning.0, self.settings, stream))
     }
 }

@@ -20,12 +20,12 @@
 pub use super::splats::Splats;
 pub use super::vertices::Vertices;
 
-use super::sweep::run;
+use super::one_matrix::run;
 use super::{Batch, Settings};
 use crate::kernel::Prepared;
-use crate::layout::{Reader, Route, Writer};
+use crate::layout::{Reader, Stream, Writer};
 use crate::{Error, Transform, kernel};
-use sealed::{Run, Sealed};
+use sealed::{Dispatch, Sealed};
 
 /// A meaning of one attribute. Sealed.
 pub trait Meaning: Sealed + Copy + std::fmt::Debug + Send + Sync {}
@@ -35,17 +35,17 @@ pub trait Meaning: Sealed + Copy + std::fmt::Debug + Send + Sync {}
     message = "`{Self}` does not take vertices of {I} components to vertices of {O}",
     note = "points, directions and normals are 3 to 3, tangents 4 to 4, homogeneous 3 or 4 to 4"
 )]
-pub trait Maps<const I: usize, const O: usize>: Meaning + Run<I, O> {}
+pub trait Maps<const I: usize, const O: usize>: Meaning + Dispatch<I, O> {}
 
 mod sealed {
-    use super::{Reader, Route, Settings, Writer};
+    use super::{Reader, Settings, Stream, Writer};
 
     pub trait Sealed {}
 
-    pub trait Run<const I: usize, const O: usize> {
-        /// Always inlined: a route that is passed in memory triples the time of a short batch.
+    pub trait Dispatch<const I: usize, const O: usize> {
+        /// Always inlined: a stream that is passed in memory triples the time of a short batch.
         #[doc(hidden)]
-        fn run<R: Reader<I>, W: Writer<O>>(&self, settings: Settings, route: Route<R, W, I, O>);
+        fn run<R: Reader<I>, W: Writer<O>>(&self, settings: Settings, stream: Stream<R, W, I, O>);
     }
 }
 
@@ -154,13 +154,13 @@ impl Sealed for Points {}
 impl Meaning for Points {}
 impl Maps<3, 3> for Points {}
 
-impl Run<3, 3> for Points {
+impl Dispatch<3, 3> for Points {
     #[inline(always)]
-    fn run<R: Reader<3>, W: Writer<3>>(&self, settings: Settings, route: Route<R, W, 3, 3>) {
+    fn run<R: Reader<3>, W: Writer<3>>(&self, settings: Settings, stream: Stream<R, W, 3, 3>) {
         if self.affine {
-            run(kernel::Affine, &self.matrix, settings, route);
+            run(kernel::Affine, &self.matrix, settings, stream);
         } else {
-            run(kernel::Projective, &self.matrix, settings, route);
+            run(kernel::Projective, &self.matrix, settings, stream);
         }
     }
 }
@@ -171,10 +171,10 @@ macro_rules! by_one_kernel {
         impl Meaning for $meaning {}
         $(
             impl Maps<$i, $o> for $meaning {}
-            impl Run<$i, $o> for $meaning {
+            impl Dispatch<$i, $o> for $meaning {
                 #[inline(always)]
-                fn run<R: Reader<$i>, W: Writer<$o>>(&self, settings: Settings, route: Route<R, W, $i, $o>) {
-                    run(kernel::$kernel, &self.0, settings, route);
+                fn run<R: Reader<$i>, W: Writer<$o>>(&self, settings: Settings, stream: Stream<R, W, $i, $o>) {
+                    run(kernel::$kernel, &self.0, settings, stream);
                 }
             }
         )*

@@ -1,20 +1,20 @@
-//! Running a batch: check once, split over threads, then one loop that cannot fail.
+//! The public calls of one matrix, and the driver that every call goes through.
 
 mod bounds;
 mod clip;
+mod driver;
 pub mod meaning;
-mod plan;
+mod one_matrix;
 mod returned;
 mod splats;
-mod sweep;
 mod threads;
 mod vertices;
 
-pub(crate) use sweep::Running;
+pub(crate) use driver::{MatrixSource, Plan, Settings, drive};
+pub(crate) use one_matrix::{BoundKernel, Working, run_in_memory, run_reference};
 pub use threads::Threads;
-pub(crate) use threads::{Job, share};
 
-use crate::layout::Route;
+use crate::layout::Stream;
 use crate::{Backend, Destination, Error, Float, Source};
 use meaning::{Maps, Meaning};
 
@@ -40,12 +40,6 @@ use meaning::{Maps, Meaning};
 pub struct Batch<M> {
     pub(crate) meaning: M,
     pub(crate) settings: Settings,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub struct Settings {
-    pub(crate) backend: Backend,
-    threads: Threads,
 }
 
 impl<M> Batch<M> {
@@ -119,7 +113,7 @@ impl<M: Meaning> Batch<M> {
     where
         M: Maps<I, O>,
     {
-        self.meaning.run(self.settings, Route::between(source, destination)?);
+        self.meaning.run(self.settings, Stream::between(source, destination)?);
         Ok(())
     }
 
@@ -140,16 +134,16 @@ impl<M: Meaning> Batch<M> {
     where
         M: Maps<N, N>,
     {
-        self.meaning.run(self.settings, even_planes(Route::in_place(data)));
+        self.meaning.run(self.settings, even_planes(Stream::in_place(data)));
     }
 }
 
 /// For calls on one buffer, which can fail only if it is no buffer of vertices at all.
 #[inline]
 #[track_caller]
-fn even_planes<R>(route: Result<R, Error>) -> R {
-    match route {
-        Ok(route) => route,
+fn even_planes<R>(stream: Result<R, Error>) -> R {
+    match stream {
+        Ok(stream) => stream,
         Err(error) => panic!("{error}"),
     }
 }

@@ -2,7 +2,7 @@
 
 use super::meaning::{Maps, Meaning};
 use super::{Batch, even_planes};
-use crate::layout::Route;
+use crate::layout::{Instanced, Stream, Streams};
 use crate::{Float, Source};
 
 impl<M: Meaning> Batch<M> {
@@ -21,7 +21,7 @@ impl<M: Meaning> Batch<M> {
         M: Maps<I, O>,
     {
         let mut result = [[T::default(); O]];
-        self.meaning.run(self.settings, even_planes(Route::between(&[vertex], &mut result)));
+        self.meaning.run(self.settings, even_planes(Stream::between(&[vertex], &mut result)));
         result[0]
     }
 
@@ -37,7 +37,7 @@ impl<M: Meaning> Batch<M> {
     /// If `source` is planes of your own that differ in length.
     #[must_use]
     #[track_caller]
-    #[allow(unsafe_code, reason = "only a batch knows that it writes all of a route")]
+    #[allow(unsafe_code, reason = "only a batch knows that it writes all of a stream")]
     pub fn apply_to_vec<T: Float, const I: usize, const O: usize>(
         &self,
         source: impl Source<T, I>,
@@ -46,11 +46,11 @@ impl<M: Meaning> Batch<M> {
         M: Maps<I, O>,
     {
         let mut results = Vec::new();
-        let route = even_planes(Route::to_spare_capacity(source, &mut results));
-        let len = route.len();
-        self.meaning.run(self.settings, route);
-        // SAFETY: the route was to room for `len` vertices. Meanings are sealed, and each has written
-        // every vertex of its route when it returns.
+        let stream = even_planes(Instanced::to_spare_capacity(source, 1, &mut results));
+        let len = stream.len();
+        self.meaning.run(self.settings, stream.first_instance());
+        // SAFETY: the stream was to room for `len` vertices. Meanings are sealed, and each has written
+        // every vertex of its stream when it returns.
         unsafe { results.set_len(len) };
         results
     }

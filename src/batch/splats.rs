@@ -1,10 +1,10 @@
 //! Gaussian splats: what moves beside their centres.
 
-use super::{Batch, Job, share};
-use crate::float::convert;
+use super::{Batch, MatrixSource, Plan, drive};
 use crate::kernel::splat;
 use crate::layout::{load_rows, store_rows};
-use crate::simd::{Isa, Lanes, Length, MAX_WIDTH, Single, Task, Transfer, Twice};
+use crate::real::convert;
+use crate::simd::{Lanes, Single, Task, Transfer, Twice};
 use crate::transform::{Bands, Polar};
 use crate::{Error, Float, Transform, reference};
 
@@ -71,11 +71,8 @@ impl Batch<Splats> {
         rotations: &mut [[T; 4]],
         log_scales: &mut [[T; 3]],
     ) -> Result<(), Error> {
-        let (expected, found) = (rotations.len(), log_scales.len());
-        if expected != found {
-            return Err(Error::LengthMismatch { expected, found });
-        }
-        share(Work(self, Shapes { rotations, log_scales }), self.settings);
+        Error::check_length(rotations.len(), log_scales.len())?;
+        drive(&self.meaning, Shapes, (rotations, log_scales), self.settings);
         Ok(())
     }
 
@@ -86,47 +83,46 @@ impl Batch<Splats> {
     /// is 3, 8 or 15, for degree 1, 2 or 3, and no other compiles.
     pub fn apply_to_harmonics<T: Float, const N: usize>(&self, channels: &mut [[T; N]]) {
         const { assert!(matches!(N, 3 | 8 | 15), "a channel has 3, 8 or 15 coefficients") };
-        share(Work(self, channels), self.settings);
+        drive(&self.meaning, Harmonics, channels, self.settings);
     }
 }
 
-/// One kind of a splat's data, for any number of splats.
-trait Rows: Send + Sized {
-    fn count(&self) -> usize;
-    /// As `Kernel::COST`.
-    fn cost(splats: &Splats) -> usize;
-    fn take_front(&mut self, count: usize) -> Self;
-    fn run<I: Isa>(self, isa: I, splats: &Splats);
-    fn run_scalar(self, splats: &Splats);
+/// The kernel of rotations and scales.
+#[derive(Clone, Copy)]
+struct Shapes;
+
+/// The kernel of spherical harmonics.
+#[derive(Clone, Copy)]
+struct Harmonics;
+
+type ShapeRows<'a, T> = (&'a mut [[T; 4]], &'a mut [[T; 3]]);
+
+/// Takes rows through the lanes in `f64`, in place. The last block is padded.
+struct SplatLoop<'a, S>(&'a Splats, S);
+
+impl<T: Float> MatrixSource<Shapes, ShapeRows<'_, T>> for &Splats {
+    type Reduction = ();
+
+    fn cost(&self, _: &ShapeRows<T>) -> usize {
+        if self.polar.strained.is_some() { 60_000 } else { 2_000 }
+    }
+
+    fn apply(self, _: Shapes, rows: ShapeRows<T>, plan: Plan) {
+        plan.backend.enter(SplatLoop(self, rows));
+    }
 }
 
-struct Shapes<'a, T> {
-    rotations: &'a mut [[T; 4]],
-    log_scales: &'a mut [[T; 3]],
-}
-
-impl<T: Float> Rows for Shapes<'_, T> {
-    fn count(&self) -> usize {
-        self.rotations.len()
-    }
-
-    fn cost(splats: &Splats) -> usize {
-        if splats.polar.strained.is_some() { 60_000 } else { 2_000 }
-    }
-
-    fn take_front(&mut self, count: usize) -> Self {
-        let rotations = front(&mut self.rotations, count);
-        Self { rotations, log_scales: front(&mut self.log_scales, count) }
-    }
+impl<T: Float> Task for SplatLoop<'_, ShapeRows<'_, T>> {
+    type Float = f64;
+    type Output = ();
 
     #[inline(always)]
-    fn run<I: Isa>(self, isa: I, Splats { polar, growth, .. }: &Splats) {
+    fn run<V: Lanes<Float = f64>>(self, isa: V::Isa) {
+        let Self(Splats { polar, growth, .. }, (rotations, log_scales)) = self;
         // Jacobi's rotations wait on square roots, so two vectors take little longer than one.
-        let width = <Twice<I::F64>>::WIDTH;
-        for (rotations, scales) in
-            self.rotations.chunks_mut(width).zip(self.log_scales.chunks_mut(width))
-        {
-            let shape = (load_rows::<Twice<I::F64>, T, 4>(isa, rotations), load_rows(isa, scales));
+        let width = <Twice<V>>::WIDTH;
+        for (rotations, scales) in rotations.chunks_mut(width).zip(log_scales.chunks_mut(width)) {
+            let shape = (load_rows::<Twice<V>, T, 4>(isa, rotations), load_rows(isa, scales));
             let shape = match &polar.strained {
                 Some(matrix) => splat::strain_shape(isa, matrix, *growth, shape),
                 None => splat::turn_shape(isa, &polar.quaternion, *growth, shape),
@@ -136,8 +132,9 @@ impl<T: Float> Rows for Shapes<'_, T> {
         }
     }
 
-    fn run_scalar(self, Splats { polar, growth, .. }: &Splats) {
-        for (rotation, scales) in self.rotations.iter_mut().zip(self.log_scales) {
+    fn run_scalar(self) {
+        let Self(Splats { polar, growth, .. }, (rotations, log_scales)) = self;
+        for (rotation, scales) in rotations.iter_mut().zip(log_scales) {
             let shape = (convert(*rotation), convert(*scales));
             let shape = match &polar.strained {
                 Some(matrix) => reference::splat::strain_shape(matrix, *growth, shape),
@@ -148,76 +145,33 @@ impl<T: Float> Rows for Shapes<'_, T> {
     }
 }
 
-impl<T: Float, const N: usize> Rows for &mut [[T; N]] {
-    fn count(&self) -> usize {
-        self.len()
-    }
+impl<T: Float, const N: usize> MatrixSource<Harmonics, &mut [[T; N]]> for &Splats {
+    type Reduction = ();
 
-    fn cost(_: &Splats) -> usize {
+    fn cost(&self, _: &&mut [[T; N]]) -> usize {
         400 * N
     }
 
-    fn take_front(&mut self, count: usize) -> Self {
-        front(self, count)
-    }
-
-    #[inline(always)]
-    fn run<I: Isa>(self, isa: I, splats: &Splats) {
-        for channels in self.chunks_mut(I::F64::WIDTH) {
-            let old = load_rows::<I::F64, T, N>(isa, channels);
-            store_rows(splat::turn_harmonics(isa, &splats.bands, old), channels);
-        }
-    }
-
-    fn run_scalar(self, splats: &Splats) {
-        for channel in self {
-            *channel = convert(reference::splat::turn_harmonics(&splats.bands, convert(*channel)));
-        }
+    fn apply(self, _: Harmonics, channels: &mut [[T; N]], plan: Plan) {
+        plan.backend.enter(SplatLoop(self, channels));
     }
 }
 
-/// Takes up to `count` rows off the front.
-fn front<'a, R>(rows: &mut &'a mut [R], count: usize) -> &'a mut [R] {
-    rows.split_off_mut(..count.min(rows.len())).unwrap_or_default()
-}
-
-struct Work<'a, R>(&'a Batch<Splats>, R);
-
-impl<R: Rows> Job for Work<'_, R> {
-    type Summary = ();
-
-    fn len(&self) -> usize {
-        self.1.count()
-    }
-    fn cost(&self) -> usize {
-        R::cost(&self.0.meaning)
-    }
-    fn split_off_front(&mut self, count: usize) -> Self {
-        Self(self.0, self.1.take_front(count))
-    }
-    fn run_here(self) {
-        self.0.settings.backend.enter(self);
-    }
-}
-
-/// The last block is padded, so any number of rows fills the widest vector.
-impl<R: Rows> Task for Work<'_, R> {
+impl<T: Float, const N: usize> Task for SplatLoop<'_, &mut [[T; N]]> {
     type Float = f64;
     type Output = ();
 
-    const LENGTH: Length = Length::Long;
-
-    fn count(&self) -> usize {
-        self.1.count().max(MAX_WIDTH)
-    }
     #[inline(always)]
-    fn run<I: Isa>(self, isa: I) {
-        self.1.run(isa, &self.0.meaning);
+    fn run<V: Lanes<Float = f64>>(self, isa: V::Isa) {
+        for channels in self.1.chunks_mut(V::WIDTH) {
+            let old = load_rows::<V, T, N>(isa, channels);
+            store_rows(splat::turn_harmonics(isa, &self.0.bands, old), channels);
+        }
     }
-    fn run_singly(self) {
-        self.run_scalar();
-    }
+
     fn run_scalar(self) {
-        self.1.run_scalar(&self.0.meaning);
+        for channel in self.1 {
+            *channel = convert(reference::splat::turn_harmonics(&self.0.bands, convert(*channel)));
+        }
     }
 }

@@ -1,7 +1,8 @@
-//! Sharing a batch among threads.
+//! How many threads a batch is worth, and running on so many.
 
-use super::Settings;
-use crate::kernel::Summary;
+/// The least work, in picoseconds, that is worth a thread: about twice the time that it takes to
+/// wake one. The benchmarks hold `Auto` to `Single` at the sizes on either side.
+const WORK_PER_THREAD: u64 = 40_000_000;
 
 /// Whether a batch may use more than the calling thread.
 ///
@@ -28,119 +29,41 @@ pub enum Threads {
     Single,
 }
 
-/// Work on vertices that can be cut anywhere between two of them.
-#[cfg_attr(not(feature = "rayon"), allow(dead_code, reason = "only threads ask for the cost"))]
-pub trait Job: Send + Sized {
-    type Summary: Summary;
-
-    fn len(&self) -> usize;
-    /// Picoseconds per vertex, as `Kernel::COST` counts them.
-    fn cost(&self) -> usize;
-    /// Takes up to `count` vertices off the front.
-    fn split_off_front(&mut self, count: usize) -> Self;
-    fn run_here(self) -> Self::Summary;
-}
-
-#[cfg(not(feature = "rayon"))]
-#[inline]
-pub fn share<J: Job>(job: J, _: Settings) -> J::Summary {
-    job.run_here()
-}
-
-#[cfg(feature = "rayon")]
-pub use pool::share;
-
-#[cfg(feature = "rayon")]
-mod pool {
-    use std::sync::{LazyLock, Mutex, PoisonError};
-
-    use super::{Job, Settings, Summary, Threads};
-
-    /// The least work, in picoseconds, that is worth a thread: about twice the time that it takes to
-    /// wake one. The benchmarks hold `Auto` to `Single` at the sizes on either side.
-    const WORK_PER_THREAD: u64 = 40_000_000;
-
-    /// Chunks are multiples of this many vertices, which keeps their alignment alike.
-    const GRAIN: usize = 4096;
-
+impl Threads {
+    /// The number of threads for `len` vertices that take `cost` picoseconds each.
     #[inline]
-    pub fn share<J: Job>(job: J, settings: Settings) -> J::Summary {
-        let work = (job.len() as u64)
-            .saturating_mul((job.cost() * settings.backend.relative_time() / 100) as u64);
-        let worthwhile = work / WORK_PER_THREAD;
-        if worthwhile < 2 || settings.threads == Threads::Single {
-            return job.run_here();
-        }
-        match worthwhile.min(pool_size() as u64) as usize {
-            1 => job.run_here(),
-            threads => share_among(Box::new(job), threads),
-        }
+    pub(super) fn count_for(self, len: usize, cost: usize) -> usize {
+        let worthwhile = (len as u64).saturating_mul(cost as u64) / WORK_PER_THREAD;
+        let stays = worthwhile < 2 || self == Self::Single;
+        if stays { 1 } else { worthwhile.min(pool_size() as u64) as usize }
     }
+}
 
-    /// A job without its type, so that a program holds the sharing once for each kind of summary.
-    trait Chunk<'a, S>: Send {
-        fn count(&self) -> usize;
-        fn front(&mut self, count: usize) -> Box<dyn Chunk<'a, S> + 'a>;
-        fn run(self: Box<Self>) -> S;
-    }
-
-    impl<'a, J: Job + 'a> Chunk<'a, J::Summary> for J {
-        fn count(&self) -> usize {
-            self.len()
-        }
-        fn front(&mut self, count: usize) -> Box<dyn Chunk<'a, J::Summary> + 'a> {
-            Box::new(self.split_off_front(count))
-        }
-        fn run(self: Box<Self>) -> J::Summary {
-            self.run_here()
-        }
-    }
-
-    /// One if the system refuses the global pool its threads, where rayon itself would panic.
-    fn pool_size() -> usize {
+/// One if the system refuses the global pool its threads, where rayon itself would panic.
+fn pool_size() -> usize {
+    #[cfg(feature = "rayon")]
+    {
         // The error for a pool that was built before has no source.
-        static HAS_GLOBAL: LazyLock<bool> = LazyLock::new(|| {
+        static HAS_GLOBAL: std::sync::LazyLock<bool> = std::sync::LazyLock::new(|| {
             let built = rayon::ThreadPoolBuilder::new().build_global();
             built.err().is_none_or(|error| std::error::Error::source(&error).is_none())
         });
         // On WebAssembly rayon falls back by itself, unless it is asked to build the pool.
         if cfg!(target_family = "wasm") || rayon::current_thread_index().is_some() || *HAS_GLOBAL {
-            rayon::current_num_threads()
-        } else {
-            1
+            return rayon::current_num_threads();
         }
     }
+    1
+}
 
-    /// Threads take chunks as they come, so one that wakes late gets fewer. Chunks shrink towards
-    /// the end, so that all finish together.
-    #[inline(never)]
-    fn share_among<'a, S: Summary>(job: Box<dyn Chunk<'a, S> + 'a>, threads: usize) -> S {
-        let state = Mutex::new((job, S::EMPTY));
-        on_threads(threads, &|| {
-            let mut done = S::EMPTY;
-            loop {
-                let mut guard = state.lock().unwrap_or_else(PoisonError::into_inner);
-                let (rest, total) = &mut *guard;
-                *total = total.merge(done);
-                if rest.count() == 0 {
-                    return;
-                }
-                let chunk = rest.front(rest.count().div_ceil(2 * threads).next_multiple_of(GRAIN));
-                drop(guard);
-                done = chunk.run();
-            }
-        });
-        state.into_inner().unwrap_or_else(PoisonError::into_inner).1
-    }
-
-    /// The caller is one of the threads: it starts at once, while the others wake. This is not
-    /// generic, so a program holds rayon's machinery once.
-    fn on_threads(threads: usize, work: &(dyn Fn() + Sync)) {
-        rayon::in_place_scope(|scope| {
-            for _ in 1..threads {
-                scope.spawn(|_| work());
-            }
-            work();
-        });
-    }
+/// Runs `work` on so many threads. The caller is one of them: it starts at once, while the others wake.
+/// This is not generic, so a program holds rayon's machinery once.
+pub fn run_on_each(threads: usize, work: &(dyn Fn() + Sync)) {
+    #[cfg(feature = "rayon")]
+    rayon::in_place_scope(|scope| {
+        (1..threads).for_each(|_| scope.spawn(|_| work()));
+        work();
+    });
+    #[cfg(not(feature = "rayon"))]
+    (0..threads).for_each(|_| work());
 }

@@ -1,19 +1,20 @@
-//! All attributes of interleaved vertices, in one trip through memory.
+//! One matrix over interleaved vertices: all of their attributes in one trip through memory.
+//!
+//! This file chooses the loop for a vertex format, and `layout/interleaved.rs` runs it. Each vector width
+//! takes the whole blocks that it can, and leaves the rest to a narrower one, down to a single lane.
 
 use bytemuck::Pod;
 
 use super::meaning::Points;
-use super::sweep::run;
-use super::threads::{Job, share};
-use super::{Batch, plan};
+use super::{Batch, MatrixSource, Plan, drive, one_matrix};
 use crate::kernel::{
     Affine, Carrying, Coefficients, Kernel, Normal, Prepared, Projective, Tangent,
 };
-use crate::layout::{Reach, Records, Steps};
+use crate::layout::{AttributeSteps, Records, Residency, Streams};
 use crate::reference::{Reference, Rounded};
-use crate::simd::{Isa, Lanes, Length, Single, Task};
+use crate::simd::{Lanes, Length, Task};
 use crate::transform::Matrix;
-use crate::{Backend, Error, Float, Transform, VertexLayout};
+use crate::{Error, Float, Transform, VertexLayout};
 
 /// Whole interleaved vertices, from [`Transform::vertices`].
 #[derive(Clone, Copy, Debug)]
@@ -72,8 +73,7 @@ impl<T: Float> Batch<Vertices<T>> {
     /// they end within a record's attributes; [`Error::StrideMismatch`] unless a record is a whole
     /// number of `R`.
     pub fn apply<R: Pod>(&self, source: &[R], destination: &mut [R]) -> Result<(), Error> {
-        Error::check_length(source.len(), destination.len())?;
-        self.run(Some(source), destination)
+        Records::between(self.meaning.layout, source, 1, destination).map(|it| self.run(it))
     }
 
     /// As `apply`, where the records lie. [`Transform::vertices`] has an example.
@@ -83,108 +83,120 @@ impl<T: Float> Batch<Vertices<T>> {
     /// [`Error::BufferTooShort`] if the slice ends within a record's attributes;
     /// [`Error::StrideMismatch`] unless a record is a whole number of `R`.
     pub fn apply_in_place<R: Pod>(&self, records: &mut [R]) -> Result<(), Error> {
-        self.run(None, records)
+        Records::in_place(self.meaning.layout, records).map(|it| self.run(it))
     }
 
-    fn run<R: Pod>(&self, source: Option<&[R]>, destination: &mut [R]) -> Result<(), Error> {
-        self.meaning.layout.check_records(destination)?;
-        self.run_bytes(source.map(bytemuck::cast_slice), bytemuck::cast_slice_mut(destination));
-        Ok(())
-    }
-
-    fn run_bytes(&self, source: Option<&[u8]>, destination: &mut [u8]) {
-        let (vertices, backend) = (&self.meaning, self.settings.backend);
-        let [mut records, last] = Records::split(vertices.layout, source, destination);
-        match (records.as_quadruples(), &vertices.position) {
-            (Some(route), Points { matrix, affine: true }) => {
-                run(Carrying(Affine), matrix, self.settings, route);
+    #[inline(always)]
+    fn run(&self, mut records: Records<T>) {
+        let mut whole = records.split_off_whole();
+        match (whole.as_quadruples(), &self.meaning.position) {
+            (Some(stream), Points { matrix, affine: true }) => {
+                one_matrix::run(Carrying(Affine), matrix, self.settings, stream);
             }
-            _ => {
-                let reach = plan::reach(records.traffic());
-                share(Bake { vertices, records, backend, reach }, self.settings);
-            }
+            _ => self.drive(whole),
         }
-        Bake { vertices, records: last, backend, reach: Reach::Cache }.run_here();
+        if records.len() > 0 {
+            self.drive(records);
+        }
+    }
+
+    #[inline(always)]
+    fn drive(&self, records: Records<T>) {
+        if self.meaning.position.affine {
+            drive(&self.meaning, Affine, records, self.settings);
+        } else {
+            drive(&self.meaning, Projective, records, self.settings);
+        }
     }
 }
 
-/// The kernels of all attributes over some records.
-struct Bake<'a, T> {
-    vertices: &'a Vertices<T>,
-    records: Records<'a, T>,
-    backend: Backend,
-    reach: Reach,
+/// The kernel of the positions. Normals and tangents have one each.
+trait PositionKernel: Reference<3, 3, Reduction = ()> {}
+
+impl PositionKernel for Affine {}
+impl PositionKernel for Projective {}
+
+impl<K: PositionKernel, T: Float> MatrixSource<K, Records<'_, T>> for &Vertices<T> {
+    type Reduction = ();
+
+    fn cost(&self, records: &Records<T>) -> usize {
+        records.cost() * size_of::<T>() / size_of::<f32>()
+    }
+
+    #[inline(always)]
+    fn apply(self, kernel: K, mut records: Records<T>, plan: Plan) {
+        // Each format has a loop of its own: with branches in one loop, they ran a fifth slower. Each has
+        // its own function too, or an unoptimised build would need a stack frame for all together.
+        let run = match records.format() {
+            (6, _, false) => run_as::<T, K, 6, false, false>,
+            (6, _, true) => run_as::<T, K, 6, false, true>,
+            (_, true, false) => run_as::<T, K, 3, true, false>,
+            (_, true, true) => run_as::<T, K, 3, true, true>,
+            (_, false, false) => run_as::<T, K, 3, false, false>,
+            (_, false, true) => run_as::<T, K, 3, false, true>,
+        };
+        run(self, kernel, &mut records, plan);
+    }
 }
 
-impl<T: Float> Job for Bake<'_, T> {
-    type Summary = ();
+fn run_as<T: Float, K: PositionKernel, const N: usize, const NORMAL: bool, const TANGENT: bool>(
+    vertices: &Vertices<T>,
+    kernel: K,
+    records: &mut Records<T>,
+    Plan { backend, residency }: Plan,
+) {
+    while records.len() > 0 {
+        backend.enter(VertexLoop::<_, _, N, NORMAL, TANGENT> {
+            vertices,
+            kernel,
+            records,
+            residency,
+        });
+    }
+}
 
-    fn len(&self) -> usize {
+/// Takes the whole blocks off `records`, whose format the constants name as [`Records::format`] does.
+struct VertexLoop<'a, 'b, T, K, const N: usize, const NORMAL: bool, const TANGENT: bool> {
+    vertices: &'a Vertices<T>,
+    kernel: K,
+    records: &'a mut Records<'b, T>,
+    residency: Residency,
+}
+
+impl<T: Float, K: PositionKernel, const N: usize, const NORMAL: bool, const TANGENT: bool> Task
+    for VertexLoop<'_, '_, T, K, N, NORMAL, TANGENT>
+{
+    type Float = T;
+    type Output = ();
+
+    const LENGTH: Length = Length::Any;
+
+    #[inline(always)]
+    fn count(&self) -> usize {
         self.records.len()
     }
 
-    fn cost(&self) -> usize {
-        // Measured as `Kernel::COST` is.
-        const PER_ATTRIBUTE: usize = 850;
-        let VertexLayout { normal, tangent, .. } = self.vertices.layout;
-        let attributes = 1 + usize::from(normal.is_some()) + usize::from(tangent.is_some());
-        attributes * PER_ATTRIBUTE * size_of::<T>() / size_of::<f32>()
+    #[inline(always)]
+    fn run<V: Lanes<Float = T>>(self, isa: V::Isa) {
+        let kernels = VertexKernels {
+            kernel: self.kernel,
+            position: Coefficients::new(isa, &self.vertices.position.matrix),
+            normal: Coefficients::new(isa, &self.vertices.normal),
+            tangent: Coefficients::new(isa, &self.vertices.tangent),
+        };
+        let residency = if V::WIDTH == 1 { Residency::Cache } else { self.residency };
+        self.records.map_blocks::<V, N, NORMAL, TANGENT>(isa, residency, &kernels);
     }
 
-    fn split_off_front(&mut self, count: usize) -> Self {
-        Self { records: self.records.split_off_front(count), ..*self }
-    }
-
-    fn run_here(self) {
-        if self.vertices.position.affine {
-            self.run_by_shape(Affine);
-        } else {
-            self.run_by_shape(Projective);
-        }
-    }
-}
-
-impl<T: Float> Bake<'_, T> {
-    /// Each shape has a loop of its own: with branches in one loop, they ran a fifth slower. Each has
-    /// its own function too, or an unoptimised build would need a stack frame for all together.
-    fn run_by_shape(self, kernel: impl Kernel<3, 3, Summary = ()>) {
-        let layout = self.vertices.layout;
-        match (layout.normal_follows_position(), layout.normal, layout.tangent) {
-            (true, _, None) => self.run_as::<_, 6, false, false>(kernel),
-            (true, _, Some(_)) => self.run_as::<_, 6, false, true>(kernel),
-            (false, Some(_), None) => self.run_as::<_, 3, true, false>(kernel),
-            (false, Some(_), Some(_)) => self.run_as::<_, 3, true, true>(kernel),
-            (false, None, None) => self.run_as::<_, 3, false, false>(kernel),
-            (false, None, Some(_)) => self.run_as::<_, 3, false, true>(kernel),
-        }
-    }
-
-    /// Each vector takes its whole blocks, and leaves the rest to a narrower one.
-    fn run_as<
-        K: Kernel<3, 3, Summary = ()>,
-        const N: usize,
-        const NORMAL: bool,
-        const TANGENT: bool,
-    >(
-        mut self,
-        kernel: K,
-    ) {
-        while self.records.len() > 0 {
-            self.backend.enter(Shaped::<_, _, N, NORMAL, TANGENT> { bake: &mut self, kernel });
-        }
-    }
-
-    fn run_reference(&mut self) {
-        let (Vertices { position, normal, tangent, .. }, layout) =
-            (self.vertices, self.records.layout());
-        let [moving, normal, tangent] =
-            [&position.matrix, normal, tangent].map(|matrix| Rounded::<T>::new(&matrix.exact));
-        for record in self.records.split_off_front(usize::MAX).copied() {
-            if position.affine {
-                update(Affine, &moving, &mut record[layout.position..]);
-            } else {
-                update(Projective, &moving, &mut record[layout.position..]);
-            }
+    fn run_scalar(self) {
+        let (vertices, layout) = (self.vertices, self.records.layout());
+        let position = Rounded::<T>::new(&vertices.position.matrix.exact);
+        let normal = Rounded::<T>::new(&vertices.normal.exact);
+        let tangent = Rounded::<T>::new(&vertices.tangent.exact);
+        for record in
+            self.records.split_off_front(usize::MAX).copy_source().chunks_exact_mut(layout.stride)
+        {
+            update(self.kernel, &position, &mut record[layout.position..]);
             if let Some(offset) = layout.normal {
                 update(Normal, &normal, &mut record[offset..]);
             }
@@ -195,52 +207,10 @@ impl<T: Float> Bake<'_, T> {
     }
 }
 
-/// Records whose fields are those of [`Records::map_blocks`], with `K` for their positions.
-struct Shaped<'a, 'b, T, K, const N: usize, const NORMAL: bool, const TANGENT: bool> {
-    bake: &'a mut Bake<'b, T>,
-    kernel: K,
-}
-
-impl<
-    T: Float,
-    K: Kernel<3, 3, Summary = ()>,
-    const N: usize,
-    const NORMAL: bool,
-    const TANGENT: bool,
-> Task for Shaped<'_, '_, T, K, N, NORMAL, TANGENT>
-{
-    type Float = T;
-    type Output = ();
-
-    const LENGTH: Length = Length::Any;
-
-    #[inline(always)]
-    fn count(&self) -> usize {
-        self.bake.records.len()
-    }
-
-    #[inline(always)]
-    fn run<S: Isa>(self, isa: S) {
-        let Bake { vertices, records, reach, .. } = self.bake;
-        let kernels = Kernels::new(isa, self.kernel, vertices);
-        records.map_blocks::<T::Vector<S>, N, NORMAL, TANGENT>(isa, *reach, &kernels);
-    }
-
-    #[inline(always)]
-    fn run_singly(self) {
-        let kernels = Kernels::new((), self.kernel, self.bake.vertices);
-        self.bake.records.map_blocks::<Single<T>, N, NORMAL, TANGENT>((), Reach::Cache, &kernels);
-    }
-
-    fn run_scalar(self) {
-        self.bake.run_reference();
-    }
-}
-
 /// Puts the attribute that `bytes` begin with through the reference.
 #[inline]
 fn update<T: Float, const N: usize>(
-    kernel: impl Reference<N, N, Summary = ()>,
+    kernel: impl Reference<N, N, Reduction = ()>,
     matrix: &Rounded<T>,
     bytes: &mut [u8],
 ) {
@@ -250,26 +220,14 @@ fn update<T: Float, const N: usize>(
 }
 
 /// `K` for positions, and the kernels of normals and tangents.
-struct Kernels<'a, K, V: Lanes> {
+struct VertexKernels<'a, K, V: Lanes> {
     kernel: K,
     position: Coefficients<'a, V>,
     normal: Coefficients<'a, V>,
     tangent: Coefficients<'a, V>,
 }
 
-impl<'a, K, V: Lanes> Kernels<'a, K, V> {
-    #[inline(always)]
-    fn new(isa: V::Isa, kernel: K, vertices: &'a Vertices<V::Float>) -> Self {
-        Self {
-            kernel,
-            position: Coefficients::new(isa, &vertices.position.matrix),
-            normal: Coefficients::new(isa, &vertices.normal),
-            tangent: Coefficients::new(isa, &vertices.tangent),
-        }
-    }
-}
-
-impl<K: Kernel<3, 3, Summary = ()>, V: Lanes> Steps<V> for Kernels<'_, K, V> {
+impl<K: PositionKernel, V: Lanes> AttributeSteps<V> for VertexKernels<'_, K, V> {
     #[inline(always)]
     fn position(&self, position: [V; 3]) -> [V; 3] {
         self.kernel.step(&self.position, position, &mut ())

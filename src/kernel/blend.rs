@@ -2,27 +2,28 @@
 
 use super::coefficients::Unrounded;
 use super::vector::{cross, times};
-use super::{Coefficients, Kernel, Normal, Tangent, rarely};
-use crate::float::Real;
-use crate::layout::{Entry, Picks};
-use crate::simd::Lanes;
+use super::{Accumulator, Coefficients, Kernel, MatrixKind, rarely};
+use crate::real::Real;
+use crate::simd::{AlignedMatrix, Gather, Lanes};
 
 /// The numbers of an affine matrix.
 const ENTRIES: usize = 12;
 
-/// Sums the matrices of one vertex, each times its weight, of which there is one at least. Here the
-/// lanes hold the entries of a matrix.
+/// Sums the matrices of one vertex, each times its weight, of which there is one at least. With `adds`
+/// they are added to what `sum` holds. Here the lanes hold the entries of a matrix.
 #[inline(always)]
 pub fn blend<V: Lanes>(
     isa: V::Isa,
-    joints: Picks<V::Float>,
+    joints: Gather<V::Float>,
     weights: &[V::Float],
-    sum: &mut Entry<V::Float>,
+    adds: bool,
+    sum: &mut AlignedMatrix<V::Float>,
 ) {
     let (parts, first) = (ENTRIES.div_ceil(V::WIDTH), weight_of::<V>(isa, weights, 0));
     let mut sums = [first; ENTRIES];
     for part in 0..parts {
-        sums[part] = first * joints.entry(0).part(isa, part);
+        let term = first * joints.entry(0).part(isa, part);
+        sums[part] = if adds { sum.part::<V>(isa, part) + term } else { term };
     }
     for joint in 1..weights.len() {
         let (weight, matrix) = (weight_of::<V>(isa, weights, joint), joints.entry(joint));
@@ -43,44 +44,38 @@ fn weight_of<V: Lanes>(isa: V::Isa, weights: &[V::Float], joint: usize) -> V {
     }
 }
 
-/// Runs `K` on a matrix for points. A blend is new for each vertex, so what `Transform` would prepare
-/// for `K` is worked out in the lanes.
+/// Runs the kernel of normals or of tangents on a matrix for points. A blend is new for each vertex, so
+/// the matrix that `Transform` would prepare for `K` is worked out in the lanes.
 #[derive(Clone, Copy)]
 pub struct Blended<K>(pub K);
 
-impl Kernel<3, 3> for Blended<Normal> {
-    type Summary = ();
+impl<K: Kernel<N, N>, const N: usize> Kernel<N, N> for Blended<K> {
+    type Reduction = K::Reduction;
 
-    const COST: usize = Normal::COST + 500;
+    const COST: usize = K::COST + 500;
     const BRANCHES: bool = true;
 
     #[inline(always)]
-    fn step<V: Lanes>(self, m: &Coefficients<V>, normal: [V; 3], (): &mut ()) -> [V; 3] {
-        let Oriented { cofactors: [a, b, c], sign, .. } = Oriented::of(m);
-        let signed = [times(sign, a), times(sign, b), times(sign, c)];
-        Normal.step(&with_corner(m, signed, sign), normal, &mut ())
+    fn step<V: Lanes>(
+        self,
+        m: &Coefficients<V>,
+        input: [V; N],
+        accumulator: &mut Accumulator<K::Reduction, V>,
+    ) -> [V; N] {
+        let Oriented { mut linear, cofactors: [a, b, c], sign } = Oriented::of(m);
+        if const { matches!(K::MATRIX, MatrixKind::Normal) } {
+            linear = [times(sign, a), times(sign, b), times(sign, c)];
+        }
+        self.0.step(&with_corner(m, linear, sign), input, accumulator)
     }
 }
 
-impl Kernel<4, 4> for Blended<Tangent> {
-    type Summary = ();
-
-    const COST: usize = Tangent::COST + 200;
-    const BRANCHES: bool = true;
-
-    #[inline(always)]
-    fn step<V: Lanes>(self, m: &Coefficients<V>, tangent: [V; 4], (): &mut ()) -> [V; 4] {
-        let Oriented { linear, sign, .. } = Oriented::of(m);
-        Tangent.step(&with_corner(m, linear, sign), tangent, &mut ())
-    }
-}
-
-type Linear<V> = [[V; 3]; 3];
+type LinearLanes<V> = [[V; 3]; 3];
 
 struct Oriented<V> {
     /// At a scale where products of three entries are in range.
-    linear: Linear<V>,
-    cofactors: Linear<V>,
+    linear: LinearLanes<V>,
+    cofactors: LinearLanes<V>,
     /// Of the determinant, and 1 for zero.
     sign: V,
 }
@@ -96,7 +91,7 @@ impl<V: Lanes> Oriented<V> {
         let extreme = !(least.le(volume * volume) & (volume * volume).le(most));
         if V::any(extreme) {
             rarely();
-            linear = levelled(m, linear, least, extreme);
+            linear = rescaled(m, linear, least, extreme);
             volume = determinant(linear);
         }
         let [x, y, z] = linear;
@@ -107,12 +102,12 @@ impl<V: Lanes> Oriented<V> {
 
 /// Brings the `chosen` lanes near 1 by a power of two, which changes no digit.
 #[inline(always)]
-fn levelled<V: Lanes>(
+fn rescaled<V: Lanes>(
     m: &Coefficients<V>,
-    mut linear: Linear<V>,
+    mut linear: LinearLanes<V>,
     least: V,
     chosen: V::Mask,
-) -> Linear<V> {
+) -> LinearLanes<V> {
     let (mut size, zero) = (least, m.splat(0.0));
     for entry in 0..9 {
         let entry = linear[entry / 3][entry % 3];
@@ -126,7 +121,7 @@ fn levelled<V: Lanes>(
 }
 
 #[inline(always)]
-fn determinant<V: Lanes>([[a, b, c], second, third]: Linear<V>) -> V {
+fn determinant<V: Lanes>([[a, b, c], second, third]: LinearLanes<V>) -> V {
     let [x, y, z] = cross(second, third);
     a * x + b * y + c * z
 }
@@ -134,7 +129,7 @@ fn determinant<V: Lanes>([[a, b, c], second, third]: Linear<V>) -> V {
 #[inline(always)]
 fn with_corner<V: Lanes>(
     m: &Coefficients<V>,
-    linear: Linear<V>,
+    linear: LinearLanes<V>,
     corner: V,
 ) -> Coefficients<'static, V> {
     let ([[a, b, c], [d, e, f], [g, h, i]], o) = (linear, m.splat(0.0));

@@ -2,9 +2,9 @@
 
 use std::array::from_fn;
 
-use super::{Coefficients, Kernel, Summary};
+use super::{Coefficients, Kernel, Reduction};
 use crate::Float;
-use crate::float::{Real, convert};
+use crate::real::Real;
 use crate::simd::Lanes;
 
 /// The smallest axis-aligned box around some points, from [`Batch::bounds`](crate::Batch::bounds).
@@ -20,8 +20,11 @@ pub struct Bounds<T = f32> {
 
 impl Bounds<f64> {
     /// The box in the precision that its sides came from, unless it is empty.
+    #[inline(always)]
     pub(crate) fn settle<T: Float>(self) -> Option<Bounds<T>> {
-        let [min, max] = [self.min, self.max].map(|corner| convert(corner.map(|side| side + 0.0)));
+        let rounded =
+            |[x, y, z]: [f64; 3]| [T::nearest(x + 0.0), T::nearest(y + 0.0), T::nearest(z + 0.0)];
+        let (min, max) = (rounded(self.min), rounded(self.max));
         (self.min[0] <= self.max[0]).then_some(Bounds { min, max })
     }
 }
@@ -30,8 +33,8 @@ impl Bounds<f64> {
 #[derive(Clone, Copy)]
 pub struct Bounded<K>(pub K);
 
-impl<K: Kernel<3, 3, Summary = ()>> Kernel<3, 3> for Bounded<K> {
-    type Summary = Bounds<f64>;
+impl<K: Kernel<3, 3, Reduction = ()>> Kernel<3, 3> for Bounded<K> {
+    type Reduction = Bounds<f64>;
 
     const COST: usize = K::COST + 170;
 
@@ -57,8 +60,8 @@ impl<K: Kernel<3, 3, Summary = ()>> Kernel<3, 3> for Bounded<K> {
     }
 }
 
-impl Summary for Bounds<f64> {
-    type Tally<V: Lanes> = Bounds<V>;
+impl Reduction for Bounds<f64> {
+    type Accumulator<V: Lanes> = Bounds<V>;
 
     const EMPTY: Self = Self { min: [f64::INFINITY; 3], max: [f64::NEG_INFINITY; 3] };
 
@@ -71,10 +74,10 @@ impl Summary for Bounds<f64> {
     }
 
     #[inline(always)]
-    fn finish<V: Lanes>(tally: Bounds<V>) -> Self {
+    fn finish<V: Lanes>(accumulator: Bounds<V>) -> Self {
         let mut bounds = Self::EMPTY;
         for axis in 0..3 {
-            let (min, max) = (tally.min[axis].to_array(), tally.max[axis].to_array());
+            let (min, max) = (accumulator.min[axis].to_array(), accumulator.max[axis].to_array());
             for lane in 0..V::WIDTH {
                 bounds.min[axis] = lesser(bounds.min[axis], min[lane].into());
                 bounds.max[axis] = greater(bounds.max[axis], max[lane].into());

@@ -1,6 +1,6 @@
 //! A fourth number, such as an intensity, that rides along with its bits unchanged.
 
-use super::{Coefficients, Kernel, Tally};
+use super::{Accumulator, Coefficients, Kernel};
 use crate::simd::Lanes;
 
 /// Runs `K` on the first three components.
@@ -8,7 +8,7 @@ use crate::simd::Lanes;
 pub struct Carrying<K>(pub K);
 
 impl<K: Kernel<3, 3>> Kernel<4, 4> for Carrying<K> {
-    type Summary = K::Summary;
+    type Reduction = K::Reduction;
 
     const COST: usize = K::COST;
 
@@ -17,9 +17,9 @@ impl<K: Kernel<3, 3>> Kernel<4, 4> for Carrying<K> {
         self,
         m: &Coefficients<V>,
         [x, y, z, carried]: [V; 4],
-        tally: &mut Tally<K::Summary, V>,
+        accumulator: &mut Accumulator<K::Reduction, V>,
     ) -> [V; 4] {
-        let [x, y, z] = self.0.step(m, [x, y, z], tally);
+        let [x, y, z] = self.0.step(m, [x, y, z], accumulator);
         [x, y, z, carried]
     }
 }

@@ -1,15 +1,15 @@
 //! Clip space: homogeneous coordinates, and an outcode in the low bits of a fifth component.
 
-use super::{Coefficients, Homogeneous, Kernel, Summary};
-use crate::float::Real;
+use super::{Coefficients, Homogeneous, Kernel, Reduction};
 use crate::outcode::{self, DepthRange};
+use crate::real::Real;
 use crate::simd::Lanes;
 
 #[derive(Clone, Copy)]
 pub struct Clip(pub DepthRange);
 
 impl<const I: usize> Kernel<I, 5> for Clip {
-    type Summary = outcode::Summary;
+    type Reduction = outcode::Summary;
 
     const COST: usize = 960;
 
@@ -36,8 +36,8 @@ fn bits<V: Lanes>(isa: V::Isa, code: u8) -> V {
     V::splat(isa, V::Float::from_low_byte(code))
 }
 
-impl Summary for outcode::Summary {
-    type Tally<V: Lanes> = [V; 2];
+impl Reduction for outcode::Summary {
+    type Accumulator<V: Lanes> = [V; 2];
 
     const EMPTY: Self = Self { and: outcode::ALL, or: 0 };
 

@@ -1,9 +1,8 @@
 //! A matrix on its way into the lanes.
 
 use crate::Float;
-use crate::float::{Real, convert};
-use crate::layout::Indices;
-use crate::simd::Lanes;
+use crate::real::{Real, convert};
+use crate::simd::{Indices, Lanes};
 use crate::transform::Matrix;
 
 /// A matrix in both precisions. Rounding it at each call took as long as moving eight points.
@@ -49,7 +48,7 @@ fn splat<V: Lanes>(isa: V::Isa, [a, b, c, d]: [V::Float; 4]) -> [V; 4] {
 pub enum Unrounded<'a> {
     Shared(&'a Matrix),
     /// A table, and each lane's index.
-    Picked(&'a [Matrix], Indices<'a>),
+    Gathered(&'a [Matrix], Indices<'a>),
     /// It was made in the lanes, and is their upper left 3×3.
     AsTheyAre,
 }

@@ -7,7 +7,7 @@ use crate::simd::Lanes;
 pub struct Direction;
 
 impl Kernel<3, 3> for Direction {
-    type Summary = ();
+    type Reduction = ();
 
     const COST: usize = 270;
 

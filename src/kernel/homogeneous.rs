@@ -7,7 +7,7 @@ use crate::simd::{Lanes, resize};
 pub struct Homogeneous;
 
 impl<const I: usize> Kernel<I, 4> for Homogeneous {
-    type Summary = ();
+    type Reduction = ();
 
     const COST: usize = 410;
     const BY_ROW: bool = true;

@@ -35,11 +35,14 @@ use crate::simd::Lanes;
 ///
 /// A vertex may go through a kernel twice, where blocks overlap.
 pub trait Kernel<const I: usize, const O: usize>: Copy + Send + Sync {
-    type Summary: Summary;
+    type Reduction: Reduction;
 
     /// Picoseconds per `f32` vertex in the SoA benchmarks at 16 Ki, with AVX2 on Zen 3.
     /// It decides from which size threads pay.
     const COST: usize;
+
+    /// Which of a transform's matrices it takes.
+    const MATRIX: MatrixKind = MatrixKind::Point;
 
     /// Whether each output comes from its own row of the matrix alone, all by one formula. With
     /// [`Coefficients::by_column`], the first output is then all of them.
@@ -52,27 +55,37 @@ pub trait Kernel<const I: usize, const O: usize>: Copy + Send + Sync {
         self,
         m: &Coefficients<V>,
         input: [V; I],
-        tally: &mut Tally<Self::Summary, V>,
+        accumulator: &mut Accumulator<Self::Reduction, V>,
     ) -> [V; O];
 }
 
-/// What a kernel learns about a whole batch. Neither order nor repetition may change it.
-pub trait Summary: Copy + Send {
-    /// The summary under way, one per lane.
-    type Tally<V: Lanes>;
+/// The matrices that are made from one transform.
+pub enum MatrixKind {
+    /// The transform's own.
+    Point,
+    /// `Transform::normal_matrix`.
+    Normal,
+    /// `Transform::tangent_matrix`.
+    Tangent,
+}
 
-    /// The summary of no vertices.
+/// What a kernel learns about a whole batch, such as its bounding box. Neither order nor repetition may change it.
+pub trait Reduction: Copy + Send {
+    /// The partial results, one per lane.
+    type Accumulator<V: Lanes>;
+
+    /// The reduction of no vertices.
     const EMPTY: Self;
 
-    fn start<V: Lanes>(isa: V::Isa) -> Self::Tally<V>;
-    fn finish<V: Lanes>(tally: Self::Tally<V>) -> Self;
+    fn start<V: Lanes>(isa: V::Isa) -> Self::Accumulator<V>;
+    fn finish<V: Lanes>(accumulator: Self::Accumulator<V>) -> Self;
     fn merge(self, other: Self) -> Self;
 }
 
-pub type Tally<S, V> = <S as Summary>::Tally<V>;
+pub type Accumulator<S, V> = <S as Reduction>::Accumulator<V>;
 
-impl Summary for () {
-    type Tally<V: Lanes> = ();
+impl Reduction for () {
+    type Accumulator<V: Lanes> = ();
 
     const EMPTY: Self = ();
 

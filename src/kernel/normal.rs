@@ -1,16 +1,17 @@
 //! Normals: through the cofactor matrix, back to unit length.
 
 use super::unit::unit_direction;
-use super::{Coefficients, Kernel};
+use super::{Coefficients, Kernel, MatrixKind};
 use crate::simd::Lanes;
 
 #[derive(Clone, Copy)]
 pub struct Normal;
 
 impl Kernel<3, 3> for Normal {
-    type Summary = ();
+    type Reduction = ();
 
     const COST: usize = 760;
+    const MATRIX: MatrixKind = MatrixKind::Normal;
     const BRANCHES: bool = true;
 
     #[inline(always)]

@@ -8,7 +8,7 @@ use crate::simd::Lanes;
 pub struct Affine;
 
 impl Kernel<3, 3> for Affine {
-    type Summary = ();
+    type Reduction = ();
 
     const COST: usize = 290;
 
@@ -23,7 +23,7 @@ impl Kernel<3, 3> for Affine {
 pub struct Projective;
 
 impl Kernel<3, 3> for Projective {
-    type Summary = ();
+    type Reduction = ();
 
     const COST: usize = 500;
 

@@ -1,16 +1,17 @@
 //! Tangents: a unit direction, and in w the side that the bitangent is on.
 
 use super::unit::unit_direction;
-use super::{Coefficients, Kernel};
+use super::{Coefficients, Kernel, MatrixKind};
 use crate::simd::Lanes;
 
 #[derive(Clone, Copy)]
 pub struct Tangent;
 
 impl Kernel<4, 4> for Tangent {
-    type Summary = ();
+    type Reduction = ();
 
     const COST: usize = 830;
+    const MATRIX: MatrixKind = MatrixKind::Tangent;
     const BRANCHES: bool = true;
 
     #[inline(always)]

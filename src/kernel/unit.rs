@@ -2,7 +2,7 @@
 
 use super::{Coefficients, Unrounded, rarely};
 use crate::Float;
-use crate::float::Real;
+use crate::real::Real;
 use crate::simd::{Lanes, MAX_WIDTH};
 use crate::transform::Matrix;
 
@@ -18,14 +18,14 @@ pub fn unit_direction<V: Lanes>(m: &Coefficients<V>, input: [V; 3]) -> [V; 3] {
         // A NaN is neither too small nor too large, and has already spread to all three components.
         let [least, most] = V::Float::SAFE_SQUARES;
         let doubtful = square.lt(V::splat(m.isa, least)) | V::splat(m.isa, most).lt(square);
-        return mend(m, input, unit, doubtful);
+        return fix_up(m, input, unit, doubtful);
     }
     unit
 }
 
 /// Replaces the doubtful lanes. Zero vectors are common enough in real files to stay in registers.
 #[inline(always)]
-fn mend<V: Lanes>(
+fn fix_up<V: Lanes>(
     m: &Coefficients<V>,
     [x, y, z]: [V; 3],
     unit: [V; 3],
@@ -47,7 +47,7 @@ fn mend<V: Lanes>(
     let input = [x.to_array(), y.to_array(), z.to_array()];
     match m.unrounded {
         Unrounded::Shared(matrix) => rescale_lanes(&|_| *matrix, &input, &chosen, &mut results),
-        Unrounded::Picked(table, indices) => {
+        Unrounded::Gathered(table, indices) => {
             rescale_lanes(&|lane| table[indices.get(lane)], &input, &chosen, &mut results);
         }
         Unrounded::AsTheyAre => {
@@ -106,14 +106,14 @@ fn rescale_lanes<T: Float>(
 }
 
 fn unit_of(matrix: &Matrix, vector: [f64; 3]) -> Option<[f64; 3]> {
-    let [x, y, z] = levelled(vector)?;
+    let [x, y, z] = rescaled(vector)?;
     let [x, y, z] =
-        levelled([0, 1, 2].map(|row| matrix[row]).map(|[a, b, c, _]| a * x + b * y + c * z))?;
+        rescaled([0, 1, 2].map(|row| matrix[row]).map(|[a, b, c, _]| a * x + b * y + c * z))?;
     Some([x, y, z].map(|part| part / (x * x + y * y + z * z).sqrt()))
 }
 
 /// The vector with a largest magnitude of 1, unless it is zero.
-fn levelled(vector: [f64; 3]) -> Option<[f64; 3]> {
+fn rescaled(vector: [f64; 3]) -> Option<[f64; 3]> {
     let [x, y, z] = vector.map(f64::abs);
     let largest = x.max(y).max(z);
     (largest != 0.0).then(|| vector.map(|part| part / largest))

@@ -1,10 +1,13 @@
-//! The pass that serves any two layouts: a vector per component, with a vertex in each lane.
+//! The pass that serves any two layouts.
+//!
+//! The reader loads a block as one vector per component, with a vertex in each lane: planes as they are,
+//! and packed vertices or fields by a transposition. The kernel computes on those vectors, and the writer
+//! does the reverse. Where a side is `f32` and the kernel computes in `f64`, the lanes are converted between.
 
-use super::walk::{Gait, Pass, Step};
-use super::{Cursor, Reader, Route, Spacing, Writer};
-use crate::Float;
-use crate::float::Real;
-use crate::simd::{Lanes, MIN_WIDTH, Single, Transfer, resize};
+use super::loops::{LoopStrategy, PREFETCH_DISTANCE, Pass, Step};
+use super::{Cursor, Reader, Spacing, Stream, Writer};
+use crate::simd::cache::FenceOnDrop;
+use crate::simd::{Lanes, MIN_WIDTH, Transfer, Vectorised, resize};
 
 /// A [`Step`] that depends on the place of its block.
 pub trait NumberedStep<V, const I: usize, const O: usize> {
@@ -12,13 +15,18 @@ pub trait NumberedStep<V, const I: usize, const O: usize> {
     fn step_at(&mut self, first: usize, block: [V; I]) -> [V; O];
 }
 
-impl<R: Reader<I>, W: Writer<O>, const I: usize, const O: usize> Route<'_, R, W, I, O> {
+impl<R: Reader<I>, W: Writer<O>, const I: usize, const O: usize> Stream<'_, R, W, I, O> {
     /// Puts all vertices, which fill a `V` at least, through `step`.
     #[inline(always)]
-    pub fn map_blocks<V: Lanes>(self, isa: V::Isa, gait: impl Gait, step: &mut impl Step<V, I, O>) {
+    pub fn map_blocks<V: Lanes>(
+        self,
+        isa: V::Isa,
+        strategy: impl LoopStrategy,
+        step: &mut impl Step<V, I, O>,
+    ) {
         let len = self.len;
-        // SAFETY: the vertices are those of the route.
-        unsafe { gait.walk(Blocks { route: self, isa, step }, len) }
+        // SAFETY: the vertices are those of the stream.
+        unsafe { strategy.run_loop(Blocks { stream: self, isa, step }, len) }
     }
 
     /// As `map_blocks`, for a step that is long and differs from block to block, and so is told each
@@ -26,41 +34,65 @@ impl<R: Reader<I>, W: Writer<O>, const I: usize, const O: usize> Route<'_, R, W,
     ///
     /// A block is stored once the next is computed. So the CPU has work while it waits for the end of
     /// one, and the last may overlap its neighbour.
+    ///
+    /// With a `fence`, the data is taken to be in memory. It is prefetched, and whole aligned blocks get
+    /// non-temporal stores, so nothing may touch the destination until that fence is dropped.
     #[inline(always)]
-    pub fn map_numbered<V: Lanes>(self, isa: V::Isa, step: &mut impl NumberedStep<V, I, O>) {
+    pub fn map_numbered<V: Lanes>(
+        self,
+        isa: V::Isa,
+        fence: Option<&FenceOnDrop>,
+        step: &mut impl NumberedStep<V, I, O>,
+    ) {
         let last = self.len.checked_sub(V::WIDTH).expect("a back end gets a block at least");
-        // SAFETY: no index is above `last`.
+        let is_whole = !self.in_place && last.is_multiple_of(V::WIDTH);
+        // With 128-bit vectors, the branches for memory would cost a batch in the cache an eighth of its speed.
+        let in_memory = size_of::<V>() > 16 && fence.is_some();
+        let bypasses = in_memory && is_whole && self.writer.can_bypass_cache(V::WIDTH);
+        // SAFETY: no index is above `last`. Blocks that bypass the cache are aligned and do not overlap.
         unsafe {
             // At first the source itself waits, which spares a branch and does no harm in place.
             let (mut index, mut waiting) = (0, (0, resize(load::<V, R, I>(isa, self.reader, 0))));
             loop {
                 let block = step.step_at(index, load(isa, self.reader, index));
-                store::<V, W, O, false>(self.writer, waiting.0, waiting.1);
+                if in_memory {
+                    self.prefetch(index, V::WIDTH);
+                }
+                store::<V, W, O>(self.writer, waiting.0, waiting.1, bypasses && index > 0);
                 if index == last {
-                    return store::<V, W, O, false>(self.writer, index, block);
+                    return store(self.writer, index, block, bypasses);
                 }
                 (waiting, index) = ((index, block), last.min(index + V::WIDTH));
             }
         }
     }
 
+    /// Prefetches what will be read of `count` vertices, some way after `index`.
+    #[inline(always)]
+    fn prefetch(&self, index: usize, count: usize) {
+        self.reader.prefetch(index + PREFETCH_DISTANCE, count);
+        if self.writer.has_gaps() && !self.in_place {
+            self.writer.prefetch(index + PREFETCH_DISTANCE, count);
+        }
+    }
+
     /// Puts all vertices, which are fewer than `MIN_WIDTH`, through `step`.
     #[inline(always)]
-    pub fn map_singly<T: Float>(self, step: &mut impl Step<Single<T>, I, O>) {
+    pub fn map_singly<V: Lanes>(self, isa: V::Isa, step: &mut impl Step<V, I, O>) {
         // Knowing this, the compiler makes no vector loop that would never run.
-        assert!(self.len < MIN_WIDTH);
+        assert!(V::WIDTH == 1 && self.len < MIN_WIDTH);
         for index in 0..self.len {
-            // SAFETY: the vertex is on the route.
+            // SAFETY: the vertex is on the stream.
             unsafe {
-                let vertex = step.step(load((), self.reader, index));
-                store::<_, W, O, false>(self.writer, index, vertex);
+                let vertex = step.step(load(isa, self.reader, index));
+                store(self.writer, index, vertex, false);
             }
         }
     }
 }
 
 struct Blocks<'a, V: Lanes, S, R, W, const I: usize, const O: usize> {
-    route: Route<'a, R, W, I, O>,
+    stream: Stream<'a, R, W, I, O>,
     isa: V::Isa,
     step: &'a mut S,
 }
@@ -71,58 +103,54 @@ impl<V: Lanes, S: Step<V, I, O>, R: Reader<I>, W: Writer<O>, const I: usize, con
     type Block = [V; I];
 
     const WIDTH: usize = V::WIDTH;
-    const AHEAD: bool = !V::STRUCTURED
+    const PIPELINED: bool = !V::STRUCTURED
         && match size_of::<V::Float>() {
             4 => !matches!(R::SPACING, Spacing::Scattered),
             _ => V::WIDTH > 2 && !S::BRANCHES && R::SPACING.is(24) && W::SPACING.is(24),
         };
-    const COPIES_FOR_FEW: bool = size_of::<V::Float>() == 4
+    const SPECIALISES_SHORT: bool = size_of::<V::Float>() == 4
         && V::WIDTH > 1
         && matches!((R::SPACING, W::SPACING), (Spacing::Fixed(_), Spacing::Fixed(_)));
-    const COPY_FOR_CACHE: bool = Route::<R, W, I, O>::IS_ALIKE;
+    const SPECIALISES_CACHED: bool = Stream::<R, W, I, O>::IS_ALIKE;
 
     /// For the destination, or failing that the source.
     #[inline(always)]
-    fn lead(&self) -> usize {
-        self.route.writer.lead(V::WIDTH).or(self.route.reader.lead(V::WIDTH)).unwrap_or(0)
+    fn peel(&self) -> usize {
+        self.stream.writer.peel(V::WIDTH).or(self.stream.reader.peel(V::WIDTH)).unwrap_or(0)
     }
 
     #[inline(always)]
-    fn can_stream(&self, lead: usize) -> bool {
+    fn can_bypass_cache(&self, peel: usize) -> bool {
         // In place it would read lines with stores to them still unfenced.
-        !self.route.in_place && self.route.writer.skip(lead).can_stream(V::WIDTH)
+        !self.stream.in_place && self.stream.writer.skip(peel).can_bypass_cache(V::WIDTH)
     }
 
     #[inline(always)]
     fn prefetch(&self, index: usize) {
-        self.route.reader.prefetch(index, V::WIDTH);
-        if self.route.writer.has_gaps() && !self.route.in_place {
-            self.route.writer.prefetch(index, V::WIDTH);
-        }
+        self.stream.prefetch(index, V::WIDTH);
     }
 
     #[inline(always)]
     unsafe fn load(&self, index: usize) -> [V; I] {
         // SAFETY: the caller vouches for the block.
-        unsafe { load(self.isa, self.route.reader, index) }
+        unsafe { load(self.isa, self.stream.reader, index) }
     }
 
     #[inline(always)]
-    unsafe fn finish<const INNER: bool>(&mut self, index: usize, block: [V; I], stream: bool) {
+    unsafe fn finish<const INNER: bool>(
+        &mut self,
+        index: usize,
+        block: [V; I],
+        non_temporal: bool,
+    ) {
         let block = self.step.step(block);
         // SAFETY: the caller vouches for the block, and for streaming.
-        unsafe {
-            if INNER && stream {
-                store::<V, W, O, true>(self.route.writer, index, block);
-            } else {
-                store::<V, W, O, false>(self.route.writer, index, block);
-            }
-        }
+        unsafe { store(self.stream.writer, index, block, INNER && non_temporal) }
     }
 }
 
 /// The vector in which the floats behind `C` travel while `V` computes.
-type Stored<C, V> = <<C as Cursor>::Float as Real>::Stored<V>;
+type Stored<C, V> = <<C as Cursor>::Float as Vectorised>::Stored<V>;
 
 /// Whether `Stored<C, V>` has as many lanes as `V`, each the size of a float behind `C`.
 const fn lanes_fit<C: Cursor, V: Lanes>() -> bool {
@@ -130,7 +158,11 @@ const fn lanes_fit<C: Cursor, V: Lanes>() -> bool {
         && <Stored<C, V> as Transfer>::WIDTH == V::WIDTH
 }
 
-/// Needs the right to read `V::WIDTH` vertices from `index` on.
+/// Reads a block, in the precision of `V`.
+///
+/// # Safety
+///
+/// The `V::WIDTH` vertices from `index` on may be read.
 #[inline(always)]
 unsafe fn load<V: Lanes, R: Reader<N>, const N: usize>(
     isa: V::Isa,
@@ -147,12 +179,19 @@ unsafe fn load<V: Lanes, R: Reader<N>, const N: usize>(
     block
 }
 
-/// Needs the right to write `V::WIDTH` vertices from `index` on, and what `STREAM` needs.
+/// Rounds a block to the precision of `W`, and writes it.
+///
+/// # Safety
+///
+/// The `V::WIDTH` vertices from `index` on may be written. With `non_temporal`, `can_bypass_cache`
+/// holds for the cursor at `index`, and this thread calls `cache::fence` before anyone touches those
+/// bytes again.
 #[inline(always)]
-unsafe fn store<V: Lanes, W: Writer<N>, const N: usize, const STREAM: bool>(
+unsafe fn store<V: Lanes, W: Writer<N>, const N: usize>(
     writer: W,
     index: usize,
     block: [V; N],
+    non_temporal: bool,
 ) {
     const { assert!(lanes_fit::<W, V>()) };
     let mut stored = [W::Float::to_stored(block[0]); N];
@@ -160,5 +199,11 @@ unsafe fn store<V: Lanes, W: Writer<N>, const N: usize, const STREAM: bool>(
         stored[component] = W::Float::to_stored(block[component]);
     }
     // SAFETY: the caller vouches for the block, `block` for the CPU, and the lanes fit.
-    unsafe { writer.store::<Stored<W, V>, STREAM>(index, stored) }
+    unsafe {
+        if non_temporal {
+            writer.store::<_, true>(index, stored)
+        } else {
+            writer.store::<_, false>(index, stored)
+        }
+    }
 }

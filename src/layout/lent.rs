@@ -3,8 +3,7 @@
 use std::marker::PhantomData;
 
 use super::strided::Fields;
-use super::{Cursor, Readable, Reader, Spacing, Writable, Writer};
-use crate::simd::{Transfer, load_bare_triples, resize};
+use super::{Readable, Writable};
 use crate::{Error, Float};
 
 /// A field of `N` values of `T` in each of a run of records, lent without the bytes between.
@@ -49,8 +48,8 @@ impl<T: Float, const N: usize> Lent<'_, T, N> {
     }
 
     #[inline]
-    fn cursor(self) -> (BareFields<T, N>, usize) {
-        (BareFields(Fields::new(self.first.cast_mut().cast(), self.stride)), self.count)
+    fn cursor(self) -> (Fields<T, N, true>, usize) {
+        (Fields::new(self.first.cast_mut().cast(), self.stride), self.count)
     }
 }
 
@@ -68,81 +67,20 @@ impl<T: Float, const N: usize> LentMut<'_, T, N> {
 
 // SAFETY: the caller of `new` vouched for the fields, and the cursor touches nothing else.
 unsafe impl<T: Float, const N: usize> Readable<T, N> for Lent<'_, T, N> {
-    type Cursor = BareFields<T, N>;
+    type Cursor = Fields<T, N, true>;
 
     #[inline]
-    fn open(self) -> Result<(BareFields<T, N>, usize), Error> {
+    fn open(self) -> Result<(Fields<T, N, true>, usize), Error> {
         Ok(self.cursor())
     }
 }
 
 // SAFETY: as above, with the sole right to them.
 unsafe impl<T: Float, const N: usize> Writable<T, N> for LentMut<'_, T, N> {
-    type Cursor = BareFields<T, N>;
+    type Cursor = Fields<T, N, true>;
 
     #[inline]
-    fn open_mut(self) -> Result<(BareFields<T, N>, usize), Error> {
+    fn open_mut(self) -> Result<(Fields<T, N, true>, usize), Error> {
         Ok(self.0.cursor())
-    }
-}
-
-/// [`Fields`] without the right to the bytes between them.
-#[derive(Clone, Copy)]
-pub struct BareFields<T, const N: usize>(Fields<T, N>);
-
-impl<T: Float, const N: usize> Cursor for BareFields<T, N> {
-    type Float = T;
-
-    const COST: usize = Fields::<T, N>::COST;
-    const SPACING: Spacing = Spacing::Bare;
-
-    #[inline(always)]
-    fn has_gaps(self) -> bool {
-        true
-    }
-    #[inline(always)]
-    fn footprint(self) -> usize {
-        self.0.footprint()
-    }
-    #[inline(always)]
-    fn skip(self, count: usize) -> Self {
-        Self(self.0.skip(count))
-    }
-    #[inline(always)]
-    fn prefetch(self, index: usize, width: usize) {
-        self.0.prefetch(index, width);
-    }
-}
-
-impl<T: Float, const N: usize> Reader<N> for BareFields<T, N> {
-    #[inline(always)]
-    unsafe fn get(self, index: usize) -> [T; N] {
-        // SAFETY: the two functions have one contract.
-        unsafe { self.0.get(index) }
-    }
-    #[inline(always)]
-    unsafe fn load<V: Transfer>(self, index: usize) -> [V; N] {
-        // SAFETY: the caller vouches for the CPU and the fields. Only of three `f32` would the plain
-        // load read any more.
-        unsafe {
-            if const { N == 3 && size_of::<T>() == 4 } {
-                resize(load_bare_triples(self.0.at(index).cast(), self.0.stride))
-            } else {
-                self.0.load(index)
-            }
-        }
-    }
-}
-
-impl<T: Float, const N: usize> Writer<N> for BareFields<T, N> {
-    #[inline(always)]
-    unsafe fn set(self, index: usize, vertex: [T; N]) {
-        // SAFETY: the two functions have one contract.
-        unsafe { self.0.set(index, vertex) }
-    }
-    #[inline(always)]
-    unsafe fn store<V: Transfer, const STREAM: bool>(self, index: usize, block: [V; N]) {
-        // SAFETY: the caller vouches for the fields, and this store writes no byte between them.
-        unsafe { self.0.store::<V, STREAM>(index, block) }
     }
 }

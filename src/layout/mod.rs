@@ -1,42 +1,40 @@
 //! How vertices lie in memory: lanes in and out, and no arithmetic.
 //!
-//! Each layout turns a user's borrow into a raw [`Cursor`]. [`Route`] pairs two of them with a
-//! checked length, and is all that the rest of the crate sees.
+//! Each layout turns a user's borrow into a raw [`Cursor`]. A [`Stream`] pairs two of them with a checked
+//! length. The rest of the crate sees only such [`Streams`], and no pointer.
 
 mod blocks;
-mod cycle;
 mod flat;
-mod fused;
+mod instanced;
+mod interleaved;
 mod lent;
-mod outflow;
+mod loops;
 mod packed;
-mod picks;
 mod planes;
 mod quads;
 mod records;
-mod route;
 mod rows;
 mod sinks;
 mod soa;
+mod stream;
 mod strided;
 mod vectors;
 mod vertex;
-mod walk;
+mod write_combining;
 
 pub use blocks::NumberedStep;
-pub use cycle::Cycle;
 pub use flat::{flat, flat_mut};
-pub use fused::Steps;
+pub use instanced::Instanced;
+pub use interleaved::AttributeSteps;
 pub use lent::{Lent, LentMut};
-pub use picks::{Entry, Indices, MOST_ENTRIES, MOST_IN_ORDER, Picks};
+pub use loops::{LoopStrategy, Residency, ShortBatch, Step};
 pub use records::Records;
-pub use route::Route;
 pub use rows::{load_rows, store_rows};
 pub use soa::{SoaBuffer, SoaIter};
+pub use stream::{Stream, Streams};
 pub use strided::{Strided, StridedMut};
 pub use vectors::{Vectors, VectorsMut, vectors, vectors_mut};
 pub use vertex::VertexLayout;
-pub use walk::{Few, Gait, Reach, Step};
 
 use crate::simd::Transfer;
 use crate::{Error, Float};
@@ -45,9 +43,9 @@ use crate::{Error, Float};
 ///
 /// | layout | pass |
 /// |---|---|
-/// | owned planes | `&`[`SoaBuffer`] |
+/// | owned planes (structure of arrays, SoA) | `&`[`SoaBuffer`] |
 /// | your own planes | `[&[T]; N]`, `[&Vec<T>; N]`, `[&[T; K]; N]` |
-/// | packed | `&[[T; N]]`, `&Vec<[T; N]>`, `&[[T; N]; K]` |
+/// | packed (array of structures, AoS) | `&[[T; N]]`, `&Vec<[T; N]>`, `&[[T; N]; K]` |
 /// | packed, as a run of floats | [`flat`](fn@flat)`(&floats)?` |
 /// | another library's vectors | [`vectors`]`(&slice)` |
 /// | a field of interleaved records | [`Strided`] |
@@ -137,7 +135,7 @@ impl Spacing {
 pub trait Cursor: Copy {
     type Float: Float;
 
-    /// Picoseconds that this layout adds to the cost of a kernel, as one side of a route.
+    /// Picoseconds that this layout adds to the cost of a kernel, as one side of a stream.
     const COST: usize;
 
     const SPACING: Spacing = Spacing::Scattered;
@@ -157,13 +155,13 @@ pub trait Cursor: Copy {
 
     /// A number of vertices, below `width`, after which vectors of `width` lanes are aligned.
     #[inline(always)]
-    fn lead(self, _width: usize) -> Option<usize> {
+    fn peel(self, _width: usize) -> Option<usize> {
         None
     }
 
     /// Whether every vector of `width` lanes is stored at a multiple of its size, from here on.
     #[inline(always)]
-    fn can_stream(self, _width: usize) -> bool {
+    fn can_bypass_cache(self, _width: usize) -> bool {
         false
     }
 
@@ -178,24 +176,26 @@ pub trait Cursor: Copy {
     fn prefetch(self, _index: usize, _width: usize) {}
 }
 
-/// # Safety
-///
-/// The methods need the right to read the vertices they name. `V` has lanes of `Self::Float`, and
-/// the CPU runs it.
+/// A cursor that loads vertices of `N` components.
 pub trait Reader<const N: usize>: Cursor {
-    unsafe fn get(self, index: usize) -> [Self::Float; N];
     /// Reads `V::WIDTH` vertices from `index` on.
+    ///
+    /// # Safety
+    ///
+    /// The CPU runs `V`, whose lanes are `Self::Float`, and those vertices may be read.
     unsafe fn load<V: Transfer>(self, index: usize) -> [V; N];
 }
 
-/// # Safety
-///
-/// As for [`Reader`], with the right to write. `STREAM` needs a fence afterwards and, where the layout
-/// can stream at all, `can_stream` of the cursor at that index.
+/// A cursor that stores vertices of `N` components.
 pub trait Writer<const N: usize>: Cursor {
-    unsafe fn set(self, index: usize, vertex: [Self::Float; N]);
     /// Writes `V::WIDTH` vertices from `index` on.
-    unsafe fn store<V: Transfer, const STREAM: bool>(self, index: usize, block: [V; N]);
+    ///
+    /// # Safety
+    ///
+    /// The CPU runs `V`, whose lanes are `Self::Float`, and those vertices may be written. With
+    /// `NON_TEMPORAL`, this thread calls `cache::fence` before anyone touches those bytes again; and in
+    /// a layout without gaps, `can_bypass_cache` holds for the cursor at `index`.
+    unsafe fn store<V: Transfer, const NON_TEMPORAL: bool>(self, index: usize, block: [V; N]);
 }
 
 /// Floats from `address` up to the next multiple of a vector of `width` of them.

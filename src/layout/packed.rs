@@ -29,8 +29,8 @@ impl<T: Float, const N: usize> Cursor for Packed<T, N> {
         Self(self.0.wrapping_add(count))
     }
     #[inline(always)]
-    fn lead(self, width: usize) -> Option<usize> {
-        // Solves N × lead = floats, modulo the width. 3 × 11 is 1 modulo every width.
+    fn peel(self, width: usize) -> Option<usize> {
+        // Solves N × peel = floats, modulo the width. 3 × 11 is 1 modulo every width.
         let floats = floats_to_alignment(self.0.cast::<T>(), width);
         if N == 3 {
             Some(11 * floats % width)
@@ -39,7 +39,7 @@ impl<T: Float, const N: usize> Cursor for Packed<T, N> {
         }
     }
     #[inline(always)]
-    fn can_stream(self, width: usize) -> bool {
+    fn can_bypass_cache(self, width: usize) -> bool {
         self.0.addr().is_multiple_of(width * size_of::<T>())
     }
     #[inline(always)]
@@ -50,11 +50,6 @@ impl<T: Float, const N: usize> Cursor for Packed<T, N> {
 
 impl<T: Float, const N: usize> Reader<N> for Packed<T, N> {
     #[inline(always)]
-    unsafe fn get(self, index: usize) -> [T; N] {
-        // SAFETY: the caller vouches for this vertex.
-        unsafe { self.0.add(index).read_unaligned() }
-    }
-    #[inline(always)]
     unsafe fn load<V: Transfer>(self, index: usize) -> [V; N] {
         const { assert!(N == 3 || N == 4) };
         // SAFETY: the caller vouches for the CPU and for `V::WIDTH` vertices.
@@ -64,15 +59,10 @@ impl<T: Float, const N: usize> Reader<N> for Packed<T, N> {
 
 impl<T: Float, const N: usize> Writer<N> for Packed<T, N> {
     #[inline(always)]
-    unsafe fn set(self, index: usize, vertex: [T; N]) {
-        // SAFETY: the caller vouches for this vertex.
-        unsafe { self.0.add(index).write_unaligned(vertex) }
-    }
-    #[inline(always)]
-    unsafe fn store<V: Transfer, const STREAM: bool>(self, index: usize, block: [V; N]) {
+    unsafe fn store<V: Transfer, const NON_TEMPORAL: bool>(self, index: usize, block: [V; N]) {
         const { assert!(N == 3 || N == 4) };
         // SAFETY: the caller vouches for `V::WIDTH` vertices, and for streaming.
-        unsafe { V::store_packed::<N, STREAM>(block, self.0.add(index).cast()) }
+        unsafe { V::store_packed::<N, NON_TEMPORAL>(block, self.0.add(index).cast()) }
     }
 }
 

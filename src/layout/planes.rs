@@ -32,11 +32,11 @@ impl<T: Float, const N: usize> Cursor for Planes<T, N> {
         Self(self.0.map(|plane| plane.wrapping_add(count)))
     }
     #[inline(always)]
-    fn lead(self, width: usize) -> Option<usize> {
+    fn peel(self, width: usize) -> Option<usize> {
         Some(floats_to_alignment(self.0[0], width))
     }
     #[inline(always)]
-    fn can_stream(self, width: usize) -> bool {
+    fn can_bypass_cache(self, width: usize) -> bool {
         self.0.iter().all(|plane| plane.addr().is_multiple_of(width * size_of::<T>()))
     }
     #[inline(always)]
@@ -48,11 +48,6 @@ impl<T: Float, const N: usize> Cursor for Planes<T, N> {
 }
 
 impl<T: Float, const N: usize> Reader<N> for Planes<T, N> {
-    #[inline(always)]
-    unsafe fn get(self, index: usize) -> [T; N] {
-        // SAFETY: the caller vouches for this index, and the planes came from slices of `T`.
-        self.0.map(|plane| unsafe { plane.add(index).read() })
-    }
     #[inline(always)]
     unsafe fn load<V: Transfer>(self, index: usize) -> [V; N] {
         // SAFETY: the caller vouches for the CPU and for `V::WIDTH` floats of each plane.
@@ -68,17 +63,10 @@ impl<T: Float, const N: usize> Reader<N> for Planes<T, N> {
 
 impl<T: Float, const N: usize> Writer<N> for Planes<T, N> {
     #[inline(always)]
-    unsafe fn set(self, index: usize, vertex: [T; N]) {
-        for (plane, value) in self.0.iter().zip(&vertex) {
-            // SAFETY: the caller vouches for this index, and the planes came from slices of `T`.
-            unsafe { plane.add(index).write(*value) }
-        }
-    }
-    #[inline(always)]
-    unsafe fn store<V: Transfer, const STREAM: bool>(self, index: usize, block: [V; N]) {
+    unsafe fn store<V: Transfer, const NON_TEMPORAL: bool>(self, index: usize, block: [V; N]) {
         for plane in 0..N {
             // SAFETY: the caller vouches for `V::WIDTH` floats of each plane, and for streaming.
-            unsafe { block[plane].put::<STREAM>(self.0[plane].add(index).cast()) }
+            unsafe { block[plane].put::<NON_TEMPORAL>(self.0[plane].add(index).cast()) }
         }
     }
 }

@@ -1,20 +1,26 @@
 //! The passes for records of four `f32`: XYZI, `Vec3A`, tangents and homogeneous results.
 //!
-//! A record is one group of a vector, so whole vectors go in and out and nothing crosses a group.
+//! A record fills one 128-bit group of a vector, so whole vectors are loaded and stored, and no shuffle
+//! crosses from one group to another. A block is four such vectors, and there are two ways to compute it:
+//!
+//! - Transpose each group of the four, which gives a vector per component with the vertices in some order;
+//!   run the kernel; and transpose back.
+//! - For a plain matrix product, broadcast each component across its group and multiply by a column of the
+//!   matrix. The sum is already in the order of the records.
 
 use std::marker::PhantomData;
 
-use super::walk::{Gait, Pass, Step};
-use super::{Reader, Route, Writer, prefetch_bytes};
-use crate::simd::{Lanes, Quads, resize, rows_of_triples, spread, transpose, triples_of_rows};
+use super::loops::{LoopStrategy, PREFETCH_DISTANCE, Pass, Step};
+use super::{Reader, Stream, Writer, prefetch_bytes};
+use crate::simd::{Lanes, Quads, broadcast, resize, rows_of_triples, transpose, triples_of_rows};
 
 const RECORD: usize = size_of::<[f32; 4]>();
 const TRIPLE: usize = size_of::<[f32; 3]>();
 
-/// A route of `f32` from records of `STRIDE` bytes into records of 16.
+/// A stream of `f32` from records of `STRIDE` bytes into records of 16.
 ///
 /// With three components a record is known only up to the next: the last may end with its field.
-pub struct QuadRoute<'a, const I: usize, const O: usize> {
+pub struct QuadStream<'a, const I: usize, const O: usize> {
     from: *const u8,
     /// 16, or 12 for packed triples.
     stride: usize,
@@ -23,7 +29,7 @@ pub struct QuadRoute<'a, const I: usize, const O: usize> {
     borrow: PhantomData<&'a mut [u8]>,
 }
 
-impl<'a, R: Reader<I>, W: Writer<O>, const I: usize, const O: usize> Route<'a, R, W, I, O> {
+impl<'a, R: Reader<I>, W: Writer<O>, const I: usize, const O: usize> Stream<'a, R, W, I, O> {
     /// Whether both sides are `f32`, with no outcode beside them.
     const IS_F32: bool = size_of::<R::Float>() == 4 && size_of::<W::Float>() == 4 && O <= 4;
 
@@ -38,50 +44,53 @@ impl<'a, R: Reader<I>, W: Writer<O>, const I: usize, const O: usize> Route<'a, R
     pub const IS_WIDENING: bool =
         Self::IS_F32 && R::SPACING.is(TRIPLE) && W::SPACING.is(RECORD) && O == 4;
 
-    /// The same route, if both sides are records of four `f32` or it is widening.
+    /// The same stream, if both sides are records of four `f32` or it is widening.
     #[inline(always)]
-    pub fn as_quads(&mut self) -> Option<QuadRoute<'_, I, O>> {
+    pub fn as_quads(&mut self) -> Option<QuadStream<'_, I, O>> {
         let stride = if Self::IS_WIDENING { TRIPLE } else { RECORD };
         let (from, to) = (self.reader.spaced(stride)?, self.writer.spaced(RECORD)?);
-        Self::IS_F32.then_some(QuadRoute { from, stride, to, len: self.len, borrow: PhantomData })
+        Self::IS_F32.then_some(QuadStream { from, stride, to, len: self.len, borrow: PhantomData })
     }
 }
 
-impl<const I: usize, const O: usize> QuadRoute<'_, I, O> {
+impl<const I: usize, const O: usize> QuadStream<'_, I, O> {
     /// Puts all vertices, which fill a `V` at least, through `step`.
     ///
-    /// Without `SPREAD` it gets a vertex in each lane, in no particular order. With it, it gets a
+    /// Without `BROADCAST` it gets a vertex in each lane, in no particular order. With it, it gets a
     /// vertex throughout each group, and the first vector that it returns is the records.
     #[inline(always)]
-    pub fn map<V: Lanes + Quads, const SPREAD: bool>(
+    pub fn map<V: Lanes + Quads, const BROADCAST: bool>(
         self,
         _: V::Isa,
-        gait: impl Gait,
+        strategy: impl LoopStrategy,
         step: &mut impl Step<V, I, O>,
     ) {
-        assert!(SPREAD || self.stride == RECORD);
+        assert!(BROADCAST || self.stride == RECORD);
         let len = self.len;
-        let pass = Rows::<V, _, I, O, SPREAD> { route: self, step, vector: PhantomData };
-        // SAFETY: the vertices are those of the route, and the second argument proves the CPU.
-        unsafe { gait.walk(pass, len) }
+        let pass = QuadPass::<V, _, I, O, BROADCAST> { stream: self, step, vector: PhantomData };
+        // SAFETY: the vertices are those of the stream, and the second argument proves the CPU.
+        unsafe { strategy.run_loop(pass, len) }
     }
 }
 
 /// A block is four vectors of records, its rows.
-struct Rows<'a, V, S, const I: usize, const O: usize, const SPREAD: bool> {
-    route: QuadRoute<'a, I, O>,
+struct QuadPass<'a, V, S, const I: usize, const O: usize, const BROADCAST: bool> {
+    stream: QuadStream<'a, I, O>,
     step: &'a mut S,
     vector: PhantomData<V>,
 }
 
-impl<V: Quads, S: Step<V, I, O>, const I: usize, const O: usize, const SPREAD: bool>
-    Rows<'_, V, S, I, O, SPREAD>
+impl<V: Quads, S: Step<V, I, O>, const I: usize, const O: usize, const BROADCAST: bool>
+    QuadPass<'_, V, S, I, O, BROADCAST>
 {
-    /// Needs the CPU and the block. Of triples, the last row is read one float early, so that it
-    /// ends with its field.
+    /// Of triples, the last row is read one float early, so that it ends with its field.
+    ///
+    /// # Safety
+    ///
+    /// The CPU runs `V`, and the block at `index` may be read.
     #[inline(always)]
     unsafe fn load_row(&self, index: usize, row: usize) -> V {
-        let QuadRoute { from, stride, .. } = self.route;
+        let QuadStream { from, stride, .. } = self.stream;
         let early = if I == 3 && row == 3 { size_of::<f32>() } else { 0 };
         // SAFETY: the row lies between the first field of the block and its last.
         unsafe {
@@ -91,24 +100,28 @@ impl<V: Quads, S: Step<V, I, O>, const I: usize, const O: usize, const SPREAD: b
     }
 
     #[inline(always)]
-    fn step_spread(&mut self, mut rows: [V; 4]) -> [V; 4] {
+    fn step_broadcast(&mut self, mut rows: [V; 4]) -> [V; 4] {
         for row in 0..4 {
-            let [a, b, c, d] = spread(rows[row]);
+            let [a, b, c, d] = broadcast(rows[row]);
             let vertex = if I == 3 && row == 3 { [b, c, d, d] } else { [a, b, c, d] };
             rows[row] = self.step.step(resize(vertex))[0];
         }
         rows
     }
 
-    /// Needs the block at `to`, with `INNER` the bytes up to the next, and what `STREAM` needs.
+    /// # Safety
+    ///
+    /// The block at `to` may be read and written, and with `INNER` so may the bytes up to the next
+    /// block. With `NON_TEMPORAL`, `to` is a multiple of the size of `V`, and this thread calls
+    /// `cache::fence` before anyone touches those bytes again.
     #[inline(always)]
-    unsafe fn store_rows<const INNER: bool, const STREAM: bool>(rows: [V; 4], to: *mut u8) {
+    unsafe fn store_rows<const INNER: bool, const NON_TEMPORAL: bool>(rows: [V; 4], to: *mut u8) {
         for row in 0..4 {
             // SAFETY: only an inner block reads or writes beyond its last field.
             unsafe {
                 let to = to.add(row * size_of::<V>());
                 if O == 4 {
-                    rows[row].put::<STREAM>(to);
+                    rows[row].put::<NON_TEMPORAL>(to);
                 } else if V::WIDTH > 4 && (INNER || row < 3) {
                     rows[row].with_last_of(V::load(to)).store(to);
                 } else {
@@ -119,41 +132,41 @@ impl<V: Quads, S: Step<V, I, O>, const I: usize, const O: usize, const SPREAD: b
     }
 }
 
-impl<V: Quads, S: Step<V, I, O>, const I: usize, const O: usize, const SPREAD: bool> Pass
-    for Rows<'_, V, S, I, O, SPREAD>
+impl<V: Quads, S: Step<V, I, O>, const I: usize, const O: usize, const BROADCAST: bool> Pass
+    for QuadPass<'_, V, S, I, O, BROADCAST>
 {
-    /// The rows if `SPREAD`, and else the components.
+    /// The rows if `BROADCAST`, and else the components.
     type Block = [V; 4];
 
     const WIDTH: usize = V::WIDTH;
-    const AHEAD: bool = !SPREAD && !V::STRUCTURED;
-    const COPIES_FOR_FEW: bool = SPREAD;
-    const COPY_FOR_CACHE: bool = true;
+    const PIPELINED: bool = !BROADCAST && !V::STRUCTURED;
+    const SPECIALISES_SHORT: bool = BROADCAST;
+    const SPECIALISES_CACHED: bool = true;
 
     #[inline(always)]
-    fn lead(&self) -> usize {
-        (self.route.to.addr() / RECORD).wrapping_neg() % (V::WIDTH / 4)
+    fn peel(&self) -> usize {
+        (self.stream.to.addr() / RECORD).wrapping_neg() % (V::WIDTH / 4)
     }
 
     #[inline(always)]
-    fn can_stream(&self, lead: usize) -> bool {
-        let QuadRoute { from, to, .. } = self.route;
-        O == 4 && from != to && (to.addr() + lead * RECORD).is_multiple_of(size_of::<V>())
+    fn can_bypass_cache(&self, peel: usize) -> bool {
+        let QuadStream { from, to, .. } = self.stream;
+        O == 4 && from != to && (to.addr() + peel * RECORD).is_multiple_of(size_of::<V>())
     }
 
     #[inline(always)]
     fn prefetch(&self, index: usize) {
         // Asking for a destination that is read too cost a fifth of the speed on Zen 3.
-        let QuadRoute { from, stride, .. } = self.route;
-        prefetch_bytes(from.wrapping_add(index * stride), V::WIDTH * stride);
+        let QuadStream { from, stride, .. } = self.stream;
+        prefetch_bytes(from.wrapping_add((index + PREFETCH_DISTANCE) * stride), V::WIDTH * stride);
     }
 
     #[inline(always)]
     unsafe fn load(&self, index: usize) -> [V; 4] {
         // SAFETY: `map` saw the CPU proven, and the caller vouches for the block.
         let rows = unsafe {
-            if V::STRUCTURED && !SPREAD && I == 4 {
-                return V::load_packed(self.route.from.add(index * RECORD));
+            if V::STRUCTURED && !BROADCAST && I == 4 {
+                return V::load_packed(self.stream.from.add(index * RECORD));
             }
             [
                 self.load_row(index, 0),
@@ -162,7 +175,7 @@ impl<V: Quads, S: Step<V, I, O>, const I: usize, const O: usize, const SPREAD: b
                 self.load_row(index, 3),
             ]
         };
-        if SPREAD {
+        if BROADCAST {
             rows
         } else if I == 3 {
             resize(triples_of_rows(rows))
@@ -172,13 +185,18 @@ impl<V: Quads, S: Step<V, I, O>, const I: usize, const O: usize, const SPREAD: b
     }
 
     #[inline(always)]
-    unsafe fn finish<const INNER: bool>(&mut self, index: usize, block: [V; 4], stream: bool) {
+    unsafe fn finish<const INNER: bool>(
+        &mut self,
+        index: usize,
+        block: [V; 4],
+        non_temporal: bool,
+    ) {
         // SAFETY: the caller vouches for the block, for the vertex after an inner one, and for
         // streaming.
         unsafe {
-            let to = self.route.to.add(index * RECORD);
-            let rows = if SPREAD {
-                self.step_spread(block)
+            let to = self.stream.to.add(index * RECORD);
+            let rows = if BROADCAST {
+                self.step_broadcast(block)
             } else {
                 let components = self.step.step(resize(block));
                 if V::STRUCTURED && I == 4 && O == 4 {
@@ -190,7 +208,7 @@ impl<V: Quads, S: Step<V, I, O>, const I: usize, const O: usize, const SPREAD: b
                     transpose(resize(components))
                 }
             };
-            if INNER && stream {
+            if INNER && non_temporal {
                 Self::store_rows::<INNER, true>(rows, to);
             } else {
                 Self::store_rows::<INNER, false>(rows, to);

@@ -1,55 +1,49 @@
-//! Whole interleaved vertices of one checked length: what a [`Route`] is to one attribute.
+//! Whole interleaved vertices of one checked length: what a [`Stream`] is to one attribute.
 
 use std::marker::PhantomData;
 
-use super::fused::{self, Steps};
-use super::packed::Packed;
-use super::{Reach, Route, VertexLayout};
-use crate::Float;
-use crate::simd::{Lanes, may_pack};
+use bytemuck::{Pod, cast_slice, cast_slice_mut};
 
-/// `len` records of `layout` in `destination`, and as many in `source` unless they stay in place.
+use super::interleaved::{self, AttributeSteps};
+use super::packed::Packed;
+use super::strided::Fields;
+use super::{Instanced, Residency, Stream, Streams, StridedMut, VertexLayout};
+use crate::simd::{Lanes, may_pack};
+use crate::{Error, Float};
+
+/// `len` records of `layout` in `destination`. The last may end with its last attribute.
 pub struct Records<'a, T> {
     layout: VertexLayout<T>,
     len: usize,
-    source: Option<&'a [u8]>,
+    /// It is empty in place, and is read once for each instance.
+    source: &'a [u8],
+    /// The bytes of the source, or of its repetitions, that come before these records.
+    skipped: usize,
     destination: &'a mut [u8],
 }
 
 impl<'a, T: Float> Records<'a, T> {
-    /// The whole records, and the last one if it is cut short. Panics unless the slices are equally
-    /// long, and end after a record's attributes.
-    ///
-    /// Records of four floats are moved to begin with their position, as [`Self::as_quadruples`]
-    /// needs. The bytes before the first are copied here.
     #[inline]
-    pub fn split(
-        mut layout: VertexLayout<T>,
-        mut source: Option<&'a [u8]>,
-        mut destination: &'a mut [u8],
-    ) -> [Self; 2] {
-        assert!(source.is_none_or(|source| source.len() == destination.len()));
-        if layout.stride == size_of::<[T; 4]>() && layout.position > 0 && !destination.is_empty() {
-            let before;
-            (before, destination) = destination.split_at_mut(layout.position);
-            if let Some(from) = source.as_mut().and_then(|all| all.split_off(..layout.position)) {
-                before.copy_from_slice(from);
-            }
-            layout.position = 0;
-        }
-        let len = destination.len() / layout.stride;
-        let mut last = Self { layout, len, source, destination };
-        let whole = last.split_off_front(len);
-        if !last.destination.is_empty() {
-            assert!(last.destination.len() >= layout.end());
-            (last.len, last.layout.stride) = (1, last.destination.len());
-        }
-        [whole, last]
+    pub fn in_place<R: Pod>(layout: VertexLayout<T>, records: &'a mut [R]) -> Result<Self, Error> {
+        layout.check_records(records)?;
+        let len = size_of_val(records).div_ceil(layout.stride);
+        Ok(Self { layout, len, source: &[], skipped: 0, destination: cast_slice_mut(records) })
     }
 
-    #[inline(always)]
-    pub fn len(&self) -> usize {
-        self.len
+    /// The destination must hold so many `copies` of the source.
+    #[inline]
+    pub fn between<R: Pod>(
+        layout: VertexLayout<T>,
+        source: &'a [R],
+        copies: usize,
+        destination: &'a mut [R],
+    ) -> Result<Self, Error> {
+        Error::check_copies(source.len(), copies, destination.len())?;
+        let len = size_of_val(source);
+        if copies > 1 && !len.is_multiple_of(layout.stride) {
+            return Err(Error::BufferTooShort { len, needed: len.next_multiple_of(layout.stride) });
+        }
+        Ok(Self { source: cast_slice(source), ..Self::in_place(layout, destination)? })
     }
 
     #[inline]
@@ -57,51 +51,96 @@ impl<'a, T: Float> Records<'a, T> {
         self.layout
     }
 
-    /// Bytes of memory that pass by for all records.
-    #[inline]
-    pub fn traffic(&self) -> usize {
-        self.destination.len() + self.source.map_or(0, <[u8]>::len)
+    /// Picoseconds per record of `f32`, measured as `Kernel::COST` is.
+    pub fn cost(&self) -> usize {
+        let VertexLayout { normal, tangent, .. } = self.layout;
+        850 * (1 + usize::from(normal.is_some()) + usize::from(tangent.is_some()))
     }
 
-    /// Takes up to `count` records off the front.
+    /// The floats in the first field, which are 6 if the normal follows the position and else 3; whether
+    /// there is a normal elsewhere; and whether there is a tangent.
     #[inline(always)]
-    pub fn split_off_front(&mut self, count: usize) -> Self {
-        let len = count.min(self.len);
-        let (bytes, destination) =
-            (len * self.layout.stride, std::mem::take(&mut self.destination));
-        let (destination, rest) = destination.split_at_mut(bytes);
-        (self.destination, self.len) = (rest, self.len - len);
-        let source = self.source.as_mut().and_then(|source| source.split_off(..bytes));
-        Self { layout: self.layout, len, source, destination }
+    pub fn format(&self) -> (usize, bool, bool) {
+        let VertexLayout { position, normal, tangent, .. } = self.layout;
+        let joined = normal == Some(position + size_of::<[T; 3]>());
+        (if joined { 6 } else { 3 }, normal.is_some() && !joined, tangent.is_some())
+    }
+
+    /// Takes all whole records off the front. If the last is cut short it stays, with a stride that it fills.
+    ///
+    /// Records of four floats are shifted to begin with their position, as [`Self::as_quadruples`]
+    /// needs. The bytes before the first are copied here.
+    #[inline(always)]
+    pub fn split_off_whole(&mut self) -> Self {
+        let VertexLayout { stride, position, .. } = self.layout;
+        if stride == size_of::<[T; 4]>() && position > 0 && self.len > 0 {
+            self.split_off_bytes(0, position).copy_source();
+            self.layout.position = 0;
+        }
+        let is_cut = self.destination.len() < self.len * stride;
+        let whole = self.split_off_front(self.len - usize::from(is_cut));
+        self.layout.stride = self.destination.len();
+        whole
+    }
+
+    #[inline(always)]
+    fn split_off_bytes(&mut self, len: usize, bytes: usize) -> Self {
+        let (destination, rest) = std::mem::take(&mut self.destination).split_at_mut(bytes);
+        let front = Self { len, destination, ..*self };
+        (self.destination, self.len, self.skipped) = (rest, self.len - len, self.skipped + bytes);
+        front
+    }
+
+    /// Where they are read and written. Panics unless they are whole, and within one instance.
+    #[inline(always)]
+    fn addresses(&mut self) -> (*const u8, *mut u8) {
+        let bytes = self.len * self.layout.stride;
+        let to = self.destination[..bytes].as_mut_ptr();
+        (
+            if self.source.is_empty() { to } else { self.source[self.skipped..][..bytes].as_ptr() },
+            to,
+        )
     }
 
     /// The records as packed vertices, if each is a position and then one float more.
     #[inline]
-    pub fn as_quadruples(&mut self) -> Option<Route<'_, Packed<T, 4>, Packed<T, 4>, 4, 4>> {
-        let to = self.destination.as_mut_ptr();
-        let from = self.source.map_or(to, |source| source.as_ptr().cast_mut());
+    pub fn as_quadruples(&mut self) -> Option<Stream<'_, Packed<T, 4>, Packed<T, 4>, 4, 4>> {
+        let (from, to) = self.addresses();
         let fits = self.layout.stride == size_of::<[T; 4]>() && self.layout.position == 0;
-        (fits && may_pack::<T>(from) && may_pack::<T>(to)).then_some(Route {
-            reader: Packed(from.cast()),
+        (fits && may_pack::<T>(from) && may_pack::<T>(to)).then_some(Stream {
+            reader: Packed(from.cast_mut().cast()),
             writer: Packed(to.cast()),
             len: self.len,
-            in_place: self.source.is_none(),
+            in_place: self.source.is_empty(),
             borrow: PhantomData,
         })
     }
 
-    /// Each record of the destination, once it holds the bytes of its source.
-    pub fn copied(self) -> impl Iterator<Item = &'a mut [u8]> {
-        if let Some(source) = self.source {
-            self.destination.copy_from_slice(source);
+    /// Fills the destination with the bytes of its source, and returns it.
+    pub fn copy_source(&mut self) -> &mut [u8] {
+        if let Some(phase) = self.skipped.checked_rem(self.source.len()) {
+            let ahead = &self.source[phase..];
+            let (first, rest) =
+                self.destination.split_at_mut(ahead.len().min(self.destination.len()));
+            first.copy_from_slice(&ahead[..first.len()]);
+            for copy in rest.chunks_mut(self.source.len()) {
+                copy.copy_from_slice(&self.source[..copy.len()]);
+            }
         }
-        self.destination.chunks_exact_mut(self.layout.stride)
+        self.destination
     }
 
-    /// Puts all whole blocks of records through `steps`, and keeps the rest.
-    ///
-    /// The first field has `N` floats: the position, and with 6 the normal right after it. `NORMAL`
-    /// is for one that lies elsewhere. Panics unless the layout has these fields.
+    /// The attribute at `offset` of the destination, in place. Panics unless the layout has room for it.
+    pub fn field<const N: usize>(
+        &mut self,
+        offset: usize,
+    ) -> Instanced<'_, Fields<T, N>, Fields<T, N>, N> {
+        let field = StridedMut::new(self.destination, offset, self.layout.stride, self.len);
+        field.and_then(Instanced::in_place).expect("the records were checked")
+    }
+
+    /// Puts all whole blocks of records through `steps`, and keeps the rest. Panics unless the constants
+    /// are the records' [`format`](Self::format).
     #[inline(always)]
     pub fn map_blocks<
         V: Lanes<Float = T>,
@@ -111,24 +150,33 @@ impl<'a, T: Float> Records<'a, T> {
     >(
         &mut self,
         _: V::Isa,
-        reach: Reach,
-        steps: &impl Steps<V>,
+        residency: Residency,
+        steps: &impl AttributeSteps<V>,
     ) {
-        let Self { layout, len, source, destination } =
-            self.split_off_front(self.len - self.len % V::WIDTH);
-        assert!(len > 0, "a back end gets a block at least");
-        let joined = layout.normal_follows_position();
-        let shape = (
-            if joined { 6 } else { 3 },
-            layout.normal.is_some() && !joined,
-            layout.tangent.is_some(),
-        );
-        assert!(shape == (N, NORMAL, TANGENT));
-        let to = destination.as_mut_ptr();
-        let from = source.map_or(to.cast_const(), <[u8]>::as_ptr);
+        let (layout, blocks) = (self.layout, self.len / V::WIDTH);
+        assert!(blocks > 0 && self.format() == (N, NORMAL, TANGENT));
+        let (from, to) = self.split_off_front(blocks * V::WIDTH).addresses();
         // SAFETY: the second argument proves the CPU, and both slices hold these blocks and fields.
         unsafe {
-            fused::map::<V, N, NORMAL, TANGENT>(layout, from, to, len / V::WIDTH, reach, steps)
+            interleaved::map::<V, N, NORMAL, TANGENT>(layout, from, to, blocks, residency, steps)
         }
+    }
+}
+
+impl<T: Float> Streams for Records<'_, T> {
+    #[inline(always)]
+    fn len(&self) -> usize {
+        self.len
+    }
+
+    #[inline]
+    fn traffic(&self) -> usize {
+        self.destination.len() + self.source.len()
+    }
+
+    #[inline(always)]
+    fn split_off_front(&mut self, count: usize) -> Self {
+        let len = count.min(self.len);
+        self.split_off_bytes(len, self.destination.len().min(len * self.layout.stride))
     }
 }

@@ -4,10 +4,9 @@ use std::marker::PhantomData;
 
 use super::{Cursor, Spacing, Writer};
 use crate::Float;
-use crate::float::Real;
 use crate::simd::{Transfer, resize};
 
-/// Drops the results of a kernel that runs for its summary.
+/// Drops the results of a kernel that runs for its reduction.
 #[derive(Clone, Copy)]
 pub struct Discard<T>(pub(super) PhantomData<T>);
 
@@ -28,9 +27,7 @@ impl<T: Float> Cursor for Discard<T> {
 
 impl<T: Float, const N: usize> Writer<N> for Discard<T> {
     #[inline(always)]
-    unsafe fn set(self, _: usize, _: [T; N]) {}
-    #[inline(always)]
-    unsafe fn store<V: Transfer, const STREAM: bool>(self, _: usize, _: [V; N]) {}
+    unsafe fn store<V: Transfer, const NON_TEMPORAL: bool>(self, _: usize, _: [V; N]) {}
 }
 
 /// Sends four components to `W`, and the low byte of a fifth to a slice of codes.
@@ -55,29 +52,21 @@ impl<W: Cursor> Cursor for Coded<W> {
         Self { vertices: self.vertices.skip(count), codes: self.codes.wrapping_add(count) }
     }
     #[inline(always)]
-    fn lead(self, width: usize) -> Option<usize> {
-        self.vertices.lead(width)
+    fn peel(self, width: usize) -> Option<usize> {
+        self.vertices.peel(width)
     }
     #[inline(always)]
-    fn can_stream(self, width: usize) -> bool {
-        self.vertices.can_stream(width)
+    fn can_bypass_cache(self, width: usize) -> bool {
+        self.vertices.can_bypass_cache(width)
     }
 }
 
 impl<W: Writer<4>> Writer<5> for Coded<W> {
     #[inline(always)]
-    unsafe fn set(self, index: usize, vertex: [W::Float; 5]) {
-        // SAFETY: the caller vouches for this vertex, and so for its code.
-        unsafe {
-            self.vertices.set(index, resize(vertex));
-            self.codes.add(index).write(vertex[4].low_byte());
-        }
-    }
-    #[inline(always)]
-    unsafe fn store<V: Transfer, const STREAM: bool>(self, index: usize, block: [V; 5]) {
+    unsafe fn store<V: Transfer, const NON_TEMPORAL: bool>(self, index: usize, block: [V; 5]) {
         // SAFETY: the caller vouches for these vertices, and so for their codes.
         unsafe {
-            self.vertices.store::<V, STREAM>(index, resize(block));
+            self.vertices.store::<V, NON_TEMPORAL>(index, resize(block));
             block[4].store_low_bytes(self.codes.add(index));
         }
     }

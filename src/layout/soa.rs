@@ -25,15 +25,15 @@ use crate::simd::cache::LINE;
 #[derive(Clone)]
 pub struct SoaBuffer<T = f32, const N: usize = 3> {
     /// N planes of equally many lines.
-    lines: Vec<Line>,
+    lines: Vec<CacheLine>,
     len: usize,
     float: PhantomData<T>,
 }
 
 /// Any `Pod` of this size and alignment would do.
-type Line = wide::f32x16;
+type CacheLine = wide::f32x16;
 
-const _: () = assert!(size_of::<Line>() == LINE && align_of::<Line>() == LINE);
+const _: () = assert!(size_of::<CacheLine>() == LINE && align_of::<CacheLine>() == LINE);
 
 /// Addresses this many lines apart compete for one set of the first cache.
 const LINES_PER_WAY: usize = 4096 / LINE;
@@ -62,7 +62,7 @@ impl<T: Float, const N: usize> SoaBuffer<T, N> {
         if per_plane >= LINES_PER_WAY {
             per_plane = (per_plane - STAGGER).next_multiple_of(LINES_PER_WAY) + STAGGER;
         }
-        Self { lines: vec![Line::ZERO; per_plane.saturating_mul(N)], ..Self::new() }
+        Self { lines: vec![CacheLine::ZERO; per_plane.saturating_mul(N)], ..Self::new() }
     }
 
     /// `len` vertices of zeros.

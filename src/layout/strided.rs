@@ -6,7 +6,7 @@ use std::marker::PhantomData;
 use bytemuck::Pod;
 
 use super::{Cursor, Readable, Reader, Spacing, Writable, Writer, prefetch_bytes};
-use crate::simd::{Transfer, cache, may_pack};
+use crate::simd::{Transfer, cache, load_bare_triples, may_pack, resize};
 use crate::{Error, Float};
 
 /// A field of `N` values of `T`, in native byte order, in each of a run of records.
@@ -26,7 +26,7 @@ use crate::{Error, Float};
 #[derive(Clone, Copy)]
 pub struct Strided<'a, T = f32, const N: usize = 3> {
     bytes: &'a [u8],
-    run: Run<T, N>,
+    span: FieldSpan<T, N>,
 }
 
 /// A [`Strided`] field that can be written. The bytes between the fields keep their values.
@@ -49,19 +49,19 @@ pub struct Strided<'a, T = f32, const N: usize = 3> {
 /// ```
 pub struct StridedMut<'a, T = f32, const N: usize = 3> {
     bytes: &'a mut [u8],
-    run: Run<T, N>,
+    span: FieldSpan<T, N>,
 }
 
 /// Where the fields are. They lie within the bytes they were checked against, and do not overlap.
 #[derive(Clone, Copy)]
-struct Run<T, const N: usize> {
+struct FieldSpan<T, const N: usize> {
     offset: usize,
     stride: usize,
     count: usize,
     field: PhantomData<[T; N]>,
 }
 
-impl<T, const N: usize> Run<T, N> {
+impl<T, const N: usize> FieldSpan<T, N> {
     #[inline]
     fn checked(len: usize, offset: usize, stride: usize, count: usize) -> Result<Self, Error> {
         Error::check_fields(len, offset, stride, count, size_of::<[T; N]>())?;
@@ -91,7 +91,7 @@ impl<'a, T: Float, const N: usize> Strided<'a, T, N> {
     ///
     /// [`Error::StrideTooSmall`], [`Error::BufferTooShort`] or [`Error::SizeOverflow`].
     pub fn new(bytes: &'a [u8], offset: usize, stride: usize, count: usize) -> Result<Self, Error> {
-        Ok(Self { run: Run::checked(bytes.len(), offset, stride, count)?, bytes })
+        Ok(Self { span: FieldSpan::checked(bytes.len(), offset, stride, count)?, bytes })
     }
 
     /// The field at `offset`, as `offset_of!` gives it, in each of your own structs.
@@ -100,7 +100,10 @@ impl<'a, T: Float, const N: usize> Strided<'a, T, N> {
     ///
     /// [`Error::StrideTooSmall`] if the field does not end within the struct.
     pub fn field<R: Pod>(records: &'a [R], offset: usize) -> Result<Self, Error> {
-        Ok(Self { run: Run::of_records(records, offset)?, bytes: bytemuck::cast_slice(records) })
+        Ok(Self {
+            span: FieldSpan::of_records(records, offset)?,
+            bytes: bytemuck::cast_slice(records),
+        })
     }
 }
 
@@ -116,7 +119,7 @@ impl<'a, T: Float, const N: usize> StridedMut<'a, T, N> {
         stride: usize,
         count: usize,
     ) -> Result<Self, Error> {
-        Ok(Self { run: Run::checked(bytes.len(), offset, stride, count)?, bytes })
+        Ok(Self { span: FieldSpan::checked(bytes.len(), offset, stride, count)?, bytes })
     }
 
     /// As [`Strided::field`].
@@ -126,7 +129,7 @@ impl<'a, T: Float, const N: usize> StridedMut<'a, T, N> {
     /// [`Error::StrideTooSmall`] if the field does not end within the struct.
     pub fn field<R: Pod>(records: &'a mut [R], offset: usize) -> Result<Self, Error> {
         Ok(Self {
-            run: Run::of_records(records, offset)?,
+            span: FieldSpan::of_records(records, offset)?,
             bytes: bytemuck::cast_slice_mut(records),
         })
     }
@@ -138,32 +141,32 @@ macro_rules! shared_items {
             /// The number of fields.
             #[must_use]
             pub const fn len(&self) -> usize {
-                self.run.count
+                self.span.count
             }
 
             /// Whether there are no fields.
             #[must_use]
             pub const fn is_empty(&self) -> bool {
-                self.run.count == 0
+                self.span.count == 0
             }
         }
 
-        // SAFETY: the run was checked against these bytes, which the borrow keeps from being written.
+        // SAFETY: the span was checked against these bytes, which the borrow keeps from being written.
         unsafe impl<T: Float, const N: usize> Readable<T, N> for &$name<'_, T, N> {
             type Cursor = Fields<T, N>;
 
             #[inline]
             fn open(self) -> Result<(Fields<T, N>, usize), Error> {
-                Ok(self.run.cursor(self.bytes.as_ptr().cast_mut()))
+                Ok(self.span.cursor(self.bytes.as_ptr().cast_mut()))
             }
         }
 
         impl<T, const N: usize> fmt::Debug for $name<'_, T, N> {
             fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
                 f.debug_struct(stringify!($name))
-                    .field("offset", &self.run.offset)
-                    .field("stride", &self.run.stride)
-                    .field("count", &self.run.count)
+                    .field("offset", &self.span.offset)
+                    .field("stride", &self.span.stride)
+                    .field("count", &self.span.count)
                     .finish_non_exhaustive()
             }
         }
@@ -172,7 +175,7 @@ macro_rules! shared_items {
 
 shared_items!(Strided StridedMut);
 
-// SAFETY: the run was checked against these borrowed bytes.
+// SAFETY: the span was checked against these borrowed bytes.
 unsafe impl<T: Float, const N: usize> Readable<T, N> for Strided<'_, T, N> {
     type Cursor = Fields<T, N>;
 
@@ -182,13 +185,13 @@ unsafe impl<T: Float, const N: usize> Readable<T, N> for Strided<'_, T, N> {
     }
 }
 
-// SAFETY: the run was checked against these exclusively borrowed bytes.
+// SAFETY: the span was checked against these exclusively borrowed bytes.
 unsafe impl<T: Float, const N: usize> Writable<T, N> for &mut StridedMut<'_, T, N> {
     type Cursor = Fields<T, N>;
 
     #[inline]
     fn open_mut(self) -> Result<(Fields<T, N>, usize), Error> {
-        Ok(self.run.cursor(self.bytes.as_mut_ptr()))
+        Ok(self.span.cursor(self.bytes.as_mut_ptr()))
     }
 }
 
@@ -198,41 +201,44 @@ unsafe impl<T: Float, const N: usize> Writable<T, N> for StridedMut<'_, T, N> {
 
     #[inline]
     fn open_mut(self) -> Result<(Fields<T, N>, usize), Error> {
-        Ok(self.run.cursor(self.bytes.as_mut_ptr()))
+        Ok(self.span.cursor(self.bytes.as_mut_ptr()))
     }
 }
 
 /// Fields that do not overlap, in initialised memory.
 ///
 /// The right to read or write two fields includes the bytes between them. No two threads share
-/// those, because a route is only ever split into runs of consecutive vertices.
+/// those, because a stream is only ever split into runs of consecutive vertices.
+///
+/// With `BARE` it has no right to the bytes between the fields, and touches none.
 #[derive(Clone, Copy)]
-pub struct Fields<T, const N: usize> {
+pub struct Fields<T, const N: usize, const BARE: bool = false> {
     first: *mut [T; N],
-    pub(super) stride: usize,
+    stride: usize,
 }
 
-impl<T, const N: usize> Fields<T, N> {
+impl<T, const N: usize, const BARE: bool> Fields<T, N, BARE> {
     #[inline(always)]
     pub(super) fn new(first: *mut u8, stride: usize) -> Self {
         Self { first: first.cast(), stride }
     }
 
     #[inline(always)]
-    pub(super) fn at(self, index: usize) -> *mut [T; N] {
+    fn at(self, index: usize) -> *mut [T; N] {
         self.first.wrapping_byte_add(index.wrapping_mul(self.stride))
     }
 }
 
-impl<T: Float, const N: usize> Cursor for Fields<T, N> {
+impl<T: Float, const N: usize, const BARE: bool> Cursor for Fields<T, N, BARE> {
     type Float = T;
 
     const COST: usize = 330;
-    const SPACING: Spacing = Spacing::Varying;
+    const SPACING: Spacing = if BARE { Spacing::Bare } else { Spacing::Varying };
 
     #[inline(always)]
     fn spaced(self, bytes: usize) -> Option<*mut u8> {
-        (self.stride == bytes && may_pack::<T>(self.first.cast())).then_some(self.first.cast())
+        (!BARE && self.stride == bytes && may_pack::<T>(self.first.cast()))
+            .then_some(self.first.cast())
     }
     #[inline(always)]
     fn has_gaps(self) -> bool {
@@ -258,28 +264,24 @@ impl<T: Float, const N: usize> Cursor for Fields<T, N> {
     }
 }
 
-impl<T: Float, const N: usize> Reader<N> for Fields<T, N> {
-    #[inline(always)]
-    unsafe fn get(self, index: usize) -> [T; N] {
-        // SAFETY: the caller vouches for this field.
-        unsafe { self.at(index).read_unaligned() }
-    }
+impl<T: Float, const N: usize, const BARE: bool> Reader<N> for Fields<T, N, BARE> {
     #[inline(always)]
     unsafe fn load<V: Transfer>(self, index: usize) -> [V; N] {
         const { assert!(N == 3 || N == 4) };
-        // SAFETY: the caller vouches for the CPU and the fields, and so for the bytes between them.
-        unsafe { V::load_fields(self.at(index).cast(), self.stride) }
+        // SAFETY: the caller vouches for the CPU and the fields, and unless `BARE` for the bytes between
+        // them, which only the plain load of three `f32` reads.
+        unsafe {
+            if const { BARE && N == 3 && size_of::<T>() == 4 } {
+                return resize(load_bare_triples(self.at(index).cast(), self.stride));
+            }
+            V::load_fields(self.at(index).cast(), self.stride)
+        }
     }
 }
 
-impl<T: Float, const N: usize> Writer<N> for Fields<T, N> {
+impl<T: Float, const N: usize, const BARE: bool> Writer<N> for Fields<T, N, BARE> {
     #[inline(always)]
-    unsafe fn set(self, index: usize, vertex: [T; N]) {
-        // SAFETY: the caller vouches for this field.
-        unsafe { self.at(index).write_unaligned(vertex) }
-    }
-    #[inline(always)]
-    unsafe fn store<V: Transfer, const STREAM: bool>(self, index: usize, block: [V; N]) {
+    unsafe fn store<V: Transfer, const NON_TEMPORAL: bool>(self, index: usize, block: [V; N]) {
         const { assert!(N == 3 || N == 4) };
         // SAFETY: the caller vouches for the fields.
         unsafe { V::store_fields(block, self.at(index).cast(), self.stride) }

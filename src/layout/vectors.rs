@@ -137,12 +137,12 @@ impl<E: Copy, T: Float, const N: usize> Cursor for Elements<E, T, N> {
         Self::new(self.0.wrapping_add(count))
     }
     #[inline(always)]
-    fn lead(self, width: usize) -> Option<usize> {
-        if Self::PACKED { self.packed().lead(width) } else { None }
+    fn peel(self, width: usize) -> Option<usize> {
+        if Self::PACKED { self.packed().peel(width) } else { None }
     }
     #[inline(always)]
-    fn can_stream(self, width: usize) -> bool {
-        Self::PACKED && self.packed().can_stream(width)
+    fn can_bypass_cache(self, width: usize) -> bool {
+        Self::PACKED && self.packed().can_bypass_cache(width)
     }
     #[inline(always)]
     fn prefetch(self, index: usize, width: usize) {
@@ -152,11 +152,6 @@ impl<E: Copy, T: Float, const N: usize> Cursor for Elements<E, T, N> {
 
 impl<E: Copy, T: Float, const N: usize> Reader<N> for Elements<E, T, N> {
     #[inline(always)]
-    unsafe fn get(self, index: usize) -> [T; N] {
-        // SAFETY: the same vertex, under the same contract.
-        unsafe { self.fields().get(index) }
-    }
-    #[inline(always)]
     unsafe fn load<V: Transfer>(self, index: usize) -> [V; N] {
         // SAFETY: the same vertices, under the same contract.
         unsafe { if Self::PACKED { self.packed().load(index) } else { self.fields().load(index) } }
@@ -165,18 +160,13 @@ impl<E: Copy, T: Float, const N: usize> Reader<N> for Elements<E, T, N> {
 
 impl<E: Copy, T: Float, const N: usize> Writer<N> for Elements<E, T, N> {
     #[inline(always)]
-    unsafe fn set(self, index: usize, vertex: [T; N]) {
-        // SAFETY: the same vertex, under the same contract.
-        unsafe { self.fields().set(index, vertex) }
-    }
-    #[inline(always)]
-    unsafe fn store<V: Transfer, const STREAM: bool>(self, index: usize, block: [V; N]) {
+    unsafe fn store<V: Transfer, const NON_TEMPORAL: bool>(self, index: usize, block: [V; N]) {
         // SAFETY: the same vertices, under the same contract.
         unsafe {
             if Self::PACKED {
-                self.packed().store::<V, STREAM>(index, block);
+                self.packed().store::<V, NON_TEMPORAL>(index, block);
             } else {
-                self.fields().store::<V, STREAM>(index, block);
+                self.fields().store::<V, NON_TEMPORAL>(index, block);
             }
         }
     }

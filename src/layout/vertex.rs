@@ -77,12 +77,6 @@ impl<T: Float> VertexLayout<T> {
 
     /// Whether the two are one field of six floats.
     #[inline]
-    pub(crate) fn normal_follows_position(self) -> bool {
-        self.normal == Some(self.position + size_of::<[T; 3]>())
-    }
-
-    /// Whether some bytes of a record belong to no attribute.
-    #[inline]
     pub(super) fn has_gaps(self) -> bool {
         self.spans().map(|(start, end)| end - start).sum::<usize>() < self.stride
     }

@@ -1,14 +1,14 @@
-//! The calls of a batch with many matrices: check once, and share among threads.
+//! The calls of a batch with many matrices. Each checks its lengths, and goes to the driver.
 
-use bytemuck::{Pod, cast_slice, cast_slice_mut};
+use bytemuck::Pod;
 
-use super::choice::{BoxedPoints, Kernels};
-use super::load::{Load, One, Whole, both, one};
-use super::{Attribute, Posed, PosedVertices, Way};
-use crate::batch::{Job, Settings, share};
-use crate::layout::Cycle;
+use super::tiles::AttributeStreams;
+use super::{Attribute, Choice, Posed, PosedVertices, Way};
+use crate::batch::drive;
+use crate::kernel::{Affine, Bounded, Normal, Tangent};
+use crate::layout::{Instanced, Records, Streams};
 use crate::meaning::{Meaning, Normals, Points, Tangents};
-use crate::{Backend, Batch, Bounds, Destination, Error, Source};
+use crate::{Batch, Bounds, Destination, Error, Float, Source};
 
 /// Each call fails before it writes anything: with [`Error::LengthMismatch`] if a source and its destination
 /// differ in length; with [`Error::CountMismatch`] or [`Error::UnevenInstances`] unless the
@@ -24,7 +24,7 @@ impl<W: Way, M: Meaning> Batch<Posed<W, M>> {
     where
         M: Attribute<N>,
     {
-        self.run(self.between::<M, _, _, N>(source, destination)?).map(drop)
+        self.run(M::KERNEL, Instanced::between(source, self.copies(), destination)?)
     }
 
     /// Transforms `data` where it lies.
@@ -35,7 +35,52 @@ impl<W: Way, M: Meaning> Batch<Posed<W, M>> {
     where
         M: Attribute<N>,
     {
-        self.run(one::<M, _, _, N>(Cycle::in_place(data)?)).map(drop)
+        self.run(M::KERNEL, Instanced::in_place(data)?)
+    }
+
+    /// Transforms `source` into a new `Vec`, which is written once and not zeroed first. With
+    /// [instances](super::Palette::instances), it holds them all.
+    #[allow(unsafe_code, reason = "only a batch knows that it writes all of a stream")]
+    pub fn apply_to_vec<const N: usize>(
+        &self,
+        source: impl Source<W::Float, N>,
+    ) -> Result<Vec<[W::Float; N]>, Error>
+    where
+        M: Attribute<N>,
+    {
+        let mut results = Vec::new();
+        let stream = Instanced::to_spare_capacity(source, self.copies(), &mut results)?;
+        let len = stream.len();
+        self.run(M::KERNEL, stream)?;
+        // SAFETY: the stream was to room for `len` vertices. Ways are sealed, and each has written every
+        // vertex of its streams when it returns.
+        unsafe { results.set_len(len) };
+        Ok(results)
+    }
+
+    /// As `apply` for a `Palette<f64>`, from and to either precision: it computes in `f64` and rounds
+    /// once. An `f32` palette has no such call, because it has already rounded its translations, by up
+    /// to 0.25 m on a map.
+    ///
+    /// ```
+    /// use affinery::{Palette, Transform};
+    ///
+    /// let poses = Palette::<f64>::new(&[Transform::translation([5_000_000.125, 0.0, 0.0])])?;
+    /// let mut on_map = [[0.0_f64; 3]];
+    /// poses.runs(&[1])?.points().apply_mixed(&[[1.0_f32, 2.0, 3.0]], &mut on_map)?;
+    /// assert_eq!(on_map, [[5_000_001.125, 2.0, 3.0]]);
+    /// # Ok::<(), affinery::Error>(())
+    /// ```
+    pub fn apply_mixed<T: Float, U: Float, const N: usize>(
+        &self,
+        source: impl Source<T, N>,
+        destination: impl Destination<U, N>,
+    ) -> Result<(), Error>
+    where
+        M: Attribute<N>,
+        W: Way<Float = f64>,
+    {
+        self.run(M::KERNEL, Instanced::between(source, self.copies(), destination)?)
     }
 }
 
@@ -48,8 +93,7 @@ impl<W: Way> Batch<Posed<W, Points>> {
         &self,
         source: impl Source<W::Float, 3>,
     ) -> Result<Option<Bounds<W::Float>>, Error> {
-        let cycle = Cycle::to_nowhere(source, self.meaning.way.copies())?;
-        self.run(one::<BoxedPoints, _, _, 3>(cycle)).map(Bounds::settle)
+        self.run(Bounded(Affine), Instanced::to_nowhere(source, self.copies())?).map(Bounds::settle)
     }
 
     /// `apply` and `bounds` in one pass.
@@ -58,7 +102,8 @@ impl<W: Way> Batch<Posed<W, Points>> {
         source: impl Source<W::Float, 3>,
         destination: impl Destination<W::Float, 3>,
     ) -> Result<Option<Bounds<W::Float>>, Error> {
-        self.run(self.between::<BoxedPoints, _, _, 3>(source, destination)?).map(Bounds::settle)
+        let stream = Instanced::between(source, self.copies(), destination)?;
+        self.run(Bounded(Affine), stream).map(Bounds::settle)
     }
 }
 
@@ -71,8 +116,9 @@ impl<W: Way> Batch<Posed<W, (Points, Normals)>> {
         sources: (impl Source<W::Float, 3>, impl Source<W::Float, 3>),
         destinations: (impl Destination<W::Float, 3>, impl Destination<W::Float, 3>),
     ) -> Result<(), Error> {
-        let points = self.between::<Points, _, _, 3>(sources.0, destinations.0)?;
-        self.run(both(points, self.between::<Normals, _, _, 3>(sources.1, destinations.1)?)?)
+        let points = Instanced::between(sources.0, self.copies(), destinations.0)?;
+        let normals = Instanced::between(sources.1, self.copies(), destinations.1)?;
+        self.run((Affine, Normal), both(points, normals)?)
     }
 
     /// Transforms the points and the normals where they lie.
@@ -80,8 +126,10 @@ impl<W: Way> Batch<Posed<W, (Points, Normals)>> {
         &self,
         data: (impl Destination<W::Float, 3>, impl Destination<W::Float, 3>),
     ) -> Result<(), Error> {
-        let points = one::<Points, _, _, 3>(Cycle::in_place(data.0)?);
-        self.run(both(points, one::<Normals, _, _, 3>(Cycle::in_place(data.1)?))?)
+        self.run(
+            (Affine, Normal),
+            both(Instanced::in_place(data.0)?, Instanced::in_place(data.1)?)?,
+        )
     }
 }
 
@@ -98,10 +146,10 @@ impl<W: Way> Batch<Posed<W, (Points, Normals, Tangents)>> {
             impl Destination<W::Float, 4>,
         ),
     ) -> Result<(), Error> {
-        let points = self.between::<Points, _, _, 3>(sources.0, destinations.0)?;
-        let normals = self.between::<Normals, _, _, 3>(sources.1, destinations.1)?;
-        let tangents = self.between::<Tangents, _, _, 4>(sources.2, destinations.2)?;
-        self.run(both(both(points, normals)?, tangents)?)
+        let points = Instanced::between(sources.0, self.copies(), destinations.0)?;
+        let normals = Instanced::between(sources.1, self.copies(), destinations.1)?;
+        let tangents = Instanced::between(sources.2, self.copies(), destinations.2)?;
+        self.run(((Affine, Normal), Tangent), both(both(points, normals)?, tangents)?)
     }
 
     /// Transforms the points, the normals and the tangents where they lie.
@@ -113,9 +161,8 @@ impl<W: Way> Batch<Posed<W, (Points, Normals, Tangents)>> {
             impl Destination<W::Float, 4>,
         ),
     ) -> Result<(), Error> {
-        let points = one::<Points, _, _, 3>(Cycle::in_place(data.0)?);
-        let normals = one::<Normals, _, _, 3>(Cycle::in_place(data.1)?);
-        self.run(both(both(points, normals)?, one::<Tangents, _, _, 4>(Cycle::in_place(data.2)?))?)
+        let first_two = both(Instanced::in_place(data.0)?, Instanced::in_place(data.1)?)?;
+        self.run(((Affine, Normal), Tangent), both(first_two, Instanced::in_place(data.2)?)?)
     }
 }
 
@@ -126,80 +173,41 @@ impl<W: Way> Batch<PosedVertices<W>> {
     /// Transforms the records of `source` into `destination`, which gets all other bytes unchanged.
     /// The last record may end with its last attribute, unless it is to be repeated.
     pub fn apply<R: Pod>(&self, source: &[R], destination: &mut [R]) -> Result<(), Error> {
-        let (PosedVertices { way, layout }, len) = (self.meaning, size_of_val(source));
-        Error::check_copies(source.len(), way.copies(), destination.len())?;
-        if way.copies() > 1 && !len.is_multiple_of(layout.stride) {
-            return Err(Error::BufferTooShort { len, needed: len.next_multiple_of(layout.stride) });
-        }
-        self.run(cast_slice(source), destination)
+        self.run(Records::between(
+            self.meaning.layout,
+            source,
+            self.meaning.way.copies(),
+            destination,
+        )?)
     }
 
     /// As `apply`, where the records lie.
     pub fn apply_in_place<R: Pod>(&self, records: &mut [R]) -> Result<(), Error> {
-        self.run(&[], records)
+        self.run(Records::in_place(self.meaning.layout, records)?)
     }
 
-    fn run<R: Pod>(&self, source: &[u8], destination: &mut [R]) -> Result<(), Error> {
-        let PosedVertices { way, layout } = self.meaning;
-        layout.check_records(destination)?;
-        run(way, Whole::new(layout, source, cast_slice_mut(destination)), self.settings)
+    fn run(&self, records: Records<W::Float>) -> Result<(), Error> {
+        drive(Choice(self.meaning.way.fit(records.len())?), Affine, records, self.settings);
+        Ok(())
     }
 }
 
 impl<W: Way, M> Batch<Posed<W, M>> {
-    fn between<
-        'a,
-        A: Kernels<N>,
-        S: Source<W::Float, N> + 'a,
-        D: Destination<W::Float, N> + 'a,
-        const N: usize,
-    >(
+    fn copies(&self) -> usize {
+        self.meaning.way.copies()
+    }
+
+    fn run<K: Copy + Sync, S: AttributeStreams<K>>(
         &self,
-        source: S,
-        destination: D,
-    ) -> Result<One<'a, A, S::Cursor, D::Cursor, N>, Error> {
-        Cycle::between(source, destination, self.meaning.way.copies()).map(one)
-    }
-
-    fn run<L: Load<W::Float>>(&self, load: L) -> Result<L::Summary, Error> {
-        run(self.meaning.way, load, self.settings)
+        kernel: K,
+        streams: S,
+    ) -> Result<S::Reduction, Error> {
+        Ok(drive(Choice(self.meaning.way.fit(streams.len())?), kernel, streams, self.settings))
     }
 }
 
-fn run<W: Way, L: Load<W::Float>>(
-    way: W,
-    load: L,
-    settings: Settings,
-) -> Result<L::Summary, Error> {
-    let way = way.fit(load.len())?;
-    Ok(share(Posing { way, load, backend: settings.backend }, settings))
-}
-
-struct Posing<W, L> {
-    way: W,
-    load: L,
-    backend: Backend,
-}
-
-impl<W: Way, L: Load<W::Float>> Job for Posing<W, L> {
-    type Summary = L::Summary;
-
-    fn len(&self) -> usize {
-        self.load.len()
-    }
-
-    fn cost(&self) -> usize {
-        (W::COST + L::COST) * size_of::<W::Float>() / size_of::<f32>()
-    }
-
-    fn split_off_front(&mut self, count: usize) -> Self {
-        let front = Self { load: self.load.split_off_front(count), ..*self };
-        self.way.skip(front.len());
-        front
-    }
-
-    #[inline(never)]
-    fn run_here(self) -> L::Summary {
-        self.way.drive(self.load, self.backend)
-    }
+/// Two attributes, if they are equally long.
+fn both<A: Streams, B: Streams>(first: A, second: B) -> Result<(A, B), Error> {
+    let what = "results of each attribute, as many as of the positions";
+    Error::check_count(what, first.len(), second.len()).map(|()| (first, second))
 }

@@ -1,14 +1,12 @@
-//! The two axes of a call on a palette: the way to a vertex's matrix, and what the data means.
+//! The steps from a palette to a batch: how each vertex gets its matrix, and what the data means.
 
 use std::fmt::Debug;
 
-use super::load::Load;
-use super::{Palette, Table};
-use crate::kernel::{Affine, Blended, Bounded, Direction, Kernel, Normal, Tangent};
+use super::tiles::{AttributeStreams, PaletteSource, Tiles};
+use crate::batch::{MatrixSource, Plan};
+use crate::kernel::{Affine, Direction, Normal, Tangent};
 use crate::meaning::{Directions, Normals, Points, Tangents};
-use crate::reference::Reference;
-use crate::{Backend, Batch, Error, Float, VertexLayout};
-pub(super) use sealed::{Drive, Kernels, SummaryOf};
+use crate::{Batch, VertexLayout};
 
 /// A palette, and the way in which each vertex gets its matrix. It is checked, and `Copy`.
 ///
@@ -18,10 +16,10 @@ pub(super) use sealed::{Drive, Kernels, SummaryOf};
 pub struct Choice<W>(pub(super) W);
 
 /// [`Skin`](super::Skin), [`Select`](super::Select) or [`Runs`](super::Runs), for vertices of `T`. Sealed.
-pub trait Way: Drive + Copy + Debug + Send + Sync {}
+pub trait Way: PaletteSource + Copy + Debug + Send + Sync {}
 
 /// A meaning of `N` components that a palette can move. Sealed.
-pub trait Attribute<const N: usize>: Kernels<N> {}
+pub trait Attribute<const N: usize>: sealed::HasKernel<N> {}
 
 /// The parameter of a [`Batch`] with many matrices: data that means `M`, moved in the way `W`.
 #[derive(Clone, Copy, Debug)]
@@ -30,7 +28,7 @@ pub struct Posed<W, M> {
     pub(super) meaning: std::marker::PhantomData<M>,
 }
 
-/// The same for whole interleaved vertices.
+/// As [`Posed`], for whole interleaved vertices.
 #[derive(Clone, Copy, Debug)]
 pub struct PosedVertices<W: Way> {
     pub(super) way: W,
@@ -65,7 +63,7 @@ impl<W: Way> Choice<W> {
         self.of()
     }
 
-    /// The same with a third buffer, of tangents.
+    /// As [`points_and_normals`](Self::points_and_normals), with a third buffer for tangents.
     pub fn points_normals_and_tangents(self) -> Batch<Posed<W, (Points, Normals, Tangents)>> {
         self.of()
     }
@@ -81,72 +79,41 @@ impl<W: Way> Choice<W> {
     }
 }
 
-mod sealed {
-    use super::{Backend, Error, Float, Kernel, Load, Palette, Reference, Table};
+impl<W: Way, K: Copy, S: AttributeStreams<K>> MatrixSource<K, S> for Choice<W> {
+    type Reduction = S::Reduction;
 
-    pub trait Drive: Sized {
-        /// The type of a coordinate.
-        type Float: Float;
-
-        /// Picoseconds per vertex to find its matrix, as `Kernel::COST` counts them.
-        #[doc(hidden)]
-        const COST: usize;
-
-        /// How many times a destination holds its source.
-        #[doc(hidden)]
-        fn copies(&self) -> usize {
-            1
-        }
-        /// The way for a destination of `len` vertices, if it has matrices for just so many.
-        #[doc(hidden)]
-        fn fit(self, len: usize) -> Result<Self, Error>;
-        #[doc(hidden)]
-        fn skip(&mut self, count: usize);
-        /// Moves `load`, which begins where this way does.
-        #[doc(hidden)]
-        fn drive<L: Load<Self::Float>>(self, load: L, backend: Backend) -> L::Summary;
+    fn cost(&self, streams: &S) -> usize {
+        (W::COST + streams.cost()) * size_of::<W::Float>() / size_of::<f32>()
     }
 
-    pub trait Kernels<const N: usize> {
-        /// For the matrices of `table`.
-        #[doc(hidden)]
-        type Picked: Reference<N, N>;
-        /// For a blend of the matrices for points.
-        #[doc(hidden)]
-        type Blended: Reference<N, N, Summary = SummaryOf<Self, N>>;
-        #[doc(hidden)]
-        const KERNELS: (Self::Picked, Self::Blended);
-
-        #[doc(hidden)]
-        fn table<T: Float>(palette: &Palette<T>) -> Table<'_, T>;
+    fn skip(&mut self, count: usize) {
+        self.0.skip(count);
     }
 
-    pub type SummaryOf<A, const N: usize> = <<A as Kernels<N>>::Picked as Kernel<N, N>>::Summary;
+    #[inline(never)]
+    fn apply(self, kernel: K, streams: S, plan: Plan) -> S::Reduction {
+        Tiles::run(self.0, kernel, streams, plan)
+    }
 }
 
-/// Points, and the box around them.
-pub struct BoxedPoints;
+mod sealed {
+    pub trait HasKernel<const N: usize> {
+        #[doc(hidden)]
+        type Kernel: crate::reference::Reference<N, N, Reduction = ()>;
+        #[doc(hidden)]
+        const KERNEL: Self::Kernel;
+    }
+}
 
 macro_rules! attributes {
-    ($($meaning:ident, $n:literal, $table:ident: $picked:ty = $a:expr, $blended:ty = $b:expr;)*) => {$(
+    ($($meaning:ident = $kernel:ident: $n:literal),*) => {$(
         impl Attribute<$n> for $meaning {}
 
-        impl Kernels<$n> for $meaning {
-            type Picked = $picked;
-            type Blended = $blended;
-            const KERNELS: ($picked, $blended) = ($a, $b);
-
-            fn table<T: Float>(palette: &Palette<T>) -> Table<'_, T> {
-                palette.$table()
-            }
+        impl sealed::HasKernel<$n> for $meaning {
+            type Kernel = $kernel;
+            const KERNEL: $kernel = $kernel;
         }
     )*};
 }
 
-attributes! {
-    Points, 3, for_points: Affine = Affine, Affine = Affine;
-    Directions, 3, for_points: Direction = Direction, Direction = Direction;
-    Normals, 3, for_normals: Normal = Normal, Blended<Normal> = Blended(Normal);
-    Tangents, 4, for_tangents: Tangent = Tangent, Blended<Tangent> = Blended(Tangent);
-    BoxedPoints, 3, for_points: Bounded<Affine> = Bounded(Affine), Bounded<Affine> = Bounded(Affine);
-}
+attributes!(Points = Affine: 3, Directions = Direction: 3, Normals = Normal: 3, Tangents = Tangent: 4);

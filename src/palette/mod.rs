@@ -13,16 +13,15 @@
 //! # Ok::<(), affinery::Error>(())
 //! ```
 
-#![forbid(unsafe_code)]
-
 mod calls;
 mod choice;
-mod lanewise;
-mod load;
+mod gathering;
 mod numbers;
 mod runs;
 mod select;
 mod skin;
+mod tables;
+mod tiles;
 
 pub use choice::{Attribute, Choice, Posed, PosedVertices, Way};
 pub use numbers::{Joint, PerVertex, Weight};
@@ -30,12 +29,14 @@ pub use runs::Runs;
 pub use select::Select;
 pub use skin::Skin;
 
-use std::sync::OnceLock;
+use std::array::from_fn;
 
-use crate::float::convert;
-use crate::layout::{Entry, MOST_ENTRIES};
+use crate::kernel::MatrixKind;
+use crate::real::convert;
+use crate::simd::{AlignedMatrix, MOST_MATRICES};
 use crate::transform::Matrix;
 use crate::{Error, Float, Transform};
+use tables::{DerivedTable, Table};
 
 const AFFINE: [f64; 4] = [0.0, 0.0, 0.0, 1.0];
 
@@ -43,41 +44,41 @@ const AFFINE: [f64; 4] = [0.0, 0.0, 0.0, 1.0];
 ///
 /// [`skin`](Self::skin), [`select`](Self::select), [`runs`](Self::runs) and
 /// [`instances`](Self::instances) say which of them moves each vertex.
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub struct Palette<T = f32> {
     /// And then a matrix of zeros, for the joints that have no weight and no place.
-    points: Vec<Entry<T>>,
-    given: Given<T>,
-    /// Made on first use, as they take far longer, and skinning needs neither.
-    normals: OnceLock<Derived<T>>,
-    tangents: OnceLock<Derived<T>>,
+    points: Vec<AlignedMatrix<T>>,
+    /// What the other tables are made from. It is empty where `points` holds the matrices exactly.
+    given: Vec<Transform>,
+    normals: DerivedTable,
+    tangents: DerivedTable,
 }
 
-/// What the other tables are made from.
-#[derive(Clone, Debug)]
-enum Given<T> {
-    Transforms(Vec<Transform>),
-    Columns(Vec<[T; 16]>),
-}
-
-#[derive(Clone, Debug)]
-struct Derived<T> {
-    entries: Vec<Entry<T>>,
-    unrounded: Vec<Matrix>,
-}
-
-mod table {
-    use super::{Entry, Matrix};
-
-    /// The matrices for one meaning.
-    #[derive(Clone, Copy)]
-    pub struct Table<'a, T> {
-        pub entries: &'a [Entry<T>],
-        /// For the kernels that have a slow way in `f64`.
-        pub unrounded: Option<&'a [Matrix]>,
+/// A copy has room for all its tables too.
+impl<T: Clone> Clone for Palette<T> {
+    fn clone(&self) -> Self {
+        let mut copy = Self { points: self.points.clone(), ..Self::without_room() };
+        copy.reserve_tables();
+        copy.given.extend(&self.given);
+        copy
     }
 }
-use table::Table;
+
+impl<T> Palette<T> {
+    fn without_room() -> Self {
+        let (normals, tangents) = Default::default();
+        Self { points: Vec::new(), given: Vec::new(), normals, tangents }
+    }
+
+    /// Empties all tables but that for points, and reserves their room, so that no call allocates.
+    #[inline]
+    fn reserve_tables(&mut self) {
+        self.given.clear();
+        self.given.reserve_exact(self.points.len());
+        self.normals.reset::<T>(self.points.len());
+        self.tangents.reset::<T>(self.points.len());
+    }
+}
 
 impl<T: Float> Palette<T> {
     /// Takes fewer than 2²⁹ transforms. One whose last row is `0 0 0 w` stands for its
@@ -88,17 +89,11 @@ impl<T: Float> Palette<T> {
     /// [`Error::ProjectiveMatrix`] or [`Error::MatrixNotFinite`], with the first such index;
     /// [`Error::OutOfRange`] for too many.
     pub fn new(transforms: &[Transform]) -> Result<Self, Error> {
-        let rounded = |transform: &Transform| {
-            let [a, b, c, last] = divided(transform.matrix());
-            // Rounding must not make a slight projection pass.
-            let is_projection = last.iter().all(|entry| entry.is_finite()) && last != AFFINE;
-            [a, b, c, if is_projection { [1.0; 4] } else { last }].map(convert)
-        };
-        Self::of_rows(transforms.iter().map(rounded), Given::Transforms(transforms.into()))
+        let mut palette = Self::without_room();
+        palette.refill(transforms).map(|()| palette)
     }
 
-    /// Takes matrices in the order of [`Transform::from_cols_array`], as glam and glTF have them. It
-    /// is quick enough for every frame.
+    /// Takes matrices in the order of [`Transform::from_cols_array`], as glam and glTF have them.
     ///
     /// ```
     /// let joints = [glam::Mat4::IDENTITY; 64];
@@ -111,9 +106,41 @@ impl<T: Float> Palette<T> {
     ///
     /// As [`new`](Self::new).
     pub fn from_cols_arrays(matrices: &[[T; 16]]) -> Result<Self, Error> {
+        let mut palette = Self::without_room();
+        palette.refill_from_cols_arrays(matrices).map(|()| palette)
+    }
+
+    /// Replaces the matrices, as for each frame of an animation. It allocates only if there are more of
+    /// them than this palette has held before.
+    ///
+    /// ```
+    /// use affinery::{Palette, Transform};
+    ///
+    /// let mut palette = Palette::new(&[Transform::IDENTITY])?;
+    /// palette.refill(&[Transform::uniform_scale(2.0)])?;
+    /// assert_eq!(palette.instances().points().apply_to_vec(&[[1.0_f32; 3]])?, [[2.0; 3]]);
+    /// # Ok::<(), affinery::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As [`new`](Self::new). The palette then keeps its old matrices.
+    pub fn refill(&mut self, transforms: &[Transform]) -> Result<(), Error> {
+        self.refill_from_transforms(transforms.iter().copied())
+    }
+
+    /// As [`refill`](Self::refill), from the matrices that [`from_cols_arrays`](Self::from_cols_arrays)
+    /// takes.
+    ///
+    /// # Errors
+    ///
+    /// As [`new`](Self::new). The palette then keeps its old matrices.
+    pub fn refill_from_cols_arrays(&mut self, matrices: &[[T; 16]]) -> Result<(), Error> {
+        if !are_plainly_affine(matrices) {
+            return self.refill_from_transforms(matrices.iter().map(Transform::from_cols_array));
+        }
         let row = |m: &[T; 16], row: usize| [m[row], m[4 + row], m[8 + row], m[12 + row]];
-        let rows = |m: &[T; 16]| divided([row(m, 0), row(m, 1), row(m, 2), row(m, 3)]);
-        Self::of_rows(matrices.iter().map(rows), Given::Columns(matrices.into()))
+        self.fill(matrices.iter().map(|m| [row(m, 0), row(m, 1), row(m, 2), row(m, 3)]))
     }
 
     /// The number of matrices.
@@ -128,88 +155,88 @@ impl<T: Float> Palette<T> {
         self.len() == 0
     }
 
+    fn refill_from_transforms(
+        &mut self,
+        transforms: impl ExactSizeIterator<Item = Transform> + Clone,
+    ) -> Result<(), Error> {
+        for (index, transform) in transforms.clone().enumerate() {
+            let rows = affine_rows(transform);
+            if !rows
+                .map(convert::<f64, T, 4>)
+                .as_flattened()
+                .iter()
+                .all(|&it| it.into().is_finite())
+            {
+                return Err(Error::MatrixNotFinite { index });
+            } else if rows[3] != AFFINE {
+                return Err(Error::ProjectiveMatrix { index });
+            }
+        }
+        self.fill(transforms.clone().map(|transform| affine_rows(transform).map(convert)))?;
+        self.given.extend(transforms);
+        Ok(())
+    }
+
     #[inline(always)]
-    fn of_rows(
-        matrices: impl ExactSizeIterator<Item = [[T; 4]; 4]>,
-        given: Given<T>,
-    ) -> Result<Self, Error> {
-        if matrices.len() > MOST_ENTRIES {
+    fn fill(&mut self, matrices: impl ExactSizeIterator<Item = [[T; 4]; 4]>) -> Result<(), Error> {
+        let len = matrices.len();
+        if len > MOST_MATRICES {
             return Err(Error::OutOfRange { what: "number of matrices", must: "be below 2²⁹" });
         }
-        let mut points = Vec::with_capacity(matrices.len() + 1);
-        points.extend(matrices.map(Entry));
-        if points.iter().fold([T::default(); 4], with_flaws) != [T::default(); 4] {
-            return Err(first_flaw(&points));
+        self.points.clear();
+        self.points.reserve_exact(len + 1);
+        self.points.extend(matrices.map(AlignedMatrix));
+        self.points.push(AlignedMatrix::default());
+        self.reserve_tables();
+        Ok(())
+    }
+
+    /// The matrices that a kernel takes.
+    #[inline(always)]
+    fn table(&self, kind: MatrixKind) -> Table<'_, T> {
+        match kind {
+            MatrixKind::Point => Table { entries: &self.points, unrounded: &[] },
+            MatrixKind::Normal => self.derived(&self.normals, Transform::normal_matrix),
+            MatrixKind::Tangent => self.derived(&self.tangents, Transform::tangent_matrix),
         }
-        points.push(Entry::default());
-        Ok(Self { points, given, normals: OnceLock::new(), tangents: OnceLock::new() })
-    }
-
-    fn for_points(&self) -> Table<'_, T> {
-        Table { entries: &self.points, unrounded: None }
-    }
-
-    fn for_normals(&self) -> Table<'_, T> {
-        self.derived(&self.normals, Transform::normal_matrix)
-    }
-
-    fn for_tangents(&self) -> Table<'_, T> {
-        self.derived(&self.tangents, Transform::tangent_matrix)
     }
 
     fn derived<'a>(
         &self,
-        cell: &'a OnceLock<Derived<T>>,
+        table: &'a DerivedTable,
         derive: fn(Transform) -> Result<Matrix, Error>,
     ) -> Table<'a, T> {
-        let matrix = |index: usize| {
-            let given = match &self.given {
-                Given::Transforms(transforms) => transforms[index],
-                Given::Columns(columns) => Transform::from_cols_array(&columns[index]),
-            };
+        table.get_or_fill(self.points.len(), |index| {
+            let rows = &self.points[index].0;
+            let stored = || Transform::from_cols_array(&from_fn(|at| rows[at % 4][at / 4]));
+            let given = self.given.get(index).copied().unwrap_or_else(stored);
             let affine = if given.is_affine() { Ok(given) } else { given.affine_part(0.0) };
             affine.and_then(derive).expect("a palette's matrices are finite, and no projections")
-        };
-        let Derived { entries, unrounded } = cell.get_or_init(|| {
-            let unrounded = Vec::from_iter((0..self.len()).map(matrix).chain([Matrix::default()]));
-            Derived {
-                entries: unrounded.iter().map(|rows| Entry(rows.map(convert))).collect(),
-                unrounded,
-            }
-        });
-        Table { entries, unrounded: Some(unrounded) }
+        })
     }
 }
 
-/// With a last row of `0 0 0 w`, the same mapping with a 1 there.
+/// Its rows; or with a last row of `0 0 0 w`, those of the same mapping with a 1 there.
 #[inline(always)]
-fn divided<T: Float>(rows: [[T; 4]; 4]) -> [[T; 4]; 4] {
-    let ([x, y, z, w], zero) = (rows[3], T::default());
-    if w == T::nearest(1.0) || w == zero || [x, y, z] != [zero; 3] {
+fn affine_rows(transform: Transform) -> Matrix {
+    let rows @ [.., [x, y, z, w]] = transform.matrix();
+    if w == 1.0 || w == 0.0 || [x, y, z] != [0.0; 3] {
         return rows;
     }
-    let over_w = |[a, b, c, d]: [T; 4]| [a / w + zero, b / w + zero, c / w + zero, d / w + zero];
-    [over_w(rows[0]), over_w(rows[1]), over_w(rows[2]), over_w(rows[3])]
+    rows.map(|row| row.map(|entry| entry / w + 0.0))
 }
 
-/// Leaves zeros as they are for a finite, affine matrix, and for no other. It has no branch, for speed.
+/// Whether all are finite, with a last row of `0 0 0 1`. It has no branch, for speed.
 #[inline(always)]
-fn with_flaws<T: Float>(mut flaws: [T; 4], Entry([a, b, c, last]): &Entry<T>) -> [T; 4] {
-    let (zero, affine) = (T::default(), AFFINE.map(T::nearest));
-    for at in 0..4 {
-        let off = a[at] * zero + b[at] * zero + c[at] * zero + (last[at] - affine[at]);
-        flaws[at] = flaws[at].or_bits(off);
+fn are_plainly_affine<T: Float>(matrices: &[[T; 16]]) -> bool {
+    // Zero times a finite entry is zero. The last row keeps its values, but for the 1 that is taken off.
+    let factors: [T; 16] = from_fn(|at| T::nearest(AFFINE[at % 4]));
+    let ones: [T; 16] = from_fn(|at| T::nearest(f64::from(at == 15)));
+    let mut flaws = [T::default(); 16];
+    for matrix in matrices {
+        for at in 0..16 {
+            flaws[at] = flaws[at].or_bits(matrix[at] * factors[at] - ones[at]);
+        }
     }
-    flaws
-}
-
-#[cold]
-fn first_flaw<T: Float>(entries: &[Entry<T>]) -> Error {
-    let zeros = [T::default(); 4];
-    let index = entries.iter().take_while(|entry| with_flaws(zeros, entry) == zeros).count();
-    if entries[index].0.as_flattened().iter().all(|&entry| entry.into().is_finite()) {
-        Error::ProjectiveMatrix { index }
-    } else {
-        Error::MatrixNotFinite { index }
-    }
+    flaws == [T::default(); 16]
 }

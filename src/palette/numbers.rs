@@ -2,11 +2,11 @@
 
 use std::marker::PhantomData;
 
-use bytemuck::{Pod, cast_slice, pod_read_unaligned};
+use bytemuck::{Pod, cast_slice, cast_slice_mut};
 
-use crate::layout::{Entry, Picks};
-use crate::{Error, Float};
-use sealed::{Element, Kind, Number};
+use crate::simd::{Indices, Lanes, Task, Unaligned};
+use crate::{Backend, Error, Float};
+use sealed::{Dtype, Number, VertexNumbers};
 
 /// The type of an index into a palette: `u8`, `u16` or `u32`; or `i32`, as a bare literal is, and then
 /// a negative one is beyond the palette. Sealed.
@@ -26,7 +26,7 @@ pub trait Weight: Number {}
 mod sealed {
     pub trait Number: bytemuck::Pod {
         #[doc(hidden)]
-        const KIND: Kind;
+        const KIND: Dtype;
     }
 
     /// The numbers of one vertex: a number, or an array of them.
@@ -35,22 +35,22 @@ mod sealed {
         note = "for another library's vectors, such as `Vec4` weights, pass `PerVertex::<f32>::field(&slice, 0, 4)?`",
         note = "indices are `u8`, `u16` or `u32`; convert `usize` or `u64` with `u32::try_from`"
     )]
-    pub trait Element: bytemuck::Pod {
+    pub trait VertexNumbers: bytemuck::Pod {
         type Number: Number;
     }
 
     #[diagnostic::do_not_recommend]
-    impl<E: Number> Element for E {
+    impl<E: Number> VertexNumbers for E {
         type Number = E;
     }
 
     #[diagnostic::do_not_recommend]
-    impl<E: Number, const K: usize> Element for [E; K] {
+    impl<E: Number, const K: usize> VertexNumbers for [E; K] {
         type Number = E;
     }
 
     #[derive(Clone, Copy, Debug, PartialEq)]
-    pub enum Kind {
+    pub enum Dtype {
         U8,
         U16,
         U32,
@@ -62,7 +62,7 @@ mod sealed {
 macro_rules! numbers {
     ($($number:ty = $kind:ident: $($role:ident)*;)*) => {$(
         impl Number for $number {
-            const KIND: Kind = Kind::$kind;
+            const KIND: Dtype = Dtype::$kind;
         }
         $(impl $role for $number {})*
     )*};
@@ -141,7 +141,7 @@ impl<'a, E: Number> PerVertex<'a, E> {
 
 macro_rules! containers {
     ($($container:ty $(, const $len:ident)*;)*) => {$(
-        impl<'a, E: Element $(, const $len: usize)*> From<&'a $container> for PerVertex<'a, E::Number> {
+        impl<'a, E: VertexNumbers $(, const $len: usize)*> From<&'a $container> for PerVertex<'a, E::Number> {
             fn from(numbers: &'a $container) -> Self {
                 Self::packed(&numbers[..])
             }
@@ -160,9 +160,9 @@ containers! {
 /// The most numbers that are read at a time.
 pub const TILE: usize = 512;
 
-/// For a tile of numbers that are not packed. It is cleared only if it is needed, as that takes as long
+/// For a tile of numbers that have to be packed or converted. It is cleared only if it is needed, as that takes as long
 /// as skinning ten vertices.
-pub type Room = Option<[u8; TILE * size_of::<f64>()]>;
+pub type Room = Option<[f64; TILE]>;
 
 /// A [`PerVertex`] whose type is known at run time, so that no loop is compiled for each.
 #[derive(Clone, Copy, Debug)]
@@ -173,7 +173,7 @@ pub struct Numbers<'a> {
     size: usize,
     pub count: usize,
     pub width: usize,
-    kind: Kind,
+    kind: Dtype,
 }
 
 impl<'a> Numbers<'a> {
@@ -185,24 +185,24 @@ impl<'a> Numbers<'a> {
 
     /// Takes up to `count` vertices, and no more than a [`TILE`], off the front.
     #[inline]
-    pub fn take<'b>(&mut self, count: usize, room: &'b mut Room) -> Tile<'b>
+    pub fn take<'b>(&mut self, count: usize, room: &'b mut Room) -> PackedNumbers<'b>
     where
         'a: 'b,
     {
         let (Self { bytes, stride, size, kind, .. }, count) = (*self, count.min(self.count));
         self.skip(count);
         if stride == size {
-            return Tile { bytes: &bytes[..count * size], kind };
+            return PackedNumbers { bytes: &bytes[..count * size], kind };
         }
-        let room = &mut room.get_or_insert_with(|| [0; _])[..count * size];
+        let room = &mut cast_slice_mut(room.get_or_insert_with(|| [0.0; _]))[..count * size];
         pack(bytes, stride, size, room);
-        Tile { bytes: room, kind }
+        PackedNumbers { bytes: room, kind }
     }
 
     /// Refuses the first index that is not below `len`, unless it has a weight of zero.
     pub fn check_indices(mut self, len: usize, weights: Option<Self>) -> Result<(), Error> {
         let Self { bytes, stride, size, count, kind, .. } = self;
-        if stride == size && (Tile { bytes: &bytes[..count * size], kind }).is_below(len) {
+        if stride == size && (PackedNumbers { bytes: &bytes[..count * size], kind }).is_below(len) {
             return Ok(());
         }
         let (mut room, per_tile) = (None, TILE / self.width);
@@ -222,7 +222,7 @@ impl<'a> Numbers<'a> {
 /// begin at vertex `first`.
 #[inline(never)]
 fn first_beyond(
-    tile: Tile,
+    tile: PackedNumbers,
     len: usize,
     weights: Option<Numbers>,
     first: usize,
@@ -257,49 +257,46 @@ fn pack(bytes: &[u8], stride: usize, size: usize, room: &mut [u8]) {
 
 /// Packed numbers.
 #[derive(Clone, Copy)]
-pub struct Tile<'a> {
+pub struct PackedNumbers<'a> {
     bytes: &'a [u8],
-    kind: Kind,
+    kind: Dtype,
 }
 
-impl<'a> Tile<'a> {
-    #[inline(always)]
-    pub fn picks<T: Float>(self, table: &'a [Entry<T>], room: &'a mut [u32; TILE]) -> Picks<'a, T> {
-        match self.kind {
-            Kind::U8 => Picks::clamped(table, self.numbers::<u8>().map(u32::from), room),
-            Kind::U16 => Picks::clamped(table, self.numbers::<u16>().map(u32::from), room),
-            _ => Picks::clamped(table, self.numbers(), room),
-        }
+impl<'a> PackedNumbers<'a> {
+    /// Widens them to gather indices below `bound`. This is not generic, so that it is compiled with this
+    /// crate's settings in a debug build.
+    pub fn clamped(self, bound: usize, room: &mut [u32], backend: Backend) -> Indices<'_> {
+        backend.enter(ClampLoop(self, bound, room))
     }
 
     fn indices(self, room: &mut [u32; TILE]) -> &mut [u32] {
         match self.kind {
-            Kind::U8 => self.convert(room, |index: u8| index.into()),
-            Kind::U16 => self.convert(room, |index: u16| index.into()),
+            Dtype::U8 => self.convert(room, |index: u8| index.into()),
+            Dtype::U16 => self.convert(room, |index: u16| index.into()),
             _ => self.convert(room, |index: u32| index),
         }
     }
 
     #[inline(always)]
-    pub fn weights<T: Float>(self, room: &'a mut Option<[T; TILE]>) -> &'a [T] {
-        let ours = if size_of::<T>() == size_of::<f32>() { Kind::F32 } else { Kind::F64 };
+    pub fn weights<T: Float>(self, room: &'a mut Room) -> &'a [T] {
+        let ours = if size_of::<T>() == size_of::<f32>() { Dtype::F32 } else { Dtype::F64 };
         if let (true, Ok(weights)) = (self.kind == ours, bytemuck::try_cast_slice(self.bytes)) {
             return weights;
         }
-        let room = room.get_or_insert_with(|| [T::default(); TILE]);
+        let room = cast_slice_mut(room.get_or_insert_with(|| [0.0; _]));
         let fraction = |part: f64, whole: f64| T::nearest(part) / T::nearest(whole);
         match self.kind {
-            Kind::U8 => self.convert(room, |part: u8| fraction(part.into(), u8::MAX.into())),
-            Kind::U16 => self.convert(room, |part: u16| fraction(part.into(), u16::MAX.into())),
-            Kind::F32 => self.convert(room, |weight: f32| T::nearest(weight.into())),
+            Dtype::U8 => self.convert(room, |part: u8| fraction(part.into(), u8::MAX.into())),
+            Dtype::U16 => self.convert(room, |part: u16| fraction(part.into(), u16::MAX.into())),
+            Dtype::F32 => self.convert(room, |weight: f32| T::nearest(weight.into())),
             _ => self.convert(room, T::nearest),
         }
     }
 
     fn is_below(self, len: usize) -> bool {
         match self.kind {
-            Kind::U8 => self.is_below_as::<u8>(len),
-            Kind::U16 => self.is_below_as::<u16>(len),
+            Dtype::U8 => self.is_below_as::<u8>(len),
+            Dtype::U16 => self.is_below_as::<u16>(len),
             _ => self.is_below_as::<u32>(len),
         }
     }
@@ -312,7 +309,7 @@ impl<'a> Tile<'a> {
     }
 
     #[inline(always)]
-    fn convert<E: Pod, U>(self, room: &mut [U; TILE], convert: impl Fn(E) -> U) -> &mut [U] {
+    fn convert<E: Pod, U>(self, room: &mut [U], convert: impl Fn(E) -> U) -> &mut [U] {
         let room = &mut room[..self.bytes.len() / size_of::<E>()];
         for (converted, number) in room.iter_mut().zip(self.numbers()) {
             *converted = convert(number);
@@ -322,6 +319,29 @@ impl<'a> Tile<'a> {
 
     #[inline(always)]
     fn numbers<E: Pod>(self) -> impl Iterator<Item = E> {
-        self.bytes.chunks_exact(size_of::<E>()).map(pod_read_unaligned)
+        cast_slice::<u8, Unaligned<E>>(self.bytes).iter().map(|number| number.0)
+    }
+}
+
+/// A plain loop, which takes a third of the time when it is compiled for wider vectors.
+struct ClampLoop<'a, 'b>(PackedNumbers<'b>, usize, &'a mut [u32]);
+
+impl<'a> Task for ClampLoop<'a, '_> {
+    type Float = f32;
+    type Output = Indices<'a>;
+
+    #[inline(always)]
+    fn run<V: Lanes>(self, _: V::Isa) -> Indices<'a> {
+        self.run_scalar()
+    }
+
+    #[inline(always)]
+    fn run_scalar(self) -> Indices<'a> {
+        let Self(packed, bound, room) = self;
+        match packed.kind {
+            Dtype::U8 => Indices::clamped(packed.numbers::<u8>().map(u32::from), bound, room),
+            Dtype::U16 => Indices::clamped(packed.numbers::<u16>().map(u32::from), bound, room),
+            _ => Indices::clamped(packed.numbers(), bound, room),
+        }
     }
 }

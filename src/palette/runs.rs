@@ -1,15 +1,22 @@
 //! A matrix for each run of consecutive vertices. Instances are equal runs of one source.
+//!
+//! Entering a back end takes as long as a short run does, so one entry serves all the runs of a tile. For
+//! each run, the loop broadcasts its matrix into registers and steps over its blocks as for a short batch.
+//! For data in memory it hands a long run to the loop of one matrix.
 
-use super::choice::{Drive, Kernels, SummaryOf};
-use super::load::{Load, Mover};
+use super::tiles::{AttributeStreams, PaletteSource, TileMatrices, TilePlan, Tiles};
 use super::{Choice, Palette, Table, Way};
-use crate::batch::Running;
-use crate::float::convert;
-use crate::kernel::{Coefficients, Summary, Unrounded};
-use crate::layout::{Cycle, Few, Reader, Route, Writer};
-use crate::reference::{Reference, Rounded};
-use crate::simd::{Isa, Lanes, Length, Single, Task};
-use crate::{Backend, Error, Float};
+use crate::batch::{BoundKernel, Working, run_in_memory, run_reference};
+use crate::kernel::{Coefficients, Reduction, Unrounded};
+use crate::layout::{Instanced, Reader, ShortBatch, Stream, Streams, Writer};
+use crate::reference::Reference;
+use crate::simd::{Lanes, Length, Single, Task};
+use crate::{Error, Float};
+
+/// From this length on, a run in memory is worth the long loop of one matrix, with its prefetching and its
+/// non-temporal stores. On Zen 5 that lost a quarter with 512 vertices, drew with 1024 and won a third with 16 Ki.
+/// Prefetching alone gained nothing for shorter runs.
+const LONG_RUN: usize = 2048;
 
 /// The way of [`Palette::runs`] and [`Palette::instances`].
 #[derive(Clone, Copy, Debug)]
@@ -94,7 +101,7 @@ impl<T> Runs<'_, T> {
 
 impl<T: Float> Way for Runs<'_, T> {}
 
-impl<T: Float> Drive for Runs<'_, T> {
+impl<T: Float> PaletteSource for Runs<'_, T> {
     type Float = T;
 
     const COST: usize = 50;
@@ -121,61 +128,35 @@ impl<T: Float> Drive for Runs<'_, T> {
         }
     }
 
-    fn drive<L: Load<T>>(mut self, mut load: L, backend: Backend) -> L::Summary {
+    fn feed<K: Copy, S: AttributeStreams<K>>(mut self, tiles: &mut Tiles<K, S>) {
         // Whole runs where they are equal, as the pieces of a short one are slow.
-        let whole = L::STRETCH - L::STRETCH.checked_rem(self.typical).unwrap_or(0);
-        let mut summary = L::Summary::EMPTY;
-        loop {
-            let stretch = load.split_off_front(if whole > 0 { whole } else { L::STRETCH });
-            let len = stretch.len();
-            summary = summary.merge(stretch.apply(&(self, backend)));
-            if load.len() == 0 {
-                return summary;
-            }
-            self.skip(len);
+        let whole = S::LONGEST_TILE - S::LONGEST_TILE.checked_rem(self.typical).unwrap_or(0);
+        let mut done = 0;
+        while let Some(len) = tiles.next_len(if whole > 0 { whole } else { S::LONGEST_TILE }) {
+            self.skip(std::mem::replace(&mut done, len));
+            tiles.apply(len, &self);
         }
     }
 }
 
-impl<T: Float> Mover<T> for (Runs<'_, T>, Backend) {
-    fn run<A: Kernels<N>, R: Reader<N, Float = T>, W: Writer<N, Float = T>, const N: usize>(
+impl<T: Float> TileMatrices for Runs<'_, T> {
+    fn run<K: Reference<N, N>, R: Reader<N>, W: Writer<N>, const N: usize>(
         &self,
-        cycle: Cycle<R, W, N>,
-    ) -> SummaryOf<A, N> {
-        let (runs, backend) = *self;
-        backend.enter(Sweep { kernel: A::KERNELS.0, table: A::table(runs.palette), runs, cycle })
+        kernel: K,
+        stream: Instanced<R, W, N>,
+        plan: &TilePlan,
+    ) -> K::Reduction {
+        let (table, runs) = (self.palette.table(K::MATRIX), *self);
+        plan.backend.enter(RunLoop { kernel, table, runs, stream, plan })
     }
 }
 
-/// All runs within one entry to a back end, which would take as long as a short run does.
-struct Sweep<'a, K, T, R, W, const N: usize> {
+struct RunLoop<'a, K, T, R, W, const N: usize> {
     kernel: K,
     table: Table<'a, T>,
     runs: Runs<'a, T>,
-    cycle: Cycle<'a, R, W, N>,
-}
-
-impl<K: Reference<N, N>, T: Float, R: Reader<N>, W: Writer<N>, const N: usize>
-    Sweep<'_, K, T, R, W, N>
-{
-    #[inline(always)]
-    fn run_on<V: Lanes<Float = T>>(self, isa: V::Isa) -> K::Summary {
-        let Self { kernel, table, mut runs, mut cycle } = self;
-        let (mut tally, mut summary) = (K::Summary::start::<V>(isa), K::Summary::EMPTY);
-        while cycle.len() > 0 {
-            let (matrix, len) = runs.next(cycle.len());
-            let route = cycle.take(len);
-            if route.len() < V::WIDTH {
-                summary = summary.merge(short_run(kernel, table, matrix, route));
-                continue;
-            }
-            let mut running =
-                Running { kernel, coefficients: coefficients(isa, table, matrix), tally };
-            route.map_blocks::<V>(isa, Few, &mut running);
-            tally = running.tally;
-        }
-        summary.merge(K::Summary::finish(tally))
-    }
+    stream: Instanced<'a, R, W, N>,
+    plan: &'a TilePlan,
 }
 
 #[inline(never)]
@@ -183,11 +164,11 @@ fn short_run<K: Reference<N, N>, T: Float, R: Reader<N>, W: Writer<N>, const N: 
     kernel: K,
     table: Table<T>,
     matrix: usize,
-    route: Route<R, W, N, N>,
-) -> K::Summary {
-    let mut running = Running::new(kernel, coefficients((), table, matrix));
-    route.map_blocks::<Single<T>>((), Few, &mut running);
-    running.finish()
+    stream: Stream<R, W, N, N>,
+) -> K::Reduction {
+    let mut bound = BoundKernel::new(kernel, coefficients((), table, matrix));
+    stream.map_blocks::<Single<T>>((), ShortBatch, &mut bound);
+    bound.finish()
 }
 
 #[inline(always)]
@@ -196,15 +177,15 @@ fn coefficients<V: Lanes>(
     table: Table<'_, V::Float>,
     matrix: usize,
 ) -> Coefficients<'_, V> {
-    let unrounded = table.unrounded.and_then(|all| all.get(matrix)).unwrap_or(&[[0.0; 4]; 4]);
+    let unrounded = table.unrounded.get(matrix).unwrap_or(&[[0.0; 4]; 4]);
     Coefficients::of_rows(isa, &table.entries[matrix].0, Unrounded::Shared(unrounded))
 }
 
 impl<K: Reference<N, N>, T: Float, R: Reader<N>, W: Writer<N>, const N: usize> Task
-    for Sweep<'_, K, T, R, W, N>
+    for RunLoop<'_, K, T, R, W, N>
 {
     type Float = T;
-    type Output = K::Summary;
+    type Output = K::Reduction;
 
     const LENGTH: Length = Length::Any;
 
@@ -214,27 +195,41 @@ impl<K: Reference<N, N>, T: Float, R: Reader<N>, W: Writer<N>, const N: usize> T
     }
 
     #[inline(always)]
-    fn run<S: Isa>(self, isa: S) -> K::Summary {
-        self.run_on::<T::Vector<S>>(isa)
-    }
-
-    #[inline(always)]
-    fn run_singly(self) -> K::Summary {
-        self.run_on::<Single<T>>(())
-    }
-
-    fn run_scalar(mut self) -> K::Summary {
-        let mut summary = K::Summary::EMPTY;
-        while self.cycle.len() > 0 {
-            let (index, len) = self.runs.next(self.cycle.len());
-            let rounded = self.table.entries[index].0.map(convert);
-            let matrix =
-                Rounded::<T>::new(self.table.unrounded.map_or(&rounded, |all| &all[index]));
-            let mut route = self.cycle.take(len);
-            for vertex in 0..len {
-                route.set(vertex, self.kernel.vertex(&matrix, route.get(vertex), &mut summary));
+    fn run<V: Lanes<Float = T>>(self, isa: V::Isa) -> K::Reduction {
+        let Self { kernel, table, mut runs, mut stream, plan } = self;
+        let in_memory = plan.fence.is_some();
+        let (mut accumulator, mut reduction) = (K::Reduction::start::<V>(isa), K::Reduction::EMPTY);
+        while stream.len() > 0 {
+            let (matrix, len) = runs.next(stream.len());
+            let run = stream.take(len);
+            // That loop would compute `f32` into `f32` in `f32`, even for a palette of `f64`.
+            if const { size_of::<Working<R, W>>() == size_of::<T>() }
+                && in_memory
+                && len >= LONG_RUN
+            {
+                let long = run_in_memory(kernel, &table.exact(matrix), run, plan.backend);
+                reduction = reduction.merge(long);
+                continue;
             }
+            if run.len() < V::WIDTH {
+                reduction = reduction.merge(short_run(kernel, table, matrix, run));
+                continue;
+            }
+            let coefficients = coefficients(isa, table, matrix);
+            let mut bound = BoundKernel { kernel, coefficients, accumulator };
+            run.map_blocks::<V>(isa, ShortBatch, &mut bound);
+            accumulator = bound.accumulator;
         }
-        summary
+        reduction.merge(K::Reduction::finish(accumulator))
+    }
+
+    fn run_scalar(mut self) -> K::Reduction {
+        let mut reduction = K::Reduction::EMPTY;
+        while self.stream.len() > 0 {
+            let (index, len) = self.runs.next(self.stream.len());
+            let (matrix, run) = (self.table.exact(index), self.stream.take(len));
+            reduction = reduction.merge(run_reference::<T, K, N, N>(self.kernel, &matrix, run));
+        }
+        reduction
     }
 }

@@ -1,14 +1,13 @@
-//! An index for each vertex.
+//! An index for each vertex. A tile's indices are widened to 32 bits, and the lanes gather by them.
 
-use super::choice::{Drive, Kernels, SummaryOf};
-use super::lanewise::Lanewise;
-use super::load::{Load, Mover};
-use super::numbers::{Numbers, TILE, Tile};
+use super::gathering::GatherLoop;
+use super::numbers::{Numbers, TILE};
+use super::tiles::{AttributeStreams, PaletteSource, TileMatrices, TilePlan, Tiles};
 use super::{Choice, Joint, Palette, PerVertex, Table, Way};
-use crate::kernel::Summary;
-use crate::layout::{Cycle, Entry, Picks, Reader, Writer};
-use crate::simd::{Isa, Length, MAX_WIDTH, Task};
-use crate::{Backend, Error, Float};
+use crate::layout::{Instanced, Reader, Writer};
+use crate::reference::Reference;
+use crate::simd::{Gather, Indices};
+use crate::{Error, Float};
 
 /// The way of [`Palette::select`].
 #[derive(Clone, Copy, Debug)]
@@ -46,7 +45,7 @@ impl<T: Float> Palette<T> {
 
 impl<T: Float> Way for Select<'_, T> {}
 
-impl<T: Float> Drive for Select<'_, T> {
+impl<T: Float> PaletteSource for Select<'_, T> {
     type Float = T;
 
     const COST: usize = 500;
@@ -59,65 +58,29 @@ impl<T: Float> Drive for Select<'_, T> {
         self.indices.skip(count);
     }
 
-    fn drive<L: Load<T>>(mut self, mut load: L, backend: Backend) -> L::Summary {
-        let (mut room, mut widened, mut summary) = (None, [0; TILE], L::Summary::EMPTY);
-        while load.len() > 0 {
-            let (palette, stretch) = (self.palette, load.split_off_front(TILE.min(L::STRETCH)));
-            let indices = self.indices.take(stretch.len(), &mut room);
-            let picks =
-                backend.enter(Widen { table: &palette.points, indices, room: &mut widened });
-            summary = summary.merge(stretch.apply(&Picked { palette, picks, backend }));
+    fn feed<K: Copy, S: AttributeStreams<K>>(mut self, tiles: &mut Tiles<K, S>) {
+        let (mut packed, mut widened) = (None, [0; TILE]);
+        while let Some(len) = tiles.next_len(TILE) {
+            let indices = self.indices.take(len, &mut packed);
+            let indices =
+                indices.clamped(self.palette.points.len(), &mut widened, tiles.plan.backend);
+            tiles.apply(len, &Selected(self.palette, indices));
         }
-        summary
     }
 }
 
-/// A plain loop, which takes a third of the time when it is compiled for wider vectors.
-struct Widen<'a, T> {
-    table: &'a [Entry<T>],
-    indices: Tile<'a>,
-    room: &'a mut [u32; TILE],
-}
+/// A tile's indices into the palette.
+struct Selected<'a, T>(&'a Palette<T>, Indices<'a>);
 
-impl<'a, T: Float> Task for Widen<'a, T> {
-    type Float = T;
-    type Output = Picks<'a, T>;
-
-    const LENGTH: Length = Length::Long;
-
-    #[inline(always)]
-    fn count(&self) -> usize {
-        MAX_WIDTH
-    }
-
-    #[inline(always)]
-    fn run<S: Isa>(self, _: S) -> Picks<'a, T> {
-        self.run_scalar()
-    }
-
-    fn run_singly(self) -> Picks<'a, T> {
-        self.run_scalar()
-    }
-
-    #[inline(always)]
-    fn run_scalar(self) -> Picks<'a, T> {
-        self.indices.picks(self.table, self.room)
-    }
-}
-
-struct Picked<'a, T> {
-    palette: &'a Palette<T>,
-    picks: Picks<'a, T>,
-    backend: Backend,
-}
-
-impl<T: Float> Mover<T> for Picked<'_, T> {
-    fn run<A: Kernels<N>, R: Reader<N, Float = T>, W: Writer<N, Float = T>, const N: usize>(
+impl<T: Float> TileMatrices for Selected<'_, T> {
+    fn run<K: Reference<N, N>, R: Reader<N>, W: Writer<N>, const N: usize>(
         &self,
-        mut cycle: Cycle<R, W, N>,
-    ) -> SummaryOf<A, N> {
-        let Table { entries, unrounded } = A::table(self.palette);
-        let (picks, route) = (self.picks.within(entries), cycle.take(TILE));
-        self.backend.enter(Lanewise { kernel: A::KERNELS.0, picks, unrounded, route })
+        kernel: K,
+        stream: Instanced<R, W, N>,
+        plan: &TilePlan,
+    ) -> K::Reduction {
+        let Table { entries, unrounded } = self.0.table(K::MATRIX);
+        let (gather, stream) = (Gather::new(entries, self.1), stream.first_instance());
+        plan.backend.enter(GatherLoop { kernel, gather, unrounded, stream, plan })
     }
 }

@@ -1,30 +1,38 @@
-//! A blend of joints for each vertex.
+//! Linear blend skinning: a weighted sum of joint matrices for each vertex.
 //!
-//! The matrices of a stretch are blended into a table, from which each attribute then picks in order.
+//! It takes two steps for each tile. The first blends each vertex's matrices into a table, with the
+//! entries of one matrix in the lanes. The second is the loop of `select`, which gathers from that table
+//! in order, with a vertex in each lane. So the blending is compiled once, and not for each layout, meaning
+//! and type of joint.
 
-use super::choice::{Drive, Kernels, SummaryOf};
-use super::lanewise::Lanewise;
-use super::load::{Load, Mover};
-use super::numbers::{Numbers, TILE, Tile};
+use std::marker::PhantomData;
+
+use bytemuck::{cast_slice, cast_slice_mut};
+
+use super::gathering::GatherLoop;
+use super::numbers::{Numbers, PackedNumbers, Room, TILE};
+use super::tiles::{AttributeStreams, PaletteSource, TileMatrices, TilePlan, Tiles};
 use super::{Choice, Joint, Palette, PerVertex, Way, Weight};
-use crate::kernel::{Summary, blend};
-use crate::layout::{Cycle, Entry, MOST_IN_ORDER, Picks, Reader, Writer};
-use crate::simd::{Isa, Lanes, Length, MAX_WIDTH, Task};
-use crate::{Backend, Error, Float, reference};
+use crate::kernel::{Blended, MatrixKind, blend};
+use crate::layout::{Instanced, Reader, Writer};
+use crate::reference::{self, Reference};
+use crate::simd::{AlignedMatrix, Gather, Indices, Lanes, MAX_WIDTH, MOST_IN_ORDER, Task};
+use crate::{Backend, Error, Float};
 
 const MOST_JOINTS: usize = 8;
 
-/// The way of [`Palette::skin`].
+/// The way of [`Palette::skin`], with one set of joints and weights or with two.
 #[derive(Clone, Copy, Debug)]
-pub struct Skin<'a, T = f32> {
+pub struct Skin<'a, T = f32, const SETS: usize = 1> {
     palette: &'a Palette<T>,
-    joints: Numbers<'a>,
-    weights: Numbers<'a>,
+    /// Each is joints and their weights.
+    sets: [[Numbers<'a>; 2]; SETS],
 }
 
 impl<T: Float> Palette<T> {
-    /// Each vertex moves by the sum of its 1 to 8 joints' matrices, each times its weight. The weights
-    /// are used as they are, whatever their sum. [The module](crate::palette) has an example.
+    /// Linear blend skinning: each vertex moves by the sum of its 1 to 8 joints' matrices, each times its
+    /// weight. The weights are used as they are, whatever their sum. [The module](crate::palette) has an
+    /// example, and [`with_second_set`](Choice::with_second_set) adds glTF's `JOINTS_1` and `WEIGHTS_1`.
     ///
     /// # Errors
     ///
@@ -36,134 +44,169 @@ impl<T: Float> Palette<T> {
         weights: impl Into<PerVertex<'a, W>>,
     ) -> Result<Choice<Skin<'a, T>>, Error> {
         let (joints, weights) = (joints.into().0, weights.into().0);
+        let (what, must) = ("number of joints per vertex", "be 1 to 8");
         if !(1..=MOST_JOINTS).contains(&joints.width) {
-            return Err(Error::OutOfRange {
-                what: "number of joints per vertex",
-                must: "be 1 to 8",
-            });
+            return Err(Error::OutOfRange { what, must });
         }
         Error::check_count("weights per vertex, one for each joint", joints.width, weights.width)?;
-        Error::check_count(
-            "vertices with weights, as many as with joints",
-            joints.count,
-            weights.count,
-        )?;
+        let what = "vertices with weights, as many as with joints";
+        Error::check_count(what, joints.count, weights.count)?;
         joints.check_indices(self.len(), Some(weights))?;
-        Ok(Choice(Skin { palette: self, joints, weights }))
+        Ok(Choice(Skin { palette: self, sets: [[joints, weights]] }))
     }
 }
 
-impl<T: Float> Way for Skin<'_, T> {}
+impl<'a, T: Float> Choice<Skin<'a, T>> {
+    /// Adds more joints and weights from buffers of their own, as glTF has them. Their types may differ
+    /// from those of the first set. The results are those of one set that holds both, to the bit.
+    ///
+    /// ```
+    /// use affinery::{Palette, Transform};
+    ///
+    /// let palette = Palette::new(&[4.0, 8.0].map(Transform::uniform_scale))?;
+    /// let skin = palette.skin(&[[0_u8; 4]], &[[0.125_f32; 4]])?;
+    /// let skin = skin.with_second_set(&[[1_u16; 4]], &[[0.125_f32; 4]])?;
+    /// assert_eq!(skin.points().apply_to_vec(&[[1.0_f32; 3]])?, [[6.0; 3]]);
+    /// # Ok::<(), affinery::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As [`Palette::skin`]; [`Error::CountMismatch`] unless both sets are for as many vertices.
+    pub fn with_second_set<J: Joint, W: Weight>(
+        self,
+        joints: impl Into<PerVertex<'a, J>>,
+        weights: impl Into<PerVertex<'a, W>>,
+    ) -> Result<Choice<Skin<'a, T, 2>>, Error> {
+        let Skin { palette, sets: [first] } = self.0;
+        let [second] = palette.skin(joints, weights)?.0.sets;
+        Error::check_count("vertices in the second set", first[0].count, second[0].count)?;
+        Ok(Choice(Skin { palette, sets: [first, second] }))
+    }
+}
 
-impl<T: Float> Drive for Skin<'_, T> {
+impl<T: Float, const SETS: usize> Way for Skin<'_, T, SETS> {}
+
+impl<T: Float, const SETS: usize> PaletteSource for Skin<'_, T, SETS> {
     type Float = T;
 
-    const COST: usize = 2500;
+    const COST: usize = 2500 * SETS;
 
     fn fit(self, len: usize) -> Result<Self, Error> {
-        Error::check_count("vertices, as many as have joints", self.joints.count, len)
+        Error::check_count("vertices, as many as have joints", self.sets[0][0].count, len)
             .map(|()| self)
     }
 
     fn skip(&mut self, count: usize) {
-        self.joints.skip(count);
-        self.weights.skip(count);
+        self.sets.iter_mut().flatten().for_each(|numbers| numbers.skip(count));
     }
 
-    fn drive<L: Load<T>>(mut self, mut load: L, backend: Backend) -> L::Summary {
-        let (width, table) = (self.joints.width, self.palette.for_points().entries);
-        let per_stretch = MOST_IN_ORDER.min(TILE / width / MAX_WIDTH * MAX_WIDTH);
-        let mut blends = [Entry::default(); MOST_IN_ORDER];
-        let (mut widened, mut floats, mut for_joints, mut for_weights) =
-            ([0; TILE], None, None, None);
-        let mut summary = L::Summary::EMPTY;
-        while load.len() > 0 {
-            let stretch = load.split_off_front(per_stretch);
-            let blends = &mut blends[..stretch.len()];
-            let joints = self.joints.take(blends.len(), &mut for_joints);
-            let weights = self.weights.take(blends.len(), &mut for_weights);
-            let converted = (&mut widened, &mut floats);
-            backend.enter(Blend { table, joints, weights, width, converted, blends });
-            summary =
-                summary.merge(stretch.apply(&Blends { picks: Picks::in_order(blends), backend }));
+    fn feed<K: Copy, S: AttributeStreams<K>>(mut self, tiles: &mut Tiles<K, S>) {
+        let widest = self.sets.iter().fold(1, |widest, set| set[0].width.max(widest));
+        let longest = MOST_IN_ORDER.min(TILE / widest / MAX_WIDTH * MAX_WIDTH);
+        let (table, backend) = (&self.palette.points, tiles.plan.backend);
+        let mut blends = [AlignedMatrix::<T>::default(); MOST_IN_ORDER];
+        let (mut widened, mut floats, mut packed) = ([0; TILE], None, None);
+        while let Some(len) = tiles.next_len(longest) {
+            for (set, [joints, weights]) in self.sets.iter_mut().enumerate() {
+                let (width, adds, floats) = (joints.width, set > 0, &mut floats);
+                let joints =
+                    joints.take(len, &mut packed).clamped(table.len(), &mut widened, backend);
+                let (table, blends) = (cast_slice(table), cast_slice_mut(&mut blends[..len]));
+                let weights = weights.take(len, &mut packed);
+                let blending = Blending { table, joints, weights, width, adds, floats, blends };
+                blending.enter(size_of::<T>(), backend);
+            }
+            tiles.apply(len, &Blends(Gather::new(&blends, Indices::in_order(len))));
         }
-        summary
     }
 }
 
-struct Blend<'a, T> {
-    table: &'a [Entry<T>],
-    joints: Tile<'a>,
-    weights: Tile<'a>,
+/// One set of joints for a tile. Its matrices are bytes, so that `enter` is not generic, and is compiled with
+/// this crate's settings in a debug build.
+struct Blending<'a> {
+    table: &'a [u8],
+    joints: Indices<'a>,
+    weights: PackedNumbers<'a>,
     width: usize,
-    converted: (&'a mut [u32; TILE], &'a mut Option<[T; TILE]>),
-    blends: &'a mut [Entry<T>],
+    /// Whether `blends` holds the sums of an earlier set.
+    adds: bool,
+    floats: &'a mut Room,
+    blends: &'a mut [u8],
 }
 
-impl<'a, T: Float> Blend<'a, T> {
+impl<'a> Blending<'a> {
+    #[inline(never)]
+    fn enter(self, float_size: usize, backend: Backend) {
+        match float_size {
+            4 => backend.enter((self, PhantomData::<f32>)),
+            _ => backend.enter((self, PhantomData::<f64>)),
+        }
+    }
+
     /// Each vertex's joints, weights and place for their blend.
     #[inline(always)]
-    fn vertices(
+    fn vertices<T: Float>(
         self,
         width: usize,
-    ) -> impl Iterator<Item = ((Picks<'a, T>, &'a [T]), &'a mut Entry<T>)> {
-        let (indices, weights) = self.converted;
-        let joints = self.joints.picks(self.table, indices);
-        joints.groups(width).zip(self.weights.weights(weights).chunks_exact(width)).zip(self.blends)
+    ) -> impl Iterator<Item = ((Gather<'a, T>, &'a [T]), &'a mut AlignedMatrix<T>)> {
+        let joints = Gather::new(cast_slice(self.table), self.joints).groups(width);
+        let weights = self.weights.weights(self.floats).chunks_exact(width);
+        joints.zip(weights).zip(cast_slice_mut(self.blends))
     }
 
     #[inline(always)]
-    fn run_on<V: Lanes<Float = T>>(self, isa: V::Isa, width: usize) {
+    fn blend_all<V: Lanes>(self, isa: V::Isa, width: usize, adds: bool) {
         for ((joints, weights), sum) in self.vertices(width) {
-            blend::<V>(isa, joints, weights, sum);
+            blend::<V>(isa, joints, weights, adds, sum);
         }
     }
 }
 
-impl<T: Float> Task for Blend<'_, T> {
+impl<T: Float> Task for (Blending<'_>, PhantomData<T>) {
     type Float = T;
     type Output = ();
 
-    const LENGTH: Length = Length::Long;
-
-    /// Its lanes hold the entries of a matrix, which fill any vector.
     #[inline(always)]
-    fn count(&self) -> usize {
-        MAX_WIDTH
-    }
-
-    #[inline(always)]
-    fn run<S: Isa>(self, isa: S) {
-        // The usual number gets a loop that is unrolled.
-        match self.width {
-            4 => self.run_on::<T::Vector<S>>(isa, 4),
-            width => self.run_on::<T::Vector<S>>(isa, width),
+    fn run<V: Lanes<Float = T>>(self, isa: V::Isa) {
+        // The sets of glTF get loops that are unrolled.
+        match (self.0.width, self.0.adds) {
+            (4, false) => self.0.blend_all::<V>(isa, 4, false),
+            (4, true) => self.0.blend_all::<V>(isa, 4, true),
+            (width, adds) => self.0.blend_all::<V>(isa, width, adds),
         }
-    }
-
-    fn run_singly(self) {
-        unreachable!("the task is long");
     }
 
     fn run_scalar(self) {
-        let width = self.width;
-        for ((joints, weights), sum) in self.vertices(width) {
-            sum.0 = reference::blend((0..width).map(|at| (weights[at], joints.entry(at).0)));
+        let Blending { width, adds, .. } = self.0;
+        for ((joints, weights), sum) in self.0.vertices::<T>(width) {
+            let terms = (0..width).map(|at| (weights[at], joints.entry(at).0));
+            sum.0 = reference::blend(adds.then_some(sum.0), terms);
         }
     }
 }
 
-struct Blends<'a, T> {
-    picks: Picks<'a, T>,
-    backend: Backend,
-}
+/// A tile's blended matrices.
+struct Blends<'a, T>(Gather<'a, T>);
 
-impl<T: Float> Mover<T> for Blends<'_, T> {
-    fn run<A: Kernels<N>, R: Reader<N, Float = T>, W: Writer<N, Float = T>, const N: usize>(
+impl<T: Float> TileMatrices for Blends<'_, T> {
+    fn run<K: Reference<N, N>, R: Reader<N>, W: Writer<N>, const N: usize>(
         &self,
-        mut cycle: Cycle<R, W, N>,
-    ) -> SummaryOf<A, N> {
-        let (picks, route) = (self.picks, cycle.take(MOST_IN_ORDER));
-        self.backend.enter(Lanewise { kernel: A::KERNELS.1, picks, unrounded: None, route })
+        kernel: K,
+        stream: Instanced<R, W, N>,
+        plan: &TilePlan,
+    ) -> K::Reduction {
+        let (gather, unrounded, stream) = (self.0, &[], stream.first_instance());
+        if const { matches!(K::MATRIX, MatrixKind::Point) } {
+            plan.backend.enter(GatherLoop { kernel, gather, unrounded, stream, plan })
+        } else {
+            plan.backend.enter(GatherLoop {
+                kernel: Blended(kernel),
+                gather,
+                unrounded,
+                stream,
+                plan,
+            })
+        }
     }
 }

@@ -2,20 +2,30 @@
 
 use super::{Reference, Rounded};
 use crate::Float;
-use crate::float::convert;
-use crate::kernel::{Blended, Normal, Tangent};
+use crate::kernel::{Blended, MatrixKind};
+use crate::real::convert;
 
-type Linear<T> = [[T; 3]; 3];
+type LinearRows<T> = [[T; 3]; 3];
 
-/// Entry by entry, adding from the first term to the last.
-pub fn blend<T: Float>(terms: impl Iterator<Item = (T, [[T; 4]; 4])>) -> [[T; 4]; 4] {
-    terms
-        .map(|(weight, rows)| rows.map(|row| row.map(|entry| weight * entry)))
-        .reduce(|sum, term| [0, 1, 2, 3].map(|i| [0, 1, 2, 3].map(|j| sum[i][j] + term[i][j])))
-        .unwrap_or_default()
+/// Entry by entry, adding from the first term to the last, after any `earlier` sum.
+pub fn blend<T: Float>(
+    earlier: Option<[[T; 4]; 4]>,
+    terms: impl Iterator<Item = (T, [[T; 4]; 4])>,
+) -> [[T; 4]; 4] {
+    let mut sum = earlier.unwrap_or_default();
+    for (index, (weight, rows)) in terms.enumerate() {
+        for (entry, &term) in sum.as_flattened_mut().iter_mut().zip(rows.as_flattened()) {
+            *entry = if index == 0 && earlier.is_none() {
+                weight * term
+            } else {
+                *entry + weight * term
+            };
+        }
+    }
+    sum
 }
 
-fn cofactors_and_determinant<T: Float>(m: Linear<T>) -> (Linear<T>, T) {
+fn cofactors_and_determinant<T: Float>(m: LinearRows<T>) -> (LinearRows<T>, T) {
     let cofactor = |i: usize, j: usize| {
         let ([a, b], [k, l]) = ([m[(i + 1) % 3], m[(i + 2) % 3]], [(j + 1) % 3, (j + 2) % 3]);
         a[k] * b[l] - a[l] * b[k]
@@ -25,7 +35,7 @@ fn cofactors_and_determinant<T: Float>(m: Linear<T>) -> (Linear<T>, T) {
 }
 
 /// The linear part at a scale where its determinant is in range, its cofactors, and that one's sign.
-fn oriented<T: Float>(m: &Rounded<T>) -> (Linear<T>, Linear<T>, T) {
+fn oriented<T: Float>(m: &Rounded<T>) -> (LinearRows<T>, LinearRows<T>, T) {
     let mut linear = [0, 1, 2].map(|row| [0, 1, 2].map(|column| m.rows[row][column]));
     let (determinant, zero) = (cofactors_and_determinant(linear).1, T::default());
     let [least, most] = T::SAFE_SQUARES;
@@ -41,22 +51,22 @@ fn oriented<T: Float>(m: &Rounded<T>) -> (Linear<T>, Linear<T>, T) {
     (linear, cofactors, T::nearest(if determinant < zero { -1.0 } else { 1.0 }))
 }
 
-fn with_corner<T: Float>(linear: Linear<T>, corner: T) -> [[f64; 4]; 4] {
+fn with_corner<T: Float>(linear: LinearRows<T>, corner: T) -> [[f64; 4]; 4] {
     let [a, b, c] = linear.map(|[x, y, z]| convert([x, y, z, T::default()]));
     [a, b, c, [0.0, 0.0, 0.0, corner.into()]]
 }
 
-impl Reference<3, 3> for Blended<Normal> {
-    fn vertex<T: Float>(self, m: &Rounded<T>, normal: [T; 3], (): &mut ()) -> [T; 3] {
-        let (_, cofactors, sign) = oriented(m);
-        let matrix = with_corner(cofactors.map(|row| row.map(|entry| sign * entry)), sign);
-        Normal.vertex(&Rounded::new(&matrix), normal, &mut ())
-    }
-}
-
-impl Reference<4, 4> for Blended<Tangent> {
-    fn vertex<T: Float>(self, m: &Rounded<T>, tangent: [T; 4], (): &mut ()) -> [T; 4] {
-        let (linear, _, sign) = oriented(m);
-        Tangent.vertex(&Rounded::new(&with_corner(linear, sign)), tangent, &mut ())
+impl<K: Reference<N, N>, const N: usize> Reference<N, N> for Blended<K> {
+    fn vertex<T: Float>(
+        self,
+        m: &Rounded<T>,
+        input: [T; N],
+        reduction: &mut K::Reduction,
+    ) -> [T; N] {
+        let (mut linear, cofactors, sign) = oriented(m);
+        if matches!(K::MATRIX, MatrixKind::Normal) {
+            linear = cofactors.map(|row| row.map(|entry| sign * entry));
+        }
+        self.0.vertex(&Rounded::new(&with_corner(linear, sign)), input, reduction)
     }
 }

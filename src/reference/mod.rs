@@ -10,18 +10,22 @@ pub mod splat;
 
 pub use blend::blend;
 
-use crate::float::convert;
 use crate::kernel::{
     Affine, Bounded, Carrying, Clip, Direction, Homogeneous, Kernel, Normal, Projective, Tangent,
 };
 use crate::outcode::{self, DepthRange};
+use crate::real::{convert, map};
 use crate::transform::Matrix;
 use crate::{Bounds, Float};
 
 /// What a kernel must give for one vertex.
 pub trait Reference<const I: usize, const O: usize>: Kernel<I, O> {
-    fn vertex<T: Float>(self, m: &Rounded<T>, input: [T; I], summary: &mut Self::Summary)
-    -> [T; O];
+    fn vertex<T: Float>(
+        self,
+        m: &Rounded<T>,
+        input: [T; I],
+        reduction: &mut Self::Reduction,
+    ) -> [T; O];
 }
 
 /// A matrix rounded to the data's precision.
@@ -31,19 +35,20 @@ pub struct Rounded<'a, T> {
 }
 
 impl<'a, T: Float> Rounded<'a, T> {
+    #[inline(always)]
     pub fn new(matrix: &'a Matrix) -> Self {
-        Self { rows: matrix.map(convert), unrounded: matrix }
+        Self { rows: map(*matrix, convert), unrounded: matrix }
     }
 
     #[inline]
     fn times_direction(&self, [x, y, z]: [T; 3]) -> [T; 3] {
         let [a, b, c, _] = self.rows;
-        [a, b, c].map(|row| row[0] * x + row[1] * y + row[2] * z)
+        map([a, b, c], |row| row[0] * x + row[1] * y + row[2] * z)
     }
 
     #[inline]
     fn times_homogeneous(&self, [x, y, z, w]: [T; 4]) -> [T; 4] {
-        self.rows.map(|row| row[0] * x + row[1] * y + row[2] * z + row[3] * w)
+        map(self.rows, |row| row[0] * x + row[1] * y + row[2] * z + row[3] * w)
     }
 
     #[inline]
@@ -142,7 +147,7 @@ impl<const I: usize> Reference<I, 5> for Clip {
         self,
         m: &Rounded<T>,
         input: [T; I],
-        summary: &mut outcode::Summary,
+        reduction: &mut outcode::Summary,
     ) -> [T; 5] {
         let clip = Homogeneous.vertex(m, input, &mut ());
         let [x, y, z, w]: [f64; 4] = convert(clip);
@@ -157,13 +162,13 @@ impl<const I: usize> Reference<I, 5> for Clip {
             (w > 0.0, outcode::BEHIND),
         ];
         let code = planes.into_iter().map(|(inside, bit)| if inside { 0 } else { bit }).sum();
-        summary.and &= code;
-        summary.or |= code;
+        reduction.and &= code;
+        reduction.or |= code;
         [clip[0], clip[1], clip[2], clip[3], T::from_low_byte(code)]
     }
 }
 
-impl<K: Reference<3, 3, Summary = ()>> Reference<3, 3> for Bounded<K> {
+impl<K: Reference<3, 3, Reduction = ()>> Reference<3, 3> for Bounded<K> {
     #[inline]
     fn vertex<T: Float>(self, m: &Rounded<T>, input: [T; 3], bounds: &mut Bounds<f64>) -> [T; 3] {
         let point = self.0.vertex(m, input, &mut ());
@@ -180,8 +185,13 @@ impl<K: Reference<3, 3, Summary = ()>> Reference<3, 3> for Bounded<K> {
 
 impl<K: Reference<3, 3>> Reference<4, 4> for Carrying<K> {
     #[inline]
-    fn vertex<T: Float>(self, m: &Rounded<T>, input: [T; 4], summary: &mut K::Summary) -> [T; 4] {
-        let [x, y, z] = self.0.vertex(m, [input[0], input[1], input[2]], summary);
+    fn vertex<T: Float>(
+        self,
+        m: &Rounded<T>,
+        input: [T; 4],
+        reduction: &mut K::Reduction,
+    ) -> [T; 4] {
+        let [x, y, z] = self.0.vertex(m, [input[0], input[1], input[2]], reduction);
         [x, y, z, input[3]]
     }
 }

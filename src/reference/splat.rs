@@ -3,8 +3,8 @@
 use std::array::from_fn;
 use std::f64::consts::{FRAC_1_SQRT_2, LN_2};
 
-use crate::float::Real;
 use crate::kernel::splat::{MOST_SWEEPS, SQUARE_WITHIN, Shape, THINNEST};
+use crate::real::Real;
 use crate::transform::Bands;
 
 fn inner(a: &[f64], b: &[f64]) -> f64 {

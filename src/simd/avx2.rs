@@ -3,15 +3,15 @@
 use std::arch::x86_64::*;
 use std::ops::Not;
 
-use bytemuck::cast;
 use wide::f32x4;
 
-use super::groups::{Groups, Quads, pack_triples, spread, transpose, unpack_triples};
+use super::groups::{Groups, Quads, broadcast, pack_triples, transpose, unpack_triples};
 use super::packed::Transpose;
 use super::portable::Portable;
 use super::scalars::Scalars;
 use super::stamp::{already_narrow, fields_by, intrinsics, operators, packed_by};
-use super::{Isa, Lanes, Task, Transfer};
+use super::unaligned::cast;
+use super::{Isa, Lanes, Task, Transfer, unaligned};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Avx2(pub(super) ());
@@ -26,7 +26,7 @@ impl Avx2 {
     pub fn enter<T: Task>(self, task: T) -> T::Output {
         #[target_feature(enable = "avx2")]
         fn entry<T: Task>(isa: Avx2, task: T) -> T::Output {
-            task.run(isa)
+            task.run_on(isa)
         }
         // SAFETY: an `Avx2` comes from `detect` or from an `Avx512`, and both found the feature.
         unsafe { entry(self, task) }
@@ -37,7 +37,7 @@ impl Avx2 {
     pub fn enter_with_half<T: Task>(self, task: T) -> T::Output {
         #[target_feature(enable = "avx2")]
         fn entry<T: Task>(task: T) -> T::Output {
-            task.run(Portable)
+            task.run_on(Portable)
         }
         // SAFETY: as above.
         unsafe { entry(task) }
@@ -105,7 +105,7 @@ impl Lanes for F32x8 {
     #[inline(always)]
     fn splat_of_four(_: Avx2, values: &[f32; 4], at: usize) -> Self {
         // SAFETY: the first argument proves the CPU.
-        spread(Self(unsafe { whole(cast([*values; 2])) }))[at]
+        broadcast(Self(unsafe { whole(_mm256_set_m128(cast(*values), cast(*values))) }))[at]
     }
 }
 
@@ -151,7 +151,7 @@ impl Transfer for F32x8 {
     fields_by!(load_quads, store_quads);
 
     #[inline(always)]
-    unsafe fn stream(self, to: *mut u8) {
+    unsafe fn store_non_temporal(self, to: *mut u8) {
         // SAFETY: the caller vouches for the bytes, their alignment and the fence.
         unsafe { _mm256_stream_ps(to.cast(), self.0) }
     }
@@ -193,7 +193,7 @@ impl Groups for F32x8 {
     #[inline(always)]
     unsafe fn gather(from: *const u8, step: usize) -> Self {
         // SAFETY: the caller vouches for the CPU and both groups.
-        Self(unsafe { _mm256_loadu2_m128(from.add(step).cast(), from.cast()) })
+        Self(unsafe { _mm256_set_m128(unaligned::read(from.add(step)), unaligned::read(from)) })
     }
     #[inline(always)]
     unsafe fn scatter<const BYTES: usize>(self, to: *mut u8, step: usize) {
@@ -235,7 +235,7 @@ impl Transfer for F64x4 {
     fields_by!(load_pairs, store_pairs);
 
     #[inline(always)]
-    unsafe fn stream(self, to: *mut u8) {
+    unsafe fn store_non_temporal(self, to: *mut u8) {
         // SAFETY: the caller vouches for the bytes, their alignment and the fence.
         unsafe { _mm256_stream_pd(to.cast(), self.0) }
     }

@@ -2,12 +2,11 @@
 
 use std::arch::x86_64::*;
 
-use bytemuck::cast;
-
 use super::avx2::{Avx2, F32x8};
 use super::groups::{Groups, Quads};
 use super::packed::Transpose;
 use super::stamp::{already_narrow, fields_by, intrinsics, operators, packed_by};
+use super::unaligned::cast;
 use super::{Isa, Lanes, Task, Transfer};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -33,7 +32,7 @@ impl Avx512 {
     pub fn enter<T: Task>(self, task: T) -> T::Output {
         #[target_feature(enable = "avx512f,avx512dq,avx512vl,avx2")]
         fn entry<T: Task>(isa: Avx512, task: T) -> T::Output {
-            task.run(isa)
+            task.run_on(isa)
         }
         // SAFETY: only `detect` makes an `Avx512`, after it has found the features.
         unsafe { entry(self, task) }
@@ -101,10 +100,10 @@ impl Lanes for F64x8 {
 }
 
 /// For each 32 bits of a result, which 32 bits of two vectors it takes.
-type Table = [u32; 16];
+type Permutation = [u32; 16];
 
 /// The table that fills lane `i` of `width` with lane `lanes[i]` of two such vectors.
-const fn table(width: usize, lanes: [usize; 16]) -> Table {
+const fn table(width: usize, lanes: [usize; 16]) -> Permutation {
     let (words, mut table, mut word) = (16 / width, [0; 16], 0);
     while word < 16 {
         table[word] = (lanes[word / words] * words + word % words) as u32;
@@ -115,7 +114,7 @@ const fn table(width: usize, lanes: [usize; 16]) -> Table {
 
 /// The two permutes that make result `k` from three vectors: one of the first two, and one of that
 /// and the third.
-const fn three_way(width: usize, packing: bool, k: usize) -> [Table; 2] {
+const fn three_way(width: usize, packing: bool, k: usize) -> [Permutation; 2] {
     let (mut first, mut second, mut lane) = ([0; 16], [0; 16], 0);
     while lane < width {
         let packed = k * width + lane;
@@ -132,7 +131,7 @@ const fn three_way(width: usize, packing: bool, k: usize) -> [Table; 2] {
 
 /// The permute that makes result `k` of two from two vectors: their lanes alternating when
 /// packing, and every other lane when not.
-const fn two_way(width: usize, packing: bool, k: usize) -> Table {
+const fn two_way(width: usize, packing: bool, k: usize) -> Permutation {
     let (mut lanes, mut lane) = ([0; 16], 0);
     while lane < width {
         let packed = k * width + lane;
@@ -144,7 +143,7 @@ const fn two_way(width: usize, packing: bool, k: usize) -> Table {
 
 /// Transposition by two-source permutes, for either precision.
 trait Permute: Transfer {
-    fn permute(self, other: Self, table: Table) -> Self;
+    fn permute(self, other: Self, table: Permutation) -> Self;
 
     #[inline(always)]
     fn of_three<const PACKING: bool, const K: usize>([a, b, c]: [Self; 3]) -> Self {
@@ -172,7 +171,7 @@ trait Permute: Transfer {
 
 impl Permute for F32x16 {
     intrinsics! {
-        fn permute(self, other: Self, table: Table) -> Self {
+        fn permute(self, other: Self, table: Permutation) -> Self {
             Self(_mm512_permutex2var_ps(self.0, cast(table), other.0))
         }
     }
@@ -180,7 +179,7 @@ impl Permute for F32x16 {
 
 impl Permute for F64x8 {
     #[inline(always)]
-    fn permute(self, other: Self, table: Table) -> Self {
+    fn permute(self, other: Self, table: Permutation) -> Self {
         Self(cast(F32x16(cast(self.0)).permute(F32x16(cast(other.0)), table).0))
     }
 }
@@ -225,7 +224,7 @@ impl Transfer for F32x16 {
     fields_by!(load_quads, store_quads);
 
     #[inline(always)]
-    unsafe fn stream(self, to: *mut u8) {
+    unsafe fn store_non_temporal(self, to: *mut u8) {
         // SAFETY: the caller vouches for the bytes, their alignment and the fence.
         unsafe { _mm512_stream_ps(to.cast(), self.0) }
     }
@@ -243,7 +242,7 @@ impl Transfer for F64x8 {
     fields_by!(load_pairs, store_pairs);
 
     #[inline(always)]
-    unsafe fn stream(self, to: *mut u8) {
+    unsafe fn store_non_temporal(self, to: *mut u8) {
         // SAFETY: the caller vouches for the bytes, their alignment and the fence.
         unsafe { _mm512_stream_pd(to.cast(), self.0) }
     }

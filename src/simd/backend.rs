@@ -5,40 +5,49 @@ use std::str::FromStr;
 use std::sync::LazyLock;
 
 use super::portable::Portable;
-use super::{Isa, MIN_WIDTH};
+use super::{Float, Isa, Lanes, MAX_WIDTH, MIN_WIDTH, Single, Vectorised};
 #[cfg(target_arch = "x86_64")]
 use super::{Transfer, avx2::Avx2, avx512::Avx512};
-#[cfg(target_arch = "x86_64")]
-use crate::float::Real;
-use crate::{Error, Float};
+use crate::Error;
 
 /// How many vertices a [`Task`] can have. No code is compiled for other lengths.
 #[derive(Clone, Copy)]
 pub enum Length {
     /// So few that every instruction counts.
     Short,
-    /// Too few to repay the compiling of wider vectors than the build's own.
-    Slight,
+    /// Short, and too rare to be worth compiling for more than the baseline instruction set.
+    ShortOnBaseline,
     /// Enough for the widest vector.
     Long,
     Any,
 }
 
-/// Work on vertices that any back end can do.
-pub trait Task {
+/// An inner loop that any back end can run.
+pub trait Task: Sized {
     /// The precision that it computes in.
     type Float: Float;
     type Output;
 
-    const LENGTH: Length;
+    const LENGTH: Length = Length::Long;
 
-    /// The number of vertices.
-    fn count(&self) -> usize;
-    /// For a vector of vertices or more. Must be `#[inline(always)]`, to be compiled with the
-    /// instructions of `isa`.
-    fn run<I: Isa>(self, isa: I) -> Self::Output;
-    /// For fewer than [`MIN_WIDTH`] vertices: the same kernels on [`Single`](super::Single) lanes.
-    fn run_singly(self) -> Self::Output;
+    /// The number of vertices, which decides how wide a vector may be. The default is for a loop that
+    /// fills any vector, because it pads its blocks or because its lanes are not vertices.
+    #[inline(always)]
+    fn count(&self) -> usize {
+        MAX_WIDTH
+    }
+
+    /// Runs on vectors of type `V`, which `count` fills. Below [`MIN_WIDTH`], that is [`Single`].
+    /// Must be `#[inline(always)]`, to be compiled with the instructions of `isa`.
+    fn run<V: Lanes<Float = Self::Float>>(self, isa: V::Isa) -> Self::Output;
+
+    /// Runs on the vectors of an instruction set. A loop overrides this to choose among them.
+    #[inline(always)]
+    fn run_on<I: Isa>(self, isa: I) -> Self::Output {
+        self.run::<<Self::Float as Vectorised>::Vector<I>>(isa)
+    }
+
+    /// Runs the scalar reference.
     fn run_scalar(self) -> Self::Output;
 }
 
@@ -61,10 +70,10 @@ pub trait Task {
 /// }
 /// ```
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct Backend(Kind);
+pub struct Backend(InstructionSet);
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Kind {
+enum InstructionSet {
     Scalar,
     Wide,
     #[cfg(target_arch = "x86_64")]
@@ -75,26 +84,26 @@ enum Kind {
 
 impl Backend {
     /// The scalar reference.
-    pub const SCALAR: Self = Self(Kind::Scalar);
+    pub const SCALAR: Self = Self(InstructionSet::Scalar);
 
     /// The fastest back end of this CPU, and the default of every batch.
     #[inline]
     #[must_use]
     pub fn best() -> Self {
         static BEST: LazyLock<Backend> =
-            LazyLock::new(|| Backend::available().last().unwrap_or(Backend(Kind::Wide)));
+            LazyLock::new(|| Backend::available().last().unwrap_or(Backend(InstructionSet::Wide)));
         *BEST
     }
 
     /// Every back end of this CPU, from the scalar one to the best.
     pub fn available() -> impl Iterator<Item = Self> + Clone {
         let kinds = [
-            Some(Kind::Scalar),
-            Some(Kind::Wide),
+            Some(InstructionSet::Scalar),
+            Some(InstructionSet::Wide),
             #[cfg(target_arch = "x86_64")]
-            Avx2::detect().map(Kind::Avx2),
+            Avx2::detect().map(InstructionSet::Avx2),
             #[cfg(target_arch = "x86_64")]
-            Avx512::detect().map(Kind::Avx512),
+            Avx512::detect().map(InstructionSet::Avx512),
         ];
         kinds.into_iter().flatten().map(Self)
     }
@@ -103,49 +112,48 @@ impl Backend {
     #[must_use]
     pub const fn name(self) -> &'static str {
         match self.0 {
-            Kind::Scalar => "scalar",
-            Kind::Wide => "wide",
+            InstructionSet::Scalar => "scalar",
+            InstructionSet::Wide => "wide",
             #[cfg(target_arch = "x86_64")]
-            Kind::Avx2(_) => "avx2",
+            InstructionSet::Avx2(_) => "avx2",
             #[cfg(target_arch = "x86_64")]
-            Kind::Avx512(_) => "avx512",
+            InstructionSet::Avx512(_) => "avx512",
         }
     }
 
     /// Its time for SoA points as a percentage of AVX2's, roughly: on Zen 3, and on Zen 5 for AVX-512.
-    #[cfg(feature = "rayon")]
     #[inline]
     pub(crate) const fn relative_time(self) -> usize {
         match self.0 {
-            Kind::Scalar | Kind::Wide => 190,
+            InstructionSet::Scalar | InstructionSet::Wide => 190,
             #[cfg(target_arch = "x86_64")]
-            Kind::Avx2(_) => 100,
+            InstructionSet::Avx2(_) => 100,
             #[cfg(target_arch = "x86_64")]
-            Kind::Avx512(_) => 45,
+            InstructionSet::Avx512(_) => 45,
         }
     }
 
     /// Runs `task` on the widest vectors, of this back end or a narrower one, that it fills.
     #[inline(always)]
     pub(crate) fn enter<T: Task>(self, task: T) -> T::Output {
-        if self.0 == Kind::Scalar {
+        if self.0 == InstructionSet::Scalar {
             return scalar_entry(task);
         }
         if const { matches!(T::LENGTH, Length::Long) } {
-            assert!(task.count() >= super::MAX_WIDTH);
+            assert!(task.count() >= MAX_WIDTH);
         } else if task.count() < MIN_WIDTH {
             return single_entry(task);
         }
-        if const { matches!(T::LENGTH, Length::Slight) } {
+        if const { matches!(T::LENGTH, Length::ShortOnBaseline) } {
             return portable_entry(task);
         }
         match self.0 {
             #[cfg(target_arch = "x86_64")]
-            Kind::Avx512(isa) if fills::<T, Avx512>(&task) => isa.enter(task),
+            InstructionSet::Avx512(isa) if fills::<T, Avx512>(&task) => isa.enter(task),
             #[cfg(target_arch = "x86_64")]
-            Kind::Avx512(isa) => avx2_or_narrower(isa.narrower(), task),
+            InstructionSet::Avx512(isa) => avx2_or_narrower(isa.narrower(), task),
             #[cfg(target_arch = "x86_64")]
-            Kind::Avx2(isa) => avx2_or_narrower(isa, task),
+            InstructionSet::Avx2(isa) => avx2_or_narrower(isa, task),
             _ => portable_entry(task),
         }
     }
@@ -166,7 +174,8 @@ fn avx2_or_narrower<T: Task>(isa: Avx2, task: T) -> T::Output {
 #[cfg(target_arch = "x86_64")]
 #[inline(always)]
 fn fills<T: Task, I: Isa>(task: &T) -> bool {
-    matches!(T::LENGTH, Length::Long) || task.count() >= <T::Float as Real>::Vector::<I>::WIDTH
+    matches!(T::LENGTH, Length::Long)
+        || task.count() >= <T::Float as Vectorised>::Vector::<I>::WIDTH
 }
 
 // These stay out of line, like the other entries, so that a call site holds no loop.
@@ -177,12 +186,12 @@ fn scalar_entry<T: Task>(task: T) -> T::Output {
 
 #[inline(never)]
 fn portable_entry<T: Task>(task: T) -> T::Output {
-    task.run(Portable)
+    task.run_on(Portable)
 }
 
 #[inline(never)]
 fn single_entry<T: Task>(task: T) -> T::Output {
-    task.run_singly()
+    task.run::<Single<T::Float>>(())
 }
 
 impl Default for Backend {

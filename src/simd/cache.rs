@@ -11,8 +11,8 @@ pub const LINE: usize = 64;
 /// Bytes in the smallest page.
 pub const PAGE: usize = 4096;
 
-/// Whether this target has stores that pass the caches to good effect.
-pub const STREAMS: bool = cfg!(target_arch = "x86_64");
+/// Whether this target has non-temporal stores that pay.
+pub const HAS_NON_TEMPORAL: bool = cfg!(target_arch = "x86_64");
 
 /// Asks for the line at `address`, which may be anything: a prefetch never faults.
 #[inline(always)]
@@ -36,14 +36,14 @@ pub fn prefetch_run(mut address: *const u8, len: usize) {
     }
 }
 
-/// Has the CPU look up the page after next, by asking for its first line. Streaming stores that wait
+/// Has the CPU look up the page after next, by asking for its first line. Non-temporal stores that wait
 /// for that hold up all others: on Zen 3, whole vertices took 4% longer.
 #[inline(always)]
 pub fn prefetch_page(address: *const u8) {
     prefetch(address.map_addr(|address| address.wrapping_add(2 * PAGE) & !(PAGE - 1)));
 }
 
-/// Puts this thread's streaming stores in order with everything after them.
+/// Puts this thread's non-temporal stores in order with everything after them.
 #[inline(always)]
 pub fn fence() {
     #[cfg(target_arch = "x86_64")]

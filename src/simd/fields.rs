@@ -3,9 +3,13 @@
 //! That beats the gather instructions, and every instruction set has it.
 
 use super::groups::{Groups, Quads, rows_of_triples, transpose, triples_of_rows};
-use super::{MAX_WIDTH, Transfer, resize};
+use super::{MAX_WIDTH, Transfer, resize, unaligned};
 
 /// `Transfer::load_fields` for `f32`. A field of six is its first four values and its last four.
+///
+/// # Safety
+///
+/// Those of [`Transfer::load_fields`].
 #[inline(always)]
 pub unsafe fn load_quads<V: Quads, const N: usize>(from: *const u8, stride: usize) -> [V; N] {
     // SAFETY: with N = 4 or 6 each read lies within a field. With N = 3 it takes 4 bytes more: the
@@ -25,6 +29,10 @@ pub unsafe fn load_quads<V: Quads, const N: usize>(from: *const u8, stride: usiz
 }
 
 /// `Transfer::load_fields` for three `f32`, reading nothing between the fields.
+///
+/// # Safety
+///
+/// The CPU runs `V`, and the `V::WIDTH` fields of 12 bytes may be read. No alignment is needed.
 #[inline(always)]
 pub unsafe fn load_bare_triples<V: Transfer>(from: *const u8, stride: usize) -> [V; 3] {
     // Each row is x, y, y, z. The compiler keeps them in registers.
@@ -32,8 +40,8 @@ pub unsafe fn load_bare_triples<V: Transfer>(from: *const u8, stride: usize) -> 
     // SAFETY: each read lies within a field, and there is a row for every lane.
     unsafe {
         for lane in 0..V::WIDTH {
-            let xy = from.add(lane * stride).cast::<f64>();
-            rows[lane] = [xy.read_unaligned(), xy.byte_add(4).read_unaligned()].into();
+            let xy = from.add(lane * stride);
+            rows[lane] = [unaligned::read::<f64>(xy), unaligned::read(xy.add(4))].into();
         }
         let [x, y, _, z] = V::load_fields(rows.as_ptr().cast(), size_of::<wide::f64x2>());
         [x, y, z]
@@ -41,6 +49,10 @@ pub unsafe fn load_bare_triples<V: Transfer>(from: *const u8, stride: usize) -> 
 }
 
 /// `Transfer::store_fields` for `f32`.
+///
+/// # Safety
+///
+/// Those of [`Transfer::store_fields`].
 #[inline(always)]
 pub unsafe fn store_quads<V: Quads, const N: usize>(
     components: [V; N],
@@ -62,7 +74,11 @@ pub unsafe fn store_quads<V: Quads, const N: usize>(
 }
 
 /// Reads 16 bytes of vertex `row + 4 * group` into each group of each row, those of the last row
-/// `early` bytes sooner. Needs the CPU and those bytes.
+/// `early` bytes sooner.
+///
+/// # Safety
+///
+/// The CPU runs `V`, and those bytes may be read.
 #[inline(always)]
 unsafe fn gather_rows<V: Quads>(from: *const u8, stride: usize, early: usize) -> [V; 4] {
     let step = 4 * stride;
@@ -77,7 +93,11 @@ unsafe fn gather_rows<V: Quads>(from: *const u8, stride: usize, early: usize) ->
     }
 }
 
-/// Writes `BYTES` of vertex `row + 4 * group` from each group of each row. Needs those bytes.
+/// Writes `BYTES` of vertex `row + 4 * group` from each group of each row.
+///
+/// # Safety
+///
+/// Those bytes may be written.
 #[inline(always)]
 unsafe fn scatter_rows<V: Quads, const BYTES: usize>(rows: [V; 4], to: *mut u8, stride: usize) {
     for row in 0..4 {
@@ -93,6 +113,10 @@ const fn first_of_pair<const N: usize>(pair: usize) -> usize {
 }
 
 /// `Transfer::load_fields` for `f64`, two values at a time.
+///
+/// # Safety
+///
+/// Those of [`Transfer::load_fields`].
 #[inline(always)]
 pub unsafe fn load_pairs<V: Groups, const N: usize>(from: *const u8, stride: usize) -> [V; N] {
     // SAFETY: each read lies within one field.
@@ -109,6 +133,10 @@ pub unsafe fn load_pairs<V: Groups, const N: usize>(from: *const u8, stride: usi
 }
 
 /// `Transfer::store_fields` for `f64`, in the pieces that [`load_pairs`] reads.
+///
+/// # Safety
+///
+/// Those of [`Transfer::store_fields`].
 #[inline(always)]
 pub unsafe fn store_pairs<V: Groups, const N: usize>(
     components: [V; N],

@@ -4,9 +4,17 @@ use super::Transfer;
 
 /// A vector seen as groups of 128 bits: four `f32` or two `f64`.
 pub trait Groups: Transfer {
-    /// Reads group `g` from the 16 bytes at `from + g * step`. Needs the CPU and those bytes.
+    /// Reads group `g` from the 16 bytes at `from + g * step`.
+    ///
+    /// # Safety
+    ///
+    /// The CPU runs this type, and those bytes may be read. No alignment is needed.
     unsafe fn gather(from: *const u8, step: usize) -> Self;
-    /// Writes the first `BYTES` (12 or 16) of group `g` at `to + g * step`. Needs those bytes.
+    /// Writes the first `BYTES` (12 or 16) of group `g` at `to + g * step`.
+    ///
+    /// # Safety
+    ///
+    /// Those bytes may be written. No alignment is needed.
     unsafe fn scatter<const BYTES: usize>(self, to: *mut u8, step: usize);
     /// In each group, the lower halves of `self` and `other`, alternating.
     fn zip_low(self, other: Self) -> Self;
@@ -91,7 +99,7 @@ pub fn triples_of_rows<V: Quads>([a, b, c, early]: [V; 4]) -> [V; 3] {
 
 /// Each lane of `row`, copied throughout its group.
 #[inline(always)]
-pub fn spread<V: Quads>(row: V) -> [V; 4] {
+pub fn broadcast<V: Quads>(row: V) -> [V; 4] {
     [
         row.pick::<{ lanes(0, 0, 0, 0) }>(row),
         row.pick::<{ lanes(1, 1, 1, 1) }>(row),

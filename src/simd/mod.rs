@@ -12,6 +12,8 @@ mod avx512;
 mod backend;
 pub mod cache;
 mod fields;
+mod float;
+mod gather;
 #[cfg_attr(target_arch = "aarch64", allow(dead_code, reason = "NEON transposes as it loads"))]
 mod groups;
 #[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
@@ -23,17 +25,20 @@ mod scalars;
 mod single;
 mod stamp;
 mod twice;
+mod unaligned;
 
 pub use backend::{Backend, Length, Task};
 pub use fields::load_bare_triples;
-pub use groups::{Quads, rows_of_triples, spread, transpose, triples_of_rows};
+pub use float::{Float, Vectorised};
+pub use gather::{AlignedMatrix, Gather, Indices, MOST_IN_ORDER, MOST_MATRICES};
+pub use groups::{Quads, broadcast, rows_of_triples, transpose, triples_of_rows};
 pub use single::Single;
 pub use twice::Twice;
+pub use unaligned::Unaligned;
 
 use std::ops::{Add, BitAnd, BitOr, Div, Mul, Not, Sub};
 
-use crate::Float;
-use crate::float::Real;
+use crate::real::Real;
 
 /// The most lanes that any vector has.
 pub const MAX_WIDTH: usize = 16;
@@ -140,10 +145,7 @@ pub trait Lanes:
 
 /// Moving lanes to and from memory, and turning them between vertex order and component order.
 ///
-/// # Safety
-///
-/// Every `unsafe` method needs a CPU that runs the type, and access to the bytes it names. Only
-/// `stream` needs any alignment, and packed vertices that of [`may_pack`]. A vector is exactly `WIDTH` floats, with no padding.
+/// A vector is exactly `WIDTH` floats, with no padding.
 pub trait Transfer: Copy {
     const WIDTH: usize;
 
@@ -151,44 +153,84 @@ pub trait Transfer: Copy {
     const STRUCTURED: bool = false;
 
     /// Reads one vector.
+    ///
+    /// # Safety
+    ///
+    /// The CPU runs this type, and its size in bytes may be read. No alignment is needed.
     #[inline(always)]
     unsafe fn load(from: *const u8) -> Self {
         // SAFETY: the caller vouches for the bytes and the CPU; any bits are a vector.
-        unsafe { from.cast::<Self>().read_unaligned() }
+        unsafe { unaligned::read(from) }
     }
 
     /// Writes one vector.
+    ///
+    /// # Safety
+    ///
+    /// Its size in bytes may be written. No alignment is needed.
     #[inline(always)]
     unsafe fn store(self, to: *mut u8) {
         // SAFETY: the caller vouches for the bytes.
-        unsafe { to.cast::<Self>().write_unaligned(self) }
+        unsafe { unaligned::write(to, self) }
     }
 
-    /// Writes one vector past the caches. `to` is a multiple of the vector's size, and this thread
-    /// calls [`cache::fence`] before anyone touches the bytes again.
-    unsafe fn stream(self, to: *mut u8);
+    /// Writes one vector with a non-temporal store, which bypasses the caches.
+    ///
+    /// # Safety
+    ///
+    /// Its size in bytes may be written, `to` is a multiple of that size, and this thread calls
+    /// `cache::fence` before anyone touches those bytes again.
+    unsafe fn store_non_temporal(self, to: *mut u8);
 
-    /// [`stream`](Self::stream) or [`store`](Self::store), under its contract.
+    /// [`store_non_temporal`](Self::store_non_temporal) or [`store`](Self::store).
+    ///
+    /// # Safety
+    ///
+    /// Those of the method that `NON_TEMPORAL` chooses.
     #[inline(always)]
-    unsafe fn put<const STREAM: bool>(self, to: *mut u8) {
+    unsafe fn put<const NON_TEMPORAL: bool>(self, to: *mut u8) {
         // SAFETY: the caller meets the contract of the branch that it chose.
-        unsafe { if STREAM { self.stream(to) } else { self.store(to) } }
+        unsafe { if NON_TEMPORAL { self.store_non_temporal(to) } else { self.store(to) } }
     }
 
     /// Writes `WIDTH` bytes: the bits of each lane, which are all below 128.
+    ///
+    /// # Safety
+    ///
+    /// So many bytes may be written.
     unsafe fn store_low_bytes(self, to: *mut u8);
 
     /// Reads `WIDTH` consecutive vertices of `N` floats (3 or 4), as one vector per component.
+    ///
+    /// # Safety
+    ///
+    /// The CPU runs this type, and those vertices may be read. [`may_pack`] holds for `from`.
     unsafe fn load_packed<const N: usize>(from: *const u8) -> [Self; N];
 
     /// Writes the vertices that `load_packed` reads, as `N` times [`put`](Self::put).
-    unsafe fn store_packed<const N: usize, const STREAM: bool>(components: [Self; N], to: *mut u8);
+    ///
+    /// # Safety
+    ///
+    /// Those vertices may be written, [`may_pack`] holds for `to`, and so do the preconditions of
+    /// `put`.
+    unsafe fn store_packed<const N: usize, const NON_TEMPORAL: bool>(
+        components: [Self; N],
+        to: *mut u8,
+    );
 
-    /// Reads `WIDTH` fields of `N` floats (3, 4 or 6), each `stride` bytes, no less than its size,
-    /// after the one before. Of three `f32`, it may also read the bytes between the fields.
+    /// Reads `WIDTH` fields of `N` floats (3, 4 or 6), each `stride` bytes after the one before.
+    ///
+    /// # Safety
+    ///
+    /// The CPU runs this type, and `stride` is at least a field's size. The fields may be read, and if
+    /// they are three `f32`, so may the bytes between them. No alignment is needed.
     unsafe fn load_fields<const N: usize>(from: *const u8, stride: usize) -> [Self; N];
 
     /// Writes the fields that `load_fields` reads, and no byte between them.
+    ///
+    /// # Safety
+    ///
+    /// `stride` is at least a field's size, and the fields may be written. No alignment is needed.
     unsafe fn store_fields<const N: usize>(components: [Self; N], to: *mut u8, stride: usize);
 }
 

@@ -6,9 +6,9 @@ use std::arch::asm;
 use bytemuck::{Pod, cast};
 use wide::{f32x4, f64x2};
 
+use super::Float;
 use super::{Lanes, opaque, resize};
-use crate::Float;
-use crate::float::Real;
+use crate::real::Real;
 
 /// `Lanes::failures`. Each test is shifted in above those before it, in every byte.
 #[inline(always)]
@@ -27,9 +27,9 @@ pub fn failures<V: Pod, T: Float>(tests: [V; 7]) -> V {
 #[inline(always)]
 pub fn low_bytes<V: Pod, const WIDTH: usize>(vector: V) -> [u8; WIDTH] {
     let step = (size_of::<V>() / WIDTH) as u8;
-    let picks = cast([[0, step, 2 * step, 3 * step]; 2]);
+    let gather = cast([[0, step, 2 * step, 3 * step]; 2]);
     // SAFETY: the target has NEON, and this touches no memory.
-    let words: [u32; 2] = cast(unsafe { vqtbl1_u8(cast(vector), picks) });
+    let words: [u32; 2] = cast(unsafe { vqtbl1_u8(cast(vector), gather) });
     resize(words[0].to_le_bytes())
 }
 
@@ -67,22 +67,45 @@ fn in_each_lane<T: Float>(value: T) -> u64 {
 ///
 /// Each method needs access to a vector of vertices, aligned for their floats.
 pub trait Structures: Copy {
+    /// # Safety
+    ///
+    /// Those of `Transfer::load_packed`.
     unsafe fn load3(from: *const u8) -> [Self; 3];
+    /// # Safety
+    ///
+    /// Those of `Transfer::load_packed`.
     unsafe fn load4(from: *const u8) -> [Self; 4];
+    /// # Safety
+    ///
+    /// Those of `Transfer::store_packed`.
     unsafe fn store3(components: [Self; 3], to: *mut u8);
+    /// # Safety
+    ///
+    /// Those of `Transfer::store_packed`.
     unsafe fn store4(components: [Self; 4], to: *mut u8);
 }
 
 /// `Transfer::load_packed`.
+///
+/// # Safety
+///
+/// Those of `Transfer::load_packed`.
 #[inline(always)]
 pub unsafe fn load<V: Structures, const N: usize>(from: *const u8) -> [V; N] {
     // SAFETY: the caller vouches for a vector of vertices of N floats.
     unsafe { if N == 3 { resize(V::load3(from)) } else { resize(V::load4(from)) } }
 }
 
-/// `Transfer::store_packed`. No store passes the caches here.
+/// `Transfer::store_packed`. It makes no non-temporal stores.
+///
+/// # Safety
+///
+/// Those of `Transfer::store_packed`.
 #[inline(always)]
-pub unsafe fn store<V: Structures, const N: usize, const STREAM: bool>(block: [V; N], to: *mut u8) {
+pub unsafe fn store<V: Structures, const N: usize, const NON_TEMPORAL: bool>(
+    block: [V; N],
+    to: *mut u8,
+) {
     // SAFETY: the caller vouches for a vector of vertices of N floats.
     unsafe { if N == 3 { V::store3(resize(block), to) } else { V::store4(resize(block), to) } }
 }

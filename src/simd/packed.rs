@@ -15,6 +15,10 @@ pub trait Transpose: Transfer {
 }
 
 /// `Transfer::load_packed`.
+///
+/// # Safety
+///
+/// Those of `Transfer::load_packed`.
 #[inline(always)]
 pub unsafe fn load<V: Transpose, const N: usize>(from: *const u8) -> [V; N] {
     // SAFETY: the caller vouches for the CPU and for `V::WIDTH` vertices, which are N vectors.
@@ -29,12 +33,19 @@ pub unsafe fn load<V: Transpose, const N: usize>(from: *const u8) -> [V; N] {
 }
 
 /// `Transfer::store_packed`.
+///
+/// # Safety
+///
+/// Those of `Transfer::store_packed`.
 #[inline(always)]
-pub unsafe fn store<V: Transpose, const N: usize, const STREAM: bool>(block: [V; N], to: *mut u8) {
+pub unsafe fn store<V: Transpose, const N: usize, const NON_TEMPORAL: bool>(
+    block: [V; N],
+    to: *mut u8,
+) {
     let packed: [V; N] =
         if N == 3 { resize(V::pack3(resize(block))) } else { resize(V::pack4(resize(block))) };
     for position in 0..N {
         // SAFETY: the caller vouches for `V::WIDTH` vertices, which are N vectors, and for streaming.
-        unsafe { packed[position].put::<STREAM>(to.add(position * size_of::<V>())) }
+        unsafe { packed[position].put::<NON_TEMPORAL>(to.add(position * size_of::<V>())) }
     }
 }

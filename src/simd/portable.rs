@@ -9,7 +9,7 @@ use super::groups::{Groups, Quads, pack_triples, transpose, unpack_triples};
 use super::packed::Transpose;
 use super::scalars::Scalars;
 use super::stamp::{already_narrow, fields_by, packed_by};
-use super::{Isa, Lanes, Transfer};
+use super::{Isa, Lanes, Transfer, unaligned};
 
 /// Every CPU runs this.
 #[derive(Clone, Copy)]
@@ -95,9 +95,9 @@ macro_rules! stores {
         packed_by!(packed);
 
         #[inline(always)]
-        unsafe fn stream(self, to: *mut u8) {
+        unsafe fn store_non_temporal(self, to: *mut u8) {
             // SAFETY: the two functions have one contract.
-            unsafe { stream(self, to) }
+            unsafe { non_temporal(self, to) }
         }
         #[inline(always)]
         unsafe fn store_low_bytes(self, to: *mut u8) {
@@ -126,9 +126,13 @@ fn low_bytes<const WIDTH: usize>(words: wide::i32x4) -> [u8; WIDTH] {
     super::resize(wide::u8x16::narrow_i16x8(halves, halves).to_array())
 }
 
-/// `Transfer::stream`. Only x86 has a store that passes the caches to good effect.
+/// `Transfer::store_non_temporal`. Only on x86 is there such a store that pays.
+///
+/// # Safety
+///
+/// Those of that method.
 #[inline(always)]
-unsafe fn stream<V: Pod>(vector: V, to: *mut u8) {
+unsafe fn non_temporal<V: Pod>(vector: V, to: *mut u8) {
     #[cfg(target_arch = "x86_64")]
     // SAFETY: the caller vouches for the bytes, their alignment and the fence.
     unsafe {
@@ -137,7 +141,7 @@ unsafe fn stream<V: Pod>(vector: V, to: *mut u8) {
     #[cfg(not(target_arch = "x86_64"))]
     // SAFETY: the caller vouches for the bytes.
     unsafe {
-        to.cast::<V>().write_unaligned(vector);
+        unaligned::write(to, vector);
     }
 }
 
@@ -180,13 +184,7 @@ impl Groups for f32x4 {
     unsafe fn scatter<const BYTES: usize>(self, to: *mut u8, _: usize) {
         let [x, y, z, _] = self.to_array();
         // SAFETY: either branch writes the `BYTES` that the caller vouches for.
-        unsafe {
-            if BYTES == 16 {
-                self.store(to)
-            } else {
-                to.cast::<[f32; 3]>().write_unaligned([x, y, z])
-            }
-        }
+        unsafe { if BYTES == 16 { self.store(to) } else { unaligned::write(to, [x, y, z]) } }
     }
     #[inline(always)]
     fn zip_low(self, other: Self) -> Self {

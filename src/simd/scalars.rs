@@ -1,7 +1,7 @@
 //! Lanes that fill no register, moved one at a time.
 
 use super::Transfer;
-use crate::Float;
+use super::{Float, unaligned};
 
 /// Every CPU runs this.
 #[derive(Clone, Copy)]
@@ -23,7 +23,7 @@ impl<T: Float, const WIDTH: usize> Transfer for Scalars<T, WIDTH> {
     const WIDTH: usize = WIDTH;
 
     #[inline(always)]
-    unsafe fn stream(self, to: *mut u8) {
+    unsafe fn store_non_temporal(self, to: *mut u8) {
         // SAFETY: the caller vouches for the bytes.
         unsafe { self.store(to) }
     }
@@ -38,28 +38,34 @@ impl<T: Float, const WIDTH: usize> Transfer for Scalars<T, WIDTH> {
         unsafe { Self::load_fields(from, size_of::<[T; N]>()) }
     }
     #[inline(always)]
-    unsafe fn store_packed<const N: usize, const STREAM: bool>(components: [Self; N], to: *mut u8) {
+    unsafe fn store_packed<const N: usize, const NON_TEMPORAL: bool>(
+        components: [Self; N],
+        to: *mut u8,
+    ) {
         // SAFETY: as above.
         unsafe { Self::store_fields(components, to, size_of::<[T; N]>()) }
     }
     #[inline(always)]
     unsafe fn load_fields<const N: usize>(from: *const u8, stride: usize) -> [Self; N] {
         let mut components = [Self([T::default(); WIDTH]); N];
-        for value in 0..N * WIDTH {
-            let (lane, component) = (value / N, value % N);
+        for lane in 0..WIDTH {
             // SAFETY: the caller vouches for a field per lane.
-            components[component].0[lane] =
-                unsafe { from.add(lane * stride).cast::<T>().add(component).read_unaligned() };
+            let field: [T; N] = unsafe { unaligned::read(from.add(lane * stride)) };
+            for component in 0..N {
+                components[component].0[lane] = field[component];
+            }
         }
         components
     }
     #[inline(always)]
     unsafe fn store_fields<const N: usize>(components: [Self; N], to: *mut u8, stride: usize) {
-        for value in 0..N * WIDTH {
-            let (lane, component) = (value / N, value % N);
-            let value = components[component].0[lane];
+        for lane in 0..WIDTH {
+            let mut field = [T::default(); N];
+            for component in 0..N {
+                field[component] = components[component].0[lane];
+            }
             // SAFETY: as above.
-            unsafe { to.add(lane * stride).cast::<T>().add(component).write_unaligned(value) }
+            unsafe { unaligned::write(to.add(lane * stride), field) }
         }
     }
 }

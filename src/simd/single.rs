@@ -2,10 +2,10 @@
 
 use std::ops::{Add, BitAnd, BitOr, Div, Mul, Sub};
 
+use super::Float;
 use super::Lanes;
 use super::scalars::Scalars;
-use crate::Float;
-use crate::float::convert;
+use crate::real::convert;
 
 /// Every CPU runs this.
 pub type Single<T> = Scalars<T, 1>;

@@ -41,9 +41,12 @@ macro_rules! packed_by {
             unsafe { $crate::simd::$module::load(from) }
         }
         #[inline(always)]
-        unsafe fn store_packed<const N: usize, const STREAM: bool>(block: [Self; N], to: *mut u8) {
+        unsafe fn store_packed<const N: usize, const NON_TEMPORAL: bool>(
+            block: [Self; N],
+            to: *mut u8,
+        ) {
             // SAFETY: the two functions have one contract.
-            unsafe { $crate::simd::$module::store::<Self, N, STREAM>(block, to) }
+            unsafe { $crate::simd::$module::store::<Self, N, NON_TEMPORAL>(block, to) }
         }
     };
 }
@@ -72,6 +75,20 @@ macro_rules! operators {
     )*};
 }
 
-pub(super) use {already_narrow, fields_by, packed_by};
+/// `for index in 0..count`, for a constant `count` of up to 16, written out. At `opt-level = 1` the compiler
+/// does not unroll a loop with a long body, and then keeps its vectors on the stack.
+macro_rules! unrolled {
+    ($index:ident < $count:expr, $body:expr) => {
+        unrolled!($index < $count, $body, 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15)
+    };
+    ($index:ident < $count:expr, $body:expr, $($value:literal)*) => {$(
+        if const { $count > $value } {
+            let $index: usize = $value;
+            $body;
+        }
+    )*};
+}
+
+pub(super) use {already_narrow, fields_by, packed_by, unrolled};
 #[cfg(target_arch = "x86_64")]
 pub(super) use {intrinsics, operators};

@@ -93,9 +93,11 @@ impl<V: Transfer> Transfer for Twice<V> {
         unsafe { (self.0.store(to), self.1.store(to.add(size_of::<V>()))) };
     }
     #[inline(always)]
-    unsafe fn stream(self, to: *mut u8) {
+    unsafe fn store_non_temporal(self, to: *mut u8) {
         // SAFETY: the caller vouches for both halves.
-        unsafe { (self.0.stream(to), self.1.stream(to.add(size_of::<V>()))) };
+        unsafe {
+            (self.0.store_non_temporal(to), self.1.store_non_temporal(to.add(size_of::<V>())))
+        };
     }
     #[inline(always)]
     unsafe fn store_low_bytes(self, to: *mut u8) {
@@ -108,12 +110,15 @@ impl<V: Transfer> Transfer for Twice<V> {
         unsafe { join(V::load_packed(from), V::load_packed(from.add(size_of::<[V; N]>()))) }
     }
     #[inline(always)]
-    unsafe fn store_packed<const N: usize, const STREAM: bool>(block: [Self; N], to: *mut u8) {
+    unsafe fn store_packed<const N: usize, const NON_TEMPORAL: bool>(
+        block: [Self; N],
+        to: *mut u8,
+    ) {
         let (first, second) = part(block);
         // SAFETY: the caller vouches for both halves.
         unsafe {
-            V::store_packed::<N, STREAM>(first, to);
-            V::store_packed::<N, STREAM>(second, to.add(size_of::<[V; N]>()));
+            V::store_packed::<N, NON_TEMPORAL>(first, to);
+            V::store_packed::<N, NON_TEMPORAL>(second, to.add(size_of::<[V; N]>()));
         }
     }
     #[inline(always)]

@@ -4,7 +4,7 @@ use std::array::from_fn;
 
 use super::{Matrix, Origin, Transform, transpose};
 use crate::Float;
-use crate::float::convert;
+use crate::real::convert;
 
 /// Which side of a printed matrix the vector stands on.
 ///
@@ -139,7 +139,7 @@ impl Transform {
 #[cfg(feature = "mint")]
 mod with_mint {
     use super::{Convention, Float, Transform};
-    use crate::float::convert;
+    use crate::real::convert;
 
     macro_rules! conversions {
         ($matrix:ident, $order:expr) => {

@@ -6,7 +6,7 @@ use super::build::unit;
 use super::scaling::level;
 use super::{Extent, Linear, Matrix, Transform, dot_without_noise, transpose};
 use crate::Error;
-use crate::float::convert;
+use crate::real::convert;
 
 /// Entries stay below 2 to this power. At a quarter, a sum of three products with finite inputs
 /// cannot overflow, so with a finite matrix a NaN in a result always comes from the input.
@@ -80,7 +80,7 @@ impl Transform {
     pub(crate) fn tangent_matrix(self) -> Result<Matrix, Error> {
         let sign = self.constant_w().ok_or(Error::NotAffine)?.signum();
         let linear = self.linear().map(|row| row.map(|entry| sign * entry));
-        let mut rows = Self::affine(levelled(linear), [0.0; 3]).rows;
+        let mut rows = Self::affine(rescaled(linear), [0.0; 3]).rows;
         rows[3][3] = self.handedness();
         Ok(rows)
     }
@@ -92,13 +92,13 @@ impl Transform {
         if extent == Extent::Line {
             return Ok([[0.0; 3]; 3]);
         }
-        let (rows, sign) = (levelled(self.linear()), self.handedness());
+        let (rows, sign) = (rescaled(self.linear()), self.handedness());
         let cofactor = |i: usize, j: usize| {
             let (a, b) = (rows[(i + 1) % 3], rows[(i + 2) % 3]);
             let (next, last) = ((j + 1) % 3, (j + 2) % 3);
             dot_without_noise([a[next], -a[last]], [b[last], b[next]])
         };
-        Ok(levelled(from_fn(|i| from_fn(|j| sign * cofactor(i, j) + 0.0))))
+        Ok(rescaled(from_fn(|i| from_fn(|j| sign * cofactor(i, j) + 0.0))))
     }
 
     fn handedness(self) -> f64 {
@@ -106,7 +106,7 @@ impl Transform {
     }
 }
 
-fn levelled(mut linear: Linear) -> Linear {
+fn rescaled(mut linear: Linear) -> Linear {
     level(linear.as_flattened_mut(), ENTRY_LIMIT);
     linear
 }

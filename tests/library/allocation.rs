@@ -4,7 +4,7 @@ use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 
 use affinery::outcode::DepthRange;
-use affinery::{Backend, Threads, VertexLayout};
+use affinery::{Backend, Palette, Threads, VertexLayout};
 
 use crate::support::samples::{affine, hostile};
 
@@ -60,4 +60,34 @@ fn only_large_batches_touch_the_pool() {
         let large = allocations(300_000, Threads::Auto, Backend::best());
         assert_eq!(large > 0, cfg!(feature = "rayon"));
     });
+}
+
+#[test]
+fn a_palette_is_refilled_and_used_without_allocating() {
+    let layout =
+        VertexLayout::<f32>::new(40, 0).and_then(|it| it.with_normal(12)?.with_tangent(24));
+    let (layout, mut records) = (layout.unwrap(), hostile::<f32, 10>(600));
+    let (joints, weights) = (vec![[0_u8, 1]; 600], vec![[0.5_f32; 2]; 600]);
+    let columns = affine().to_cols_array_f32();
+    let first = Palette::<f32>::from_cols_arrays(&[columns; 2]).unwrap();
+    for mut palette in [first.clone(), first] {
+        let before = ALLOCATIONS.get();
+        for frame in 0..4 {
+            let skin = palette.skin(&joints, &weights).unwrap().with_second_set(&joints, &weights);
+            skin.unwrap()
+                .vertices(layout)
+                .threads(Threads::Single)
+                .apply_in_place(&mut records)
+                .unwrap();
+            let instances = palette.instances().vertices(layout).threads(Threads::Single);
+            instances.apply_in_place(&mut records).unwrap();
+            match frame {
+                0 => palette.refill(&[affine(); 2]).unwrap(),
+                _ => palette
+                    .refill_from_cols_arrays(&[columns.map(|it| it * frame as f32); 2])
+                    .unwrap(),
+            }
+        }
+        assert_eq!(ALLOCATIONS.get() - before, 0);
+    }
 }

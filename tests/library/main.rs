@@ -17,6 +17,7 @@ mod nodes;
 mod padded;
 mod palette_answers;
 mod palette_bits;
+mod palette_calls;
 mod properties;
 mod refusals;
 mod singular;

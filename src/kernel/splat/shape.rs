@@ -2,8 +2,8 @@
 
 use super::elementary::{exp, ln};
 use super::splat_all;
-use crate::float::Real;
 use crate::kernel::vector::{cross, dot, times};
+use crate::real::Real;
 use crate::simd::Lanes;
 
 /// A quaternion w, x, y, z of any length, and log scales.

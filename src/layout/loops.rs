@@ -1,4 +1,20 @@
-//! The loops of one attribute: every block of a run of vertices, and its two ragged ends.
+//! The loops over one attribute: every block of its vertices, and its two ragged ends.
+//!
+//! A block is as many vertices as a vector has lanes. There is no scalar loop for the remainder. Instead,
+//! the last block ends with the last vertex, and so overlaps the block before it:
+//!
+//! ```text
+//! vertices  0 1 2 3 4 5 6 7 8 9 10 11 12
+//! blocks    [-----] [-----] [-------]
+//!                             [--------]
+//! ```
+//!
+//! Of two blocks that overlap, both are loaded before either is stored. So even in place, no vertex is
+//! transformed twice over.
+//!
+//! [`ShortBatch`] does no more than that. The loop for long batches also peels off a first block, which
+//! overlaps the second, so that all later stores are aligned. For data in memory it prefetches, and uses
+//! non-temporal stores. How a block is loaded and stored is up to a [`Pass`].
 
 use crate::simd::{Length, align_frame, cache};
 
@@ -11,42 +27,39 @@ pub trait Step<V, const I: usize, const O: usize> {
     fn step(&mut self, block: [V; I]) -> [V; O];
 }
 
-/// The loop that suits a batch: [`Few`], or a [`Reach`].
-pub trait Gait: Copy + Send {
+/// The loop that suits a batch: [`ShortBatch`], or a [`Residency`].
+pub trait LoopStrategy: Copy + Send {
     const LENGTH: Length;
 
-    /// Puts `len` vertices, no fewer than a block, through `pass`. Needs the right to them.
+    /// Puts `len` vertices through `pass`. Panics if they are fewer than a block.
     ///
-    /// The ragged ends are whole blocks that overlap their neighbours. Of two that overlap, both are
-    /// loaded before either is stored, so that in place too no vertex is transformed twice.
-    unsafe fn walk<P: Pass>(self, pass: P, len: usize);
+    /// # Safety
+    ///
+    /// The first `len` vertices of `pass` may be read and written.
+    unsafe fn run_loop<P: Pass>(self, pass: P, len: usize);
 }
 
 /// For a handful of blocks: nothing is aligned, and nothing is decided.
 #[derive(Clone, Copy)]
-pub struct Few;
+pub struct ShortBatch;
 
 /// Where a batch's data must be expected.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Reach {
+pub enum Residency {
     Cache,
-    /// Beyond the last cache: it is asked for early, and the results pass the caches if they can.
+    /// Beyond the last cache: it is prefetched, and the results get non-temporal stores if they can.
     Memory,
 }
 
-/// How many vertices ahead to ask for data in memory. With 16 Mi points on Zen 3, anything from
+/// How many vertices ahead to prefetch data in memory. With 16 Mi points on Zen 3, anything from
 /// 128 to 1024 was about a fifth faster than none.
-const PREFETCHED: usize = 256;
+pub const PREFETCH_DISTANCE: usize = 256;
 
 /// Aligning the destination costs one more block, so it waits until that is a sixteenth of the
 /// batch. Below, misaligned planes were no slower on Zen 3.
 const BLOCKS_WORTH_ALIGNING: usize = 16;
 
 /// A way to take blocks of vertices from a source, through a [`Step`], to a destination.
-///
-/// # Safety
-///
-/// The `unsafe` methods need the right to the `WIDTH` vertices from `index` on.
 pub trait Pass {
     type Block: Copy;
 
@@ -55,41 +68,53 @@ pub trait Pass {
     /// Whether to load each block before the one ahead of it is computed. The CPU then finds work
     /// while a transposition is under way, which gained a tenth and more with `f32` on Zen 3, and
     /// 7% with packed triples of `f64`.
-    const AHEAD: bool;
+    const PIPELINED: bool;
 
-    /// Whether one block alone, and the last block of a few, get copies of the kernel of their own.
+    /// Whether one block alone, and the last block of a short batch, get copies of the kernel of their own.
     /// They save a few nanoseconds a call, and copies are what a program takes long to compile.
-    const COPIES_FOR_FEW: bool;
+    const SPECIALISES_SHORT: bool;
 
     /// Whether a batch in the cache gets a copy of the loop, without two branches for memory.
-    const COPY_FOR_CACHE: bool;
+    const SPECIALISES_CACHED: bool;
 
     /// A number of vertices, below `WIDTH`, after which blocks are aligned.
-    fn lead(&self) -> usize;
+    fn peel(&self) -> usize;
 
-    /// Whether blocks from `lead` on may be stored past the caches.
-    fn can_stream(&self, lead: usize) -> bool;
+    /// Whether blocks from `peel` on may get non-temporal stores.
+    fn can_bypass_cache(&self, peel: usize) -> bool;
 
-    /// Asks for the cache lines of the block at `index`, which may be out of bounds.
+    /// Asks for the cache lines of the block [`PREFETCH_DISTANCE`] after `index`, which may be out of bounds.
     fn prefetch(&self, index: usize);
 
+    /// # Safety
+    ///
+    /// The `WIDTH` vertices from `index` on may be read.
     unsafe fn load(&self, index: usize) -> Self::Block;
 
-    /// Computes a block and stores it. `INNER` needs the right to one vertex more. `stream` needs
-    /// `can_stream(lead)`, an index whole blocks after that lead, and a fence before anyone
-    /// touches the block again.
-    unsafe fn finish<const INNER: bool>(&mut self, index: usize, block: Self::Block, stream: bool);
+    /// Computes a block and stores it.
+    ///
+    /// # Safety
+    ///
+    /// The `WIDTH` vertices from `index` on may be written, and with `INNER` the one after them too.
+    /// With `non_temporal`, `can_bypass_cache(peel)` holds, `index` is a whole number of blocks after
+    /// that `peel`, and this thread calls `cache::fence` before anyone touches those bytes again.
+    unsafe fn finish<const INNER: bool>(
+        &mut self,
+        index: usize,
+        block: Self::Block,
+        non_temporal: bool,
+    );
 }
 
-impl Gait for Few {
+impl LoopStrategy for ShortBatch {
     const LENGTH: Length = Length::Short;
 
     #[inline(always)]
-    unsafe fn walk<P: Pass>(self, mut pass: P, len: usize) {
+    unsafe fn run_loop<P: Pass>(self, mut pass: P, len: usize) {
         let last = len.checked_sub(P::WIDTH).expect("a back end gets a block at least");
         // SAFETY: no index is above `last`.
         unsafe {
-            if !P::COPIES_FOR_FEW {
+            if !P::SPECIALISES_SHORT {
                 let (mut index, mut block) = (0, pass.load(0));
                 loop {
                     let next = last.min(index + P::WIDTH);
@@ -118,38 +143,38 @@ impl Gait for Few {
     }
 }
 
-impl Gait for Reach {
+impl LoopStrategy for Residency {
     const LENGTH: Length = Length::Long;
 
     #[inline(always)]
-    unsafe fn walk<P: Pass>(self, mut pass: P, len: usize) {
+    unsafe fn run_loop<P: Pass>(self, mut pass: P, len: usize) {
         let last = len.checked_sub(P::WIDTH).expect("a back end gets a block at least");
         align_frame();
-        let lead = if len >= BLOCKS_WORTH_ALIGNING * P::WIDTH { pass.lead() } else { 0 };
+        let peel = if len >= BLOCKS_WORTH_ALIGNING * P::WIDTH { pass.peel() } else { 0 };
         // SAFETY: no index is above `last`, and those of inner blocks are a block below it, where the
-        // last block cannot overlap them. They are whole blocks after `lead`.
+        // last block cannot overlap them. They are whole blocks after `peel`.
         unsafe {
             let (mut index, mut block) = (0, pass.load(0));
             loop {
-                if index >= lead && last - index >= P::WIDTH {
+                if index >= peel && last - index >= P::WIDTH {
                     let end = last - P::WIDTH;
-                    if P::COPY_FOR_CACHE && self == Self::Cache {
+                    if P::SPECIALISES_CACHED && self == Self::Cache {
                         while index <= end {
                             advance(&mut pass, &mut index, &mut block, false);
                         }
                     } else {
-                        let far = P::COPY_FOR_CACHE || self == Self::Memory;
-                        let stream = far && pass.can_stream(lead);
-                        let _fence = if stream { Some(cache::FenceOnDrop) } else { None };
+                        let far = P::SPECIALISES_CACHED || self == Self::Memory;
+                        let non_temporal = far && pass.can_bypass_cache(peel);
+                        let _fence = if non_temporal { Some(cache::FenceOnDrop) } else { None };
                         while index <= end {
                             if far {
-                                pass.prefetch(index + PREFETCHED);
+                                pass.prefetch(index);
                             }
-                            advance(&mut pass, &mut index, &mut block, stream);
+                            advance(&mut pass, &mut index, &mut block, non_temporal);
                         }
                     }
                 }
-                let next = if index < lead { lead } else { last };
+                let next = if index < peel { peel } else { last };
                 let following = if index == last { block } else { pass.load(next) };
                 pass.finish::<false>(index, block, false);
                 if index == last {
@@ -161,17 +186,28 @@ impl Gait for Reach {
     }
 }
 
-/// Finishes `block` and loads the next. Needs the right to both, and what `stream` needs.
+/// Finishes `block`, which is at `index`, and loads the next.
+///
+/// # Safety
+///
+/// Both blocks may be read and written. With `non_temporal`, `can_bypass_cache(peel)` holds, `index` is
+/// a whole number of blocks after that `peel`, and this thread calls `cache::fence` before anyone
+/// touches those bytes again.
 #[inline(always)]
-unsafe fn advance<P: Pass>(pass: &mut P, index: &mut usize, block: &mut P::Block, stream: bool) {
+unsafe fn advance<P: Pass>(
+    pass: &mut P,
+    index: &mut usize,
+    block: &mut P::Block,
+    non_temporal: bool,
+) {
     let (done, next) = (*block, *index + P::WIDTH);
     // SAFETY: the caller vouches for both blocks.
     unsafe {
-        if P::AHEAD {
+        if P::PIPELINED {
             *block = pass.load(next);
         }
-        pass.finish::<true>(*index, done, stream);
-        if !P::AHEAD {
+        pass.finish::<true>(*index, done, non_temporal);
+        if !P::PIPELINED {
             *block = pass.load(next);
         }
     }

@@ -1,7 +1,8 @@
-//! Streaming stores for bytes that are put together piece by piece.
+//! Non-temporal stores for results that are put together piece by piece.
 //!
-//! Only whole lines pass the caches well. So the bytes are assembled on a stage in the
-//! first cache, and leave it in address order.
+//! A non-temporal store bypasses the caches, and spares the CPU from reading the destination first. But
+//! it is fast only for whole cache lines. So the results are assembled in a buffer that stays in the L1
+//! cache, and leave it in address order.
 
 use std::marker::PhantomData;
 use std::mem::MaybeUninit;
@@ -24,7 +25,7 @@ impl Stage {
 }
 
 /// The bytes of the stage from `start` to `end` belong at `to`, and are aligned as they will be.
-pub struct Outflow<'a, V> {
+pub struct WriteCombiner<'a, V> {
     stage: *mut u8,
     start: usize,
     end: usize,
@@ -33,7 +34,7 @@ pub struct Outflow<'a, V> {
     borrow: PhantomData<(&'a mut Stage, V)>,
 }
 
-impl<'a, V: Transfer> Outflow<'a, V> {
+impl<'a, V: Transfer> WriteCombiner<'a, V> {
     /// For the bytes from `to` on.
     #[inline(always)]
     pub fn new(stage: &'a mut Stage, to: *mut u8) -> Self {
@@ -41,9 +42,12 @@ impl<'a, V: Transfer> Outflow<'a, V> {
         Self { stage, start, end: start, to, _fence: FenceOnDrop, borrow: PhantomData }
     }
 
-    /// Sends what was assembled so far, and makes room for `bytes` more: from a line's to [`ROOM`].
+    /// Sends on what was assembled so far, and returns room for `bytes` more.
     ///
-    /// Needs the CPU, all earlier room written throughout, and the right to its destination.
+    /// # Safety
+    ///
+    /// The CPU runs `V`. All room that `next` has returned has been written throughout, and its
+    /// destination may be written. `bytes` is at least a cache line and at most [`ROOM`].
     #[inline(always)]
     pub unsafe fn next(&mut self, bytes: usize) -> *mut u8 {
         let waiting = self.end % LINE;
@@ -61,7 +65,7 @@ impl<'a, V: Transfer> Outflow<'a, V> {
                 while from < end {
                     for vector in 0..LINE / size_of::<V>() {
                         let offset = vector * size_of::<V>();
-                        V::load(from.add(offset)).stream(self.to.add(offset));
+                        V::load(from.add(offset)).store_non_temporal(self.to.add(offset));
                     }
                     (from, self.to) = (from.add(LINE), self.to.add(LINE));
                 }
@@ -74,7 +78,12 @@ impl<'a, V: Transfer> Outflow<'a, V> {
         }
     }
 
-    /// Writes all that is left, under the contract of [`Self::next`].
+    /// Writes all that is left.
+    ///
+    /// # Safety
+    ///
+    /// The CPU runs `V`. All room that `next` has returned has been written throughout, and its
+    /// destination may be written.
     #[inline(always)]
     pub unsafe fn finish(self) {
         // SAFETY: the caller vouches for these bytes and for their destination.

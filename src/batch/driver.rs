@@ -1,0 +1,106 @@
+//! The one way from a call to its inner loop.
+//!
+//! A call has three independent parts: a [`MatrixSource`], a kernel, and the [`Streams`] that hold its
+//! vertices. Their lengths are checked when they are put together, so nothing here can fail. The driver
+//! decides once whether the data is in the cache, cuts the streams into chunks for the threads, and hands
+//! each chunk to the matrix source, which enters the back end with the inner loop that suits it.
+
+use std::sync::{Mutex, PoisonError};
+
+use super::threads::{self, Threads};
+use crate::Backend;
+use crate::kernel::Reduction;
+use crate::layout::{Residency, Streams};
+use crate::simd::cache;
+
+/// A batch of fewer bytes counts as cached, without a question to the CPU.
+const SURELY_CACHED: usize = 2 << 20;
+
+/// No batch of more bytes does. A cache of over twice this size is shared among dozens of cores,
+/// or of virtual machines, and one batch cannot count on it.
+const MOST_CACHED: usize = 32 << 20;
+
+/// Chunks are multiples of this many vertices, which keeps their alignment alike.
+const GRAIN: usize = 4096;
+
+/// What the user chose for a batch.
+#[derive(Clone, Copy, Debug)]
+pub struct Settings {
+    pub backend: Backend,
+    pub threads: Threads,
+}
+
+/// What the driver decided for a call. It changes the speed, and never the results.
+#[derive(Clone, Copy)]
+pub struct Plan {
+    pub backend: Backend,
+    pub residency: Residency,
+}
+
+/// Gives each vertex of the streams `S` its matrix, for the kernel `K`.
+pub trait MatrixSource<K, S>: Copy + Send {
+    type Reduction: Reduction;
+
+    /// Picoseconds per vertex, as `Kernel::COST` counts them.
+    fn cost(&self, streams: &S) -> usize;
+    /// Passes over the matrices of so many vertices.
+    fn skip(&mut self, _count: usize) {}
+    /// Transforms all of `streams` on this thread.
+    fn apply(self, kernel: K, streams: S, plan: Plan) -> Self::Reduction;
+}
+
+/// Transforms all of `streams`, for which `source` has matrices.
+#[inline(always)]
+pub fn drive<M: MatrixSource<K, S>, K: Copy + Sync, S: Streams>(
+    source: M,
+    kernel: K,
+    mut streams: S,
+    settings: Settings,
+) -> M::Reduction {
+    let plan = Plan { backend: settings.backend, residency: residency(streams.traffic()) };
+    let cost = source.cost(&streams) * settings.backend.relative_time() / 100;
+    let threads = settings.threads.count_for(streams.len(), cost);
+    if cfg!(feature = "rayon") && threads > 1 {
+        // Passing `streams` itself would keep them in memory for the other branch too.
+        return share(source, kernel, streams.split_off_front(usize::MAX), plan, threads);
+    }
+    source.apply(kernel, streams, plan)
+}
+
+/// Threads take chunks as they come, so one that wakes late gets fewer. Chunks shrink towards the end, so
+/// that all threads finish together.
+#[inline(never)]
+fn share<M: MatrixSource<K, S>, K: Copy + Sync, S: Streams>(
+    source: M,
+    kernel: K,
+    streams: S,
+    plan: Plan,
+    threads: usize,
+) -> M::Reduction {
+    let shared = Mutex::new((source, streams, M::Reduction::EMPTY));
+    threads::run_on_each(threads, &|| {
+        let mut done = M::Reduction::EMPTY;
+        loop {
+            let mut guard = shared.lock().unwrap_or_else(PoisonError::into_inner);
+            let (source, rest, total) = &mut *guard;
+            *total = total.merge(done);
+            if rest.len() == 0 {
+                return;
+            }
+            let count = rest.len().div_ceil(2 * threads).next_multiple_of(GRAIN);
+            let (matrices, chunk) = (*source, rest.split_off_front(count));
+            source.skip(chunk.len());
+            drop(guard);
+            done = matrices.apply(kernel, chunk, plan);
+        }
+    });
+    shared.into_inner().unwrap_or_else(PoisonError::into_inner).2
+}
+
+/// Where a batch that reads and writes this many bytes finds them. Half the last cache is where the two
+/// loops crossed on Zen 3 with 32 MiB: non-temporal stores lost at 6 MiB, drew at 12 and won at 24.
+#[inline]
+fn residency(bytes: usize) -> Residency {
+    let cached = || cache::largest().map_or(MOST_CACHED, |size| MOST_CACHED.min(size / 2));
+    if bytes < SURELY_CACHED || bytes <= cached() { Residency::Cache } else { Residency::Memory }
+}

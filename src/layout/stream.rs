@@ -1,0 +1,147 @@
+//! The vertices of a call, with their lengths checked: the safe face of this module.
+
+use std::marker::PhantomData;
+
+use super::sinks::Coded;
+use super::{Readable, Reader, Spacing, Writable, Writer};
+use crate::real::{convert, map};
+use crate::simd::{Lanes, Single};
+use crate::{Error, Float};
+
+/// All the memory of a call: one attribute, several, or interleaved records. It can be cut between any
+/// two vertices.
+pub trait Streams: Send + Sized {
+    /// The number of vertices that are written.
+    fn len(&self) -> usize;
+    /// The bytes that are read and written for all of them.
+    fn traffic(&self) -> usize;
+    /// Takes up to `count` vertices off the front.
+    fn split_off_front(&mut self, count: usize) -> Self;
+}
+
+/// Rows that change in place.
+impl<R: Send> Streams for &mut [R] {
+    fn len(&self) -> usize {
+        <[R]>::len(self)
+    }
+    fn traffic(&self) -> usize {
+        size_of_val(*self)
+    }
+    fn split_off_front(&mut self, count: usize) -> Self {
+        self.split_off_mut(..count.min(self.len())).unwrap_or_default()
+    }
+}
+
+/// Two attributes of the same vertices.
+impl<A: Streams, B: Streams> Streams for (A, B) {
+    fn len(&self) -> usize {
+        self.0.len()
+    }
+    fn traffic(&self) -> usize {
+        self.0.traffic().saturating_add(self.1.traffic())
+    }
+    fn split_off_front(&mut self, count: usize) -> Self {
+        (self.0.split_off_front(count), self.1.split_off_front(count))
+    }
+}
+
+/// One attribute: the right to read `len` vertices through `R`, and the sole right to write them through `W`.
+///
+/// The two are the same memory or share none. Values are widened as they are read and rounded as
+/// they are written, where the caller computes in another precision.
+pub struct Stream<'a, R, W, const I: usize, const O: usize> {
+    pub(super) reader: R,
+    pub(super) writer: W,
+    pub(super) len: usize,
+    pub(super) in_place: bool,
+    pub(super) borrow: PhantomData<&'a mut [u8]>,
+}
+
+// SAFETY: a stream stands for a `&[T]` and a `&mut [T]` of plain numbers, which are `Send`.
+unsafe impl<R, W, const I: usize, const O: usize> Send for Stream<'_, R, W, I, O> {}
+
+impl<'a, R: Reader<I>, W: Writer<O>, const I: usize, const O: usize> Stream<'a, R, W, I, O> {
+    #[inline]
+    pub fn between(
+        source: impl Readable<R::Float, I, Cursor = R> + 'a,
+        destination: impl Writable<W::Float, O, Cursor = W> + 'a,
+    ) -> Result<Self, Error> {
+        let ((reader, len), (writer, room)) = (source.open()?, destination.open_mut()?);
+        Error::check_length(len, room)?;
+        Ok(Self { reader, writer, len, in_place: false, borrow: PhantomData })
+    }
+}
+
+impl<'a, C: Reader<N> + Writer<N>, const N: usize> Stream<'a, C, C, N, N> {
+    #[inline]
+    pub fn in_place(data: impl Writable<C::Float, N, Cursor = C> + 'a) -> Result<Self, Error> {
+        let (cursor, len) = data.open_mut()?;
+        Ok(Self { reader: cursor, writer: cursor, len, in_place: true, borrow: PhantomData })
+    }
+}
+
+impl<'a, R: Reader<I>, W: Writer<4>, const I: usize> Stream<'a, R, W, I, 4> {
+    #[inline]
+    pub fn with_codes(self, codes: &'a mut [u8]) -> Result<Stream<'a, R, Coded<W>, I, 5>, Error> {
+        let Self { reader, writer, len, in_place, borrow } = self;
+        Error::check_length(len, codes.len())?;
+        let writer = Coded { vertices: writer, codes: codes.as_mut_ptr() };
+        Ok(Stream { reader, writer, len, in_place, borrow })
+    }
+}
+
+impl<R: Reader<I>, W: Writer<O>, const I: usize, const O: usize> Stream<'_, R, W, I, O> {
+    /// Whether both sides are planes, or both arrays of a known stride. Only these streams get more
+    /// code to save nanoseconds: the others are seven in nine, and do more work for each vertex.
+    pub const IS_ALIKE: bool = matches!(
+        (R::SPACING, W::SPACING),
+        (Spacing::Fixed(_), Spacing::Fixed(_)) | (Spacing::Scattered, Spacing::Scattered)
+    ) || size_of::<W>() == 0
+        && !matches!(R::SPACING, Spacing::Varying | Spacing::Bare);
+
+    /// Whether [`ShortBatch`](super::ShortBatch) suits it. On Zen 3 the loop for longer batches takes 15 ns
+    /// more to begin. Between unlike layouts the short loop has only the baseline instruction set.
+    #[inline(always)]
+    pub fn is_short(&self) -> bool {
+        self.len <= if Self::IS_ALIKE { 128 } else { 32 }
+    }
+
+    #[inline(always)]
+    pub fn get<T: Float>(&self, index: usize) -> [T; I] {
+        assert!(index < self.len);
+        // SAFETY: the vertex is on the stream.
+        let vertex = unsafe { self.reader.load::<Single<R::Float>>(index) };
+        convert(map(vertex, |lanes| lanes.0[0]))
+    }
+
+    #[inline(always)]
+    pub fn set<T: Float>(&mut self, index: usize, vertex: [T; O]) {
+        assert!(index < self.len);
+        let lanes = map(convert(vertex), |value| Single::<W::Float>::splat((), value));
+        // SAFETY: the vertex is on the stream.
+        unsafe { self.writer.store::<_, false>(index, lanes) }
+    }
+}
+
+impl<R: Reader<I>, W: Writer<O>, const I: usize, const O: usize> Streams
+    for Stream<'_, R, W, I, O>
+{
+    #[inline(always)]
+    fn len(&self) -> usize {
+        self.len
+    }
+
+    #[inline(always)]
+    fn traffic(&self) -> usize {
+        let written = if self.in_place { 0 } else { self.writer.footprint() };
+        self.len.saturating_mul(self.reader.footprint() + written)
+    }
+
+    #[inline(always)]
+    fn split_off_front(&mut self, count: usize) -> Self {
+        let front = Self { len: count.min(self.len), ..*self };
+        (self.reader, self.writer) = (self.reader.skip(front.len), self.writer.skip(front.len));
+        self.len -= front.len;
+        front
+    }
+}
