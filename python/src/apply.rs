@@ -1,13 +1,11 @@
 //! One attribute: from the types and layouts found at run time to the library's calls.
 
-use std::sync::{Mutex, PoisonError};
-
 use affinery::meaning::{Maps, Points};
-use affinery::{Batch, Bounds, Float, Source, Threads};
+use affinery::{Batch, Bounds, Float, Source};
 use pyo3::prelude::*;
 use pyo3::types::PyInt;
 
-use crate::grid::{Grid, Layout, Run};
+use crate::grid::{Layout, RunPairs, VertexRun};
 use crate::refusal;
 use crate::threads::{Limit, share};
 use crate::transform::Core;
@@ -57,22 +55,20 @@ pub fn bounds(core: &Core, source: &Bound<'_, PyAny>, threads: Limit) -> Option<
     if view.is_empty() {
         return Some(Vec::new());
     }
-    let (grid, batch) = (Grid::new([&view; 2])?, core.0.points().threads(Threads::Single));
-    let all = Mutex::new(None);
-    share(source.py(), grid.len(), 3 * view.precision.bytes(), threads, &|vertices| {
+    let grid = RunPairs::new([&view; 2])?;
+    let bytes = grid.len().saturating_mul(3 * view.precision.bytes());
+    let all = share(source.py(), bytes, threads, &|threads| {
+        let batch = core.0.points().threads(threads);
         // SAFETY: these are runs of `source`, which the caller keeps alive, and only reads.
-        let boxes = grid.runs(vertices).filter_map(|[run, _]| unsafe {
+        let around = |[run, _]: [VertexRun; 2]| unsafe {
             if run.precision == Single {
                 around::<f32>(&batch, run)
             } else {
                 around::<f64>(&batch, run)
             }
-        });
-        let ours = boxes.reduce(Bounds::union);
-        let mut all = all.lock().unwrap_or_else(PoisonError::into_inner);
-        *all = all.iter().copied().chain(ours).reduce(Bounds::union);
+        };
+        grid.map_reduce(threads, &around, Bounds::union)
     });
-    let all = all.into_inner().unwrap_or_else(PoisonError::into_inner);
     Some(all.into_iter().flat_map(|Bounds { min, max }| [min, max]).collect())
 }
 
@@ -84,7 +80,7 @@ struct Call<'a, 'py> {
     threads: Limit,
 }
 
-type InPlace<M> = unsafe fn(&Batch<M>, Run);
+type InPlace<M> = unsafe fn(&Batch<M>, VertexRun);
 
 impl<'py> Call<'_, 'py> {
     fn run<M: Maps<N, N>, const N: usize>(self, batch: &Batch<M>) -> PyResult<Option<Array<'py>>> {
@@ -100,7 +96,7 @@ impl<'py> Call<'_, 'py> {
         batch: &Batch<M>,
         in_place: Option<InPlace<M>>,
     ) -> PyResult<Option<Array<'py>>> {
-        let (Self { py, from, out, threads }, batch) = (self, &batch.threads(Threads::Single));
+        let Self { py, from, out, threads } = self;
         let array = match out.map(plain_array) {
             None => from.new_like(py, O)?,
             Some(Some(out)) if is_writable(out) => out.clone(),
@@ -113,9 +109,10 @@ impl<'py> Call<'_, 'py> {
         }
         let in_place = in_place.filter(|_| from == to);
         let may_run = in_place.is_some() || from.is_apart_from(&to);
-        let Some(grid) = Grid::new([&from, &to]).filter(|_| may_run) else { return Ok(None) };
-        share(py, grid.len(), O * to.precision.bytes(), threads, &|vertices| {
-            for [from, to] in grid.runs(vertices) {
+        let Some(grid) = RunPairs::new([&from, &to]).filter(|_| may_run) else { return Ok(None) };
+        share(py, grid.len().saturating_mul(O * to.precision.bytes()), threads, &|threads| {
+            let batch = &batch.threads(threads);
+            let apply = |[from, to]: [VertexRun; 2]| {
                 // SAFETY: the call keeps both arrays alive, and the second is writable. They are the
                 // same or share no byte, and no two threads get one vertex. Python code that uses
                 // these very numbers meanwhile races as it would with NumPy; no address depends on them.
@@ -128,14 +125,18 @@ impl<'py> Call<'_, 'py> {
                         (_, Double, Double) => between::<M, f64, f64, I, O>(batch, from, to),
                     }
                 }
-            }
+                None
+            };
+            grid.map_reduce(threads, &apply, |(), ()| ())
         });
         Ok(Some(array))
     }
 }
 
-/// Needs the sole right to a run of these types.
-unsafe fn in_place<M: Maps<N, N>, T: Float, const N: usize>(batch: &Batch<M>, run: Run) {
+/// # Safety
+///
+/// The run has `N` components of `T`, and nothing else reads or writes them.
+unsafe fn in_place<M: Maps<N, N>, T: Float, const N: usize>(batch: &Batch<M>, run: VertexRun) {
     // SAFETY: each layout takes its own method.
     unsafe {
         match run.layout {
@@ -146,11 +147,14 @@ unsafe fn in_place<M: Maps<N, N>, T: Float, const N: usize>(batch: &Batch<M>, ru
     }
 }
 
-/// Needs the right to read one run of these types, and the sole right to another as long.
+/// # Safety
+///
+/// `from` has `I` components of `T`, and nothing writes them. `to` is as long, has `O` components of
+/// `U`, and nothing else reads or writes them.
 unsafe fn between<M: Maps<I, O>, T: Float, U: Float, const I: usize, const O: usize>(
     batch: &Batch<M>,
-    from: Run,
-    to: Run,
+    from: VertexRun,
+    to: VertexRun,
 ) {
     // SAFETY: each layout takes its own method.
     unsafe {
@@ -162,11 +166,13 @@ unsafe fn between<M: Maps<I, O>, T: Float, U: Float, const I: usize, const O: us
     }
 }
 
-/// As [`between`].
+/// # Safety
+///
+/// `to` is as long as `source`, has `O` components of `U`, and nothing else reads or writes them.
 unsafe fn into<M: Maps<I, O>, T: Float, U: Float, const I: usize, const O: usize>(
     batch: &Batch<M>,
     source: impl Source<T, I>,
-    to: Run,
+    to: VertexRun,
 ) {
     // SAFETY: each layout takes its own method.
     let outcome = unsafe {
@@ -179,8 +185,10 @@ unsafe fn into<M: Maps<I, O>, T: Float, U: Float, const I: usize, const O: usize
     outcome.expect("a grid's two runs are equally long");
 }
 
-/// Needs the right to read a run of three `T`.
-unsafe fn around<T: Float>(batch: &Batch<Points>, run: Run) -> Option<Bounds<f64>> {
+/// # Safety
+///
+/// The run has three components of `T`, and nothing writes them.
+unsafe fn around<T: Float>(batch: &Batch<Points>, run: VertexRun) -> Option<Bounds<f64>> {
     // SAFETY: each layout takes its own method.
     let Bounds { min, max } = unsafe {
         match run.layout {

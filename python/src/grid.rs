@@ -1,10 +1,10 @@
 //! Two arrays of any number of axes, as runs of vertices in the library's layouts.
 
 use std::array::from_fn;
-use std::ops::Range;
 use std::slice::{from_raw_parts, from_raw_parts_mut};
 
-use affinery::{Float, Lent, LentMut};
+use affinery::{Float, Lent, LentMut, Threads};
+use rayon::prelude::*;
 
 use crate::view::{Precision, View};
 
@@ -20,7 +20,7 @@ pub enum Layout {
 
 /// Vertices at even steps.
 #[derive(Clone, Copy)]
-pub struct Run {
+pub struct VertexRun {
     pub layout: Layout,
     pub precision: Precision,
     first: *mut u8,
@@ -36,18 +36,18 @@ struct Shared {
     strides: [usize; 2],
 }
 
-/// The vertices of a source and a destination, numbered run by run.
-pub struct Grid {
+/// The vertices of a source and a destination, run by run.
+pub struct RunPairs {
     /// The first of each.
-    runs: [Run; 2],
+    runs: [VertexRun; 2],
     /// From run to run, the fastest first.
     outer: Vec<Shared>,
 }
 
-// SAFETY: it is addresses and numbers. Only the `unsafe` methods of `Run` follow them.
-unsafe impl Sync for Grid {}
+// SAFETY: it is addresses and numbers. Only the `unsafe` methods of `VertexRun` follow them.
+unsafe impl Sync for RunPairs {}
 
-impl Grid {
+impl RunPairs {
     /// For equally long views that are not empty. There is none if no layout fits both.
     pub fn new(views: [&View; 2]) -> Option<Self> {
         let axes = views[0].axes.iter().zip(&views[1].axes).filter(|(axis, _)| axis.len > 1);
@@ -60,7 +60,10 @@ impl Grid {
             goes_on
         });
         let along = |Shared { len, strides }| {
-            Some([Run::new(views[0], len, strides[0])?, Run::new(views[1], len, strides[1])?])
+            Some([
+                VertexRun::new(views[0], len, strides[0])?,
+                VertexRun::new(views[1], len, strides[1])?,
+            ])
         };
         if outer.is_empty() {
             return Some(Self { runs: along(Shared { len: 1, strides: [0; 2] })?, outer });
@@ -71,33 +74,43 @@ impl Grid {
         Some(Self { runs, outer })
     }
 
+    /// The number of vertices.
     pub fn len(&self) -> usize {
-        self.outer.iter().map(|axis| axis.len).product::<usize>() * self.runs[0].len
+        self.count() * self.runs[0].len
     }
 
-    /// The source's and the destination's runs for these vertices, of which none is beyond `len`.
-    pub fn runs(&self, mut vertices: Range<usize>) -> impl Iterator<Item = [Run; 2]> {
-        std::iter::from_fn(move || {
-            let (mut runs, whole) = (self.runs, self.runs[0].len);
-            let (mut number, skipped) = (vertices.start / whole, vertices.start % whole);
-            let len = vertices.len().min(whole - skipped);
-            let mut offsets = runs.map(|run| skipped * run.stride);
-            for axis in &self.outer {
-                offsets = from_fn(|side| offsets[side] + number % axis.len * axis.strides[side]);
-                number /= axis.len;
+    fn count(&self) -> usize {
+        self.outer.iter().map(|axis| axis.len).product()
+    }
+
+    /// Gives each pair of a source's and a destination's run to `work` once, and merges what it returns.
+    pub fn map_reduce<R: Send>(
+        &self,
+        threads: Threads,
+        work: &(dyn Fn([VertexRun; 2]) -> Option<R> + Sync),
+        merge: fn(R, R) -> R,
+    ) -> Option<R> {
+        let work = |number| work(self.pair(number));
+        if threads == Threads::Single {
+            (0..self.count()).filter_map(work).reduce(merge)
+        } else {
+            (0..self.count()).into_par_iter().filter_map(work).reduce_with(merge)
+        }
+    }
+
+    fn pair(&self, mut number: usize) -> [VertexRun; 2] {
+        let mut runs = self.runs;
+        for axis in &self.outer {
+            for (run, stride) in runs.iter_mut().zip(axis.strides) {
+                run.first = run.first.wrapping_add(number % axis.len * stride);
             }
-            for (run, offset) in runs.iter_mut().zip(offsets) {
-                (run.first, run.len) = (run.first.wrapping_add(offset), len);
-            }
-            vertices.start += len;
-            (len > 0).then_some(runs)
-        })
+            number /= axis.len;
+        }
+        runs
     }
 }
 
-/// Each `unsafe` method needs a run of its layout, of `N` components of `T`, and the right to read or
-/// to write those for as long as the result is used.
-impl Run {
+impl VertexRun {
     fn new(view: &View, len: usize, stride: usize) -> Option<Self> {
         let (float, components) = (view.precision.bytes(), view.components);
         let is_aligned = view.first.addr().is_multiple_of(float)
@@ -123,31 +136,55 @@ impl Run {
         self.len
     }
 
+    /// # Safety
+    ///
+    /// The layout is `Packed`, with `N` components of `T`. For `'a`, they stay alive, and nothing
+    /// writes them.
     pub unsafe fn packed<'a, T: Float, const N: usize>(self) -> &'a [[T; N]] {
         // SAFETY: a packed run is aligned and has no gaps, and the caller has the right to it.
         unsafe { from_raw_parts(self.first.cast(), self.len) }
     }
 
+    /// # Safety
+    ///
+    /// The layout is `Packed`, with `N` components of `T`. For `'a`, they are writable, and nothing
+    /// else reads or writes them.
     pub unsafe fn packed_mut<'a, T: Float, const N: usize>(self) -> &'a mut [[T; N]] {
         // SAFETY: as above.
         unsafe { from_raw_parts_mut(self.first.cast(), self.len) }
     }
 
+    /// # Safety
+    ///
+    /// The layout is `Planes`, with `N` components of `T`. For `'a`, they stay alive, and nothing
+    /// writes them.
     pub unsafe fn planes<'a, T: Float, const N: usize>(self) -> [&'a [T]; N] {
         // SAFETY: so is each plane, and those of a view do not overlap.
         from_fn(|plane| unsafe { from_raw_parts(self.plane(plane), self.len) })
     }
 
+    /// # Safety
+    ///
+    /// The layout is `Planes`, with `N` components of `T`. For `'a`, they are writable, and nothing
+    /// else reads or writes them.
     pub unsafe fn planes_mut<'a, T: Float, const N: usize>(self) -> [&'a mut [T]; N] {
         // SAFETY: as above.
         from_fn(|plane| unsafe { from_raw_parts_mut(self.plane(plane), self.len) })
     }
 
+    /// # Safety
+    ///
+    /// The layout is `Fields` or `Packed`, with `N` components of `T`. For `'a`, they stay alive, and
+    /// nothing writes them.
     pub unsafe fn fields<'a, T: Float, const N: usize>(self) -> Lent<'a, T, N> {
         // SAFETY: the fields of a view do not overlap, and the caller has the right to them.
         unsafe { Lent::new(self.first.cast(), self.stride, self.len) }
     }
 
+    /// # Safety
+    ///
+    /// The layout is `Fields` or `Packed`, with `N` components of `T`. For `'a`, they are writable, and
+    /// nothing else reads or writes them.
     pub unsafe fn fields_mut<'a, T: Float, const N: usize>(self) -> LentMut<'a, T, N> {
         // SAFETY: as above.
         unsafe { LentMut::new(self.first.cast(), self.stride, self.len) }

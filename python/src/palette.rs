@@ -52,10 +52,10 @@ impl Matrices {
     fn check(&self, way: Given) -> PyResult<()> {
         let palette = &self.double;
         match way.open()? {
-            Way::Skin(joints, weights) => skin(palette, joints, weights).map(drop),
-            Way::Select(indices) => select(palette, indices).map(drop),
-            Way::Runs(lengths) => palette.runs(lengths).map(drop),
-            Way::Instances => Ok(()),
+            OpenWay::Skin(joints, weights) => skin(palette, joints, weights).map(drop),
+            OpenWay::Select(indices) => select(palette, indices).map(drop),
+            OpenWay::Runs(lengths) => palette.runs(lengths).map(drop),
+            OpenWay::Instances => Ok(()),
         }
         .map_err(refusal)
     }
@@ -66,9 +66,9 @@ impl Matrices {
 pub struct Given<'py>(Option<Array<'py>>, Option<Array<'py>>, Option<Array<'py>>);
 
 #[derive(Clone, Copy)]
-pub enum Way<'a> {
-    Skin(Numbers<'a>, Numbers<'a>),
-    Select(Numbers<'a>),
+pub enum OpenWay<'a> {
+    Skin(NumberRows<'a>, NumberRows<'a>),
+    Select(NumberRows<'a>),
     Runs(&'a [usize]),
     Instances,
 }
@@ -82,16 +82,20 @@ impl Given<'_> {
         })
     }
 
-    pub fn open(&self) -> PyResult<Way<'_>> {
+    pub fn open(&self) -> PyResult<OpenWay<'_>> {
         let way = match self {
-            Self(Some(joints), Some(weights), None) => Numbers::of(joints, &JOINTS)
-                .zip(Numbers::of(weights, &WEIGHTS))
-                .map(|(joints, weights)| Way::Skin(joints, weights)),
-            Self(Some(indices), None, None) => Numbers::of(indices, &JOINTS).map(Way::Select),
-            Self(None, None, Some(lengths)) => Numbers::of(lengths, &[(b'u', size_of::<usize>())])
-                .and_then(|lengths| lengths.as_sizes())
-                .map(Way::Runs),
-            Self(None, None, None) => Some(Way::Instances),
+            Self(Some(joints), Some(weights), None) => NumberRows::of(joints, &JOINTS)
+                .zip(NumberRows::of(weights, &WEIGHTS))
+                .map(|(joints, weights)| OpenWay::Skin(joints, weights)),
+            Self(Some(indices), None, None) => {
+                NumberRows::of(indices, &JOINTS).map(OpenWay::Select)
+            }
+            Self(None, None, Some(lengths)) => {
+                NumberRows::of(lengths, &[(b'u', size_of::<usize>())])
+                    .and_then(|lengths| lengths.as_sizes())
+                    .map(OpenWay::Runs)
+            }
+            Self(None, None, None) => Some(OpenWay::Instances),
             _ => None,
         };
         way.ok_or_else(|| {
@@ -101,22 +105,22 @@ impl Given<'_> {
 }
 
 /// NumPy's letter for a kind of number, and its bytes.
-type Kind = (u8, usize);
+type NumpyType = (u8, usize);
 
-const JOINTS: [Kind; 3] = [(b'u', 1), (b'u', 2), (b'u', 4)];
-const WEIGHTS: [Kind; 4] = [(b'u', 1), (b'u', 2), (b'f', 4), (b'f', 8)];
+const JOINTS: [NumpyType; 3] = [(b'u', 1), (b'u', 2), (b'u', 4)];
+const WEIGHTS: [NumpyType; 4] = [(b'u', 1), (b'u', 2), (b'f', 4), (b'f', 8)];
 
 /// Rows of numbers in C order.
 #[derive(Clone, Copy)]
-pub struct Numbers<'a> {
+pub struct NumberRows<'a> {
     bytes: &'a [u8],
-    kind: Kind,
+    kind: NumpyType,
     rows: usize,
     width: usize,
 }
 
-impl<'a> Numbers<'a> {
-    fn of(array: &'a Array, kinds: &[Kind]) -> Option<Self> {
+impl<'a> NumberRows<'a> {
+    fn of(array: &'a Array, kinds: &[NumpyType]) -> Option<Self> {
         let (number, &[rows, width]) = (array.dtype(), array.shape()) else { return None };
         let kind = (number.kind(), number.itemsize());
         let fits = kinds.contains(&kind) && number.is_native_byteorder() != Some(false);
@@ -145,7 +149,7 @@ impl<'a> Numbers<'a> {
 
 pub fn select<'a, T: Float>(
     palette: &'a Palette<T>,
-    indices: Numbers<'a>,
+    indices: NumberRows<'a>,
 ) -> Result<Choice<Select<'a, T>>, Error> {
     match indices.kind {
         (_, 1) => palette.select(indices.joints::<u8>()?),
@@ -156,8 +160,8 @@ pub fn select<'a, T: Float>(
 
 pub fn skin<'a, T: Float>(
     palette: &'a Palette<T>,
-    joints: Numbers<'a>,
-    weights: Numbers<'a>,
+    joints: NumberRows<'a>,
+    weights: NumberRows<'a>,
 ) -> Result<Choice<Skin<'a, T>>, Error> {
     match joints.kind {
         (_, 1) => weighted(palette, joints.joints::<u8>()?, weights),
@@ -169,7 +173,7 @@ pub fn skin<'a, T: Float>(
 fn weighted<'a, T: Float, J: Joint>(
     palette: &'a Palette<T>,
     joints: PerVertex<'a, J>,
-    weights: Numbers<'a>,
+    weights: NumberRows<'a>,
 ) -> Result<Choice<Skin<'a, T>>, Error> {
     match weights.kind {
         (_, 1) => palette.skin(joints, weights.weights::<u8>()?),

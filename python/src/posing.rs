@@ -6,20 +6,20 @@ use affinery::{Batch, Bounds, Error, Float, Palette, Threads};
 use pyo3::prelude::*;
 
 use crate::apply::Meaning;
-use crate::grid::{Layout, Run};
-use crate::palette::{Given, Matrices, Way, select, skin};
+use crate::grid::{Layout, VertexRun};
+use crate::palette::{Given, Matrices, OpenWay, select, skin};
 use crate::refusal;
-use crate::threads::{Limit, in_pool};
+use crate::threads::{Limit, share};
 use crate::view::{Array, Precision, View, is_writable};
 
 /// What is to be done, on runs of one precision that suit it.
 #[derive(Clone, Copy)]
 enum Work {
     /// In place without a source.
-    Apply(Meaning, Option<Run>, Run),
+    Apply(Meaning, Option<VertexRun>, VertexRun),
     /// All are packed.
-    PointsAndNormals([Run; 4]),
-    Bounds(Run),
+    PointsAndNormals([VertexRun; 4]),
+    Bounds(VertexRun),
 }
 
 // SAFETY: the runs are of arrays that outlive the call, and only the one call of `run` follows them.
@@ -39,7 +39,7 @@ pub fn pose(
     let width = if matches!(meaning, Meaning::Tangents) { 4 } else { 3 };
     let Some([(from, before), (to, after)]) = rows([source, out], width) else { return Ok(false) };
     let are_alike = (before.layout == Layout::Planes) == (after.layout == Layout::Planes);
-    let in_place = from == to && !matches!(way.open()?, Way::Instances);
+    let in_place = from == to && !matches!(way.open()?, OpenWay::Instances);
     if !(are_alike && (in_place || from.is_apart_from(&to)) && may_write(out, &way)) {
         return Ok(false);
     }
@@ -82,10 +82,10 @@ pub fn pose_bounds(
 }
 
 /// If all have rows of `width` floats of one precision, and one row at least.
-fn rows<const N: usize>(arrays: [&Array; N], width: usize) -> Option<[(View, Run); N]> {
+fn rows<const N: usize>(arrays: [&Array; N], width: usize) -> Option<[(View, VertexRun); N]> {
     let one = |array| {
         let view = View::of(array).filter(|view| view.components.len == width)?;
-        Run::of_rows(&view).map(|run| (view, run))
+        VertexRun::of_rows(&view).map(|run| (view, run))
     };
     let all: Vec<_> = arrays.into_iter().map(one).collect::<Option<_>>()?;
     let are_alike = all.iter().all(|(view, _)| view.precision == all[0].0.precision);
@@ -101,12 +101,12 @@ fn perform(
     matrices: &Matrices,
     way: &Given,
     work: Work,
-    result: Run,
+    result: VertexRun,
     limit: Limit,
 ) -> PyResult<Option<Bounds<f64>>> {
     let way = way.open()?;
     // A skinned vertex takes as long as several that are only copied.
-    let weight = if matches!(way, Way::Skin(..)) { 16 } else { 6 };
+    let weight = if matches!(way, OpenWay::Skin(..)) { 16 } else { 6 };
     let (bytes, work) = (result.len().saturating_mul(weight * result.precision.bytes()), &work);
     let single = (result.precision == Precision::Single).then(|| matrices.single());
     let single = single.transpose().map_err(refusal)?;
@@ -118,25 +118,39 @@ fn perform(
             None => work.by_way(&matrices.double, way, threads),
         }
     };
-    in_pool(py, bytes, limit, &run).map_err(refusal)
+    share(py, bytes, limit, &run).map_err(refusal)
 }
 
 type Outcome = Result<Option<Bounds<f64>>, Error>;
 
-/// The methods need runs of the palette's floats, and the rights to them that the work implies.
 impl Work {
-    unsafe fn by_way<T: Float>(self, palette: &Palette<T>, way: Way, threads: Threads) -> Outcome {
+    /// # Safety
+    ///
+    /// The runs have the palette's floats and the width of their meaning. Nothing writes those that are
+    /// read, and nothing else reads or writes those that are written.
+    unsafe fn by_way<T: Float>(
+        self,
+        palette: &Palette<T>,
+        way: OpenWay,
+        threads: Threads,
+    ) -> Outcome {
         // SAFETY: the two functions have one contract.
         unsafe {
             match way {
-                Way::Skin(joints, weights) => self.run(skin(palette, joints, weights)?, threads),
-                Way::Select(indices) => self.run(select(palette, indices)?, threads),
-                Way::Runs(lengths) => self.run(palette.runs(lengths)?, threads),
-                Way::Instances => self.run(palette.instances(), threads),
+                OpenWay::Skin(joints, weights) => {
+                    self.run(skin(palette, joints, weights)?, threads)
+                }
+                OpenWay::Select(indices) => self.run(select(palette, indices)?, threads),
+                OpenWay::Runs(lengths) => self.run(palette.runs(lengths)?, threads),
+                OpenWay::Instances => self.run(palette.instances(), threads),
             }
         }
     }
 
+    /// # Safety
+    ///
+    /// The runs have the palette's floats and the width of their meaning. Nothing writes those that are
+    /// read, and nothing else reads or writes those that are written.
     unsafe fn run<W: palette::Way>(self, choice: Choice<W>, threads: Threads) -> Outcome {
         // SAFETY: each layout takes its own method, and each meaning its width.
         unsafe {
@@ -172,12 +186,15 @@ impl Work {
     }
 }
 
-/// Needs both runs to be planes, or neither. Packed vertices are fields too, which spares the build
-/// six pairs of layouts.
+/// Packed vertices are fields too, which spares the build six pairs of layouts.
+///
+/// # Safety
+///
+/// As for [`Work::run`], and both runs are planes, or neither is.
 unsafe fn apply<W: palette::Way, M: OneBuffer + Attribute<N>, const N: usize>(
     batch: Batch<Posed<W, M>>,
-    from: Option<Run>,
-    to: Run,
+    from: Option<VertexRun>,
+    to: VertexRun,
 ) -> Result<(), Error> {
     // SAFETY: the caller vouches for the runs.
     unsafe {

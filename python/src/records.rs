@@ -2,7 +2,7 @@
 
 use std::slice::{from_raw_parts, from_raw_parts_mut};
 
-use affinery::{Error, Float, Threads, Transform, VertexLayout};
+use affinery::{Error, Float, Transform, VertexLayout};
 use numpy::{PyArrayDescrMethods, PyUntypedArrayMethods, dtype};
 use pyo3::prelude::*;
 
@@ -24,33 +24,30 @@ pub fn apply_to_records(
     out: &Array<'_>,
     threads: Limit,
 ) -> PyResult<bool> {
-    let Some(buffers) = Buffers::of(source, out, description.1) else { return Ok(false) };
-    let run = if description.0 { Buffers::run::<f64> } else { Buffers::run::<f32> };
+    let Some(buffers) = RecordBuffers::of(source, out, description.1) else { return Ok(false) };
+    let run = if description.0 { RecordBuffers::run::<f64> } else { RecordBuffers::run::<f32> };
     run(&buffers, out.py(), core.0, description, threads).map(|()| true).map_err(refusal)
 }
 
 /// The same bytes or none in common, of arrays that outlive this.
-struct Buffers {
+struct RecordBuffers {
     from: *const u8,
     to: *mut u8,
-    records: usize,
+    len: usize,
 }
 
-// SAFETY: the threads that share it take different records.
-unsafe impl Sync for Buffers {}
+// SAFETY: only the one call of `run` follows its addresses.
+unsafe impl Sync for RecordBuffers {}
 
-impl Buffers {
+impl RecordBuffers {
     fn of(source: &Array, out: &Array, stride: usize) -> Option<Self> {
         let byte = dtype::<u8>(out.py());
         let are_bytes = |array: &Array| array.dtype().is_equiv_to(&byte) && array.is_c_contiguous();
         let fit = are_bytes(source) && are_bytes(out) && is_writable(out);
         let (from, to, len) = (first_byte(source), first_byte(out), out.len());
         let are_whole = source.len() == len && len.is_multiple_of(stride) && len > 0;
-        (fit && are_whole && (from == to || from.addr().abs_diff(to.addr()) >= len)).then(|| Self {
-            from,
-            to,
-            records: len / stride,
-        })
+        let may_run = fit && are_whole && (from == to || from.addr().abs_diff(to.addr()) >= len);
+        may_run.then_some(Self { from, to, len })
     }
 
     fn run<T: Float>(
@@ -63,21 +60,18 @@ impl Buffers {
         let layout = VertexLayout::<T>::new(stride, position)?;
         let layout = normal.map_or(Ok(layout), |offset| layout.with_normal(offset))?;
         let layout = tangent.map_or(Ok(layout), |offset| layout.with_tangent(offset))?;
-        let batch = transform.vertices(layout)?.threads(Threads::Single);
-        share(py, self.records, stride, threads, &|records| {
-            let (Self { from, to, .. }, start, len) =
-                (self, records.start * stride, records.len() * stride);
-            // SAFETY: these records lie in both arrays, and no other thread of the call gets them.
-            let outcome = unsafe {
-                let destination = from_raw_parts_mut(to.add(start), len);
-                if *from == *to {
+        let batch = transform.vertices(layout)?;
+        share(py, self.len, threads, &|threads| {
+            let (&Self { from, to, len }, batch) = (self, batch.threads(threads));
+            // SAFETY: these are the bytes of both arrays, which are the same or have none in common.
+            unsafe {
+                let destination = from_raw_parts_mut(to, len);
+                if from == to {
                     batch.apply_in_place(destination)
                 } else {
-                    batch.apply(from_raw_parts(from.add(start), len), destination)
+                    batch.apply(from_raw_parts(from, len), destination)
                 }
-            };
-            outcome.expect("both sides are the same whole records");
-        });
-        Ok(())
+            }
+        })
     }
 }

@@ -1,12 +1,11 @@
 //! Leaving the GIL, and sharing a call among threads.
 //!
-//! The threads are the call's own, and end with it. So a `fork` finds no pool that it could break,
-//! and calls from several Python threads never wait for each other. Rayon's global pool must stay unused.
+//! A large call gets a rayon pool of its own, which ends with it, and the library's driver splits the work
+//! over that. So a `fork` finds no pool that it could break, and calls from several Python threads never
+//! wait for each other. Rayon's global pool must stay unused.
 
 use std::num::NonZero;
-use std::ops::Range;
-use std::sync::atomic::AtomicUsize;
-use std::sync::atomic::Ordering::Relaxed;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
 use affinery::Threads;
 use pyo3::Python;
@@ -23,47 +22,9 @@ const SHARE: usize = 2 << 20;
 /// More would only wait for memory.
 const MOST_THREADS: usize = 16;
 
-/// Gives each of `len` vertices of so many `bytes` to `work` once, and returns when all are done.
-pub fn share(
-    py: Python<'_>,
-    len: usize,
-    bytes: usize,
-    limit: Limit,
-    work: &(dyn Fn(Range<usize>) + Sync),
-) {
-    let total = len.saturating_mul(bytes);
-    if total < SMALL {
-        return work(0..len);
-    }
-    py.detach(|| {
-        let threads = threads_for(total, limit);
-        if threads == 1 {
-            return work(0..len);
-        }
-        // Chunks shrink, so that all threads finish together. The first must be large, or the library
-        // would expect them in the cache, which costs a third of the speed.
-        let least = SHARE.div_ceil(2 * bytes);
-        let end = |start: usize| len.min(start + least.max((len - start) / (threads + 1)));
-        let next = AtomicUsize::new(0);
-        let take_chunks = || {
-            while let Ok(start) =
-                next.fetch_update(Relaxed, Relaxed, |at| (at < len).then(|| end(at)))
-            {
-                work(start..end(start));
-            }
-        };
-        std::thread::scope(|scope| {
-            for _ in 1..threads {
-                // Where the system refuses a thread, the others do its share.
-                let _ = std::thread::Builder::new().spawn_scoped(scope, take_chunks);
-            }
-            take_chunks();
-        });
-    });
-}
-
-/// For `work` that the library must split itself, and that takes as long as moving so many `bytes`.
-pub fn in_pool<R: Send>(
+/// Runs `work`, which takes as long as moving so many `bytes`. It may use rayon only if it is told
+/// [`Threads::Auto`].
+pub fn share<R: Send>(
     py: Python<'_>,
     bytes: usize,
     limit: Limit,
@@ -73,13 +34,40 @@ pub fn in_pool<R: Send>(
         return work(Threads::Single);
     }
     py.detach(|| {
-        // The calling thread only waits, so a pool costs twice as much as `share`.
-        let threads = threads_for(bytes / 2, limit);
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads);
-        let run =
-            || pool.build_scoped(|it| it.run(), |pool| pool.install(|| work(Threads::Auto))).ok();
-        (threads > 1).then(run).flatten().unwrap_or_else(|| work(Threads::Single))
+        let (threads, mut outcome) = (threads_for(bytes, limit), None);
+        if threads > 1 {
+            let job = || outcome = Some(catch_unwind(AssertUnwindSafe(|| work(Threads::Auto))));
+            run_in_own_pool(threads, Box::new(job));
+        }
+        outcome.unwrap_or_else(|| Ok(work(Threads::Single))).unwrap_or_else(|it| resume_unwind(it))
     })
+}
+
+type PoolJob<'a> = Box<dyn FnOnce() + Send + 'a>;
+
+/// Runs `job` in a new pool, unless none can be built. The calling thread is one of the pool's, which
+/// `ThreadPool::install` cannot arrange: it would start one thread more, and then wait to be woken.
+fn run_in_own_pool(threads: usize, job: PoolJob<'_>) {
+    std::thread::scope(|scope| {
+        let mut own_worker = None;
+        let builder =
+            rayon::ThreadPoolBuilder::new().num_threads(threads).spawn_handler(|worker| {
+                if worker.index() == 0 {
+                    own_worker = Some(worker);
+                } else {
+                    // Where the system refuses a thread, the others do its share.
+                    let _ = std::thread::Builder::new().spawn_scoped(scope, || worker.run());
+                }
+                Ok(())
+            });
+        if let (Ok(pool), Some(own_worker)) = (builder.build(), own_worker) {
+            // SAFETY: only the lifetime changes. The job runs on this thread or on one of the scope's, and
+            // a worker returns only when the pool is dropped and its jobs are done.
+            pool.spawn(unsafe { std::mem::transmute::<PoolJob<'_>, PoolJob<'static>>(job) });
+            drop(pool);
+            own_worker.run();
+        }
+    });
 }
 
 fn threads_for(bytes: usize, limit: Limit) -> usize {

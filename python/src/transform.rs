@@ -5,10 +5,10 @@ use pyo3::prelude::*;
 
 use crate::refusal;
 
-type Vector = [f64; 3];
+type Vector3 = [f64; 3];
 
 /// A number, and whether it is in degrees.
-type Turn = (f64, bool);
+type GivenAngle = (f64, bool);
 
 #[pyclass(frozen, module = "affinery._native")]
 pub struct Core(pub Transform);
@@ -17,7 +17,7 @@ fn checked(transform: Result<Transform, Error>) -> PyResult<Core> {
     transform.map(Core).map_err(refusal)
 }
 
-fn angle((size, in_degrees): Turn) -> Angle {
+fn angle((size, in_degrees): GivenAngle) -> Angle {
     if in_degrees { Angle::degrees(size) } else { Angle::radians(size) }
 }
 
@@ -47,28 +47,28 @@ impl Core {
     }
 
     #[staticmethod]
-    fn translation(offset: Vector) -> Self {
+    fn translation(offset: Vector3) -> Self {
         Self(Transform::translation(offset))
     }
 
     #[staticmethod]
-    fn scale(factors: Vector) -> Self {
+    fn scale(factors: Vector3) -> Self {
         Self(Transform::scale(factors))
     }
 
     #[staticmethod]
-    fn scale_along(axes: [Vector; 3], factors: Vector) -> PyResult<Self> {
+    fn scale_along(axes: [Vector3; 3], factors: Vector3) -> PyResult<Self> {
         checked(Transform::scale_along(axes, factors))
     }
 
     #[staticmethod]
-    fn rotation(axis: Vector, turn: Turn) -> PyResult<Self> {
+    fn rotation(axis: Vector3, turn: GivenAngle) -> PyResult<Self> {
         checked(Transform::rotation(axis, angle(turn)))
     }
 
     /// Any letter but `x` and `y` is z.
     #[staticmethod]
-    fn from_euler(axes: [char; 3], turns: [Turn; 3], intrinsic: bool) -> Self {
+    fn from_euler(axes: [char; 3], turns: [GivenAngle; 3], intrinsic: bool) -> Self {
         let [a, b, c] = axes.map(|letter| match letter {
             'x' => Axis::X,
             'y' => Axis::Y,
@@ -84,17 +84,17 @@ impl Core {
     }
 
     #[staticmethod]
-    fn from_parts(scale: Vector, quaternion: [f64; 4], translation: Vector) -> PyResult<Self> {
+    fn from_parts(scale: Vector3, quaternion: [f64; 4], translation: Vector3) -> PyResult<Self> {
         checked(Transform::from_scale_rotation_translation(scale, quaternion, translation))
     }
 
     #[staticmethod]
-    fn reflection(normal: Vector) -> PyResult<Self> {
+    fn reflection(normal: Vector3) -> PyResult<Self> {
         checked(Transform::reflection(normal))
     }
 
     #[staticmethod]
-    fn from_frame(u: Vector, v: Vector, w: Vector, origin: Vector) -> Self {
+    fn from_frame(u: Vector3, v: Vector3, w: Vector3, origin: Vector3) -> Self {
         Self(Transform::from_frame(u, v, w, origin))
     }
 
@@ -104,13 +104,13 @@ impl Core {
     }
 
     #[staticmethod]
-    fn look_at(eye: Vector, target: Vector, up: Vector, left: bool) -> PyResult<Self> {
+    fn look_at(eye: Vector3, target: Vector3, up: Vector3, left: bool) -> PyResult<Self> {
         checked(Transform::look_at(eye, target, up, handedness(left)))
     }
 
     #[staticmethod]
     fn perspective(
-        view: Turn,
+        view: GivenAngle,
         aspect: f64,
         distances: [f64; 2],
         left: bool,
@@ -163,7 +163,7 @@ impl Core {
         self.0.normals().is_ok()
     }
 
-    fn to_parts(&self) -> PyResult<(Vector, [f64; 4], Vector)> {
+    fn to_parts(&self) -> PyResult<(Vector3, [f64; 4], Vector3)> {
         self.0.to_scale_rotation_translation().map_err(refusal)
     }
 

@@ -42,7 +42,7 @@ impl Precision {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub struct Axis {
+pub struct ArrayAxis {
     pub len: usize,
     /// In bytes. It is 0 where there is no step to take.
     pub stride: usize,
@@ -56,8 +56,8 @@ pub struct View {
     pub first: *mut u8,
     pub precision: Precision,
     /// All but the last.
-    pub axes: Vec<Axis>,
-    pub components: Axis,
+    pub axes: Vec<ArrayAxis>,
+    pub components: ArrayAxis,
 }
 
 impl View {
@@ -71,7 +71,7 @@ impl View {
         };
         let is_empty = array.shape().contains(&0);
         let axis = |(&len, &stride): (&usize, &isize)| {
-            Some(Axis {
+            Some(ArrayAxis {
                 len,
                 stride: if len == 1 || is_empty { 0 } else { stride.try_into().ok()? },
             })
@@ -154,15 +154,15 @@ impl View {
     }
 }
 
-fn reach(axis: &Axis) -> usize {
+fn reach(axis: &ArrayAxis) -> usize {
     axis.len.saturating_sub(1) * axis.stride
 }
 
 /// Whether each step along an axis passes all that the shorter steps reach.
-fn are_nested(axes: &[Axis], precision: Precision) -> bool {
+fn are_nested(axes: &[ArrayAxis], precision: Precision) -> bool {
     let mut axes: Vec<_> = axes.iter().filter(|axis| axis.len > 1).collect();
     axes.sort_unstable_by_key(|axis| axis.stride);
-    let extend = |inner: usize, axis: &Axis| {
+    let extend = |inner: usize, axis: &ArrayAxis| {
         (axis.len - 1).checked_mul(axis.stride)?.checked_add(inner).filter(|_| axis.stride >= inner)
     };
     axes.into_iter().try_fold(precision.bytes(), extend).is_some()
