@@ -46,16 +46,14 @@ impl<R: Reader<I>, W: Writer<O>, const I: usize, const O: usize> Stream<'_, R, W
     ) {
         let last = self.len.checked_sub(V::WIDTH).expect("a back end gets a block at least");
         let is_whole = !self.in_place && last.is_multiple_of(V::WIDTH);
-        // With 128-bit vectors, the branches for memory would cost a batch in the cache an eighth of its speed.
-        let in_memory = size_of::<V>() > 16 && fence.is_some();
-        let bypasses = in_memory && is_whole && self.writer.can_bypass_cache(V::WIDTH);
+        let bypasses = fence.is_some() && is_whole && self.writer.can_bypass_cache(V::WIDTH);
         // SAFETY: no index is above `last`. Blocks that bypass the cache are aligned and do not overlap.
         unsafe {
             // At first the source itself waits, which spares a branch and does no harm in place.
             let (mut index, mut waiting) = (0, (0, resize(load::<V, R, I>(isa, self.reader, 0))));
             loop {
                 let block = step.step_at(index, load(isa, self.reader, index));
-                if in_memory {
+                if fence.is_some() {
                     self.prefetch(index, V::WIDTH);
                 }
                 store::<V, W, O>(self.writer, waiting.0, waiting.1, bypasses && index > 0);

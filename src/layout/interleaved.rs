@@ -52,7 +52,7 @@ pub unsafe fn map<V: Lanes, const N: usize, const NORMAL: bool, const TANGENT: b
     let (bytes, moves, in_memory) = (V::WIDTH * stride, from != to, residency == Residency::Memory);
     let non_temporal =
         in_memory && moves && cache::HAS_NON_TEMPORAL && (cache::LINE..=ROOM).contains(&bytes);
-    let mut stage = Stage::new();
+    let mut stage = Stage(std::mem::MaybeUninit::uninit());
     let mut combiner =
         if non_temporal { Some(WriteCombiner::<V>::new(&mut stage, to)) } else { None };
     let [normal_at, tangent_at] = [normal.unwrap_or(position), tangent.unwrap_or(position)];

@@ -15,14 +15,7 @@ pub const ROOM: usize = PAGE - 2 * LINE;
 
 /// One page exactly: where a stage lay across two, the loop ran five times slower on Zen 3.
 #[repr(align(4096))]
-pub struct Stage(MaybeUninit<[u8; PAGE]>);
-
-impl Stage {
-    #[inline(always)]
-    pub fn new() -> Self {
-        Self(MaybeUninit::uninit())
-    }
-}
+pub struct Stage(pub MaybeUninit<[u8; PAGE]>);
 
 /// The bytes of the stage from `start` to `end` belong at `to`, and are aligned as they will be.
 pub struct WriteCombiner<'a, V> {

@@ -40,7 +40,13 @@ impl<K: Reference<N, N>, T: Float, R: Reader<N>, W: Writer<N>, const N: usize> T
         let Self { kernel, gather, unrounded, stream, plan } = self;
         let accumulator = K::Reduction::start::<V>(isa);
         let mut step = GatherStep { kernel, isa, gather, unrounded, accumulator };
-        stream.map_numbered::<V>(isa, plan.fence.as_ref(), &mut step);
+        // The branches for memory cost a short kernel 6% with AVX2, so that has a copy without them. With
+        // 128-bit vectors they cost an eighth, and only that copy is compiled.
+        if const { size_of::<V>() <= 16 } || const { !K::BRANCHES } && plan.fence.is_none() {
+            stream.map_numbered::<V>(isa, None, &mut step);
+        } else {
+            stream.map_numbered::<V>(isa, plan.fence.as_ref(), &mut step);
+        }
         K::Reduction::finish(step.accumulator)
     }
 

@@ -4,8 +4,8 @@ use std::marker::PhantomData;
 
 use bytemuck::{Pod, cast_slice, cast_slice_mut};
 
-use crate::simd::{Indices, Lanes, Task, Unaligned};
-use crate::{Backend, Error, Float};
+use crate::simd::{Indices, Unaligned};
+use crate::{Error, Float};
 use sealed::{Dtype, Number, VertexNumbers};
 
 /// The type of an index into a palette: `u8`, `u16` or `u32`; or `i32`, as a bare literal is, and then
@@ -263,10 +263,14 @@ pub struct PackedNumbers<'a> {
 }
 
 impl<'a> PackedNumbers<'a> {
-    /// Widens them to gather indices below `bound`. This is not generic, so that it is compiled with this
-    /// crate's settings in a debug build.
-    pub fn clamped(self, bound: usize, room: &mut [u32], backend: Backend) -> Indices<'_> {
-        backend.enter(ClampLoop(self, bound, room))
+    /// Widens them to gather indices below `bound`.
+    #[inline(always)]
+    pub fn clamped(self, bound: usize, room: &mut [u32]) -> Indices<'_> {
+        match self.kind {
+            Dtype::U8 => Indices::clamped(self.numbers::<u8>().map(u32::from), bound, room),
+            Dtype::U16 => Indices::clamped(self.numbers::<u16>().map(u32::from), bound, room),
+            _ => Indices::clamped(self.numbers(), bound, room),
+        }
     }
 
     fn indices(self, room: &mut [u32; TILE]) -> &mut [u32] {
@@ -320,28 +324,5 @@ impl<'a> PackedNumbers<'a> {
     #[inline(always)]
     fn numbers<E: Pod>(self) -> impl Iterator<Item = E> {
         cast_slice::<u8, Unaligned<E>>(self.bytes).iter().map(|number| number.0)
-    }
-}
-
-/// A plain loop, which takes a third of the time when it is compiled for wider vectors.
-struct ClampLoop<'a, 'b>(PackedNumbers<'b>, usize, &'a mut [u32]);
-
-impl<'a> Task for ClampLoop<'a, '_> {
-    type Float = f32;
-    type Output = Indices<'a>;
-
-    #[inline(always)]
-    fn run<V: Lanes>(self, _: V::Isa) -> Indices<'a> {
-        self.run_scalar()
-    }
-
-    #[inline(always)]
-    fn run_scalar(self) -> Indices<'a> {
-        let Self(packed, bound, room) = self;
-        match packed.kind {
-            Dtype::U8 => Indices::clamped(packed.numbers::<u8>().map(u32::from), bound, room),
-            Dtype::U16 => Indices::clamped(packed.numbers::<u16>().map(u32::from), bound, room),
-            _ => Indices::clamped(packed.numbers(), bound, room),
-        }
     }
 }

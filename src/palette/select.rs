@@ -1,13 +1,13 @@
 //! An index for each vertex. A tile's indices are widened to 32 bits, and the lanes gather by them.
 
 use super::gathering::GatherLoop;
-use super::numbers::{Numbers, TILE};
+use super::numbers::{Numbers, PackedNumbers, TILE};
 use super::tiles::{AttributeStreams, PaletteSource, TileMatrices, TilePlan, Tiles};
 use super::{Choice, Joint, Palette, PerVertex, Table, Way};
 use crate::layout::{Instanced, Reader, Writer};
 use crate::reference::Reference;
-use crate::simd::{Gather, Indices};
-use crate::{Error, Float};
+use crate::simd::{Gather, Indices, Lanes, Task};
+use crate::{Backend, Error, Float};
 
 /// The way of [`Palette::select`].
 #[derive(Clone, Copy, Debug)]
@@ -61,11 +61,33 @@ impl<T: Float> PaletteSource for Select<'_, T> {
     fn feed<K: Copy, S: AttributeStreams<K>>(mut self, tiles: &mut Tiles<K, S>) {
         let (mut packed, mut widened) = (None, [0; TILE]);
         while let Some(len) = tiles.next_len(TILE) {
-            let indices = self.indices.take(len, &mut packed);
-            let indices =
-                indices.clamped(self.palette.points.len(), &mut widened, tiles.plan.backend);
+            let (indices, bound) = (self.indices.take(len, &mut packed), self.palette.points.len());
+            let indices = clamped(&indices, bound, &mut widened, tiles.plan.backend);
             tiles.apply(len, &Selected(self.palette, indices));
         }
+    }
+}
+
+/// Widens a tile's indices, and keeps them below a bound. It is a plain loop, which takes a third of the time
+/// when it is compiled for wider vectors. It is not generic, so that it is compiled with this crate's settings
+/// in a debug build.
+#[inline(never)]
+fn clamped<'a>(of: &PackedNumbers, bound: usize, room: &'a mut [u32], on: Backend) -> Indices<'a> {
+    on.enter((of, bound, room))
+}
+
+impl<'a> Task for (&PackedNumbers<'_>, usize, &'a mut [u32]) {
+    type Float = f32;
+    type Output = Indices<'a>;
+
+    #[inline(always)]
+    fn run<V: Lanes>(self, _: V::Isa) -> Indices<'a> {
+        self.run_scalar()
+    }
+
+    #[inline(always)]
+    fn run_scalar(self) -> Indices<'a> {
+        self.0.clamped(self.1, self.2)
     }
 }
 

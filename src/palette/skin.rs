@@ -10,7 +10,7 @@ use std::marker::PhantomData;
 use bytemuck::{cast_slice, cast_slice_mut};
 
 use super::gathering::GatherLoop;
-use super::numbers::{Numbers, PackedNumbers, Room, TILE};
+use super::numbers::{Numbers, Room, TILE};
 use super::tiles::{AttributeStreams, PaletteSource, TileMatrices, TilePlan, Tiles};
 use super::{Choice, Joint, Palette, PerVertex, Way, Weight};
 use crate::kernel::{Blended, MatrixKind, blend};
@@ -105,72 +105,76 @@ impl<T: Float, const SETS: usize> PaletteSource for Skin<'_, T, SETS> {
         let widest = self.sets.iter().fold(1, |widest, set| set[0].width.max(widest));
         let longest = MOST_IN_ORDER.min(TILE / widest / MAX_WIDTH * MAX_WIDTH);
         let (table, backend) = (&self.palette.points, tiles.plan.backend);
-        let mut blends = [AlignedMatrix::<T>::default(); MOST_IN_ORDER];
-        let (mut widened, mut floats, mut packed) = ([0; TILE], None, None);
+        // Clearing the whole table takes as long as skinning twenty vertices.
+        let (zero, is_short) = (AlignedMatrix::<T>::default(), self.sets[0][0].count <= 64);
+        let blends: &mut [_] = if is_short { &mut [zero; 64] } else { &mut [zero; MOST_IN_ORDER] };
+        let mut scratch = BlendScratch { widened: [0; TILE], packed: [None; 2], floats: None };
         while let Some(len) = tiles.next_len(longest) {
-            for (set, [joints, weights]) in self.sets.iter_mut().enumerate() {
-                let (width, adds, floats) = (joints.width, set > 0, &mut floats);
-                let joints =
-                    joints.take(len, &mut packed).clamped(table.len(), &mut widened, backend);
+            for (index, set) in self.sets.iter_mut().enumerate() {
                 let (table, blends) = (cast_slice(table), cast_slice_mut(&mut blends[..len]));
-                let weights = weights.take(len, &mut packed);
-                let blending = Blending { table, joints, weights, width, adds, floats, blends };
-                blending.enter(size_of::<T>(), backend);
+                let (adds, scratch) = (index > 0, &mut scratch);
+                Blending { table, set, adds, scratch, blends }.enter(size_of::<T>(), backend);
             }
-            tiles.apply(len, &Blends(Gather::new(&blends, Indices::in_order(len))));
+            tiles.apply(len, &Blends(Gather::new(blends, Indices::in_order(len))));
         }
     }
 }
 
 /// One set of joints for a tile. Its matrices are bytes, so that `enter` is not generic, and is compiled with
 /// this crate's settings in a debug build.
-struct Blending<'a> {
+struct Blending<'a, 'b> {
     table: &'a [u8],
-    joints: Indices<'a>,
-    weights: PackedNumbers<'a>,
-    width: usize,
+    set: &'a mut [Numbers<'b>; 2],
     /// Whether `blends` holds the sums of an earlier set.
     adds: bool,
-    floats: &'a mut Room,
+    scratch: &'a mut BlendScratch,
     blends: &'a mut [u8],
 }
 
-impl<'a> Blending<'a> {
+struct BlendScratch {
+    widened: [u32; TILE],
+    packed: [Room; 2],
+    floats: Room,
+}
+
+impl Blending<'_, '_> {
     #[inline(never)]
-    fn enter(self, float_size: usize, backend: Backend) {
+    fn enter(&mut self, float_size: usize, backend: Backend) {
         match float_size {
             4 => backend.enter((self, PhantomData::<f32>)),
             _ => backend.enter((self, PhantomData::<f64>)),
         }
     }
 
-    /// Each vertex's joints, weights and place for their blend.
+    /// Takes each vertex's joints and weights off the set, with the place for their blend.
     #[inline(always)]
     fn vertices<T: Float>(
-        self,
+        &mut self,
         width: usize,
-    ) -> impl Iterator<Item = ((Gather<'a, T>, &'a [T]), &'a mut AlignedMatrix<T>)> {
-        let joints = Gather::new(cast_slice(self.table), self.joints).groups(width);
-        let weights = self.weights.weights(self.floats).chunks_exact(width);
-        joints.zip(weights).zip(cast_slice_mut(self.blends))
+    ) -> impl Iterator<Item = ((Gather<'_, T>, &[T]), &mut AlignedMatrix<T>)> {
+        let BlendScratch { widened, packed: [first, second], floats } = &mut *self.scratch;
+        let (table, blends) = (cast_slice(self.table), cast_slice_mut(self.blends));
+        let joints = self.set[0].take(blends.len(), first).clamped(table.len(), widened);
+        let weights = self.set[1].take(blends.len(), second).weights(floats);
+        Gather::new(table, joints).groups(width).zip(weights.chunks_exact(width)).zip(blends)
     }
 
     #[inline(always)]
-    fn blend_all<V: Lanes>(self, isa: V::Isa, width: usize, adds: bool) {
+    fn blend_all<V: Lanes>(&mut self, isa: V::Isa, width: usize, adds: bool) {
         for ((joints, weights), sum) in self.vertices(width) {
             blend::<V>(isa, joints, weights, adds, sum);
         }
     }
 }
 
-impl<T: Float> Task for (Blending<'_>, PhantomData<T>) {
+impl<T: Float> Task for (&mut Blending<'_, '_>, PhantomData<T>) {
     type Float = T;
     type Output = ();
 
     #[inline(always)]
     fn run<V: Lanes<Float = T>>(self, isa: V::Isa) {
         // The sets of glTF get loops that are unrolled.
-        match (self.0.width, self.0.adds) {
+        match (self.0.set[0].width, self.0.adds) {
             (4, false) => self.0.blend_all::<V>(isa, 4, false),
             (4, true) => self.0.blend_all::<V>(isa, 4, true),
             (width, adds) => self.0.blend_all::<V>(isa, width, adds),
@@ -178,7 +182,7 @@ impl<T: Float> Task for (Blending<'_>, PhantomData<T>) {
     }
 
     fn run_scalar(self) {
-        let Blending { width, adds, .. } = self.0;
+        let (width, adds) = (self.0.set[0].width, self.0.adds);
         for ((joints, weights), sum) in self.0.vertices::<T>(width) {
             let terms = (0..width).map(|at| (weights[at], joints.entry(at).0));
             sum.0 = reference::blend(adds.then_some(sum.0), terms);

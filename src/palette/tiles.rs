@@ -124,6 +124,7 @@ impl<K: Reference<N, N>, R: Reader<N>, W: Writer<N>, const N: usize> AttributeSt
     fn peel(&self) -> usize {
         self.unaligned_front()
     }
+    #[inline(always)]
     fn apply(self, kernel: K, matrices: &impl TileMatrices, plan: &TilePlan) -> K::Reduction {
         matrices.run(kernel, self, plan)
     }

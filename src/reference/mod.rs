@@ -43,12 +43,12 @@ impl<'a, T: Float> Rounded<'a, T> {
     #[inline]
     fn times_direction(&self, [x, y, z]: [T; 3]) -> [T; 3] {
         let [a, b, c, _] = self.rows;
-        map([a, b, c], |row| row[0] * x + row[1] * y + row[2] * z)
+        [a, b, c].map(|row| row[0] * x + row[1] * y + row[2] * z)
     }
 
     #[inline]
     fn times_homogeneous(&self, [x, y, z, w]: [T; 4]) -> [T; 4] {
-        map(self.rows, |row| row[0] * x + row[1] * y + row[2] * z + row[3] * w)
+        self.rows.map(|row| row[0] * x + row[1] * y + row[2] * z + row[3] * w)
     }
 
     #[inline]
