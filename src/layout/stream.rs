@@ -4,7 +4,7 @@ use std::marker::PhantomData;
 
 use super::sinks::Coded;
 use super::{Readable, Reader, Spacing, Writable, Writer};
-use crate::real::{convert, map};
+use crate::real::convert;
 use crate::simd::{Lanes, Single};
 use crate::{Error, Float};
 
@@ -111,13 +111,13 @@ impl<R: Reader<I>, W: Writer<O>, const I: usize, const O: usize> Stream<'_, R, W
         assert!(index < self.len);
         // SAFETY: the vertex is on the stream.
         let vertex = unsafe { self.reader.load::<Single<R::Float>>(index) };
-        convert(map(vertex, |lanes| lanes.0[0]))
+        convert(vertex.map(|lanes| lanes.0[0]))
     }
 
     #[inline(always)]
     pub fn set<T: Float>(&mut self, index: usize, vertex: [T; O]) {
         assert!(index < self.len);
-        let lanes = map(convert(vertex), |value| Single::<W::Float>::splat((), value));
+        let lanes = convert(vertex).map(|value| Single::<W::Float>::splat((), value));
         // SAFETY: the vertex is on the stream.
         unsafe { self.writer.store::<_, false>(index, lanes) }
     }
