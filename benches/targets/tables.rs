@@ -107,3 +107,17 @@ pub fn peers(track: &mut Track) -> String {
     let rows = [Job::Points, Job::Projection, Job::Normals].map(|job| (job, 16 << 10));
     table(track, &columns, &[&rows[..], &[(Job::Points, 16 << 20)]].concat(), false)
 }
+
+/// A job of every kind. It is meant for a build with the settings of a debug profile.
+pub fn debug(track: &mut Track) -> String {
+    const PACKED_OURS: [Column; 3] = [("Affinery", "packed/best"), ("`avx2`", "packed/avx2"), GLAM];
+    const RECORDS: [Column; 3] = [("", "records/best"), ("", "records/avx2"), ("", "records/glam")];
+    const MANY: [Column; 3] = [("", "many/best"), ("", "many/avx2"), ("", "many/glam")];
+    let mut text = String::new();
+    for columns in [PACKED_OURS, RECORDS, MANY] {
+        let part = table(track, &columns, &jobs_with(columns[0].1, 16 << 10), false);
+        let heading = if text.is_empty() { 0 } else { 2 };
+        text.extend(part.split_inclusive('\n').skip(heading));
+    }
+    text
+}
