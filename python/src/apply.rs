@@ -5,8 +5,8 @@ use affinery::{Batch, Bounds, Float, Source};
 use pyo3::prelude::*;
 use pyo3::types::PyInt;
 
-use crate::grid::{Layout, RunPairs, VertexRun};
 use crate::refusal;
+use crate::runs::{Layout, RunPairs, VertexRun};
 use crate::threads::{Limit, share};
 use crate::transform::Core;
 use crate::view::Precision::{Double, Single};
@@ -55,8 +55,8 @@ pub fn bounds(core: &Core, source: &Bound<'_, PyAny>, threads: Limit) -> Option<
     if view.is_empty() {
         return Some(Vec::new());
     }
-    let grid = RunPairs::new([&view; 2])?;
-    let bytes = grid.len().saturating_mul(3 * view.precision.bytes());
+    let pairs = RunPairs::new([&view; 2])?;
+    let bytes = pairs.len().saturating_mul(3 * view.precision.bytes());
     let all = share(source.py(), bytes, threads, &|threads| {
         let batch = core.0.points().threads(threads);
         // SAFETY: these are runs of `source`, which the caller keeps alive, and only reads.
@@ -67,7 +67,7 @@ pub fn bounds(core: &Core, source: &Bound<'_, PyAny>, threads: Limit) -> Option<
                 around::<f64>(&batch, run)
             }
         };
-        grid.map_reduce(threads, &around, Bounds::union)
+        pairs.map_reduce(threads, &around, Bounds::union)
     });
     Some(all.into_iter().flat_map(|Bounds { min, max }| [min, max]).collect())
 }
@@ -109,8 +109,8 @@ impl<'py> Call<'_, 'py> {
         }
         let in_place = in_place.filter(|_| from == to);
         let may_run = in_place.is_some() || from.is_apart_from(&to);
-        let Some(grid) = RunPairs::new([&from, &to]).filter(|_| may_run) else { return Ok(None) };
-        share(py, grid.len().saturating_mul(O * to.precision.bytes()), threads, &|threads| {
+        let Some(pairs) = RunPairs::new([&from, &to]).filter(|_| may_run) else { return Ok(None) };
+        share(py, pairs.len().saturating_mul(O * to.precision.bytes()), threads, &|threads| {
             let batch = &batch.threads(threads);
             let apply = |[from, to]: [VertexRun; 2]| {
                 // SAFETY: the call keeps both arrays alive, and the second is writable. They are the
@@ -127,7 +127,7 @@ impl<'py> Call<'_, 'py> {
                 }
                 None
             };
-            grid.map_reduce(threads, &apply, |(), ()| ())
+            pairs.map_reduce(threads, &apply, |(), ()| ())
         });
         Ok(Some(array))
     }
@@ -182,7 +182,7 @@ unsafe fn into<M: Maps<I, O>, T: Float, U: Float, const I: usize, const O: usize
             Layout::Fields => batch.apply_mixed(source, to.fields_mut::<U, O>()),
         }
     };
-    outcome.expect("a grid's two runs are equally long");
+    outcome.expect("the two runs of a pair are equally long");
 }
 
 /// # Safety

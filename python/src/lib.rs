@@ -5,10 +5,10 @@
 
 mod apply;
 mod file;
-mod grid;
 mod palette;
 mod posing;
 mod records;
+mod runs;
 mod threads;
 mod transform;
 mod view;

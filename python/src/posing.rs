@@ -6,9 +6,9 @@ use affinery::{Batch, Bounds, Error, Float, Palette, Threads};
 use pyo3::prelude::*;
 
 use crate::apply::Meaning;
-use crate::grid::{Layout, VertexRun};
 use crate::palette::{Given, Matrices, OpenWay, select, skin};
 use crate::refusal;
+use crate::runs::{Layout, VertexRun};
 use crate::threads::{Limit, share};
 use crate::view::{Array, Precision, View, is_writable};
 

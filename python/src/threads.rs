@@ -19,6 +19,9 @@ const SMALL: usize = 48 << 10;
 /// Bytes that are worth a thread: they take about 100 µs, and starting one about 50.
 const SHARE: usize = 2 << 20;
 
+/// Below this, the library may find the work worth one thread only, and the pool would be started in vain.
+const LEAST_SHARED: usize = 8 << 20;
+
 /// More would only wait for memory.
 const MOST_THREADS: usize = 16;
 
@@ -73,5 +76,5 @@ fn run_in_own_pool(threads: usize, job: PoolJob<'_>) {
 fn threads_for(bytes: usize, limit: Limit) -> usize {
     let worthwhile = (bytes / SHARE).min(limit.map_or(MOST_THREADS, NonZero::get));
     let available = || std::thread::available_parallelism().map_or(1, NonZero::get);
-    if worthwhile > 1 { worthwhile.min(available()) } else { 1 }
+    if worthwhile > 1 && bytes >= LEAST_SHARED { worthwhile.min(available()) } else { 1 }
 }

@@ -49,8 +49,8 @@ impl<M: Meaning> Batch<M> {
         let stream = even_planes(Instanced::to_spare_capacity(source, 1, &mut results));
         let len = stream.len();
         self.meaning.run(self.settings, stream.first_instance());
-        // SAFETY: the stream was to room for `len` vertices. Meanings are sealed, and each has written
-        // every vertex of its stream when it returns.
+        // SAFETY: the stream is the spare capacity, with room for `len` vertices.
+        // Meanings are sealed, and each has written every vertex of its stream when it returns.
         unsafe { results.set_len(len) };
         results
     }

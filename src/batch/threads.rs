@@ -25,7 +25,8 @@ pub enum Threads {
     /// or blocking jobs in that pool, choose `Single`.
     #[default]
     Auto,
-    /// Stays on the calling thread, and allocates nothing.
+    /// Stays on the calling thread, and allocates nothing. The one exception is the first call for normals,
+    /// or for tangents, on a [`Palette`](crate::Palette) of over a million matrices.
     Single,
 }
 

@@ -142,7 +142,7 @@ impl<V: Lanes, S: Step<V, I, O>, R: Reader<I>, W: Writer<O>, const I: usize, con
         non_temporal: bool,
     ) {
         let block = self.step.step(block);
-        // SAFETY: the caller vouches for the block, and for streaming.
+        // SAFETY: the caller vouches for the block, and for a non-temporal store.
         unsafe { store(self.stream.writer, index, block, INNER && non_temporal) }
     }
 }

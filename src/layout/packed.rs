@@ -61,7 +61,7 @@ impl<T: Float, const N: usize> Writer<N> for Packed<T, N> {
     #[inline(always)]
     unsafe fn store<V: Transfer, const NON_TEMPORAL: bool>(self, index: usize, block: [V; N]) {
         const { assert!(N == 3 || N == 4) };
-        // SAFETY: the caller vouches for `V::WIDTH` vertices, and for streaming.
+        // SAFETY: the caller vouches for `V::WIDTH` vertices, and for a non-temporal store.
         unsafe { V::store_packed::<N, NON_TEMPORAL>(block, self.0.add(index).cast()) }
     }
 }

@@ -65,7 +65,7 @@ impl<T: Float, const N: usize> Writer<N> for Planes<T, N> {
     #[inline(always)]
     unsafe fn store<V: Transfer, const NON_TEMPORAL: bool>(self, index: usize, block: [V; N]) {
         for plane in 0..N {
-            // SAFETY: the caller vouches for `V::WIDTH` floats of each plane, and for streaming.
+            // SAFETY: the caller vouches for `V::WIDTH` floats of each plane, and for a non-temporal store.
             unsafe { block[plane].put::<NON_TEMPORAL>(self.0[plane].add(index).cast()) }
         }
     }

@@ -192,7 +192,7 @@ impl<V: Quads, S: Step<V, I, O>, const I: usize, const O: usize, const BROADCAST
         non_temporal: bool,
     ) {
         // SAFETY: the caller vouches for the block, for the vertex after an inner one, and for
-        // streaming.
+        // a non-temporal store.
         unsafe {
             let to = self.stream.to.add(index * RECORD);
             let rows = if BROADCAST {

@@ -52,8 +52,8 @@ impl<W: Way, M: Meaning> Batch<Posed<W, M>> {
         let stream = Instanced::to_spare_capacity(source, self.copies(), &mut results)?;
         let len = stream.len();
         self.run(M::KERNEL, stream)?;
-        // SAFETY: the stream was to room for `len` vertices. Ways are sealed, and each has written every
-        // vertex of its streams when it returns.
+        // SAFETY: the stream is the spare capacity, with room for `len` vertices.
+        // Ways are sealed, and each has written every vertex of its streams when it returns.
         unsafe { results.set_len(len) };
         Ok(results)
     }

@@ -38,6 +38,9 @@ use crate::transform::Matrix;
 use crate::{Error, Float, Transform};
 use tables::{DerivedTable, Table};
 
+/// A longer palette gets room for its other tables only when it uses them, because they would take gigabytes.
+const MOST_RESERVED: usize = 1 << 20;
+
 const AFFINE: [f64; 4] = [0.0, 0.0, 0.0, 1.0];
 
 /// Affine transforms, made ready for vertices of `T`.
@@ -73,10 +76,11 @@ impl<T> Palette<T> {
     /// Empties all tables but that for points, and reserves their room, so that no call allocates.
     #[inline]
     fn reserve_tables(&mut self) {
+        let len = if self.points.len() <= MOST_RESERVED { self.points.len() } else { 0 };
         self.given.clear();
-        self.given.reserve_exact(self.points.len());
-        self.normals.reset::<T>(self.points.len());
-        self.tangents.reset::<T>(self.points.len());
+        self.given.reserve_exact(len);
+        self.normals.reset::<T>(len);
+        self.tangents.reset::<T>(len);
     }
 }
 

@@ -49,7 +49,8 @@ pub struct TilePlan {
 
 /// The matrices of one tile.
 pub trait TileMatrices {
-    /// Enters the back end, and moves one attribute of the tile.
+    /// Enters the back end, and moves one attribute of the tile. Unless the stream is in place, its destination
+    /// must not be touched again while the plan's fence lives: it may have non-temporal stores pending.
     fn run<K: Reference<N, N>, R: Reader<N>, W: Writer<N>, const N: usize>(
         &self,
         kernel: K,

@@ -41,7 +41,7 @@ pub struct Gather<'a, T> {
 /// x86 multiplies an index by 8 at no cost, and not by the 64 bytes of an entry. That gains 4% on Zen 3.
 const STEP: u32 = 8;
 
-/// No index above this can be picked.
+/// No index above this can be gathered.
 pub const MOST_MATRICES: usize = (u32::MAX / STEP) as usize;
 
 /// Gather indices, for any table that has enough entries.
@@ -78,7 +78,7 @@ impl<'a> Indices<'a> {
     }
 }
 
-/// The most entries that can be picked [in order](Indices::in_order).
+/// The most entries that can be gathered [in order](Indices::in_order).
 pub const MOST_IN_ORDER: usize = 128;
 
 static IN_ORDER: [u32; MOST_IN_ORDER] = {

@@ -45,7 +45,7 @@ pub unsafe fn store<V: Transpose, const N: usize, const NON_TEMPORAL: bool>(
     let packed: [V; N] =
         if N == 3 { resize(V::pack3(resize(block))) } else { resize(V::pack4(resize(block))) };
     for position in 0..N {
-        // SAFETY: the caller vouches for `V::WIDTH` vertices, which are N vectors, and for streaming.
+        // SAFETY: the caller vouches for `V::WIDTH` vertices, which are N vectors, and for a non-temporal store.
         unsafe { packed[position].put::<NON_TEMPORAL>(to.add(position * size_of::<V>())) }
     }
 }

@@ -8,6 +8,9 @@ use rayon::prelude::*;
 
 use crate::view::{Precision, View};
 
+/// The vertices that a thread takes at a time, of an array of many runs.
+const ITEM: usize = 1 << 15;
+
 /// A shorter innermost axis gives way to a longer one: each run costs as much as about 30 vertices.
 const SHORT_RUN: usize = 32;
 
@@ -94,17 +97,22 @@ impl RunPairs {
         if threads == Threads::Single {
             (0..self.count()).filter_map(work).reduce(merge)
         } else {
-            (0..self.count()).into_par_iter().filter_map(work).reduce_with(merge)
+            // Rayon's iterators cost more per item than a short run does, so each item is many runs.
+            let (count, step) = (self.count(), ITEM.div_ceil(self.runs[0].len));
+            let item =
+                |at: usize| (at * step..count.min((at + 1) * step)).filter_map(work).reduce(merge);
+            (0..count.div_ceil(step)).into_par_iter().filter_map(item).reduce_with(merge)
         }
     }
 
+    #[inline(always)]
     fn pair(&self, mut number: usize) -> [VertexRun; 2] {
         let mut runs = self.runs;
         for axis in &self.outer {
-            for (run, stride) in runs.iter_mut().zip(axis.strides) {
-                run.first = run.first.wrapping_add(number % axis.len * stride);
-            }
-            number /= axis.len;
+            let index;
+            (number, index) = (number / axis.len, number % axis.len);
+            runs[0].first = runs[0].first.wrapping_add(index * axis.strides[0]);
+            runs[1].first = runs[1].first.wrapping_add(index * axis.strides[1]);
         }
         runs
     }
