@@ -9,7 +9,7 @@ use std::fmt;
 ///
 /// assert_eq!(Transform::scale([1.0, 1.0, 0.0]).inverse(), Err(Error::Singular));
 /// ```
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Error {
     /// The source, the destination or one of their planes has another length than the rest.
@@ -133,7 +133,31 @@ pub enum Error {
         /// The number that was given.
         found: usize,
     },
+    /// A time of a trajectory is not finite, or is not later than the one before it.
+    TimeNotRising {
+        /// Its place among them.
+        index: usize,
+    },
+    /// A pose of a trajectory is more than a rotation and a translation.
+    PoseNotRigid {
+        /// Its place among them.
+        index: usize,
+        /// What else it does, such as `"mirrors"`.
+        fault: &'static str,
+    },
+    /// A time lies before the first pose of a trajectory, or after its last.
+    TimeOutOfRange {
+        /// The first vertex with such a time, unless one pose was asked for.
+        vertex: Option<usize>,
+        /// That time.
+        time: f64,
+        /// The times of the first pose and of the last.
+        range: [f64; 2],
+    },
 }
+
+/// No error of the library holds a NaN.
+impl Eq for Error {}
 
 impl Error {
     #[inline]
@@ -148,6 +172,12 @@ impl Error {
         found: usize,
     ) -> Result<(), Self> {
         if expected == found { Ok(()) } else { Err(Self::CountMismatch { what, expected, found }) }
+    }
+
+    /// As `check_count`, where more would do too.
+    #[inline]
+    pub(crate) fn check_room(what: &'static str, needed: usize, found: usize) -> Result<(), Self> {
+        Self::check_count(what, needed, found.min(needed))
     }
 
     /// Whether a destination of length `found` holds so many `copies` of a source of `len`.
@@ -267,6 +297,26 @@ impl fmt::Display for Error {
             Self::CountMismatch { what, expected, found } => {
                 write!(f, "there must be {expected} {what}, but there are {found}")
             }
+            Self::TimeNotRising { index } => write!(
+                f,
+                "time {index} of the trajectory is not finite, or is not later than the one before \
+                 it; sort the poses by time, and keep one pose for each time"
+            ),
+            Self::PoseNotRigid { index, fault } => write!(
+                f,
+                "pose {index} of the trajectory {fault}; a pose must be rigid: a rotation, right to \
+                 four decimals, and a translation. A scale or a mirror that all poses share can be \
+                 given to `mounted` or `then`"
+            ),
+            Self::TimeOutOfRange { vertex: None, time, range: [first, last] } => {
+                write!(f, "the time {time:?} is outside the trajectory, from {first:?} to {last:?}")
+            }
+            Self::TimeOutOfRange { vertex: Some(vertex), time, range: [first, last] } => write!(
+                f,
+                "vertex {vertex} has the time {time:?}, which is outside the trajectory, from \
+                 {first:?} to {last:?}; check the stamps' `unit` and `origin`, or set `extrapolate` \
+                 to continue the motion at each end"
+            ),
             Self::UnknownBackend { name } => {
                 write!(f, "no back end named `{name}` runs on this CPU; choose one of:")?;
                 crate::Backend::available().try_for_each(|backend| write!(f, " {backend}"))

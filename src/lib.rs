@@ -27,12 +27,15 @@
 //! | work on one field of a vertex buffer | [`Strided`], [`StridedMut`] |
 //! | work on whole interleaved vertices | [`Transform::vertices`] |
 //! | skin a mesh, place instances, or use a matrix per run or vertex | [`Palette`] |
+//! | de-skew a lidar sweep | [`Trajectory`] |
+//! | project points into an image, or lift a depth image | [`Camera`] |
+//! | keep the records in a box | [`Transform::crop`] |
 //! | turn the shapes and colours of Gaussian splats | [`Transform::splats`] |
 //! | pass slices of glam or nalgebra vectors | [`vectors`], [`vectors_mut`] |
 //! | pass a run of floats | [`flat`], [`flat_mut`] |
 //! | move one vertex, or get a new `Vec` | [`Batch::apply_one`], [`Batch::apply_to_vec`] |
 //! | set up a scene node | [`Transform::from_scale_rotation_translation`], [`Transform::from_euler`] |
-//! | set up a camera | [`Transform::look_at`], [`Transform::perspective`], [`Transform::orthographic`] |
+//! | set up a camera for rendering | [`Transform::look_at`], [`Transform::perspective`], [`Transform::orthographic`] |
 //! | feed a shader | [`Transform::to_cols_array_f32`], [`Transform::normal_matrix_f32`] |
 //! | transform a mesh or point-cloud file | the module `file`, with the feature `files` |
 //! | cull against a view frustum | [`Batch::clip`] |
@@ -62,6 +65,7 @@ pub mod outcode;
 pub mod palette;
 mod real;
 mod reference;
+pub mod sensor;
 #[allow(unsafe_code)]
 mod simd;
 mod transform;
@@ -76,6 +80,7 @@ pub use layout::{
 };
 pub use outcode::DepthRange;
 pub use palette::{Palette, PerVertex};
+pub use sensor::{Camera, Stamps, Trajectory};
 pub use simd::{Backend, Float};
 pub use transform::{Angle, Axis, Convention, EulerOrder, Handedness, Transform};
 pub use winding::{Index, reverse_winding};
@@ -86,6 +91,7 @@ pub use winding::{Index, reverse_winding};
 #[doc = include_str!("../docs/transforms.md")]
 #[doc = include_str!("../docs/layouts.md")]
 #[doc = include_str!("../docs/palettes.md")]
+#[doc = include_str!("../docs/sensors.md")]
 #[doc = include_str!("../docs/accuracy.md")]
 #[cfg_attr(feature = "files", doc = include_str!("../docs/files.md"))]
 struct Manual;

@@ -8,6 +8,7 @@ mod many;
 mod peers;
 mod plain;
 mod records;
+mod sensors;
 mod triples;
 
 use std::array::from_fn;
@@ -46,10 +47,18 @@ pub enum Job {
     Instances,
     Runs,
     Palette,
+    Deskew,
+    DeskewRows,
+    DeskewShuffled,
+    Crop,
+    Project,
+    Visible,
+    Unproject,
+    UnprojectDistorted,
 }
 
 impl Job {
-    pub const ALL: [Self; 28] = [
+    pub const ALL: [Self; 36] = [
         Self::Points,
         Self::Projection,
         Self::Directions,
@@ -78,6 +87,14 @@ impl Job {
         Self::Instances,
         Self::Runs,
         Self::Palette,
+        Self::Deskew,
+        Self::DeskewRows,
+        Self::DeskewShuffled,
+        Self::Crop,
+        Self::Project,
+        Self::Visible,
+        Self::Unproject,
+        Self::UnprojectDistorted,
     ];
 
     /// Allocates nothing large until a contender is checked.
@@ -112,13 +129,26 @@ impl Job {
             Self::Instances => many::instances(len),
             Self::Runs => many::runs(len),
             Self::Palette => many::preparation(len),
+            Self::Deskew => sensors::deskew::<{ sensors::IN_ORDER }>(len),
+            Self::DeskewRows => sensors::deskew::<{ sensors::BY_ROWS }>(len),
+            Self::DeskewShuffled => sensors::deskew::<{ sensors::SHUFFLED }>(len),
+            Self::Crop => sensors::crop(len),
+            Self::Project => sensors::project(len),
+            Self::Visible => sensors::visible(len),
+            Self::Unproject => sensors::unproject(len, false),
+            Self::UnprojectDistorted => sensors::unproject(len, true),
         }
     }
 }
 
 impl fmt::Display for Job {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(&format!("{self:?}").to_lowercase().replace("f64", "-f64").replace("skinn", "skin-n"))
+        let mut name = String::new();
+        for letter in format!("{self:?}").chars() {
+            name.extend((letter.is_uppercase() && !name.is_empty()).then_some('-'));
+            name.push(letter.to_ascii_lowercase());
+        }
+        f.pad(&name)
     }
 }
 

@@ -54,6 +54,10 @@ const RANGES: &[(Job, usize, &str, &str, [Range; 2])] = &[
     (Select, 16 * KI, "many/*", "many/glam", [[1.3, 2.0], [1.0, 1.4]]),
     (Instances, 16 * KI, "many/*", "many/glam", [[1.5, 3.0], [1.2, 2.0]]),
     (Runs, 16 * KI, "many/*", "many/glam", [[1.5, 3.0], [1.2, 2.0]]),
+    (Deskew, 128 * KI, "sensor/*", "sensor/glam", [[12.0, 20.0]; 2]),
+    (DeskewRows, 128 * KI, "sensor/*", "sensor/glam", [[8.0, 15.0]; 2]),
+    (Crop, 128 * KI, "sensor/*", "sensor/glam", [[1.4, 2.0]; 2]),
+    (Unproject, 640 * 480, "sensor/*", "sensor/glam", [[2.8, 4.0]; 2]),
 ];
 
 const WHOLE_IN_CACHE: [Range; 2] = [[4.0, 5.5], [2.4, 3.3]];

@@ -1,7 +1,7 @@
 //! Side-by-side timings, as the Markdown tables of `docs/performance.md`.
 //!
-//! `cargo bench --bench targets` prints the targets; `-- times`, `records`, `many`, `few`, `portable`,
-//! `peers` or `debug` another table; `-- chart` the chart; and `-- JOB SIZE [PART]...`, such as
+//! `cargo bench --bench targets` prints the targets; `-- times`, `records`, `many`, `sensors`, `few`,
+//! `portable`, `peers` or `debug` another table; `-- chart` the chart; and `-- JOB SIZE [PART]...`, such as
 //! `-- normals 16384 soa`, each contender with a part in its name.
 
 mod chart;
@@ -20,11 +20,12 @@ use race::{Effort, Track};
 
 type Write = fn(&mut Track) -> String;
 
-const OUTPUTS: [(&str, Write); 9] = [
+const OUTPUTS: [(&str, Write); 10] = [
     ("targets", goals::table),
     ("times", tables::times),
     ("records", tables::records),
     ("many", tables::many),
+    ("sensors", tables::sensors),
     ("few", tables::few),
     ("portable", tables::portable),
     ("peers", tables::peers),

@@ -78,6 +78,22 @@ pub fn many(track: &mut Track) -> String {
     table(track, &columns, &rows, false)
 }
 
+pub fn sensors(track: &mut Track) -> String {
+    let columns = [
+        ("Affinery", "sensor/best"),
+        ("`avx2`", "sensor/avx2"),
+        ("`wide`", "sensor/wide"),
+        ("glam", "sensor/glam"),
+    ];
+    let mut rows = jobs_with("sensor/best", 128 << 10);
+    for (job, len) in &mut rows {
+        if matches!(job, Job::Unproject | Job::UnprojectDistorted) {
+            *len = 640 * 480;
+        }
+    }
+    table(track, &columns, &rows, false)
+}
+
 pub fn few(track: &mut Track) -> String {
     let columns = [("prepared", "packed/best"), ("with `points()`", "packed/whole-call"), GLAM];
     table(track, &columns, &[1, 2, 3, 4, 6, 8, 12, 16, 32, 64].map(|len| (Job::Points, len)), true)

@@ -11,17 +11,21 @@ array([[5., 5., 6.],
 """
 
 from . import _native
+from ._camera import Camera
 from ._choice import Choice
 from ._files import FileReport, FileWarning, transform_file
 from ._palette import Palette
+from ._trajectory import Trajectory
 from ._transform import Transform
 
 __all__ = [
     "BACKEND",
+    "Camera",
     "Choice",
     "FileReport",
     "FileWarning",
     "Palette",
+    "Trajectory",
     "Transform",
     "transform_file",
 ]

@@ -2,6 +2,7 @@
 
 import operator
 import sys
+import warnings
 from typing import Any, SupportsFloat, TypeVar, cast
 
 import numpy as np
@@ -10,6 +11,14 @@ from numpy.typing import ArrayLike
 from ._types import AnyArray, FloatArray
 
 Given = TypeVar("Given")
+
+
+def warn(message: str) -> None:
+    """Warn at the first line on the stack that is not this package's."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back is not None and frame.f_globals.get("__package__") == __package__:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, stacklevel=level)
 
 
 def as_array(value: object, name: str) -> AnyArray:

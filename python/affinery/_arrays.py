@@ -1,6 +1,7 @@
 """One attribute, where the native module declined: convert the arrays, or say what is wrong."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Final, NamedTuple, cast
 
 import numpy as np
@@ -21,6 +22,8 @@ class Attribute(NamedTuple):
 
 
 POINTS: Final = Attribute("points", Meaning.POINTS, (3,))
+BARE_POINTS: Final = Attribute("points", Meaning.POINTS, (3,))
+"""For a caller that has no `vertices` to recommend."""
 DIRECTIONS: Final = Attribute("directions", Meaning.DIRECTIONS, (3,))
 NORMALS: Final = Attribute("normals", Meaning.NORMALS, (3,))
 TANGENTS: Final = Attribute("tangents", Meaning.TANGENTS, (4,))
@@ -32,25 +35,34 @@ def apply(
 ) -> FloatArray:
     """Return `out` or a new array, with no copy if the arrays allow that."""
     result = _native.apply(core, attribute.meaning, values, out, threads)
-    return _convert_and_apply(core, attribute, values, out, threads) if result is None else result
+    if result is not None:
+        return result
+    native = partial(_native.apply, core, attribute.meaning)
+    return convert_and_apply(native, attribute, values, out, threads)
 
 
-def _convert_and_apply(
-    core: Core, attribute: Attribute, values: object, out: FloatArray | None, threads: int | None
+def convert_and_apply(
+    native: Callable[[object, object, int | None], FloatArray | None],
+    attribute: Attribute,
+    values: object,
+    out: FloatArray | None,
+    threads: int | None,
 ) -> FloatArray:
+    """Make a native call, of a source, a target and threads, on arguments that it takes."""
+
     def run(source: AnyArray, target: AnyArray | None) -> FloatArray | None:
-        return _native.apply(core, attribute.meaning, source, target, threads)
+        return native(source, target, threads)
 
     source, threads = rows(values, attribute), thread_limit(threads)
     shape = (*source.shape[:-1], attribute.takes[-1])
     if out is None:
         if (result := run(source, None)) is not None:
             return result
-        copy = _tidy_copy(source)
+        copy = tidy_copy(source)
         return cast("FloatArray", run(copy, copy if copy.shape == shape else None))
 
     target = writable_floats(out, shape)
-    if run(source, target) is None and run(copy := _tidy_copy(source), target) is None:
+    if run(source, target) is None and run(copy := tidy_copy(source), target) is None:
         detour = np.empty(shape, working_type(target))
         target[...] = run(copy, detour)
     return out
@@ -67,7 +79,7 @@ def corners(
     """Return the box that a native call finds, in `source` or else in a copy."""
     found = find(source)
     if found is None:
-        found = find(_tidy_copy(source))
+        found = find(tidy_copy(source))
     if not found:
         why = "every point comes out with a NaN" if source.size else "there are no points"
         raise ValueError(f"{why}, so there is no box; bounds need one point at least")
@@ -75,7 +87,17 @@ def corners(
     return low, high
 
 
-def _tidy_copy(source: AnyArray) -> FloatArray:
+def front_of(array: AnyArray, count: int) -> AnyArray:
+    """Return the first rows. A few are copied, so that they do not keep all the rest alive."""
+    if 2 * count >= len(array):
+        return array[:count]
+    if array.dtype.names is None:
+        return array[:count].copy()
+    # Only a copy of whole records keeps their padding.
+    return array[:count].view(np.dtype((np.void, array.itemsize))).copy().view(array.dtype)
+
+
+def tidy_copy(source: AnyArray) -> FloatArray:
     """Return a copy that the native module never declines."""
     return np.array(source, working_type(source), order="C")
 

@@ -3,36 +3,34 @@
 from __future__ import annotations
 
 import math
+from functools import partial
 from typing import final
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _arrays, _native
+from . import _arrays, _native, _vertices
 from ._arguments import thread_limit, working_type, writable_floats
 from ._arrays import Attribute
+from ._fields import Where
 from ._types import AnyArray, FloatArray, Way
 
 
 @final
 class Choice:
-    """A Palette, and the way in which each vertex gets its matrix. That class makes them.
+    """The way in which each vertex gets its matrix. A Palette or a Trajectory makes one.
 
     The methods take arrays, `out` and `threads` as those of Transform do. It may or may not hold a
-    copy of its joints, weights or indices, so make a new one after you change them.
+    copy of its joints, weights, indices or stamps, so make a new one after you change them.
     """
 
-    __slots__ = ("_copies", "_matrices", "_vertices", "_way")
+    __slots__ = ("_copies", "_vertices", "_way")
 
     def __init__(
-        self,
-        matrices: _native.Matrices,
-        way: Way,
-        vertices: tuple[int, ...] | int | None,
-        copies: int | None = None,
+        self, way: Way, vertices: tuple[int, ...] | int | None, copies: int | None = None
     ) -> None:
-        matrices.check(way)
-        self._matrices, self._way, self._copies = matrices, way, copies
+        _native.check_way(way)
+        self._way, self._copies = way, copies
         self._vertices = vertices  # their shape, or their number, where that is fixed
 
     def points(
@@ -71,9 +69,33 @@ class Choice:
             moved, turned = (np.empty(self._shape_for(it), working_type(it)) for it in sources)
             arrays = [it.reshape(-1, 3) for it in (*sources, moved, turned)]
             limit = thread_limit(threads)
-            if _native.pose_points_and_normals(self._matrices, self._way, arrays, limit):
+            if _native.pose_points_and_normals(self._way, arrays, limit):
                 return moved, turned
         return self.points(sources[0], threads=threads), self.normals(sources[1], threads=threads)
+
+    def vertices(
+        self,
+        vertices: ArrayLike,
+        *,
+        position: Where = None,
+        normal: Where = None,
+        tangent: Where = None,
+        out: AnyArray | None = None,
+        threads: int | None = None,
+    ) -> AnyArray:
+        """Move whole vertices and copy all else, as `Transform.vertices` does."""
+        source, fields = _vertices.read(vertices, (position, normal, tangent))
+        self._check_shape(source, "vertices", source.ndim - (source.dtype.names is None))
+        choice = self
+        if self._copies is not None:
+            # Each copy of the vertices is a run.
+            count = source.size // (1 if source.dtype.names else source.shape[-1])
+            lengths = np.full((self._copies, 1), count, np.uintp)
+            choice = Choice((self._way[0], None, None, lengths), count * self._copies)
+            source = np.broadcast_to(source, self._shape_for(source))
+            out = np.zeros(source.shape, source.dtype) if out is None else out
+        mover = _vertices.Mover(choice._apply, partial(_native.pose_records, choice._way))
+        return _vertices.move(mover, source, fields, out, thread_limit(threads))
 
     def bounds(
         self, points: ArrayLike, *, threads: int | None = None
@@ -82,9 +104,7 @@ class Choice:
         source, threads = self._rows(points, _arrays.POINTS).reshape(-1, 3), thread_limit(threads)
         if self._copies == 0:
             raise ValueError("the palette has no matrices, so there is no box")
-        return _arrays.corners(
-            lambda rows: _native.pose_bounds(self._matrices, self._way, rows, threads), source
-        )
+        return _arrays.corners(lambda rows: _native.pose_bounds(self._way, rows, threads), source)
 
     def _apply(
         self, attribute: Attribute, values: ArrayLike, out: FloatArray | None, threads: int | None
@@ -99,7 +119,7 @@ class Choice:
 
         def run(rows: AnyArray, into: AnyArray) -> bool:
             rows, into = rows.reshape(-1, width), into.reshape(-1, width)
-            return _native.pose(self._matrices, self._way, attribute.meaning, rows, into, threads)
+            return _native.pose(self._way, attribute.meaning, rows, into, threads)
 
         has_rows = target.ndim <= 2 or target.flags.c_contiguous  # or reshape would copy it
         if target.size and not (has_rows and run(source, target)):
@@ -110,17 +130,21 @@ class Choice:
         return out
 
     def _rows(self, values: ArrayLike, attribute: Attribute) -> AnyArray:
-        source, wanted = _arrays.rows(values, attribute), self._vertices
-        if isinstance(wanted, tuple) and source.shape[:-1] != wanted:
-            raise ValueError(
-                f"{attribute.name} must have shape {(*wanted, source.shape[-1])}, "
-                f"to match the joints or indices, not {source.shape}"
-            )
-        if isinstance(wanted, int) and (count := math.prod(source.shape[:-1])) != wanted:
-            raise ValueError(
-                f"the runs have {wanted} vertices, but there are {count} {attribute.name}"
-            )
+        source = _arrays.rows(values, attribute)
+        self._check_shape(source, attribute.name, source.ndim - 1)
         return source
+
+    def _check_shape(self, source: AnyArray, name: str, axes: int) -> None:
+        """Raise unless its first `axes` count the vertices that this choice is for."""
+        wanted = self._vertices
+        if isinstance(wanted, tuple) and source.shape[:axes] != wanted:
+            has_stamps = isinstance(self._way[0], _native.Sampler)
+            raise ValueError(
+                f"{name} must have shape {(*wanted, *source.shape[axes:])}, to match the "
+                f"{'stamps' if has_stamps else 'joints or indices'}, not {source.shape}"
+            )
+        if isinstance(wanted, int) and (count := math.prod(source.shape[:axes])) != wanted:
+            raise ValueError(f"the runs have {wanted} vertices, but there are {count} {name}")
 
     def _shape_for(self, source: AnyArray) -> tuple[int, ...]:
         return source.shape if self._copies is None else (self._copies, *source.shape)

@@ -1,9 +1,11 @@
 """Matrices as NumPy holds them, on their way in."""
 
+import math
+
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arguments import as_numbers, finite, is_first, working_type
+from ._arguments import as_numbers, finite, is_first, warn, working_type
 from ._native import Core
 from ._types import AnyArray, Convention, FloatArray
 
@@ -11,6 +13,9 @@ AFFINE_ROW = [0.0, 0.0, 0.0, 1.0]
 
 # A fit or an inverse in float32 leaves less than this in the last row, and no real camera does.
 NOISE = 1e-5
+
+# In pixels. That of a pose is 0, and no image is so small.
+LEAST_CENTRE = 8
 
 
 def from_matrix(matrix: ArrayLike, convention: Convention | None) -> Core:
@@ -23,7 +28,43 @@ def from_matrix(matrix: ArrayLike, convention: Convention | None) -> Core:
     whole[: rows.shape[0], : rows.shape[1]] = finite(rows, "the matrix", rows.shape)
     if convention is None and whole[3].tolist() != AFFINE_ROW:
         raise ValueError(_doubtful_last_row(whole))
+    if rows.shape == (3, 4):
+        warn_of_projection(whole[:3].tolist())
     return Core.from_cols_array(whole.T.ravel().tolist(), working_type(given) == np.float32)
+
+
+def warn_of_projection(rows: list[list[float]]) -> None:
+    """Warn if a 3x4 is K [R | t], with focal lengths and a principal point as a camera has them."""
+    (a, b, c, _), (d, e, f, _), (x, y, z, _) = rows
+    square = x * x + y * y + z * z
+    if square == 0:
+        return
+    cx, cy = (a * x + b * y + c * z) / square, (d * x + e * y + f * z) / square
+    if min(cx, cy) < LEAST_CENTRE:
+        return
+    fx = math.hypot(a - cx * x, b - cx * y, c - cx * z) / math.sqrt(square)
+    fy = math.hypot(d - cy * x, e - cy * y, f - cy * z) / math.sqrt(square)
+    if LEAST_CENTRE <= fx / 2 <= fy <= 2 * fx and fx <= 100 * min(cx, cy):
+        warn(
+            f"this 3x4 looks like a camera's projection, with a focal length of {fx:.0f} and the "
+            f"principal point ({cx:.0f}, {cy:.0f}). As a pose it does not divide by the depth, and "
+            "keeps the points behind the camera; for pixels, use Camera(matrix, size). If you do "
+            "mean the plain product, add the row [0, 0, 0, 1]"
+        )
+
+
+def for_row_vectors(given: AnyArray, name: str, by_rows: bool) -> FloatArray:
+    """Return a copy of shape (J, 4, 4), which has the order of `from_cols_array`."""
+    columns = given if by_rows or given.ndim != 3 else given.transpose(0, 2, 1)
+    if columns.shape[1:] not in ((4, 4), (4, 3), (3, 3)):
+        oblong = "(J, 4, 3)" if by_rows else "(J, 3, 4)"
+        raise ValueError(
+            f"{name} must have shape (J, 4, 4), {oblong} or (J, 3, 3), not {given.shape}"
+        )
+    whole = np.zeros((len(columns), 4, 4), working_type(given))
+    whole[:, 3, 3] = 1
+    whole[:, : columns.shape[1], : columns.shape[2]] = columns
+    return whole
 
 
 def of_shape(values: ArrayLike, name: str, shape: tuple[int, ...]) -> AnyArray:

@@ -7,21 +7,28 @@ from typing import ClassVar, TypeAlias, TypedDict, final, type_check_only
 import numpy as np
 from numpy.typing import NDArray
 
-from ._types import AnyArray, FloatArray, Way
+from ._types import AnyArray, FloatArray, IndexArray, RecordFormat, Region, Way
 
 __all__ = [
     "BACKEND",
     "VERSION",
+    "Calibration",
     "Core",
     "Matrices",
     "Meaning",
+    "Poses",
+    "Sampler",
     "Staged",
     "apply",
     "apply_to_records",
     "bounds",
+    "check_way",
+    "crop",
+    "crop_indices",
     "pose",
     "pose_bounds",
     "pose_points_and_normals",
+    "pose_records",
     "stage_file",
 ]
 
@@ -84,7 +91,34 @@ class Matrices:
     def from_cores(cores: Sequence[Core]) -> Matrices: ...
     @staticmethod
     def from_cols_arrays(entries: NDArray[np.float64], single: bool) -> Matrices: ...
-    def check(self, way: Way) -> None: ...
+
+@final
+class Poses:
+    def __new__(cls, times: NDArray[np.float64], entries: NDArray[np.float64]) -> Poses: ...
+    @staticmethod
+    def from_velocity(linear: _Numbers, angular: _Numbers) -> Poses: ...
+    def then(self, after: Core) -> Poses: ...
+    def mounted(self, sensor_to_body: Core) -> Poses: ...
+    def at(self, time: float) -> Core: ...
+    def sampler(self, unit: float, origin: float, extrapolate: bool) -> Sampler: ...
+
+@final
+class Sampler: ...
+
+@final
+class Calibration:
+    def __new__(cls, rows: Sequence[_Numbers], size: Sequence[int]) -> Calibration: ...
+    @staticmethod
+    def from_projection(rows: Sequence[_Numbers], size: Sequence[int]) -> Calibration: ...
+    def with_distortion(self, coefficients: _Numbers) -> Calibration: ...
+    def with_world_to_camera(self, world_to_camera: Core) -> Calibration: ...
+    def project(self, source: object, out: object, threads: int | None, /) -> FloatArray | None: ...
+    def visible(
+        self, source: AnyArray, pixels: FloatArray, threads: int | None, /
+    ) -> IndexArray | None: ...
+    def unproject(
+        self, depths: AnyArray, scale: float, out: FloatArray, threads: int | None, /
+    ) -> bool: ...
 
 @final
 class Meaning:
@@ -136,14 +170,13 @@ def apply(
 def bounds(core: Core, source: object, threads: int | None, /) -> list[list[float]] | None: ...
 def apply_to_records(
     core: Core,
-    description: tuple[bool, int, int, int | None, int | None],
+    description: RecordFormat,
     source: NDArray[np.uint8],
     out: NDArray[np.uint8],
     threads: int | None,
     /,
 ) -> bool: ...
 def pose(
-    matrices: Matrices,
     way: Way,
     meaning: Meaning,
     source: AnyArray,
@@ -151,12 +184,24 @@ def pose(
     threads: int | None,
     /,
 ) -> bool: ...
-def pose_points_and_normals(
-    matrices: Matrices, way: Way, arrays: list[AnyArray], threads: int | None, /
+def pose_points_and_normals(way: Way, arrays: list[AnyArray], threads: int | None, /) -> bool: ...
+def pose_bounds(way: Way, source: AnyArray, threads: int | None, /) -> list[list[float]] | None: ...
+def pose_records(
+    way: Way, description: RecordFormat, source: AnyArray, out: AnyArray, threads: int | None, /
 ) -> bool: ...
-def pose_bounds(
-    matrices: Matrices, way: Way, source: AnyArray, threads: int | None, /
-) -> list[list[float]] | None: ...
+def check_way(way: Way, /) -> None: ...
+def crop(
+    core: Core,
+    region: Region,
+    description: RecordFormat,
+    source: AnyArray,
+    out: AnyArray,
+    threads: int | None,
+    /,
+) -> IndexArray | None: ...
+def crop_indices(
+    core: Core, region: Region, source: AnyArray, threads: int | None, /
+) -> IndexArray | None: ...
 def stage_file(
     core: Core,
     source: str,

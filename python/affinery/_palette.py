@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from ._arguments import as_numbers, is_first, working_type
 from ._choice import Choice
+from ._matrices import for_row_vectors, warn_of_projection
 from ._native import Matrices
 from ._transform import Transform
 from ._types import AnyArray, Convention, FloatArray
@@ -23,6 +24,7 @@ class Palette:
 
     Args:
         matrices: Of shape (J, 4, 4), (J, 3, 4) or (J, 3, 3), as in `M @ v`; or J Transforms.
+            A camera's 3x4 projection is no pose: give that to `Camera`.
         convention: "row" for matrices as in `v @ M`, such as glTF's when they are read as they lie.
 
     >>> palette = Palette([Transform.IDENTITY, Transform.translation([0, 8, 0])])
@@ -42,7 +44,8 @@ class Palette:
             self._given = cast("tuple[Transform, ...]", tuple(matrices))
             self._matrices = Matrices.from_cores([it._core for it in self._given])
             return
-        self._given = whole = _for_row_vectors(as_numbers(matrices, "matrices"), by_rows)
+        given = as_numbers(matrices, "matrices")
+        self._given = whole = for_row_vectors(given, "matrices", by_rows)
         entries, single = whole.astype(np.float64).reshape(-1, 16), whole.dtype == np.float32
         try:
             self._matrices = Matrices.from_cols_arrays(entries, single)
@@ -53,6 +56,8 @@ class Palette:
             raise ValueError(
                 f'{error}; if they hold translations there, pass convention="{other}"'
             ) from None
+        if len(whole) and given.shape[1] != given.shape[2]:
+            warn_of_projection(whole[0].T[:3].tolist())
 
     def skin(self, joints: ArrayLike, weights: ArrayLike) -> Choice:
         """Move each vertex by the sum of its joints' matrices, each times its weight.
@@ -71,7 +76,7 @@ class Palette:
         width = joints.shape[-1]
         weights = np.ascontiguousarray(weights, kind).reshape(-1, width)
         rows = self._indices(joints.reshape(-1, width), weights)
-        return Choice(self._matrices, (rows, weights, None), joints.shape[:-1])
+        return Choice((self._matrices, rows, weights, None), joints.shape[:-1])
 
     def select(self, indices: ArrayLike) -> Choice:
         """Move each vertex by the matrix at its index. The indices have the vertices' shape, (...).
@@ -82,7 +87,7 @@ class Palette:
         """
         indices = _whole(indices, "indices")
         rows = self._indices(indices.reshape(-1, 1), None)
-        return Choice(self._matrices, (rows, None, None), indices.shape)
+        return Choice((self._matrices, rows, None, None), indices.shape)
 
     def runs(self, lengths: ArrayLike) -> Choice:
         """Move the first `lengths[0]` vertices by the first matrix, and so on. A run may be empty.
@@ -98,7 +103,7 @@ class Palette:
         if (lengths < 0).any():
             raise ValueError(f"run {np.argmax(lengths < 0)} has a negative length")
         sizes = lengths.astype(np.uintp).reshape(-1, 1)
-        return Choice(self._matrices, (None, None, sizes), int(sizes.sum()))
+        return Choice((self._matrices, None, None, sizes), int(sizes.sum()))
 
     def instances(self) -> Choice:
         """Move all vertices by each matrix, into a result of shape (J, ..., 3).
@@ -106,7 +111,7 @@ class Palette:
         >>> Palette([np.eye(4)] * 5).instances().points(np.ones((8, 3))).shape
         (5, 8, 3)
         """
-        return Choice(self._matrices, (None, None, None), None, copies=len(self))
+        return Choice((self._matrices, None, None, None), None, copies=len(self))
 
     def _indices(self, rows: AnyArray, weights: AnyArray | None) -> AnyArray:
         """Return them in a type that the library takes."""
@@ -134,20 +139,6 @@ class Palette:
 
     def __setstate__(self, state: tuple[FloatArray | tuple[Transform, ...]]) -> None:
         Palette.__init__(self, state[0], convention="row")
-
-
-def _for_row_vectors(given: AnyArray, by_rows: bool) -> FloatArray:
-    """Return a copy of shape (J, 4, 4), which has the order of `from_cols_array`."""
-    columns = given if by_rows or given.ndim != 3 else given.transpose(0, 2, 1)
-    if columns.shape[1:] not in ((4, 4), (4, 3), (3, 3)):
-        oblong = "(J, 4, 3)" if by_rows else "(J, 3, 4)"
-        raise ValueError(
-            f"matrices must have shape (J, 4, 4), {oblong} or (J, 3, 3), not {given.shape}"
-        )
-    whole = np.zeros((len(columns), 4, 4), working_type(given))
-    whole[:, 3, 3] = 1
-    whole[:, : columns.shape[1], : columns.shape[2]] = columns
-    return whole
 
 
 def _whole(values: ArrayLike, name: str) -> AnyArray:

@@ -7,12 +7,12 @@ from typing import ClassVar, SupportsFloat, final
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
-from . import _arrays, _vertices
+from . import _arrays, _crop, _vertices
 from ._arguments import angles, distance, finite, is_first, number, turn, vector
 from ._fields import Where
 from ._matrices import AFFINE_ROW, from_matrix, of_shape
 from ._native import Core
-from ._types import AnyArray, Convention, DepthRange, FloatArray, Handedness
+from ._types import AnyArray, Convention, DepthRange, FloatArray, Handedness, IndexArray
 
 
 @final
@@ -20,7 +20,8 @@ class Transform:
     """A mapping of space, held as a 4x4 matrix in float64. It never changes.
 
     Args:
-        matrix: 4x4, 3x4 or 3x3, as in `M @ v`: the translation is in the last column.
+        matrix: 4x4, 3x4 or 3x3, as in `M @ v`: the translation is in the last column. A camera's
+            3x4 projection is no pose: give that to `Camera`.
         convention: "row" for a matrix as in `v @ M`, which may be 4x3. A projection must name its
             convention, since it looks like a translation in the wrong place.
 
@@ -145,30 +146,77 @@ class Transform:
         """
         return _vertices.apply(self._core, vertices, (position, normal, tangent), out, threads)
 
+    def crop(
+        self,
+        cloud: ArrayLike,
+        low: ArrayLike,
+        high: ArrayLike,
+        invert: bool = False,
+        *,
+        position: Where = None,
+        normal: Where = None,
+        tangent: Where = None,
+        threads: int | None = None,
+    ) -> tuple[AnyArray, IndexArray]:
+        """Move whole vertices as `vertices` does, and keep those whose position lands in a box.
+
+        The faces belong to the box, and a side may be infinite. With `invert`, those outside it are
+        kept. A position with a NaN is never kept.
+
+        Returns:
+            The moved vertices that are kept, in their order, and their indices. A cloud of several
+            axes is flattened, in C order.
+
+        >>> cloud = [[0, 0, 0, 7], [1, 0, 0, 8], [2, 0, 0, 9]]
+        >>> kept, indices = Transform.translation([1, 0, 0]).crop(cloud, [2, -1, -1], [3, 1, 1])
+        >>> kept.tolist(), indices.tolist()
+        ([[2.0, 0.0, 0.0, 8.0], [3.0, 0.0, 0.0, 9.0]], [1, 2])
+        """
+        region, wheres = _crop.region(low, high, invert), (position, normal, tangent)
+        return _crop.crop(self._core, cloud, region, wheres, threads)
+
+    def crop_indices(
+        self,
+        cloud: ArrayLike,
+        low: ArrayLike,
+        high: ArrayLike,
+        invert: bool = False,
+        *,
+        position: Where = None,
+        threads: int | None = None,
+    ) -> IndexArray:
+        """Return only the indices of `crop`, and move nothing.
+
+        >>> Transform.IDENTITY.crop_indices([[0, 0, 0], [5, 0, 0]], [-1] * 3, [1] * 3, invert=True)
+        array([1])
+        """
+        region = _crop.region(low, high, invert)
+        return _crop.crop_indices(self._core, cloud, region, position, threads)
+
     # Steps
 
     @staticmethod
     def translation(offset: ArrayLike) -> Transform:
         """Move every point by `offset`."""
-        return _of(Core.translation(vector(offset, "offset")))
+        return wrap(Core.translation(vector(offset, "offset")))
 
     @staticmethod
     def scale(factors: ArrayLike) -> Transform:
         """Scale x, y and z about the origin, each by its own factor."""
         if np.isscalar(factors):
             raise ValueError(f"scale takes three factors; for one, use uniform_scale({factors!r})")
-        return _of(Core.scale(vector(factors, "factors")))
+        return wrap(Core.scale(vector(factors, "factors")))
 
     @staticmethod
     def uniform_scale(factor: SupportsFloat) -> Transform:
         """Scale about the origin, alike in all directions."""
-        return _of(Core.scale([number(factor, "factor")] * 3))
+        return wrap(Core.scale([number(factor, "factor")] * 3))
 
     @staticmethod
     def scale_along(axes: ArrayLike, factors: ArrayLike) -> Transform:
         """Scale by `factors[i]` along `axes[i]`, which need be neither orthogonal nor unit."""
         rows = finite(axes, "axes", (3, 3)).tolist()
-        return _of(Core.scale_along(rows, vector(factors, "factors")))
+        return wrap(Core.scale_along(rows, vector(factors, "factors")))
 
     @staticmethod
     def rotation(
@@ -184,33 +232,33 @@ class Transform:
         >>> Transform.rotation([0, 0, 5], degrees=90).points([1, 0, 0])
         array([0., 1., 0.])
         """
-        return _of(Core.rotation(vector(axis, "axis"), turn(degrees, radians)))
+        return wrap(Core.rotation(vector(axis, "axis"), turn(degrees, radians)))
 
     @staticmethod
     def rotation_x(
         *, degrees: SupportsFloat | None = None, radians: SupportsFloat | None = None
     ) -> Transform:
         """Rotate about the x axis: a positive angle turns y towards z."""
-        return _of(Core.rotation([1, 0, 0], turn(degrees, radians)))
+        return wrap(Core.rotation([1, 0, 0], turn(degrees, radians)))
 
     @staticmethod
     def rotation_y(
         *, degrees: SupportsFloat | None = None, radians: SupportsFloat | None = None
     ) -> Transform:
         """Rotate about the y axis: a positive angle turns z towards x."""
-        return _of(Core.rotation([0, 1, 0], turn(degrees, radians)))
+        return wrap(Core.rotation([0, 1, 0], turn(degrees, radians)))
 
     @staticmethod
     def rotation_z(
         *, degrees: SupportsFloat | None = None, radians: SupportsFloat | None = None
     ) -> Transform:
         """Rotate about the z axis: a positive angle turns x towards y."""
-        return _of(Core.rotation([0, 0, 1], turn(degrees, radians)))
+        return wrap(Core.rotation([0, 0, 1], turn(degrees, radians)))
 
     @staticmethod
     def from_quaternion(quaternion: ArrayLike) -> Transform:
         """Rotate by [x, y, z, w], of any length: the order of SciPy, ROS and glTF."""
-        return _of(Core.from_quaternion(vector(quaternion, "quaternion", 4)))
+        return wrap(Core.from_quaternion(vector(quaternion, "quaternion", 4)))
 
     @staticmethod
     def from_euler(
@@ -234,18 +282,18 @@ class Transform:
             )
         given, unit = angles(degrees, radians)
         turns = [(angle, unit == "degrees") for angle in vector(given, unit)]
-        return _of(Core.from_euler(list(axes), turns, intrinsic))
+        return wrap(Core.from_euler(list(axes), turns, intrinsic))
 
     @staticmethod
     def reflection(plane_normal: ArrayLike) -> Transform:
         """Mirror in the plane through the origin that has this normal, of any length."""
-        return _of(Core.reflection(vector(plane_normal, "plane_normal")))
+        return wrap(Core.reflection(vector(plane_normal, "plane_normal")))
 
     @staticmethod
     def from_frame(u: ArrayLike, v: ArrayLike, w: ArrayLike, origin: ArrayLike) -> Transform:
         """Take coordinates in a frame to the space around it: x*u + y*v + z*w + origin."""
         axes = vector(u, "u"), vector(v, "v"), vector(w, "w")
-        return _of(Core.from_frame(*axes, vector(origin, "origin")))
+        return wrap(Core.from_frame(*axes, vector(origin, "origin")))
 
     @staticmethod
     def from_scale_rotation_translation(
@@ -253,14 +301,11 @@ class Transform:
     ) -> Transform:
         """Scale, then rotate by [x, y, z, w], then translate: a node of glTF or of an engine."""
         parts = vector(scale, "scale"), vector(quaternion, "quaternion", 4)
-        return _of(Core.from_parts(*parts, vector(translation, "translation")))
+        return wrap(Core.from_parts(*parts, vector(translation, "translation")))
 
     def then(self, following: Transform) -> Transform:
         """Return first this transform, then `following`: the matrix `following @ self`."""
-        if not isinstance(following, Transform):
-            name = type(following).__name__
-            raise TypeError(f"then takes a Transform, not {name}; pass Transform(matrix)")
-        return _of(self._core.then(following._core))
+        return wrap(self._core.then(core_of(following, "then")))
 
     # Cameras
 
@@ -274,7 +319,7 @@ class Transform:
         array([ 1.,  2., -5.])
         """
         vectors = vector(eye, "eye"), vector(target, "target"), vector(up, "up")
-        return _of(Core.look_at(*vectors, _is_left(handedness)))
+        return wrap(Core.look_at(*vectors, _is_left(handedness)))
 
     @staticmethod
     def perspective(
@@ -294,7 +339,7 @@ class Transform:
         clip = _is_left(handedness), _is_from_zero(depth)
         distances = [distance(near, "near"), distance(far, "far")]
         view = turn(degrees, radians)
-        return _of(Core.perspective(view, number(aspect, "aspect"), distances, *clip))
+        return wrap(Core.perspective(view, number(aspect, "aspect"), distances, *clip))
 
     @staticmethod
     def orthographic(
@@ -302,18 +347,18 @@ class Transform:
     ) -> Transform:
         """Take the box [left, right], [bottom, top], [near, far] in view space to clip space."""
         sides = vector(x, "x", 2), vector(y, "y", 2), vector(ahead, "ahead", 2)
-        return _of(Core.orthographic(sides, _is_left(handedness), _is_from_zero(depth)))
+        return wrap(Core.orthographic(sides, _is_left(handedness), _is_from_zero(depth)))
 
     @staticmethod
     def viewport(corner: ArrayLike, size: ArrayLike) -> Transform:
         """Take normalised device coordinates to pixels, with (-1, 1) at `corner` and y down."""
-        return _of(Core.viewport(vector(corner, "corner", 2), vector(size, "size", 2)))
+        return wrap(Core.viewport(vector(corner, "corner", 2), vector(size, "size", 2)))
 
     # Queries
 
     def inverse(self) -> Transform:
         """Return the transform that undoes this one, or raise ValueError if it flattens space."""
-        return _of(self._core.inverse())
+        return wrap(self._core.inverse())
 
     def affine_part(self, tolerance: SupportsFloat = 1e-9) -> Transform:
         """Return the same mapping with a last row of exactly [0, 0, 0, 1].
@@ -323,7 +368,7 @@ class Transform:
         """
         most = number(tolerance, "tolerance")
         try:
-            return _of(self._core.affine_part(most))
+            return wrap(self._core.affine_part(most))
         except ValueError:
             row = self.to_rows()[3].tolist()
             raise ValueError(
@@ -365,7 +410,7 @@ class Transform:
 
     @staticmethod
     def from_rows_3x4(rows: ArrayLike) -> Transform:
-        """Take a pose [R | t], as the class itself does."""
+        """Take a pose [R | t], as the class itself does. For a projection, see `Camera`."""
         return Transform(of_shape(rows, "rows", (3, 4)))
 
     @staticmethod
@@ -386,7 +431,10 @@ class Transform:
 
     @staticmethod
     def from_cols_array_3x4(entries: ArrayLike) -> Transform:
-        """Take 12 numbers, column by column, of which the last three are the translation."""
+        """Take 12 numbers, column by column, of which the last three are the translation.
+
+        For a camera's projection of this shape, see `Camera`.
+        """
         return Transform(of_shape(entries, "entries", (12,)).reshape(4, 3), convention="row")
 
     def to_rows(self, convention: Convention = "column") -> NDArray[np.float64]:
@@ -433,7 +481,14 @@ class Transform:
         self._core = Core.from_bytes(state)
 
 
-def _of(core: Core) -> Transform:
+def core_of(transform: Transform, taker: str) -> Core:
+    if not isinstance(transform, Transform):
+        name = type(transform).__name__
+        raise TypeError(f"{taker} takes a Transform, not {name}; pass Transform(matrix)")
+    return transform._core
+
+
+def wrap(core: Core) -> Transform:
     transform = object.__new__(Transform)
     transform._core = core
     return transform

@@ -6,7 +6,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyInt;
 
 use crate::refusal;
-use crate::runs::{Layout, RunPairs, VertexRun};
+use crate::runs::{Layout, RunPairs, VertexRun, with_source};
 use crate::threads::{Limit, share};
 use crate::transform::Core;
 use crate::view::Precision::{Double, Single};
@@ -32,11 +32,8 @@ pub fn apply<'py>(
     out: Option<&Bound<'py, PyAny>>,
     threads: &Bound<'py, PyAny>,
 ) -> PyResult<Option<Array<'py>>> {
-    let is_plain = threads.is_none() || threads.is_exact_instance_of::<PyInt>();
-    let Some(Ok(threads)) = is_plain.then(|| threads.extract()) else { return Ok(None) };
-    let Some(from) = plain_array(source).and_then(View::of) else { return Ok(None) };
-    let call = Call { py: source.py(), from, out, threads };
-    match (meaning, call.from.components.len) {
+    let Some(call) = Call::new(source, out, threads) else { return Ok(None) };
+    match (meaning, call.components()) {
         (Meaning::Points, 3) => call.run(&core.0.points()),
         (Meaning::Directions, 3) => call.run(&core.0.directions()),
         (Meaning::Normals, 3) => call.run(&core.0.normals().map_err(refusal)?),
@@ -72,8 +69,8 @@ pub fn bounds(core: &Core, source: &Bound<'_, PyAny>, threads: Limit) -> Option<
     Some(all.into_iter().flat_map(|Bounds { min, max }| [min, max]).collect())
 }
 
-/// A source of the components that its meaning takes.
-struct Call<'a, 'py> {
+/// A source of vertices, and where their results go.
+pub struct Call<'a, 'py> {
     py: Python<'py>,
     from: View,
     out: Option<&'a Bound<'py, PyAny>>,
@@ -82,8 +79,27 @@ struct Call<'a, 'py> {
 
 type InPlace<M> = unsafe fn(&Batch<M>, VertexRun);
 
-impl<'py> Call<'_, 'py> {
-    fn run<M: Maps<N, N>, const N: usize>(self, batch: &Batch<M>) -> PyResult<Option<Array<'py>>> {
+impl<'a, 'py> Call<'a, 'py> {
+    /// There is none if an argument needs converting.
+    pub fn new(
+        source: &Bound<'py, PyAny>,
+        out: Option<&'a Bound<'py, PyAny>>,
+        threads: &Bound<'py, PyAny>,
+    ) -> Option<Self> {
+        let is_plain = threads.is_none() || threads.is_exact_instance_of::<PyInt>();
+        let threads = is_plain.then(|| threads.extract().ok())??;
+        Some(Self { py: source.py(), from: View::of(plain_array(source)?)?, out, threads })
+    }
+
+    pub fn components(&self) -> usize {
+        self.from.components.len
+    }
+
+    /// Panics unless the source has `N` components.
+    pub fn run<M: Maps<N, N>, const N: usize>(
+        self,
+        batch: &Batch<M>,
+    ) -> PyResult<Option<Array<'py>>> {
         let single = self.from.precision == Single;
         self.run_between(
             batch,
@@ -96,6 +112,7 @@ impl<'py> Call<'_, 'py> {
         batch: &Batch<M>,
         in_place: Option<InPlace<M>>,
     ) -> PyResult<Option<Array<'py>>> {
+        assert_eq!(self.components(), I);
         let Self { py, from, out, threads } = self;
         let array = match out.map(plain_array) {
             None => from.new_like(py, O)?,
@@ -189,13 +206,7 @@ unsafe fn into<M: Maps<I, O>, T: Float, U: Float, const I: usize, const O: usize
 ///
 /// The run has three components of `T`, and nothing writes them.
 unsafe fn around<T: Float>(batch: &Batch<Points>, run: VertexRun) -> Option<Bounds<f64>> {
-    // SAFETY: each layout takes its own method.
-    let Bounds { min, max } = unsafe {
-        match run.layout {
-            Layout::Packed => batch.bounds(run.packed::<T, 3>()),
-            Layout::Planes => batch.bounds(run.planes::<T, 3>()),
-            Layout::Fields => batch.bounds(run.fields::<T, 3>()),
-        }
-    }?;
+    // SAFETY: the caller vouches for the run.
+    let Bounds { min, max } = unsafe { with_source!(run, T, |points| batch.bounds(points)) }?;
     Some(Bounds { min: min.map(T::into), max: max.map(T::into) })
 }

@@ -4,14 +4,18 @@
 //! package then converts them, or says what is wrong with them.
 
 mod apply;
+mod camera;
 mod file;
+mod kept;
 mod palette;
 mod posing;
 mod records;
 mod runs;
 mod threads;
+mod trajectory;
 mod transform;
 mod view;
+mod ways;
 
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -35,6 +39,13 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(posing::pose, module)?)?;
     module.add_function(wrap_pyfunction!(posing::pose_points_and_normals, module)?)?;
     module.add_function(wrap_pyfunction!(posing::pose_bounds, module)?)?;
+    module.add_function(wrap_pyfunction!(posing::pose_records, module)?)?;
+    module.add_function(wrap_pyfunction!(ways::check_way, module)?)?;
+    module.add_class::<trajectory::Poses>()?;
+    module.add_class::<trajectory::Sampler>()?;
+    module.add_class::<camera::Calibration>()?;
+    module.add_function(wrap_pyfunction!(kept::crop, module)?)?;
+    module.add_function(wrap_pyfunction!(kept::crop_indices, module)?)?;
     module.add_class::<file::Staged>()?;
     module.add_function(wrap_pyfunction!(file::stage_file, module)?)
 }

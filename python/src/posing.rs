@@ -6,11 +6,12 @@ use affinery::{Batch, Bounds, Error, Float, Palette, Threads};
 use pyo3::prelude::*;
 
 use crate::apply::Meaning;
-use crate::palette::{Given, Matrices, OpenWay, select, skin};
+use crate::records::{Description, RecordBuffers, layout_of};
 use crate::refusal;
-use crate::runs::{Layout, VertexRun};
+use crate::runs::{Layout, VertexRun, with_source};
 use crate::threads::{Limit, share};
 use crate::view::{Array, Precision, View, is_writable};
+use crate::ways::{Given, OpenWay, PaletteWay, select, skin};
 
 /// What is to be done, on runs of one precision that suit it.
 #[derive(Clone, Copy)]
@@ -19,17 +20,14 @@ enum Work {
     Apply(Meaning, Option<VertexRun>, VertexRun),
     /// All are packed.
     PointsAndNormals([VertexRun; 4]),
+    Records(Description, RecordBuffers),
     Bounds(VertexRun),
 }
 
-// SAFETY: the runs are of arrays that outlive the call, and only the one call of `run` follows them.
-unsafe impl Sync for Work {}
-
 /// From rows of vertices into others, or the same. Returns false if it declines.
 #[pyfunction]
-#[pyo3(signature = (matrices, way, meaning, source, out, threads, /))]
+#[pyo3(signature = (way, meaning, source, out, threads, /))]
 pub fn pose(
-    matrices: &Matrices,
     way: Given,
     meaning: Meaning,
     source: &Array<'_>,
@@ -37,93 +35,120 @@ pub fn pose(
     threads: Limit,
 ) -> PyResult<bool> {
     let width = if matches!(meaning, Meaning::Tangents) { 4 } else { 3 };
-    let Some([(from, before), (to, after)]) = rows([source, out], width) else { return Ok(false) };
+    let Some([(from, before), (to, after)]) = VertexRun::all_of([source, out], width) else {
+        return Ok(false);
+    };
     let are_alike = (before.layout == Layout::Planes) == (after.layout == Layout::Planes);
-    let in_place = from == to && !matches!(way.open()?, OpenWay::Instances);
+    let in_place = from == to && !matches!(way.open()?, OpenWay::Palette(_, PaletteWay::Instances));
     if !(are_alike && (in_place || from.is_apart_from(&to)) && may_write(out, &way)) {
         return Ok(false);
     }
     let work = Work::Apply(meaning, (!in_place).then_some(before), after);
-    perform(out.py(), matrices, &way, work, after, threads).map(|_| true)
+    perform(out.py(), &way, work, threads).map(|_| true)
 }
 
 /// From packed points and normals into two more arrays. Returns false if it declines.
 #[pyfunction]
-#[pyo3(signature = (matrices, way, arrays, threads, /))]
+#[pyo3(signature = (way, arrays, threads, /))]
 pub fn pose_points_and_normals(
-    matrices: &Matrices,
     way: Given,
     arrays: [Array<'_>; 4],
     threads: Limit,
 ) -> PyResult<bool> {
-    let Some(all) = rows(arrays.each_ref(), 3) else { return Ok(false) };
+    let Some(all) = VertexRun::all_of(arrays.each_ref(), 3) else { return Ok(false) };
     let is_alone = |at: usize| all[..at].iter().all(|(other, _)| other.is_apart_from(&all[at].0));
     let runs = all.each_ref().map(|(_, run)| *run);
     let are_packed = runs.iter().all(|run| run.layout == Layout::Packed);
     if !(are_packed && [2, 3].into_iter().all(|at| is_alone(at) && may_write(&arrays[at], &way))) {
         return Ok(false);
     }
-    perform(arrays[0].py(), matrices, &way, Work::PointsAndNormals(runs), runs[2], threads)
-        .map(|_| true)
+    perform(arrays[0].py(), &way, Work::PointsAndNormals(runs), threads).map(|_| true)
+}
+
+/// From one array of bytes to another, or to itself. Returns false if it declines.
+#[pyfunction]
+#[pyo3(signature = (way, description, source, out, threads, /))]
+pub fn pose_records(
+    way: Given,
+    description: Description,
+    source: &Array<'_>,
+    out: &Array<'_>,
+    threads: Limit,
+) -> PyResult<bool> {
+    match RecordBuffers::of(source, out, description.1) {
+        Some(buffers) if way.is_outside(buffers.written()) => {
+            perform(out.py(), &way, Work::Records(description, buffers), threads).map(|_| true)
+        }
+        _ => Ok(false),
+    }
 }
 
 /// As `bounds` does for one matrix.
 #[pyfunction]
-#[pyo3(signature = (matrices, way, source, threads, /))]
+#[pyo3(signature = (way, source, threads, /))]
 pub fn pose_bounds(
-    matrices: &Matrices,
     way: Given,
     source: &Array<'_>,
     threads: Limit,
 ) -> PyResult<Option<Vec<[f64; 3]>>> {
-    let Some([(_, run)]) = rows([source], 3) else { return Ok(None) };
-    let bounds = perform(source.py(), matrices, &way, Work::Bounds(run), run, threads)?;
+    let Some([(_, run)]) = VertexRun::all_of([source], 3) else { return Ok(None) };
+    let bounds = perform(source.py(), &way, Work::Bounds(run), threads)?;
     Ok(Some(bounds.into_iter().flat_map(|Bounds { min, max }| [min, max]).collect()))
-}
-
-/// If all have rows of `width` floats of one precision, and one row at least.
-fn rows<const N: usize>(arrays: [&Array; N], width: usize) -> Option<[(View, VertexRun); N]> {
-    let one = |array| {
-        let view = View::of(array).filter(|view| view.components.len == width)?;
-        VertexRun::of_rows(&view).map(|run| (view, run))
-    };
-    let all: Vec<_> = arrays.into_iter().map(one).collect::<Option<_>>()?;
-    let are_alike = all.iter().all(|(view, _)| view.precision == all[0].0.precision);
-    all.try_into().ok().filter(|_| are_alike)
 }
 
 fn may_write(out: &Array, way: &Given) -> bool {
     is_writable(out) && View::of(out).is_some_and(|view| way.is_outside(view.addresses()))
 }
 
-fn perform(
-    py: Python<'_>,
-    matrices: &Matrices,
-    way: &Given,
-    work: Work,
-    result: VertexRun,
-    limit: Limit,
-) -> PyResult<Option<Bounds<f64>>> {
-    let way = way.open()?;
-    // A skinned vertex takes as long as several that are only copied.
-    let weight = if matches!(way, OpenWay::Skin(..)) { 16 } else { 6 };
-    let (bytes, work) = (result.len().saturating_mul(weight * result.precision.bytes()), &work);
-    let single = (result.precision == Precision::Single).then(|| matrices.single());
-    let single = single.transpose().map_err(refusal)?;
+fn perform(py: Python<'_>, way: &Given, work: Work, limit: Limit) -> PyResult<Option<Bounds<f64>>> {
+    let (way, (len, precision)) = (way.open()?, work.results());
+    // A skinned or de-skewed vertex takes as long as several that are only copied.
+    let weight = match way {
+        OpenWay::Palette(_, PaletteWay::Skin(..)) => 16,
+        OpenWay::Sample(..) => 12,
+        OpenWay::Palette(..) => 6,
+    };
+    // This may fill a table, which is done while the GIL keeps a `fork` away.
+    if let (OpenWay::Palette(matrices, _), Precision::Single) = (way, precision) {
+        matrices.single().map_err(refusal)?;
+    }
     // SAFETY: the callers keep the arrays alive. Those that are written are writable, and share no byte
     // with another, unless in place. About other threads, see `apply`.
     let run = |threads| unsafe {
-        match single {
-            Some(palette) => work.by_way(palette, way, threads),
-            None => work.by_way(&matrices.double, way, threads),
+        match (way, precision) {
+            (OpenWay::Palette(matrices, way), Precision::Single) => {
+                work.by_way(matrices.single()?, way, threads)
+            }
+            (OpenWay::Palette(matrices, way), Precision::Double) => {
+                work.by_way(&matrices.double, way, threads)
+            }
+            (OpenWay::Sample(sampler, stamps), Precision::Single) => {
+                work.run(sampler.sample::<f32>(stamps)?, threads)
+            }
+            (OpenWay::Sample(sampler, stamps), Precision::Double) => {
+                work.run(sampler.sample::<f64>(stamps)?, threads)
+            }
         }
     };
-    share(py, bytes, limit, &run).map_err(refusal)
+    share(py, len.saturating_mul(weight * precision.bytes()), limit, &run).map_err(refusal)
 }
 
 type Outcome = Result<Option<Bounds<f64>>, Error>;
 
 impl Work {
+    /// The number of vertices that come out, and their precision.
+    fn results(self) -> (usize, Precision) {
+        match self {
+            Self::Apply(_, _, run) | Self::PointsAndNormals([.., run]) | Self::Bounds(run) => {
+                (run.len(), run.precision)
+            }
+            Self::Records((is_double, stride, ..), buffers) => (
+                buffers.len / stride,
+                if is_double { Precision::Double } else { Precision::Single },
+            ),
+        }
+    }
+
     /// # Safety
     ///
     /// The runs have the palette's floats and the width of their meaning. Nothing writes those that are
@@ -131,18 +156,18 @@ impl Work {
     unsafe fn by_way<T: Float>(
         self,
         palette: &Palette<T>,
-        way: OpenWay,
+        way: PaletteWay,
         threads: Threads,
     ) -> Outcome {
         // SAFETY: the two functions have one contract.
         unsafe {
             match way {
-                OpenWay::Skin(joints, weights) => {
+                PaletteWay::Skin(joints, weights) => {
                     self.run(skin(palette, joints, weights)?, threads)
                 }
-                OpenWay::Select(indices) => self.run(select(palette, indices)?, threads),
-                OpenWay::Runs(lengths) => self.run(palette.runs(lengths)?, threads),
-                OpenWay::Instances => self.run(palette.instances(), threads),
+                PaletteWay::Select(indices) => self.run(select(palette, indices)?, threads),
+                PaletteWay::Runs(lengths) => self.run(palette.runs(lengths)?, threads),
+                PaletteWay::Instances => self.run(palette.instances(), threads),
             }
         }
     }
@@ -168,13 +193,16 @@ impl Work {
                     .points_and_normals()
                     .threads(threads)
                     .apply((a.packed(), b.packed()), (c.packed_mut(), d.packed_mut()))?,
+                Self::Records(description, buffers) => {
+                    let batch = choice.vertices(layout_of(description)?).threads(threads);
+                    match buffers.slices() {
+                        (None, records) => batch.apply_in_place(records)?,
+                        (Some(from), to) => batch.apply(from, to)?,
+                    }
+                }
                 Self::Bounds(run) => {
                     let batch = choice.points().threads(threads);
-                    let bounds = match run.layout {
-                        Layout::Packed => batch.bounds(run.packed()),
-                        Layout::Planes => batch.bounds(run.planes()),
-                        Layout::Fields => batch.bounds(run.fields()),
-                    };
+                    let bounds = with_source!(run, W::Float, |points| batch.bounds(points));
                     return Ok(bounds?.map(|it| Bounds {
                         min: it.min.map(Into::into),
                         max: it.max.map(Into::into),

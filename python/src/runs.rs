@@ -6,7 +6,7 @@ use std::slice::{from_raw_parts, from_raw_parts_mut};
 use affinery::{Float, Lent, LentMut, Threads};
 use rayon::prelude::*;
 
-use crate::view::{Precision, View};
+use crate::view::{Array, Precision, View};
 
 /// The vertices that a thread takes at a time, of an array of many runs.
 const ITEM: usize = 1 << 15;
@@ -32,6 +32,31 @@ pub struct VertexRun {
     component_stride: usize,
 }
 
+// SAFETY: it is an address and numbers. Only its `unsafe` methods follow them.
+unsafe impl Sync for VertexRun {}
+
+/// Evaluates `$body` with `$name` bound to a run of three components, as the source that its layout calls for.
+/// It has the contract of `VertexRun::packed`, for any layout.
+macro_rules! with_source {
+    ($run:expr, $float:ty, |$name:ident| $body:expr) => {
+        match $run.layout {
+            $crate::runs::Layout::Packed => {
+                let $name = $run.packed::<$float, 3>();
+                $body
+            }
+            $crate::runs::Layout::Planes => {
+                let $name = $run.planes::<$float, 3>();
+                $body
+            }
+            $crate::runs::Layout::Fields => {
+                let $name = $run.fields::<$float, 3>();
+                $body
+            }
+        }
+    };
+}
+pub(crate) use with_source;
+
 /// An axis of both arrays.
 #[derive(Clone, Copy)]
 struct Shared {
@@ -46,9 +71,6 @@ pub struct RunPairs {
     /// From run to run, the fastest first.
     outer: Vec<Shared>,
 }
-
-// SAFETY: it is addresses and numbers. Only the `unsafe` methods of `VertexRun` follow them.
-unsafe impl Sync for RunPairs {}
 
 impl RunPairs {
     /// For equally long views that are not empty. There is none if no layout fits both.
@@ -135,9 +157,20 @@ impl VertexRun {
     }
 
     /// All of an array of two axes that is not empty.
-    pub fn of_rows(view: &View) -> Option<Self> {
+    fn of_rows(view: &View) -> Option<Self> {
         let &[rows] = &view.axes[..] else { return None };
         Self::new(view, rows.len, rows.stride).filter(|_| rows.len > 0)
+    }
+
+    /// If all have rows of `width` floats of one precision, and one row at least.
+    pub fn all_of<const N: usize>(arrays: [&Array; N], width: usize) -> Option<[(View, Self); N]> {
+        let one = |array| {
+            let view = View::of(array).filter(|view| view.components.len == width)?;
+            Self::of_rows(&view).map(|run| (view, run))
+        };
+        let all: Vec<_> = arrays.into_iter().map(one).collect::<Option<_>>()?;
+        let are_alike = all.iter().all(|(view, _)| view.precision == all[0].0.precision);
+        all.try_into().ok().filter(|_| are_alike)
     }
 
     pub fn len(self) -> usize {

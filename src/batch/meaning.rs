@@ -17,6 +17,7 @@
 //! # Ok::<(), affinery::Error>(())
 //! ```
 
+pub use super::crop::Crop;
 pub use super::splats::Splats;
 pub use super::vertices::Vertices;
 
@@ -37,7 +38,7 @@ pub trait Meaning: Sealed + Copy + std::fmt::Debug + Send + Sync {}
 )]
 pub trait Maps<const I: usize, const O: usize>: Meaning + Dispatch<I, O> {}
 
-mod sealed {
+pub(crate) mod sealed {
     use super::{Reader, Settings, Stream, Writer};
 
     pub trait Sealed {}

@@ -2,16 +2,19 @@
 
 mod bounds;
 mod clip;
+mod crop;
 mod driver;
 pub mod meaning;
 mod one_matrix;
 mod returned;
+mod sieve;
 mod splats;
 mod threads;
 mod vertices;
 
 pub(crate) use driver::{MatrixSource, Plan, Settings, drive};
-pub(crate) use one_matrix::{BoundKernel, Working, run_in_memory, run_reference};
+pub(crate) use one_matrix::{BoundKernel, Working, run, run_in_memory, run_reference};
+pub(crate) use sieve::Sieve;
 pub use threads::Threads;
 
 use crate::layout::Stream;

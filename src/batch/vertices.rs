@@ -19,8 +19,8 @@ use crate::{Error, Float, Transform, VertexLayout};
 /// Whole interleaved vertices, from [`Transform::vertices`].
 #[derive(Clone, Copy, Debug)]
 pub struct Vertices<T = f32> {
-    layout: VertexLayout<T>,
-    position: Points,
+    pub(super) layout: VertexLayout<T>,
+    pub(super) position: Points,
     /// All zeros where the layout has no such attribute.
     normal: Prepared,
     tangent: Prepared,

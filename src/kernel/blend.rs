@@ -44,8 +44,8 @@ fn weight_of<V: Lanes>(isa: V::Isa, weights: &[V::Float], joint: usize) -> V {
     }
 }
 
-/// Runs the kernel of normals or of tangents on a matrix for points. A blend is new for each vertex, so
-/// the matrix that `Transform` would prepare for `K` is worked out in the lanes.
+/// Runs the kernel of normals or of tangents on a matrix for points. A blended or interpolated matrix is
+/// new for each vertex, so the one that `Transform` would prepare for `K` is worked out in the lanes.
 #[derive(Clone, Copy)]
 pub struct Blended<K>(pub K);
 

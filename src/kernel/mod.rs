@@ -6,13 +6,16 @@
 
 mod blend;
 mod bounds;
+mod camera;
 mod carry;
 mod clip;
 mod coefficients;
+pub mod crop;
 mod direction;
 mod homogeneous;
 mod normal;
 mod point;
+pub mod pose;
 pub mod splat;
 mod tangent;
 mod unit;
@@ -20,6 +23,7 @@ mod vector;
 
 pub use blend::{Blended, blend};
 pub use bounds::{Bounded, Bounds};
+pub use camera::{Distorted, Distortion, Intrinsics, Lift, Pinhole};
 pub use carry::Carrying;
 pub use clip::Clip;
 pub use coefficients::{Coefficients, Prepared, Unrounded};
@@ -100,4 +104,4 @@ impl Reduction for () {
 /// Marks the branch that calls it as unlikely.
 #[cold]
 #[inline]
-fn rarely() {}
+pub fn rarely() {}

@@ -30,6 +30,7 @@ pub use lent::{Lent, LentMut};
 pub use loops::{LoopStrategy, Residency, ShortBatch, Step};
 pub use records::Records;
 pub use rows::{load_rows, store_rows};
+pub use sinks::Discard;
 pub use soa::{SoaBuffer, SoaIter};
 pub use stream::{Stream, Streams};
 pub use strided::{Strided, StridedMut};

@@ -51,6 +51,12 @@ impl<'a, T: Float> Records<'a, T> {
         self.layout
     }
 
+    /// The bytes that these records are read from, up to the end of the first instance.
+    #[inline]
+    pub fn input(&self) -> &[u8] {
+        if self.source.is_empty() { self.destination } else { &self.source[self.skipped..] }
+    }
+
     /// Picoseconds per record of `f32`, measured as `Kernel::COST` is.
     pub fn cost(&self) -> usize {
         let VertexLayout { normal, tangent, .. } = self.layout;

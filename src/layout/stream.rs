@@ -2,7 +2,7 @@
 
 use std::marker::PhantomData;
 
-use super::sinks::Coded;
+use super::sinks::{Coded, Discard};
 use super::{Readable, Reader, Spacing, Writable, Writer};
 use crate::real::convert;
 use crate::simd::{Lanes, Single};
@@ -87,6 +87,14 @@ impl<'a, R: Reader<I>, W: Writer<4>, const I: usize> Stream<'a, R, W, I, 4> {
         Error::check_length(len, codes.len())?;
         let writer = Coded { vertices: writer, codes: codes.as_mut_ptr() };
         Ok(Stream { reader, writer, len, in_place, borrow })
+    }
+}
+
+impl<R: Reader<I>, T: Float, const I: usize> Stream<'_, R, Discard<T>, I, I> {
+    /// The same vertices once more. This stream writes nothing, so it can be shared.
+    #[inline]
+    pub fn reborrow(&self) -> Self {
+        Self { ..*self }
     }
 }
 

@@ -68,6 +68,18 @@ impl<T: Float> VertexLayout<T> {
         Ok(())
     }
 
+    /// Whether a record has room for another field of `size` bytes at `offset`, beside its attributes.
+    pub(crate) fn check_other_field(self, offset: usize, size: usize) -> Result<(), Error> {
+        let needed = offset.saturating_add(size);
+        if self.stride < needed {
+            return Err(Error::StrideTooSmall { stride: self.stride, needed });
+        }
+        match self.spans().find(|&(start, end)| start < needed && offset < end) {
+            Some((first, _)) => Err(Error::FieldsOverlap { first, second: offset }),
+            None => Ok(()),
+        }
+    }
+
     /// The first byte of each attribute, and the byte after its last.
     fn spans(self) -> impl Iterator<Item = (usize, usize)> {
         [(Some(self.position), 3), (self.normal, 3), (self.tangent, 4)].into_iter().filter_map(
@@ -75,7 +87,7 @@ impl<T: Float> VertexLayout<T> {
         )
     }
 
-    /// Whether the two are one field of six floats.
+    /// Whether a record has bytes that belong to no attribute.
     #[inline]
     pub(super) fn has_gaps(self) -> bool {
         self.spans().map(|(start, end)| end - start).sum::<usize>() < self.stride

@@ -58,7 +58,7 @@ impl<W: Way, M: Meaning> Batch<Posed<W, M>> {
         Ok(results)
     }
 
-    /// As `apply` for a `Palette<f64>`, from and to either precision: it computes in `f64` and rounds
+    /// As `apply` for a `Palette<f64>` or a trajectory, from and to either precision: it computes in `f64` and rounds
     /// once. An `f32` palette has no such call, because it has already rounded its translations, by up
     /// to 0.25 m on a map.
     ///
@@ -167,7 +167,8 @@ impl<W: Way> Batch<Posed<W, (Points, Normals, Tangents)>> {
 }
 
 /// They fail as the calls for one attribute do, and as those of
-/// [`Transform::vertices`](crate::Transform::vertices).
+/// [`Transform::vertices`](crate::Transform::vertices). Stamps
+/// [in the records](crate::Stamps::in_records) are checked here too.
 #[allow(clippy::missing_errors_doc, reason = "it stands above")]
 impl<W: Way> Batch<PosedVertices<W>> {
     /// Transforms the records of `source` into `destination`, which gets all other bytes unchanged.
@@ -187,7 +188,7 @@ impl<W: Way> Batch<PosedVertices<W>> {
     }
 
     fn run(&self, records: Records<W::Float>) -> Result<(), Error> {
-        drive(Choice(self.meaning.way.fit(records.len())?), Affine, records, self.settings);
+        drive(Choice(self.meaning.way.fit_records(&records)?), Affine, records, self.settings);
         Ok(())
     }
 }

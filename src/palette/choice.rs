@@ -8,14 +8,15 @@ use crate::kernel::{Affine, Direction, Normal, Tangent};
 use crate::meaning::{Directions, Normals, Points, Tangents};
 use crate::{Batch, VertexLayout};
 
-/// A palette, and the way in which each vertex gets its matrix. It is checked, and `Copy`.
+/// A palette or a trajectory, and the way in which each vertex gets its matrix. It is checked, and `Copy`.
 ///
 /// Its methods make a [`Batch`], as those of a [`Transform`](crate::Transform) do.
 #[derive(Clone, Copy, Debug)]
 #[must_use]
-pub struct Choice<W>(pub(super) W);
+pub struct Choice<W>(pub(crate) W);
 
-/// [`Skin`](super::Skin), [`Select`](super::Select) or [`Runs`](super::Runs), for vertices of `T`. Sealed.
+/// [`Skin`](super::Skin), [`Select`](super::Select), [`Runs`](super::Runs) or
+/// [`Sample`](crate::sensor::Sample), for vertices of `T`. Sealed.
 pub trait Way: PaletteSource + Copy + Debug + Send + Sync {}
 
 /// A meaning of `N` components that a palette can move. Sealed.

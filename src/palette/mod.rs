@@ -24,10 +24,12 @@ mod tables;
 mod tiles;
 
 pub use choice::{Attribute, Choice, Posed, PosedVertices, Way};
+pub(crate) use gathering::{Computed, VertexMatrices};
 pub use numbers::{Joint, PerVertex, Weight};
 pub use runs::Runs;
 pub use select::Select;
 pub use skin::Skin;
+pub(crate) use tiles::{AttributeStreams, PaletteSource, Tiles};
 
 use std::array::from_fn;
 

@@ -1,6 +1,6 @@
 //! An index for each vertex. A tile's indices are widened to 32 bits, and the lanes gather by them.
 
-use super::gathering::GatherLoop;
+use super::gathering::{GatherLoop, Gathered};
 use super::numbers::{Numbers, PackedNumbers, TILE};
 use super::tiles::{AttributeStreams, PaletteSource, TileMatrices, TilePlan, Tiles};
 use super::{Choice, Joint, Palette, PerVertex, Table, Way};
@@ -102,7 +102,7 @@ impl<T: Float> TileMatrices for Selected<'_, T> {
         plan: &TilePlan,
     ) -> K::Reduction {
         let Table { entries, unrounded } = self.0.table(K::MATRIX);
-        let (gather, stream) = (Gather::new(entries, self.1), stream.first_instance());
-        plan.backend.enter(GatherLoop { kernel, gather, unrounded, stream, plan })
+        let matrices = Gathered { gather: Gather::new(entries, self.1), unrounded };
+        plan.backend.enter(GatherLoop { kernel, matrices, stream: stream.first_instance(), plan })
     }
 }

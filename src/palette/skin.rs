@@ -9,13 +9,12 @@ use std::marker::PhantomData;
 
 use bytemuck::{cast_slice, cast_slice_mut};
 
-use super::gathering::GatherLoop;
+use super::gathering::{Computed, Gathered};
 use super::numbers::{Numbers, Room, TILE};
-use super::tiles::{AttributeStreams, PaletteSource, TileMatrices, TilePlan, Tiles};
+use super::tiles::{AttributeStreams, PaletteSource, Tiles};
 use super::{Choice, Joint, Palette, PerVertex, Way, Weight};
-use crate::kernel::{Blended, MatrixKind, blend};
-use crate::layout::{Instanced, Reader, Writer};
-use crate::reference::{self, Reference};
+use crate::kernel::blend;
+use crate::reference;
 use crate::simd::{AlignedMatrix, Gather, Indices, Lanes, MAX_WIDTH, MOST_IN_ORDER, Task};
 use crate::{Backend, Error, Float};
 
@@ -115,7 +114,8 @@ impl<T: Float, const SETS: usize> PaletteSource for Skin<'_, T, SETS> {
                 let (adds, scratch) = (index > 0, &mut scratch);
                 Blending { table, set, adds, scratch, blends }.enter(size_of::<T>(), backend);
             }
-            tiles.apply(len, &Blends(Gather::new(blends, Indices::in_order(len))));
+            let gather = Gather::new(blends, Indices::in_order(len));
+            tiles.apply(len, &Computed(Gathered { gather, unrounded: &[] }));
         }
     }
 }
@@ -186,31 +186,6 @@ impl<T: Float> Task for (&mut Blending<'_, '_>, PhantomData<T>) {
         for ((joints, weights), sum) in self.0.vertices::<T>(width) {
             let terms = (0..width).map(|at| (weights[at], joints.entry(at).0));
             sum.0 = reference::blend(adds.then_some(sum.0), terms);
-        }
-    }
-}
-
-/// A tile's blended matrices.
-struct Blends<'a, T>(Gather<'a, T>);
-
-impl<T: Float> TileMatrices for Blends<'_, T> {
-    fn run<K: Reference<N, N>, R: Reader<N>, W: Writer<N>, const N: usize>(
-        &self,
-        kernel: K,
-        stream: Instanced<R, W, N>,
-        plan: &TilePlan,
-    ) -> K::Reduction {
-        let (gather, unrounded, stream) = (self.0, &[], stream.first_instance());
-        if const { matches!(K::MATRIX, MatrixKind::Point) } {
-            plan.backend.enter(GatherLoop { kernel, gather, unrounded, stream, plan })
-        } else {
-            plan.backend.enter(GatherLoop {
-                kernel: Blended(kernel),
-                gather,
-                unrounded,
-                stream,
-                plan,
-            })
         }
     }
 }

@@ -15,7 +15,7 @@ use crate::reference::Reference;
 use crate::simd::cache::FenceOnDrop;
 use crate::{Backend, Error, Float};
 
-/// A way from each vertex to its matrix in a palette.
+/// A way from each vertex to its matrix, in a palette or on a trajectory.
 pub trait PaletteSource: Sized {
     /// The type of a coordinate.
     type Float: Float;
@@ -32,6 +32,11 @@ pub trait PaletteSource: Sized {
     /// The source for a destination of `len` vertices, if it has matrices for just so many.
     #[doc(hidden)]
     fn fit(self, len: usize) -> Result<Self, Error>;
+    /// As `fit`, for a source that may read the records themselves.
+    #[doc(hidden)]
+    fn fit_records(self, records: &Records<Self::Float>) -> Result<Self, Error> {
+        self.fit(records.len())
+    }
     /// Passes over the matrices of so many vertices.
     #[doc(hidden)]
     fn skip(&mut self, count: usize);
@@ -63,7 +68,7 @@ pub trait TileMatrices {
 pub struct Tiles<K, S: AttributeStreams<K>> {
     kernel: K,
     rest: S,
-    pub(super) plan: TilePlan,
+    pub(crate) plan: TilePlan,
     /// The length of the first tile, until it is done, if that is to align the others.
     peel: usize,
     reduction: S::Reduction,
@@ -90,6 +95,12 @@ impl<K: Copy, S: AttributeStreams<K>> Tiles<K, S> {
         Some(len.min(most).min(self.rest.len())).filter(|&len| len > 0)
     }
 
+    /// The records that have not moved yet. It is empty unless the streams are records.
+    #[inline(always)]
+    pub fn unmoved(&self) -> &[u8] {
+        self.rest.unmoved()
+    }
+
     /// Moves the next `len` vertices.
     #[inline(always)]
     pub fn apply(&mut self, len: usize, matrices: &impl TileMatrices) {
@@ -110,6 +121,10 @@ pub trait AttributeStreams<K>: Streams {
     /// A number of vertices after which the first destination is aligned.
     fn peel(&self) -> usize {
         0
+    }
+    /// The bytes that are to be read, if the streams are interleaved records.
+    fn unmoved(&self) -> &[u8] {
+        &[]
     }
     fn apply(self, kernel: K, matrices: &impl TileMatrices, plan: &TilePlan) -> Self::Reduction;
 }
@@ -154,6 +169,9 @@ impl<T: Float> AttributeStreams<Affine> for Records<'_, T> {
 
     fn cost(&self) -> usize {
         Records::cost(self)
+    }
+    fn unmoved(&self) -> &[u8] {
+        self.input()
     }
     fn apply(mut self, kernel: Affine, matrices: &impl TileMatrices, plan: &TilePlan) {
         let layout = self.layout();

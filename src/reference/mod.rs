@@ -6,6 +6,9 @@
 #![forbid(unsafe_code)]
 
 mod blend;
+mod camera;
+pub mod crop;
+pub mod pose;
 pub mod splat;
 
 pub use blend::blend;

@@ -87,6 +87,7 @@ macro_rules! arithmetic {
             fn le(self, other: Self) -> Self { Self($compare::<_CMP_LE_OQ>(self.0, other.0)) }
             fn unordered(self, other: Self) -> Self { Self($compare::<_CMP_UNORD_Q>(self.0, other.0)) }
             fn any(mask: Self) -> bool { $signs(mask.0) != 0 }
+            fn bits(mask: Self) -> u32 { $signs(mask.0) as u32 }
             fn select(mask: Self, yes: Self, no: Self) -> Self { Self($blend(no.0, yes.0, mask.0)) }
         }
         #[inline(always)]

@@ -78,6 +78,10 @@ macro_rules! arithmetic {
         fn any(mask: $mask) -> bool {
             mask != 0
         }
+        #[inline(always)]
+        fn bits(mask: $mask) -> u32 {
+            mask.into()
+        }
     };
 }
 

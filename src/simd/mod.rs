@@ -33,6 +33,7 @@ pub use float::{Float, Vectorised};
 pub use gather::{AlignedMatrix, Gather, Indices, MOST_IN_ORDER, MOST_MATRICES};
 pub use groups::{Quads, broadcast, rows_of_triples, transpose, triples_of_rows};
 pub use single::Single;
+pub(crate) use stamp::unrolled;
 pub use twice::Twice;
 pub use unaligned::Unaligned;
 
@@ -94,6 +95,8 @@ pub trait Lanes:
     /// Where either side is NaN.
     fn unordered(self, other: Self) -> Self::Mask;
     fn any(mask: Self::Mask) -> bool;
+    /// Bit `i` is set where lane `i` holds.
+    fn bits(mask: Self::Mask) -> u32;
     fn select(mask: Self::Mask, yes: Self, no: Self) -> Self;
     /// `self` with `bits` set too in the lanes of `mask`.
     fn or_where(self, mask: Self::Mask, bits: Self) -> Self;
@@ -140,6 +143,22 @@ pub trait Lanes:
     fn from_array(_: Self::Isa, values: &[Self::Float; MAX_WIDTH]) -> Self {
         // SAFETY: the first argument proves the CPU, and the array fills the widest vector.
         unsafe { Self::load(values.as_ptr().cast()) }
+    }
+
+    /// The first `WIDTH` values. Panics if there are fewer.
+    #[inline(always)]
+    fn from_slice(_: Self::Isa, values: &[Self::Float]) -> Self {
+        // SAFETY: the first argument proves the CPU, and the slice fills a vector.
+        unsafe { Self::load(values[..Self::WIDTH].as_ptr().cast()) }
+    }
+
+    /// Writes the lanes to the first `WIDTH` places, rounded to `T`, which is no more precise than they
+    /// are. Panics if there are fewer places.
+    #[inline(always)]
+    fn write_to<T: Float>(self, places: &mut [T]) {
+        const { assert!(size_of::<T::Stored<Self>>() == Self::WIDTH * size_of::<T>()) };
+        // SAFETY: the slice has room for the vector, as the assertion shows.
+        unsafe { T::to_stored(self).store(places[..Self::WIDTH].as_mut_ptr().cast()) }
     }
 }
 

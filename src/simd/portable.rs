@@ -59,6 +59,10 @@ macro_rules! arithmetic {
             mask.any()
         }
         #[inline(always)]
+        fn bits(mask: Self) -> u32 {
+            mask.to_bitmask()
+        }
+        #[inline(always)]
         fn select(mask: Self, yes: Self, no: Self) -> Self {
             mask.select(yes, no)
         }

@@ -65,6 +65,10 @@ impl<T: Float> Lanes for Single<T> {
         mask
     }
     #[inline(always)]
+    fn bits(mask: bool) -> u32 {
+        mask.into()
+    }
+    #[inline(always)]
     fn select(mask: bool, yes: Self, no: Self) -> Self {
         if mask { yes } else { no }
     }

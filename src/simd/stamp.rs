@@ -89,6 +89,7 @@ macro_rules! unrolled {
     )*};
 }
 
-pub(super) use {already_narrow, fields_by, packed_by, unrolled};
+pub(crate) use unrolled;
+pub(super) use {already_narrow, fields_by, packed_by};
 #[cfg(target_arch = "x86_64")]
 pub(super) use {intrinsics, operators};

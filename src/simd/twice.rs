@@ -59,6 +59,10 @@ impl<V: Lanes> Lanes for Twice<V> {
         V::any(mask.0 | mask.1)
     }
     #[inline(always)]
+    fn bits(mask: Self::Mask) -> u32 {
+        V::bits(mask.0) | V::bits(mask.1) << V::WIDTH
+    }
+    #[inline(always)]
     fn select(mask: Self::Mask, yes: Self, no: Self) -> Self {
         Self(V::select(mask.0, yes.0, no.0), V::select(mask.1, yes.1, no.1))
     }

@@ -53,6 +53,9 @@ impl Transform {
     /// Takes three rows that end with the translation, for column vectors: a pose `[R | t]`,
     /// DirectXMath's `XMFLOAT3X4`, or an instance in ray tracing.
     ///
+    /// A camera's 3×4 projection, such as KITTI's `P2`, is no pose. Give that to
+    /// [`Camera::from_projection`](crate::Camera::from_projection).
+    ///
     /// ```
     /// # use affinery::Transform;
     /// let pose = Transform::from_rows_3x4([[1., 0., 0., 3.], [0., 1., 0., 4.], [0., 0., 1., 5.]]);
@@ -97,7 +100,7 @@ impl Transform {
     }
 
     /// Takes four columns of three, the last the translation: glam's `Affine3A`, or DirectXMath's
-    /// `XMFLOAT4X3`.
+    /// `XMFLOAT4X3`. For a camera's projection of this shape, see [`Camera`](crate::Camera).
     ///
     /// ```
     /// # use affinery::Transform;

@@ -13,6 +13,7 @@ mod harmonics;
 mod inverse;
 mod node;
 mod polar;
+mod rigid;
 mod scaling;
 mod stored;
 mod surface;
@@ -23,6 +24,7 @@ pub use convert::Convention;
 pub use harmonics::Bands;
 pub use node::{Axis, EulerOrder};
 pub use polar::Polar;
+pub use rigid::Rigid;
 
 use std::array::from_fn;
 use std::fmt;
@@ -149,6 +151,14 @@ impl Transform {
         Self { rows, ..self }.finite("affine part")
     }
 
+    /// Its affine part, for an argument that is named `what`, and `must` be no projection.
+    pub(crate) fn as_affine(self, what: &'static str, must: &'static str) -> Result<Self, Error> {
+        if self.finite(what)?.is_affine() {
+            return Ok(self);
+        }
+        self.affine_part(0.0).map_err(|_| Error::OutOfRange { what, must })
+    }
+
     /// Whether lengths and angles are kept: a rotation or a reflection, with any translation.
     ///
     /// The dot products of the transformed axes may be off from 0 or 1 by `tolerance`.
@@ -220,11 +230,11 @@ fn transpose<const N: usize>(rows: [[f64; N]; N]) -> [[f64; N]; N] {
 }
 
 /// Starts from +0, so that no entry of a product is -0.
-fn dot<const N: usize>(a: [f64; N], b: [f64; N]) -> f64 {
+pub fn dot<const N: usize>(a: [f64; N], b: [f64; N]) -> f64 {
     a.into_iter().zip(b).fold(0.0, |sum, (a, b)| sum + a * b)
 }
 
-fn cross(a: [f64; 3], b: [f64; 3]) -> [f64; 3] {
+pub fn cross(a: [f64; 3], b: [f64; 3]) -> [f64; 3] {
     [(1, 2), (2, 0), (0, 1)].map(|(i, j)| a[i] * b[j] - a[j] * b[i])
 }
 
@@ -235,7 +245,7 @@ fn dot_without_noise<const N: usize>(a: [f64; N], b: [f64; N]) -> f64 {
     if sum.abs() < 4.0 * f64::EPSILON * size { 0.0 } else { sum }
 }
 
-fn require_finite(values: &[f64], what: &'static str) -> Result<(), Error> {
+pub fn require_finite(values: &[f64], what: &'static str) -> Result<(), Error> {
     if values.iter().all(|value| value.is_finite()) {
         Ok(())
     } else {

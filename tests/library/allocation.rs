@@ -4,9 +4,10 @@ use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 
 use affinery::outcode::DepthRange;
-use affinery::{Backend, Palette, Threads, VertexLayout};
+use affinery::{Backend, Bounds, Palette, Stamps, Threads, VertexLayout};
 
 use crate::support::samples::{affine, hostile};
+use crate::support::sensors::{RATIONAL, posed_camera, winding_path};
 
 thread_local! {
     static ALLOCATIONS: Cell<usize> = const { Cell::new(0) };
@@ -90,4 +91,28 @@ fn a_palette_is_refilled_and_used_without_allocating() {
         }
         assert_eq!(ALLOCATIONS.get() - before, 0);
     }
+}
+
+#[test]
+fn sensor_calls_on_one_thread_allocate_nothing() {
+    let (path, camera) = (winding_path(400), posed_camera([100, 30], &RATIONAL));
+    let (mut points, mut indices) = (hostile::<f32, 3>(3000), vec![0; 3000]);
+    let (mut pixels, counts) =
+        (points.clone(), Vec::from_iter((0..3000_u16).map(|it| it.wrapping_mul(40_503))));
+    let (layout, bounds) =
+        (VertexLayout::new(12, 0).unwrap(), Bounds { min: [0.0_f32; 3], max: [9.0; 3] });
+    let unproject = camera.unproject(0.001).unwrap().threads(Threads::Single);
+
+    let before = ALLOCATIONS.get();
+    unproject.apply(&counts, &mut points[..]).unwrap();
+    let sample = path.sample(Stamps::new(&counts).unit(1e-5)).unwrap();
+    sample.vertices(layout).threads(Threads::Single).apply_in_place(&mut points).unwrap();
+    camera
+        .visible()
+        .threads(Threads::Single)
+        .apply(&points[..], &mut pixels, &mut indices)
+        .unwrap();
+    let crop = affine().crop(layout, bounds).unwrap().threads(Threads::Single);
+    crop.apply(&points, &mut pixels, &mut indices).unwrap();
+    assert_eq!(ALLOCATIONS.get() - before, 0);
 }

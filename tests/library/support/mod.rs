@@ -4,6 +4,7 @@ pub mod buffer;
 pub mod compare;
 pub mod exact;
 pub mod samples;
+pub mod sensors;
 
 use affinery::Float;
 

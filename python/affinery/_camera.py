@@ -1,0 +1,207 @@
+"""A calibrated camera."""
+
+from __future__ import annotations
+
+import copy
+from typing import SupportsFloat, cast, final
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike
+
+from . import _arrays
+from ._arguments import (
+    as_numbers,
+    finite,
+    is_float,
+    number,
+    thread_limit,
+    warn,
+    working_type,
+    writable_floats,
+)
+from ._native import Calibration
+from ._transform import Transform
+from ._types import AnyArray, FloatArray, IndexArray
+
+# From this distance on, the steps between float32 numbers are over two steps of a depth image.
+_MOST_DEPTH_STEPS = 2.0**25
+
+
+@final
+class Camera:
+    """A pinhole camera with OpenCV's lens distortion, and its place in the world. It never changes.
+
+    As in OpenCV, x points right, y down and z forward. Pixel centres are at whole numbers, so the
+    image is -0.5 <= u < width - 0.5, and likewise for v. Depth is z in the camera's frame.
+
+    Args:
+        matrix: The 3x3 intrinsics, or a 3x4 projection such as KITTI's P2.
+        size: The image's (width, height). That is the reverse of its array's shape.
+        distortion: OpenCV's k1, k2, p1 and p2; then k3; then k4, k5 and k6. A fisheye's four
+            coefficients are another model.
+        world_to_camera: A Transform or its matrix, from the frame of the points to the camera's.
+            If you have the camera's pose in the world, pass its inverse. A 3x4 comes after this.
+
+    >>> camera = Camera([[500, 0, 320], [0, 500, 240], [0, 0, 1]], size=(640, 480))
+    >>> camera.project([[1, 0.5, 10], [1, 0.5, -10]])
+    array([[370., 265.,  10.],
+           [ nan,  nan, -10.]])
+    """
+
+    __slots__ = ("_calibration", "_distance", "_size")
+
+    def __init__(
+        self,
+        matrix: ArrayLike,
+        size: ArrayLike,
+        distortion: ArrayLike | None = None,
+        world_to_camera: Transform | ArrayLike | None = None,
+    ) -> None:
+        given, self._size = as_numbers(matrix, "the camera matrix"), _width_and_height(size)
+        if given.shape not in ((3, 3), (3, 4)):
+            hint = {
+                (4, 3): "; it seems to be transposed, so pass matrix.T",
+                (4, 4): "; if it is padded, pass matrix[:3]",
+                (9,): "; pass np.reshape(matrix, (3, 3))",
+                (12,): "; pass np.reshape(matrix, (3, 4))",
+            }.get(given.shape, "")
+            raise ValueError(
+                f"the camera matrix must have shape (3, 3) or (3, 4), not {given.shape}{hint}"
+            )
+        make = Calibration if given.shape == (3, 3) else Calibration.from_projection
+        calibration = make(finite(given, "the camera matrix", given.shape).tolist(), self._size)
+        if distortion is not None:
+            terms = as_numbers(distortion, "distortion")
+            coefficients = finite(terms, "distortion", (terms.size,)).tolist()
+            calibration = calibration.with_distortion(coefficients)
+        self._calibration, self._distance = calibration, 0.0
+        if world_to_camera is not None:
+            self._place(world_to_camera)
+
+    @property
+    def size(self) -> tuple[int, int]:
+        """The image's (width, height)."""
+        return self._size
+
+    def with_world_to_camera(self, world_to_camera: Transform | ArrayLike) -> Camera:
+        """Return this camera in another place, with the rays that `unproject` has found."""
+        moved = copy.copy(self)
+        moved._place(world_to_camera)
+        return moved
+
+    def project(
+        self, points: ArrayLike, *, out: FloatArray | None = None, threads: int | None = None
+    ) -> FloatArray:
+        """Return u, v and depth for points of shape (..., 3), as `Transform.points` takes them.
+
+        u and v may lie outside the image. They are NaN for a point whose depth is not positive,
+        and for one so far off the axis that the lens model has turned back.
+        """
+        native = self._calibration.project
+        if (result := native(points, out, threads)) is not None:
+            return result
+        return _arrays.convert_and_apply(native, _arrays.BARE_POINTS, points, out, threads)
+
+    def visible(
+        self, points: ArrayLike, *, threads: int | None = None
+    ) -> tuple[FloatArray, IndexArray]:
+        """Return u, v and depth of only the points in the image, in order, and their indices.
+
+        Points of several axes are flattened, in C order. No point is hidden by another.
+
+        >>> camera = Camera([[500, 0, 320], [0, 500, 240], [0, 0, 1]], size=(640, 480))
+        >>> camera.visible([[1, 0.5, -10], [1, 0.5, 10], [9, 0.5, 10]])
+        (array([[370., 265.,  10.]]), array([1]))
+        """
+        source = _arrays.rows(points, _arrays.BARE_POINTS).reshape(-1, 3)
+        pixels, threads = np.empty(source.shape, working_type(source)), thread_limit(threads)
+        if not len(source):
+            return pixels, np.empty(0, np.intp)
+        indices = self._calibration.visible(source, pixels, threads)
+        if indices is None:
+            tidy = _arrays.tidy_copy(source)
+            indices = cast("IndexArray", self._calibration.visible(tidy, pixels, threads))
+        return _arrays.front_of(pixels, len(indices)), indices
+
+    def unproject(
+        self,
+        depth: ArrayLike,
+        scale: SupportsFloat | None = None,
+        *,
+        dtype: DTypeLike | None = None,
+        out: FloatArray | None = None,
+        threads: int | None = None,
+    ) -> FloatArray:
+        """Return the point in the world of each pixel of a depth image, with shape (H, W, 3).
+
+        With distortion, the first call finds each pixel's ray, which takes some milliseconds.
+
+        Args:
+            depth: Of shape (H, W). A value that is not positive and finite gives a point of NaNs.
+            scale: The length that a value of 1 stands for. By default, as in ROS, that is 0.001
+                for integers, which are taken to be millimetres, and 1 for floats.
+            dtype: Of the points. By default it is float64 for a depth of that type, and otherwise
+                float32. Points on a map need float64.
+            out: Gets the points, in its own type, and is returned.
+            threads: The most threads to use.
+
+        >>> camera = Camera([[2, 0, 1], [0, 2, 0], [0, 0, 1]], size=(3, 1))
+        >>> camera.unproject(np.array([[4000, 2000, 0]], np.uint16)).tolist()
+        [[[-2.0, 0.0, 4.0], [0.0, 0.0, 2.0], [nan, nan, nan]]]
+        """
+        image, threads = self._depth_image(depth), thread_limit(threads)
+        is_whole, shape = image.dtype.kind != "f", (*image.shape, 3)
+        step = (0.001 if is_whole else 1.0) if scale is None else number(scale, "scale")
+        stored = np.dtype(np.uint16) if image.dtype.char == "H" else working_type(image)
+        if out is None:
+            out = np.empty(shape, self._point_type(image, step) if dtype is None else dtype)
+            if not is_float(out.dtype):
+                raise TypeError(f"dtype must be float32 or float64, not {out.dtype}")
+        elif dtype is not None:
+            raise TypeError("give only one of dtype= and out=")
+        target = writable_floats(out, shape)
+        values = np.require(image, stored, ["C_CONTIGUOUS", "ALIGNED"]).reshape(-1)
+
+        def run(points: FloatArray) -> bool:
+            return self._calibration.unproject(values, step, points.reshape(-1, 3), threads)
+
+        if not (target.flags.c_contiguous and run(target)):
+            run(detour := np.empty(shape, working_type(target)))
+            target[...] = detour
+        return out
+
+    def _place(self, world_to_camera: Transform | ArrayLike) -> None:
+        transform = Transform(world_to_camera)
+        self._calibration = self._calibration.with_world_to_camera(transform._core)
+        self._distance = max(map(abs, transform._core.to_cols_array()[12:15]))
+
+    def _depth_image(self, depth: ArrayLike) -> AnyArray:
+        image, shape = as_numbers(depth, "depth"), self._size[::-1]
+        if image.shape == (*shape, 1):
+            return image[..., 0]
+        if image.shape != shape:
+            hint = "; a camera's size is (width, height)" if image.shape == self._size else ""
+            raise ValueError(
+                f"depth must have the shape {shape} of the camera's image, not {image.shape}{hint}"
+            )
+        return image
+
+    def _point_type(self, image: AnyArray, step: float) -> DTypeLike:
+        if image.dtype.kind == "f":
+            return working_type(image)
+        if self._distance > _MOST_DEPTH_STEPS * step > 0:
+            warn(
+                f"the camera is {self._distance:.0f} from the origin, where float32 is coarser "
+                "than the depth image; pass dtype=np.float64"
+            )
+        return np.float32
+
+    def __repr__(self) -> str:
+        return f"<Camera of {self._size[0]} x {self._size[1]} pixels>"
+
+
+def _width_and_height(size: ArrayLike) -> tuple[int, int]:
+    width, height = finite(size, "size, which is (width, height),", (2,)).tolist()
+    if not all(1 <= side < 2**31 and side.is_integer() for side in (width, height)):
+        raise ValueError(f"the width and height must be whole and positive, not {(width, height)}")
+    return int(width), int(height)

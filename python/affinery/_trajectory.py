@@ -1,0 +1,119 @@
+"""A pose for every time."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, SupportsFloat, final
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._arguments import as_array, as_numbers, number, vector
+from ._choice import Choice
+from ._matrices import for_row_vectors
+from ._native import Poses
+from ._transform import Transform, core_of, wrap
+from ._types import AnyArray
+
+
+@final
+class Trajectory:
+    """The motion of a sensor: rigid poses at rising times, or a constant velocity.
+
+    Between two poses the rotation takes the shorter arc at an even rate, and the origin a straight
+    line, as in tf2 and in SciPy's `Slerp`. A trajectory never changes.
+
+    Args:
+        times: Of shape (K,), rising, in any unit. They are held in float64.
+        poses: K rigid Transforms, or matrices of shape (K, 4, 4) or (K, 3, 4) as in `M @ v`. A
+            rotation that is right to four decimals is replaced by the nearest exact one.
+
+    >>> path = Trajectory([0, 1], [Transform.IDENTITY, Transform.translation([2, 0, 0])])
+    >>> path.sample([0.25, 0.5]).points([[0, 5, 0], [0, 5, 0]])
+    array([[0.5, 5. , 0. ],
+           [1. , 5. , 0. ]])
+    """
+
+    __slots__ = ("_poses",)
+    _poses: Poses
+
+    def __init__(self, times: ArrayLike, poses: ArrayLike | Sequence[Transform]) -> None:
+        moments = np.array(_as_times(times, "times"), np.float64)
+        if moments.ndim != 1:
+            raise ValueError(f"times must have shape (K,), one for each pose, not {moments.shape}")
+        matrices = for_row_vectors(as_numbers(poses, "poses"), "poses", by_rows=False)
+        self._poses = Poses(moments, matrices.astype(np.float64).reshape(-1, 16))
+
+    @staticmethod
+    def from_velocity(linear: ArrayLike, angular: ArrayLike) -> Trajectory:
+        """Follow the screw of a constant velocity, as KISS-ICP does, from the identity at time 0.
+
+        Both are in the moving frame, and `angular` is in radians. No time is out of range.
+
+        >>> path = Trajectory.from_velocity([1, 0, 0], [0, 0, np.pi / 2])
+        >>> path.at(1).points([0, 0, 0]).round(4)
+        array([0.6366, 0.6366, 0.    ])
+        """
+        return _of(Poses.from_velocity(vector(linear, "linear"), vector(angular, "angular")))
+
+    def at(self, time: SupportsFloat) -> Transform:
+        """Return the pose at this time, or raise ValueError if that is out of range."""
+        return wrap(self._poses.at(number(time, "time")))
+
+    def then(self, after: Transform) -> Trajectory:
+        """Return this motion with an affine transform after every pose.
+
+        `path.then(path.at(end).inverse())` moves a sweep into the sensor's frame at its end. That
+        is done in float64, so poses on a map lose no digits.
+        """
+        return _of(self._poses.then(core_of(after, "then")))
+
+    def mounted(self, sensor_to_body: Transform) -> Trajectory:
+        """Return the motion of a sensor that is fixed to this body, and swings about its origin."""
+        return _of(self._poses.mounted(core_of(sensor_to_body, "mounted")))
+
+    def sample(
+        self,
+        stamps: ArrayLike,
+        unit: SupportsFloat = 1.0,
+        origin: SupportsFloat = 0.0,
+        extrapolate: bool = False,
+    ) -> Choice:
+        """Move each vertex by the pose at its own time, which is `origin + unit * stamp`.
+
+        Args:
+            stamps: Floats or integers in any order, with the vertices' shape, (...). They may be a
+                field or a column of the very array that moves. A NaN makes its vertex NaN.
+            unit: The time from one stamp to the next: 1e-9 for nanoseconds, if times are seconds.
+            origin: The time of the stamp 0, such as the start of the sweep.
+            extrapolate: Whether the motion at each end goes on. Otherwise a time out of range
+                raises ValueError.
+        """
+        given = _as_times(stamps, "stamps")
+        rows = np.ascontiguousarray(given, _stamp_type(given.dtype)).reshape(-1, 1)
+        clock = number(unit, "unit"), number(origin, "origin")
+        sampler = self._poses.sampler(*clock, bool(extrapolate))
+        return Choice((sampler, rows, None, None), given.shape)
+
+
+def _of(poses: Poses) -> Trajectory:
+    path = object.__new__(Trajectory)
+    path._poses = poses
+    return path
+
+
+def _as_times(values: ArrayLike, name: str) -> AnyArray:
+    array = as_array(values, name)
+    if array.dtype.kind in "mM":
+        raise TypeError(
+            f"{name} must hold numbers, not {array.dtype}; pass {name}.astype(np.int64), "
+            f"which counts in {np.datetime_data(array.dtype)[0]}"
+        )
+    return as_numbers(array, name)
+
+
+def _stamp_type(given: np.dtype[Any]) -> np.dtype[Any]:
+    """Return the native type of the library's that holds every such stamp, or else float64."""
+    if given.kind == "f":
+        return np.dtype(np.float32 if given.itemsize <= 4 else np.float64)
+    return np.promote_types(given, np.int32 if given.kind == "i" else np.uint16)

@@ -1,0 +1,145 @@
+//! A camera, and its calls on arrays.
+
+use affinery::sensor::Depth;
+use affinery::{Camera, Error, Float, Threads};
+use numpy::PyReadonlyArray1;
+use pyo3::prelude::*;
+
+use crate::apply::Call;
+use crate::kept::{Indices, keep};
+use crate::refusal;
+use crate::runs::{Layout, VertexRun, with_source};
+use crate::threads::{Limit, share};
+use crate::transform::Core;
+use crate::view::{Array, Precision, is_writable};
+
+#[pyclass(frozen, module = "affinery._native")]
+pub struct Calibration(Camera);
+
+fn checked(camera: Result<Camera, Error>) -> PyResult<Calibration> {
+    camera.map(Calibration).map_err(refusal)
+}
+
+/// A depth image, row by row.
+#[derive(FromPyObject)]
+enum DepthArray<'py> {
+    Whole(PyReadonlyArray1<'py, u16>),
+    Single(PyReadonlyArray1<'py, f32>),
+    Double(PyReadonlyArray1<'py, f64>),
+}
+
+#[pymethods]
+impl Calibration {
+    #[new]
+    fn new(rows: [[f64; 3]; 3], size: [usize; 2]) -> PyResult<Self> {
+        checked(Camera::new(rows, size))
+    }
+
+    #[staticmethod]
+    fn from_projection(rows: [[f64; 4]; 3], size: [usize; 2]) -> PyResult<Self> {
+        checked(Camera::from_projection(rows, size))
+    }
+
+    fn with_distortion(&self, coefficients: Vec<f64>) -> PyResult<Self> {
+        checked(self.0.with_distortion(&coefficients))
+    }
+
+    fn with_world_to_camera(&self, world_to_camera: &Core) -> PyResult<Self> {
+        checked(self.0.with_world_to_camera(world_to_camera.0))
+    }
+
+    /// Returns `out` or a new array, or None if it declines.
+    #[pyo3(signature = (source, out, threads, /))]
+    fn project<'py>(
+        &self,
+        source: &Bound<'py, PyAny>,
+        out: Option<&Bound<'py, PyAny>>,
+        threads: &Bound<'py, PyAny>,
+    ) -> PyResult<Option<Array<'py>>> {
+        match Call::new(source, out, threads) {
+            Some(call) if call.components() == 3 => call.run(&self.0.project()),
+            _ => Ok(None),
+        }
+    }
+
+    /// From rows of points to the front of `pixels`, which is packed, as long and of the same type. Returns
+    /// the indices, or None if it declines.
+    #[pyo3(signature = (source, pixels, threads, /))]
+    fn visible<'py>(
+        &self,
+        source: &Array<'py>,
+        pixels: &Array<'py>,
+        threads: Limit,
+    ) -> PyResult<Option<Indices<'py>>> {
+        let Some([(from, points), (to, room)]) = VertexRun::all_of([source, pixels], 3) else {
+            return Ok(None);
+        };
+        if !(room.layout == Layout::Packed && is_writable(pixels) && from.is_apart_from(&to)) {
+            return Ok(None);
+        }
+        let visible =
+            if from.precision == Precision::Single { visible::<f32> } else { visible::<f64> };
+        let bytes = points.len().saturating_mul(6 * from.precision.bytes());
+        // SAFETY: the call keeps both arrays alive. They have three floats of that type in each row and share
+        // no byte, and the second is packed and writable.
+        let find =
+            |threads, indices: &mut _| unsafe { visible(&self.0, points, room, indices, threads) };
+        keep(source.py(), points.len(), bytes, threads, &find).map(Some)
+    }
+
+    /// Into packed rows of points. Returns false if it declines.
+    #[pyo3(signature = (depths, scale, out, threads, /))]
+    fn unproject(
+        &self,
+        depths: DepthArray,
+        scale: f64,
+        out: &Array<'_>,
+        threads: Limit,
+    ) -> PyResult<bool> {
+        match depths {
+            DepthArray::Whole(depths) => lift(&self.0, depths.as_slice()?, scale, out, threads),
+            DepthArray::Single(depths) => lift(&self.0, depths.as_slice()?, scale, out, threads),
+            DepthArray::Double(depths) => lift(&self.0, depths.as_slice()?, scale, out, threads),
+        }
+    }
+}
+
+fn lift<D: Depth>(
+    camera: &Camera,
+    depths: &[D],
+    scale: f64,
+    out: &Array,
+    limit: Limit,
+) -> PyResult<bool> {
+    let Some([(view, run)]) = VertexRun::all_of([out], 3) else { return Ok(false) };
+    let (read, written) = (depths.as_ptr_range(), view.addresses());
+    let are_apart = read.end.addr() <= written.start || written.end <= read.start.addr();
+    if !(run.layout == Layout::Packed && is_writable(out) && are_apart) {
+        return Ok(false);
+    }
+    // SAFETY: the call keeps `out` alive. It is packed and writable, and shares no byte with the depths.
+    let work = |threads| unsafe {
+        if run.precision == Precision::Single {
+            camera.unproject::<f32>(scale)?.threads(threads).apply(depths, run.packed_mut())
+        } else {
+            camera.unproject::<f64>(scale)?.threads(threads).apply(depths, run.packed_mut())
+        }
+    };
+    share(out.py(), written.len(), limit, &work).map(|()| true).map_err(refusal)
+}
+
+/// # Safety
+///
+/// Both runs have three components of `T`, and nothing writes `points`. `pixels` is packed, and nothing else
+/// reads or writes it.
+unsafe fn visible<T: Float>(
+    camera: &Camera,
+    points: VertexRun,
+    pixels: VertexRun,
+    indices: &mut [u32],
+    threads: Threads,
+) -> Result<usize, Error> {
+    let batch = camera.visible().threads(threads);
+    // SAFETY: the caller vouches for the runs.
+    unsafe { with_source!(points, T, |points| batch.apply(points, pixels.packed_mut(), indices)) }
+}

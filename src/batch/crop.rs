@@ -1,0 +1,260 @@
+//! Moving whole records, and keeping those that land in a box.
+//!
+//! The [`Sieve`] finds the indices from the positions alone. The records at those indices are then copied
+//! together and moved in place, so one that is dropped costs no more than its test.
+
+use bytemuck::{Pod, cast_slice, cast_slice_mut};
+
+use super::meaning::Vertices;
+use super::{Batch, MatrixSource, Plan, Settings, Sieve, Threads, drive};
+use crate::kernel::Affine;
+use crate::kernel::crop::Region;
+use crate::layout::{Instanced, Streams};
+use crate::{Bounds, Error, Float, Source, Strided, Transform, VertexLayout};
+
+/// The bytes of records that are copied at a time, so that they move while they are in the L1 cache.
+const STRETCH: usize = 16 << 10;
+
+/// Whole records that are kept if they land in a box, from [`Transform::crop`].
+#[derive(Clone, Copy, Debug)]
+pub struct Crop<T = f32> {
+    vertices: Vertices<T>,
+    region: Region<T>,
+}
+
+impl Transform {
+    /// Moves interleaved records as [`vertices`](Self::vertices) does, and keeps those whose moved
+    /// position lies in a box, in their order. The faces belong to the box, and a side may be infinite.
+    /// A position that comes out with a NaN is never kept.
+    ///
+    /// ```
+    /// use affinery::{Bounds, Transform, VertexLayout};
+    ///
+    /// let cloud = [[0.0_f32, 0.0, 0.0, 7.0], [1.0, 0.0, 0.0, 8.0], [2.0, 0.0, 0.0, 9.0]];
+    /// let near = Bounds { min: [2.0_f32, -1.0, -1.0], max: [3.0, 1.0, 1.0] };
+    /// let crop = Transform::translation([1.0, 0.0, 0.0]).crop(VertexLayout::new(16, 0)?, near)?;
+    ///
+    /// let (mut kept, mut indices) = ([[0.0; 4]; 3], [0; 3]);
+    /// let count = crop.apply(&cloud, &mut kept, &mut indices)?;
+    /// assert_eq!(kept[..count], [[2.0, 0.0, 0.0, 8.0], [3.0, 0.0, 0.0, 9.0]]);
+    /// assert_eq!(indices[..count], [1, 2]);
+    /// # Ok::<(), affinery::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Error::OutOfRange`] for a box with a NaN, or with a `min` above its `max`; and for a projection,
+    /// which would let in points from behind the eye. [`Error::NotFinite`] for such a matrix.
+    pub fn crop<T: Float>(
+        self,
+        layout: VertexLayout<T>,
+        bounds: Bounds<T>,
+    ) -> Result<Batch<Crop<T>>, Error> {
+        if !(0..3).all(|axis| bounds.min[axis] <= bounds.max[axis]) {
+            let must = "have no NaN, and its low corner must not be above its high one on any axis";
+            return Err(Error::OutOfRange { what: "box", must });
+        }
+        let must = "be affine; to keep the points that a camera sees, use `Camera`'s `visible`";
+        let affine = self.as_affine("transform of a crop", must)?;
+        let (vertices, region) =
+            (affine.vertices(layout)?.meaning, Region { bounds, invert: false });
+        Ok(Batch::new(Crop { vertices, region }))
+    }
+}
+
+/// Each call returns how many vertices it kept. Their records and indices are at the front of the buffers,
+/// and what follows them there is unspecified. The buffers must have room for all vertices, and may be longer.
+///
+/// A call fails before it writes anything: with [`Error::CountMismatch`] if a buffer is too short; with
+/// [`Error::BufferTooShort`] or [`Error::StrideMismatch`] unless the source is whole records; and with
+/// [`Error::OutOfRange`] for 2³² vertices or more.
+#[allow(clippy::missing_errors_doc, reason = "it stands above")]
+impl<T: Float> Batch<Crop<T>> {
+    /// With `true`, keeps the records outside the box instead, such as all that are not on the vehicle.
+    pub fn invert(mut self, invert: bool) -> Self {
+        self.meaning.region.invert = invert;
+        self
+    }
+
+    /// Writes the moved records that are kept to `destination`, and their places in `source` to `indices`.
+    pub fn apply<R: Pod>(
+        &self,
+        source: &[R],
+        destination: &mut [R],
+        indices: &mut [u32],
+    ) -> Result<usize, Error> {
+        let (len, stride) = (self.count(source)?, self.meaning.vertices.layout.stride);
+        let what = "items in the destination, as many as in the source";
+        Error::check_room(what, source.len(), destination.len())?;
+        let (source, mut free, mut count) = (cast_slice(source), cast_slice_mut(destination), 0);
+        for tile in self.sieve().tiles(len, indices)? {
+            let indices = self.find(source, tile, &mut indices[count..])?;
+            let destination = free.split_off_front(indices.len() * stride);
+            let kept = KeptRecords { source, indices, destination, stride };
+            drive(&self.meaning, (), kept, self.settings);
+            count += indices.len();
+        }
+        Ok(count)
+    }
+
+    /// As `apply`, to the front of the records themselves. Truncate them afterwards.
+    pub fn apply_in_place<R: Pod>(
+        &self,
+        records: &mut [R],
+        indices: &mut [u32],
+    ) -> Result<usize, Error> {
+        let (len, stride) = (self.count(records)?, self.meaning.vertices.layout.stride);
+        let (records, mut count) = (cast_slice_mut(records), 0);
+        for tile in self.sieve().tiles(len, indices)? {
+            let indices = self.find(records, tile, &mut indices[count..])?;
+            let kept = count * stride..(count + indices.len()) * stride;
+            copy_records(None, indices, stride, records, count);
+            self.meaning.move_in_place(&mut records[kept], self.settings);
+            count += indices.len();
+        }
+        Ok(count)
+    }
+
+    /// Writes only the indices, and moves nothing. It takes the positions in any layout, whichever the
+    /// crop was made with.
+    ///
+    /// ```
+    /// use affinery::{Bounds, Transform, VertexLayout};
+    ///
+    /// let cube = Bounds { min: [-1.0_f32; 3], max: [1.0; 3] };
+    /// let outside = Transform::IDENTITY.crop(VertexLayout::new(12, 0)?, cube)?.invert(true);
+    /// let mut indices = [0; 3];
+    /// let count = outside.indices(&[[0.0; 3], [f32::NAN; 3], [5.0; 3]], &mut indices)?;
+    /// assert_eq!(indices[..count], [2]);
+    /// # Ok::<(), affinery::Error>(())
+    /// ```
+    pub fn indices(&self, points: impl Source<T, 3>, indices: &mut [u32]) -> Result<usize, Error> {
+        let (mut rest, mut count) = (Instanced::to_nowhere(points, 1)?.first_instance(), 0);
+        for tile in self.sieve().tiles(rest.len(), indices)? {
+            let points = rest.split_off_front(tile.len());
+            count += self.sieve().find(points, tile.start, &mut indices[count..]).len();
+        }
+        Ok(count)
+    }
+
+    fn sieve(&self) -> Sieve<'_, Affine, T> {
+        let (Crop { vertices, region }, settings) = (&self.meaning, self.settings);
+        Sieve { kernel: Affine, matrix: &vertices.position.matrix, region: *region, settings }
+    }
+
+    /// The number of records, if all are whole.
+    fn count<R>(&self, records: &[R]) -> Result<usize, Error> {
+        let (layout, len) = (self.meaning.vertices.layout, size_of_val(records));
+        layout.check_records(records)?;
+        match len.next_multiple_of(layout.stride) {
+            needed if needed > len => Err(Error::BufferTooShort { len, needed }),
+            _ => Ok(len / layout.stride),
+        }
+    }
+
+    fn find<'a>(
+        &self,
+        records: &[u8],
+        tile: std::ops::Range<usize>,
+        indices: &'a mut [u32],
+    ) -> Result<&'a [u32], Error> {
+        let VertexLayout { stride, position, .. } = self.meaning.vertices.layout;
+        let points = Strided::new(records, tile.start * stride + position, stride, tile.len())?;
+        let points = Instanced::to_nowhere(points, 1)?.first_instance();
+        Ok(self.sieve().find(points, tile.start, indices))
+    }
+}
+
+impl<T: Float> Crop<T> {
+    fn move_in_place(&self, records: &mut [u8], settings: Settings) {
+        let batch = Batch { meaning: self.vertices, settings };
+        batch.apply_in_place(records).expect("the records are whole");
+    }
+}
+
+/// The records of `source` at `indices`, and room for just those.
+struct KeptRecords<'a> {
+    source: &'a [u8],
+    indices: &'a [u32],
+    destination: &'a mut [u8],
+    stride: usize,
+}
+
+impl Streams for KeptRecords<'_> {
+    fn len(&self) -> usize {
+        self.indices.len()
+    }
+    fn traffic(&self) -> usize {
+        2 * self.destination.len()
+    }
+    fn split_off_front(&mut self, count: usize) -> Self {
+        let indices = self.indices.split_off(..count.min(self.len())).unwrap_or_default();
+        let destination = self.destination.split_off_front(indices.len() * self.stride);
+        Self { indices, destination, ..*self }
+    }
+}
+
+impl<T: Float> MatrixSource<(), KeptRecords<'_>> for &Crop<T> {
+    type Reduction = ();
+
+    /// A copy, and the move of a position.
+    fn cost(&self, _: &KeptRecords) -> usize {
+        1200 * size_of::<T>() / size_of::<f32>()
+    }
+
+    fn apply(self, (): (), mut rest: KeptRecords, Plan { backend, .. }: Plan) {
+        while rest.len() > 0 {
+            let KeptRecords { source, indices, destination, stride } =
+                rest.split_off_front(STRETCH.div_ceil(rest.stride));
+            copy_records(Some(source), indices, stride, destination, 0);
+            self.move_in_place(destination, Settings { backend, threads: Threads::Single });
+        }
+    }
+}
+
+/// Copies the records at `indices` together, from record `start` of `to` on. Without a source they come from
+/// `to` itself, and none lies before its new place.
+#[inline(never)]
+fn copy_records(from: Option<&[u8]>, indices: &[u32], stride: usize, to: &mut [u8], start: usize) {
+    // With a size that is known, a copy is an instruction or two and not a call. These are XYZ and XYZI in
+    // both precisions, and the points of the usual lidar drivers.
+    match stride {
+        12 => copy_sized::<12>(from, indices, to, start),
+        16 => copy_sized::<16>(from, indices, to, start),
+        20 => copy_sized::<20>(from, indices, to, start),
+        24 => copy_sized::<24>(from, indices, to, start),
+        32 => copy_sized::<32>(from, indices, to, start),
+        48 => copy_sized::<48>(from, indices, to, start),
+        _ => {
+            for (place, &index) in (start..).zip(indices) {
+                let (record, place) = (index as usize * stride, place * stride);
+                match from {
+                    Some(from) => to[place..][..stride].copy_from_slice(&from[record..][..stride]),
+                    None => to.copy_within(record..record + stride, place),
+                }
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn copy_sized<const SIZE: usize>(
+    from: Option<&[u8]>,
+    indices: &[u32],
+    to: &mut [u8],
+    start: usize,
+) {
+    let to = to.as_chunks_mut::<SIZE>().0;
+    let Some(from) = from.map(|from| from.as_chunks::<SIZE>().0) else {
+        return (start..).zip(indices).for_each(|(place, &index)| to[place] = to[index as usize]);
+    };
+    // The compiler does not unroll a loop that checks its indices.
+    let (fours, rest) = indices.as_chunks::<4>();
+    let (places, last_places) = to[start..][..indices.len()].as_chunks_mut::<4>();
+    for (places, indices) in places.iter_mut().zip(fours) {
+        for at in 0..4 {
+            places[at] = from[indices[at] as usize];
+        }
+    }
+    last_places.iter_mut().zip(rest).for_each(|(place, &index)| *place = from[index as usize]);
+}

@@ -1,0 +1,104 @@
+//! A camera: from points to a pixel and a depth, with or without lens distortion, and back.
+
+use super::{Coefficients, Kernel};
+use crate::simd::Lanes;
+
+/// The entries of a camera matrix, in pixels.
+#[derive(Clone, Copy, Debug)]
+pub struct Intrinsics {
+    pub focal: [f64; 2],
+    pub centre: [f64; 2],
+    pub skew: f64,
+}
+
+/// OpenCV's model of a lens.
+#[derive(Clone, Copy, Debug)]
+pub struct Distortion {
+    /// k1, k2 and k3.
+    pub numerator: [f64; 3],
+    /// k4, k5 and k6.
+    pub denominator: [f64; 3],
+    /// p1 and p2.
+    pub tangential: [f64; 2],
+    /// The model holds below this squared distance from the axis, at a depth of 1.
+    pub limit: f64,
+}
+
+/// Its matrix is the whole 3×4 projection.
+#[derive(Clone, Copy)]
+pub struct Pinhole;
+
+impl Kernel<3, 3> for Pinhole {
+    type Reduction = ();
+
+    const COST: usize = 450;
+
+    #[inline(always)]
+    fn step<V: Lanes>(self, m: &Coefficients<V>, point: [V; 3], (): &mut ()) -> [V; 3] {
+        let depth = m.affine(2, point);
+        let divisor = depth.or_where(depth.le(m.splat(0.0)), m.splat(f64::NAN));
+        [m.affine(0, point) / divisor, m.affine(1, point) / divisor, depth]
+    }
+}
+
+/// Its matrix leads into the camera's frame.
+#[derive(Clone, Copy)]
+pub struct Distorted(pub Intrinsics, pub Distortion);
+
+impl Kernel<3, 3> for Distorted {
+    type Reduction = ();
+
+    const COST: usize = 1100;
+
+    #[inline(always)]
+    fn step<V: Lanes>(self, m: &Coefficients<V>, point: [V; 3], (): &mut ()) -> [V; 3] {
+        let Self(Intrinsics { focal, centre, skew }, lens) = self;
+        let depth = m.affine(2, point);
+        let inverse = m.splat(1.0) / depth;
+        let (x, y) = (m.affine(0, point) * inverse, m.affine(1, point) * inverse);
+        let square = x * x + y * y;
+
+        // OpenCV's formula, with the terms that x and y have in common gathered into one factor.
+        let [p1, p2] = lens.tangential;
+        let radial = cubic(m, lens.numerator, square) / cubic(m, lens.denominator, square);
+        let factor = radial + (m.splat(2.0 * p2) * x + m.splat(2.0 * p1) * y);
+        let is_seen = m.splat(0.0).lt(depth) & square.lt(m.splat(lens.limit));
+        let factor = factor.or_where(!is_seen, m.splat(f64::NAN));
+        let (x, y) = (x * factor + m.splat(p2) * square, y * factor + m.splat(p1) * square);
+        [
+            m.splat(focal[0]) * x + m.splat(skew) * y + m.splat(centre[0]),
+            m.splat(focal[1]) * y + m.splat(centre[1]),
+            depth,
+        ]
+    }
+}
+
+/// 1 + a·s + b·s² + c·s³.
+#[inline(always)]
+fn cubic<V: Lanes>(m: &Coefficients<V>, [a, b, c]: [f64; 3], s: V) -> V {
+    m.splat(1.0) + s * (m.splat(a) + s * (m.splat(b) + s * m.splat(c)))
+}
+
+/// From (x, y, depth) to the point at that depth on the ray through (x, y, 1). A depth that is not positive
+/// and finite is a hole, and gives NaN.
+#[derive(Clone, Copy)]
+pub struct Lift;
+
+impl Kernel<3, 3> for Lift {
+    type Reduction = ();
+
+    const COST: usize = 300;
+
+    #[inline(always)]
+    fn step<V: Lanes>(self, m: &Coefficients<V>, [x, y, depth]: [V; 3], (): &mut ()) -> [V; 3] {
+        // Only zero, a negative number and infinity are at least twice themselves.
+        let depth = depth.or_where((depth + depth).le(depth), m.splat(f64::NAN));
+        let mut point = [depth; 3];
+        for axis in 0..3 {
+            // The inner sum is the same along a row of pixels, and so leaves the loop.
+            let [a, b, c, origin] = m.rows[axis];
+            point[axis] = (a * x + (b * y + c)) * depth + origin;
+        }
+        point
+    }
+}

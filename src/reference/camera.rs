@@ -1,0 +1,47 @@
+//! The reference for cameras.
+
+use super::{Reference, Rounded};
+use crate::Float;
+use crate::kernel::{Distorted, Lift, Pinhole};
+
+impl Reference<3, 3> for Pinhole {
+    #[inline]
+    fn vertex<T: Float>(self, m: &Rounded<T>, point: [T; 3], (): &mut ()) -> [T; 3] {
+        let ([u, v, depth, _], nan) = (m.times_point(point), T::nearest(f64::NAN));
+        if depth > T::default() { [u / depth, v / depth, depth] } else { [nan, nan, depth] }
+    }
+}
+
+impl Reference<3, 3> for Distorted {
+    #[inline]
+    fn vertex<T: Float>(self, m: &Rounded<T>, point: [T; 3], (): &mut ()) -> [T; 3] {
+        let Self(camera, lens) = self;
+        let [one, two, nan, limit] = [1.0, 2.0, f64::NAN, lens.limit].map(T::nearest);
+        let [x, y, depth, _] = m.times_point(point);
+        let (x, y) = (x * (one / depth), y * (one / depth));
+        let r2 = x * x + y * y;
+        if !(depth > T::default() && r2 < limit) {
+            return [nan, nan, depth];
+        }
+        let [[k1, k2, k3], [k4, k5, k6]] =
+            [lens.numerator, lens.denominator].map(|terms| terms.map(T::nearest));
+        let [[p1, p2], [fx, fy], [cx, cy]] =
+            [lens.tangential, camera.focal, camera.centre].map(|pair| pair.map(T::nearest));
+        let radial =
+            (one + r2 * (k1 + r2 * (k2 + r2 * k3))) / (one + r2 * (k4 + r2 * (k5 + r2 * k6)));
+        let factor = radial + (two * p2 * x + two * p1 * y);
+        let (x, y) = (x * factor + p2 * r2, y * factor + p1 * r2);
+        [fx * x + T::nearest(camera.skew) * y + cx, fy * y + cy, depth]
+    }
+}
+
+impl Reference<3, 3> for Lift {
+    #[inline]
+    fn vertex<T: Float>(self, m: &Rounded<T>, [x, y, depth]: [T; 3], (): &mut ()) -> [T; 3] {
+        if !(depth > T::default() && depth.into().is_finite()) {
+            return [T::nearest(f64::NAN); 3];
+        }
+        let [a, b, c, _] = m.rows;
+        [a, b, c].map(|row| (row[0] * x + (row[1] * y + row[2])) * depth + row[3])
+    }
+}

@@ -1,0 +1,204 @@
+//! A calibrated camera: how it is made and checked.
+
+use std::fmt;
+use std::sync::Arc;
+
+use super::unproject::RayTables;
+use crate::kernel::{Distortion, Intrinsics};
+use crate::transform::{cross, dot, require_finite};
+use crate::{Error, Transform};
+
+/// Up to here, `f32` holds every edge of a pixel exactly.
+const LONGEST_SIDE: usize = 1 << 22;
+
+/// A row of a projection that is less than this share off the plane of the other two lies in it. That is
+/// above the rounding of `f32`, and far below any real camera.
+const LEAST_INDEPENDENCE: f64 = 1e-6;
+
+const SINGULAR: Error = Error::OutOfRange {
+    what: "camera matrix",
+    must: "not be singular, as it is when a focal length or its last row is zero",
+};
+
+/// A pinhole camera with OpenCV's lens distortion, and its place in the world.
+///
+/// As in OpenCV, x points right, y down and z forward. Pixel centres are at whole numbers, so the image is
+/// -0.5 ≤ u < width - 0.5 and -0.5 ≤ v < height - 0.5. Depth is z in the camera's frame, and not the distance.
+///
+/// ```
+/// let matrix = [[500.0, 0.0, 320.0], [0.0, 500.0, 240.0], [0.0, 0.0, 1.0]];
+/// let camera = affinery::Camera::new(matrix, [640, 480])?;
+/// assert_eq!(camera.project().apply_one([1.0_f32, 0.5, 10.0]), [370.0, 265.0, 10.0]);
+/// # Ok::<(), affinery::Error>(())
+/// ```
+///
+/// [`project`](Self::project), [`visible`](Self::visible) and [`unproject`](Self::unproject) each make a
+/// [`Batch`](crate::Batch).
+#[derive(Clone)]
+pub struct Camera {
+    pub(super) intrinsics: Intrinsics,
+    pub(super) size: [usize; 2],
+    pub(super) distortion: Option<Distortion>,
+    /// The rotation and translation that a 3×4 projection holds.
+    extrinsics: Transform,
+    /// From the world to the frame of `intrinsics`, and back.
+    pub(super) to_camera: Transform,
+    pub(super) to_world: Transform,
+    pub(super) rays: Arc<RayTables>,
+}
+
+impl Camera {
+    /// Takes the rows of the intrinsic matrix, `[[fx, skew, cx], [0, fy, cy], [0, 0, 1]]`, and the image's
+    /// width and height. The camera has no distortion, and the world is its own frame.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::OutOfRange`] for a matrix that is singular, transposed or of another form, or for an image
+    /// without pixels; [`Error::NotFinite`].
+    pub fn new(matrix: [[f64; 3]; 3], size: [usize; 2]) -> Result<Self, Error> {
+        require_finite(matrix.as_flattened(), "camera matrix")?;
+        let [[fx, skew, cx], [below_fx, fy, cy], [left, middle, w]] = matrix;
+        if [below_fx, left, middle] != [0.0; 3] || w < 0.0 {
+            let must = if [skew, cx, cy] == [0.0; 3] || [cx, cy] == [0.0; 2] && w == 1.0 {
+                "have cx and cy in its last column, but has them in its last row; transpose it"
+            } else {
+                "be [[fx, skew, cx], [0, fy, cy], [0, 0, 1]]; if it includes a rotation, give it as \
+                 a 3×4 projection"
+            };
+            return Err(Error::OutOfRange { what: "camera matrix", must });
+        }
+        let intrinsics =
+            Intrinsics { focal: [fx / w, fy / w], centre: [cx / w, cy / w], skew: skew / w };
+        Self::of(intrinsics, Transform::IDENTITY, size)
+    }
+
+    /// Takes the rows of a 3×4 projection `K [R | t]`, such as KITTI's `P2` or the `P` of a ROS `CameraInfo`,
+    /// times any positive factor. Depths come out in the units of the points.
+    ///
+    /// ```
+    /// let rows = [[500.0, 0.0, 320.0, 50.0], [0.0, 500.0, 240.0, 0.0], [0.0, 0.0, 1.0, 0.0]];
+    /// let camera = affinery::Camera::from_projection(rows, [640, 480])?;
+    /// assert_eq!(camera.project().apply_one([1.0_f32, 0.5, 10.0]), [375.0, 265.0, 10.0]);
+    /// # Ok::<(), affinery::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As [`new`](Self::new). A left 3×3 with a negative determinant is refused too: it may have been negated,
+    /// or may hold a mirror, and the two disagree on which points are behind the camera.
+    pub fn from_projection(matrix: [[f64; 4]; 3], size: [usize; 2]) -> Result<Self, Error> {
+        require_finite(matrix.as_flattened(), "camera matrix")?;
+        // The RQ decomposition, by Gram–Schmidt from the last row up. The fourth column follows along.
+        let (forward, w, []) = orthonormal(matrix[2], [])?;
+        let (down, fy, [cy]) = orthonormal(matrix[1], [forward])?;
+        let (right, fx, [cx, skew]) = orthonormal(matrix[0], [forward, down])?;
+        if dot(cross(linear_part(right), linear_part(down)), linear_part(forward)) < 0.0 {
+            let must = "have a positive determinant in its left 3×3. If it came from a fit, whose sign \
+                 is arbitrary, negate it. If the world or the image is mirrored, give the 3×3 \
+                 intrinsic matrix and `world_to_camera` separately";
+            return Err(Error::OutOfRange { what: "camera's projection", must });
+        }
+        let intrinsics =
+            Intrinsics { focal: [fx / w, fy / w], centre: [cx / w, cy / w], skew: skew / w };
+        Self::of(intrinsics, Transform::from_rows_3x4([right, down, forward]), size)
+    }
+
+    /// Sets OpenCV's coefficients: k1, k2, p1 and p2; then k3; then k4, k5 and k6. ROS calls those models
+    /// `plumb_bob` and `rational_polynomial`. The four coefficients of a fisheye are another model.
+    ///
+    /// Far off the axis such a polynomial turns back, and would put points from outside the view into the
+    /// image. This call finds that radius, and no point beyond it gets a pixel.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::OutOfRange`] unless there are 0, 4, 5 or 8, or more of which the rest are zero;
+    /// [`Error::NotFinite`].
+    pub fn with_distortion(&self, coefficients: &[f64]) -> Result<Self, Error> {
+        let distortion = Distortion::new(coefficients)?;
+        Ok(Self { distortion, rays: Arc::default(), ..self.clone() })
+    }
+
+    /// Sets the transform from the frame of the points to that of the camera. If you have the camera's pose
+    /// in the world, pass its inverse. A 3×4 projection is applied after this.
+    ///
+    /// The result shares the rays that [`unproject`](Self::unproject) keeps, so call this for each frame of
+    /// a moving camera.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::OutOfRange`] for a projection; [`Error::Singular`]; [`Error::NotFinite`].
+    pub fn with_world_to_camera(&self, world_to_camera: Transform) -> Result<Self, Error> {
+        let given =
+            world_to_camera.as_affine("transform from the world to the camera", "be affine")?;
+        let to_camera = given.then(self.extrinsics);
+        Ok(Self { to_camera, to_world: to_camera.inverse()?, ..self.clone() })
+    }
+
+    /// The width and the height of the image, in pixels.
+    #[must_use]
+    pub fn size(&self) -> [usize; 2] {
+        self.size
+    }
+
+    fn of(intrinsics: Intrinsics, extrinsics: Transform, size: [usize; 2]) -> Result<Self, Error> {
+        if !intrinsics.focal.iter().all(|focal| focal.is_normal()) {
+            return Err(SINGULAR);
+        }
+        let fits = |side: &usize| (1..=LONGEST_SIDE).contains(side);
+        if !size.iter().all(fits) || size[0].checked_mul(size[1]).is_none() {
+            let must = "be from 1 to 4,194,304 pixels";
+            return Err(Error::OutOfRange { what: "image's width and height", must });
+        }
+        let (to_camera, to_world, rays) = (extrinsics, extrinsics.inverse()?, Arc::default());
+        Ok(Self { intrinsics, size, distortion: None, extrinsics, to_camera, to_world, rays })
+    }
+}
+
+/// What is left of a row without its parts along `axes`, at unit length; the length that it had; and those parts.
+fn orthonormal<const N: usize>(
+    row: [f64; 4],
+    axes: [[f64; 4]; N],
+) -> Result<([f64; 4], f64, [f64; N]), Error> {
+    let length = |row| dot(linear_part(row), linear_part(row)).sqrt();
+    let mut rest = row;
+    let parts = axes.map(|axis| {
+        let part = dot(linear_part(rest), linear_part(axis));
+        rest = std::array::from_fn(|at| rest[at] - part * axis[at]);
+        part
+    });
+    if length(rest) > LEAST_INDEPENDENCE * length(row) {
+        Ok((rest.map(|entry| entry / length(rest)), length(rest), parts))
+    } else {
+        Err(SINGULAR)
+    }
+}
+
+fn linear_part([x, y, z, _]: [f64; 4]) -> [f64; 3] {
+    [x, y, z]
+}
+
+impl Intrinsics {
+    /// From the camera's frame to (u·z, v·z, z).
+    pub(super) fn transform(self) -> Transform {
+        let Self { focal: [fx, fy], centre: [cx, cy], skew } = self;
+        Transform::from_rows_3x4([[fx, skew, cx, 0.0], [0.0, fy, cy, 0.0], [0.0, 0.0, 1.0, 0.0]])
+    }
+
+    /// Undoes [`transform`](Self::transform).
+    pub(super) fn inverse(self) -> Transform {
+        let Self { focal: [fx, fy], centre: [cx, cy], skew } = self;
+        let for_x = [1.0 / fx, -skew / fy / fx, (skew * cy / fy - cx) / fx, 0.0];
+        Transform::from_rows_3x4([for_x, [0.0, 1.0 / fy, -cy / fy, 0.0], [0.0, 0.0, 1.0, 0.0]])
+    }
+}
+
+impl fmt::Debug for Camera {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Camera")
+            .field("intrinsics", &self.intrinsics)
+            .field("size", &self.size)
+            .field("distortion", &self.distortion)
+            .field("to_camera", &self.to_camera)
+            .finish_non_exhaustive()
+    }
+}

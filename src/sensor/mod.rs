@@ -1,0 +1,23 @@
+//! Sensors: a [`Trajectory`] de-skews a lidar sweep, and a [`Camera`] projects points and lifts depth images.
+//!
+//! You need this module's other names only to store one of the steps of such a call.
+
+mod camera;
+mod clock;
+mod column;
+mod lens;
+mod matrices;
+mod project;
+mod sample;
+mod segments;
+mod sorting;
+mod stamps;
+mod trajectory;
+mod unproject;
+
+pub use camera::Camera;
+pub use project::{Pixels, Visible};
+pub use sample::Sample;
+pub use stamps::{Stamp, Stamps};
+pub use trajectory::Trajectory;
+pub use unproject::{Depth, Depths};

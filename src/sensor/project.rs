@@ -1,0 +1,130 @@
+//! The calls from points to pixels.
+
+use super::Camera;
+use crate::batch::{Settings, Sieve, run};
+use crate::kernel::crop::Region;
+use crate::kernel::{Distorted, Distortion, Intrinsics, Pinhole, Prepared};
+use crate::layout::{Instanced, Reader, Stream, Streams, Writer};
+use crate::meaning::sealed::{Dispatch, Sealed};
+use crate::meaning::{Maps, Meaning};
+use crate::reference::Reference;
+use crate::{Batch, Bounds, Error, Float, Source};
+
+/// Points that become a pixel and a depth, from [`Camera::project`].
+#[derive(Clone, Copy, Debug)]
+pub struct Pixels {
+    /// Without a lens, this includes the intrinsics.
+    matrix: Prepared,
+    lens: Option<(Intrinsics, Distortion)>,
+}
+
+/// Points of which only those in the image are kept, from [`Camera::visible`].
+#[derive(Clone, Copy, Debug)]
+pub struct Visible {
+    pixels: Pixels,
+    size: [usize; 2],
+}
+
+impl Camera {
+    /// For points in the world, 3 components to 3: u, v and depth. [`Camera`] has an example.
+    ///
+    /// u and v may lie outside the image. They are NaN for a point whose depth is not positive, and for one
+    /// beyond the radius where the [distortion](Self::with_distortion) turns back.
+    pub fn project(&self) -> Batch<Pixels> {
+        let lens = self.distortion.map(|distortion| (self.intrinsics, distortion));
+        let whole = || self.to_camera.then(self.intrinsics.transform());
+        let matrix = Prepared::new(if lens.is_some() { self.to_camera } else { whole() }.matrix());
+        Batch::new(Pixels { matrix, lens })
+    }
+
+    /// As [`project`](Self::project), for only the points that land in the image, with their indices. It does
+    /// not know which points hide others.
+    ///
+    /// ```
+    /// let matrix = [[500.0, 0.0, 320.0], [0.0, 500.0, 240.0], [0.0, 0.0, 1.0]];
+    /// let camera = affinery::Camera::new(matrix, [640, 480])?;
+    ///
+    /// let points = [[1.0_f32, 0.5, -10.0], [1.0, 0.5, 10.0], [9.0, 0.5, 10.0]];
+    /// let (mut pixels, mut indices) = ([[0.0; 3]; 3], [0; 3]);
+    /// let count = camera.visible().apply(&points, &mut pixels, &mut indices)?;
+    /// assert_eq!((count, pixels[0], indices[0]), (1, [370.0, 265.0, 10.0], 1));
+    /// # Ok::<(), affinery::Error>(())
+    /// ```
+    pub fn visible(&self) -> Batch<Visible> {
+        Batch::new(Visible { pixels: self.project().meaning, size: self.size })
+    }
+}
+
+impl Sealed for Pixels {}
+impl Meaning for Pixels {}
+impl Maps<3, 3> for Pixels {}
+
+impl Dispatch<3, 3> for Pixels {
+    #[inline(always)]
+    fn run<R: Reader<3>, W: Writer<3>>(&self, settings: Settings, stream: Stream<R, W, 3, 3>) {
+        match self.lens {
+            None => run(Pinhole, &self.matrix, settings, stream),
+            Some((camera, lens)) => run(Distorted(camera, lens), &self.matrix, settings, stream),
+        }
+    }
+}
+
+impl Batch<Visible> {
+    /// Writes u, v and depth of the visible points to the front of `pixels`, in order, and their places in
+    /// `points` to the front of `indices`. It returns how many they are. What follows them in the two buffers
+    /// is unspecified.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::CountMismatch`] unless both buffers have room for all points; [`Error::LengthMismatch`] for
+    /// planes that differ in length; [`Error::OutOfRange`] for 2³² points or more.
+    pub fn apply<T: Float>(
+        &self,
+        points: impl Source<T, 3>,
+        pixels: &mut [[T; 3]],
+        indices: &mut [u32],
+    ) -> Result<usize, Error> {
+        match self.meaning.pixels.lens {
+            None => self.apply_with(Pinhole, points, pixels, indices),
+            Some((camera, lens)) => {
+                self.apply_with(Distorted(camera, lens), points, pixels, indices)
+            }
+        }
+    }
+
+    /// The sieve finds the visible points, and then they alone are projected once more, to be stored.
+    fn apply_with<T: Float>(
+        &self,
+        kernel: impl Reference<3, 3, Reduction = ()>,
+        points: impl Source<T, 3>,
+        pixels: &mut [[T; 3]],
+        indices: &mut [u32],
+    ) -> Result<usize, Error> {
+        let (mut rest, mut count) = (Instanced::to_nowhere(points, 1)?.first_instance(), 0);
+        Error::check_room("places for pixels, one for each point", rest.len(), pixels.len())?;
+        let (matrix, settings) = (&self.meaning.pixels.matrix, self.settings);
+        let sieve = Sieve { kernel, matrix, region: image(self.meaning.size), settings };
+        for tile in sieve.tiles(rest.len(), indices)? {
+            let points = rest.split_off_front(tile.len());
+            let kept = sieve.find(points.reborrow(), tile.start, &mut indices[count..]);
+            let pixels = &mut pixels[count..][..kept.len()];
+            for (pixel, &index) in pixels.iter_mut().zip(kept) {
+                *pixel = points.get(index as usize - tile.start);
+            }
+            run(kernel, matrix, settings, Stream::in_place(pixels)?);
+            count += kept.len();
+        }
+        Ok(count)
+    }
+}
+
+/// The image as a box around (u, v, depth). The faces belong to a box, so it ends one float short of the
+/// image's right and lower edges.
+fn image<T: Float>(size: [usize; 2]) -> Region<T> {
+    let [right, bottom, far] =
+        [size[0] as f64 - 0.5, size[1] as f64 - 0.5, f64::INFINITY].map(|edge| {
+            if size_of::<T>() == 4 { (edge as f32).next_down().into() } else { edge.next_down() }
+        });
+    let [min, max] = [[-0.5, -0.5, 0.0], [right, bottom, far]].map(|it| it.map(T::nearest));
+    Region { bounds: Bounds { min, max }, invert: false }
+}

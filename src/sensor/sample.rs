@@ -1,0 +1,114 @@
+//! A trajectory as a matrix source: each vertex gets the pose at its own time.
+//!
+//! It takes two steps for each tile, as skinning does. `matrices.rs` interpolates the poses of the tile's
+//! stamps, and then each attribute moves by them. So the interpolation is compiled once, and not for each
+//! layout, meaning and type of stamp.
+
+use std::marker::PhantomData;
+
+use super::clock::Clock;
+use super::column::StampColumn;
+use super::matrices::{Interpolator, TILE};
+use super::stamps::StampPlace;
+use super::{Stamp, Stamps, Trajectory};
+use crate::layout::{Records, Streams};
+use crate::palette::{AttributeStreams, Choice, Computed, PaletteSource, Tiles, Way};
+use crate::{Error, Float};
+
+/// The way of [`Trajectory::sample`].
+#[derive(Clone, Copy, Debug)]
+pub struct Sample<'a, T = f32> {
+    path: &'a Trajectory,
+    place: StampPlace<'a>,
+    clock: Clock,
+    extrapolate: bool,
+    float: PhantomData<T>,
+}
+
+impl Trajectory {
+    /// Each vertex moves by the pose at its own time. The result has every meaning, layout and setting that
+    /// [`Palette::select`](crate::Palette::select) has. [`Trajectory`] and [`Stamps`] have examples.
+    ///
+    /// A vertex whose stamp is NaN becomes NaN. To take `f32` points onto a map, call `apply_mixed` with a
+    /// destination of `f64`.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::TimeOutOfRange`] for the first stamp that is outside the trajectory by more than rounding,
+    /// unless the stamps [extrapolate](Stamps::extrapolate); [`Error::OutOfRange`] or [`Error::NotFinite`]
+    /// for a bad unit or origin.
+    pub fn sample<'a, T: Float, S: Stamp>(
+        &'a self,
+        stamps: impl Into<Stamps<'a, S>>,
+    ) -> Result<Choice<Sample<'a, T>>, Error> {
+        let Stamps { place, unit, origin, extrapolate, .. } = stamps.into();
+        let (StampPlace::Apart(column) | StampPlace::InRecords(_, column)) = place;
+        let clock = column.suited(Clock::new(unit, origin)?, self.segments.first_time());
+        let sample = Sample { path: self, place, clock, extrapolate, float: PhantomData };
+        sample.check_times(column).map(|()| Choice(sample))
+    }
+}
+
+impl<T> Sample<'_, T> {
+    fn check_times(&self, column: StampColumn) -> Result<(), Error> {
+        let Some(range) = self.path.segments.range().filter(|_| !self.extrapolate) else {
+            return Ok(());
+        };
+        match column.first_outside(&self.clock, self.clock.limits(range, column.epsilon())) {
+            None => Ok(()),
+            Some((vertex, stamp)) => {
+                let time = self.clock.time_at(stamp);
+                Err(Error::TimeOutOfRange { vertex: Some(vertex), time, range })
+            }
+        }
+    }
+}
+
+impl<T: Float> Way for Sample<'_, T> {}
+
+impl<T: Float> PaletteSource for Sample<'_, T> {
+    type Float = T;
+
+    const COST: usize = 1300;
+
+    fn fit(self, len: usize) -> Result<Self, Error> {
+        let StampPlace::Apart(column) = self.place else {
+            let must = "be moved with `vertices`; for one attribute, use `Stamps::field`";
+            return Err(Error::OutOfRange { what: "records that hold their own stamps", must });
+        };
+        Error::check_count("vertices, one for each stamp", column.count, len).map(|()| self)
+    }
+
+    fn fit_records(self, records: &Records<T>) -> Result<Self, Error> {
+        let StampPlace::InRecords(offset, column) = self.place else {
+            return self.fit(records.len());
+        };
+        let layout = records.layout();
+        layout.check_other_field(offset, column.size())?;
+        self.check_times(column.placed(records.input(), offset, layout.stride, records.len())?)?;
+        let mut column = column;
+        column.stride = layout.stride;
+        Ok(Self { place: StampPlace::InRecords(offset, column), ..self })
+    }
+
+    fn skip(&mut self, count: usize) {
+        if let StampPlace::Apart(column) = &mut self.place {
+            column.skip(count);
+        }
+    }
+
+    fn feed<K: Copy, S: AttributeStreams<K>>(mut self, tiles: &mut Tiles<K, S>) {
+        let mut interpolator = Interpolator::<T>::new();
+        while let Some(len) = tiles.next_len(TILE) {
+            let column = match self.place {
+                StampPlace::Apart(column) => column,
+                StampPlace::InRecords(offset, column) => column
+                    .placed(tiles.unmoved(), offset, column.stride, len)
+                    .expect("the records were checked"),
+            };
+            let poses = interpolator.poses(self.path, &self.clock, column, len, tiles.plan.backend);
+            tiles.apply(len, &Computed(poses));
+            self.skip(len);
+        }
+    }
+}

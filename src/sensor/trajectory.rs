@@ -1,0 +1,146 @@
+//! A pose for every time: how a trajectory is made, and the pose at one time.
+
+use std::fmt;
+use std::sync::Arc;
+
+use super::clock::Clock;
+use super::segments::Segments;
+use crate::transform::{Rigid, require_finite};
+use crate::{Error, Transform, reference};
+
+/// The motion of a sensor: rigid poses at rising times, or a constant velocity.
+///
+/// [`sample`](Self::sample) gives each vertex the pose at its own time, which de-skews a lidar sweep.
+/// Between two poses the rotation takes the shorter arc at an even rate, and the origin a straight line, as in
+/// tf2 and in SciPy's `Slerp`.
+///
+/// ```
+/// use affinery::{Trajectory, Transform};
+///
+/// let poses = [Transform::IDENTITY, Transform::translation([2.0, 0.0, 0.0])];
+/// let path = Trajectory::new(&[0.0, 1.0], &poses)?;
+///
+/// let (mut sweep, stamps) = ([[0.0_f32, 5.0, 0.0]; 2], [0.25_f32, 0.5]);
+/// path.sample(&stamps)?.points().apply_in_place(&mut sweep)?;
+/// assert_eq!(sweep, [[0.5, 5.0, 0.0], [1.0, 5.0, 0.0]]);
+/// # Ok::<(), affinery::Error>(())
+/// ```
+///
+/// A clone shares the poses, as do the results of [`then`](Self::then) and [`mounted`](Self::mounted). So one
+/// long trajectory can serve every sweep of a drive.
+#[derive(Clone)]
+pub struct Trajectory {
+    pub(super) segments: Arc<Segments>,
+    /// Affine transforms that come before every pose, and after it.
+    pub(super) before: Transform,
+    pub(super) after: Transform,
+}
+
+impl Trajectory {
+    /// Takes two poses or more, and the time of each, in any unit. A rotation that is off by rounding, as
+    /// when it was printed with four decimals, is replaced by the nearest exact one.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::TimeNotRising`] or [`Error::PoseNotRigid`], with the first such index;
+    /// [`Error::CountMismatch`] unless each time has a pose; [`Error::OutOfRange`] for fewer than two.
+    pub fn new(times: &[f64], poses: &[Transform]) -> Result<Self, Error> {
+        Error::check_count("poses, one for each time", times.len(), poses.len())?;
+        if times.len() < 2 {
+            return Err(Error::OutOfRange { what: "number of poses", must: "be 2 or more" });
+        }
+        let rises = |index: usize| {
+            let step = if index == 0 { 1.0 } else { times[index] - times[index - 1] };
+            times[index].is_finite() && step > 0.0 && step.is_normal()
+        };
+        if let Some(index) = (0..times.len()).find(|&index| !rises(index)) {
+            return Err(Error::TimeNotRising { index });
+        }
+        let rigid = |(index, &pose)| {
+            Rigid::nearest(pose).map_err(|fault| Error::PoseNotRigid { index, fault })
+        };
+        let poses: Vec<Rigid> = poses.iter().enumerate().map(rigid).collect::<Result<_, _>>()?;
+        Ok(Self::of(Segments::between(times, &poses)))
+    }
+
+    /// A constant velocity, and a constant angular velocity in radians, both in the moving frame. The pose
+    /// is the identity at time 0, and follows a screw, as in KISS-ICP. No time is out of its range.
+    ///
+    /// ```
+    /// // A quarter of a circle to the left, one metre long.
+    /// let path = affinery::Trajectory::from_velocity([1.0, 0.0, 0.0], [0.0, 0.0, std::f64::consts::FRAC_PI_2])?;
+    /// let [x, y, _] = path.at(1.0)?.points().apply_one([0.0_f64; 3]);
+    /// assert!((x - 0.6366).abs() < 1e-4 && (y - 0.6366).abs() < 1e-4);
+    /// # Ok::<(), affinery::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NotFinite`].
+    pub fn from_velocity(linear: [f64; 3], angular: [f64; 3]) -> Result<Self, Error> {
+        require_finite(&linear, "linear velocity")?;
+        require_finite(&angular, "angular velocity")?;
+        Ok(Self::of(Segments::screw(linear, angular)))
+    }
+
+    /// The same motion with `after` applied after every pose. That is done in `f64`, so poses on a map lose
+    /// no digits on their way into a local frame.
+    ///
+    /// ```
+    /// use affinery::{Trajectory, Transform};
+    ///
+    /// let on_map = [5_400_000.25, 5_400_001.75].map(|y| Transform::translation([0.0, y, 0.0]));
+    /// let path = Trajectory::new(&[0.0, 0.1], &on_map)?;
+    /// let to_the_end = path.then(path.at(0.1)?.inverse()?)?;
+    /// assert_eq!(to_the_end.at(0.0)?, Transform::translation([0.0, -1.5, 0.0]));
+    /// # Ok::<(), affinery::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Error::OutOfRange`] for a projection; [`Error::NotFinite`].
+    pub fn then(&self, after: Transform) -> Result<Self, Error> {
+        let must = "be affine; to project the points, give them to a `Camera` afterwards";
+        let after = self.after.then(after.as_affine("transform after a trajectory", must)?);
+        Ok(Self { after, ..self.clone() })
+    }
+
+    /// The motion of a sensor that is fixed to this body: `sensor_to_body` is applied before every pose. The
+    /// sensor swings about the body's origin, which interpolating its own poses would miss.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::OutOfRange`] for a projection; [`Error::NotFinite`].
+    pub fn mounted(&self, sensor_to_body: Transform) -> Result<Self, Error> {
+        let before = sensor_to_body.as_affine("sensor's mount", "be affine")?.then(self.before);
+        Ok(Self { before, ..self.clone() })
+    }
+
+    /// The pose at `time`, with the bits that [`sample`](Self::sample) uses for `f64` vertices.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::TimeOutOfRange`] before the first pose or after the last; [`Error::NotFinite`].
+    pub fn at(&self, time: f64) -> Result<Transform, Error> {
+        require_finite(&[time], "time")?;
+        let clock = Clock::PLAIN;
+        if let Some(range) = self.segments.range()
+            && let [least, greatest] = clock.limits(range, 0.0)
+            && !(least..=greatest).contains(&time)
+        {
+            return Err(Error::TimeOutOfRange { vertex: None, time, range });
+        }
+        let terms = self.terms::<f64>(self.segments.find(&clock, time), &clock);
+        Ok(Transform::from_rows_3x4(reference::pose::at(&terms, time)))
+    }
+
+    fn of(segments: Segments) -> Self {
+        Self { segments: segments.into(), before: Transform::IDENTITY, after: Transform::IDENTITY }
+    }
+}
+
+impl fmt::Debug for Trajectory {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Trajectory").field("range", &self.segments.range()).finish_non_exhaustive()
+    }
+}

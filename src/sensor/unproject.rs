@@ -1,0 +1,267 @@
+//! The call from a depth image to points, and its inner loop.
+//!
+//! Each pixel has a ray, and its point lies at its depth along that. Without distortion the ray is linear in
+//! the pixel's column and row, which the loop counts as it goes along each row. With distortion, finding a
+//! ray takes an iteration, so the camera keeps a table of them.
+
+use std::any::Any;
+use std::fmt;
+use std::sync::OnceLock;
+
+use super::Camera;
+use crate::batch::{MatrixSource, Plan, drive};
+use crate::kernel::{Coefficients, Distortion, Kernel, Lift, Prepared};
+use crate::layout::{NumberedStep, Reader, Stream, Streams, Writer};
+use crate::real::Real;
+use crate::reference::{Reference, Rounded};
+use crate::simd::{Lanes, Length, MAX_WIDTH, Task, unrolled};
+use crate::{Batch, Destination, Error, Float, Transform};
+
+/// The type of a pixel in a depth image: `u16`, `f32` or `f64`. Sealed.
+pub trait Depth: sealed::IsDepth {}
+
+mod sealed {
+    pub trait IsDepth: Copy + Sync + Into<f64> {}
+}
+
+impl sealed::IsDepth for u16 {}
+impl sealed::IsDepth for f32 {}
+impl sealed::IsDepth for f64 {}
+impl<D: sealed::IsDepth> Depth for D {}
+
+/// A depth image that becomes points of `T`, from [`Camera::unproject`].
+#[derive(Clone, Copy)]
+pub struct Depths<'a, T = f32> {
+    /// From (x, y, 1) times a stored depth to the world. x and y are the pixel's, or those in `rays`.
+    matrix: Prepared,
+    size: [usize; 2],
+    rays: Option<&'a Rays<T>>,
+}
+
+/// For each pixel, x and y of its ray at a depth of 1, as two planes. They are NaN where it has none.
+type Rays<T> = [Vec<T>; 2];
+
+/// A camera's rays, in each precision that has been asked for.
+#[derive(Default)]
+pub struct RayTables(OnceLock<Rays<f32>>, OnceLock<Rays<f64>>);
+
+impl Camera {
+    /// For a depth image, whose pixels become points in the world. A pixel's value times `scale` is its depth
+    /// along the camera's z axis: `0.001` takes millimetres to metres.
+    ///
+    /// A value that is zero, negative, infinite or NaN is a hole, and gives a point of NaNs. So does a pixel
+    /// that the [distortion](Self::with_distortion) does not reach before it turns back.
+    ///
+    /// With distortion, the first call finds the ray of every pixel, which takes some milliseconds. The
+    /// camera keeps them, in two floats for each pixel.
+    ///
+    /// ```
+    /// let camera = affinery::Camera::new([[2.0, 0.0, 1.0], [0.0, 2.0, 0.0], [0.0, 0.0, 1.0]], [3, 1])?;
+    /// let mut points = [[0.0_f32; 3]; 3];
+    /// camera.unproject(0.001)?.apply(&[4000_u16, 2000, 0], &mut points)?;
+    /// assert_eq!(points[..2], [[-2.0, 0.0, 4.0], [0.0, 0.0, 2.0]]);
+    /// assert!(points[2][0].is_nan());
+    /// # Ok::<(), affinery::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Error::OutOfRange`] unless `scale` is positive and finite.
+    pub fn unproject<T: Float>(&self, scale: f64) -> Result<Batch<Depths<'_, T>>, Error> {
+        if !(scale > 0.0 && scale.is_finite()) {
+            return Err(Error::OutOfRange {
+                what: "depth's scale",
+                must: "be positive and finite",
+            });
+        }
+        let rays = self.distortion.as_ref().map(|lens| self.rays(lens));
+        let to_ray = if rays.is_some() { Transform::IDENTITY } else { self.intrinsics.inverse() };
+        let matrix = to_ray.then(Transform::uniform_scale(scale)).then(self.to_world).matrix();
+        Ok(Batch::new(Depths { matrix: Prepared::new(matrix), size: self.size, rays }))
+    }
+
+    fn rays<T: Float>(&self, lens: &Distortion) -> &Rays<T> {
+        let tables: [&dyn Any; 2] = [&self.rays.0, &self.rays.1];
+        let table = tables.into_iter().find_map(<dyn Any>::downcast_ref::<OnceLock<Rays<T>>>);
+        table.expect("a float is `f32` or `f64`").get_or_init(|| self.find_rays(lens))
+    }
+
+    fn find_rays<T: Float>(&self, lens: &Distortion) -> Rays<T> {
+        let ([width, height], reach) = (self.size, lens.reach());
+        let [for_x, for_y, ..] = self.intrinsics.inverse().matrix();
+        let mut rays = [(); 2].map(|()| Vec::with_capacity(width * height));
+        // Each search begins at the ray of the pixel above. So neighbours in a row do not wait for each other.
+        let mut guesses = vec![[0.0; 2]; width];
+        for v in 0..height {
+            for (u, guess) in guesses.iter_mut().enumerate() {
+                let [x, y] = [for_x, for_y].map(|[a, b, c, _]| a * u as f64 + b * v as f64 + c);
+                let is_beyond = x * x + y * y > reach * reach;
+                let ray = if is_beyond { None } else { lens.undistort([x, y], *guess) };
+                *guess = ray.unwrap_or([f64::NAN; 2]);
+                rays.iter_mut().zip(*guess).for_each(|(plane, part)| plane.push(T::nearest(part)));
+            }
+        }
+        rays
+    }
+}
+
+impl<T: Float> Batch<Depths<'_, T>> {
+    /// Writes a point for each pixel of `depths`, which holds the image row by row, with no padding.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::CountMismatch`] unless the depths are the camera's width times its height;
+    /// [`Error::LengthMismatch`] unless the points, and all their planes, are as many.
+    pub fn apply<D: Depth>(
+        &self,
+        depths: &[D],
+        points: impl Destination<T, 3>,
+    ) -> Result<(), Error> {
+        let [width, height] = self.meaning.size;
+        let what = "depths, the camera's width times its height";
+        Error::check_count(what, width * height, depths.len())?;
+        // The loop ignores what it loads from the points, so those loads are compiled away.
+        let points = Stream::in_place(points)?;
+        Error::check_length(depths.len(), points.len())?;
+        drive(DepthImage { lifting: &self.meaning, depths, next: 0 }, Lift, points, self.settings);
+        Ok(())
+    }
+}
+
+impl<T> fmt::Debug for Depths<'_, T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Depths").field("size", &self.size).finish_non_exhaustive()
+    }
+}
+
+/// A whole image, of which the pixels from `next` on are still to be lifted.
+#[derive(Clone, Copy)]
+struct DepthImage<'a, T, D> {
+    lifting: &'a Depths<'a, T>,
+    depths: &'a [D],
+    next: usize,
+}
+
+impl<T: Float, D: Depth, C: Reader<3> + Writer<3>> MatrixSource<Lift, Stream<'_, C, C, 3, 3>>
+    for DepthImage<'_, T, D>
+{
+    type Reduction = ();
+
+    fn cost(&self, _: &Stream<C, C, 3, 3>) -> usize {
+        (Lift::COST + C::COST) * size_of::<T>() / size_of::<f32>()
+    }
+
+    fn skip(&mut self, count: usize) {
+        self.next += count;
+    }
+
+    #[inline(never)]
+    fn apply(mut self, _: Lift, mut points: Stream<C, C, 3, 3>, plan: Plan) {
+        // A thread's chunk may begin and end within a row, and such a piece may fill no vector.
+        let width = self.lifting.size[0];
+        let head = points.len().min((width - self.next % width) % width);
+        let tail = (points.len() - head) % width;
+        for len in [head, points.len() - head - tail, tail].into_iter().filter(|&len| len > 0) {
+            plan.backend.enter(LiftLoop { image: self, points: points.split_off_front(len) });
+            self.next += len;
+        }
+    }
+}
+
+/// Whole rows, or a piece of one row.
+struct LiftLoop<'a, 'b, T, D, C> {
+    image: DepthImage<'a, T, D>,
+    points: Stream<'b, C, C, 3, 3>,
+}
+
+impl<T: Float, D: Depth, C: Reader<3> + Writer<3>> Task for LiftLoop<'_, '_, T, D, C> {
+    type Float = T;
+    type Output = ();
+
+    const LENGTH: Length = Length::Any;
+
+    #[inline(always)]
+    fn count(&self) -> usize {
+        self.points.len().min(self.image.lifting.size[0])
+    }
+
+    #[inline(always)]
+    fn run<V: Lanes<Float = T>>(mut self, isa: V::Isa) {
+        let (len, DepthImage { lifting, depths, mut next }) = (self.count(), self.image);
+        let (matrix, width) = (&Coefficients::<V>::new(isa, &lifting.matrix), lifting.size[0]);
+        while self.points.len() > 0 {
+            let (row, depths) = (self.points.split_off_front(len), &depths[next..][..len]);
+            if let Some([x, y]) = lifting.rays {
+                let rays = [&x[next..][..len], &y[next..][..len]];
+                row.map_numbered(isa, None, &mut LiftStep { matrix, depths, rays });
+            } else {
+                let mut columns = [T::default(); MAX_WIDTH];
+                unrolled!(
+                    lane < V::WIDTH,
+                    columns[lane] = T::nearest((next % width + lane) as f64)
+                );
+                let v = V::splat(isa, T::nearest((next / width) as f64));
+                let rays = AlongRow { columns: V::from_array(isa, &columns), row: v };
+                row.map_numbered(isa, None, &mut LiftStep { matrix, depths, rays });
+            }
+            next += len;
+        }
+    }
+
+    fn run_scalar(mut self) {
+        let DepthImage { lifting, depths, next } = self.image;
+        let (matrix, width) = (Rounded::<T>::new(&lifting.matrix.exact), lifting.size[0]);
+        for (index, pixel) in (next..next + self.points.len()).enumerate() {
+            let [x, y] = match lifting.rays {
+                Some([x, y]) => [x[pixel], y[pixel]],
+                None => [pixel % width, pixel / width].map(|place| T::nearest(place as f64)),
+            };
+            let input = [x, y, T::nearest(depths[pixel].into())];
+            self.points.set(index, Lift.vertex(&matrix, input, &mut ()));
+        }
+    }
+}
+
+/// x and y for the pixels of a row.
+trait RowRays<V: Lanes> {
+    /// Those of the block that begins at `first`. It must be `#[inline(always)]`.
+    fn block(&self, isa: V::Isa, first: usize) -> [V; 2];
+}
+
+impl<V: Lanes> RowRays<V> for [&[V::Float]; 2] {
+    #[inline(always)]
+    fn block(&self, isa: V::Isa, first: usize) -> [V; 2] {
+        [V::from_slice(isa, &self[0][first..]), V::from_slice(isa, &self[1][first..])]
+    }
+}
+
+/// The columns of the first block, and the row.
+struct AlongRow<V> {
+    columns: V,
+    row: V,
+}
+
+impl<V: Lanes> RowRays<V> for AlongRow<V> {
+    #[inline(always)]
+    fn block(&self, isa: V::Isa, first: usize) -> [V; 2] {
+        [self.columns + V::splat(isa, V::Float::nearest((first as i32).into())), self.row]
+    }
+}
+
+struct LiftStep<'a, V: Lanes, D, R> {
+    matrix: &'a Coefficients<'a, V>,
+    depths: &'a [D],
+    rays: R,
+}
+
+impl<V: Lanes, D: Depth, R: RowRays<V>> NumberedStep<V, 3, 3> for LiftStep<'_, V, D, R> {
+    #[inline(always)]
+    fn step_at(&mut self, first: usize, _: [V; 3]) -> [V; 3] {
+        let (isa, stored) = (self.matrix.isa(), &self.depths[first..][..V::WIDTH]);
+        // The compiler makes one conversion of a whole vector of this.
+        let mut depths = [V::Float::default(); MAX_WIDTH];
+        unrolled!(lane < V::WIDTH, depths[lane] = V::Float::nearest(stored[lane].into()));
+        let [x, y] = self.rays.block(isa, first);
+        Lift.step(self.matrix, [x, y, V::from_array(isa, &depths)], &mut ())
+    }
+}
