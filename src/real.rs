@@ -21,6 +21,9 @@ pub trait Real:
     /// The squared lengths that neither overflowed nor lost digits to underflow.
     #[doc(hidden)]
     const SAFE_SQUARES: [Self; 2];
+    /// The NaN that has every bit set.
+    #[doc(hidden)]
+    const ALL_BITS: Self;
 
     #[doc(hidden)]
     fn nearest(value: f64) -> Self;
@@ -40,6 +43,7 @@ pub trait Real:
 macro_rules! shared_items {
     () => {
         const SAFE_SQUARES: [Self; 2] = [Self::MIN_POSITIVE / Self::EPSILON, Self::MAX];
+        const ALL_BITS: Self = Self::from_bits(!0);
 
         #[inline(always)]
         fn nearest(value: f64) -> Self {

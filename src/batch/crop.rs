@@ -1,14 +1,14 @@
 //! Moving whole records, and keeping those that land in a box.
 //!
 //! The [`Sieve`] finds the indices from the positions alone. The records at those indices are then copied
-//! together and moved in place, so one that is dropped costs no more than its test.
+//! together and moved in place, so one that is dropped costs no more than its test. Records of XYZI fit
+//! the lanes whole, and on one thread the sieve stores them itself.
 
-use bytemuck::{Pod, cast_slice, cast_slice_mut};
+use bytemuck::{Pod, cast_slice, cast_slice_mut, try_cast_slice, try_cast_slice_mut};
 
 use super::meaning::Vertices;
 use super::{Batch, MatrixSource, Plan, Settings, Sieve, Threads, drive};
-use crate::kernel::Affine;
-use crate::kernel::crop::Region;
+use crate::kernel::{Affine, Carrying, CropBox};
 use crate::layout::{Instanced, Streams};
 use crate::{Bounds, Error, Float, Source, Strided, Transform, VertexLayout};
 
@@ -19,7 +19,7 @@ const STRETCH: usize = 16 << 10;
 #[derive(Clone, Copy, Debug)]
 pub struct Crop<T = f32> {
     vertices: Vertices<T>,
-    region: Region<T>,
+    region: CropBox<T>,
 }
 
 impl Transform {
@@ -57,7 +57,7 @@ impl Transform {
         let must = "be affine; to keep the points that a camera sees, use `Camera`'s `visible`";
         let affine = self.as_affine("transform of a crop", must)?;
         let (vertices, region) =
-            (affine.vertices(layout)?.meaning, Region { bounds, invert: false });
+            (affine.vertices(layout)?.meaning, CropBox { bounds, invert: false });
         Ok(Batch::new(Crop { vertices, region }))
     }
 }
@@ -86,6 +86,9 @@ impl<T: Float> Batch<Crop<T>> {
         let (len, stride) = (self.count(source)?, self.meaning.vertices.layout.stride);
         let what = "items in the destination, as many as in the source";
         Error::check_room(what, source.len(), destination.len())?;
+        if let Some((from, to)) = self.as_quadruples(source, destination) {
+            return self.apply_to_quadruples(from, to, indices);
+        }
         let (source, mut free, mut count) = (cast_slice(source), cast_slice_mut(destination), 0);
         for tile in self.sieve().tiles(len, indices)? {
             let indices = self.find(source, tile, &mut indices[count..])?;
@@ -137,9 +140,42 @@ impl<T: Float> Batch<Crop<T>> {
         Ok(count)
     }
 
-    fn sieve(&self) -> Sieve<'_, Affine, T> {
+    fn sieve(&self) -> Sieve<'_, Affine, CropBox<T>, 3> {
+        self.sieve_of(Affine)
+    }
+
+    fn sieve_of<K, const N: usize>(&self, kernel: K) -> Sieve<'_, K, CropBox<T>, N> {
         let (Crop { vertices, region }, settings) = (&self.meaning, self.settings);
-        Sieve { kernel: Affine, matrix: &vertices.position.matrix, region: *region, settings }
+        Sieve { kernel, matrix: &vertices.position.matrix, region: *region, settings }
+    }
+
+    /// Both buffers as XYZI, if they are that, are aligned for their floats, and are work for one thread.
+    fn as_quadruples<'a, R: Pod>(
+        &self,
+        source: &'a [R],
+        destination: &'a mut [R],
+    ) -> Option<(&'a [[T; 4]], &'a mut [[T; 4]])> {
+        let VertexLayout { stride, position, .. } = self.meaning.vertices.layout;
+        let to = try_cast_slice_mut(&mut destination[..source.len()]).ok()?;
+        let fits = stride == size_of::<[T; 4]>() && position == 0;
+        (fits && !self.sieve().is_shared(to.len())).then_some((try_cast_slice(source).ok()?, to))
+    }
+
+    fn apply_to_quadruples(
+        &self,
+        source: &[[T; 4]],
+        destination: &mut [[T; 4]],
+        indices: &mut [u32],
+    ) -> Result<usize, Error> {
+        let (sieve, mut count) = (self.sieve_of(Carrying(Affine)), 0);
+        // Fields are loaded with no shuffle across 128 bits, unlike packed vertices.
+        let mut rest =
+            Instanced::to_nowhere(Strided::<T, 4>::field(source, 0)?, 1)?.first_instance();
+        for tile in sieve.tiles(source.len(), indices)? {
+            let (records, room) = (rest.split_off_front(tile.len()), &mut destination[count..]);
+            count += sieve.find_and_keep(records, tile.start, &mut indices[count..], room).len();
+        }
+        Ok(count)
     }
 
     /// The number of records, if all are whole.

@@ -4,6 +4,7 @@ mod bounds;
 mod clip;
 mod crop;
 mod driver;
+mod indices;
 pub mod meaning;
 mod one_matrix;
 mod returned;
@@ -14,7 +15,7 @@ mod vertices;
 
 pub(crate) use driver::{MatrixSource, Plan, Settings, drive};
 pub(crate) use one_matrix::{BoundKernel, Working, run, run_in_memory, run_reference};
-pub(crate) use sieve::Sieve;
+pub(crate) use sieve::{SIEVE_TILE, Sieve};
 pub use threads::Threads;
 
 use crate::layout::Stream;

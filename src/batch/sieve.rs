@@ -4,87 +4,121 @@
 //! for each tile:
 //!     put its blocks through the kernel and the test, and keep a bit for each vertex
 //!     turn the bits into indices, eight at a time, by a table
-//!     (the caller then fetches the vertices at those indices, while they are in the L1 cache)
 //! ```
 //!
-//! No step branches on what is kept. With several threads the whole batch is one tile, and they share the
-//! first step. Each sets bits of its own, so the order of the indices does not depend on them.
+//! No step branches on what is kept. On one thread, the first step can also hand its results to a [`Keeper`].
+//!
+//! With several threads the whole batch is one tile, and they share the first step. Each sets bits of its own,
+//! so the order of the indices does not depend on them. None knows yet where its results belong, so the caller
+//! then fetches the vertices by their indices, and transforms them again.
 
 use std::ops::Range;
 
+use super::indices::SetBits;
 use super::{MatrixSource, Plan, Settings, drive};
-use crate::kernel::crop::{Region, contains};
-use crate::kernel::{Coefficients, Prepared, rarely};
-use crate::layout::{Discard, NumberedStep, Reader, Stream, Streams};
-use crate::real::map;
-use crate::reference::{self, Reference, Rounded};
-use crate::simd::{Lanes, Length, Task};
-use crate::{Backend, Error, Float};
+use crate::Error;
+use crate::kernel::{Coefficients, Prepared, Region, rarely};
+use crate::layout::{Discard, Keeper, NumberedStep, Reader, Stream, Streams};
+use crate::real::Real;
+use crate::reference::{Reference, RegionReference, Rounded};
+use crate::simd::{Lanes, Length, Single, Task, resize};
 
 /// The vertices that one thread takes at a time.
-const TILE: usize = 1024;
+pub const SIEVE_TILE: usize = 1024;
 
 /// Picoseconds per vertex for the test, as `Kernel::COST` counts them.
 const COST: usize = 200;
 
 /// Vertices that are only read.
-type Candidates<'a, R, T> = Stream<'a, R, Discard<T>, 3, 3>;
+type Candidates<'a, R, Q, const N: usize> = Stream<'a, R, Discard<<Q as Region>::Float>, N, N>;
 
+/// The region is for the first three components of the kernel's results.
 #[derive(Clone, Copy)]
-pub struct Sieve<'a, K, T> {
+pub struct Sieve<'a, K, Q, const N: usize> {
     pub kernel: K,
     pub matrix: &'a Prepared,
-    pub region: Region<T>,
+    pub region: Q,
     pub settings: Settings,
 }
 
-impl<K: Reference<3, 3, Reduction = ()>, T: Float> Sieve<'_, K, T> {
+impl<K: Reference<N, N, Reduction = ()>, Q: RegionReference, const N: usize> Sieve<'_, K, Q, N> {
+    /// Whether so many vertices are worth several threads.
+    pub fn is_shared(&self, len: usize) -> bool {
+        let cost = Self::cost() * self.settings.backend.relative_time() / 100;
+        self.settings.threads.count_for(len, cost) > 1
+    }
+
     /// The tiles of `len` vertices, if `indices` has room for all of them.
     pub fn tiles(
         &self,
         len: usize,
         indices: &[u32],
-    ) -> Result<impl Iterator<Item = Range<usize>> + use<K, T>, Error> {
+    ) -> Result<impl Iterator<Item = Range<usize>> + use<K, Q, N>, Error> {
         if u32::try_from(len).is_err() {
             return Err(Error::OutOfRange { what: "number of vertices", must: "be below 2³²" });
         }
         Error::check_room("places for indices, one for each vertex", len, indices.len())?;
-        let cost = Self::cost() * self.settings.backend.relative_time() / 100;
-        let step = if self.settings.threads.count_for(len, cost) > 1 { len } else { TILE };
+        let step = if self.is_shared(len) { len } else { SIEVE_TILE };
         Ok((0..len).step_by(step).map(move |first| first..first + step.min(len - first)))
     }
 
     /// Writes the indices of those vertices of a tile that are kept, counted from `first`, and returns
     /// them. There must be room for the indices of all.
-    pub fn find<'a, R: Reader<3, Float = T>>(
+    pub fn find<'a>(
         &self,
-        tile: Candidates<R, T>,
+        vertices: Candidates<impl Reader<N>, Q, N>,
         first: usize,
         indices: &'a mut [u32],
     ) -> &'a [u32] {
-        let (len, bytes) = (tile.len(), tile.len().div_ceil(16) * 2);
-        let (mut on_stack, mut on_heap) = ([0; TILE / 8], Vec::new());
+        self.by_bits(first, &mut indices[..vertices.len()], |bits| {
+            drive(self, (), Marked { vertices, bits }, self.settings);
+        })
+    }
+
+    /// As `find`, on this thread, with the results going to `keeper`.
+    pub fn find_and_keep<'a>(
+        &self,
+        vertices: Candidates<impl Reader<N>, Q, N>,
+        first: usize,
+        indices: &'a mut [u32],
+        keeper: impl Keeper<Q::Float, N>,
+    ) -> &'a [u32] {
+        self.by_bits(first, &mut indices[..vertices.len()], |bits| {
+            let marked = Marked { vertices, bits };
+            self.settings.backend.enter(SieveLoop { sieve: self, marked, keeper });
+        })
+    }
+
+    /// Has `mark` set a bit for each vertex that is kept, and turns those into indices.
+    #[inline(always)]
+    fn by_bits<'a>(
+        &self,
+        first: usize,
+        indices: &'a mut [u32],
+        mark: impl FnOnce(&mut [u8]),
+    ) -> &'a [u32] {
+        let bytes = indices.len().div_ceil(16) * 2;
+        let (mut on_stack, mut on_heap) = ([0; SIEVE_TILE / 8], Vec::new());
         let bits = on_stack.get_mut(..bytes).unwrap_or_else(|| {
             on_heap.resize(bytes, 0);
             &mut on_heap
         });
-        drive(self, (), Marked { vertices: tile, bits: &mut *bits }, self.settings);
-        SetBits { bits, first: first as u32, indices: &mut indices[..len] }
-            .enter(self.settings.backend)
+        mark(bits);
+        SetBits { bits, first: first as u32, indices }.enter(self.settings.backend)
     }
 
     fn cost() -> usize {
-        (K::COST + COST) * size_of::<T>() / size_of::<f32>()
+        (K::COST + COST) * size_of::<Q::Float>() / size_of::<f32>()
     }
 }
 
 /// Vertices, and a clear bit for each, in whole pairs of bytes. The driver cuts them only between such pairs.
-struct Marked<'a, R, T> {
-    vertices: Candidates<'a, R, T>,
+struct Marked<'a, R, Q: Region, const N: usize> {
+    vertices: Candidates<'a, R, Q, N>,
     bits: &'a mut [u8],
 }
 
-impl<R: Reader<3>, T: Float> Streams for Marked<'_, R, T> {
+impl<R: Reader<N>, Q: Region, const N: usize> Streams for Marked<'_, R, Q, N> {
     fn len(&self) -> usize {
         self.vertices.len()
     }
@@ -97,30 +131,33 @@ impl<R: Reader<3>, T: Float> Streams for Marked<'_, R, T> {
     }
 }
 
-impl<K: Reference<3, 3, Reduction = ()>, R: Reader<3>, T: Float> MatrixSource<(), Marked<'_, R, T>>
-    for &Sieve<'_, K, T>
+impl<K: Reference<N, N, Reduction = ()>, R: Reader<N>, Q: RegionReference, const N: usize>
+    MatrixSource<(), Marked<'_, R, Q, N>> for &Sieve<'_, K, Q, N>
 {
     type Reduction = ();
 
-    fn cost(&self, _: &Marked<R, T>) -> usize {
-        Sieve::<K, T>::cost()
+    fn cost(&self, _: &Marked<R, Q, N>) -> usize {
+        Sieve::<K, Q, N>::cost()
     }
 
     #[inline(never)]
-    fn apply(self, (): (), marked: Marked<R, T>, plan: Plan) {
-        plan.backend.enter(SieveLoop { sieve: self, marked });
+    fn apply(self, (): (), marked: Marked<R, Q, N>, plan: Plan) {
+        plan.backend.enter(SieveLoop { sieve: self, marked, keeper: () });
     }
 }
 
-struct SieveLoop<'a, 'b, K, R, T> {
-    sieve: &'a Sieve<'a, K, T>,
-    marked: Marked<'b, R, T>,
+struct SieveLoop<'a, 'b, K, R, Q: Region, W, const N: usize> {
+    sieve: &'a Sieve<'a, K, Q, N>,
+    marked: Marked<'b, R, Q, N>,
+    keeper: W,
 }
 
-impl<K: Reference<3, 3, Reduction = ()>, R: Reader<3>, T: Float> Task
-    for SieveLoop<'_, '_, K, R, T>
+impl<K, R: Reader<N>, Q: RegionReference, W: Keeper<Q::Float, N>, const N: usize> Task
+    for SieveLoop<'_, '_, K, R, Q, W, N>
+where
+    K: Reference<N, N, Reduction = ()>,
 {
-    type Float = T;
+    type Float = Q::Float;
     type Output = ();
 
     const LENGTH: Length = Length::Any;
@@ -131,107 +168,74 @@ impl<K: Reference<3, 3, Reduction = ()>, R: Reader<3>, T: Float> Task
     }
 
     #[inline(always)]
-    fn run<V: Lanes<Float = T>>(self, isa: V::Isa) {
-        let (Sieve { kernel, matrix, region, .. }, bits) = (*self.sieve, self.marked.bits);
+    fn run<V: Lanes<Float = Q::Float>>(self, isa: V::Isa) {
+        let Self { sieve, marked: Marked { vertices, bits }, keeper } = self;
+        let Sieve { kernel, matrix, region, .. } = *sieve;
         let coefficients = Coefficients::new(isa, matrix);
-        let mut step = SieveStep { kernel, coefficients, region, bits };
-        self.marked.vertices.map_numbered::<V>(isa, None, &mut step);
+        // At first NaNs wait, which lie in no region.
+        let waiting = (0, [V::splat(isa, Q::Float::ALL_BITS); N]);
+        let mut step = SieveStep { kernel, coefficients, region, bits, keeper, waiting };
+        vertices.map_numbered::<V>(isa, None, &mut step);
+        step.test_waiting();
     }
 
     fn run_scalar(self) {
-        let (Sieve { kernel, matrix, region, .. }, Marked { vertices, bits }) =
-            (self.sieve, self.marked);
-        let matrix = Rounded::<T>::new(&matrix.exact);
+        let Self { sieve, marked: Marked { vertices, bits }, mut keeper } = self;
+        let matrix = Rounded::<Q::Float>::new(&sieve.matrix.exact);
         for index in 0..vertices.len() {
-            let point = kernel.vertex(&matrix, vertices.get(index), &mut ());
-            bits[index / 8] |= u8::from(reference::crop::contains(region, point)) << (index % 8);
+            let result = sieve.kernel.vertex(&matrix, vertices.get(index), &mut ());
+            if sieve.region.holds_one(resize(result)) {
+                bits[index / 8] |= 1 << (index % 8);
+                keeper.keep(index, result.map(|part| Single::splat((), part)), 1);
+            }
         }
     }
 }
 
-struct SieveStep<'a, K, V: Lanes> {
+struct SieveStep<'a, K, V: Lanes, Q, W, const N: usize> {
     kernel: K,
     coefficients: Coefficients<'a, V>,
-    region: Region<V::Float>,
+    region: Q,
     bits: &'a mut [u8],
+    keeper: W,
+    /// The first vertex of the block before, and its results. They are tested one step later, so that the
+    /// CPU has work while it waits for the arithmetic.
+    waiting: (usize, [V; N]),
 }
 
-impl<K: Reference<3, 3, Reduction = ()>, V: Lanes> NumberedStep<V, 3, 3> for SieveStep<'_, K, V> {
+impl<K, V: Lanes, Q: Region<Float = V::Float>, W: Keeper<V::Float, N>, const N: usize>
+    SieveStep<'_, K, V, Q, W, N>
+{
     #[inline(always)]
-    fn step_at(&mut self, first: usize, block: [V; 3]) -> [V; 3] {
-        let point = self.kernel.step(&self.coefficients, block, &mut ());
-        let (mut kept, mut at) = (contains(self.coefficients.isa(), &self.region, point), first);
+    fn test_waiting(&mut self) {
+        let (first, results) = self.waiting;
+        let mut chosen = V::bits(self.region.holds::<V>(self.coefficients.isa(), resize(results)));
+        let (mut new, mut at) = (chosen, first);
         if !first.is_multiple_of(V::WIDTH) {
             // The last block overlaps the one before it. Only its new vertices count.
             rarely();
             at = first.next_multiple_of(V::WIDTH);
-            kept >>= at - first;
+            new = chosen >> (at - first);
+            chosen = new << (at - first);
         }
         match V::WIDTH {
-            16 => self.bits.as_chunks_mut().0[at / 16] = (kept as u16).to_le_bytes(),
-            8 => self.bits[at / 8] = kept as u8,
-            _ => self.bits[at / 8] |= (kept as u8) << (at % 8),
+            16 => self.bits.as_chunks_mut().0[at / 16] = (new as u16).to_le_bytes(),
+            8 => self.bits[at / 8] = new as u8,
+            _ => self.bits[at / 8] |= (new as u8) << (at % 8),
         }
+        self.keeper.keep(first, results, chosen);
+    }
+}
+
+impl<K, V: Lanes, Q: Region<Float = V::Float>, W: Keeper<V::Float, N>, const N: usize>
+    NumberedStep<V, N, N> for SieveStep<'_, K, V, Q, W, N>
+where
+    K: Reference<N, N, Reduction = ()>,
+{
+    #[inline(always)]
+    fn step_at(&mut self, first: usize, block: [V; N]) -> [V; N] {
+        self.test_waiting();
+        self.waiting = (first, self.kernel.step(&self.coefficients, block, &mut ()));
         block
-    }
-}
-
-/// For each byte, the places of its set bits, and how many they are.
-static SET_BITS: ([[u32; 8]; 256], [u8; 256]) = {
-    let (mut places, mut counts, mut at) = ([[0; 8]; 256], [0; 256], 0);
-    while at < 256 * 8 {
-        let (byte, bit) = (at / 8, at % 8);
-        if byte >> bit & 1 == 1 {
-            places[byte][counts[byte] as usize] = bit as u32;
-            counts[byte] += 1;
-        }
-        at += 1;
-    }
-    (places, counts)
-};
-
-/// Writes the numbers of the set bits, counted from `first`, to the front of `indices`, which has a place for
-/// each vertex. It is a plain loop, which each back end compiles for its vectors.
-struct SetBits<'a, 'b> {
-    bits: &'b [u8],
-    first: u32,
-    indices: &'a mut [u32],
-}
-
-impl<'a> SetBits<'a, '_> {
-    /// This is not generic, so that it is compiled with this crate's settings in a debug build.
-    #[inline(never)]
-    fn enter(self, backend: Backend) -> &'a [u32] {
-        backend.enter(self)
-    }
-}
-
-impl<'a> Task for SetBits<'a, '_> {
-    type Float = f32;
-    type Output = &'a [u32];
-
-    #[inline(always)]
-    fn run<V: Lanes>(self, _: V::Isa) -> &'a [u32] {
-        self.run_scalar()
-    }
-
-    #[inline(always)]
-    fn run_scalar(self) -> &'a [u32] {
-        let (Self { bits, mut first, indices }, (places, counts)) = (self, &SET_BITS);
-        let ((whole, rest), mut count) = (bits.split_at(indices.len() / 8), 0_usize);
-        for &byte in whole {
-            // All eight places are written, and the next byte overwrites those that were too many.
-            let row = map(places[usize::from(byte)], |place| first.wrapping_add(place));
-            indices[count..count.wrapping_add(8)].copy_from_slice(&row);
-            count = count.wrapping_add(counts[usize::from(byte)].into());
-            first = first.wrapping_add(8);
-        }
-        if let Some(&byte) = rest.first() {
-            for place in &places[usize::from(byte)][..counts[usize::from(byte)].into()] {
-                indices[count] = first + place;
-                count += 1;
-            }
-        }
-        &indices[..count]
     }
 }

@@ -36,7 +36,7 @@ impl Kernel<3, 3> for Pinhole {
     #[inline(always)]
     fn step<V: Lanes>(self, m: &Coefficients<V>, point: [V; 3], (): &mut ()) -> [V; 3] {
         let depth = m.affine(2, point);
-        let divisor = depth.or_where(depth.le(m.splat(0.0)), m.splat(f64::NAN));
+        let divisor = depth.nan_where(m.isa, depth.le(m.splat(0.0)));
         [m.affine(0, point) / divisor, m.affine(1, point) / divisor, depth]
     }
 }
@@ -63,7 +63,7 @@ impl Kernel<3, 3> for Distorted {
         let radial = cubic(m, lens.numerator, square) / cubic(m, lens.denominator, square);
         let factor = radial + (m.splat(2.0 * p2) * x + m.splat(2.0 * p1) * y);
         let is_seen = m.splat(0.0).lt(depth) & square.lt(m.splat(lens.limit));
-        let factor = factor.or_where(!is_seen, m.splat(f64::NAN));
+        let factor = factor.nan_where(m.isa, !is_seen);
         let (x, y) = (x * factor + m.splat(p2) * square, y * factor + m.splat(p1) * square);
         [
             m.splat(focal[0]) * x + m.splat(skew) * y + m.splat(centre[0]),
@@ -92,7 +92,7 @@ impl Kernel<3, 3> for Lift {
     #[inline(always)]
     fn step<V: Lanes>(self, m: &Coefficients<V>, [x, y, depth]: [V; 3], (): &mut ()) -> [V; 3] {
         // Only zero, a negative number and infinity are at least twice themselves.
-        let depth = depth.or_where((depth + depth).le(depth), m.splat(f64::NAN));
+        let depth = depth.nan_where(m.isa, (depth + depth).le(depth));
         let mut point = [depth; 3];
         for axis in 0..3 {
             // The inner sum is the same along a row of pixels, and so leaves the loop.

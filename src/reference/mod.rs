@@ -7,11 +7,12 @@
 
 mod blend;
 mod camera;
-pub mod crop;
 pub mod pose;
+mod region;
 pub mod splat;
 
 pub use blend::blend;
+pub use region::RegionReference;
 
 use crate::kernel::{
     Affine, Bounded, Carrying, Clip, Direction, Homogeneous, Kernel, Normal, Projective, Tangent,

@@ -1,14 +1,14 @@
 //! The calls from points to pixels.
 
 use super::Camera;
-use crate::batch::{Settings, Sieve, run};
-use crate::kernel::crop::Region;
-use crate::kernel::{Distorted, Distortion, Intrinsics, Pinhole, Prepared};
+use crate::batch::{SIEVE_TILE, Settings, Sieve, run};
+use crate::kernel::{Distorted, Distortion, ImageArea, Intrinsics, Pinhole, Prepared};
 use crate::layout::{Instanced, Reader, Stream, Streams, Writer};
 use crate::meaning::sealed::{Dispatch, Sealed};
 use crate::meaning::{Maps, Meaning};
 use crate::reference::Reference;
-use crate::{Batch, Bounds, Error, Float, Source};
+use crate::simd::MAX_WIDTH;
+use crate::{Batch, Error, Float, Source};
 
 /// Points that become a pixel and a depth, from [`Camera::project`].
 #[derive(Clone, Copy, Debug)]
@@ -92,7 +92,6 @@ impl Batch<Visible> {
         }
     }
 
-    /// The sieve finds the visible points, and then they alone are projected once more, to be stored.
     fn apply_with<T: Float>(
         &self,
         kernel: impl Reference<3, 3, Reduction = ()>,
@@ -103,28 +102,28 @@ impl Batch<Visible> {
         let (mut rest, mut count) = (Instanced::to_nowhere(points, 1)?.first_instance(), 0);
         Error::check_room("places for pixels, one for each point", rest.len(), pixels.len())?;
         let (matrix, settings) = (&self.meaning.pixels.matrix, self.settings);
-        let sieve = Sieve { kernel, matrix, region: image(self.meaning.size), settings };
-        for tile in sieve.tiles(rest.len(), indices)? {
-            let points = rest.split_off_front(tile.len());
-            let kept = sieve.find(points.reborrow(), tile.start, &mut indices[count..]);
-            let pixels = &mut pixels[count..][..kept.len()];
+        let [right, bottom] = self.meaning.size.map(|side| T::nearest(side as f64 - 0.5));
+        let sieve = Sieve { kernel, matrix, region: ImageArea { right, bottom }, settings };
+        let tiles = sieve.tiles(rest.len(), indices)?;
+        if sieve.is_shared(rest.len()) {
+            let kept = sieve.find(rest.reborrow(), 0, indices);
             for (pixel, &index) in pixels.iter_mut().zip(kept) {
-                *pixel = points.get(index as usize - tile.start);
+                *pixel = rest.get(index as usize);
             }
-            run(kernel, matrix, settings, Stream::in_place(pixels)?);
+            run(kernel, matrix, settings, Stream::in_place(&mut pixels[..kept.len()])?);
+            return Ok(kept.len());
+        }
+        // They are a little longer than a tile, so that they do not compete for the same sets of the cache.
+        let mut planes = [[T::default(); SIEVE_TILE + MAX_WIDTH]; 3];
+        for tile in tiles {
+            let points = rest.split_off_front(tile.len());
+            let kept = sieve.find_and_keep(points, tile.start, &mut indices[count..], &mut planes);
+            for (pixel, &index) in pixels[count..].iter_mut().zip(kept) {
+                let at = index as usize % SIEVE_TILE;
+                *pixel = [planes[0][at], planes[1][at], planes[2][at]];
+            }
             count += kept.len();
         }
         Ok(count)
     }
-}
-
-/// The image as a box around (u, v, depth). The faces belong to a box, so it ends one float short of the
-/// image's right and lower edges.
-fn image<T: Float>(size: [usize; 2]) -> Region<T> {
-    let [right, bottom, far] =
-        [size[0] as f64 - 0.5, size[1] as f64 - 0.5, f64::INFINITY].map(|edge| {
-            if size_of::<T>() == 4 { (edge as f32).next_down().into() } else { edge.next_down() }
-        });
-    let [min, max] = [[-0.5, -0.5, 0.0], [right, bottom, far]].map(|it| it.map(T::nearest));
-    Region { bounds: Bounds { min, max }, invert: false }
 }

@@ -10,7 +10,7 @@ use std::sync::OnceLock;
 
 use super::Camera;
 use crate::batch::{MatrixSource, Plan, drive};
-use crate::kernel::{Coefficients, Distortion, Kernel, Lift, Prepared};
+use crate::kernel::{Coefficients, Distortion, Kernel, Lift, Prepared, rarely};
 use crate::layout::{NumberedStep, Reader, Stream, Streams, Writer};
 use crate::real::Real;
 use crate::reference::{Reference, Rounded};
@@ -201,7 +201,7 @@ impl<T: Float, D: Depth, C: Reader<3> + Writer<3>> Task for LiftLoop<'_, '_, T, 
                     columns[lane] = T::nearest((next % width + lane) as f64)
                 );
                 let v = V::splat(isa, T::nearest((next / width) as f64));
-                let rays = AlongRow { columns: V::from_array(isa, &columns), row: v };
+                let rays = AlongRow { first: 0, columns: V::from_array(isa, &columns), row: v };
                 row.map_numbered(isa, None, &mut LiftStep { matrix, depths, rays });
             }
             next += len;
@@ -225,26 +225,35 @@ impl<T: Float, D: Depth, C: Reader<3> + Writer<3>> Task for LiftLoop<'_, '_, T, 
 /// x and y for the pixels of a row.
 trait RowRays<V: Lanes> {
     /// Those of the block that begins at `first`. It must be `#[inline(always)]`.
-    fn block(&self, isa: V::Isa, first: usize) -> [V; 2];
+    fn block(&mut self, isa: V::Isa, first: usize) -> [V; 2];
 }
 
 impl<V: Lanes> RowRays<V> for [&[V::Float]; 2] {
     #[inline(always)]
-    fn block(&self, isa: V::Isa, first: usize) -> [V; 2] {
+    fn block(&mut self, isa: V::Isa, first: usize) -> [V; 2] {
         [V::from_slice(isa, &self[0][first..]), V::from_slice(isa, &self[1][first..])]
     }
 }
 
-/// The columns of the first block, and the row.
+/// The columns of the block that begins at `first`, and the row.
 struct AlongRow<V> {
+    first: usize,
     columns: V,
     row: V,
 }
 
 impl<V: Lanes> RowRays<V> for AlongRow<V> {
     #[inline(always)]
-    fn block(&self, isa: V::Isa, first: usize) -> [V; 2] {
-        [self.columns + V::splat(isa, V::Float::nearest((first as i32).into())), self.row]
+    fn block(&mut self, isa: V::Isa, first: usize) -> [V; 2] {
+        let mut columns = self.columns;
+        if first != self.first {
+            // The last block overlaps the one before it.
+            rarely();
+            columns = columns - V::splat(isa, V::Float::nearest((self.first - first) as f64));
+        }
+        self.columns = columns + V::splat(isa, V::Float::nearest(V::WIDTH as f64));
+        self.first = first.wrapping_add(V::WIDTH);
+        [columns, self.row]
     }
 }
 

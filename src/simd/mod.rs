@@ -86,9 +86,9 @@ pub trait Lanes:
 
     fn splat(isa: Self::Isa, value: Self::Float) -> Self;
     fn sqrt(self) -> Self;
-    /// Neither side may be NaN; of two zeros, either.
+    /// Where a side is NaN, the result is unspecified. Of two zeros, it is either.
     fn min(self, other: Self) -> Self;
-    /// Neither side may be NaN; of two zeros, either.
+    /// With the same limits as `min`.
     fn max(self, other: Self) -> Self;
     fn lt(self, other: Self) -> Self::Mask;
     fn le(self, other: Self) -> Self::Mask;
@@ -107,6 +107,12 @@ pub trait Lanes:
     #[inline(always)]
     fn splat_of_four(isa: Self::Isa, values: &[Self::Float; 4], at: usize) -> Self {
         Self::splat(isa, values[at])
+    }
+
+    /// `self`, with NaN in the lanes of `mask`. That NaN has all its bits set, as a mask has.
+    #[inline(always)]
+    fn nan_where(self, isa: Self::Isa, mask: Self::Mask) -> Self {
+        self.or_where(mask, Self::splat(isa, Self::Float::ALL_BITS))
     }
 
     /// In each lane, bit `i` is set unless test `i` holds, and all others are clear.

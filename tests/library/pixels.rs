@@ -145,8 +145,8 @@ fn errors_with_distortion_are_within_the_stated_bound() {
 /// The pixels that are in a 640×480 image, and their indices.
 fn in_the_image<T: Sample>(pixels: &[[T; 3]]) -> (Vec<[T; 3]>, Vec<u32>) {
     let is_in = |(pixel, _): &([T; 3], u32)| {
-        let [u, v, depth]: [f64; 3] = pixel.map(Into::into);
-        (-0.5..639.5).contains(&u) && (-0.5..479.5).contains(&v) && depth.is_finite()
+        let [u, v, _]: [f64; 3] = pixel.map(Into::into);
+        (-0.5..639.5).contains(&u) && (-0.5..479.5).contains(&v)
     };
     pixels.iter().copied().zip(0..).filter(is_in).unzip()
 }

@@ -1,0 +1,56 @@
+//! Where the results of a block go when only some of its vertices are wanted.
+
+use crate::Float;
+use crate::simd::{Lanes, MAX_WIDTH, unrolled};
+
+/// Takes the chosen vertices of each block.
+pub trait Keeper<T, const N: usize> {
+    /// The block begins at the vertex `first`. This must be `#[inline(always)]`.
+    fn keep<V: Lanes<Float = T>>(&mut self, first: usize, block: [V; N], chosen: u32);
+}
+
+/// Keeps nothing.
+impl<T, const N: usize> Keeper<T, N> for () {
+    #[inline(always)]
+    fn keep<V: Lanes<Float = T>>(&mut self, _: usize, _: [V; N], _: u32) {}
+}
+
+/// Planes with a place for every vertex, from which the caller picks.
+impl<T: Float, const LEN: usize> Keeper<T, 3> for &mut [[T; LEN]; 3] {
+    #[inline(always)]
+    fn keep<V: Lanes<Float = T>>(&mut self, first: usize, block: [V; 3], _: u32) {
+        for plane in 0..3 {
+            block[plane].write_to(&mut self[plane][first..]);
+        }
+    }
+}
+
+/// The room that is left for the chosen vertices, one after the other. Panics if they do not fit.
+///
+/// Every vertex is stored, and the place moves on only after one that was chosen, so nothing branches on the
+/// choice. Moving the chosen lanes together first took a sixth longer with AVX2 on Zen 5.
+impl<T: Float> Keeper<T, 4> for &mut [[T; 4]] {
+    #[inline(always)]
+    fn keep<V: Lanes<Float = T>>(&mut self, _: usize, block: [V; 4], chosen: u32) {
+        // The compiler keeps these in registers.
+        let mut rows = [[T::default(); 4]; MAX_WIDTH];
+        // SAFETY: the vectors prove the CPU, and the array has a row for every lane.
+        unsafe { V::store_fields(block, rows.as_mut_ptr().cast(), size_of::<[T; 4]>()) };
+        let (room, mut count) = (std::mem::take(self), 0_usize);
+        if let Some(places) = room.get_mut(..V::WIDTH) {
+            unrolled!(lane < V::WIDTH, {
+                places[count] = rows[lane];
+                count = count.wrapping_add((chosen >> lane & 1) as usize);
+            });
+        } else {
+            unrolled!(
+                lane < V::WIDTH,
+                if chosen >> lane & 1 == 1 {
+                    room[count] = rows[lane];
+                    count += 1;
+                }
+            );
+        }
+        *self = &mut room[count..];
+    }
+}
