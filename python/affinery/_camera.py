@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-import copy
-from typing import SupportsFloat, cast, final
+from typing import Any, SupportsFloat, cast, final
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
-from . import _arrays
+from . import _arrays, _fields
 from ._arguments import (
+    as_array,
     as_numbers,
     finite,
     is_float,
@@ -25,6 +25,9 @@ from ._types import AnyArray, FloatArray, IndexArray
 
 # From this distance on, the steps between float32 numbers are over two steps of a depth image.
 _MOST_DEPTH_STEPS = 2.0**25
+
+# Even the strongest barrel distortion of a sound calibration leaves more of the image.
+_LEAST_COVERAGE = 0.75
 
 
 @final
@@ -48,7 +51,8 @@ class Camera:
            [ nan,  nan, -10.]])
     """
 
-    __slots__ = ("_calibration", "_distance", "_size")
+    __slots__ = ("_calibration", "_distance", "_distortion", "_matrix", "_size", "_world_to_camera")
+    _world_to_camera: Transform
 
     def __init__(
         self,
@@ -68,24 +72,34 @@ class Camera:
             raise ValueError(
                 f"the camera matrix must have shape (3, 3) or (3, 4), not {given.shape}{hint}"
             )
+        self._matrix = finite(given, "the camera matrix", given.shape)
+        self._distortion = [] if distortion is None else _coefficients(distortion)
         make = Calibration if given.shape == (3, 3) else Calibration.from_projection
-        calibration = make(finite(given, "the camera matrix", given.shape).tolist(), self._size)
-        if distortion is not None:
-            terms = as_numbers(distortion, "distortion")
-            coefficients = finite(terms, "distortion", (terms.size,)).tolist()
-            calibration = calibration.with_distortion(coefficients)
-        self._calibration, self._distance = calibration, 0.0
-        if world_to_camera is not None:
-            self._place(world_to_camera)
+        self._calibration = make(self._matrix.tolist(), self._size).with_distortion(
+            self._distortion
+        )
+        self._place(world_to_camera)
+        if (share := self.coverage()) < _LEAST_COVERAGE:
+            warn(
+                f"the distortion turns back so near the axis that only {share:.0%} of the field of "
+                "view gets pixels. Check the order of the coefficients; if they come from "
+                "CALIB_RATIONAL_MODEL, calibrate again without that flag"
+            )
 
     @property
     def size(self) -> tuple[int, int]:
         """The image's (width, height)."""
         return self._size
 
+    def coverage(self) -> float:
+        """Return the share of the field of view within the radius where the lens turns back."""
+        return self._calibration.coverage()
+
     def with_world_to_camera(self, world_to_camera: Transform | ArrayLike) -> Camera:
         """Return this camera in another place, with the rays that `unproject` has found."""
-        moved = copy.copy(self)
+        moved = object.__new__(Camera)
+        for name in self.__slots__:
+            setattr(moved, name, getattr(self, name))
         moved._place(world_to_camera)
         return moved
 
@@ -94,13 +108,17 @@ class Camera:
     ) -> FloatArray:
         """Return u, v and depth for points of shape (..., 3), as `Transform.points` takes them.
 
+        Of a structured array it takes the position, which it finds as `Transform.vertices` does.
+
         u and v may lie outside the image. They are NaN for a point whose depth is not positive,
         and for one so far off the axis that the lens model has turned back.
         """
         native = self._calibration.project
         if (result := native(points, out, threads)) is not None:
             return result
-        return _arrays.convert_and_apply(native, _arrays.BARE_POINTS, points, out, threads)
+        return _arrays.convert_and_apply(
+            native, _arrays.BARE_POINTS, _positions(points), out, threads
+        )
 
     def visible(
         self, points: ArrayLike, *, threads: int | None = None
@@ -113,7 +131,7 @@ class Camera:
         >>> camera.visible([[1, 0.5, -10], [1, 0.5, 10], [9, 0.5, 10]])
         (array([[370., 265.,  10.]]), array([1]))
         """
-        source = _arrays.rows(points, _arrays.BARE_POINTS).reshape(-1, 3)
+        source = _arrays.rows(_positions(points), _arrays.BARE_POINTS).reshape(-1, 3)
         pixels, threads = np.empty(source.shape, working_type(source)), thread_limit(threads)
         if not len(source):
             return pixels, np.empty(0, np.intp)
@@ -170,10 +188,15 @@ class Camera:
             target[...] = detour
         return out
 
-    def _place(self, world_to_camera: Transform | ArrayLike) -> None:
-        transform = Transform(world_to_camera)
+    def _place(self, world_to_camera: Transform | ArrayLike | None) -> None:
+        transform = (
+            Transform.IDENTITY if world_to_camera is None else _as_transform(world_to_camera)
+        )
         self._calibration = self._calibration.with_world_to_camera(transform._core)
-        self._distance = max(map(abs, transform._core.to_cols_array()[12:15]))
+        self._world_to_camera, centre = transform, np.zeros(3)
+        if self._matrix.shape == (3, 4):
+            centre = -np.linalg.solve(self._matrix[:, :3], self._matrix[:, 3])
+        self._distance = max(map(abs, transform.inverse().points(centre).tolist()))
 
     def _depth_image(self, depth: ArrayLike) -> AnyArray:
         image, shape = as_numbers(depth, "depth"), self._size[::-1]
@@ -196,8 +219,33 @@ class Camera:
             )
         return np.float32
 
+    def __reduce__(self) -> tuple[type[Camera], tuple[Any, ...]]:
+        return Camera, (self._matrix, self._size, self._distortion, self._world_to_camera)
+
     def __repr__(self) -> str:
         return f"<Camera of {self._size[0]} x {self._size[1]} pixels>"
+
+
+def _coefficients(distortion: ArrayLike) -> list[float]:
+    terms = as_numbers(distortion, "distortion")
+    if terms.size and terms.size not in terms.shape:
+        hint = "; pass a pose as world_to_camera=" if terms.ndim == 2 else ""
+        raise ValueError(f"distortion must be one row of numbers, not of shape {terms.shape}{hint}")
+    return cast("list[float]", finite(terms.ravel(), "distortion", (terms.size,)).tolist())
+
+
+def _as_transform(world_to_camera: Transform | ArrayLike) -> Transform:
+    try:
+        return Transform(world_to_camera)
+    except ValueError as error:
+        raise ValueError(f"for world_to_camera, make a Transform first: {error}") from None
+
+
+def _positions(points: ArrayLike) -> ArrayLike:
+    if isinstance(points, np.ndarray) and points.dtype.names is not None:
+        records = as_array(points, "points")
+        return _fields.find(records, None, False, False)[0].gathered(records)
+    return points
 
 
 def _width_and_height(size: ArrayLike) -> tuple[int, int]:

@@ -60,8 +60,7 @@ def _find(
 ) -> IndexArray:
     if not len(source):
         return np.empty(0, np.intp)
-    points = position.vectors(source)
-    points = np.stack(position.components(source), axis=-1) if points is None else points
+    points = position.gathered(source)
     indices = _native.crop_indices(core, box, points, threads)
     if indices is None:
         indices = _native.crop_indices(core, box, tidy_copy(points), threads)

@@ -52,6 +52,11 @@ class Field(NamedTuple):
         shape, strides = (*first.shape, len(offsets)), (*first.strides, first.itemsize)
         return np.lib.stride_tricks.as_strided(first, shape, strides)
 
+    def gathered(self, array: AnyArray) -> AnyArray:
+        """Return `vectors`, or else a copy of the components side by side."""
+        view = self.vectors(array)
+        return np.stack(self.components(array), axis=-1) if view is None else view
+
     def offset(self, array: AnyArray) -> int:
         """Return the bytes before it in a record."""
         if isinstance(self.place, slice):

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import Any, SupportsFloat, final
+from collections.abc import Callable, Sequence
+from typing import Any, SupportsFloat, TypeAlias, final
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,6 +15,9 @@ from ._native import Poses
 from ._transform import Transform, core_of, wrap
 from ._types import AnyArray
 
+Recipe: TypeAlias = tuple[Callable[..., "Trajectory"], tuple[object, ...]]
+"""The public call that made a trajectory, and its arguments. That is what a pickle holds."""
+
 
 @final
 class Trajectory:
@@ -24,8 +27,8 @@ class Trajectory:
     line, as in tf2 and in SciPy's `Slerp`. A trajectory never changes.
 
     Args:
-        times: Of shape (K,), rising, in any unit. They are held in float64.
-        poses: K rigid Transforms, or matrices of shape (K, 4, 4) or (K, 3, 4) as in `M @ v`. A
+        times: Of shape (J,), rising, in any unit. They are held in float64.
+        poses: J rigid Transforms, or matrices of shape (J, 4, 4) or (J, 3, 4) as in `M @ v`. A
             rotation that is right to four decimals is replaced by the nearest exact one.
 
     >>> path = Trajectory([0, 1], [Transform.IDENTITY, Transform.translation([2, 0, 0])])
@@ -34,27 +37,37 @@ class Trajectory:
            [1. , 5. , 0. ]])
     """
 
-    __slots__ = ("_poses",)
+    __slots__ = ("_poses", "_recipe")
     _poses: Poses
+    _recipe: Recipe
 
     def __init__(self, times: ArrayLike, poses: ArrayLike | Sequence[Transform]) -> None:
-        moments = np.array(_as_times(times, "times"), np.float64)
+        given = _as_times(times, "times")
+        moments = np.array(given, np.float64)
+        if given.dtype.kind == "f" and given.itemsize <= 4 and (np.abs(moments) > 1.1e9).any():
+            raise ValueError(
+                f"times in {given.dtype} are rounded to two minutes at an epoch time; "
+                "keep them in float64 from the start"
+            )
         if moments.ndim != 1:
-            raise ValueError(f"times must have shape (K,), one for each pose, not {moments.shape}")
+            raise ValueError(f"times must have shape (J,), one for each pose, not {moments.shape}")
         matrices = for_row_vectors(as_numbers(poses, "poses"), "poses", by_rows=False)
         self._poses = Poses(moments, matrices.astype(np.float64).reshape(-1, 16))
+        self._recipe = Trajectory, (moments, matrices.transpose(0, 2, 1))
 
     @staticmethod
     def from_velocity(linear: ArrayLike, angular: ArrayLike) -> Trajectory:
         """Follow the screw of a constant velocity, as KISS-ICP does, from the identity at time 0.
 
-        Both are in the moving frame, and `angular` is in radians. No time is out of range.
+        Both are in the moving frame, and `angular` is in radians. The range is ±1e9, so that an
+        epoch time is refused.
 
         >>> path = Trajectory.from_velocity([1, 0, 0], [0, 0, np.pi / 2])
         >>> path.at(1).points([0, 0, 0]).round(4)
         array([0.6366, 0.6366, 0.    ])
         """
-        return _of(Poses.from_velocity(vector(linear, "linear"), vector(angular, "angular")))
+        twist = vector(linear, "linear"), vector(angular, "angular")
+        return _of(Poses.from_velocity(*twist), (Trajectory.from_velocity, twist))
 
     def at(self, time: SupportsFloat) -> Transform:
         """Return the pose at this time, or raise ValueError if that is out of range."""
@@ -66,11 +79,12 @@ class Trajectory:
         `path.then(path.at(end).inverse())` moves a sweep into the sensor's frame at its end. That
         is done in float64, so poses on a map lose no digits.
         """
-        return _of(self._poses.then(core_of(after, "then")))
+        return _of(self._poses.then(core_of(after, "then")), (Trajectory.then, (self, after)))
 
     def mounted(self, sensor_to_body: Transform) -> Trajectory:
         """Return the motion of a sensor that is fixed to this body, and swings about its origin."""
-        return _of(self._poses.mounted(core_of(sensor_to_body, "mounted")))
+        poses = self._poses.mounted(core_of(sensor_to_body, "mounted"))
+        return _of(poses, (Trajectory.mounted, (self, sensor_to_body)))
 
     def sample(
         self,
@@ -83,9 +97,11 @@ class Trajectory:
 
         Args:
             stamps: Floats or integers in any order, with the vertices' shape, (...). They may be a
-                field or a column of the very array that moves. A NaN makes its vertex NaN.
+                field or a column of the very array that moves. A NaN makes its vertex NaN. They
+                may or may not be copied, so call `sample` again after you change them.
             unit: The time from one stamp to the next: 1e-9 for nanoseconds, if times are seconds.
-            origin: The time of the stamp 0, such as the start of the sweep.
+            origin: The trajectory's time at the stamp 0, such as the start of the sweep. A constant
+                velocity begins at time 0, so epoch stamps then need `origin=-start`.
             extrapolate: Whether the motion at each end goes on. Otherwise a time out of range
                 raises ValueError.
         """
@@ -95,10 +111,13 @@ class Trajectory:
         sampler = self._poses.sampler(*clock, bool(extrapolate))
         return Choice((sampler, rows, None, None), given.shape)
 
+    def __reduce__(self) -> Recipe:
+        return self._recipe
 
-def _of(poses: Poses) -> Trajectory:
+
+def _of(poses: Poses, recipe: Recipe) -> Trajectory:
     path = object.__new__(Trajectory)
-    path._poses = poses
+    path._poses, path._recipe = poses, recipe
     return path
 
 

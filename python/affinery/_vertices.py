@@ -143,7 +143,7 @@ def _one_by_one(
         if before is not None and after is not None:
             mover.attribute(field.attribute, before, after, threads)
             continue
-        stacked = np.stack(field.components(source), axis=-1)
+        stacked = field.gathered(source)
         moved = mover.attribute(field.attribute, stacked, None, threads)
         for axis, component in enumerate(field.components(target)):
             component[...] = moved[..., axis]

@@ -48,6 +48,10 @@ impl Calibration {
         checked(self.0.with_world_to_camera(world_to_camera.0))
     }
 
+    fn coverage(&self) -> f64 {
+        self.0.coverage()
+    }
+
     /// Returns `out` or a new array, or None if it declines.
     #[pyo3(signature = (source, out, threads, /))]
     fn project<'py>(

@@ -214,7 +214,7 @@ impl Work {
     }
 }
 
-/// Packed vertices are fields too, which spares the build six pairs of layouts.
+/// Where only one side is packed, both are taken as fields. So fewer pairs of layouts are compiled.
 ///
 /// # Safety
 ///

@@ -14,7 +14,7 @@ use crate::refusal;
 use crate::trajectory::Sampler;
 use crate::view::{Array, first_byte};
 
-/// Raises unless the way suits its matrices.
+/// Raises for an index beyond the palette, a time outside the trajectory, or counts that do not match.
 #[pyfunction]
 #[pyo3(signature = (way, /))]
 pub fn check_way(way: Given) -> PyResult<()> {
@@ -118,7 +118,8 @@ impl<'a> NumberRows<'a> {
         let fits = kinds.contains(&kind) && number.is_native_byteorder() != Some(false);
         (fits && array.is_c_contiguous()).then(|| {
             // SAFETY: these are the array's bytes, and the borrow keeps it alive. The library keeps
-            // each index within its table as it uses it, whatever it was when it was checked.
+            // each index within its table as it uses it, whatever it was when it was checked. It copies
+            // stamps before it uses them, and any value gives a segment.
             let bytes = unsafe { from_raw_parts(first_byte(array), rows * width * kind.1) };
             Self { bytes, kind, rows, width }
         })

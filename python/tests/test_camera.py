@@ -1,5 +1,7 @@
 """Cameras against OpenCV."""
 
+import pickle
+
 import cv2
 import numpy as np
 import pytest
@@ -62,6 +64,23 @@ def test_visible_is_project_with_a_mask(distortion, dtype):
     assert [part.shape for part in camera.visible([])] == [(0, 3), (0,)]
 
 
+def test_a_fit_that_turns_back_near_the_axis_is_warned_of():
+    fitted = [-287.292582, 20589.232367, 7e-4, -7e-4, 6669.396619, -287.111125, 20533.807, 10886.67]
+    with pytest.warns(UserWarning, match=r"only \d% .* CALIB_RATIONAL_MODEL"):
+        assert Camera(K, SIZE, fitted).coverage() < 0.05
+
+
+def test_structured_records_give_their_positions():
+    cloud = np.array([(7, 1, 0, 10)], [("ring", "u2"), ("x", "f4"), ("y", "f4"), ("z", "f4")])
+    assert PLAIN.project(cloud).tolist() == PLAIN.visible(cloud)[0].tolist() == [[370, 240, 10]]
+
+
+def test_a_pickle_gives_the_same_bits():
+    camera = Camera(K @ EXTRINSICS, SIZE, RATIONAL).with_world_to_camera(EXTRINSICS)
+    points = in_view(100)[0]
+    assert_same(pickle.loads(pickle.dumps(camera)).project(points), camera.project(points))
+
+
 def depth_image():
     return np.random.default_rng(2).integers(400, 9000, SIZE[::-1], np.uint16)
 
@@ -107,8 +126,9 @@ def test_out_may_have_any_order_or_hold_the_depths():
 def test_a_camera_on_a_map_asks_for_float64():
     camera = PLAIN.with_world_to_camera(Transform.translation([-500_000, -5_400_000.2, 0]))
     depth = np.full((480, 640), 2000, np.uint16)
-    with pytest.warns(UserWarning, match="dtype=np.float64"):
-        camera.unproject(depth)
+    for far in camera, Camera(K @ np.column_stack([np.eye(3), [0, 5.4e6, 0]]), SIZE):
+        with pytest.warns(UserWarning, match="dtype=np.float64"):
+            far.unproject(depth)
     point = camera.unproject(depth, dtype=np.float64)[291, 370]
     np.testing.assert_allclose(point, [500_000.2, 5_400_000.4, 2], rtol=0, atol=1e-8)
     assert PLAIN.project([0, 0, 1]).tolist() == [320, 240, 1]
@@ -150,6 +170,7 @@ def test_a_projection_that_is_given_as_a_pose_is_warned_of(call):
         (lambda: Camera(K, (480, 640, 3)), ValueError, r"\(width, height\)"),
         (lambda: Camera(K, (640.5, 480)), ValueError, "whole"),
         (lambda: Camera(K, SIZE, [0.1, 0.2]), ValueError, "4, 5 or 8"),
+        (lambda: Camera(K, SIZE, EXTRINSICS), ValueError, "world_to_camera="),
         (lambda: Camera(K, SIZE, None, np.zeros((3, 4))), ValueError, "singular"),
         (lambda: PLAIN.project(np.ones((5, 4))), ValueError, r"points\[\.\.\., :3\]$"),
         (lambda: PLAIN.unproject(np.ones(SIZE)), ValueError, r"\(480, 640\).*\(width, height\)"),

@@ -1,5 +1,7 @@
 """Trajectories against SciPy, on the arrays that lidar drivers give."""
 
+import pickle
+
 import numpy as np
 import pytest
 from scipy.linalg import expm
@@ -118,6 +120,12 @@ def test_a_column_of_the_array_that_moves_can_hold_the_stamps():
     assert (planes == [4.5, 0.5, 0.5]).all()
 
 
+def test_a_pickle_gives_the_same_bits():
+    screw = Trajectory.from_velocity([1, 2, 3], [0.1, 0.2, 0.3])
+    for path in PATH, Trajectory(TIMES, POSES.astype("f4")), screw.then(MODEL).mounted(MODEL):
+        assert pickle.loads(pickle.dumps(path)).at(0.5) == path.at(0.5)
+
+
 def test_threads_change_no_bit():
     times, cloud = np.sort(any_times(400_000)), sample((400_000, 4))
     choice = PATH.sample(times)
@@ -153,8 +161,9 @@ def test_a_time_out_of_range_raises_unless_it_is_extrapolated():
         (lambda: Trajectory([0, 1], POSES[:2] * 1.01), ValueError, "pose 0 .* scales"),
         (lambda: Trajectory([0, 1], [np.eye(4), np.diag([1, 1, -1, 1])]), ValueError, "1 .* mirr"),
         (lambda: Trajectory([0, 1], POSES[:3]), ValueError, "2 poses, .* there are 3"),
-        (lambda: Trajectory([[0, 1]], POSES[:2]), ValueError, r"shape \(K,\)"),
+        (lambda: Trajectory([[0, 1]], POSES[:2]), ValueError, r"shape \(J,\)"),
         (lambda: Trajectory([0, 1], np.eye(4)), ValueError, "poses must have shape"),
+        (lambda: Trajectory(np.float32([1.7e9, 1.8e9]), POSES[:2]), ValueError, "float64"),
         (lambda: SLIDE.then(np.eye(4)), TypeError, r"Transform\(matrix\)"),
         (lambda: SLIDE.sample([0], unit=0), ValueError, "unit must be positive"),
         (lambda: SLIDE.sample(np.array([0], "m8[ns]")), TypeError, "astype.*counts in ns"),

@@ -15,6 +15,9 @@ use crate::{Bounds, Error, Float, Source, Strided, Transform, VertexLayout};
 /// The bytes of records that are copied at a time, so that they move while they are in the L1 cache.
 const STRETCH: usize = 16 << 10;
 
+/// A source and a destination of XYZI.
+type Quadruples<'a, T> = (&'a [[T; 4]], &'a mut [[T; 4]]);
+
 /// Whole records that are kept if they land in a box, from [`Transform::crop`].
 #[derive(Clone, Copy, Debug)]
 pub struct Crop<T = f32> {
@@ -86,8 +89,8 @@ impl<T: Float> Batch<Crop<T>> {
         let (len, stride) = (self.count(source)?, self.meaning.vertices.layout.stride);
         let what = "items in the destination, as many as in the source";
         Error::check_room(what, source.len(), destination.len())?;
-        if let Some((from, to)) = self.as_quadruples(source, destination) {
-            return self.apply_to_quadruples(from, to, indices);
+        if let Some(buffers) = self.as_quadruples(source, destination) {
+            return self.apply_to_quadruples(buffers, indices);
         }
         let (source, mut free, mut count) = (cast_slice(source), cast_slice_mut(destination), 0);
         for tile in self.sieve().tiles(len, indices)? {
@@ -154,7 +157,7 @@ impl<T: Float> Batch<Crop<T>> {
         &self,
         source: &'a [R],
         destination: &'a mut [R],
-    ) -> Option<(&'a [[T; 4]], &'a mut [[T; 4]])> {
+    ) -> Option<Quadruples<'a, T>> {
         let VertexLayout { stride, position, .. } = self.meaning.vertices.layout;
         let to = try_cast_slice_mut(&mut destination[..source.len()]).ok()?;
         let fits = stride == size_of::<[T; 4]>() && position == 0;
@@ -163,8 +166,7 @@ impl<T: Float> Batch<Crop<T>> {
 
     fn apply_to_quadruples(
         &self,
-        source: &[[T; 4]],
-        destination: &mut [[T; 4]],
+        (source, destination): Quadruples<T>,
         indices: &mut [u32],
     ) -> Result<usize, Error> {
         let (sieve, mut count) = (self.sieve_of(Carrying(Affine)), 0);
@@ -249,7 +251,7 @@ impl<T: Float> MatrixSource<(), KeptRecords<'_>> for &Crop<T> {
 }
 
 /// Copies the records at `indices` together, from record `start` of `to` on. Without a source they come from
-/// `to` itself, and none lies before its new place.
+/// `to` itself. Each then moves towards the front, so none is overwritten before it is copied.
 #[inline(never)]
 fn copy_records(from: Option<&[u8]>, indices: &[u32], stride: usize, to: &mut [u8], start: usize) {
     // With a size that is known, a copy is an instruction or two and not a call. These are XYZ and XYZI in

@@ -112,7 +112,7 @@ impl<K: Reference<N, N, Reduction = ()>, Q: RegionReference, const N: usize> Sie
     }
 }
 
-/// Vertices, and a clear bit for each, in whole pairs of bytes. The driver cuts them only between such pairs.
+/// Vertices, and a zeroed bit for each, in whole pairs of bytes. The driver cuts them only between such pairs.
 struct Marked<'a, R, Q: Region, const N: usize> {
     vertices: Candidates<'a, R, Q, N>,
     bits: &'a mut [u8],
@@ -172,7 +172,7 @@ where
         let Self { sieve, marked: Marked { vertices, bits }, keeper } = self;
         let Sieve { kernel, matrix, region, .. } = *sieve;
         let coefficients = Coefficients::new(isa, matrix);
-        // At first NaNs wait, which lie in no region.
+        // The first step has no block before it, so it tests one of NaNs, of which none is kept.
         let waiting = (0, [V::splat(isa, Q::Float::ALL_BITS); N]);
         let mut step = SieveStep { kernel, coefficients, region, bits, keeper, waiting };
         vertices.map_numbered::<V>(isa, None, &mut step);

@@ -91,7 +91,7 @@ impl Kernel<3, 3> for Lift {
 
     #[inline(always)]
     fn step<V: Lanes>(self, m: &Coefficients<V>, [x, y, depth]: [V; 3], (): &mut ()) -> [V; 3] {
-        // Only zero, a negative number and infinity are at least twice themselves.
+        // One comparison finds all holes: d + d ≤ d holds only for zero, negative numbers and infinity.
         let depth = depth.nan_where(m.isa, (depth + depth).le(depth));
         let mut point = [depth; 3];
         for axis in 0..3 {

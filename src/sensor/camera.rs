@@ -107,7 +107,8 @@ impl Camera {
     /// `plumb_bob` and `rational_polynomial`. The four coefficients of a fisheye are another model.
     ///
     /// Far off the axis such a polynomial turns back, and would put points from outside the view into the
-    /// image. This call finds that radius, and no point beyond it gets a pixel.
+    /// image. This call finds that radius, and no point beyond it gets a pixel. Check the
+    /// [`coverage`](Self::coverage) of a model with eight coefficients.
     ///
     /// # Errors
     ///
@@ -138,6 +139,26 @@ impl Camera {
     #[must_use]
     pub fn size(&self) -> [usize; 2] {
         self.size
+    }
+
+    /// The share of the field of view, from 0 to 1, that lies within the radius where the distortion turns
+    /// back. It is estimated on a grid, over the image as it would be without distortion.
+    ///
+    /// It is 1 or nearly so for a sound calibration. A fit of eight coefficients can have a pole and a zero
+    /// side by side within the image, and then no point outside that ring gets a pixel. Fit five instead.
+    #[must_use]
+    pub fn coverage(&self) -> f64 {
+        const SIDE: u32 = 32;
+        let Some(Distortion { limit, .. }) = self.distortion else { return 1.0 };
+        let [for_x, for_y, ..] = self.intrinsics.inverse().matrix();
+        let is_within = |cell: &u32| {
+            let at =
+                |step: u32, side: usize| (f64::from(step) + 0.5) / f64::from(SIDE) * side as f64;
+            let (u, v) = (at(cell % SIDE, self.size[0]), at(cell / SIDE, self.size[1]));
+            let [x, y] = [for_x, for_y].map(|[a, b, c, _]| a * u + b * v + c);
+            x * x + y * y < limit
+        };
+        (0..SIDE * SIDE).filter(is_within).count() as f64 / f64::from(SIDE * SIDE)
     }
 
     fn of(intrinsics: Intrinsics, extrinsics: Transform, size: [usize; 2]) -> Result<Self, Error> {

@@ -5,8 +5,7 @@
 
 use crate::Error;
 
-/// The rounding of an `f32` stamp is forgiven only up to this share of the trajectory's duration. An epoch
-/// time in `f32` is off by a minute.
+/// The rounding of an `f32` stamp is forgiven only up to this share of the trajectory's duration.
 const MOST_FORGIVEN: f64 = 1e-3;
 
 #[derive(Clone, Copy, Debug)]
@@ -14,8 +13,8 @@ pub struct Clock {
     /// The time from one stamp to the next, and its reciprocal.
     pub unit: f64,
     frequency: f64,
-    /// This is taken off each integer of 64 bits before it becomes an `f64`, which has only 53. All other
-    /// stamps here are what then remains.
+    /// This is taken off each integer of 64 bits before it becomes an `f64`, which has only 53. Where
+    /// a stamp is an `f64` in this module, the base has been taken off it.
     pub base: i128,
     /// A time, and its stamp.
     anchor: (f64, f64),

@@ -138,6 +138,15 @@ impl<'a> StampColumn<'a> {
         if self.number == StampType::F32 { f32::EPSILON.into() } else { 0.0 }
     }
 
+    /// Whether they are `f32`, as large as a Unix time since 2004, and all within a few of its steps.
+    pub fn has_epoch_times_in_f32(self) -> bool {
+        if self.number != StampType::F32 || self.count == 0 || self.get::<f32>(0) < 1.1e9 {
+            return false;
+        }
+        let [least, greatest] = extremes::<f32>(self, 0);
+        least >= 1.1e9 && greatest - least < 8.0 * self.epsilon() * least && least <= greatest
+    }
+
     pub fn skip(&mut self, count: usize) {
         self.bytes = self.bytes.get(count.saturating_mul(self.stride)..).unwrap_or_default();
         self.count -= count;

@@ -45,7 +45,7 @@ impl Distortion {
         let (n, d) = (in_r(self.numerator), in_r(self.denominator));
         let (r_n, loss_d) =
             (product(&[0.0, 1.0], &n), product(&[0.0, 6.0 * self.decentring()], &d));
-        // The two eigenvalues less the loss, times D and D².
+        // These are the two radial eigenvalues minus 6·|p|·r, times D and D² so that they are polynomials.
         let around = difference(&n, &loss_d);
         let outward = difference(
             &product(&difference(&derivative(&r_n), &loss_d), &d),

@@ -91,7 +91,7 @@ impl<T: Float> Interpolator<T> {
         }
     }
 
-    /// Those of the first `len` stamps, which are 1 to [`TILE`].
+    /// The poses of the first `len` stamps of `column`. `len` is from 1 to [`TILE`].
     pub fn poses(
         &mut self,
         path: &Trajectory,
@@ -126,7 +126,7 @@ impl<T: Float> Task for (&mut Interpolator<T>, &StampTile<'_>) {
     type Float = T;
     type Output = ();
 
-    /// Only [`Task::run_on`] knows the vectors of both precisions, so this takes one stamp at a time.
+    /// The back ends call `run_on` instead, because the loop needs their vectors of both precisions.
     fn run<V: Lanes>(self, _: V::Isa) {
         self.0.interpolate::<Single<T>, Single<f64>>((), self.1);
     }

@@ -36,7 +36,7 @@ impl Trajectory {
     ///
     /// [`Error::TimeOutOfRange`] for the first stamp that is outside the trajectory by more than rounding,
     /// unless the stamps [extrapolate](Stamps::extrapolate); [`Error::OutOfRange`] or [`Error::NotFinite`]
-    /// for a bad unit or origin.
+    /// for a bad unit or origin, and the first of those for epoch times in `f32`.
     pub fn sample<'a, T: Float, S: Stamp>(
         &'a self,
         stamps: impl Into<Stamps<'a, S>>,
@@ -51,9 +51,15 @@ impl Trajectory {
 
 impl<T> Sample<'_, T> {
     fn check_times(&self, column: StampColumn) -> Result<(), Error> {
-        let Some(range) = self.path.segments.range().filter(|_| !self.extrapolate) else {
+        if column.has_epoch_times_in_f32() {
+            let must = "not be epoch times in 32-bit floats, which are rounded to two minutes; give them in \
+                 64 bits, or count them from the start of the sweep and set the `origin`";
+            return Err(Error::OutOfRange { what: "stamps", must });
+        }
+        if self.extrapolate {
             return Ok(());
-        };
+        }
+        let range = self.path.segments.range();
         match column.first_outside(&self.clock, self.clock.limits(range, column.epsilon())) {
             None => Ok(()),
             Some((vertex, stamp)) => {

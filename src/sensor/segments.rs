@@ -9,6 +9,9 @@ use crate::kernel::pose::{RowTerms, SegmentTerms};
 use crate::real::convert;
 use crate::transform::{Matrix, Rigid, dot};
 
+/// A constant velocity begins at time 0. A greater time than this is an epoch time, given by mistake.
+const LONGEST_SCREW: f64 = 1e9;
+
 /// The motion that begins at one pose.
 #[derive(Clone, Copy)]
 struct Segment {
@@ -66,10 +69,10 @@ impl Segments {
         self.times[0]
     }
 
-    /// The times of the first pose and of the last. A constant velocity has no such limits.
-    pub fn range(&self) -> Option<[f64; 2]> {
-        let &[first, .., last] = &self.times[..] else { return None };
-        Some([first, last])
+    /// The times of the first pose and of the last, or the limits for a constant velocity.
+    pub fn range(&self) -> [f64; 2] {
+        let &[first, .., last] = &self.times[..] else { return [-LONGEST_SCREW, LONGEST_SCREW] };
+        [first, last]
     }
 
     /// The index of the segment that a stamp belongs to.

@@ -49,7 +49,7 @@ pub struct Stamps<'a, S> {
 #[derive(Clone, Copy, Debug)]
 pub(super) enum StampPlace<'a> {
     Apart(StampColumn<'a>),
-    /// At this offset in each of the records that move. The column has only its type so far.
+    /// At this offset in each of the records that move. The column holds no stamps, and gives their type.
     InRecords(usize, StampColumn<'a>),
 }
 
@@ -99,7 +99,8 @@ impl<'a, S: Stamp> Stamps<'a, S> {
         Self { unit, ..self }
     }
 
-    /// Sets the time of the stamp 0, such as the start of the sweep.
+    /// Sets the trajectory's time at the stamp 0, such as the start of the sweep. A constant velocity begins at
+    /// time 0, so for that, stamps from the start need no origin, and epoch stamps need minus the start.
     pub fn origin(self, origin: f64) -> Self {
         Self { origin, ..self }
     }

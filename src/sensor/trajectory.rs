@@ -64,7 +64,8 @@ impl Trajectory {
     }
 
     /// A constant velocity, and a constant angular velocity in radians, both in the moving frame. The pose
-    /// is the identity at time 0, and follows a screw, as in KISS-ICP. No time is out of its range.
+    /// is the identity at time 0, and follows a screw, as in KISS-ICP. Its range is ±10⁹, so that an epoch
+    /// time is refused.
     ///
     /// ```
     /// // A quarter of a circle to the left, one metre long.
@@ -123,11 +124,9 @@ impl Trajectory {
     /// [`Error::TimeOutOfRange`] before the first pose or after the last; [`Error::NotFinite`].
     pub fn at(&self, time: f64) -> Result<Transform, Error> {
         require_finite(&[time], "time")?;
-        let clock = Clock::PLAIN;
-        if let Some(range) = self.segments.range()
-            && let [least, greatest] = clock.limits(range, 0.0)
-            && !(least..=greatest).contains(&time)
-        {
+        let (clock, range) = (Clock::PLAIN, self.segments.range());
+        let [least, greatest] = clock.limits(range, 0.0);
+        if !(least..=greatest).contains(&time) {
             return Err(Error::TimeOutOfRange { vertex: None, time, range });
         }
         let terms = self.terms::<f64>(self.segments.find(&clock, time), &clock);

@@ -87,6 +87,14 @@ fn a_point_beyond_where_the_lens_turns_back_gets_no_pixel() {
 }
 
 #[test]
+fn the_coverage_is_the_share_of_the_image_within_that_radius() {
+    assert_eq!([&[][..], &RATIONAL].map(|distortion| camera(distortion).coverage()), [1.0; 2]);
+    // It turns back at a radius of 0.4, which is 200 pixels.
+    let disc = std::f64::consts::PI * 200.0 * 200.0 / (640.0 * 480.0);
+    assert_near([camera(&[-1.0 / 0.48, 0.0, 0.0, 0.0]).coverage()], [disc], 0.01);
+}
+
+#[test]
 fn a_projection_is_taken_apart_at_any_positive_scale() {
     let rows = [[500.0, 0.0, 320.0, 50.0], [0.0, 500.0, 240.0, 0.0], [0.0, 0.0, 1.0, 0.0]];
     let shifted = Camera::from_projection(rows, [640, 480]).unwrap();

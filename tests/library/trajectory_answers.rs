@@ -134,8 +134,23 @@ fn a_stamp_that_misses_the_end_only_by_rounding_is_within() {
     let path = |first: f64| Trajectory::new(&[first, first + 0.1], &[shift(0.0); 2]).unwrap();
     check(&path(0.0), 0.1_f32, |it| it, X, [1.0, 0.0, 0.0]);
     check(&path(EPOCH), 100_000_000_u32, |it| it.unit(1e-9).origin(EPOCH), X, [1.0, 0.0, 0.0]);
-    // In `f32`, an epoch time is off by up to a minute. That is more than may be forgiven.
-    assert!(path(EPOCH + 30.0).sample::<f32, _>(&[(EPOCH + 30.0) as f32]).is_err());
+    // Here `f32` is off by over a hundredth of the trajectory, which is more than may be forgiven.
+    assert!(path(300_000.0).sample::<f32, _>(&[300_000.0_f32 + 0.125]).is_err());
+}
+
+#[test]
+fn epoch_times_are_refused_where_they_can_only_be_a_mistake() {
+    let drive = Trajectory::new(&[EPOCH - 900.0, EPOCH + 900.0], &[shift(0.0); 2]).unwrap();
+    let narrowed = [EPOCH + 63.95, EPOCH + 64.05].map(|time| time as f32);
+    let error = drive.sample::<f32, _>(Stamps::new(&narrowed).extrapolate(true)).unwrap_err();
+    assert!(error.to_string().contains("32-bit floats"), "{error}");
+    assert!(
+        drive.sample::<f32, _>(Stamps::new(&[2e9_f32, 2.1e9]).unit(1e-9).origin(EPOCH)).is_ok()
+    );
+
+    let screw = Trajectory::from_velocity([20.0, 0.0, 0.0], [0.0, 0.0, 0.1]).unwrap();
+    let outcome = screw.sample::<f32, _>(Stamps::new(&[0.1]).origin(EPOCH));
+    assert!(matches!(outcome, Err(Error::TimeOutOfRange { vertex: Some(0), .. })));
 }
 
 #[test]
