@@ -40,6 +40,7 @@
 //! | transform a mesh or point-cloud file | the module `file`, with the feature `files` |
 //! | cull against a view frustum | [`Batch::clip`] |
 //! | find a bounding box | [`Batch::bounds`] |
+//! | trade the last bit for speed | [`Batch::fused`] |
 //! | go from `f64` to `f32` or back | [`Batch::apply_mixed`] |
 //!
 //! # Features
@@ -54,6 +55,7 @@
 #![deny(unsafe_code)]
 #![allow(clippy::needless_range_loop, reason = "counted loops unroll reliably; see `simd`")]
 
+pub mod arithmetic;
 mod batch;
 mod error;
 #[cfg(feature = "files")]

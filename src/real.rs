@@ -29,6 +29,9 @@ pub trait Real:
     fn nearest(value: f64) -> Self;
     #[doc(hidden)]
     fn root(self) -> Self;
+    /// `self * factor + addend`, rounded once.
+    #[doc(hidden)]
+    fn fused(self, factor: Self, addend: Self) -> Self;
     /// The value whose lowest bits are `byte` and whose other bits are clear.
     #[doc(hidden)]
     fn from_low_byte(byte: u8) -> Self;
@@ -52,6 +55,10 @@ macro_rules! shared_items {
         #[inline(always)]
         fn root(self) -> Self {
             self.sqrt()
+        }
+        #[inline(always)]
+        fn fused(self, factor: Self, addend: Self) -> Self {
+            self.mul_add(factor, addend)
         }
         #[inline(always)]
         fn from_low_byte(byte: u8) -> Self {

@@ -5,11 +5,12 @@ use std::array::from_fn;
 use super::meaning::Points;
 use super::one_matrix::run;
 use super::{Batch, even_planes};
+use crate::arithmetic::Arithmetic;
 use crate::kernel::{Affine, Bounded, Projective};
 use crate::layout::{Instanced, Reader, Stream, Writer};
 use crate::{Bounds, Destination, Error, Float, Source, Transform};
 
-impl Batch<Points> {
+impl<A: Arithmetic> Batch<Points, A> {
     /// The exact box around the transformed points, which are not stored.
     ///
     /// A result that holds a NaN is left out whole. With none left, there is no box.
@@ -76,9 +77,9 @@ impl Batch<Points> {
     ) -> Option<Bounds<R::Float>> {
         let Points { matrix, affine } = &self.meaning;
         if *affine {
-            run(Bounded(Affine), matrix, self.settings, stream).settle()
+            run(Bounded(Affine(self.arithmetic)), matrix, self.settings, stream).settle()
         } else {
-            run(Bounded(Projective), matrix, self.settings, stream).settle()
+            run(Bounded(Projective(self.arithmetic)), matrix, self.settings, stream).settle()
         }
     }
 }

@@ -3,12 +3,13 @@
 use super::Batch;
 use super::meaning::{Homogeneous, Maps};
 use super::one_matrix::run;
+use crate::arithmetic::Arithmetic;
 use crate::kernel::Clip;
 use crate::layout::Stream;
 use crate::outcode::{DepthRange, Summary};
 use crate::{Destination, Error, Float, Source};
 
-impl Batch<Homogeneous> {
+impl<A: Arithmetic> Batch<Homogeneous, A> {
     /// As [`apply`](Self::apply), and gives each vertex an [outcode](crate::outcode): the planes of
     /// the view frustum that it is outside of. The result tells about the whole batch at once.
     ///
@@ -36,6 +37,6 @@ impl Batch<Homogeneous> {
         Homogeneous: Maps<I, 4>,
     {
         let stream = Stream::between(source, destination)?.with_codes(codes)?;
-        Ok(run(Clip(depth), &self.meaning.0, self.settings, stream))
+        Ok(run(Clip(depth, self.arithmetic), &self.meaning.0, self.settings, stream))
     }
 }

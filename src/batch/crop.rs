@@ -8,6 +8,7 @@ use bytemuck::{Pod, cast_slice, cast_slice_mut, try_cast_slice, try_cast_slice_m
 
 use super::meaning::Vertices;
 use super::{Batch, MatrixSource, Plan, Settings, Sieve, Threads, drive};
+use crate::arithmetic::Unfused;
 use crate::kernel::{Affine, Carrying, CropBox};
 use crate::layout::{Instanced, Streams};
 use crate::{Bounds, Error, Float, Source, Strided, Transform, VertexLayout};
@@ -143,8 +144,8 @@ impl<T: Float> Batch<Crop<T>> {
         Ok(count)
     }
 
-    fn sieve(&self) -> Sieve<'_, Affine, CropBox<T>, 3> {
-        self.sieve_of(Affine)
+    fn sieve(&self) -> Sieve<'_, Affine<Unfused>, CropBox<T>, 3> {
+        self.sieve_of(Affine(Unfused))
     }
 
     fn sieve_of<K, const N: usize>(&self, kernel: K) -> Sieve<'_, K, CropBox<T>, N> {
@@ -169,7 +170,7 @@ impl<T: Float> Batch<Crop<T>> {
         (source, destination): Quadruples<T>,
         indices: &mut [u32],
     ) -> Result<usize, Error> {
-        let (sieve, mut count) = (self.sieve_of(Carrying(Affine)), 0);
+        let (sieve, mut count) = (self.sieve_of(Carrying(Affine(Unfused))), 0);
         // Fields are loaded with no shuffle across 128 bits, unlike packed vertices.
         let mut rest =
             Instanced::to_nowhere(Strided::<T, 4>::field(source, 0)?, 1)?.first_instance();
@@ -205,7 +206,7 @@ impl<T: Float> Batch<Crop<T>> {
 
 impl<T: Float> Crop<T> {
     fn move_in_place(&self, records: &mut [u8], settings: Settings) {
-        let batch = Batch { meaning: self.vertices, settings };
+        let batch = Batch { meaning: self.vertices, arithmetic: Unfused, settings };
         batch.apply_in_place(records).expect("the records are whole");
     }
 }

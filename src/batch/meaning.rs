@@ -23,6 +23,7 @@ pub use super::vertices::Vertices;
 
 use super::one_matrix::run;
 use super::{Batch, Settings};
+use crate::arithmetic::Arithmetic;
 use crate::kernel::Prepared;
 use crate::layout::{Reader, Stream, Writer};
 use crate::{Error, Transform, kernel};
@@ -38,15 +39,27 @@ pub trait Meaning: Sealed + Copy + std::fmt::Debug + Send + Sync {}
 )]
 pub trait Maps<const I: usize, const O: usize>: Meaning + Dispatch<I, O> {}
 
+/// What a [`Batch`] can do with [fused](Batch::fused) arithmetic. Sealed.
+#[diagnostic::on_unimplemented(
+    message = "a batch of `{Self}` has no fused arithmetic",
+    note = "splats, cameras and crops have one arithmetic only"
+)]
+pub trait Fusable: Sealed {}
+
 pub(crate) mod sealed {
-    use super::{Reader, Settings, Stream, Writer};
+    use super::{Arithmetic, Reader, Settings, Stream, Writer};
 
     pub trait Sealed {}
 
     pub trait Dispatch<const I: usize, const O: usize> {
         /// Always inlined: a stream that is passed in memory triples the time of a short batch.
         #[doc(hidden)]
-        fn run<R: Reader<I>, W: Writer<O>>(&self, settings: Settings, stream: Stream<R, W, I, O>);
+        fn run<R: Reader<I>, W: Writer<O>>(
+            &self,
+            arithmetic: impl Arithmetic,
+            settings: Settings,
+            stream: Stream<R, W, I, O>,
+        );
     }
 }
 
@@ -153,15 +166,21 @@ impl Transform {
 
 impl Sealed for Points {}
 impl Meaning for Points {}
+impl Fusable for Points {}
 impl Maps<3, 3> for Points {}
 
 impl Dispatch<3, 3> for Points {
     #[inline(always)]
-    fn run<R: Reader<3>, W: Writer<3>>(&self, settings: Settings, stream: Stream<R, W, 3, 3>) {
+    fn run<R: Reader<3>, W: Writer<3>>(
+        &self,
+        arithmetic: impl Arithmetic,
+        settings: Settings,
+        stream: Stream<R, W, 3, 3>,
+    ) {
         if self.affine {
-            run(kernel::Affine, &self.matrix, settings, stream);
+            run(kernel::Affine(arithmetic), &self.matrix, settings, stream);
         } else {
-            run(kernel::Projective, &self.matrix, settings, stream);
+            run(kernel::Projective(arithmetic), &self.matrix, settings, stream);
         }
     }
 }
@@ -170,12 +189,13 @@ macro_rules! by_one_kernel {
     ($($meaning:ident = $kernel:ident: $($i:literal to $o:literal),*;)*) => {$(
         impl Sealed for $meaning {}
         impl Meaning for $meaning {}
+        impl Fusable for $meaning {}
         $(
             impl Maps<$i, $o> for $meaning {}
             impl Dispatch<$i, $o> for $meaning {
                 #[inline(always)]
-                fn run<R: Reader<$i>, W: Writer<$o>>(&self, settings: Settings, stream: Stream<R, W, $i, $o>) {
-                    run(kernel::$kernel, &self.0, settings, stream);
+                fn run<R: Reader<$i>, W: Writer<$o>>(&self, arithmetic: impl Arithmetic, settings: Settings, stream: Stream<R, W, $i, $o>) {
+                    run(kernel::$kernel(arithmetic), &self.0, settings, stream);
                 }
             }
         )*

@@ -18,9 +18,10 @@ pub(crate) use one_matrix::{BoundKernel, Working, run, run_in_memory, run_refere
 pub(crate) use sieve::{SIEVE_TILE, Sieve};
 pub use threads::Threads;
 
+use crate::arithmetic::{Arithmetic, Fused, Unfused};
 use crate::layout::Stream;
 use crate::{Backend, Destination, Error, Float, Source};
-use meaning::{Maps, Meaning};
+use meaning::{Fusable, Maps, Meaning};
 
 /// A transform made ready for data of one [meaning], with a choice of back end and threads.
 ///
@@ -41,17 +42,42 @@ use meaning::{Maps, Meaning};
 /// ```
 #[derive(Clone, Copy, Debug)]
 #[must_use = "a batch does nothing until it is applied"]
-pub struct Batch<M> {
+pub struct Batch<M, A = Unfused> {
     pub(crate) meaning: M,
+    pub(crate) arithmetic: A,
     pub(crate) settings: Settings,
 }
 
 impl<M> Batch<M> {
     #[inline]
     pub(crate) fn new(meaning: M) -> Self {
-        Self { meaning, settings: Settings { backend: Backend::best(), threads: Threads::Auto } }
+        let settings = Settings { backend: Backend::best(), threads: Threads::Auto };
+        Self { meaning, arithmetic: Unfused, settings }
     }
 
+    /// The same batch with fused multiply-add, and one reciprocal in place of three divisions. It is faster,
+    /// most of all for normals, projections and skinning.
+    ///
+    /// Its last bits differ from the default's, and a normal along an axis may come out one step short of 1.
+    /// They are again the same on every CPU and back end. Where there is no such instruction, as on x86-64
+    /// before AVX2 and in WebAssembly, it is many times slower than the default.
+    ///
+    /// ```
+    /// let mut normals = [[3.0_f32, 0.0, 4.0], [0.0; 3]];
+    /// affinery::Transform::uniform_scale(2.0).normals()?.fused().apply_in_place(&mut normals);
+    /// assert_eq!(normals, [[0.6, 0.0, 0.8], [0.0; 3]]);
+    /// # Ok::<(), affinery::Error>(())
+    /// ```
+    #[inline]
+    pub fn fused(self) -> Batch<M, Fused>
+    where
+        M: Fusable,
+    {
+        Batch { meaning: self.meaning, arithmetic: Fused, settings: self.settings }
+    }
+}
+
+impl<M, A> Batch<M, A> {
     /// Runs on this back end instead of [`Backend::best`]. The results are the same.
     #[inline]
     pub fn backend(mut self, backend: Backend) -> Self {
@@ -67,7 +93,7 @@ impl<M> Batch<M> {
     }
 }
 
-impl<M: Meaning> Batch<M> {
+impl<M: Meaning, A: Arithmetic> Batch<M, A> {
     /// Transforms `source` into `destination`, which may have another layout.
     ///
     /// ```
@@ -117,7 +143,7 @@ impl<M: Meaning> Batch<M> {
     where
         M: Maps<I, O>,
     {
-        self.meaning.run(self.settings, Stream::between(source, destination)?);
+        self.meaning.run(self.arithmetic, self.settings, Stream::between(source, destination)?);
         Ok(())
     }
 
@@ -138,7 +164,7 @@ impl<M: Meaning> Batch<M> {
     where
         M: Maps<N, N>,
     {
-        self.meaning.run(self.settings, even_planes(Stream::in_place(data)));
+        self.meaning.run(self.arithmetic, self.settings, even_planes(Stream::in_place(data)));
     }
 }
 

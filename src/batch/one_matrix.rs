@@ -91,6 +91,7 @@ where
     type Float = Working<R, W>;
     type Output = K::Reduction;
 
+    const IS_FUSED: bool = K::IS_FUSED;
     const LENGTH: Length = match L::LENGTH {
         Length::Short if !Stream::<R, W, I, O>::IS_ALIKE => Length::ShortOnBaseline,
         length => length,

@@ -2,10 +2,11 @@
 
 use super::meaning::{Maps, Meaning};
 use super::{Batch, even_planes};
+use crate::arithmetic::Arithmetic;
 use crate::layout::{Instanced, Stream, Streams};
 use crate::{Float, Source};
 
-impl<M: Meaning> Batch<M> {
+impl<M: Meaning, A: Arithmetic> Batch<M, A> {
     /// Transforms one vertex, to the bits that it would have in a buffer.
     ///
     /// ```
@@ -21,7 +22,11 @@ impl<M: Meaning> Batch<M> {
         M: Maps<I, O>,
     {
         let mut result = [[T::default(); O]];
-        self.meaning.run(self.settings, even_planes(Stream::between(&[vertex], &mut result)));
+        self.meaning.run(
+            self.arithmetic,
+            self.settings,
+            even_planes(Stream::between(&[vertex], &mut result)),
+        );
         result[0]
     }
 
@@ -48,7 +53,7 @@ impl<M: Meaning> Batch<M> {
         let mut results = Vec::new();
         let stream = even_planes(Instanced::to_spare_capacity(source, 1, &mut results));
         let len = stream.len();
-        self.meaning.run(self.settings, stream.first_instance());
+        self.meaning.run(self.arithmetic, self.settings, stream.first_instance());
         // SAFETY: the stream is the spare capacity, with room for `len` vertices.
         // Meanings are sealed, and each has written every vertex of its stream when it returns.
         unsafe { results.set_len(len) };

@@ -5,8 +5,10 @@
 
 use bytemuck::Pod;
 
-use super::meaning::Points;
+use super::meaning::sealed::Sealed;
+use super::meaning::{Fusable, Points};
 use super::{Batch, MatrixSource, Plan, drive, one_matrix};
+use crate::arithmetic::Arithmetic;
 use crate::kernel::{
     Affine, Carrying, Coefficients, Kernel, Normal, Prepared, Projective, Tangent,
 };
@@ -53,7 +55,10 @@ impl Transform {
     }
 }
 
-impl<T: Float> Batch<Vertices<T>> {
+impl<T> Sealed for Vertices<T> {}
+impl<T> Fusable for Vertices<T> {}
+
+impl<T: Float, A: Arithmetic> Batch<Vertices<T>, A> {
     /// Transforms the records of `source` into `destination`, which gets all other bytes unchanged.
     ///
     /// The slices hold bytes, floats or your own structs. The last record may end with its last
@@ -91,7 +96,7 @@ impl<T: Float> Batch<Vertices<T>> {
         let mut whole = records.split_off_whole();
         match (whole.as_quadruples(), &self.meaning.position) {
             (Some(stream), Points { matrix, affine: true }) => {
-                one_matrix::run(Carrying(Affine), matrix, self.settings, stream);
+                one_matrix::run(Carrying(Affine(self.arithmetic)), matrix, self.settings, stream);
             }
             _ => self.drive(whole),
         }
@@ -103,18 +108,25 @@ impl<T: Float> Batch<Vertices<T>> {
     #[inline(always)]
     fn drive(&self, records: Records<T>) {
         if self.meaning.position.affine {
-            drive(&self.meaning, Affine, records, self.settings);
+            drive(&self.meaning, Affine(self.arithmetic), records, self.settings);
         } else {
-            drive(&self.meaning, Projective, records, self.settings);
+            drive(&self.meaning, Projective(self.arithmetic), records, self.settings);
         }
     }
 }
 
-/// The kernel of the positions. Normals and tangents have one each.
-trait PositionKernel: Reference<3, 3, Reduction = ()> {}
+/// The kernel of the positions. Normals and tangents have one each, in the same arithmetic.
+trait PositionKernel: Reference<3, 3, Reduction = ()> {
+    type Arithmetic: Arithmetic;
+}
 
-impl PositionKernel for Affine {}
-impl PositionKernel for Projective {}
+impl<A: Arithmetic> PositionKernel for Affine<A> {
+    type Arithmetic = A;
+}
+
+impl<A: Arithmetic> PositionKernel for Projective<A> {
+    type Arithmetic = A;
+}
 
 impl<K: PositionKernel, T: Float> MatrixSource<K, Records<'_, T>> for &Vertices<T> {
     type Reduction = ();
@@ -170,6 +182,7 @@ impl<T: Float, K: PositionKernel, const N: usize, const NORMAL: bool, const TANG
     type Output = ();
 
     const LENGTH: Length = Length::Any;
+    const IS_FUSED: bool = K::IS_FUSED;
 
     #[inline(always)]
     fn count(&self) -> usize {
@@ -198,10 +211,10 @@ impl<T: Float, K: PositionKernel, const N: usize, const NORMAL: bool, const TANG
         {
             update(self.kernel, &position, &mut record[layout.position..]);
             if let Some(offset) = layout.normal {
-                update(Normal, &normal, &mut record[offset..]);
+                update(Normal(K::Arithmetic::default()), &normal, &mut record[offset..]);
             }
             if let Some(offset) = layout.tangent {
-                update(Tangent, &tangent, &mut record[offset..]);
+                update(Tangent(K::Arithmetic::default()), &tangent, &mut record[offset..]);
             }
         }
     }
@@ -235,11 +248,11 @@ impl<K: PositionKernel, V: Lanes> AttributeSteps<V> for VertexKernels<'_, K, V> 
 
     #[inline(always)]
     fn normal(&self, normal: [V; 3]) -> [V; 3] {
-        Normal.step(&self.normal, normal, &mut ())
+        Normal(K::Arithmetic::default()).step(&self.normal, normal, &mut ())
     }
 
     #[inline(always)]
     fn tangent(&self, tangent: [V; 4]) -> [V; 4] {
-        Tangent.step(&self.tangent, tangent, &mut ())
+        Tangent(K::Arithmetic::default()).step(&self.tangent, tangent, &mut ())
     }
 }

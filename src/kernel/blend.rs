@@ -1,8 +1,10 @@
 //! Skinning: a weighted sum of matrices, and the kernels of surfaces under such a sum.
 
 use super::coefficients::Unrounded;
+use super::rounding::add_product;
 use super::vector::{cross, times};
 use super::{Accumulator, Coefficients, Kernel, MatrixKind, rarely};
+use crate::arithmetic::Arithmetic;
 use crate::real::Real;
 use crate::simd::{AlignedMatrix, Gather, Lanes};
 
@@ -13,6 +15,7 @@ const ENTRIES: usize = 12;
 /// they are added to what `sum` holds. Here the lanes hold the entries of a matrix.
 #[inline(always)]
 pub fn blend<V: Lanes>(
+    arithmetic: impl Arithmetic,
     isa: V::Isa,
     joints: Gather<V::Float>,
     weights: &[V::Float],
@@ -22,13 +25,17 @@ pub fn blend<V: Lanes>(
     let (parts, first) = (ENTRIES.div_ceil(V::WIDTH), weight_of::<V>(isa, weights, 0));
     let mut sums = [first; ENTRIES];
     for part in 0..parts {
-        let term = first * joints.entry(0).part(isa, part);
-        sums[part] = if adds { sum.part::<V>(isa, part) + term } else { term };
+        let entries = joints.entry(0).part(isa, part);
+        sums[part] = if adds {
+            add_product(arithmetic, sum.part(isa, part), first, entries)
+        } else {
+            first * entries
+        };
     }
     for joint in 1..weights.len() {
         let (weight, matrix) = (weight_of::<V>(isa, weights, joint), joints.entry(joint));
         for part in 0..parts {
-            sums[part] = sums[part] + weight * matrix.part(isa, part);
+            sums[part] = add_product(arithmetic, sums[part], weight, matrix.part(isa, part));
         }
     }
     for part in 0..parts {
@@ -53,6 +60,7 @@ impl<K: Kernel<N, N>, const N: usize> Kernel<N, N> for Blended<K> {
     type Reduction = K::Reduction;
 
     const COST: usize = K::COST + 500;
+    const IS_FUSED: bool = K::IS_FUSED;
     const BRANCHES: bool = true;
 
     #[inline(always)]

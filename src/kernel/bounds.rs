@@ -37,6 +37,7 @@ impl<K: Kernel<3, 3, Reduction = ()>> Kernel<3, 3> for Bounded<K> {
     type Reduction = Bounds<f64>;
 
     const COST: usize = K::COST + 170;
+    const IS_FUSED: bool = K::IS_FUSED;
 
     #[inline(always)]
     fn step<V: Lanes>(self, m: &Coefficients<V>, input: [V; 3], bounds: &mut Bounds<V>) -> [V; 3] {

@@ -1,6 +1,7 @@
 //! A camera: from points to a pixel and a depth, with or without lens distortion, and back.
 
 use super::{Coefficients, Kernel};
+use crate::arithmetic::Unfused;
 use crate::simd::Lanes;
 
 /// The entries of a camera matrix, in pixels.
@@ -35,9 +36,9 @@ impl Kernel<3, 3> for Pinhole {
 
     #[inline(always)]
     fn step<V: Lanes>(self, m: &Coefficients<V>, point: [V; 3], (): &mut ()) -> [V; 3] {
-        let depth = m.affine(2, point);
+        let depth = m.affine(Unfused, 2, point);
         let divisor = depth.nan_where(m.isa, depth.le(m.splat(0.0)));
-        [m.affine(0, point) / divisor, m.affine(1, point) / divisor, depth]
+        [m.affine(Unfused, 0, point) / divisor, m.affine(Unfused, 1, point) / divisor, depth]
     }
 }
 
@@ -53,9 +54,9 @@ impl Kernel<3, 3> for Distorted {
     #[inline(always)]
     fn step<V: Lanes>(self, m: &Coefficients<V>, point: [V; 3], (): &mut ()) -> [V; 3] {
         let Self(Intrinsics { focal, centre, skew }, lens) = self;
-        let depth = m.affine(2, point);
+        let depth = m.affine(Unfused, 2, point);
         let inverse = m.splat(1.0) / depth;
-        let (x, y) = (m.affine(0, point) * inverse, m.affine(1, point) * inverse);
+        let (x, y) = (m.affine(Unfused, 0, point) * inverse, m.affine(Unfused, 1, point) * inverse);
         let square = x * x + y * y;
 
         // OpenCV's formula, with the terms that x and y have in common gathered into one factor.

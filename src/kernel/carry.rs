@@ -11,6 +11,7 @@ impl<K: Kernel<3, 3>> Kernel<4, 4> for Carrying<K> {
     type Reduction = K::Reduction;
 
     const COST: usize = K::COST;
+    const IS_FUSED: bool = K::IS_FUSED;
 
     #[inline(always)]
     fn step<V: Lanes>(

@@ -1,21 +1,23 @@
 //! Clip space: homogeneous coordinates, and an outcode in the low bits of a fifth component.
 
 use super::{Coefficients, Homogeneous, Kernel, Reduction};
+use crate::arithmetic::Arithmetic;
 use crate::outcode::{self, DepthRange};
 use crate::real::Real;
 use crate::simd::Lanes;
 
 #[derive(Clone, Copy)]
-pub struct Clip(pub DepthRange);
+pub struct Clip<A>(pub DepthRange, pub A);
 
-impl<const I: usize> Kernel<I, 5> for Clip {
+impl<A: Arithmetic, const I: usize> Kernel<I, 5> for Clip<A> {
     type Reduction = outcode::Summary;
 
     const COST: usize = 960;
+    const IS_FUSED: bool = A::IS_FUSED;
 
     #[inline(always)]
     fn step<V: Lanes>(self, m: &Coefficients<V>, input: [V; I], [and, or]: &mut [V; 2]) -> [V; 5] {
-        let [x, y, z, w] = Homogeneous.step(m, input, &mut ());
+        let [x, y, z, w] = Homogeneous(self.1).step(m, input, &mut ());
         let zero = m.splat(0.0);
         let minus_w = zero - w;
         let near = match self.0 {

@@ -1,6 +1,8 @@
 //! A matrix on its way into the lanes.
 
+use super::rounding::add_product;
 use crate::Float;
+use crate::arithmetic::Arithmetic;
 use crate::real::{Real, convert};
 use crate::simd::{Indices, Lanes};
 use crate::transform::Matrix;
@@ -110,20 +112,41 @@ impl<'a, V: Lanes> Coefficients<'a, V> {
 
     /// One row times (x, y, z, 0).
     #[inline(always)]
-    pub(super) fn linear(&self, row: usize, [x, y, z]: [V; 3]) -> V {
+    fn linear(&self, arithmetic: impl Arithmetic, row: usize, [x, y, z]: [V; 3]) -> V {
         let [a, b, c, _] = self.rows[row];
-        a * x + b * y + c * z
+        add_product(arithmetic, add_product(arithmetic, a * x, b, y), c, z)
+    }
+
+    /// That, plus `last`. Fused arithmetic begins with `last`, which saves it an operation.
+    #[inline(always)]
+    pub(super) fn linear_plus<A: Arithmetic>(
+        &self,
+        arithmetic: A,
+        row: usize,
+        vector: [V; 3],
+        last: V,
+    ) -> V {
+        let ([a, b, c, _], [x, y, z]) = (self.rows[row], vector);
+        if const { A::IS_FUSED } {
+            c.mul_add(z, b.mul_add(y, a.mul_add(x, last)))
+        } else {
+            self.linear(arithmetic, row, vector) + last
+        }
     }
 
     /// One row times (x, y, z, 1).
     #[inline(always)]
-    pub(super) fn affine(&self, row: usize, point: [V; 3]) -> V {
-        self.linear(row, point) + self.rows[row][3]
+    pub(super) fn affine(&self, arithmetic: impl Arithmetic, row: usize, point: [V; 3]) -> V {
+        self.linear_plus(arithmetic, row, point, self.rows[row][3])
     }
 
     /// The upper left 3×3 times a vector.
     #[inline(always)]
-    pub(super) fn direction(&self, vector: [V; 3]) -> [V; 3] {
-        [self.linear(0, vector), self.linear(1, vector), self.linear(2, vector)]
+    pub(super) fn direction(&self, arithmetic: impl Arithmetic, vector: [V; 3]) -> [V; 3] {
+        [
+            self.linear(arithmetic, 0, vector),
+            self.linear(arithmetic, 1, vector),
+            self.linear(arithmetic, 2, vector),
+        ]
     }
 }

@@ -1,18 +1,20 @@
 //! Directions: w is 0, so only the linear part acts.
 
 use super::{Coefficients, Kernel};
+use crate::arithmetic::Arithmetic;
 use crate::simd::Lanes;
 
 #[derive(Clone, Copy)]
-pub struct Direction;
+pub struct Direction<A>(pub A);
 
-impl Kernel<3, 3> for Direction {
+impl<A: Arithmetic> Kernel<3, 3> for Direction<A> {
     type Reduction = ();
 
     const COST: usize = 270;
+    const IS_FUSED: bool = A::IS_FUSED;
 
     #[inline(always)]
     fn step<V: Lanes>(self, m: &Coefficients<V>, vector: [V; 3], (): &mut ()) -> [V; 3] {
-        m.direction(vector)
+        m.direction(self.0, vector)
     }
 }

@@ -16,6 +16,7 @@ mod normal;
 mod point;
 pub mod pose;
 mod region;
+mod rounding;
 pub mod splat;
 mod tangent;
 mod unit;
@@ -45,6 +46,9 @@ pub trait Kernel<const I: usize, const O: usize>: Copy + Send + Sync {
     /// Picoseconds per `f32` vertex in the SoA benchmarks at 16 Ki, with AVX2 on Zen 3.
     /// It decides from which size threads pay.
     const COST: usize;
+
+    /// Whether its arithmetic is [`Fused`](crate::arithmetic::Fused).
+    const IS_FUSED: bool = false;
 
     /// Which of a transform's matrices it takes.
     const MATRIX: MatrixKind = MatrixKind::Point;

@@ -1,35 +1,39 @@
 //! Points: w is 1 on the way in and on the way out.
 
+use super::rounding::divide;
 use super::{Coefficients, Kernel};
+use crate::arithmetic::Arithmetic;
 use crate::simd::Lanes;
 
 /// For a matrix that leaves w at 1.
 #[derive(Clone, Copy)]
-pub struct Affine;
+pub struct Affine<A>(pub A);
 
-impl Kernel<3, 3> for Affine {
+impl<A: Arithmetic> Kernel<3, 3> for Affine<A> {
     type Reduction = ();
 
     const COST: usize = 290;
+    const IS_FUSED: bool = A::IS_FUSED;
 
     #[inline(always)]
     fn step<V: Lanes>(self, m: &Coefficients<V>, point: [V; 3], (): &mut ()) -> [V; 3] {
-        [m.affine(0, point), m.affine(1, point), m.affine(2, point)]
+        [m.affine(self.0, 0, point), m.affine(self.0, 1, point), m.affine(self.0, 2, point)]
     }
 }
 
 /// For any other matrix.
 #[derive(Clone, Copy)]
-pub struct Projective;
+pub struct Projective<A>(pub A);
 
-impl Kernel<3, 3> for Projective {
+impl<A: Arithmetic> Kernel<3, 3> for Projective<A> {
     type Reduction = ();
 
     const COST: usize = 500;
+    const IS_FUSED: bool = A::IS_FUSED;
 
     #[inline(always)]
     fn step<V: Lanes>(self, m: &Coefficients<V>, point: [V; 3], (): &mut ()) -> [V; 3] {
-        let w = m.affine(3, point);
-        [m.affine(0, point) / w, m.affine(1, point) / w, m.affine(2, point) / w]
+        let w = m.affine(self.0, 3, point);
+        divide(self.0, m.isa, Affine(self.0).step(m, point, &mut ()), w)
     }
 }

@@ -2,21 +2,23 @@
 
 use super::unit::unit_direction;
 use super::{Coefficients, Kernel, MatrixKind};
+use crate::arithmetic::Arithmetic;
 use crate::simd::Lanes;
 
 #[derive(Clone, Copy)]
-pub struct Tangent;
+pub struct Tangent<A>(pub A);
 
-impl Kernel<4, 4> for Tangent {
+impl<A: Arithmetic> Kernel<4, 4> for Tangent<A> {
     type Reduction = ();
 
     const COST: usize = 830;
+    const IS_FUSED: bool = A::IS_FUSED;
     const MATRIX: MatrixKind = MatrixKind::Tangent;
     const BRANCHES: bool = true;
 
     #[inline(always)]
     fn step<V: Lanes>(self, m: &Coefficients<V>, [x, y, z, w]: [V; 4], (): &mut ()) -> [V; 4] {
-        let [x, y, z] = unit_direction(m, [x, y, z]);
+        let [x, y, z] = unit_direction(self.0, m, [x, y, z]);
         [x, y, z, m.rows[3][3] * w]
     }
 }

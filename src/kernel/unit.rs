@@ -1,17 +1,23 @@
 //! A direction brought back to unit length, as normals and tangents need.
 
+use super::rounding::{add_product, divide};
 use super::{Coefficients, Unrounded, rarely};
 use crate::Float;
+use crate::arithmetic::Arithmetic;
 use crate::real::Real;
 use crate::simd::{Lanes, MAX_WIDTH};
 use crate::transform::Matrix;
 
 #[inline(always)]
-pub fn unit_direction<V: Lanes>(m: &Coefficients<V>, input: [V; 3]) -> [V; 3] {
-    let [x, y, z] = m.direction(input);
-    let square = x * x + y * y + z * z;
+pub fn unit_direction<V: Lanes>(
+    arithmetic: impl Arithmetic,
+    m: &Coefficients<V>,
+    input: [V; 3],
+) -> [V; 3] {
+    let [x, y, z] = m.direction(arithmetic, input);
+    let square = add_product(arithmetic, add_product(arithmetic, x * x, y, y), z, z);
     let length = square.sqrt();
-    let unit = [x / length, y / length, z / length];
+    let unit = divide(arithmetic, m.isa, [x, y, z], length);
 
     if square.any_extreme(m.isa, length) {
         rarely();

@@ -99,6 +99,7 @@ impl<V: Lanes, S: Step<V, I, O>, R: Reader<I>, W: Writer<O>, const I: usize, con
     for Blocks<'_, V, S, R, W, I, O>
 {
     type Block = [V; I];
+    type Results = [V; O];
 
     const WIDTH: usize = V::WIDTH;
     const PIPELINED: bool = !V::STRUCTURED
@@ -106,6 +107,7 @@ impl<V: Lanes, S: Step<V, I, O>, R: Reader<I>, W: Writer<O>, const I: usize, con
             4 => !matches!(R::SPACING, Spacing::Scattered),
             _ => V::WIDTH > 2 && !S::BRANCHES && R::SPACING.is(24) && W::SPACING.is(24),
         };
+    const DELAYS_STORES: bool = Self::PIPELINED && S::BRANCHES;
     const SPECIALISES_SHORT: bool = size_of::<V::Float>() == 4
         && V::WIDTH > 1
         && matches!((R::SPACING, W::SPACING), (Spacing::Fixed(_), Spacing::Fixed(_)));
@@ -135,15 +137,19 @@ impl<V: Lanes, S: Step<V, I, O>, R: Reader<I>, W: Writer<O>, const I: usize, con
     }
 
     #[inline(always)]
-    unsafe fn finish<const INNER: bool>(
-        &mut self,
-        index: usize,
-        block: [V; I],
-        non_temporal: bool,
-    ) {
-        let block = self.step.step(block);
+    fn compute(&mut self, block: [V; I]) -> [V; O] {
+        self.step.step(block)
+    }
+
+    #[inline(always)]
+    fn placeholder(block: [V; I]) -> [V; O] {
+        resize(block)
+    }
+
+    #[inline(always)]
+    unsafe fn store<const INNER: bool>(&self, index: usize, results: [V; O], non_temporal: bool) {
         // SAFETY: the caller vouches for the block, and for a non-temporal store.
-        unsafe { store(self.stream.writer, index, block, INNER && non_temporal) }
+        unsafe { store(self.stream.writer, index, results, INNER && non_temporal) }
     }
 }
 

@@ -62,6 +62,7 @@ const BLOCKS_WORTH_ALIGNING: usize = 16;
 /// A way to take blocks of vertices from a source, through a [`Step`], to a destination.
 pub trait Pass {
     type Block: Copy;
+    type Results: Copy;
 
     const WIDTH: usize;
 
@@ -69,6 +70,10 @@ pub trait Pass {
     /// while a transposition is under way, which gained a tenth and more with `f32` on Zen 3, and
     /// 7% with packed triples of `f64`.
     const PIPELINED: bool;
+
+    /// Whether to store each block only after the next one is computed. The shuffles and stores then do not
+    /// crowd the CPU's queues while they wait for a division.
+    const DELAYS_STORES: bool;
 
     /// Whether one block alone, and the last block of a short batch, get copies of the kernel of their own.
     /// They save a few nanoseconds a call, and copies are what a program takes long to compile.
@@ -91,19 +96,29 @@ pub trait Pass {
     /// The `WIDTH` vertices from `index` on may be read.
     unsafe fn load(&self, index: usize) -> Self::Block;
 
-    /// Computes a block and stores it.
-    ///
+    fn compute(&mut self, block: Self::Block) -> Self::Results;
+
+    /// Any results, for a place that is filled before it is read.
+    fn placeholder(block: Self::Block) -> Self::Results;
+
     /// # Safety
     ///
     /// The `WIDTH` vertices from `index` on may be written, and with `INNER` the one after them too.
     /// With `non_temporal`, `can_bypass_cache(peel)` holds, `index` is a whole number of blocks after
     /// that `peel`, and this thread calls `cache::fence` before anyone touches those bytes again.
-    unsafe fn finish<const INNER: bool>(
-        &mut self,
-        index: usize,
-        block: Self::Block,
-        non_temporal: bool,
-    );
+    unsafe fn store<const INNER: bool>(&self, index: usize, results: Self::Results, non_temporal: bool);
+
+    /// Computes a block and stores it, where it may be the last.
+    ///
+    /// # Safety
+    ///
+    /// The `WIDTH` vertices from `index` on may be written.
+    #[inline(always)]
+    unsafe fn finish(&mut self, index: usize, block: Self::Block) {
+        let results = self.compute(block);
+        // SAFETY: the caller vouches for the block.
+        unsafe { self.store::<false>(index, results, false) }
+    }
 }
 
 impl LoopStrategy for ShortBatch {
@@ -119,7 +134,7 @@ impl LoopStrategy for ShortBatch {
                 loop {
                     let next = last.min(index + P::WIDTH);
                     let following = if index == last { block } else { pass.load(next) };
-                    pass.finish::<false>(index, block, false);
+                    pass.finish(index, block);
                     if index == last {
                         return;
                     }
@@ -129,16 +144,16 @@ impl LoopStrategy for ShortBatch {
             if last == 0 {
                 // The corners of a box, say. Below, the block would wait on the stack.
                 let block = pass.load(0);
-                return pass.finish::<false>(0, block, false);
+                return pass.finish(0, block);
             }
             let tail = pass.load(last);
             let mut index = 0;
             while index < last {
                 let block = pass.load(index);
-                pass.finish::<false>(index, block, false);
+                pass.finish(index, block);
                 index += P::WIDTH;
             }
-            pass.finish::<false>(last, tail, false);
+            pass.finish(last, tail);
         }
     }
 }
@@ -159,24 +174,17 @@ impl LoopStrategy for Residency {
                 if index >= peel && last - index >= P::WIDTH {
                     let end = last - P::WIDTH;
                     if P::SPECIALISES_CACHED && self == Self::Cache {
-                        while index <= end {
-                            advance(&mut pass, &mut index, &mut block, false);
-                        }
+                        inner_blocks(&mut pass, &mut index, end, &mut block, false, false);
                     } else {
                         let far = P::SPECIALISES_CACHED || self == Self::Memory;
                         let non_temporal = far && pass.can_bypass_cache(peel);
                         let _fence = if non_temporal { Some(cache::FenceOnDrop) } else { None };
-                        while index <= end {
-                            if far {
-                                pass.prefetch(index);
-                            }
-                            advance(&mut pass, &mut index, &mut block, non_temporal);
-                        }
+                        inner_blocks(&mut pass, &mut index, end, &mut block, far, non_temporal);
                     }
                 }
                 let next = if index < peel { peel } else { last };
                 let following = if index == last { block } else { pass.load(next) };
-                pass.finish::<false>(index, block, false);
+                pass.finish(index, block);
                 if index == last {
                     return;
                 }
@@ -186,30 +194,47 @@ impl LoopStrategy for Residency {
     }
 }
 
-/// Finishes `block`, which is at `index`, and loads the next.
+/// Finishes `block`, which is at `index`, and those after it that begin at `end` or before. It leaves the next
+/// block in `block`, and its place in `index`.
 ///
 /// # Safety
 ///
-/// Both blocks may be read and written. With `non_temporal`, `can_bypass_cache(peel)` holds, `index` is
-/// a whole number of blocks after that `peel`, and this thread calls `cache::fence` before anyone
-/// touches those bytes again.
+/// `index` is at most `end`, and all those blocks may be read and written. With `non_temporal`,
+/// `can_bypass_cache(peel)` holds, `index` is a whole number of blocks after that `peel`, and this thread calls
+/// `cache::fence` before anyone touches those bytes again.
 #[inline(always)]
-unsafe fn advance<P: Pass>(
+unsafe fn inner_blocks<P: Pass>(
     pass: &mut P,
     index: &mut usize,
+    end: usize,
     block: &mut P::Block,
+    prefetches: bool,
     non_temporal: bool,
 ) {
-    let (done, next) = (*block, *index + P::WIDTH);
-    // SAFETY: the caller vouches for both blocks.
+    let (first, mut waiting) = (*index, P::placeholder(*block));
+    // SAFETY: the caller vouches for the blocks.
     unsafe {
-        if P::PIPELINED {
-            *block = pass.load(next);
+        while *index <= end {
+            let (current, next) = (*block, *index + P::WIDTH);
+            if prefetches {
+                pass.prefetch(*index);
+            }
+            if P::PIPELINED {
+                *block = pass.load(next);
+            }
+            let results = pass.compute(current);
+            if !P::DELAYS_STORES {
+                pass.store::<true>(*index, results, non_temporal);
+            } else if *index > first {
+                pass.store::<true>(*index - P::WIDTH, waiting, non_temporal);
+            }
+            if !P::PIPELINED {
+                *block = pass.load(next);
+            }
+            (*index, waiting) = (next, results);
         }
-        pass.finish::<true>(*index, done, non_temporal);
-        if !P::PIPELINED {
-            *block = pass.load(next);
+        if P::DELAYS_STORES {
+            pass.store::<true>(*index - P::WIDTH, waiting, non_temporal);
         }
     }
-    *index = next;
 }

@@ -137,9 +137,12 @@ impl<V: Quads, S: Step<V, I, O>, const I: usize, const O: usize, const BROADCAST
 {
     /// The rows if `BROADCAST`, and else the components.
     type Block = [V; 4];
+    /// Likewise.
+    type Results = [V; 4];
 
     const WIDTH: usize = V::WIDTH;
     const PIPELINED: bool = !BROADCAST && !V::STRUCTURED;
+    const DELAYS_STORES: bool = Self::PIPELINED && S::BRANCHES;
     const SPECIALISES_SHORT: bool = BROADCAST;
     const SPECIALISES_CACHED: bool = true;
 
@@ -185,28 +188,29 @@ impl<V: Quads, S: Step<V, I, O>, const I: usize, const O: usize, const BROADCAST
     }
 
     #[inline(always)]
-    unsafe fn finish<const INNER: bool>(
-        &mut self,
-        index: usize,
-        block: [V; 4],
-        non_temporal: bool,
-    ) {
+    fn compute(&mut self, block: [V; 4]) -> [V; 4] {
+        if BROADCAST { self.step_broadcast(block) } else { resize(self.step.step(resize(block))) }
+    }
+
+    #[inline(always)]
+    fn placeholder(block: [V; 4]) -> [V; 4] {
+        block
+    }
+
+    #[inline(always)]
+    unsafe fn store<const INNER: bool>(&self, index: usize, results: [V; 4], non_temporal: bool) {
         // SAFETY: the caller vouches for the block, for the vertex after an inner one, and for
         // a non-temporal store.
         unsafe {
             let to = self.stream.to.add(index * RECORD);
             let rows = if BROADCAST {
-                self.step_broadcast(block)
+                results
+            } else if V::STRUCTURED && I == 4 && O == 4 {
+                return V::store_packed::<4, false>(results, to);
+            } else if O == 3 {
+                rows_of_triples(resize(results))
             } else {
-                let components = self.step.step(resize(block));
-                if V::STRUCTURED && I == 4 && O == 4 {
-                    return V::store_packed::<O, false>(components, to);
-                }
-                if O == 3 {
-                    rows_of_triples(resize(components))
-                } else {
-                    transpose(resize(components))
-                }
+                transpose(results)
             };
             if INNER && non_temporal {
                 Self::store_rows::<INNER, true>(rows, to);

@@ -4,6 +4,7 @@ use bytemuck::Pod;
 
 use super::tiles::AttributeStreams;
 use super::{Attribute, Choice, Posed, PosedVertices, Way};
+use crate::arithmetic::Arithmetic;
 use crate::batch::drive;
 use crate::kernel::{Affine, Bounded, Normal, Tangent};
 use crate::layout::{Instanced, Records, Streams};
@@ -14,7 +15,7 @@ use crate::{Batch, Bounds, Destination, Error, Float, Source};
 /// differ in length; with [`Error::CountMismatch`] or [`Error::UnevenInstances`] unless the
 /// [`Choice`](super::Choice) is for so many vertices.
 #[allow(clippy::missing_errors_doc, reason = "it stands above")]
-impl<W: Way, M: Meaning> Batch<Posed<W, M>> {
+impl<W: Way, M: Meaning, A: Arithmetic> Batch<Posed<W, M>, A> {
     /// Transforms `source` into `destination`, which may have another layout.
     pub fn apply<const N: usize>(
         &self,
@@ -24,7 +25,10 @@ impl<W: Way, M: Meaning> Batch<Posed<W, M>> {
     where
         M: Attribute<N>,
     {
-        self.run(M::KERNEL, Instanced::between(source, self.copies(), destination)?)
+        self.run(
+            M::kernel(self.arithmetic),
+            Instanced::between(source, self.copies(), destination)?,
+        )
     }
 
     /// Transforms `data` where it lies.
@@ -35,7 +39,7 @@ impl<W: Way, M: Meaning> Batch<Posed<W, M>> {
     where
         M: Attribute<N>,
     {
-        self.run(M::KERNEL, Instanced::in_place(data)?)
+        self.run(M::kernel(self.arithmetic), Instanced::in_place(data)?)
     }
 
     /// Transforms `source` into a new `Vec`, which is written once and not zeroed first. With
@@ -51,7 +55,7 @@ impl<W: Way, M: Meaning> Batch<Posed<W, M>> {
         let mut results = Vec::new();
         let stream = Instanced::to_spare_capacity(source, self.copies(), &mut results)?;
         let len = stream.len();
-        self.run(M::KERNEL, stream)?;
+        self.run(M::kernel(self.arithmetic), stream)?;
         // SAFETY: the stream is the spare capacity, with room for `len` vertices.
         // Ways are sealed, and each has written every vertex of its streams when it returns.
         unsafe { results.set_len(len) };
@@ -80,20 +84,24 @@ impl<W: Way, M: Meaning> Batch<Posed<W, M>> {
         M: Attribute<N>,
         W: Way<Float = f64>,
     {
-        self.run(M::KERNEL, Instanced::between(source, self.copies(), destination)?)
+        self.run(
+            M::kernel(self.arithmetic),
+            Instanced::between(source, self.copies(), destination)?,
+        )
     }
 }
 
 /// They fail as `apply` does.
 #[allow(clippy::missing_errors_doc, reason = "it stands above")]
-impl<W: Way> Batch<Posed<W, Points>> {
+impl<W: Way, A: Arithmetic> Batch<Posed<W, Points>, A> {
     /// The exact box around the transformed points, which are not stored. A result that holds a NaN is
     /// left out whole. With none left, there is no box.
     pub fn bounds(
         &self,
         source: impl Source<W::Float, 3>,
     ) -> Result<Option<Bounds<W::Float>>, Error> {
-        self.run(Bounded(Affine), Instanced::to_nowhere(source, self.copies())?).map(Bounds::settle)
+        self.run(Bounded(Affine(self.arithmetic)), Instanced::to_nowhere(source, self.copies())?)
+            .map(Bounds::settle)
     }
 
     /// `apply` and `bounds` in one pass.
@@ -103,13 +111,13 @@ impl<W: Way> Batch<Posed<W, Points>> {
         destination: impl Destination<W::Float, 3>,
     ) -> Result<Option<Bounds<W::Float>>, Error> {
         let stream = Instanced::between(source, self.copies(), destination)?;
-        self.run(Bounded(Affine), stream).map(Bounds::settle)
+        self.run(Bounded(Affine(self.arithmetic)), stream).map(Bounds::settle)
     }
 }
 
 /// They fail as the calls for one attribute do.
 #[allow(clippy::missing_errors_doc, reason = "it stands above")]
-impl<W: Way> Batch<Posed<W, (Points, Normals)>> {
+impl<W: Way, A: Arithmetic> Batch<Posed<W, (Points, Normals)>, A> {
     /// Transforms a source of points and one of normals into their destinations, in any layouts.
     pub fn apply(
         &self,
@@ -118,7 +126,7 @@ impl<W: Way> Batch<Posed<W, (Points, Normals)>> {
     ) -> Result<(), Error> {
         let points = Instanced::between(sources.0, self.copies(), destinations.0)?;
         let normals = Instanced::between(sources.1, self.copies(), destinations.1)?;
-        self.run((Affine, Normal), both(points, normals)?)
+        self.run(self.two_kernels(), both(points, normals)?)
     }
 
     /// Transforms the points and the normals where they lie.
@@ -127,7 +135,7 @@ impl<W: Way> Batch<Posed<W, (Points, Normals)>> {
         data: (impl Destination<W::Float, 3>, impl Destination<W::Float, 3>),
     ) -> Result<(), Error> {
         self.run(
-            (Affine, Normal),
+            self.two_kernels(),
             both(Instanced::in_place(data.0)?, Instanced::in_place(data.1)?)?,
         )
     }
@@ -135,7 +143,7 @@ impl<W: Way> Batch<Posed<W, (Points, Normals)>> {
 
 /// They fail as the calls for one attribute do.
 #[allow(clippy::missing_errors_doc, reason = "it stands above")]
-impl<W: Way> Batch<Posed<W, (Points, Normals, Tangents)>> {
+impl<W: Way, A: Arithmetic> Batch<Posed<W, (Points, Normals, Tangents)>, A> {
     /// Transforms sources of points, normals and tangents into their destinations, in any layouts.
     pub fn apply(
         &self,
@@ -149,7 +157,10 @@ impl<W: Way> Batch<Posed<W, (Points, Normals, Tangents)>> {
         let points = Instanced::between(sources.0, self.copies(), destinations.0)?;
         let normals = Instanced::between(sources.1, self.copies(), destinations.1)?;
         let tangents = Instanced::between(sources.2, self.copies(), destinations.2)?;
-        self.run(((Affine, Normal), Tangent), both(both(points, normals)?, tangents)?)
+        self.run(
+            (self.two_kernels(), Tangent(self.arithmetic)),
+            both(both(points, normals)?, tangents)?,
+        )
     }
 
     /// Transforms the points, the normals and the tangents where they lie.
@@ -162,7 +173,10 @@ impl<W: Way> Batch<Posed<W, (Points, Normals, Tangents)>> {
         ),
     ) -> Result<(), Error> {
         let first_two = both(Instanced::in_place(data.0)?, Instanced::in_place(data.1)?)?;
-        self.run(((Affine, Normal), Tangent), both(first_two, Instanced::in_place(data.2)?)?)
+        self.run(
+            (self.two_kernels(), Tangent(self.arithmetic)),
+            both(first_two, Instanced::in_place(data.2)?)?,
+        )
     }
 }
 
@@ -170,7 +184,7 @@ impl<W: Way> Batch<Posed<W, (Points, Normals, Tangents)>> {
 /// [`Transform::vertices`](crate::Transform::vertices). Stamps
 /// [in the records](crate::Stamps::in_records) are checked here too.
 #[allow(clippy::missing_errors_doc, reason = "it stands above")]
-impl<W: Way> Batch<PosedVertices<W>> {
+impl<W: Way, A: Arithmetic> Batch<PosedVertices<W>, A> {
     /// Transforms the records of `source` into `destination`, which gets all other bytes unchanged.
     /// The last record may end with its last attribute, unless it is to be repeated.
     pub fn apply<R: Pod>(&self, source: &[R], destination: &mut [R]) -> Result<(), Error> {
@@ -188,12 +202,21 @@ impl<W: Way> Batch<PosedVertices<W>> {
     }
 
     fn run(&self, records: Records<W::Float>) -> Result<(), Error> {
-        drive(Choice(self.meaning.way.fit_records(&records)?), Affine, records, self.settings);
+        drive(
+            Choice(self.meaning.way.fit_records(&records)?),
+            Affine(self.arithmetic),
+            records,
+            self.settings,
+        );
         Ok(())
     }
 }
 
-impl<W: Way, M> Batch<Posed<W, M>> {
+impl<W: Way, M, A: Arithmetic> Batch<Posed<W, M>, A> {
+    fn two_kernels(&self) -> (Affine<A>, Normal<A>) {
+        (Affine(self.arithmetic), Normal(self.arithmetic))
+    }
+
     fn copies(&self) -> usize {
         self.meaning.way.copies()
     }

@@ -3,9 +3,11 @@
 use std::fmt::Debug;
 
 use super::tiles::{AttributeStreams, PaletteSource, Tiles};
+use crate::arithmetic::Arithmetic;
 use crate::batch::{MatrixSource, Plan};
 use crate::kernel::{Affine, Direction, Normal, Tangent};
-use crate::meaning::{Directions, Normals, Points, Tangents};
+use crate::meaning::sealed::Sealed;
+use crate::meaning::{Directions, Fusable, Normals, Points, Tangents};
 use crate::{Batch, VertexLayout};
 
 /// A palette or a trajectory, and the way in which each vertex gets its matrix. It is checked, and `Copy`.
@@ -35,6 +37,11 @@ pub struct PosedVertices<W: Way> {
     pub(super) way: W,
     pub(super) layout: VertexLayout<W::Float>,
 }
+
+impl<W, M> Sealed for Posed<W, M> {}
+impl<W, M> Fusable for Posed<W, M> {}
+impl<W: Way> Sealed for PosedVertices<W> {}
+impl<W: Way> Fusable for PosedVertices<W> {}
 
 impl<W: Way> Choice<W> {
     /// For positions, as [`Transform::points`](crate::Transform::points).
@@ -100,9 +107,9 @@ impl<W: Way, K: Copy, S: AttributeStreams<K>> MatrixSource<K, S> for Choice<W> {
 mod sealed {
     pub trait HasKernel<const N: usize> {
         #[doc(hidden)]
-        type Kernel: crate::reference::Reference<N, N, Reduction = ()>;
+        type Kernel<A: super::Arithmetic>: crate::reference::Reference<N, N, Reduction = ()>;
         #[doc(hidden)]
-        const KERNEL: Self::Kernel;
+        fn kernel<A: super::Arithmetic>(arithmetic: A) -> Self::Kernel<A>;
     }
 }
 
@@ -111,8 +118,11 @@ macro_rules! attributes {
         impl Attribute<$n> for $meaning {}
 
         impl sealed::HasKernel<$n> for $meaning {
-            type Kernel = $kernel;
-            const KERNEL: $kernel = $kernel;
+            type Kernel<A: Arithmetic> = $kernel<A>;
+
+            fn kernel<A: Arithmetic>(arithmetic: A) -> $kernel<A> {
+                $kernel(arithmetic)
+            }
         }
     )*};
 }

@@ -92,6 +92,7 @@ impl<K: Reference<N, N>, M: VertexMatrices, R: Reader<N>, W: Writer<N>, const N:
     type Output = K::Reduction;
 
     const LENGTH: Length = Length::Any;
+    const IS_FUSED: bool = K::IS_FUSED;
 
     #[inline(always)]
     fn count(&self) -> usize {

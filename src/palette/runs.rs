@@ -159,7 +159,18 @@ struct RunLoop<'a, K, T, R, W, const N: usize> {
     plan: &'a TilePlan,
 }
 
+/// This keeps the code for one lane out of the loop.
 #[inline(never)]
+fn short_run_apart<K: Reference<N, N>, T: Float, R: Reader<N>, W: Writer<N>, const N: usize>(
+    kernel: K,
+    table: Table<T>,
+    matrix: usize,
+    stream: Stream<R, W, N, N>,
+) -> K::Reduction {
+    short_run(kernel, table, matrix, stream)
+}
+
+#[inline(always)]
 fn short_run<K: Reference<N, N>, T: Float, R: Reader<N>, W: Writer<N>, const N: usize>(
     kernel: K,
     table: Table<T>,
@@ -188,6 +199,7 @@ impl<K: Reference<N, N>, T: Float, R: Reader<N>, W: Writer<N>, const N: usize> T
     type Output = K::Reduction;
 
     const LENGTH: Length = Length::Any;
+    const IS_FUSED: bool = K::IS_FUSED;
 
     #[inline(always)]
     fn count(&self) -> usize {
@@ -212,7 +224,12 @@ impl<K: Reference<N, N>, T: Float, R: Reader<N>, W: Writer<N>, const N: usize> T
                 continue;
             }
             if run.len() < V::WIDTH {
-                reduction = reduction.merge(short_run(kernel, table, matrix, run));
+                // Outside the back end's entry, there may be no instruction for fused arithmetic.
+                reduction = reduction.merge(if const { K::IS_FUSED } {
+                    short_run(kernel, table, matrix, run)
+                } else {
+                    short_run_apart(kernel, table, matrix, run)
+                });
                 continue;
             }
             let coefficients = coefficients(isa, table, matrix);

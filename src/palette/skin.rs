@@ -13,6 +13,7 @@ use super::gathering::{Computed, Gathered};
 use super::numbers::{Numbers, Room, TILE};
 use super::tiles::{AttributeStreams, PaletteSource, Tiles};
 use super::{Choice, Joint, Palette, PerVertex, Way, Weight};
+use crate::arithmetic::{Arithmetic, Fused, Unfused};
 use crate::kernel::blend;
 use crate::reference;
 use crate::simd::{AlignedMatrix, Gather, Indices, Lanes, MAX_WIDTH, MOST_IN_ORDER, Task};
@@ -112,7 +113,12 @@ impl<T: Float, const SETS: usize> PaletteSource for Skin<'_, T, SETS> {
             for (index, set) in self.sets.iter_mut().enumerate() {
                 let (table, blends) = (cast_slice(table), cast_slice_mut(&mut blends[..len]));
                 let (adds, scratch) = (index > 0, &mut scratch);
-                Blending { table, set, adds, scratch, blends }.enter(size_of::<T>(), backend);
+                let blending = &mut Blending { table, set, adds, scratch, blends };
+                if const { S::IS_FUSED } {
+                    backend.enter((blending, Fused, PhantomData::<T>));
+                } else {
+                    blending.enter(size_of::<T>(), backend);
+                }
             }
             let gather = Gather::new(blends, Indices::in_order(len));
             tiles.apply(len, &Computed(Gathered { gather, unrounded: &[] }));
@@ -121,7 +127,8 @@ impl<T: Float, const SETS: usize> PaletteSource for Skin<'_, T, SETS> {
 }
 
 /// One set of joints for a tile. Its matrices are bytes, so that `enter` is not generic, and is compiled with
-/// this crate's settings in a debug build.
+/// this crate's settings in a debug build. Fused arithmetic goes without that, so that a program which does not
+/// use it holds none of it.
 struct Blending<'a, 'b> {
     table: &'a [u8],
     set: &'a mut [Numbers<'b>; 2],
@@ -141,8 +148,8 @@ impl Blending<'_, '_> {
     #[inline(never)]
     fn enter(&mut self, float_size: usize, backend: Backend) {
         match float_size {
-            4 => backend.enter((self, PhantomData::<f32>)),
-            _ => backend.enter((self, PhantomData::<f64>)),
+            4 => backend.enter((self, Unfused, PhantomData::<f32>)),
+            _ => backend.enter((self, Unfused, PhantomData::<f64>)),
         }
     }
 
@@ -160,14 +167,20 @@ impl Blending<'_, '_> {
     }
 
     #[inline(always)]
-    fn blend_all<V: Lanes>(&mut self, isa: V::Isa, width: usize, adds: bool) {
+    fn blend_all<V: Lanes>(
+        &mut self,
+        arithmetic: impl Arithmetic,
+        isa: V::Isa,
+        width: usize,
+        adds: bool,
+    ) {
         for ((joints, weights), sum) in self.vertices(width) {
-            blend::<V>(isa, joints, weights, adds, sum);
+            blend::<V>(arithmetic, isa, joints, weights, adds, sum);
         }
     }
 }
 
-impl<T: Float> Task for (&mut Blending<'_, '_>, PhantomData<T>) {
+impl<T: Float, A: Arithmetic> Task for (&mut Blending<'_, '_>, A, PhantomData<T>) {
     type Float = T;
     type Output = ();
 
@@ -175,9 +188,9 @@ impl<T: Float> Task for (&mut Blending<'_, '_>, PhantomData<T>) {
     fn run<V: Lanes<Float = T>>(self, isa: V::Isa) {
         // The sets of glTF get loops that are unrolled.
         match (self.0.set[0].width, self.0.adds) {
-            (4, false) => self.0.blend_all::<V>(isa, 4, false),
-            (4, true) => self.0.blend_all::<V>(isa, 4, true),
-            (width, adds) => self.0.blend_all::<V>(isa, width, adds),
+            (4, false) => self.0.blend_all::<V>(self.1, isa, 4, false),
+            (4, true) => self.0.blend_all::<V>(self.1, isa, 4, true),
+            (width, adds) => self.0.blend_all::<V>(self.1, isa, width, adds),
         }
     }
 
@@ -185,7 +198,7 @@ impl<T: Float> Task for (&mut Blending<'_, '_>, PhantomData<T>) {
         let (width, adds) = (self.0.set[0].width, self.0.adds);
         for ((joints, weights), sum) in self.0.vertices::<T>(width) {
             let terms = (0..width).map(|at| (weights[at], joints.entry(at).0));
-            sum.0 = reference::blend(adds.then_some(sum.0), terms);
+            sum.0 = reference::blend(self.1, adds.then_some(sum.0), terms);
         }
     }
 }

@@ -8,6 +8,7 @@
 //! For data in memory, a first short tile aligns the destination for non-temporal stores. Those are fenced
 //! once, after the last tile, because a fence takes about as long as a tile.
 
+use crate::arithmetic::Arithmetic;
 use crate::batch::Plan;
 use crate::kernel::{Affine, Normal, Reduction, Tangent};
 use crate::layout::{Instanced, Reader, Records, Residency, Streams, Writer};
@@ -113,6 +114,9 @@ impl<K: Copy, S: AttributeStreams<K>> Tiles<K, S> {
 pub trait AttributeStreams<K>: Streams {
     type Reduction: Reduction;
 
+    /// Whether the kernels' arithmetic is fused. That of a blend follows it.
+    const IS_FUSED: bool;
+
     /// The most vertices that are worth taking at a time.
     const LONGEST_TILE: usize = usize::MAX;
 
@@ -134,6 +138,8 @@ impl<K: Reference<N, N>, R: Reader<N>, W: Writer<N>, const N: usize> AttributeSt
 {
     type Reduction = K::Reduction;
 
+    const IS_FUSED: bool = K::IS_FUSED;
+
     fn cost(&self) -> usize {
         K::COST + R::COST + W::COST
     }
@@ -149,6 +155,8 @@ impl<K: Reference<N, N>, R: Reader<N>, W: Writer<N>, const N: usize> AttributeSt
 impl<J, K, A: AttributeStreams<J>, B: AttributeStreams<K>> AttributeStreams<(J, K)> for (A, B) {
     type Reduction = ();
 
+    const IS_FUSED: bool = A::IS_FUSED;
+
     fn cost(&self) -> usize {
         self.0.cost() + self.1.cost()
     }
@@ -162,9 +170,10 @@ impl<J, K, A: AttributeStreams<J>, B: AttributeStreams<K>> AttributeStreams<(J, 
 }
 
 /// The records are copied first, and then each field moves in place. `Affine` is for their positions.
-impl<T: Float> AttributeStreams<Affine> for Records<'_, T> {
+impl<T: Float, A: Arithmetic> AttributeStreams<Affine<A>> for Records<'_, T> {
     type Reduction = ();
 
+    const IS_FUSED: bool = A::IS_FUSED;
     const LONGEST_TILE: usize = 256;
 
     fn cost(&self) -> usize {
@@ -173,15 +182,15 @@ impl<T: Float> AttributeStreams<Affine> for Records<'_, T> {
     fn unmoved(&self) -> &[u8] {
         self.input()
     }
-    fn apply(mut self, kernel: Affine, matrices: &impl TileMatrices, plan: &TilePlan) {
+    fn apply(mut self, kernel: Affine<A>, matrices: &impl TileMatrices, plan: &TilePlan) {
         let layout = self.layout();
         self.copy_source();
         matrices.run(kernel, self.field(layout.position), plan);
         if let Some(offset) = layout.normal {
-            matrices.run(Normal, self.field(offset), plan);
+            matrices.run(Normal(kernel.0), self.field(offset), plan);
         }
         if let Some(offset) = layout.tangent {
-            matrices.run(Tangent, self.field(offset), plan);
+            matrices.run(Tangent(kernel.0), self.field(offset), plan);
         }
     }
 }

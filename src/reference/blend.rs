@@ -1,6 +1,6 @@
 //! The reference for skinning: a blend of matrices, and what follows from it for a surface.
 
-use super::{Reference, Rounded};
+use super::{Formulas, Reference, Rounded};
 use crate::Float;
 use crate::kernel::{Blended, MatrixKind};
 use crate::real::convert;
@@ -9,6 +9,7 @@ type LinearRows<T> = [[T; 3]; 3];
 
 /// Entry by entry, adding from the first term to the last, after any `earlier` sum.
 pub fn blend<T: Float>(
+    arithmetic: impl Formulas,
     earlier: Option<[[T; 4]; 4]>,
     terms: impl Iterator<Item = (T, [[T; 4]; 4])>,
 ) -> [[T; 4]; 4] {
@@ -18,7 +19,7 @@ pub fn blend<T: Float>(
             *entry = if index == 0 && earlier.is_none() {
                 weight * term
             } else {
-                *entry + weight * term
+                arithmetic.plus_product(*entry, weight, term)
             };
         }
     }

@@ -1,13 +1,14 @@
 //! The reference for cameras.
 
-use super::{Reference, Rounded};
+use super::{Formulas, Reference, Rounded};
 use crate::Float;
+use crate::arithmetic::Unfused;
 use crate::kernel::{Distorted, Lift, Pinhole};
 
 impl Reference<3, 3> for Pinhole {
     #[inline]
     fn vertex<T: Float>(self, m: &Rounded<T>, point: [T; 3], (): &mut ()) -> [T; 3] {
-        let ([u, v, depth, _], nan) = (m.times_point(point), T::nearest(f64::NAN));
+        let ([u, v, depth, _], nan) = (Unfused.times_point(m, point), T::nearest(f64::NAN));
         if depth > T::default() { [u / depth, v / depth, depth] } else { [nan, nan, depth] }
     }
 }
@@ -17,7 +18,7 @@ impl Reference<3, 3> for Distorted {
     fn vertex<T: Float>(self, m: &Rounded<T>, point: [T; 3], (): &mut ()) -> [T; 3] {
         let Self(camera, lens) = self;
         let [one, two, nan, limit] = [1.0, 2.0, f64::NAN, lens.limit].map(T::nearest);
-        let [x, y, depth, _] = m.times_point(point);
+        let [x, y, depth, _] = Unfused.times_point(m, point);
         let (x, y) = (x * (one / depth), y * (one / depth));
         let r2 = x * x + y * y;
         if !(depth > T::default() && r2 < limit) {

@@ -7,6 +7,7 @@
 
 mod blend;
 mod camera;
+mod fused;
 pub mod pose;
 mod region;
 pub mod splat;
@@ -14,6 +15,7 @@ pub mod splat;
 pub use blend::blend;
 pub use region::RegionReference;
 
+use crate::arithmetic::{Arithmetic, Unfused};
 use crate::kernel::{
     Affine, Bounded, Carrying, Clip, Direction, Homogeneous, Kernel, Normal, Projective, Tangent,
 };
@@ -43,33 +45,64 @@ impl<'a, T: Float> Rounded<'a, T> {
     pub fn new(matrix: &'a Matrix) -> Self {
         Self { rows: map(*matrix, convert), unrounded: matrix }
     }
+}
 
+/// The steps that an arithmetic does in its own way, and what follows from them.
+pub trait Formulas: Copy {
+    #[doc(hidden)]
+    fn times_direction<T: Float>(self, m: &Rounded<T>, vector: [T; 3]) -> [T; 3];
+    #[doc(hidden)]
+    fn times_homogeneous<T: Float>(self, m: &Rounded<T>, vector: [T; 4]) -> [T; 4];
+    #[doc(hidden)]
+    fn squared_length<T: Float>(self, vector: [T; 3]) -> T;
+    #[doc(hidden)]
+    fn divided<T: Float>(self, vector: [T; 3], divisor: T) -> [T; 3];
+    #[doc(hidden)]
+    fn plus_product<T: Float>(self, sum: T, a: T, b: T) -> T;
+
+    #[doc(hidden)]
     #[inline]
-    fn times_direction(&self, [x, y, z]: [T; 3]) -> [T; 3] {
-        let [a, b, c, _] = self.rows;
+    fn times_point<T: Float>(self, m: &Rounded<T>, [x, y, z]: [T; 3]) -> [T; 4] {
+        self.times_homogeneous(m, [x, y, z, T::nearest(1.0)])
+    }
+
+    #[doc(hidden)]
+    #[inline]
+    fn unit_direction<T: Float>(self, m: &Rounded<T>, input: [T; 3]) -> [T; 3] {
+        let vector = self.times_direction(m, input);
+        let (square, [least, most]) = (self.squared_length(vector), T::SAFE_SQUARES);
+        if square < least || square > most {
+            return convert(unit_direction_of_any_length(m.unrounded, convert(input)));
+        }
+        self.divided(vector, square.root())
+    }
+}
+
+impl Formulas for Unfused {
+    #[inline]
+    fn times_direction<T: Float>(self, m: &Rounded<T>, [x, y, z]: [T; 3]) -> [T; 3] {
+        let [a, b, c, _] = m.rows;
         [a, b, c].map(|row| row[0] * x + row[1] * y + row[2] * z)
     }
 
     #[inline]
-    fn times_homogeneous(&self, [x, y, z, w]: [T; 4]) -> [T; 4] {
-        self.rows.map(|row| row[0] * x + row[1] * y + row[2] * z + row[3] * w)
+    fn times_homogeneous<T: Float>(self, m: &Rounded<T>, [x, y, z, w]: [T; 4]) -> [T; 4] {
+        m.rows.map(|row| row[0] * x + row[1] * y + row[2] * z + row[3] * w)
     }
 
     #[inline]
-    fn times_point(&self, [x, y, z]: [T; 3]) -> [T; 4] {
-        self.times_homogeneous([x, y, z, T::nearest(1.0)])
+    fn squared_length<T: Float>(self, [x, y, z]: [T; 3]) -> T {
+        x * x + y * y + z * z
     }
 
     #[inline]
-    fn unit_direction(&self, input: [T; 3]) -> [T; 3] {
-        let [x, y, z] = self.times_direction(input);
-        let square = x * x + y * y + z * z;
-        let [least, most] = T::SAFE_SQUARES;
-        if square < least || square > most {
-            return convert(unit_direction_of_any_length(self.unrounded, convert(input)));
-        }
-        let length = square.root();
-        [x / length, y / length, z / length]
+    fn divided<T: Float>(self, [x, y, z]: [T; 3], divisor: T) -> [T; 3] {
+        [x / divisor, y / divisor, z / divisor]
+    }
+
+    #[inline]
+    fn plus_product<T: Float>(self, sum: T, a: T, b: T) -> T {
+        sum + a * b
     }
 }
 
@@ -89,7 +122,8 @@ fn unit_direction_of_any_length(matrix: &Matrix, [x, y, z]: [f64; 3]) -> [f64; 3
     if side != 0.0 && !side.is_nan() {
         return [matrix[0][3], matrix[1][3], matrix[2][3]].map(|part| part * side.signum() + 0.0);
     }
-    let [x, y, z] = Rounded::new(matrix).times_direction([x / largest, y / largest, z / largest]);
+    let [x, y, z] =
+        Unfused.times_direction(&Rounded::new(matrix), [x / largest, y / largest, z / largest]);
     let largest = x.abs().max(y.abs()).max(z.abs());
     if largest == 0.0 {
         return [0.0; 3];
@@ -99,53 +133,53 @@ fn unit_direction_of_any_length(matrix: &Matrix, [x, y, z]: [f64; 3]) -> [f64; 3
     [x / length, y / length, z / length]
 }
 
-impl Reference<3, 3> for Affine {
+impl<A: Arithmetic> Reference<3, 3> for Affine<A> {
     #[inline]
     fn vertex<T: Float>(self, m: &Rounded<T>, point: [T; 3], (): &mut ()) -> [T; 3] {
-        let [x, y, z, _] = m.times_point(point);
+        let [x, y, z, _] = self.0.times_point(m, point);
         [x, y, z]
     }
 }
 
-impl Reference<3, 3> for Projective {
+impl<A: Arithmetic> Reference<3, 3> for Projective<A> {
     #[inline]
     fn vertex<T: Float>(self, m: &Rounded<T>, point: [T; 3], (): &mut ()) -> [T; 3] {
-        let [x, y, z, w] = m.times_point(point);
-        [x / w, y / w, z / w]
+        let [x, y, z, w] = self.0.times_point(m, point);
+        self.0.divided([x, y, z], w)
     }
 }
 
-impl Reference<3, 3> for Direction {
+impl<A: Arithmetic> Reference<3, 3> for Direction<A> {
     #[inline]
     fn vertex<T: Float>(self, m: &Rounded<T>, vector: [T; 3], (): &mut ()) -> [T; 3] {
-        m.times_direction(vector)
+        self.0.times_direction(m, vector)
     }
 }
 
-impl Reference<3, 3> for Normal {
+impl<A: Arithmetic> Reference<3, 3> for Normal<A> {
     #[inline]
     fn vertex<T: Float>(self, m: &Rounded<T>, normal: [T; 3], (): &mut ()) -> [T; 3] {
-        m.unit_direction(normal)
+        self.0.unit_direction(m, normal)
     }
 }
 
-impl Reference<4, 4> for Tangent {
+impl<A: Arithmetic> Reference<4, 4> for Tangent<A> {
     #[inline]
     fn vertex<T: Float>(self, m: &Rounded<T>, [x, y, z, w]: [T; 4], (): &mut ()) -> [T; 4] {
-        let [x, y, z] = m.unit_direction([x, y, z]);
+        let [x, y, z] = self.0.unit_direction(m, [x, y, z]);
         [x, y, z, m.rows[3][3] * w]
     }
 }
 
-impl<const I: usize> Reference<I, 4> for Homogeneous {
+impl<A: Arithmetic, const I: usize> Reference<I, 4> for Homogeneous<A> {
     #[inline]
     fn vertex<T: Float>(self, m: &Rounded<T>, input: [T; I], (): &mut ()) -> [T; 4] {
         let w = input.get(3).copied().unwrap_or(T::nearest(1.0));
-        m.times_homogeneous([input[0], input[1], input[2], w])
+        self.0.times_homogeneous(m, [input[0], input[1], input[2], w])
     }
 }
 
-impl<const I: usize> Reference<I, 5> for Clip {
+impl<A: Arithmetic, const I: usize> Reference<I, 5> for Clip<A> {
     #[inline]
     fn vertex<T: Float>(
         self,
@@ -153,7 +187,7 @@ impl<const I: usize> Reference<I, 5> for Clip {
         input: [T; I],
         reduction: &mut outcode::Summary,
     ) -> [T; 5] {
-        let clip = Homogeneous.vertex(m, input, &mut ());
+        let clip = Homogeneous(self.1).vertex(m, input, &mut ());
         let [x, y, z, w]: [f64; 4] = convert(clip);
         let near = if self.0 == DepthRange::ZeroToOne { 0.0 } else { -w };
         let planes = [

@@ -1,6 +1,7 @@
 //! The calls from points to pixels.
 
 use super::Camera;
+use crate::arithmetic::Arithmetic;
 use crate::batch::{SIEVE_TILE, Settings, Sieve, run};
 use crate::kernel::{Distorted, Distortion, ImageArea, Intrinsics, Pinhole, Prepared};
 use crate::layout::{Instanced, Reader, Stream, Streams, Writer};
@@ -61,7 +62,12 @@ impl Maps<3, 3> for Pixels {}
 
 impl Dispatch<3, 3> for Pixels {
     #[inline(always)]
-    fn run<R: Reader<3>, W: Writer<3>>(&self, settings: Settings, stream: Stream<R, W, 3, 3>) {
+    fn run<R: Reader<3>, W: Writer<3>>(
+        &self,
+        _: impl Arithmetic,
+        settings: Settings,
+        stream: Stream<R, W, 3, 3>,
+    ) {
         match self.lens {
             None => run(Pinhole, &self.matrix, settings, stream),
             Some((camera, lens)) => run(Distorted(camera, lens), &self.matrix, settings, stream),

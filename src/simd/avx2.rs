@@ -1,4 +1,4 @@
-//! The AVX2 back end: 8 `f32` or 4 `f64`.
+//! The AVX2 back end: 8 `f32` or 4 `f64`. It needs FMA too, which Intel's and AMD's CPUs with AVX2 all have.
 
 use std::arch::x86_64::*;
 use std::ops::Not;
@@ -11,7 +11,7 @@ use super::portable::Portable;
 use super::scalars::Scalars;
 use super::stamp::{already_narrow, fields_by, intrinsics, operators, packed_by};
 use super::unaligned::cast;
-use super::{Isa, Lanes, Task, Transfer, unaligned};
+use super::{Isa, Lanes, Single, Task, Transfer, unaligned};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Avx2(pub(super) ());
@@ -19,25 +19,36 @@ pub struct Avx2(pub(super) ());
 impl Avx2 {
     #[inline]
     pub fn detect() -> Option<Self> {
-        is_x86_feature_detected!("avx2").then_some(Self(()))
+        (is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma")).then_some(Self(()))
     }
 
     #[inline]
     pub fn enter<T: Task>(self, task: T) -> T::Output {
-        #[target_feature(enable = "avx2")]
+        #[target_feature(enable = "avx2,fma")]
         fn entry<T: Task>(isa: Avx2, task: T) -> T::Output {
             task.run_on(isa)
         }
-        // SAFETY: an `Avx2` comes from `detect` or from an `Avx512`, and both found the feature.
+        // SAFETY: an `Avx2` comes from `detect` or from an `Avx512`, and both found the features.
         unsafe { entry(self, task) }
     }
 
     /// Runs `task` on the four lanes of the `wide` back end, which take fewer instructions here.
     #[inline]
     pub fn enter_with_half<T: Task>(self, task: T) -> T::Output {
-        #[target_feature(enable = "avx2")]
+        #[target_feature(enable = "avx2,fma")]
         fn entry<T: Task>(task: T) -> T::Output {
             task.run_on(Portable)
+        }
+        // SAFETY: as above.
+        unsafe { entry(task) }
+    }
+
+    /// Runs `task` on one lane, with the instruction for fused multiply-add.
+    #[inline]
+    pub fn enter_with_single<T: Task>(self, task: T) -> T::Output {
+        #[target_feature(enable = "avx2,fma")]
+        fn entry<T: Task>(task: T) -> T::Output {
+            task.run::<Single<T::Float>>(())
         }
         // SAFETY: as above.
         unsafe { entry(task) }
@@ -73,7 +84,7 @@ impl Not for F64x4 {
 }
 
 macro_rules! arithmetic {
-    ($float:ty: $splat:ident $sqrt:ident $min:ident $max:ident $compare:ident $signs:ident $blend:ident) => {
+    ($float:ty: $splat:ident $sqrt:ident $fma:ident $min:ident $max:ident $compare:ident $signs:ident $blend:ident) => {
         type Float = $float;
         type Isa = Avx2;
         type Mask = Self;
@@ -81,6 +92,7 @@ macro_rules! arithmetic {
         intrinsics! {
             fn splat(_: Avx2, value: $float) -> Self { Self($splat(value)) }
             fn sqrt(self) -> Self { Self($sqrt(self.0)) }
+            fn mul_add(self, factor: Self, addend: Self) -> Self { Self($fma(self.0, factor.0, addend.0)) }
             fn min(self, other: Self) -> Self { Self($min(self.0, other.0)) }
             fn max(self, other: Self) -> Self { Self($max(self.0, other.0)) }
             fn lt(self, other: Self) -> Self { Self($compare::<_CMP_LT_OQ>(self.0, other.0)) }
@@ -98,7 +110,7 @@ macro_rules! arithmetic {
 }
 
 impl Lanes for F32x8 {
-    arithmetic!(f32: _mm256_set1_ps _mm256_sqrt_ps _mm256_min_ps _mm256_max_ps _mm256_cmp_ps
+    arithmetic!(f32: _mm256_set1_ps _mm256_sqrt_ps _mm256_fmadd_ps _mm256_min_ps _mm256_max_ps _mm256_cmp_ps
         _mm256_movemask_ps _mm256_blendv_ps);
     already_narrow!();
 
@@ -123,7 +135,7 @@ fn whole(#[allow(unused_mut)] mut vector: __m256) -> __m256 {
 }
 
 impl Lanes for F64x4 {
-    arithmetic!(f64: _mm256_set1_pd _mm256_sqrt_pd _mm256_min_pd _mm256_max_pd _mm256_cmp_pd
+    arithmetic!(f64: _mm256_set1_pd _mm256_sqrt_pd _mm256_fmadd_pd _mm256_min_pd _mm256_max_pd _mm256_cmp_pd
         _mm256_movemask_pd _mm256_blendv_pd);
 
     type Narrow = f32x4;

@@ -18,7 +18,7 @@ impl Avx512 {
         let found = is_x86_feature_detected!("avx512f")
             && is_x86_feature_detected!("avx512dq")
             && is_x86_feature_detected!("avx512vl")
-            && is_x86_feature_detected!("avx2");
+            && Avx2::detect().is_some();
         found.then_some(Self(()))
     }
 
@@ -30,7 +30,7 @@ impl Avx512 {
 
     #[inline]
     pub fn enter<T: Task>(self, task: T) -> T::Output {
-        #[target_feature(enable = "avx512f,avx512dq,avx512vl,avx2")]
+        #[target_feature(enable = "avx512f,avx512dq,avx512vl,avx2,fma")]
         fn entry<T: Task>(isa: Avx512, task: T) -> T::Output {
             task.run_on(isa)
         }
@@ -58,7 +58,7 @@ operators!(F64x8: Add add _mm512_add_pd, Sub sub _mm512_sub_pd, Mul mul _mm512_m
     Div div _mm512_div_pd, BitAnd bitand _mm512_and_pd, BitOr bitor _mm512_or_pd);
 
 macro_rules! arithmetic {
-    ($float:ty, $mask:ty: $splat:ident $sqrt:ident $min:ident $max:ident $compare:ident $blend:ident $or:ident) => {
+    ($float:ty, $mask:ty: $splat:ident $sqrt:ident $fma:ident $min:ident $max:ident $compare:ident $blend:ident $or:ident) => {
         type Float = $float;
         type Isa = Avx512;
         type Mask = $mask;
@@ -66,6 +66,7 @@ macro_rules! arithmetic {
         intrinsics! {
             fn splat(_: Avx512, value: $float) -> Self { Self($splat(value)) }
             fn sqrt(self) -> Self { Self($sqrt(self.0)) }
+            fn mul_add(self, factor: Self, addend: Self) -> Self { Self($fma(self.0, factor.0, addend.0)) }
             fn min(self, other: Self) -> Self { Self($min(self.0, other.0)) }
             fn max(self, other: Self) -> Self { Self($max(self.0, other.0)) }
             fn lt(self, other: Self) -> $mask { $compare::<_CMP_LT_OQ>(self.0, other.0) }
@@ -86,13 +87,13 @@ macro_rules! arithmetic {
 }
 
 impl Lanes for F32x16 {
-    arithmetic!(f32, __mmask16: _mm512_set1_ps _mm512_sqrt_ps _mm512_min_ps _mm512_max_ps
+    arithmetic!(f32, __mmask16: _mm512_set1_ps _mm512_sqrt_ps _mm512_fmadd_ps _mm512_min_ps _mm512_max_ps
         _mm512_cmp_ps_mask _mm512_mask_blend_ps _mm512_mask_or_ps);
     already_narrow!();
 }
 
 impl Lanes for F64x8 {
-    arithmetic!(f64, __mmask8: _mm512_set1_pd _mm512_sqrt_pd _mm512_min_pd _mm512_max_pd
+    arithmetic!(f64, __mmask8: _mm512_set1_pd _mm512_sqrt_pd _mm512_fmadd_pd _mm512_min_pd _mm512_max_pd
         _mm512_cmp_pd_mask _mm512_mask_blend_pd _mm512_mask_or_pd);
 
     type Narrow = F32x8;

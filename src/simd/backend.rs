@@ -30,6 +30,9 @@ pub trait Task: Sized {
 
     const LENGTH: Length = Length::Long;
 
+    /// Whether it uses `mul_add`. In code for the baseline x86-64, each lane of that is a call.
+    const IS_FUSED: bool = false;
+
     /// The number of vertices, which decides how wide a vector may be. The default is for a loop that
     /// fills any vector, because it pads its blocks or because its lanes are not vertices.
     #[inline(always)]
@@ -133,6 +136,16 @@ impl Backend {
         }
     }
 
+    #[cfg(target_arch = "x86_64")]
+    #[inline(always)]
+    fn avx2(self) -> Option<Avx2> {
+        match self.0 {
+            InstructionSet::Avx2(isa) => Some(isa),
+            InstructionSet::Avx512(isa) => Some(isa.narrower()),
+            InstructionSet::Scalar | InstructionSet::Wide => None,
+        }
+    }
+
     /// Runs `task` on the widest vectors, of this back end or a narrower one, that it fills.
     #[inline(always)]
     pub(crate) fn enter<T: Task>(self, task: T) -> T::Output {
@@ -142,9 +155,21 @@ impl Backend {
         if const { matches!(T::LENGTH, Length::Long) } {
             assert!(task.count() >= MAX_WIDTH);
         } else if task.count() < MIN_WIDTH {
+            #[cfg(target_arch = "x86_64")]
+            if const { T::IS_FUSED }
+                && let Some(isa) = self.avx2()
+            {
+                return isa.enter_with_single(task);
+            }
             return single_entry(task);
         }
         if const { matches!(T::LENGTH, Length::ShortOnBaseline) } {
+            #[cfg(target_arch = "x86_64")]
+            if const { T::IS_FUSED }
+                && let Some(isa) = self.avx2()
+            {
+                return isa.enter_with_half(task);
+            }
             return portable_entry(task);
         }
         match self.0 {
@@ -164,7 +189,8 @@ impl Backend {
 fn avx2_or_narrower<T: Task>(isa: Avx2, task: T) -> T::Output {
     if fills::<T, Avx2>(&task) {
         isa.enter(task)
-    } else if const { matches!(T::LENGTH, Length::Short) && size_of::<T::Float>() == 4 } {
+    } else if const { T::IS_FUSED || matches!(T::LENGTH, Length::Short) && size_of::<T::Float>() == 4 }
+    {
         isa.enter_with_half(task)
     } else {
         portable_entry(task)

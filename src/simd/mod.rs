@@ -86,6 +86,8 @@ pub trait Lanes:
 
     fn splat(isa: Self::Isa, value: Self::Float) -> Self;
     fn sqrt(self) -> Self;
+    /// `self * factor + addend`, rounded once.
+    fn mul_add(self, factor: Self, addend: Self) -> Self;
     /// Where a side is NaN, the result is unspecified. Of two zeros, it is either.
     fn min(self, other: Self) -> Self;
     /// With the same limits as `min`.

@@ -10,6 +10,19 @@ use super::Float;
 use super::{Lanes, opaque, resize};
 use crate::real::Real;
 
+/// `Lanes::mul_add`, for lanes of `T`.
+#[inline(always)]
+pub fn mul_add<V: Pod, T: Float>(a: V, b: V, sum: V) -> V {
+    // SAFETY: the target has NEON, and these touch no memory.
+    unsafe {
+        if size_of::<T>() == 4 {
+            cast(vfmaq_f32(cast(sum), cast(a), cast(b)))
+        } else {
+            cast(vfmaq_f64(cast(sum), cast(a), cast(b)))
+        }
+    }
+}
+
 /// `Lanes::failures`. Each test is shifted in above those before it, in every byte.
 #[inline(always)]
 pub fn failures<V: Pod, T: Float>(tests: [V; 7]) -> V {

@@ -34,6 +34,26 @@ macro_rules! arithmetic {
         fn sqrt(self) -> Self {
             self.sqrt()
         }
+        #[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
+        #[inline(always)]
+        fn mul_add(self, factor: Self, addend: Self) -> Self {
+            super::neon::mul_add::<Self, $float>(self, factor, addend)
+        }
+        /// The crate's own `mul_add` rounds twice where the target has no such instruction.
+        #[cfg(not(all(
+            target_arch = "aarch64",
+            target_feature = "neon",
+            target_endian = "little"
+        )))]
+        #[inline(always)]
+        fn mul_add(self, factor: Self, addend: Self) -> Self {
+            let (mut lanes, factor, addend) =
+                (self.to_array(), factor.to_array(), addend.to_array());
+            for lane in 0..Self::WIDTH {
+                lanes[lane] = lanes[lane].mul_add(factor[lane], addend[lane]);
+            }
+            Self::from_array(lanes)
+        }
         #[inline(always)]
         fn min(self, other: Self) -> Self {
             self.fast_min(other)

@@ -41,6 +41,10 @@ impl<T: Float> Lanes for Single<T> {
         Self([self.0[0].root()])
     }
     #[inline(always)]
+    fn mul_add(self, factor: Self, addend: Self) -> Self {
+        Self([self.0[0].fused(factor.0[0], addend.0[0])])
+    }
+    #[inline(always)]
     fn min(self, other: Self) -> Self {
         Self::select(self.lt(other), self, other)
     }

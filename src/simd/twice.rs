@@ -55,6 +55,10 @@ impl<V: Lanes> Lanes for Twice<V> {
         Self(V::splat(isa, value), V::splat(isa, value))
     }
     #[inline(always)]
+    fn mul_add(self, factor: Self, addend: Self) -> Self {
+        Self(self.0.mul_add(factor.0, addend.0), self.1.mul_add(factor.1, addend.1))
+    }
+    #[inline(always)]
     fn any(mask: Self::Mask) -> bool {
         V::any(mask.0 | mask.1)
     }
