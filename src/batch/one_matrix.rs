@@ -5,7 +5,7 @@
 //! by `layout/blocks.rs` for everything else.
 
 use super::driver::{MatrixSource, Plan, Settings, drive};
-use crate::kernel::{Accumulator, Coefficients, Kernel, Prepared, Reduction};
+use crate::kernel::{Accumulator, Coefficients, Kernel, Prepared, Reduction, Undivided};
 use crate::layout::{
     Cursor, LoopStrategy, Reader, Residency, ShortBatch, Spacing, Step, Stream, Streams, Writer,
 };
@@ -192,9 +192,15 @@ impl<K: Kernel<I, O>, V: Lanes, const I: usize, const O: usize> Step<V, I, O>
     for BoundKernel<'_, K, V, I, O>
 {
     const BRANCHES: bool = K::BRANCHES;
+    const DIVIDES: bool = K::DIVIDES;
 
     #[inline(always)]
-    fn step(&mut self, block: [V; I]) -> [V; O] {
-        self.kernel.step(&self.coefficients, block, &mut self.accumulator)
+    fn begin(&mut self, block: [V; I]) -> Undivided<V, O> {
+        self.kernel.begin(&self.coefficients, block, &mut self.accumulator)
+    }
+
+    #[inline(always)]
+    fn end(&self, undivided: Undivided<V, O>) -> [V; O] {
+        self.kernel.end(self.coefficients.isa(), undivided)
     }
 }

@@ -10,7 +10,7 @@ use super::meaning::{Fusable, Points};
 use super::{Batch, MatrixSource, Plan, drive, one_matrix};
 use crate::arithmetic::Arithmetic;
 use crate::kernel::{
-    Affine, Carrying, Coefficients, Kernel, Normal, Prepared, Projective, Tangent,
+    Affine, Carrying, Coefficients, Kernel, Normal, Prepared, Projective, Tangent, Undivided,
 };
 use crate::layout::{AttributeSteps, Records, Residency, Streams};
 use crate::reference::{Reference, Rounded};
@@ -247,12 +247,20 @@ impl<K: PositionKernel, V: Lanes> AttributeSteps<V> for VertexKernels<'_, K, V> 
     }
 
     #[inline(always)]
-    fn normal(&self, normal: [V; 3]) -> [V; 3] {
-        Normal(K::Arithmetic::default()).step(&self.normal, normal, &mut ())
+    fn normal(&self, normal: [V; 3]) -> Undivided<V, 3> {
+        Normal(K::Arithmetic::default()).begin(&self.normal, normal, &mut ())
     }
 
     #[inline(always)]
-    fn tangent(&self, tangent: [V; 4]) -> [V; 4] {
-        Tangent(K::Arithmetic::default()).step(&self.tangent, tangent, &mut ())
+    fn tangent(&self, tangent: [V; 4]) -> Undivided<V, 4> {
+        Tangent(K::Arithmetic::default()).begin(&self.tangent, tangent, &mut ())
+    }
+
+    #[inline(always)]
+    fn divide<const N: usize>(&self, (mut field, length): Undivided<V, N>, first: usize) -> [V; N] {
+        let vector = [field[first], field[first + 1], field[first + 2]];
+        [field[first], field[first + 1], field[first + 2]] =
+            Normal(K::Arithmetic::default()).end(self.normal.isa(), (vector, length));
+        field
     }
 }

@@ -57,6 +57,9 @@ pub trait Kernel<const I: usize, const O: usize>: Copy + Send + Sync {
     /// [`Coefficients::by_column`], the first output is then all of them.
     const BY_ROW: bool = false;
 
+    /// Whether [`end`](Self::end) has anything to do.
+    const DIVIDES: bool = false;
+
     /// Whether each step checks its lanes, and has a slow way for some.
     const BRANCHES: bool = false;
 
@@ -66,7 +69,29 @@ pub trait Kernel<const I: usize, const O: usize>: Copy + Send + Sync {
         input: [V; I],
         accumulator: &mut Accumulator<Self::Reduction, V>,
     ) -> [V; O];
+
+    /// The first half of `step`: all that comes before a division. A loop can do this for one block while
+    /// it [ends](Self::end) the block before, so that neither half waits for the other.
+    #[inline(always)]
+    fn begin<V: Lanes>(
+        self,
+        m: &Coefficients<V>,
+        input: [V; I],
+        accumulator: &mut Accumulator<Self::Reduction, V>,
+    ) -> Undivided<V, O> {
+        let results = self.step(m, input, accumulator);
+        (results, results[0])
+    }
+
+    /// The second half of `step`.
+    #[inline(always)]
+    fn end<V: Lanes>(self, _: V::Isa, (results, _): Undivided<V, O>) -> [V; O] {
+        results
+    }
 }
+
+/// A block of results, and the divisor that they still need if their kernel has one.
+pub type Undivided<V, const O: usize> = ([V; O], V);
 
 /// The matrices that are made from one transform.
 pub enum MatrixKind {

@@ -1,7 +1,8 @@
 //! Normals: through the cofactor matrix, back to unit length.
 
-use super::unit::unit_direction;
-use super::{Coefficients, Kernel, MatrixKind};
+use super::rounding::divide;
+use super::unit::direction_and_length;
+use super::{Coefficients, Kernel, MatrixKind, Undivided};
 use crate::arithmetic::Arithmetic;
 use crate::simd::Lanes;
 
@@ -15,9 +16,20 @@ impl<A: Arithmetic> Kernel<3, 3> for Normal<A> {
     const IS_FUSED: bool = A::IS_FUSED;
     const MATRIX: MatrixKind = MatrixKind::Normal;
     const BRANCHES: bool = true;
+    const DIVIDES: bool = true;
 
     #[inline(always)]
     fn step<V: Lanes>(self, m: &Coefficients<V>, normal: [V; 3], (): &mut ()) -> [V; 3] {
-        unit_direction(self.0, m, normal)
+        self.end(m.isa, self.begin(m, normal, &mut ()))
+    }
+
+    #[inline(always)]
+    fn begin<V: Lanes>(self, m: &Coefficients<V>, normal: [V; 3], (): &mut ()) -> Undivided<V, 3> {
+        direction_and_length(self.0, m, normal)
+    }
+
+    #[inline(always)]
+    fn end<V: Lanes>(self, isa: V::Isa, (normal, length): Undivided<V, 3>) -> [V; 3] {
+        divide(self.0, isa, normal, length)
     }
 }

@@ -1,7 +1,7 @@
 //! Points: w is 1 on the way in and on the way out.
 
 use super::rounding::divide;
-use super::{Coefficients, Kernel};
+use super::{Coefficients, Kernel, Undivided};
 use crate::arithmetic::Arithmetic;
 use crate::simd::Lanes;
 
@@ -30,10 +30,20 @@ impl<A: Arithmetic> Kernel<3, 3> for Projective<A> {
 
     const COST: usize = 500;
     const IS_FUSED: bool = A::IS_FUSED;
+    const DIVIDES: bool = true;
 
     #[inline(always)]
     fn step<V: Lanes>(self, m: &Coefficients<V>, point: [V; 3], (): &mut ()) -> [V; 3] {
-        let w = m.affine(self.0, 3, point);
-        divide(self.0, m.isa, Affine(self.0).step(m, point, &mut ()), w)
+        self.end(m.isa, self.begin(m, point, &mut ()))
+    }
+
+    #[inline(always)]
+    fn begin<V: Lanes>(self, m: &Coefficients<V>, point: [V; 3], (): &mut ()) -> Undivided<V, 3> {
+        (Affine(self.0).step(m, point, &mut ()), m.affine(self.0, 3, point))
+    }
+
+    #[inline(always)]
+    fn end<V: Lanes>(self, isa: V::Isa, (point, w): Undivided<V, 3>) -> [V; 3] {
+        divide(self.0, isa, point, w)
     }
 }

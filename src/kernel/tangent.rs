@@ -1,7 +1,8 @@
 //! Tangents: a unit direction, and in w the side that the bitangent is on.
 
-use super::unit::unit_direction;
-use super::{Coefficients, Kernel, MatrixKind};
+use super::rounding::divide;
+use super::unit::direction_and_length;
+use super::{Coefficients, Kernel, MatrixKind, Undivided};
 use crate::arithmetic::Arithmetic;
 use crate::simd::Lanes;
 
@@ -15,10 +16,27 @@ impl<A: Arithmetic> Kernel<4, 4> for Tangent<A> {
     const IS_FUSED: bool = A::IS_FUSED;
     const MATRIX: MatrixKind = MatrixKind::Tangent;
     const BRANCHES: bool = true;
+    const DIVIDES: bool = true;
 
     #[inline(always)]
-    fn step<V: Lanes>(self, m: &Coefficients<V>, [x, y, z, w]: [V; 4], (): &mut ()) -> [V; 4] {
-        let [x, y, z] = unit_direction(self.0, m, [x, y, z]);
-        [x, y, z, m.rows[3][3] * w]
+    fn step<V: Lanes>(self, m: &Coefficients<V>, tangent: [V; 4], (): &mut ()) -> [V; 4] {
+        self.end(m.isa, self.begin(m, tangent, &mut ()))
+    }
+
+    #[inline(always)]
+    fn begin<V: Lanes>(
+        self,
+        m: &Coefficients<V>,
+        [x, y, z, w]: [V; 4],
+        (): &mut (),
+    ) -> Undivided<V, 4> {
+        let ([x, y, z], length) = direction_and_length(self.0, m, [x, y, z]);
+        ([x, y, z, m.rows[3][3] * w], length)
+    }
+
+    #[inline(always)]
+    fn end<V: Lanes>(self, isa: V::Isa, ([x, y, z, w], length): Undivided<V, 4>) -> [V; 4] {
+        let [x, y, z] = divide(self.0, isa, [x, y, z], length);
+        [x, y, z, w]
     }
 }

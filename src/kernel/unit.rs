@@ -1,32 +1,32 @@
 //! A direction brought back to unit length, as normals and tangents need.
 
-use super::rounding::{add_product, divide};
+use super::rounding::add_product;
 use super::{Coefficients, Unrounded, rarely};
 use crate::Float;
 use crate::arithmetic::Arithmetic;
-use crate::real::Real;
 use crate::simd::{Lanes, MAX_WIDTH};
 use crate::transform::Matrix;
 
+/// The moved direction and its length, whose quotient is the unit direction. A direction of zero or extreme
+/// length comes back finished, with a length of 1.
 #[inline(always)]
-pub fn unit_direction<V: Lanes>(
+pub fn direction_and_length<V: Lanes>(
     arithmetic: impl Arithmetic,
     m: &Coefficients<V>,
     input: [V; 3],
-) -> [V; 3] {
+) -> ([V; 3], V) {
     let [x, y, z] = m.direction(arithmetic, input);
     let square = add_product(arithmetic, add_product(arithmetic, x * x, y, y), z, z);
-    let length = square.sqrt();
-    let unit = divide(arithmetic, m.isa, [x, y, z], length);
-
-    if square.any_extreme(m.isa, length) {
+    if square.any_extreme(m.isa) {
         rarely();
-        // A NaN is neither too small nor too large, and has already spread to all three components.
-        let [least, most] = V::Float::SAFE_SQUARES;
-        let doubtful = square.lt(V::splat(m.isa, least)) | V::splat(m.isa, most).lt(square);
-        return fix_up(m, input, unit, doubtful);
+        // A NaN is neither too small nor too large, and its division spreads it to all three components.
+        let doubtful = square.is_extreme(m.isa);
+        return (
+            fix_up(m, input, [x, y, z], doubtful),
+            V::select(doubtful, m.splat(1.0), square).sqrt(),
+        );
     }
-    unit
+    ([x, y, z], square.sqrt())
 }
 
 /// Replaces the doubtful lanes. Zero vectors are common enough in real files to stay in registers.
@@ -34,14 +34,14 @@ pub fn unit_direction<V: Lanes>(
 fn fix_up<V: Lanes>(
     m: &Coefficients<V>,
     [x, y, z]: [V; 3],
-    unit: [V; 3],
+    moved: [V; 3],
     doubtful: V::Mask,
 ) -> [V; 3] {
     let (zero, any_bits) = (m.splat(0.0), x | y | z);
     let [a, b, c] = [
-        V::select(doubtful, zero, unit[0]),
-        V::select(doubtful, zero, unit[1]),
-        V::select(doubtful, zero, unit[2]),
+        V::select(doubtful, zero, moved[0]),
+        V::select(doubtful, zero, moved[1]),
+        V::select(doubtful, zero, moved[2]),
     ];
     let extreme = doubtful & !(any_bits.le(zero) & zero.le(any_bits));
     if !V::any(extreme) {

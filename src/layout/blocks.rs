@@ -99,7 +99,7 @@ impl<V: Lanes, S: Step<V, I, O>, R: Reader<I>, W: Writer<O>, const I: usize, con
     for Blocks<'_, V, S, R, W, I, O>
 {
     type Block = [V; I];
-    type Results = [V; O];
+    type Results = ([V; O], V);
 
     const WIDTH: usize = V::WIDTH;
     const PIPELINED: bool = !V::STRUCTURED
@@ -107,7 +107,7 @@ impl<V: Lanes, S: Step<V, I, O>, R: Reader<I>, W: Writer<O>, const I: usize, con
             4 => !matches!(R::SPACING, Spacing::Scattered),
             _ => V::WIDTH > 2 && !S::BRANCHES && R::SPACING.is(24) && W::SPACING.is(24),
         };
-    const DELAYS_STORES: bool = Self::PIPELINED && S::BRANCHES;
+    const DELAYS_STORES: bool = Self::PIPELINED && S::DIVIDES;
     const SPECIALISES_SHORT: bool = size_of::<V::Float>() == 4
         && V::WIDTH > 1
         && matches!((R::SPACING, W::SPACING), (Spacing::Fixed(_), Spacing::Fixed(_)));
@@ -137,19 +137,24 @@ impl<V: Lanes, S: Step<V, I, O>, R: Reader<I>, W: Writer<O>, const I: usize, con
     }
 
     #[inline(always)]
-    fn compute(&mut self, block: [V; I]) -> [V; O] {
-        self.step.step(block)
+    fn compute(&mut self, block: [V; I]) -> Self::Results {
+        self.step.begin(block)
     }
 
     #[inline(always)]
-    fn placeholder(block: [V; I]) -> [V; O] {
-        resize(block)
+    fn placeholder(block: [V; I]) -> Self::Results {
+        (resize(block), block[0])
     }
 
     #[inline(always)]
-    unsafe fn store<const INNER: bool>(&self, index: usize, results: [V; O], non_temporal: bool) {
+    unsafe fn store<const INNER: bool>(
+        &self,
+        index: usize,
+        results: Self::Results,
+        non_temporal: bool,
+    ) {
         // SAFETY: the caller vouches for the block, and for a non-temporal store.
-        unsafe { store(self.stream.writer, index, results, INNER && non_temporal) }
+        unsafe { store(self.stream.writer, index, self.step.end(results), INNER && non_temporal) }
     }
 }
 

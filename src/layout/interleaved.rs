@@ -5,11 +5,11 @@
 //!     copy its bytes to the destination, if that is a second buffer and has bytes that are no attribute
 //!     for each attribute:
 //!         load it, as a vector per component
-//!         store the results of the attribute before it
-//!         run its kernel
+//!         run its kernel, up to the division by its length
+//!         divide and store the results of the attribute before it
 //! ```
 //!
-//! Loading one attribute before storing the other gives the CPU work while a division is under way. For data
+//! Beginning one attribute before ending the other gives the CPU work while a square root is under way. For data
 //! in memory, the source is prefetched, and the block is assembled in a [`WriteCombiner`], from which it
 //! leaves as non-temporal stores.
 
@@ -27,8 +27,11 @@ const LONGEST_PREFETCHED: usize = 128;
 /// What becomes of each attribute of a block. The methods must be `#[inline(always)]`.
 pub trait AttributeSteps<V> {
     fn position(&self, position: [V; 3]) -> [V; 3];
-    fn normal(&self, normal: [V; 3]) -> [V; 3];
-    fn tangent(&self, tangent: [V; 4]) -> [V; 4];
+    /// A normal or a tangent, and the length that it still has to be divided by.
+    fn normal(&self, normal: [V; 3]) -> ([V; 3], V);
+    fn tangent(&self, tangent: [V; 4]) -> ([V; 4], V);
+    /// Divides the three components from `first` on.
+    fn divide<const N: usize>(&self, field: ([V; N], V), first: usize) -> [V; N];
 }
 
 /// Takes `blocks` of records through `steps`, and copies their other bytes. After the last block,
@@ -74,28 +77,28 @@ pub unsafe fn map<V: Lanes, const N: usize, const NORMAL: bool, const TANGENT: b
             if copies {
                 copy::<V>(from, room, bytes);
             }
-            let (mut normal, mut tangent) = (resize(first), resize(first));
+            let (mut normal, mut tangent) =
+                ((resize(first.0), first.1), (resize(first.0), first.1));
             if NORMAL {
-                normal = load(from, normal_at, stride);
-                store(first, room, position, stride);
-                normal = steps.normal(normal);
+                normal = steps.normal(load(from, normal_at, stride));
+                store(end_first(steps, first), room, position, stride);
             }
             if TANGENT {
-                tangent = load(from, tangent_at, stride);
+                let loaded = load(from, tangent_at, stride);
                 if NORMAL {
-                    store(normal, room, normal_at, stride);
+                    store(steps.divide(normal, 0), room, normal_at, stride);
                 } else {
-                    store(first, room, position, stride);
+                    store(end_first(steps, first), room, position, stride);
                 }
-                tangent = steps.tangent(tangent);
+                tangent = steps.tangent(loaded);
             }
             let ahead = load(if next < end { next } else { from }, position, stride);
             if TANGENT {
-                store(tangent, room, tangent_at, stride);
+                store(steps.divide(tangent, 0), room, tangent_at, stride);
             } else if NORMAL {
-                store(normal, room, normal_at, stride);
+                store(steps.divide(normal, 0), room, normal_at, stride);
             } else {
-                store(first, room, position, stride);
+                store(end_first(steps, first), room, position, stride);
             }
             (first, from, to) = (step_first(steps, ahead), next, to.add(bytes));
         }
@@ -106,11 +109,22 @@ pub unsafe fn map<V: Lanes, const N: usize, const NORMAL: bool, const TANGENT: b
 }
 
 #[inline(always)]
-fn step_first<V: Lanes, const N: usize>(steps: &impl AttributeSteps<V>, field: [V; N]) -> [V; N] {
+fn step_first<V: Lanes, const N: usize>(
+    steps: &impl AttributeSteps<V>,
+    field: [V; N],
+) -> ([V; N], V) {
     let [x, y, z, a, b, c] = resize(field);
-    let [a, b, c] = if N == 6 { steps.normal([a, b, c]) } else { [a, b, c] };
+    let ([a, b, c], length) = if N == 6 { steps.normal([a, b, c]) } else { ([a, b, c], a) };
     let [x, y, z] = steps.position([x, y, z]);
-    resize([x, y, z, a, b, c])
+    (resize([x, y, z, a, b, c]), length)
+}
+
+#[inline(always)]
+fn end_first<V: Lanes, const N: usize>(
+    steps: &impl AttributeSteps<V>,
+    field: ([V; N], V),
+) -> [V; N] {
+    if N == 6 { steps.divide(field, 3) } else { field.0 }
 }
 
 /// # Safety

@@ -23,8 +23,19 @@ pub trait Step<V, const I: usize, const O: usize> {
     /// Whether it has a rare slow way, and so few registers to spare.
     const BRANCHES: bool;
 
-    /// Must be `#[inline(always)]`, which is why this is no closure.
-    fn step(&mut self, block: [V; I]) -> [V; O];
+    /// Whether `end` has anything to do.
+    const DIVIDES: bool;
+
+    /// All that comes before a division, and the divisor. The methods must be `#[inline(always)]`, which is
+    /// why this is no closure.
+    fn begin(&mut self, block: [V; I]) -> ([V; O], V);
+    fn end(&self, undivided: ([V; O], V)) -> [V; O];
+
+    #[inline(always)]
+    fn step(&mut self, block: [V; I]) -> [V; O] {
+        let undivided = self.begin(block);
+        self.end(undivided)
+    }
 }
 
 /// The loop that suits a batch: [`ShortBatch`], or a [`Residency`].
@@ -106,7 +117,12 @@ pub trait Pass {
     /// The `WIDTH` vertices from `index` on may be written, and with `INNER` the one after them too.
     /// With `non_temporal`, `can_bypass_cache(peel)` holds, `index` is a whole number of blocks after
     /// that `peel`, and this thread calls `cache::fence` before anyone touches those bytes again.
-    unsafe fn store<const INNER: bool>(&self, index: usize, results: Self::Results, non_temporal: bool);
+    unsafe fn store<const INNER: bool>(
+        &self,
+        index: usize,
+        results: Self::Results,
+        non_temporal: bool,
+    );
 
     /// Computes a block and stores it, where it may be the last.
     ///

@@ -137,12 +137,12 @@ impl<V: Quads, S: Step<V, I, O>, const I: usize, const O: usize, const BROADCAST
 {
     /// The rows if `BROADCAST`, and else the components.
     type Block = [V; 4];
-    /// Likewise.
-    type Results = [V; 4];
+    /// Likewise, and the divisor that the components still need.
+    type Results = ([V; 4], V);
 
     const WIDTH: usize = V::WIDTH;
     const PIPELINED: bool = !BROADCAST && !V::STRUCTURED;
-    const DELAYS_STORES: bool = Self::PIPELINED && S::BRANCHES;
+    const DELAYS_STORES: bool = Self::PIPELINED && S::DIVIDES;
     const SPECIALISES_SHORT: bool = BROADCAST;
     const SPECIALISES_CACHED: bool = true;
 
@@ -188,17 +188,28 @@ impl<V: Quads, S: Step<V, I, O>, const I: usize, const O: usize, const BROADCAST
     }
 
     #[inline(always)]
-    fn compute(&mut self, block: [V; 4]) -> [V; 4] {
-        if BROADCAST { self.step_broadcast(block) } else { resize(self.step.step(resize(block))) }
+    fn compute(&mut self, block: [V; 4]) -> Self::Results {
+        if BROADCAST {
+            return (self.step_broadcast(block), block[0]);
+        }
+        let (components, divisor) = self.step.begin(resize(block));
+        (resize(components), divisor)
     }
 
     #[inline(always)]
-    fn placeholder(block: [V; 4]) -> [V; 4] {
-        block
+    fn placeholder(block: [V; 4]) -> Self::Results {
+        (block, block[0])
     }
 
     #[inline(always)]
-    unsafe fn store<const INNER: bool>(&self, index: usize, results: [V; 4], non_temporal: bool) {
+    unsafe fn store<const INNER: bool>(
+        &self,
+        index: usize,
+        (results, divisor): Self::Results,
+        non_temporal: bool,
+    ) {
+        let results =
+            if BROADCAST { results } else { resize(self.step.end((resize(results), divisor))) };
         // SAFETY: the caller vouches for the block, for the vertex after an inner one, and for
         // a non-temporal store.
         unsafe {

@@ -128,13 +128,17 @@ pub trait Lanes:
         code
     }
 
-    /// True if a lane of this square is outside `SAFE_SQUARES`, and perhaps if one is a NaN or far
-    /// from 1. Only an infinite square, or one below 2⁻¹⁰⁰, is no greater than 2⁻⁵⁰ times its `root`.
+    /// Where this square is outside `SAFE_SQUARES`.
     #[inline(always)]
-    fn any_extreme(self, isa: Self::Isa, root: Self) -> bool {
-        Self::any(
-            self.le(root * Self::splat(isa, Self::Float::nearest(1.0 / (1_u64 << 50) as f64))),
-        )
+    fn is_extreme(self, isa: Self::Isa) -> Self::Mask {
+        let [least, most] = Self::Float::SAFE_SQUARES;
+        self.lt(Self::splat(isa, least)) | Self::splat(isa, most).lt(self)
+    }
+
+    /// True if a lane is extreme, and perhaps if one is a NaN or far from 1.
+    #[inline(always)]
+    fn any_extreme(self, isa: Self::Isa) -> bool {
+        Self::any(self.is_extreme(isa))
     }
 
     /// The lanes, followed by zeros.

@@ -97,7 +97,7 @@ macro_rules! arithmetic {
         }
         #[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
         #[inline(always)]
-        fn any_extreme(self, _: Portable, _: Self) -> bool {
+        fn any_extreme(self, _: Portable) -> bool {
             super::neon::any_far_from_one(self)
         }
     };

@@ -80,7 +80,7 @@ impl<V: Lanes> Lanes for Twice<V> {
     }
     #[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
     #[inline(always)]
-    fn any_extreme(self, _: V::Isa, _: Self) -> bool {
+    fn any_extreme(self, _: V::Isa) -> bool {
         super::neon::any_far_from_one(self)
     }
 }
