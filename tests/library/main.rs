@@ -12,6 +12,7 @@ mod depth_images;
 mod equality;
 mod flattening;
 mod foreign;
+mod fused;
 mod known_answers;
 mod last_row;
 mod lent;
