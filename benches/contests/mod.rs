@@ -2,6 +2,8 @@
 
 #[path = "../../src/bin/affinery/bench/apart.rs"]
 mod apart;
+#[path = "../../src/bin/affinery/bench/copy.rs"]
+mod copy;
 mod engine;
 mod loops;
 mod many;
@@ -16,6 +18,8 @@ use std::fmt;
 use std::hint::black_box;
 
 use affinery::{Backend, Batch, Convention, Float, Threads, Transform};
+
+use copy::CopyMethod;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Job {
@@ -153,7 +157,7 @@ impl fmt::Display for Job {
 }
 
 pub trait Contest {
-    /// Each is `layout/who`, then `/in-place` and `/threads` where they apply.
+    /// Each is `layout/who`, then `/in-place`, `/fused` and `/threads` where they apply.
     fn contenders(&self) -> Vec<String>;
     /// Panics unless the contender's output is right. It must come before `run`.
     fn check(&mut self, contender: usize);
@@ -223,6 +227,22 @@ impl<A: Arena> Entries<A> {
         }
         let name = name.replace('*', Backend::best().name()) + "/threads";
         self.add(&name, Standard::Exact, prepare(Setting(Backend::best(), Threads::Auto)));
+    }
+
+    /// Adds every vector back end with fused arithmetic, whose last bits are not the reference's.
+    fn add_fused<R: Fn(&mut A) + 'static>(&mut self, layout: &str, prepare: impl Fn(Setting) -> R) {
+        for backend in Backend::available().filter(|&backend| backend != Backend::SCALAR) {
+            let run = prepare(Setting(backend, Threads::Single));
+            self.add(&format!("{layout}/{backend}/fused"), Standard::Close, run);
+        }
+    }
+
+    /// Adds each method of copying as a form of the contender `copy`.
+    fn add_copies(&mut self, layout: &str, copy: fn(&mut A, CopyMethod)) {
+        for (method, form) in CopyMethod::ALL.into_iter().zip(["memcpy", "non-temporal"]) {
+            let name = format!("{layout}/copy-{form}");
+            self.add(&name, Standard::Unchanged, move |data| copy(data, method));
+        }
     }
 }
 

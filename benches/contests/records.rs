@@ -54,9 +54,11 @@ impl<const N: usize> Entries<Records<N>> {
             let batch = setting.of(model().vertices(layout).unwrap());
             move |data| batch.apply(&data.source, &mut data.records).unwrap()
         });
-        entries.add("records/memcpy", Standard::Unchanged, |data| {
-            data.records.copy_from_slice(&data.source)
+        entries.add_fused("records", |setting| {
+            let batch = setting.of(model().vertices(layout).unwrap()).fused();
+            move |data| batch.apply(&data.source, &mut data.records).unwrap()
         });
+        entries.add_copies("records", |data, method| method.copy(&data.source, &mut data.records));
         entries
     }
 

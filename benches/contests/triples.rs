@@ -1,9 +1,10 @@
 //! The buffers of contests from three components to three, and our part in them.
 
-use affinery::meaning::Maps;
+use affinery::meaning::{Fusable, Maps};
 use affinery::{Batch, SoaBuffer, Transform};
 
 use super::apart::Apart;
+use super::copy::CopyMethod;
 use super::plain::Precision;
 use super::{Arena, Entries, Standard, camera, model, numbers, vertices};
 
@@ -51,7 +52,7 @@ impl<T: Precision> Arena for Triples<T> {
             self.packed_out = Apart::from(&self.packed, [T::default(); 3]);
         }
         match (soa, contender.contains("in-place")) {
-            (true, true) => self.copy_planes(),
+            (true, true) => self.copy_planes(CopyMethod::Memcpy),
             (true, false) => {
                 self.planes_out.planes_mut().into_iter().for_each(|plane| plane.fill(T::default()))
             }
@@ -70,9 +71,9 @@ impl<T: Precision> Arena for Triples<T> {
 }
 
 impl<T: Precision> Triples<T> {
-    fn copy_planes(&mut self) {
+    fn copy_planes(&mut self, method: CopyMethod) {
         for (to, from) in self.planes_out.planes_mut().into_iter().zip(self.planes.planes()) {
-            to.copy_from_slice(from);
+            method.copy(from, to);
         }
     }
 }
@@ -92,16 +93,14 @@ pub fn ours<T: Precision>(meaning: Meaning, len: usize) -> Entries<Triples<T>> {
             transform.points().apply(&data.packed, &mut *data.packed_out).unwrap();
         });
     }
-    entries.add("packed/memcpy", Standard::Unchanged, |data| {
-        data.packed_out.copy_from_slice(&data.packed)
-    });
-    entries.add("soa/memcpy", Standard::Unchanged, Triples::copy_planes);
+    entries.add_copies("packed", |data, method| method.copy(&data.packed, &mut data.packed_out));
+    entries.add_copies("soa", Triples::copy_planes);
     entries
 }
 
 fn add_ours<T: Precision>(
     entries: &mut Entries<Triples<T>>,
-    batch: Batch<impl Maps<3, 3> + 'static>,
+    batch: Batch<impl Maps<3, 3> + Fusable + 'static>,
 ) {
     entries.add_ours("packed/*", |setting| {
         let batch = setting.of(batch);
@@ -119,4 +118,14 @@ fn add_ours<T: Precision>(
         let batch = setting.of(batch);
         move |data| batch.apply_in_place(&mut data.planes_out)
     });
+    if const { size_of::<T>() == 4 } {
+        entries.add_fused("packed", |setting| {
+            let batch = setting.of(batch).fused();
+            move |data| batch.apply(&data.packed, &mut *data.packed_out).unwrap()
+        });
+        entries.add_fused("soa", |setting| {
+            let batch = setting.of(batch).fused();
+            move |data| batch.apply(&data.planes, &mut data.planes_out).unwrap()
+        });
+    }
 }

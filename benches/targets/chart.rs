@@ -24,7 +24,7 @@ const BARS: [(&str, RGBColor); 4] = [
     ("Affinery", RGBColor(0, 114, 178)),
     ("glam", RGBColor(213, 94, 0)),
     ("plain loop", RGBColor(230, 159, 0)),
-    ("memcpy", RGBColor(160, 160, 160)),
+    ("best copy", RGBColor(160, 160, 160)),
 ];
 
 const FONT: &str = "sans-serif";
@@ -50,7 +50,7 @@ fn draw(svg: &mut String, track: &mut Track) -> Result<(), Box<dyn Error>> {
     let panels = page.margin(HEADING, 0, 0, 0).split_evenly((CASES.len(), 2));
     for (row, (title, job, layout, glam_layout, sizes)) in panels.chunks(2).zip(CASES) {
         let patterns =
-            [(layout, "best"), (glam_layout, "glam"), (layout, "plain"), (layout, "memcpy")]
+            [(layout, "best"), (glam_layout, "glam"), (layout, "plain"), (layout, "copy")]
                 .map(|(layout, who)| format!("{layout}/{who}"));
         for (panel, len) in row.iter().zip(sizes) {
             let shown = |name: &str| patterns.iter().any(|pattern| matches(pattern, name));

@@ -8,8 +8,8 @@ const KI: usize = 1 << 10;
 const MI: usize = 1 << 20;
 
 const GOALS: &[(Job, usize, &str, &str, Goal)] = &[
-    (Points, 16 * KI, "soa/best", "soa/memcpy", Time(1.15)),
-    (Points, 256 * KI, "soa/best", "soa/memcpy", Time(1.15)),
+    (Points, 16 * KI, "soa/best", "soa/copy", Time(1.15)),
+    (Points, 256 * KI, "soa/best", "soa/copy", Time(1.15)),
     (Points, 16 * KI, "soa/best", "packed/glam", Speed(4.0)),
     (Points, 16 * KI, "packed/best", "packed/glam", Speed(2.5)),
     (Projection, 16 * KI, "soa/best", "packed/glam", Speed(3.5)),
@@ -18,7 +18,7 @@ const GOALS: &[(Job, usize, &str, &str, Goal)] = &[
     (Normals, 16 * KI, "packed/best", "packed/glam", Speed(5.0)),
     (Points, 16 * KI, "soa/avx2", "packed/glam", Speed(3.0)),
     (Points, 16 * KI, "packed/avx2", "packed/glam", Speed(1.7)),
-    (Points, 16 * MI, "packed/best", "packed/memcpy", Time(0.75)),
+    (Points, 16 * MI, "packed/best", "packed/copy", Time(0.75)),
     (Points, 16 * MI, "packed/best/threads", "packed/glam/threads", Speed(1.7)),
     (Points, 64, "packed/whole-call", "packed/glam", Speed(1.0)),
     (Stride32, 16 * KI, "field/best/in-place", "records/glam/in-place", Speed(1.1)),
@@ -37,14 +37,14 @@ const RANGES: &[(Job, usize, &str, &str, [Range; 2])] = &[
     (Xyzi, 16 * KI, "records/*/in-place", "vec3a/glam/in-place", [[2.8, 3.5], [1.5, 1.9]]),
     (Xyzi, 16 * KI, "field/*/in-place", "vec3a/glam/in-place", [[2.8, 3.5], [1.5, 1.9]]),
     (Xyzi, 16 * KI, "vec3a/*", "vec3a/glam", [[2.3, 3.0], [1.3, 1.7]]),
-    (Xyzi, 16 * MI, "records/*", "records/memcpy", [[0.8, 1.0], [0.6, 0.67]]),
-    (Xyzi, 16 * MI, "field/*", "records/memcpy", [[0.8, 1.0], [0.6, 0.67]]),
+    (Xyzi, 16 * MI, "records/*", "records/copy", [[0.8, 1.0], [0.6, 0.67]]),
+    (Xyzi, 16 * MI, "field/*", "records/copy", [[0.8, 1.0], [0.6, 0.67]]),
     (Vertex32, 4 * KI, "records/*/in-place", "records/glam/in-place", WHOLE_IN_CACHE),
     (Vertex32, 4 * KI, "records/*", "records/glam", WHOLE_IN_CACHE),
     (Vertex48, 4 * KI, "records/*/in-place", "records/glam/in-place", WHOLE_IN_CACHE),
     (Vertex48, 4 * KI, "records/*", "records/glam", WHOLE_IN_CACHE),
-    (Vertex32, 4 * MI, "records/*", "records/memcpy", [[0.83, 1.2], [0.65, 1.2]]),
-    (Vertex48, 4 * MI, "records/*", "records/memcpy", [[0.83, 1.2], [0.65, 1.2]]),
+    (Vertex32, 4 * MI, "records/*", "records/copy", [[0.83, 1.2], [0.65, 1.2]]),
+    (Vertex48, 4 * MI, "records/*", "records/copy", [[0.83, 1.2], [0.65, 1.2]]),
     (Points, 4, "packed/*", "packed/glam", [[0.7, 1.0]; 2]),
     (Points, 8, "packed/*", "packed/glam", [[0.9, 1.5]; 2]),
     (Points, 16, "packed/*", "packed/glam", [[1.2, 2.0]; 2]),
@@ -194,9 +194,9 @@ fn growth(effort: Effort) -> f64 {
         batch.apply(&*source, std::hint::black_box(destination)).unwrap();
     };
     (0..2).for_each(&mut run);
-    let seconds = crate::timer::best_times(2, std::time::Duration::ZERO, run);
+    let seconds = crate::timer::times(2, std::time::Duration::ZERO, run);
     assert!(
         buffers.iter().all(|(_, results)| results.iter().all(|point| *point == [2.0, 3.0, 4.0]))
     );
-    seconds[1] / (10.0 * seconds[0])
+    seconds[1][0] / (10.0 * seconds[0][0])
 }

@@ -1,6 +1,6 @@
 //! Side-by-side timings, as the Markdown tables of `docs/performance.md`.
 //!
-//! `cargo bench --bench targets` prints the targets; `-- times`, `records`, `many`, `sensors`, `few`,
+//! `cargo bench --bench targets` prints the targets; `-- times`, `records`, `fused`, `many`, `sensors`, `few`,
 //! `portable`, `peers` or `debug` another table; `-- chart` the chart; and `-- JOB SIZE [PART]...`, such as
 //! `-- normals 16384 soa`, each contender with a part in its name.
 
@@ -20,10 +20,11 @@ use race::{Effort, Track};
 
 type Write = fn(&mut Track) -> String;
 
-const OUTPUTS: [(&str, Write); 10] = [
+const OUTPUTS: [(&str, Write); 11] = [
     ("targets", goals::table),
     ("times", tables::times),
     ("records", tables::records),
+    ("fused", tables::fused),
     ("many", tables::many),
     ("sensors", tables::sensors),
     ("few", tables::few),

@@ -6,7 +6,7 @@ use std::time::Duration;
 use affinery::Backend;
 
 use crate::contests::Job;
-use crate::timer::best_times;
+use crate::timer;
 
 /// How long to measure.
 #[derive(Clone, Copy, PartialEq)]
@@ -59,12 +59,12 @@ impl Track {
             Effort::Smoke => Duration::ZERO,
             Effort::Full => Duration::from_millis(if len < 1 << 20 { 80 } else { 300 }),
         };
-        let seconds = best_times(rivals.len(), each * rivals.len() as u32, |rival| {
+        let seconds = timer::times(rivals.len(), each * rivals.len() as u32, |rival| {
             contest.run(rivals[rival].0)
         });
         let times = rivals.into_iter().zip(seconds).map(|((_, name), seconds)| {
-            let best = self.best.entry((job, len, name.clone())).or_insert(seconds);
-            *best = best.min(seconds);
+            let best = self.best.entry((job, len, name.clone())).or_insert(seconds[0]);
+            *best = best.min(seconds[0]);
             (name, *best * 1e9 / len as f64)
         });
         Times(times.collect())

@@ -39,10 +39,12 @@ fn jobs_with(pattern: &str, len: usize) -> Vec<(Job, usize)> {
 pub fn times(track: &mut Track) -> String {
     let columns = [
         SOA,
+        ("SoA, `avx2`", "soa/avx2"),
         PACKED,
+        ("packed, `avx2`", "packed/avx2"),
         ("packed, in place", "packed/best/in-place"),
         ("packed, all threads", "packed/best/threads"),
-        ("`memcpy`", "packed/memcpy"),
+        ("best copy", "packed/copy"),
         GLAM,
     ];
     let mut rows = jobs_with("packed/best", 16 << 10);
@@ -55,18 +57,48 @@ pub fn records(track: &mut Track) -> String {
         ("in place", "records/best/in-place"),
         ("glam, in place", "records/glam/in-place"),
         ("into a second buffer", "records/best"),
+        ("`avx2`", "records/avx2"),
+        ("`wide`", "records/wide"),
         ("glam", "records/glam"),
         ("plain loop", "records/plain"),
-        ("`wide`", "records/wide"),
-        ("`memcpy`", "records/memcpy"),
+        ("best copy", "records/copy"),
     ];
     let mut rows = jobs_with("records/best", 4 << 10);
     rows.extend([(Job::Xyzi, 16 << 20), (Job::Vertex32, 4 << 20), (Job::Vertex48, 4 << 20)]);
     table(track, &columns, &rows, false)
 }
 
+pub fn fused(track: &mut Track) -> String {
+    let columns = [
+        ("default", "best"),
+        ("fused", "best/fused"),
+        ("`avx2`", "avx2"),
+        ("`avx2`, fused", "avx2/fused"),
+    ];
+    let rows = [Job::Points, Job::Projection, Job::Normals]
+        .into_iter()
+        .flat_map(|job| [(job, "soa", 16 << 10), (job, "packed", 16 << 10)])
+        .chain([Job::Vertex32, Job::Vertex48].map(|job| (job, "records", 4 << 10)));
+    let headings = columns.map(|column| column.0).join(" | ");
+    let mut text =
+        format!("| job | layout | vertices | {headings} |\n|---|---|--:|--:|--:|--:|--:|\n");
+    for (job, layout, len) in rows {
+        let patterns = columns.map(|(_, who)| format!("{layout}/{who}"));
+        let times = track.race(job, len, |name| patterns.iter().any(|it| matches(it, name)));
+        let cells =
+            patterns.map(|it| times.of(&it).map_or(String::new(), |time| format!("{time:.2}")));
+        text += &format!("| {job} | {layout} | {} | {} |\n", count_label(len), cells.join(" | "));
+    }
+    text
+}
+
 pub fn many(track: &mut Track) -> String {
-    let columns = [("Affinery", "many/best"), ("`wide`", "many/wide"), ("glam", "many/glam")];
+    let columns = [
+        ("Affinery", "many/best"),
+        ("`avx2`", "many/avx2"),
+        ("`wide`", "many/wide"),
+        ("glam", "many/glam"),
+    ];
     let mut rows = jobs_with("many/best", 16 << 10);
     rows.extend([
         (Job::Skin, 1 << 10),
@@ -112,6 +144,7 @@ pub fn portable(track: &mut Track) -> String {
 pub fn peers(track: &mut Track) -> String {
     let columns = [
         SOA,
+        ("SoA, fused", "soa/best/fused"),
         PACKED,
         ("plain loop, SoA", "soa/plain"),
         ("the same by a reciprocal", "soa/reciprocal"),

@@ -1,6 +1,6 @@
 //! The `affinery` command, on the library's public API alone.
 
-#![forbid(unsafe_code)]
+#![deny(unsafe_code)]
 
 mod apply;
 mod bench;

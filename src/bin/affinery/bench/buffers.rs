@@ -3,10 +3,14 @@
 use std::array::from_fn;
 use std::hint::black_box;
 
+use affinery::arithmetic::Arithmetic;
 use affinery::meaning::{Maps, Vertices};
 use affinery::{Batch, SoaBuffer, Strided, StridedMut};
+use bytemuck::Pod;
+use rayon::prelude::*;
 
 use super::apart::Apart;
+use super::copy::CopyMethod;
 
 const STRIDE: usize = 32;
 
@@ -52,6 +56,16 @@ fn pair<const N: usize>(len: usize) -> (Vec<[f32; N]>, Apart<[f32; N]>) {
     (source, destination)
 }
 
+fn copy<R: Pod + Send + Sync>(method: CopyMethod, threads: usize, from: &[R], to: &mut [R]) {
+    if threads == 1 {
+        return method.copy(from, to);
+    }
+    let share = from.len().div_ceil(threads);
+    from.par_chunks(share)
+        .zip(to.par_chunks_mut(share))
+        .for_each(|(from, to)| method.copy(from, to));
+}
+
 impl<const N: usize> BenchBuffers<N> {
     pub fn new(layout: BenchLayout, len: usize) -> Self {
         match layout {
@@ -75,7 +89,7 @@ impl<const N: usize> BenchBuffers<N> {
         2 * if let Self::Strided(..) = self { STRIDE } else { size_of::<[f32; N]>() }
     }
 
-    pub fn apply(&mut self, batch: &Batch<impl Maps<N, N>>) {
+    pub fn apply(&mut self, batch: &Batch<impl Maps<N, N>, impl Arithmetic>) {
         let outcome = match black_box(self) {
             Self::Soa(from, to) => batch.apply(&*from, to),
             Self::Packed(from, to) => batch.apply(&*from, &mut **to),
@@ -85,21 +99,27 @@ impl<const N: usize> BenchBuffers<N> {
         outcome.expect("the buffers were made to fit");
     }
 
-    pub fn apply_whole(&mut self, batch: &Batch<Vertices>) {
-        let Self::Packed(from, to) = black_box(self) else { unreachable!("these are no records") };
+    /// The source and the destination of a packed layout.
+    pub fn packed(&mut self) -> (&[[f32; N]], &mut [[f32; N]]) {
+        let Self::Packed(from, to) = black_box(self) else { unreachable!("these are not packed") };
+        (from, to)
+    }
+
+    pub fn apply_whole(&mut self, batch: &Batch<Vertices, impl Arithmetic>) {
+        let (from, to) = self.packed();
         batch.apply(from, to).expect("the buffers were made to fit");
     }
 
-    pub fn copy(&mut self) {
+    /// With more than one of `threads`, it must run in a pool of that many.
+    pub fn copy(&mut self, method: CopyMethod, threads: usize) {
         match black_box(self) {
             Self::Soa(from, to) => {
-                to.planes_mut()
-                    .into_iter()
-                    .zip(from.planes())
-                    .for_each(|(to, from)| to.copy_from_slice(from));
+                for (to, from) in to.planes_mut().into_iter().zip(from.planes()) {
+                    copy(method, threads, from, to);
+                }
             }
-            Self::Packed(from, to) => to.copy_from_slice(from),
-            Self::Strided(from, to) => to.copy_from_slice(from),
+            Self::Packed(from, to) => copy(method, threads, from, to),
+            Self::Strided(from, to) => copy(method, threads, from, to),
         }
     }
 

@@ -39,10 +39,7 @@ struct Series {
 }
 
 fn series(rows: &[ResultRow]) -> Vec<Series> {
-    let label = |row: &ResultRow| {
-        let threads = if row.threads == 1 { "thread" } else { "threads" };
-        format!("{}, {}, {} {threads}", name(row.case.layout), row.backend, row.threads)
-    };
+    let label = ResultRow::setting;
     let mut series = Vec::<Series>::new();
     for wanted in rows.iter().map(label) {
         if series.iter().all(|series| series.label != wanted) {
@@ -57,7 +54,9 @@ fn series(rows: &[ResultRow]) -> Vec<Series> {
         colour,
         rate: Box::new(rate),
     };
-    series.push(baseline("fastest copy, 1 thread", BLACK, |row| Some(row.copy_rate)));
+    series.push(baseline("fastest copy, on any of these threads", BLACK, |row| {
+        Some(row.best_copy_rate)
+    }));
     series.push(baseline("fastest scalar reference, 1 thread", RGBColor(160, 160, 160), |row| {
         Some(row.scalar_rate)
     }));
@@ -103,9 +102,11 @@ fn draw_panel(area: &Area, rows: &[ResultRow], series: &[Series]) -> Result<(), 
         .iter()
         .map(|row| place(row.case.size))
         .fold((f64::MAX, 0.0_f64), |(left, right), x| (left.min(x), right.max(x)));
-    let top =
-        rows.iter().map(|row| row.rate.max(row.copy_rate).max(row.scalar_rate)).fold(0.0, f64::max)
-            / 1e9;
+    let top = rows
+        .iter()
+        .map(|row| row.rate.max(row.best_copy_rate).max(row.scalar_rate))
+        .fold(0.0, f64::max)
+        / 1e9;
     let mut chart = ChartBuilder::on(area)
         .caption(name(rows[0].case.meaning), (FONT, 18))
         .margin(10)

@@ -3,7 +3,10 @@
 mod apart;
 mod buffers;
 mod chart;
+mod compare;
+mod copy;
 mod measure;
+mod moving;
 mod report;
 mod timer;
 
@@ -18,6 +21,7 @@ use rayon::ThreadPoolBuilder;
 use crate::console::{self, Failure};
 use crate::streams;
 use buffers::BenchLayout;
+use compare::EarlierRun;
 use measure::{BenchMeaning, Case, Rival};
 
 const MOST_VERTICES: usize = 256 << 20;
@@ -34,7 +38,7 @@ pub struct Bench {
     #[arg(
         long,
         value_delimiter = ',',
-        default_value = "points,projection,directions,normals,vertices"
+        default_value = "points,projection,directions,normals,vertices,skin,trajectory,fused-normals"
     )]
     meanings: Vec<BenchMeaning>,
     /// How they lie in memory
@@ -52,6 +56,9 @@ pub struct Bench {
     /// Print JSON
     #[arg(long)]
     json: bool,
+    /// Say which rows have changed since the run whose --json output is in this file
+    #[arg(long, value_name = "OLD.json")]
+    compare: Option<PathBuf>,
     /// Also draw throughput against batch size into this file
     #[arg(long, value_name = "FILE")]
     svg: Option<PathBuf>,
@@ -93,6 +100,7 @@ fn all_threads() -> usize {
 
 impl Bench {
     pub fn run(self) -> Result<(), Failure> {
+        let earlier = self.compare.as_deref().map(EarlierRun::read).transpose()?;
         // Measured once the chart's file is open, so that a bad path costs no time.
         let mut measured = None;
         if let Some(path) = &self.svg {
@@ -111,10 +119,16 @@ impl Bench {
             }
         }
         let rows = measured.unwrap_or_else(|| self.measure())?;
+        let comparison = earlier.as_ref().map(|earlier| earlier.compare(&rows));
         console::print(if self.json {
-            format!("{:#}", report::json(&rows))
+            let mut report = report::json(&rows);
+            if let Some(comparison) = comparison {
+                report["comparison"] = comparison.json();
+            }
+            format!("{report:#}")
         } else {
-            report::table(&rows)
+            let changes = comparison.map(|comparison| format!("\n\n{}", comparison.text()));
+            report::table(&rows) + &changes.unwrap_or_default()
         })
     }
 
@@ -131,10 +145,7 @@ impl Bench {
 
         let mut plan: Vec<(Case, Vec<Rival>)> = Vec::new();
         for &meaning in &self.meanings {
-            let suits = |layout: &&BenchLayout| {
-                layout.is_whole_vertices() == (meaning == BenchMeaning::Vertices)
-            };
-            for &layout in self.layouts.iter().filter(suits) {
+            for &layout in self.layouts.iter().filter(|&&layout| meaning.takes(layout)) {
                 for &size in &self.sizes {
                     let pools = pools.iter().filter(|pool| {
                         pool.is_none() || size >= LEAST_THREADED || !self.threads.is_empty()
@@ -149,7 +160,7 @@ impl Bench {
         if plan.is_empty() {
             return Err(Failure::Usage(
                 "none of these layouts suits these meanings: `vertices` takes xyzi, vertex32 and \
-                 vertex48, and the other meanings take soa, packed and strided"
+                 vertex48, `skin` and `trajectory` take packed, and the others take soa, packed and strided"
                     .into(),
             ));
         }

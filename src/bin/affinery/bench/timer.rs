@@ -1,4 +1,4 @@
-//! Timing rivals on a noisy machine: in turns, keeping the best time of each.
+//! Timing rivals on a noisy machine: in turns, so that a busy moment hits them all.
 
 use std::time::{Duration, Instant};
 
@@ -6,8 +6,8 @@ use std::time::{Duration, Instant};
 const SAMPLE: Duration = Duration::from_micros(300);
 const LEAST_ROUNDS: usize = 3;
 
-/// The least seconds that one call of `run(rival)` took, for each of `rivals`.
-pub fn best_times(rivals: usize, budget: Duration, mut run: impl FnMut(usize)) -> Vec<f64> {
+/// The seconds that one call of `run(rival)` took in each round, least first, for each of `rivals`.
+pub fn times(rivals: usize, budget: Duration, mut run: impl FnMut(usize)) -> Vec<Vec<f64>> {
     let started = Instant::now();
     let mut time = |rival: usize, calls: u32| {
         let started = Instant::now();
@@ -18,17 +18,17 @@ pub fn best_times(rivals: usize, budget: Duration, mut run: impl FnMut(usize)) -
         |rival| (0..24).map(|power| 1 << power).find(|&calls| time(rival, calls) >= SAMPLE);
     let calls: Vec<u32> = (0..rivals).map(enough).map(|calls| calls.unwrap_or(1)).collect();
 
-    let (mut best, mut rounds) = (vec![f64::INFINITY; rivals], 0);
+    let (mut times, mut rounds) = (vec![Vec::new(); rivals], 0);
     while rounds < LEAST_ROUNDS || started.elapsed() < budget {
         for (rival, &calls) in calls.iter().enumerate() {
             // The first sample of a turn also brings the rival's data back into the caches.
-            for _ in 0..2 {
-                best[rival] = best[rival].min(time(rival, calls).as_secs_f64() / f64::from(calls));
-            }
+            let least = time(rival, calls).min(time(rival, calls));
+            times[rival].push(least.as_secs_f64() / f64::from(calls));
         }
         rounds += 1;
     }
-    best
+    times.iter_mut().for_each(|times| times.sort_by(f64::total_cmp));
+    times
 }
 
 /// A count in the binary units that it is a multiple of.
