@@ -6,7 +6,7 @@ use super::vector::{cross, times};
 use super::{Accumulator, Coefficients, Kernel, MatrixKind, rarely};
 use crate::arithmetic::Arithmetic;
 use crate::real::Real;
-use crate::simd::{AlignedMatrix, Gather, Lanes};
+use crate::simd::{AlignedMatrix, Gather, Lanes, Quads, unrolled};
 
 /// The numbers of an affine matrix.
 const ENTRIES: usize = 12;
@@ -41,6 +41,30 @@ pub fn blend<V: Lanes>(
     for part in 0..parts {
         sum.set_part(part, sums[part]);
     }
+}
+
+/// The same sums, for a block of vertices with four joints each, whose table holds columns and not rows. Of
+/// each four vertices it takes the one at `place`, and gives each of their columns as a vector.
+#[inline(always)]
+pub fn blend_columns<V: Lanes<Float = f32> + Quads>(
+    arithmetic: impl Arithmetic,
+    isa: V::Isa,
+    joints: Gather<f32>,
+    weights: &[f32],
+    place: usize,
+) -> [V; 4] {
+    let (parts, mut sums) = (16 / V::WIDTH, [V::splat(isa, 0.0); 4]);
+    unrolled!(at < 4, {
+        let (first, part) = (4 * (4 * (at / parts) + place), at % parts);
+        let weights = &weights[first..][..4];
+        let mut sum = weight_of::<V>(isa, weights, 0) * joints.entry(first).part(isa, part);
+        unrolled!(joint < 3, {
+            let entries = joints.entry(first + joint + 1).part(isa, part);
+            sum = add_product(arithmetic, sum, weight_of(isa, weights, joint + 1), entries);
+        }, 0 1 2);
+        sums[at] = sum;
+    }, 0 1 2 3);
+    V::transpose_groups(sums)
 }
 
 #[inline(always)]

@@ -12,6 +12,7 @@ impl<A: Arithmetic> Kernel<3, 3> for Direction<A> {
 
     const COST: usize = 270;
     const IS_FUSED: bool = A::IS_FUSED;
+    const IS_AFFINE: bool = true;
 
     #[inline(always)]
     fn step<V: Lanes>(self, m: &Coefficients<V>, vector: [V; 3], (): &mut ()) -> [V; 3] {

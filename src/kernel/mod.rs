@@ -22,7 +22,7 @@ mod tangent;
 mod unit;
 mod vector;
 
-pub use blend::{Blended, blend};
+pub use blend::{Blended, blend, blend_columns};
 pub use bounds::{Bounded, Bounds};
 pub use camera::{Distorted, Distortion, Intrinsics, Lift, Pinhole};
 pub use carry::Carrying;
@@ -56,6 +56,9 @@ pub trait Kernel<const I: usize, const O: usize>: Copy + Send + Sync {
     /// Whether each output comes from its own row of the matrix alone, all by one formula. With
     /// [`Coefficients::by_column`], the first output is then all of them.
     const BY_ROW: bool = false;
+
+    /// Whether it is the upper three rows of the matrix times the input, and nothing more.
+    const IS_AFFINE: bool = false;
 
     /// Whether [`end`](Self::end) has anything to do.
     const DIVIDES: bool = false;

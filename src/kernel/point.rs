@@ -14,6 +14,7 @@ impl<A: Arithmetic> Kernel<3, 3> for Affine<A> {
 
     const COST: usize = 290;
     const IS_FUSED: bool = A::IS_FUSED;
+    const IS_AFFINE: bool = true;
 
     #[inline(always)]
     fn step<V: Lanes>(self, m: &Coefficients<V>, point: [V; 3], (): &mut ()) -> [V; 3] {

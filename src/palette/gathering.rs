@@ -10,7 +10,7 @@ use crate::kernel::{Accumulator, Blended, Coefficients, Kernel, MatrixKind, Redu
 use crate::layout::{Instanced, NumberedStep, Reader, Stream, Streams, Writer};
 use crate::real::{convert, map};
 use crate::reference::{Reference, Rounded};
-use crate::simd::{Gather, Lanes, Length, Task};
+use crate::simd::{Gather, Lanes, Length, Task, resize};
 use crate::transform::Matrix;
 
 /// A matrix for each vertex of a tile.
@@ -24,6 +24,16 @@ pub trait VertexMatrices: Copy {
         isa: V::Isa,
         first: usize,
     ) -> Coefficients<'_, V>;
+    /// One row of those, in the place of every row, if it can be loaded without the others.
+    #[inline(always)]
+    fn row<V: Lanes<Float = Self::Float>>(
+        &self,
+        _: V::Isa,
+        _first: usize,
+        _row: usize,
+    ) -> Option<Coefficients<'_, V>> {
+        None
+    }
     /// That of one vertex, for the scalar reference.
     fn matrix(&self, vertex: usize) -> Matrix;
 }
@@ -46,6 +56,17 @@ impl<T: Float> VertexMatrices for Gathered<'_, T> {
         let [c, d] = [gather.row_by_lane(isa, 2), gather.row_by_lane(isa, 3)];
         let unrounded = Unrounded::Gathered(self.unrounded, gather.indices());
         Coefficients::by_lane(isa, [a, b, c, d], unrounded)
+    }
+
+    #[inline(always)]
+    fn row<V: Lanes<Float = T>>(
+        &self,
+        isa: V::Isa,
+        first: usize,
+        row: usize,
+    ) -> Option<Coefficients<'_, V>> {
+        let row = self.gather.part(first, V::WIDTH).row_by_lane(isa, row);
+        Some(Coefficients::by_lane(isa, [row; 4], Unrounded::AsTheyAre))
     }
 
     #[inline(always)]
@@ -133,10 +154,28 @@ struct GatherStep<K: Kernel<N, N>, M, V: Lanes, const N: usize> {
 }
 
 impl<K: Kernel<N, N>, M: VertexMatrices, V: Lanes<Float = M::Float>, const N: usize>
+    GatherStep<K, M, V, N>
+{
+    #[inline(always)]
+    fn component(&mut self, first: usize, row: usize, block: [V; N]) -> Option<V> {
+        let row = self.matrices.row(self.isa, first, row)?;
+        Some(self.kernel.step(&row, block, &mut self.accumulator)[0].finished())
+    }
+}
+
+impl<K: Kernel<N, N>, M: VertexMatrices, V: Lanes<Float = M::Float>, const N: usize>
     NumberedStep<V, N, N> for GatherStep<K, M, V, N>
 {
     #[inline(always)]
     fn step_at(&mut self, first: usize, block: [V; N]) -> [V; N] {
+        // With all twelve entries loaded first, fused arithmetic runs out of registers.
+        if const { K::IS_AFFINE && K::IS_FUSED }
+            && let Some(x) = self.component(first, 0, block)
+            && let Some(y) = self.component(first, 1, block)
+            && let Some(z) = self.component(first, 2, block)
+        {
+            return resize([x, y, z]);
+        }
         self.kernel.step(&self.matrices.block(self.isa, first), block, &mut self.accumulator)
     }
 }

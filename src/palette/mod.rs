@@ -13,6 +13,7 @@
 //! # Ok::<(), affinery::Error>(())
 //! ```
 
+mod by_column;
 mod calls;
 mod choice;
 mod gathering;

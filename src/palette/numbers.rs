@@ -1,11 +1,12 @@
 //! Joints, weights and indices, of any type and at any stride.
 
 use std::marker::PhantomData;
+use std::ops::Range;
 
 use bytemuck::{Pod, cast_slice, cast_slice_mut};
 
-use crate::simd::{Indices, Unaligned};
-use crate::{Error, Float};
+use crate::simd::{Indices, Lanes, Task, Unaligned, cache};
+use crate::{Backend, Error, Float};
 use sealed::{Dtype, Number, VertexNumbers};
 
 /// The type of an index into a palette: `u8`, `u16` or `u32`; or `i32`, as a bare literal is, and then
@@ -183,6 +184,13 @@ impl<'a> Numbers<'a> {
         self.count -= count;
     }
 
+    /// Asks for the cache lines of these vertices, which may be beyond the last.
+    #[inline]
+    pub fn prefetch(&self, vertices: Range<usize>) {
+        let first = self.bytes.as_ptr().wrapping_add(vertices.start.wrapping_mul(self.stride));
+        cache::prefetch_run(first, vertices.len() * self.stride.min(cache::LINE));
+    }
+
     /// Takes up to `count` vertices, and no more than a [`TILE`], off the front.
     #[inline]
     pub fn take<'b>(&mut self, count: usize, room: &'b mut Room) -> PackedNumbers<'b>
@@ -298,18 +306,14 @@ impl<'a> PackedNumbers<'a> {
     }
 
     fn is_below(self, len: usize) -> bool {
-        match self.kind {
-            Dtype::U8 => self.is_below_as::<u8>(len),
-            Dtype::U16 => self.is_below_as::<u16>(len),
-            _ => self.is_below_as::<u32>(len),
-        }
+        Backend::best().enter((self, len))
     }
 
     #[inline(always)]
     fn is_below_as<E: Pod + Ord + TryFrom<usize>>(self, len: usize) -> bool {
         // A loop that does not stop early is compiled to vectors.
-        let all_below = |len| self.numbers::<E>().fold(true, |below, index| below & (index < len));
-        E::try_from(len).map_or(true, all_below)
+        let largest = self.numbers::<E>().fold(E::zeroed(), E::max);
+        self.bytes.is_empty() || E::try_from(len).map_or(true, |len| largest < len)
     }
 
     #[inline(always)]
@@ -324,5 +328,26 @@ impl<'a> PackedNumbers<'a> {
     #[inline(always)]
     fn numbers<E: Pod>(self) -> impl Iterator<Item = E> {
         cast_slice::<u8, Unaligned<E>>(self.bytes).iter().map(|number| number.0)
+    }
+}
+
+/// Whether all the indices are below a length. It is a plain loop, compiled for each width of vector.
+impl Task for (PackedNumbers<'_>, usize) {
+    type Float = f32;
+    type Output = bool;
+
+    #[inline(always)]
+    fn run<V: Lanes>(self, _: V::Isa) -> bool {
+        self.run_scalar()
+    }
+
+    #[inline(always)]
+    fn run_scalar(self) -> bool {
+        let (indices, len) = self;
+        match indices.kind {
+            Dtype::U8 => indices.is_below_as::<u8>(len),
+            Dtype::U16 => indices.is_below_as::<u16>(len),
+            _ => indices.is_below_as::<u32>(len),
+        }
     }
 }

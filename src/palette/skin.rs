@@ -3,7 +3,7 @@
 //! It takes two steps for each tile. The first blends each vertex's matrices into a table, with the
 //! entries of one matrix in the lanes. The second is the loop of `select`, which gathers from that table
 //! in order, with a vertex in each lane. So the blending is compiled once, and not for each layout, meaning
-//! and type of joint.
+//! and type of joint. `by_column.rs` has a shorter way for the commonest case.
 
 use std::marker::PhantomData;
 
@@ -12,7 +12,7 @@ use bytemuck::{cast_slice, cast_slice_mut};
 use super::gathering::{Computed, Gathered};
 use super::numbers::{Numbers, Room, TILE};
 use super::tiles::{AttributeStreams, PaletteSource, Tiles};
-use super::{Choice, Joint, Palette, PerVertex, Way, Weight};
+use super::{Choice, Joint, Palette, PerVertex, Way, Weight, by_column};
 use crate::arithmetic::{Arithmetic, Fused, Unfused};
 use crate::kernel::blend;
 use crate::reference;
@@ -110,6 +110,13 @@ impl<T: Float, const SETS: usize> PaletteSource for Skin<'_, T, SETS> {
         let blends: &mut [_] = if is_short { &mut [zero; 64] } else { &mut [zero; MOST_IN_ORDER] };
         let mut scratch = BlendScratch { widened: [0; TILE], packed: [None; 2], floats: None };
         while let Some(len) = tiles.next_len(longest) {
+            if const { S::IS_AFFINE && SETS == 1 && size_of::<T>() == 4 }
+                && len >= MAX_WIDTH
+                && by_column::suits(table, &self.sets[0][0], backend)
+            {
+                by_column::feed(table, &mut self.sets[0], tiles);
+                continue;
+            }
             for (index, set) in self.sets.iter_mut().enumerate() {
                 let (table, blends) = (cast_slice(table), cast_slice_mut(&mut blends[..len]));
                 let (adds, scratch) = (index > 0, &mut scratch);

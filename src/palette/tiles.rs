@@ -117,6 +117,9 @@ pub trait AttributeStreams<K>: Streams {
     /// Whether the kernels' arithmetic is fused. That of a blend follows it.
     const IS_FUSED: bool;
 
+    /// Whether they are one attribute, whose kernel [is affine](crate::kernel::Kernel::IS_AFFINE).
+    const IS_AFFINE: bool = false;
+
     /// The most vertices that are worth taking at a time.
     const LONGEST_TILE: usize = usize::MAX;
 
@@ -139,6 +142,7 @@ impl<K: Reference<N, N>, R: Reader<N>, W: Writer<N>, const N: usize> AttributeSt
     type Reduction = K::Reduction;
 
     const IS_FUSED: bool = K::IS_FUSED;
+    const IS_AFFINE: bool = K::IS_AFFINE;
 
     fn cost(&self) -> usize {
         K::COST + R::COST + W::COST

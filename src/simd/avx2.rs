@@ -114,6 +114,12 @@ impl Lanes for F32x8 {
         _mm256_movemask_ps _mm256_blendv_ps);
     already_narrow!();
 
+    #[inline(always)]
+    fn finished(self) -> Self {
+        // SAFETY: `self` proves the CPU.
+        Self(unsafe { finished(self.0) })
+    }
+
     /// One load and four shuffles, for loops that wait on their loads: a blend gains 12% on Zen 3.
     #[inline(always)]
     fn splat_of_four(_: Avx2, values: &[f32; 4], at: usize) -> Self {
@@ -130,6 +136,18 @@ fn whole(#[allow(unused_mut)] mut vector: __m256) -> __m256 {
     // SAFETY: the assembly is a comment.
     unsafe {
         std::arch::asm!("/* {} */", inout(ymm_reg) vector, options(pure, nomem, nostack, preserves_flags));
+    }
+    vector
+}
+
+/// Assembly that is not `pure` stays in its place.
+#[inline]
+#[target_feature(enable = "avx")]
+fn finished(#[allow(unused_mut)] mut vector: __m256) -> __m256 {
+    #[cfg(not(miri))]
+    // SAFETY: the assembly is a comment.
+    unsafe {
+        std::arch::asm!("/* {} */", inout(ymm_reg) vector, options(nomem, nostack, preserves_flags));
     }
     vector
 }
@@ -192,8 +210,8 @@ impl Transpose for F32x8 {
         [a.low_groups(b), c.outer_groups(a), b.high_groups(c)]
     }
     #[inline(always)]
-    fn unpack4([a, b, c, d]: [Self; 4]) -> [Self; 4] {
-        transpose([a.low_groups(c), a.high_groups(c), b.low_groups(d), b.high_groups(d)])
+    fn unpack4(packed: [Self; 4]) -> [Self; 4] {
+        transpose(Self::transpose_groups(packed))
     }
     #[inline(always)]
     fn pack4(components: [Self; 4]) -> [Self; 4] {
@@ -227,6 +245,10 @@ impl Quads for F32x8 {
     intrinsics! {
         fn pick<const LANES: i32>(self, other: Self) -> Self { Self(_mm256_shuffle_ps::<LANES>(self.0, other.0)) }
         fn with_last_of(self, other: Self) -> Self { Self(_mm256_blend_ps::<0x88>(self.0, other.0)) }
+    }
+    #[inline(always)]
+    fn transpose_groups([a, b, c, d]: [Self; 4]) -> [Self; 4] {
+        [a.low_groups(c), a.high_groups(c), b.low_groups(d), b.high_groups(d)]
     }
 }
 

@@ -90,6 +90,24 @@ impl Lanes for F32x16 {
     arithmetic!(f32, __mmask16: _mm512_set1_ps _mm512_sqrt_ps _mm512_fmadd_ps _mm512_min_ps _mm512_max_ps
         _mm512_cmp_ps_mask _mm512_mask_blend_ps _mm512_mask_or_ps);
     already_narrow!();
+
+    #[inline(always)]
+    fn finished(self) -> Self {
+        // SAFETY: `self` proves the CPU.
+        Self(unsafe { finished(self.0) })
+    }
+}
+
+/// Assembly that is not `pure` stays in its place.
+#[inline]
+#[target_feature(enable = "avx512f")]
+fn finished(#[allow(unused_mut)] mut vector: __m512) -> __m512 {
+    #[cfg(not(miri))]
+    // SAFETY: the assembly is a comment.
+    unsafe {
+        std::arch::asm!("/* {} */", inout(zmm_reg) vector, options(nomem, nostack, preserves_flags));
+    }
+    vector
 }
 
 impl Lanes for F64x8 {
@@ -306,6 +324,22 @@ impl Quads for F32x16 {
     intrinsics! {
         fn pick<const LANES: i32>(self, other: Self) -> Self { Self(_mm512_shuffle_ps::<LANES>(self.0, other.0)) }
         fn with_last_of(self, other: Self) -> Self { Self(_mm512_mask_blend_ps(0x8888, self.0, other.0)) }
+    }
+    #[inline(always)]
+    fn transpose_groups([a, b, c, d]: [Self; 4]) -> [Self; 4] {
+        let ([ab_even, ab_odd], [cd_even, cd_odd]) = (a.deal_groups(b), c.deal_groups(d));
+        let ([first, third], [second, fourth]) =
+            (ab_even.deal_groups(cd_even), ab_odd.deal_groups(cd_odd));
+        [first, second, third, fourth]
+    }
+}
+
+impl F32x16 {
+    intrinsics! {
+        // The even groups of both, and the odd ones.
+        fn deal_groups(self, other: Self) -> [Self; 2] {
+            [Self(_mm512_shuffle_f32x4::<0x88>(self.0, other.0)), Self(_mm512_shuffle_f32x4::<0xDD>(self.0, other.0))]
+        }
     }
 }
 

@@ -28,6 +28,8 @@ pub trait Quads: Groups {
     fn pick<const LANES: i32>(self, other: Self) -> Self;
     /// In each group, three lanes of `self` and the last of `other`.
     fn with_last_of(self, other: Self) -> Self;
+    /// Deals the groups of four vectors out to four others in turn, as cards are dealt.
+    fn transpose_groups(vectors: [Self; 4]) -> [Self; 4];
 }
 
 /// Four lane numbers, two bits each.

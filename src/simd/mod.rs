@@ -128,6 +128,13 @@ pub trait Lanes:
         code
     }
 
+    /// The same vector, which the compiler must have computed by now. Left to itself, it begins all of a
+    /// block's chains of fused multiply-adds before it ends one, and runs out of AVX2's sixteen registers.
+    #[inline(always)]
+    fn finished(self) -> Self {
+        self
+    }
+
     /// Where this square is outside `SAFE_SQUARES`.
     #[inline(always)]
     fn is_extreme(self, isa: Self::Isa) -> Self::Mask {

@@ -221,6 +221,10 @@ impl Groups for f32x4 {
 }
 
 impl Quads for f32x4 {
+    #[inline(always)]
+    fn transpose_groups(vectors: [Self; 4]) -> [Self; 4] {
+        vectors
+    }
     // From picks of arrays, the compiler makes a transposition of 12 shuffles here, and not 8.
     #[cfg(target_arch = "x86_64")]
     #[inline(always)]

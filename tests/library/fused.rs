@@ -30,7 +30,7 @@ fn part<T: Sample, const N: usize>(records: &[Record<T>], first: usize) -> Vec<[
 }
 
 fn lengths() -> impl Iterator<Item = usize> {
-    (0..=3 * BLOCK + 1).chain([133, ALIGNING + 3])
+    (0..=3 * BLOCK + 1).chain([133, ALIGNING + 3, 1061])
 }
 
 fn moved<M: Maps<N, N>, T: Sample, const N: usize>(

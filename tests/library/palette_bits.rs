@@ -218,6 +218,20 @@ fn threads_begin_in_the_middle_of_runs_and_instances() {
     });
 }
 
+/// From 1,024 vertices on, points with four joints are skinned by another loop. The last tile is of each kind.
+#[test]
+fn long_skins_have_the_bits_of_the_reference() {
+    let palette = Palette::<f32>::new(&transforms()).unwrap();
+    for len in [1024, 1025, 1039, 1040, 1041, 1500] {
+        let (source, bytes) = (hostile(len), influences(len, 4));
+        let (choice, points) = (skin(&palette, &bytes, 4, 0..len), part::<_, 3>(&source, 0));
+        check_apart(choice, &source, &skinned(&palette, &bytes, 4, &source));
+        let (directions, mut expected) = (choice.directions(), points.clone());
+        directions.backend(Backend::SCALAR).apply_in_place(&mut expected[..]).unwrap();
+        check_packed(directions, &points, &expected);
+    }
+}
+
 #[test]
 fn a_blend_adds_its_terms_from_the_first_to_the_last() {
     let (mut rng, points) = (Rng::with_seed(1), hostile::<f32, 3>(40));
