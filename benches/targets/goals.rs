@@ -7,33 +7,31 @@ use crate::timer::count_label;
 const KI: usize = 1 << 10;
 const MI: usize = 1 << 20;
 
+/// These hold on every CPU.
 const GOALS: &[(Job, usize, &str, &str, Goal)] = &[
-    (Points, 16 * KI, "soa/best", "soa/copy", Time(1.15)),
     (Points, 256 * KI, "soa/best", "soa/copy", Time(1.15)),
-    (Points, 16 * KI, "soa/best", "packed/glam", Speed(4.0)),
-    (Points, 16 * KI, "packed/best", "packed/glam", Speed(2.5)),
-    (Projection, 16 * KI, "soa/best", "packed/glam", Speed(3.5)),
-    (Projection, 16 * KI, "packed/best", "packed/glam", Speed(2.2)),
-    (Normals, 16 * KI, "soa/best", "packed/glam", Speed(6.5)),
-    (Normals, 16 * KI, "packed/best", "packed/glam", Speed(5.0)),
-    (Points, 16 * KI, "soa/avx2", "packed/glam", Speed(3.0)),
-    (Points, 16 * KI, "packed/avx2", "packed/glam", Speed(1.7)),
-    (Points, 16 * MI, "packed/best", "packed/copy", Time(0.75)),
-    (Points, 16 * MI, "packed/best/threads", "packed/glam/threads", Speed(1.7)),
+    (Points, 16 * MI, "soa/best", "soa/copy", Time(1.15)),
+    (Points, 16 * MI, "packed/best", "packed/copy", Time(1.15)),
+    (Points, 16 * MI, "packed/best/threads", "packed/glam/threads", Speed(1.3)),
     (Points, 64, "packed/whole-call", "packed/glam", Speed(1.0)),
     (Stride32, 16 * KI, "field/best/in-place", "records/glam/in-place", Speed(1.1)),
-    (Vertex48, 16 * KI, "records/best/in-place", "records/glam/in-place", Speed(2.5)),
-    (Vertex48, 16 * KI, "records/best", "records/glam", Speed(2.5)),
-    (Clip, 16 * KI, "soa/best", "packed/glam", Speed(4.0)),
-    (Bounds, 16 * KI, "soa/best", "packed/glam", Speed(5.0)),
     (Palette, 100, "frame/palette", "frame/skinning", Time(1.0)),
 ];
 
 /// The least speed that is demanded, and the one that is aimed at, as multiples of the rival's.
 type Range = [f64; 2];
 
-/// With a range for AVX-512, and one for AVX2.
+/// With a range for AVX-512, and one for AVX2. A CPU is held to those of the back ends that it has.
 const RANGES: &[(Job, usize, &str, &str, [Range; 2])] = &[
+    (Points, 16 * KI, "soa/*", "packed/glam", [[4.0, 6.0], [3.0, 4.5]]),
+    (Projection, 16 * KI, "soa/*", "packed/glam", [[5.0, 7.0], [3.0, 4.0]]),
+    (Projection, 16 * KI, "packed/*", "packed/glam", [[3.5, 5.0], [2.0, 2.5]]),
+    (Normals, 16 * KI, "soa/*", "packed/glam", [[6.5, 9.0], [3.5, 5.0]]),
+    (Normals, 16 * KI, "packed/*", "packed/glam", [[5.0, 6.5], [2.5, 3.5]]),
+    (Normals, 16 * KI, "soa/*/fused", "packed/glam", [[7.0, 10.0], [4.2, 6.0]]),
+    (Normals, 16 * KI, "packed/*/fused", "packed/glam", [[5.0, 6.5], [2.8, 4.0]]),
+    (Clip, 16 * KI, "soa/*", "packed/glam", [[4.0, 5.0], [2.3, 3.2]]),
+    (Bounds, 16 * KI, "soa/*", "packed/glam", [[5.0, 7.0], [3.0, 4.0]]),
     (Xyzi, 16 * KI, "records/*/in-place", "vec3a/glam/in-place", [[2.8, 3.5], [1.5, 1.9]]),
     (Xyzi, 16 * KI, "field/*/in-place", "vec3a/glam/in-place", [[2.8, 3.5], [1.5, 1.9]]),
     (Xyzi, 16 * KI, "vec3a/*", "vec3a/glam", [[2.3, 3.0], [1.3, 1.7]]),

@@ -1,4 +1,4 @@
-//! Side-by-side timings, as the Markdown tables of `docs/performance.md`.
+//! Side-by-side timings: the speed targets, and the Markdown tables of `docs/performance.md`.
 //!
 //! `cargo bench --bench targets` prints the targets; `-- times`, `records`, `fused`, `many`, `sensors`, `few`,
 //! `portable`, `peers` or `debug` another table; `-- chart` the chart; and `-- JOB SIZE [PART]...`, such as

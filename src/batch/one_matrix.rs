@@ -200,7 +200,12 @@ impl<K: Kernel<I, O>, V: Lanes, const I: usize, const O: usize> Step<V, I, O>
     }
 
     #[inline(always)]
+    fn try_begin(&mut self, block: [V; I]) -> Option<Undivided<V, O>> {
+        self.kernel.try_begin(&self.coefficients, block, &mut self.accumulator)
+    }
+
+    #[inline(always)]
     fn end(&self, undivided: Undivided<V, O>) -> [V; O] {
-        self.kernel.end(self.coefficients.isa(), undivided)
+        self.kernel.end(undivided)
     }
 }

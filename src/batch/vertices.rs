@@ -260,7 +260,7 @@ impl<K: PositionKernel, V: Lanes> AttributeSteps<V> for VertexKernels<'_, K, V> 
     fn divide<const N: usize>(&self, (mut field, length): Undivided<V, N>, first: usize) -> [V; N] {
         let vector = [field[first], field[first + 1], field[first + 2]];
         [field[first], field[first + 1], field[first + 2]] =
-            Normal(K::Arithmetic::default()).end(self.normal.isa(), (vector, length));
+            Normal(K::Arithmetic::default()).end((vector, length));
         field
     }
 }

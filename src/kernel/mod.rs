@@ -86,9 +86,20 @@ pub trait Kernel<const I: usize, const O: usize>: Copy + Send + Sync {
         (results, results[0])
     }
 
+    /// `begin`, unless the block needs a call to a slow way. A call anywhere in a loop costs it registers.
+    #[inline(always)]
+    fn try_begin<V: Lanes>(
+        self,
+        m: &Coefficients<V>,
+        input: [V; I],
+        accumulator: &mut Accumulator<Self::Reduction, V>,
+    ) -> Option<Undivided<V, O>> {
+        Some(self.begin(m, input, accumulator))
+    }
+
     /// The second half of `step`.
     #[inline(always)]
-    fn end<V: Lanes>(self, _: V::Isa, (results, _): Undivided<V, O>) -> [V; O] {
+    fn end<V: Lanes>(self, (results, _): Undivided<V, O>) -> [V; O] {
         results
     }
 }

@@ -1,7 +1,7 @@
 //! Normals: through the cofactor matrix, back to unit length.
 
 use super::rounding::divide;
-use super::unit::direction_and_length;
+use super::unit::{direction_and_length, with_zeros};
 use super::{Coefficients, Kernel, MatrixKind, Undivided};
 use crate::arithmetic::Arithmetic;
 use crate::simd::Lanes;
@@ -20,7 +20,7 @@ impl<A: Arithmetic> Kernel<3, 3> for Normal<A> {
 
     #[inline(always)]
     fn step<V: Lanes>(self, m: &Coefficients<V>, normal: [V; 3], (): &mut ()) -> [V; 3] {
-        self.end(m.isa, self.begin(m, normal, &mut ()))
+        self.end(self.begin(m, normal, &mut ()))
     }
 
     #[inline(always)]
@@ -29,7 +29,17 @@ impl<A: Arithmetic> Kernel<3, 3> for Normal<A> {
     }
 
     #[inline(always)]
-    fn end<V: Lanes>(self, isa: V::Isa, (normal, length): Undivided<V, 3>) -> [V; 3] {
-        divide(self.0, isa, normal, length)
+    fn try_begin<V: Lanes>(
+        self,
+        m: &Coefficients<V>,
+        normal: [V; 3],
+        (): &mut (),
+    ) -> Option<Undivided<V, 3>> {
+        with_zeros(self.0, m, normal).ok()
+    }
+
+    #[inline(always)]
+    fn end<V: Lanes>(self, (normal, length): Undivided<V, 3>) -> [V; 3] {
+        divide(self.0, normal, length)
     }
 }

@@ -1,6 +1,6 @@
 //! Points: w is 1 on the way in and on the way out.
 
-use super::rounding::divide;
+use super::rounding::{divide, divisor};
 use super::{Coefficients, Kernel, Undivided};
 use crate::arithmetic::Arithmetic;
 use crate::simd::Lanes;
@@ -35,16 +35,16 @@ impl<A: Arithmetic> Kernel<3, 3> for Projective<A> {
 
     #[inline(always)]
     fn step<V: Lanes>(self, m: &Coefficients<V>, point: [V; 3], (): &mut ()) -> [V; 3] {
-        self.end(m.isa, self.begin(m, point, &mut ()))
+        self.end(self.begin(m, point, &mut ()))
     }
 
     #[inline(always)]
     fn begin<V: Lanes>(self, m: &Coefficients<V>, point: [V; 3], (): &mut ()) -> Undivided<V, 3> {
-        (Affine(self.0).step(m, point, &mut ()), m.affine(self.0, 3, point))
+        (Affine(self.0).step(m, point, &mut ()), divisor(self.0, m.isa, m.affine(self.0, 3, point)))
     }
 
     #[inline(always)]
-    fn end<V: Lanes>(self, isa: V::Isa, (point, w): Undivided<V, 3>) -> [V; 3] {
-        divide(self.0, isa, point, w)
+    fn end<V: Lanes>(self, (point, w): Undivided<V, 3>) -> [V; 3] {
+        divide(self.0, point, w)
     }
 }

@@ -20,7 +20,7 @@ impl<A: Arithmetic> Kernel<4, 4> for Tangent<A> {
 
     #[inline(always)]
     fn step<V: Lanes>(self, m: &Coefficients<V>, tangent: [V; 4], (): &mut ()) -> [V; 4] {
-        self.end(m.isa, self.begin(m, tangent, &mut ()))
+        self.end(self.begin(m, tangent, &mut ()))
     }
 
     #[inline(always)]
@@ -35,8 +35,8 @@ impl<A: Arithmetic> Kernel<4, 4> for Tangent<A> {
     }
 
     #[inline(always)]
-    fn end<V: Lanes>(self, isa: V::Isa, ([x, y, z, w], length): Undivided<V, 4>) -> [V; 4] {
-        let [x, y, z] = divide(self.0, isa, [x, y, z], length);
+    fn end<V: Lanes>(self, ([x, y, z, w], length): Undivided<V, 4>) -> [V; 4] {
+        let [x, y, z] = divide(self.0, [x, y, z], length);
         [x, y, z, w]
     }
 }

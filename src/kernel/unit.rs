@@ -1,13 +1,13 @@
 //! A direction brought back to unit length, as normals and tangents need.
 
-use super::rounding::add_product;
+use super::rounding::{add_product, divisor};
 use super::{Coefficients, Unrounded, rarely};
 use crate::Float;
 use crate::arithmetic::Arithmetic;
 use crate::simd::{Lanes, MAX_WIDTH};
 use crate::transform::Matrix;
 
-/// The moved direction and its length, whose quotient is the unit direction. A direction of zero or extreme
+/// The moved direction and its length, as the [`divisor`] that makes a unit direction of it. A direction of zero or extreme
 /// length comes back finished, with a length of 1.
 #[inline(always)]
 pub fn direction_and_length<V: Lanes>(
@@ -15,40 +15,59 @@ pub fn direction_and_length<V: Lanes>(
     m: &Coefficients<V>,
     input: [V; 3],
 ) -> ([V; 3], V) {
-    let [x, y, z] = m.direction(arithmetic, input);
-    let square = add_product(arithmetic, add_product(arithmetic, x * x, y, y), z, z);
-    if square.any_extreme(m.isa) {
-        rarely();
-        // A NaN is neither too small nor too large, and its division spreads it to all three components.
-        let doubtful = square.is_extreme(m.isa);
-        return (
-            fix_up(m, input, [x, y, z], doubtful),
-            V::select(doubtful, m.splat(1.0), square).sqrt(),
-        );
+    match with_zeros(arithmetic, m, input) {
+        Ok(results) => results,
+        Err(Unfinished { moved, square, extreme }) => {
+            (fix_up(m, input, moved, extreme), divisor(arithmetic, m.isa, square.sqrt()))
+        }
     }
-    ([x, y, z], square.sqrt())
 }
 
-/// Replaces the doubtful lanes. Zero vectors are common enough in real files to stay in registers.
+/// A block in which the `extreme` lanes still need the slow way. Their square has become 1.
+pub struct Unfinished<V: Lanes> {
+    moved: [V; 3],
+    square: V,
+    extreme: V::Mask,
+}
+
+/// As [`direction_and_length`], as far as that goes in registers. Zero vectors, which are common in real
+/// files, stay there.
+#[inline(always)]
+pub fn with_zeros<V: Lanes>(
+    arithmetic: impl Arithmetic,
+    m: &Coefficients<V>,
+    input: [V; 3],
+) -> Result<([V; 3], V), Unfinished<V>> {
+    let [x, y, z] = m.direction(arithmetic, input);
+    let square = add_product(arithmetic, add_product(arithmetic, x * x, y, y), z, z);
+    if !square.any_extreme(m.isa) {
+        return Ok(([x, y, z], divisor(arithmetic, m.isa, square.sqrt())));
+    }
+    rarely();
+    // A NaN is neither too small nor too large, and its division spreads it to all three components.
+    let doubtful = square.is_extreme(m.isa);
+    let (zero, any_bits) = (m.splat(0.0), input[0] | input[1] | input[2]);
+    let moved =
+        [V::select(doubtful, zero, x), V::select(doubtful, zero, y), V::select(doubtful, zero, z)];
+    let square = V::select(doubtful, m.splat(1.0), square);
+    let extreme = doubtful & !(any_bits.le(zero) & zero.le(any_bits));
+    if V::any(extreme) {
+        Err(Unfinished { moved, square, extreme })
+    } else {
+        Ok((moved, divisor(arithmetic, m.isa, square.sqrt())))
+    }
+}
+
+/// Replaces the `extreme` lanes of the moved vectors.
 #[inline(always)]
 fn fix_up<V: Lanes>(
     m: &Coefficients<V>,
     [x, y, z]: [V; 3],
-    moved: [V; 3],
-    doubtful: V::Mask,
+    [a, b, c]: [V; 3],
+    extreme: V::Mask,
 ) -> [V; 3] {
-    let (zero, any_bits) = (m.splat(0.0), x | y | z);
-    let [a, b, c] = [
-        V::select(doubtful, zero, moved[0]),
-        V::select(doubtful, zero, moved[1]),
-        V::select(doubtful, zero, moved[2]),
-    ];
-    let extreme = doubtful & !(any_bits.le(zero) & zero.le(any_bits));
-    if !V::any(extreme) {
-        return [a, b, c];
-    }
     // All goes through the call. A vector kept across it would be spilled on the fast path too.
-    let chosen = V::select(extreme, m.splat(1.0), zero).to_array();
+    let chosen = V::select(extreme, m.splat(1.0), m.splat(0.0)).to_array();
     let mut results = [a.to_array(), b.to_array(), c.to_array()];
     let input = [x.to_array(), y.to_array(), z.to_array()];
     match m.unrounded {

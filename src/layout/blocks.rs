@@ -107,7 +107,8 @@ impl<V: Lanes, S: Step<V, I, O>, R: Reader<I>, W: Writer<O>, const I: usize, con
             4 => !matches!(R::SPACING, Spacing::Scattered),
             _ => V::WIDTH > 2 && !S::BRANCHES && R::SPACING.is(24) && W::SPACING.is(24),
         };
-    const DELAYS_STORES: bool = Self::PIPELINED && S::DIVIDES;
+    // With AVX-512, a projection's sixteen entries and the tables of its permutes leave no registers for that.
+    const DELAYS_STORES: bool = Self::PIPELINED && S::DIVIDES && (S::BRANCHES || V::WIDTH < 16);
     const SPECIALISES_SHORT: bool = size_of::<V::Float>() == 4
         && V::WIDTH > 1
         && matches!((R::SPACING, W::SPACING), (Spacing::Fixed(_), Spacing::Fixed(_)));
@@ -139,6 +140,11 @@ impl<V: Lanes, S: Step<V, I, O>, R: Reader<I>, W: Writer<O>, const I: usize, con
     #[inline(always)]
     fn compute(&mut self, block: [V; I]) -> Self::Results {
         self.step.begin(block)
+    }
+
+    #[inline(always)]
+    fn try_compute(&mut self, block: [V; I]) -> Option<Self::Results> {
+        self.step.try_begin(block)
     }
 
     #[inline(always)]
@@ -178,7 +184,7 @@ unsafe fn load<V: Lanes, R: Reader<N>, const N: usize>(
     reader: R,
     index: usize,
 ) -> [V; N] {
-    const { assert!(lanes_fit::<R, V>()) };
+    assert!(const { lanes_fit::<R, V>() });
     // SAFETY: the caller vouches for the block, `isa` for the CPU, and the lanes fit.
     let stored = unsafe { reader.load::<Stored<R, V>>(index) };
     let mut block = [R::Float::from_stored(isa, stored[0]); N];
@@ -202,7 +208,7 @@ unsafe fn store<V: Lanes, W: Writer<N>, const N: usize>(
     block: [V; N],
     non_temporal: bool,
 ) {
-    const { assert!(lanes_fit::<W, V>()) };
+    assert!(const { lanes_fit::<W, V>() });
     let mut stored = [W::Float::to_stored(block[0]); N];
     for component in 1..N {
         stored[component] = W::Float::to_stored(block[component]);

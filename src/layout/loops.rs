@@ -29,6 +29,8 @@ pub trait Step<V, const I: usize, const O: usize> {
     /// All that comes before a division, and the divisor. The methods must be `#[inline(always)]`, which is
     /// why this is no closure.
     fn begin(&mut self, block: [V; I]) -> ([V; O], V);
+    /// `begin`, unless the block needs the slow way.
+    fn try_begin(&mut self, block: [V; I]) -> Option<([V; O], V)>;
     fn end(&self, undivided: ([V; O], V)) -> [V; O];
 
     #[inline(always)]
@@ -108,6 +110,12 @@ pub trait Pass {
     unsafe fn load(&self, index: usize) -> Self::Block;
 
     fn compute(&mut self, block: Self::Block) -> Self::Results;
+
+    /// `compute` for the inner loop, which may leave a block that needs a slow way to the loop around it.
+    #[inline(always)]
+    fn try_compute(&mut self, block: Self::Block) -> Option<Self::Results> {
+        Some(self.compute(block))
+    }
 
     /// Any results, for a place that is filled before it is read.
     fn placeholder(block: Self::Block) -> Self::Results;
@@ -198,7 +206,7 @@ impl LoopStrategy for Residency {
                         inner_blocks(&mut pass, &mut index, end, &mut block, far, non_temporal);
                     }
                 }
-                let next = if index < peel { peel } else { last };
+                let next = if index < peel { peel } else { last.min(index + P::WIDTH) };
                 let following = if index == last { block } else { pass.load(next) };
                 pass.finish(index, block);
                 if index == last {
@@ -210,8 +218,8 @@ impl LoopStrategy for Residency {
     }
 }
 
-/// Finishes `block`, which is at `index`, and those after it that begin at `end` or before. It leaves the next
-/// block in `block`, and its place in `index`.
+/// Finishes `block`, which is at `index`, and those after it that begin at `end` or before, up to one that needs a slow way.
+/// It leaves the next block in `block`, and its place in `index`.
 ///
 /// # Safety
 ///
@@ -227,7 +235,7 @@ unsafe fn inner_blocks<P: Pass>(
     prefetches: bool,
     non_temporal: bool,
 ) {
-    let (first, mut waiting) = (*index, P::placeholder(*block));
+    let (first, first_block, mut waiting) = (*index, *block, P::placeholder(*block));
     // SAFETY: the caller vouches for the blocks.
     unsafe {
         while *index <= end {
@@ -238,7 +246,12 @@ unsafe fn inner_blocks<P: Pass>(
             if P::PIPELINED {
                 *block = pass.load(next);
             }
-            let results = pass.compute(current);
+            let Some(results) = pass.try_compute(current) else {
+                // Loading it again spares the loop three registers. But in place, the first block may
+                // overlap one that has been stored.
+                *block = if *index == first { first_block } else { pass.load(*index) };
+                break;
+            };
             if !P::DELAYS_STORES {
                 pass.store::<true>(*index, results, non_temporal);
             } else if *index > first {
@@ -249,7 +262,7 @@ unsafe fn inner_blocks<P: Pass>(
             }
             (*index, waiting) = (next, results);
         }
-        if P::DELAYS_STORES {
+        if P::DELAYS_STORES && *index > first {
             pass.store::<true>(*index - P::WIDTH, waiting, non_temporal);
         }
     }
