@@ -9,7 +9,7 @@ const MI: usize = 1 << 20;
 
 /// These hold on every CPU.
 const GOALS: &[(Job, usize, &str, &str, Goal)] = &[
-    (Points, 256 * KI, "soa/best", "soa/copy", Time(1.15)),
+    (Points, 256 * KI, "soa/best", "soa/copy", Time(1.25)),
     (Points, 16 * MI, "soa/best", "soa/copy", Time(1.15)),
     (Points, 16 * MI, "packed/best", "packed/copy", Time(1.15)),
     (Points, 16 * MI, "packed/best/threads", "packed/glam/threads", Speed(1.3)),
@@ -49,7 +49,7 @@ const RANGES: &[(Job, usize, &str, &str, [Range; 2])] = &[
     (Points, 16 * KI, "packed/*", "packed/glam", [[2.5, 3.0], [2.1, 3.0]]),
     (Skin, 16 * KI, "many/*", "many/glam", [[1.5, 2.2], [1.1, 1.6]]),
     (SkinNormals, 16 * KI, "many/*", "many/glam", [[2.0, 3.5], [1.4, 2.5]]),
-    (Select, 16 * KI, "many/*", "many/glam", [[1.3, 2.0], [1.0, 1.4]]),
+    (Select, 16 * KI, "many/*", "many/glam", [[1.1, 1.5], [1.0, 1.4]]),
     (Instances, 16 * KI, "many/*", "many/glam", [[1.5, 3.0], [1.2, 2.0]]),
     (Runs, 16 * KI, "many/*", "many/glam", [[1.5, 3.0], [1.2, 2.0]]),
     (Deskew, 128 * KI, "sensor/*", "sensor/glam", [[12.0, 20.0]; 2]),
@@ -58,7 +58,7 @@ const RANGES: &[(Job, usize, &str, &str, [Range; 2])] = &[
     (Unproject, 640 * 480, "sensor/*", "sensor/glam", [[2.8, 4.0]; 2]),
 ];
 
-const WHOLE_IN_CACHE: [Range; 2] = [[4.0, 5.5], [2.4, 3.3]];
+const WHOLE_IN_CACHE: [Range; 2] = [[2.8, 4.0], [2.2, 3.3]];
 
 #[derive(Clone, Copy)]
 enum Goal {

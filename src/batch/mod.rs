@@ -55,8 +55,8 @@ impl<M> Batch<M> {
         Self { meaning, arithmetic: Unfused, settings }
     }
 
-    /// The same batch with fused multiply-add, and one reciprocal in place of three divisions. It is faster,
-    /// most of all for normals, projections and skinning.
+    /// The same batch with fused multiply-add, and one reciprocal in place of three divisions. With AVX2 or NEON
+    /// it is faster for packed points, normals, projections and skinning. With AVX-512 it may not be.
     ///
     /// Its last bits differ from the default's, and a normal along an axis may come out one step short of 1.
     /// They are again the same on every CPU and back end. Where there is no such instruction, as on x86-64

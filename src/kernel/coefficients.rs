@@ -136,8 +136,10 @@ impl<'a, V: Lanes> Coefficients<'a, V> {
 
     /// One row times (x, y, z, 1).
     #[inline(always)]
-    pub(super) fn affine(&self, arithmetic: impl Arithmetic, row: usize, point: [V; 3]) -> V {
-        self.linear_plus(arithmetic, row, point, self.rows[row][3])
+    pub(super) fn affine<A: Arithmetic>(&self, arithmetic: A, row: usize, point: [V; 3]) -> V {
+        let is_constant = const { A::IS_FUSED } && matches!(self.unrounded, Unrounded::Shared(_));
+        let last = if is_constant { self.rows[row][3].as_addend() } else { self.rows[row][3] };
+        self.linear_plus(arithmetic, row, point, last)
     }
 
     /// The upper left 3×3 times a vector.

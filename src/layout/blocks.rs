@@ -107,8 +107,7 @@ impl<V: Lanes, S: Step<V, I, O>, R: Reader<I>, W: Writer<O>, const I: usize, con
             4 => !matches!(R::SPACING, Spacing::Scattered),
             _ => V::WIDTH > 2 && !S::BRANCHES && R::SPACING.is(24) && W::SPACING.is(24),
         };
-    // With AVX-512, a projection's sixteen entries and the tables of its permutes leave no registers for that.
-    const DELAYS_STORES: bool = Self::PIPELINED && S::DIVIDES && (S::BRANCHES || V::WIDTH < 16);
+    const DELAYS_STORES: bool = Self::PIPELINED && S::DIVIDES;
     const SPECIALISES_SHORT: bool = size_of::<V::Float>() == 4
         && V::WIDTH > 1
         && matches!((R::SPACING, W::SPACING), (Spacing::Fixed(_), Spacing::Fixed(_)));

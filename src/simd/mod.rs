@@ -135,6 +135,14 @@ pub trait Lanes:
         self
     }
 
+    /// A copy of a loop's constant, to begin a fused sum with. NEON's instruction overwrites its addend, and by
+    /// `benches/model` a load is cheaper than a copy from a register, which takes a turn of the vector pipes.
+    #[inline(always)]
+    fn as_addend(&self) -> Self {
+        // SAFETY: a reference may be read.
+        if cfg!(target_arch = "aarch64") { unsafe { std::ptr::read_volatile(self) } } else { *self }
+    }
+
     /// Where this square is outside `SAFE_SQUARES`.
     #[inline(always)]
     fn is_extreme(self, isa: Self::Isa) -> Self::Mask {
