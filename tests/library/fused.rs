@@ -5,7 +5,7 @@ use std::array::from_fn;
 use affinery::arithmetic::Fused;
 use affinery::meaning::Maps;
 use affinery::palette::{Choice, Way};
-use affinery::{Backend, Batch, Convention, Palette, SoaBuffer, Transform, VertexLayout};
+use affinery::{Backend, Batch, Convention, Palette, SoaBuffer, Transform};
 use fastrand::Rng;
 use num_traits::Signed;
 
@@ -13,21 +13,9 @@ use crate::backends::{hash, seeded};
 use crate::support::buffer::{Buffer, FIRST, Layout, Place};
 use crate::support::compare::{ALIGNING, BLOCK, backends};
 use crate::support::exact::{Fraction, fraction, rounded};
+use crate::support::records::{Record, layout, part};
 use crate::support::samples::{affine, from_glam, hostile, ordinary, projective, random_model};
 use crate::support::{Sample, assert_same_bits, bits};
-
-/// Position, normal, tangent, and a number that is only copied.
-type Record<T> = [T; 11];
-
-fn layout<T: Sample>() -> VertexLayout<T> {
-    let size = size_of::<T>();
-    let layout = VertexLayout::new(11 * size, 0).and_then(|layout| layout.with_normal(3 * size));
-    layout.and_then(|layout| layout.with_tangent(6 * size)).unwrap()
-}
-
-fn part<T: Sample, const N: usize>(records: &[Record<T>], first: usize) -> Vec<[T; N]> {
-    records.iter().map(|record| from_fn(|at| record[first + at])).collect()
-}
 
 fn lengths() -> impl Iterator<Item = usize> {
     (0..=3 * BLOCK + 1).chain([133, ALIGNING + 3, 1061])

@@ -5,12 +5,13 @@ use std::ops::Range;
 
 use affinery::meaning::Maps;
 use affinery::palette::{Attribute, Choice, Posed, Way};
-use affinery::{Backend, Batch, Palette, PerVertex, SoaBuffer, Threads, Transform, VertexLayout};
+use affinery::{Backend, Batch, Palette, PerVertex, SoaBuffer, Threads, Transform};
 use bytemuck::cast_slice;
 use fastrand::Rng;
 
 use crate::support::buffer::{Buffer, FIRST, Layout, Place};
 use crate::support::compare::{BLOCK, backends, reference};
+use crate::support::records::{Record, layout, part};
 use crate::support::samples::{affine, from_glam, hostile, random_model};
 use crate::support::{Sample, assert_same_bits};
 use crate::threads::with_threads;
@@ -26,19 +27,6 @@ fn transforms() -> Vec<Transform> {
 /// Around each width of vector, and each stretch that a way takes at a time.
 fn lengths() -> impl Iterator<Item = usize> {
     (0..=2 * BLOCK + 1).chain([63, 97, 128, 129, 133, 257, 521])
-}
-
-/// Position, normal, tangent, and a number that is only copied.
-type Record<T> = [T; 11];
-
-fn layout<T: Sample>() -> VertexLayout<T> {
-    let size = size_of::<T>();
-    let layout = VertexLayout::new(11 * size, 0).and_then(|layout| layout.with_normal(3 * size));
-    layout.and_then(|layout| layout.with_tangent(6 * size)).unwrap()
-}
-
-fn part<T: Sample, const N: usize>(records: &[Record<T>], first: usize) -> Vec<[T; N]> {
-    records.iter().map(|record| from_fn(|at| record[first + at])).collect()
 }
 
 /// Each record through the reference for its one matrix.

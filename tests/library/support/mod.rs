@@ -3,6 +3,7 @@
 pub mod buffer;
 pub mod compare;
 pub mod exact;
+pub mod records;
 pub mod samples;
 pub mod sensors;
 
