@@ -120,6 +120,17 @@ impl Lanes for F32x8 {
         Self(unsafe { finished(self.0) })
     }
 
+    /// Whether a lane is negative, a NaN, or outside 2^-63 to 2^65. With the bits of 2^-63 taken away, the two
+    /// highest bits are clear just for those within. That is half the instructions of two comparisons.
+    #[inline(always)]
+    fn any_extreme(self, _: Avx2) -> bool {
+        // SAFETY: `self` proves the CPU.
+        unsafe {
+            let above_least = _mm256_sub_epi32(cast(self.0), _mm256_set1_epi32(1 << 29));
+            _mm256_testz_si256(above_least, _mm256_set1_epi32(3 << 30)) == 0
+        }
+    }
+
     /// One load and four shuffles, for loops that wait on their loads: a blend gains 12% on Zen 3.
     #[inline(always)]
     fn splat_of_four(_: Avx2, values: &[f32; 4], at: usize) -> Self {
