@@ -1,6 +1,5 @@
 //! Contests: one job on one set of buffers, done by this library and by its peers.
 
-#[path = "../../src/bin/affinery/bench/apart.rs"]
 mod apart;
 #[path = "../../src/bin/affinery/bench/copy.rs"]
 mod copy;
@@ -239,7 +238,8 @@ impl<A: Arena> Entries<A> {
 
     /// Adds each method of copying as a form of the contender `copy`.
     fn add_copies(&mut self, layout: &str, copy: fn(&mut A, CopyMethod)) {
-        for (method, form) in CopyMethod::ALL.into_iter().zip(["memcpy", "non-temporal"]) {
+        for (method, form) in CopyMethod::ALL.into_iter().zip(["memcpy", "non-temporal", "vectors"])
+        {
             let name = format!("{layout}/copy-{form}");
             self.add(&name, Standard::Unchanged, move |data| copy(data, method));
         }

@@ -192,9 +192,11 @@ fn growth(effort: Effort) -> f64 {
         batch.apply(&*source, std::hint::black_box(destination)).unwrap();
     };
     (0..2).for_each(&mut run);
-    let seconds = crate::timer::times(2, std::time::Duration::ZERO, run);
+    let seconds = crate::timer::best_times(2, std::time::Duration::ZERO, 3, |size, calls| {
+        (0..calls).for_each(|_| run(size))
+    });
     assert!(
         buffers.iter().all(|(_, results)| results.iter().all(|point| *point == [2.0, 3.0, 4.0]))
     );
-    seconds[1][0] / (10.0 * seconds[0][0])
+    seconds[1] / (10.0 * seconds[0])
 }

@@ -59,12 +59,13 @@ impl Track {
             Effort::Smoke => Duration::ZERO,
             Effort::Full => Duration::from_millis(if len < 1 << 20 { 80 } else { 300 }),
         };
-        let seconds = timer::times(rivals.len(), each * rivals.len() as u32, |rival| {
-            contest.run(rivals[rival].0)
-        });
+        let seconds =
+            timer::best_times(rivals.len(), each * rivals.len() as u32, 3, |rival, calls| {
+                (0..calls).for_each(|_| contest.run(rivals[rival].0));
+            });
         let times = rivals.into_iter().zip(seconds).map(|((_, name), seconds)| {
-            let best = self.best.entry((job, len, name.clone())).or_insert(seconds[0]);
-            *best = best.min(seconds[0]);
+            let best = self.best.entry((job, len, name.clone())).or_insert(seconds);
+            *best = best.min(seconds);
             (name, *best * 1e9 / len as f64)
         });
         Times(times.collect())

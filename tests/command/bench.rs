@@ -103,9 +103,9 @@ fn a_comparison_names_the_rows_that_changed_by_more_than_their_noise() {
         (1e-3, 1e12, 0.0),
     ]) {
         (row["vertices_per_second"], row["share_of_copy"]) = (rate.into(), share.into());
-        row["noise"] = noise.into();
+        (row["share_of_best_copy"], row["noise"]) = (share.into(), noise.into());
     }
-    rows[0].as_object_mut().unwrap().remove("noise");
+    rows[0].as_object_mut().unwrap().retain(|key, _| key != "noise" && key != "share_of_best_copy");
     let (folder, flags) = (
         Folder::with("old.json", format!("\u{feff}{earlier}")),
         format!("{flags} --compare old.json"),

@@ -6,7 +6,8 @@ use std::error::Error;
 use plotters::coord::Shift;
 use plotters::prelude::*;
 
-use super::measure::{ResultRow, name};
+use super::case::name;
+use super::measure::ResultRow;
 use super::report::cpu;
 use super::timer::count_label;
 

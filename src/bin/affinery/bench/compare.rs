@@ -4,7 +4,8 @@ use std::path::Path;
 
 use serde_json::{Value, json};
 
-use super::measure::{ResultRow, name};
+use super::case::name;
+use super::measure::ResultRow;
 use super::report::{self, ROW_KEYS};
 use super::timer::count_label;
 use crate::console::Failure;
@@ -22,6 +23,8 @@ struct EarlierRow {
     identity: [Value; 5],
     rate: f64,
     share_of_copy: f64,
+    /// Reports of older releases lack it.
+    share_of_best_copy: Option<f64>,
     noise: f64,
 }
 
@@ -55,6 +58,7 @@ impl EarlierRun {
                 identity: ROW_KEYS.map(|key| row[key].clone()),
                 rate: positive("vertices_per_second")?,
                 share_of_copy: positive("share_of_copy")?,
+                share_of_best_copy: positive("share_of_best_copy"),
                 noise: positive("noise").unwrap_or(0.0),
             })
         };
@@ -70,8 +74,11 @@ impl EarlierRun {
             let (ratio, margin) =
                 (row.rate / earlier.rate, 1.0 + LEAST_NOISE + row.noise + earlier.noise);
             // On one CPU, a row that has moved with its copy tells only how busy the machine was.
-            let against_copy =
-                if is_same_cpu { row.rate / row.copy_rate / earlier.share_of_copy } else { ratio };
+            let against_copy = match earlier.share_of_best_copy {
+                _ if !is_same_cpu => ratio,
+                Some(share) => row.rate / row.best_copy_rate / share,
+                None => row.rate / row.copy_rate / earlier.share_of_copy,
+            };
             let is_beyond_noise =
                 ratio.min(against_copy) > margin || ratio.max(against_copy) < 1.0 / margin;
             Some(Pair { row, ratio, is_beyond_noise })

@@ -10,19 +10,22 @@ pub enum CopyMethod {
     Memcpy,
     /// Prefetching and non-temporal stores, on x86-64. It is the faster one beyond the caches.
     NonTemporal,
+    /// A plain loop of vector loads and stores, on x86-64. It starts sooner than `memcpy` on a few kilobytes.
+    Vectors,
 }
 
 impl CopyMethod {
-    pub const ALL: [Self; 2] = [Self::Memcpy, Self::NonTemporal];
+    pub const ALL: [Self; 3] = [Self::Memcpy, Self::NonTemporal, Self::Vectors];
 
     /// Panics if the lengths differ.
     pub fn copy<R: Pod>(self, from: &[R], to: &mut [R]) {
         assert_eq!(from.len(), to.len());
         let (from, to): (&[u8], &mut [u8]) = (cast_slice(from), cast_slice_mut(to));
         #[cfg(target_arch = "x86_64")]
-        if self == Self::NonTemporal && is_x86_feature_detected!("avx") {
+        if self != Self::Memcpy && is_x86_feature_detected!("avx") {
+            let copy = if self == Self::NonTemporal { by_lines::<true> } else { by_lines::<false> };
             // SAFETY: the CPU has AVX.
-            return unsafe { non_temporal(from, to) };
+            return unsafe { copy(from, to) };
         }
         to.copy_from_slice(from);
     }
@@ -30,7 +33,7 @@ impl CopyMethod {
 
 #[cfg(target_arch = "x86_64")]
 #[target_feature(enable = "avx")]
-fn non_temporal(from: &[u8], to: &mut [u8]) {
+fn by_lines<const NON_TEMPORAL: bool>(from: &[u8], to: &mut [u8]) {
     use std::arch::x86_64::{__m256i, _MM_HINT_T0, _mm_prefetch, _mm_sfence, _mm256_stream_si256};
     const LINE: usize = 64;
     const PREFETCH_DISTANCE: usize = 4 << 10;
@@ -45,11 +48,22 @@ fn non_temporal(from: &[u8], to: &mut [u8]) {
     // comes before anything else can touch those lines.
     unsafe {
         for (to, from) in to_lines.iter_mut().zip(from_lines) {
-            _mm_prefetch::<_MM_HINT_T0>(from.as_ptr().wrapping_add(PREFETCH_DISTANCE).cast());
             let (to, from) = (to.as_mut_ptr().cast::<__m256i>(), from.as_ptr().cast::<__m256i>());
-            _mm256_stream_si256(to, from.read_unaligned());
-            _mm256_stream_si256(to.add(1), from.add(1).read_unaligned());
+            if NON_TEMPORAL {
+                _mm_prefetch::<_MM_HINT_T0>(from.wrapping_byte_add(PREFETCH_DISTANCE).cast());
+            }
+            for half in 0..2 {
+                let vector = from.add(half).read_unaligned();
+                if NON_TEMPORAL {
+                    _mm256_stream_si256(to.add(half), vector);
+                } else {
+                    // With an ordinary store, the compiler would make a `memcpy` of this loop.
+                    to.add(half).write_volatile(vector);
+                }
+            }
         }
-        _mm_sfence();
+        if NON_TEMPORAL {
+            _mm_sfence();
+        }
     }
 }

@@ -1,74 +1,21 @@
-//! Checking and timing one meaning, layout and size.
+//! Checking and timing one case, in short passes between those of the other cases.
+//!
+//! A shared machine is busy for seconds at a time. With its samples spread over the whole run, a row
+//! meets a quiet moment too, and the spread between its passes says how far its figure can be trusted.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
-use affinery::arithmetic::Arithmetic;
-use affinery::meaning::Maps;
-use affinery::{Angle, Backend, Batch, Convention, Stamps, Threads, Transform, VertexLayout};
+use affinery::{Backend, Threads};
 use rayon::ThreadPool;
 
-use super::buffers::{BenchBuffers, BenchLayout};
+use super::buffers::{BenchBuffers, Memory};
+use super::case::{Case, Workload, name};
 use super::copy::CopyMethod;
-use super::moving::{Rig, Sweep};
 use super::timer;
 use crate::console::Failure;
 
-const AFFINE: &str = "the model is affine";
-const FITS: &str = "the buffers were made to fit";
-
-#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
-pub enum BenchMeaning {
-    Points,
-    Projection,
-    Directions,
-    Normals,
-    Tangents,
-    Homogeneous,
-    /// All attributes of whole vertices, in the layouts xyzi, vertex32 and vertex48
-    Vertices,
-    /// Packed points, each blended from four of 64 matrices
-    Skin,
-    /// Packed points, each with the pose at its own time, on 20 segments
-    Trajectory,
-    /// `projection` with fused arithmetic
-    FusedProjection,
-    /// `normals` with fused arithmetic
-    FusedNormals,
-    /// `vertices` with fused arithmetic
-    FusedVertices,
-}
-
-impl BenchMeaning {
-    pub fn takes(self, layout: BenchLayout) -> bool {
-        match self {
-            Self::Vertices | Self::FusedVertices => layout.is_whole_vertices(),
-            Self::Skin | Self::Trajectory => layout == BenchLayout::Packed,
-            _ => !layout.is_whole_vertices(),
-        }
-    }
-
-    /// What it reads for each vertex besides the vertex.
-    fn extra_bytes(self) -> usize {
-        match self {
-            Self::Skin => Rig::BYTES_PER_VERTEX,
-            Self::Trajectory => Sweep::BYTES_PER_VERTEX,
-            _ => 0,
-        }
-    }
-}
-
-#[derive(Clone, Copy)]
-pub struct Case {
-    pub meaning: BenchMeaning,
-    pub layout: BenchLayout,
-    pub size: usize,
-}
-
-/// A back end, and a pool unless it runs on one thread.
-pub type Rival<'a> = (Backend, Option<&'a ThreadPool>);
-
-/// The call that is timed.
-type Call<'a, const N: usize> = Box<dyn Fn(&mut BenchBuffers<N>) + Sync + 'a>;
+/// How long each contender is timed in a pass, unless one call takes longer.
+const TURN: Duration = Duration::from_millis(1);
 
 /// Rates are vertices per second.
 pub struct ResultRow {
@@ -81,178 +28,151 @@ pub struct ResultRow {
     pub copy_rate: f64,
     /// Of the fastest copy, on one thread or on `threads`.
     pub best_copy_rate: f64,
-    /// By what fraction the median time is above the best.
+    /// By what fraction the median pass was slower than the best.
     pub noise: f64,
-    /// Bytes read and written per vertex.
-    pub traffic: usize,
 }
 
-pub fn name(value: impl clap::ValueEnum) -> String {
-    value.to_possible_value().map_or(String::new(), |value| value.get_name().into())
+#[derive(Clone, Copy, PartialEq)]
+enum Contender {
+    Ours(Backend),
+    Reference,
+    Copy(CopyMethod),
 }
 
-impl Case {
-    pub fn measure(self, rivals: &[Rival], budget: Duration) -> Result<Vec<ResultRow>, Failure> {
-        let model = Transform::scale([2.0, 1.0, 0.5])
-            .then(Transform::rotation_x(Angle::degrees(20.0)))
-            .then(Transform::rotation_y(Angle::degrees(30.0)))
-            .then(Transform::translation([3.0, 4.0, -5.0]));
-        let mut rows = model.to_rows(Convention::ColumnVector);
-        rows[3] = rows[2].map(|entry| 0.1 - entry);
-        let camera = Transform::from_rows(rows, Convention::ColumnVector);
-        match self.meaning {
-            BenchMeaning::Points => self.race(model.points(), rivals, budget),
-            BenchMeaning::Projection => self.race(camera.points(), rivals, budget),
-            BenchMeaning::Directions => self.race(model.directions(), rivals, budget),
-            BenchMeaning::Normals => self.race(model.normals().expect(AFFINE), rivals, budget),
-            BenchMeaning::Tangents => self.race(model.tangents().expect(AFFINE), rivals, budget),
-            BenchMeaning::Homogeneous => self.race::<4>(camera.homogeneous(), rivals, budget),
-            BenchMeaning::FusedProjection => self.race(camera.points().fused(), rivals, budget),
-            BenchMeaning::FusedNormals => {
-                self.race(model.normals().expect(AFFINE).fused(), rivals, budget)
-            }
-            BenchMeaning::Skin => self.race_skin(rivals, budget),
-            BenchMeaning::Trajectory => self.race_trajectory(rivals, budget),
-            BenchMeaning::Vertices | BenchMeaning::FusedVertices => match self.layout {
-                BenchLayout::Xyzi => self.race_whole::<4>(model, rivals, budget),
-                BenchLayout::Vertex32 => self.race_whole::<8>(model, rivals, budget),
-                _ => self.race_whole::<12>(model, rivals, budget),
-            },
+/// Contenders that take turns on the same threads.
+struct Heat<'a> {
+    /// None for one thread.
+    pool: Option<&'a ThreadPool>,
+    /// Each with its least seconds for a call, in every pass so far.
+    contenders: Vec<(Contender, Vec<f64>)>,
+}
+
+pub struct Measurement<'a> {
+    pub case: Case,
+    backends: &'a [Backend],
+    /// The first has the baselines on one thread, and each number of threads that gets rows has one more.
+    heats: Vec<Heat<'a>>,
+    pub passes: u32,
+    /// By all passes, without the check.
+    spent: Duration,
+}
+
+impl<'a> Measurement<'a> {
+    pub fn new(
+        case: Case,
+        backends: &'a [Backend],
+        pools: impl Iterator<Item = Option<&'a ThreadPool>>,
+    ) -> Self {
+        let copies = CopyMethod::ALL.map(Contender::Copy);
+        let mut heats = vec![Heat::new(None, [Contender::Reference].into_iter().chain(copies))];
+        heats.extend(pools.map(|pool| {
+            let ours = backends.iter().copied().map(Contender::Ours);
+            Heat::new(pool, ours.chain(copies.into_iter().filter(|_| pool.is_some())))
+        }));
+        Self { case, backends, heats, passes: 0, spent: Duration::ZERO }
+    }
+
+    /// The first pass also compares each back end's results with those of the scalar reference.
+    pub fn run_pass(&mut self, memory: &mut Memory) -> Result<(), Failure> {
+        let (workload, mut buffers) =
+            (self.case.workload(), memory.buffers(self.case.layout, self.case.runs()));
+        if self.passes == 0 {
+            self.check(&workload, &mut buffers)?;
         }
+        let started = Instant::now();
+        self.heats.iter_mut().for_each(|heat| heat.time(&workload, &mut buffers));
+        (self.passes, self.spent) = (self.passes + 1, self.spent + started.elapsed());
+        Ok(())
     }
 
-    /// Records of `N` floats, with each attribute that fits.
-    fn race_whole<const N: usize>(
-        self,
-        model: Transform,
-        rivals: &[Rival],
-        budget: Duration,
-    ) -> Result<Vec<ResultRow>, Failure> {
-        let layout = VertexLayout::new(size_of::<[f32; N]>(), 0).expect("a position fits");
-        let layout = layout.with_normal(12).unwrap_or(layout);
-        let batch = model.vertices(layout.with_tangent(24).unwrap_or(layout)).expect(AFFINE);
-        if self.meaning == BenchMeaning::FusedVertices {
-            self.race_batch(batch.fused(), BenchBuffers::<N>::apply_whole, rivals, budget)
-        } else {
-            self.race_batch(batch, BenchBuffers::<N>::apply_whole, rivals, budget)
-        }
+    /// The case with the least of this is next. One whose pass takes four times as long gets half as many.
+    pub fn share_so_far(&self) -> Duration {
+        self.spent.saturating_mul(self.passes)
     }
 
-    /// The time includes the check of the joints.
-    fn race_skin(self, rivals: &[Rival], budget: Duration) -> Result<Vec<ResultRow>, Failure> {
-        let rig = Rig::new(self.size);
-        let apply = |buffers: &mut BenchBuffers<3>, backend, threads| {
-            let (from, to) = buffers.packed();
-            let skin = rig.palette.skin(&rig.joints, &rig.weights).expect(FITS);
-            skin.points().backend(backend).threads(threads).apply(from, to).expect(FITS);
-        };
-        self.race_by(
-            |backend, threads| Box::new(move |it| apply(it, backend, threads)),
-            rivals,
-            budget,
-        )
-    }
-
-    /// The time includes the check of the stamps.
-    fn race_trajectory(
-        self,
-        rivals: &[Rival],
-        budget: Duration,
-    ) -> Result<Vec<ResultRow>, Failure> {
-        let sweep = Sweep::new(self.size);
-        let apply = |buffers: &mut BenchBuffers<3>, backend, threads| {
-            let (from, to) = buffers.packed();
-            let poses = sweep.trajectory.sample(Stamps::new(&sweep.stamps)).expect(FITS);
-            poses.points().backend(backend).threads(threads).apply(from, to).expect(FITS);
-        };
-        self.race_by(
-            |backend, threads| Box::new(move |it| apply(it, backend, threads)),
-            rivals,
-            budget,
-        )
-    }
-
-    fn race<const N: usize>(
-        self,
-        batch: Batch<impl Maps<N, N>, impl Arithmetic>,
-        rivals: &[Rival],
-        budget: Duration,
-    ) -> Result<Vec<ResultRow>, Failure> {
-        self.race_batch(batch, BenchBuffers::<N>::apply, rivals, budget)
-    }
-
-    fn race_batch<M: Copy + Sync, A: Arithmetic, const N: usize>(
-        self,
-        batch: Batch<M, A>,
-        apply: fn(&mut BenchBuffers<N>, &Batch<M, A>),
-        rivals: &[Rival],
-        budget: Duration,
-    ) -> Result<Vec<ResultRow>, Failure> {
-        self.race_by(
-            |backend, threads| {
-                let batch = batch.backend(backend).threads(threads);
-                Box::new(move |buffers| apply(buffers, &batch))
-            },
-            rivals,
-            budget,
-        )
-    }
-
-    /// What `prepare` does for a back end is not timed, and the call that it returns is.
-    fn race_by<'a, const N: usize>(
-        self,
-        prepare: impl Fn(Backend, Threads) -> Call<'a, N>,
-        rivals: &[Rival],
-        budget: Duration,
-    ) -> Result<Vec<ResultRow>, Failure> {
-        let mut buffers = BenchBuffers::<N>::new(self.layout, self.size);
-        let scalar = prepare(Backend::SCALAR, Threads::Single);
-        buffers.copy(CopyMethod::Memcpy, 1);
-        scalar(&mut buffers);
-        let expected: Vec<u32> = buffers.results().collect();
-
-        let mut rows = Vec::new();
-        for &(backend, pool) in rivals {
-            let ours = prepare(backend, pool.map_or(Threads::Single, |_| Threads::Auto));
-            let threads = pool.map_or(1, ThreadPool::current_num_threads);
-            let mut copies = Vec::from(CopyMethod::ALL.map(|method| (method, 1)));
-            if threads > 1 {
-                copies.extend(CopyMethod::ALL.map(|method| (method, threads)));
+    fn check(&self, workload: &Workload, buffers: &mut BenchBuffers) -> Result<(), Failure> {
+        buffers.copy(CopyMethod::Memcpy, 1, 1);
+        workload(buffers, Backend::SCALAR, Threads::Single, 1);
+        let expected = buffers.results().to_vec();
+        for (backend, heat) in self.rivals() {
+            buffers.copy(CopyMethod::Memcpy, 1, 1);
+            within(heat.pool, || workload(buffers, backend, heat.choice_of_threads(), 1));
+            if buffers.results() != expected {
+                let Case { meaning, layout, size } = self.case;
+                let (meaning, layout) = (name(meaning), name(layout));
+                return Err(Failure::File(format!(
+                    "{backend} differs from the scalar reference for {size} {layout} {meaning}"
+                )));
             }
-            let budget = budget / rivals.len() as u32;
-            let mut check_and_time = || {
-                buffers.copy(CopyMethod::Memcpy, 1);
-                ours(&mut buffers);
-                buffers.results().eq(expected.iter().copied()).then(|| {
-                    timer::times(2 + copies.len(), budget, |rival| match rival {
-                        0 => ours(&mut buffers),
-                        1 => scalar(&mut buffers),
-                        _ => buffers.copy(copies[rival - 2].0, copies[rival - 2].1),
-                    })
-                })
-            };
-            let times =
-                if let Some(pool) = pool { pool.install(check_and_time) } else { check_and_time() };
-            let times = times.ok_or_else(|| {
-                let (meaning, layout) = (name(self.meaning), name(self.layout));
-                Failure::File(format!(
-                    "{backend} differs from the scalar reference for {} {layout} {meaning}",
-                    self.size
-                ))
-            })?;
-            let rates = Vec::from_iter(times.iter().map(|times| self.size as f64 / times[0]));
-            rows.push(ResultRow {
-                case: self,
+        }
+        Ok(())
+    }
+
+    /// One for each row.
+    fn rivals(&self) -> impl Iterator<Item = (Backend, &Heat<'a>)> {
+        self.backends
+            .iter()
+            .flat_map(|&backend| self.heats[1..].iter().map(move |heat| (backend, heat)))
+    }
+
+    /// Panics if no pass has run.
+    pub fn rows(&self) -> impl Iterator<Item = ResultRow> {
+        let (baselines, size) = (&self.heats[0], self.case.size as f64);
+        self.rivals().map(move |(backend, heat)| {
+            let ours = heat.seconds(|contender| contender == Contender::Ours(backend));
+            let copies =
+                [baselines, heat].map(|heat| heat.seconds(|it| matches!(it, Contender::Copy(_))));
+            let rate_of = |wanted| size / baselines.seconds(|contender| contender == wanted)[0];
+            ResultRow {
+                case: self.case,
                 backend,
-                threads,
-                rate: rates[0],
-                scalar_rate: rates[1],
-                copy_rate: rates[2],
-                best_copy_rate: rates[2..].iter().copied().fold(0.0, f64::max),
-                noise: times[0][times[0].len() / 2] / times[0][0] - 1.0,
-                traffic: buffers.traffic() + self.meaning.extra_bytes(),
-            });
-        }
-        Ok(rows)
+                threads: heat.threads(),
+                rate: size / ours[0],
+                scalar_rate: rate_of(Contender::Reference),
+                copy_rate: rate_of(Contender::Copy(CopyMethod::Memcpy)),
+                best_copy_rate: size / copies.concat().into_iter().fold(f64::INFINITY, f64::min),
+                noise: ours[ours.len() / 2] / ours[0] - 1.0,
+            }
+        })
+    }
+}
+
+impl<'a> Heat<'a> {
+    fn new(pool: Option<&'a ThreadPool>, contenders: impl Iterator<Item = Contender>) -> Self {
+        Self { pool, contenders: contenders.map(|contender| (contender, Vec::new())).collect() }
+    }
+
+    fn threads(&self) -> usize {
+        self.pool.map_or(1, ThreadPool::current_num_threads)
+    }
+
+    fn choice_of_threads(&self) -> Threads {
+        self.pool.map_or(Threads::Single, |_| Threads::Auto)
+    }
+
+    fn time(&mut self, workload: &Workload, buffers: &mut BenchBuffers) {
+        let run = |index: usize, calls| match self.contenders[index].0 {
+            Contender::Ours(backend) => workload(buffers, backend, self.choice_of_threads(), calls),
+            Contender::Reference => workload(buffers, Backend::SCALAR, Threads::Single, calls),
+            Contender::Copy(method) => buffers.copy(method, self.threads(), calls),
+        };
+        let count = self.contenders.len();
+        let best = within(self.pool, || timer::best_times(count, TURN * count as u32, 0, run));
+        self.contenders.iter_mut().zip(best).for_each(|((_, passes), best)| passes.push(best));
+    }
+
+    /// The times of all passes of the `wanted` contenders, least first.
+    fn seconds(&self, wanted: impl Fn(Contender) -> bool) -> Vec<f64> {
+        let chosen = self.contenders.iter().filter(|(contender, _)| wanted(*contender));
+        let mut seconds = Vec::from_iter(chosen.flat_map(|(_, passes)| passes).copied());
+        seconds.sort_by(f64::total_cmp);
+        seconds
+    }
+}
+
+fn within<T: Send>(pool: Option<&ThreadPool>, work: impl FnOnce() -> T + Send) -> T {
+    match pool {
+        Some(pool) => pool.install(work),
+        None => work(),
     }
 }

@@ -1,7 +1,7 @@
 //! `affinery bench`
 
-mod apart;
 mod buffers;
+mod case;
 mod chart;
 mod compare;
 mod copy;
@@ -13,21 +13,24 @@ mod timer;
 use std::io;
 use std::path::PathBuf;
 use std::sync::LazyLock;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use affinery::Backend;
 use rayon::ThreadPoolBuilder;
 
 use crate::console::{self, Failure};
 use crate::streams;
-use buffers::BenchLayout;
+use buffers::{BenchLayout, Memory};
+use case::{BenchMeaning, Case};
 use compare::EarlierRun;
-use measure::{BenchMeaning, Case, Rival};
+use measure::{Measurement, ResultRow};
 
 const MOST_VERTICES: usize = 256 << 20;
 const MOST_THREADS: usize = 1024;
 /// Smaller batches stay on one thread, so by default they are not timed twice.
 const LEAST_THREADED: usize = 256 << 10;
+/// With fewer, a row would have no median to take its noise from.
+const LEAST_PASSES: u32 = 3;
 
 #[derive(clap::Args)]
 pub struct Bench {
@@ -50,8 +53,8 @@ pub struct Bench {
     /// Numbers of threads, or all [default: 1, and all for large batches]
     #[arg(long, value_delimiter = ',', value_parser = threads)]
     threads: Vec<usize>,
-    /// About how long to measure for
-    #[arg(long, value_parser = seconds, default_value = "6")]
+    /// About how long to measure for; each row is timed three times in any case
+    #[arg(long, value_parser = seconds, default_value = "10")]
     seconds: Duration,
     /// Print JSON
     #[arg(long)]
@@ -132,7 +135,7 @@ impl Bench {
         })
     }
 
-    fn measure(&self) -> Result<Vec<measure::ResultRow>, Failure> {
+    fn measure(&self) -> Result<Vec<ResultRow>, Failure> {
         let mut counts =
             if self.threads.is_empty() { vec![1, all_threads()] } else { self.threads.clone() };
         counts.dedup();
@@ -143,17 +146,15 @@ impl Bench {
         let pools =
             pools.map_err(|error| Failure::File(format!("cannot start threads: {error}")))?;
 
-        let mut plan: Vec<(Case, Vec<Rival>)> = Vec::new();
+        let mut plan = Vec::new();
         for &meaning in &self.meanings {
             for &layout in self.layouts.iter().filter(|&&layout| meaning.takes(layout)) {
                 for &size in &self.sizes {
                     let pools = pools.iter().filter(|pool| {
                         pool.is_none() || size >= LEAST_THREADED || !self.threads.is_empty()
                     });
-                    let rivals = self.backends.iter().flat_map(|&backend| {
-                        pools.clone().map(move |pool| (backend, pool.as_ref()))
-                    });
-                    plan.push((Case { meaning, layout, size }, rivals.collect()));
+                    let case = Case { meaning, layout, size };
+                    plan.push(Measurement::new(case, &self.backends, pools.map(Option::as_ref)));
                 }
             }
         }
@@ -164,16 +165,28 @@ impl Bench {
                     .into(),
             ));
         }
-        let bar =
-            console::progress_bar(Some(plan.len() as u64), "measuring {wide_bar} {pos}/{len}");
+        self.run_passes(&mut plan)?;
+        Ok(plan.iter().flat_map(Measurement::rows).collect())
+    }
+
+    fn run_passes(&self, plan: &mut [Measurement]) -> Result<(), Failure> {
+        let started = Instant::now();
+        let bar = console::progress_bar(Some(100), "measuring {wide_bar} {pos}%");
         if !self.quiet {
             console::reveal(&bar);
         }
-        let mut rows = Vec::new();
-        for (case, rivals) in &plan {
-            rows.extend(case.measure(rivals, self.seconds / plan.len() as u32)?);
-            bar.inc(1);
+        let mut memory =
+            Memory::new(plan.iter().map(|it| it.case.runs().span()).max().unwrap_or(0));
+        loop {
+            let has_time = started.elapsed() < self.seconds;
+            let due = plan.iter_mut().filter(|it| has_time || it.passes < LEAST_PASSES);
+            let Some(next) = due.min_by_key(|it| it.share_so_far()) else { return Ok(()) };
+            next.run_pass(&mut memory)?;
+
+            let needed: u32 = plan.iter().map(|it| it.passes.min(LEAST_PASSES)).sum();
+            let of_passes = f64::from(needed) / f64::from(LEAST_PASSES) / plan.len() as f64;
+            let of_time = started.elapsed().div_duration_f64(self.seconds);
+            bar.set_position((100.0 * of_passes.min(of_time)) as u64);
         }
-        Ok(rows)
     }
 }

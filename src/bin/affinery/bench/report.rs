@@ -3,7 +3,8 @@
 use affinery::Backend;
 use serde_json::{Value, json};
 
-use super::measure::{Case, ResultRow, name};
+use super::case::{Case, name};
+use super::measure::ResultRow;
 use super::timer::count_label;
 
 pub fn cpu() -> String {
@@ -45,7 +46,7 @@ impl ResultRow {
     }
 
     fn gigabytes_per_second(&self) -> f64 {
-        self.rate * self.traffic as f64 / 1e9
+        self.rate * self.case.traffic() as f64 / 1e9
     }
 }
 
@@ -88,7 +89,7 @@ pub fn table(rows: &[ResultRow]) -> String {
     }
     table
         + "\nf32, out of place. GB/s counts bytes read and written. The scalar reference runs on one thread.\n\
-             The best copy is the faster of memcpy and non-temporal stores, on up to as many threads as the row.\n\
+             The best copy is the fastest of memcpy, vector and non-temporal stores, on up to as many threads as the row.\n\
              Every result equals the reference bit for bit."
 }
 
