@@ -108,6 +108,11 @@ impl<V: Lanes, S: Step<V, I, O>, R: Reader<I>, W: Writer<O>, const I: usize, con
             _ => V::WIDTH > 2 && !S::BRANCHES && R::SPACING.is(24) && W::SPACING.is(24),
         };
     const DELAYS_STORES: bool = Self::PIPELINED && S::DIVIDES;
+    /// On NEON, where each plane has a pointer of its own to advance.
+    const UNROLLS: bool = V::STRUCTURED
+        && Self::SPECIALISES_CACHED
+        && !(S::BRANCHES || S::DIVIDES)
+        && matches!(R::SPACING, Spacing::Scattered);
     const SPECIALISES_SHORT: bool = size_of::<V::Float>() == 4
         && V::WIDTH > 1
         && matches!((R::SPACING, W::SPACING), (Spacing::Fixed(_), Spacing::Fixed(_)));

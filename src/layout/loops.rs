@@ -88,6 +88,10 @@ pub trait Pass {
     /// crowd the CPU's queues while they wait for a division.
     const DELAYS_STORES: bool;
 
+    /// Whether a batch in the cache takes two blocks in each turn of its loop. For the shortest kernels, the
+    /// loop's own instructions count.
+    const UNROLLS: bool = false;
+
     /// Whether one block alone, and the last block of a short batch, get copies of the kernel of their own.
     /// They save a few nanoseconds a call, and copies are what a program takes long to compile.
     const SPECIALISES_SHORT: bool;
@@ -235,6 +239,17 @@ unsafe fn inner_blocks<P: Pass>(
     prefetches: bool,
     non_temporal: bool,
 ) {
+    while P::UNROLLS && !prefetches && *index + P::WIDTH <= end {
+        for _ in 0..2 {
+            let results = pass.compute(*block);
+            // SAFETY: the caller vouches for the blocks.
+            unsafe {
+                pass.store::<true>(*index, results, non_temporal);
+                *index += P::WIDTH;
+                *block = pass.load(*index);
+            }
+        }
+    }
     let (first, first_block, mut waiting) = (*index, *block, P::placeholder(*block));
     // SAFETY: the caller vouches for the blocks.
     unsafe {
