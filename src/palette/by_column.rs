@@ -6,7 +6,8 @@
 
 use bytemuck::cast_slice;
 
-use super::numbers::{Numbers, Room, TILE};
+use super::numbers::{Numbers, TILE};
+use super::skin::BlendScratch;
 use super::tiles::{AttributeStreams, TileMatrices, TilePlan, Tiles};
 use crate::arithmetic::{Fused, Unfused};
 use crate::kernel::{Coefficients, Kernel, Reduction, Unrounded, blend_columns};
@@ -43,6 +44,7 @@ pub fn suits<T>(table: &[AlignedMatrix<T>], joints: &Numbers, backend: Backend) 
 pub fn feed<T: Float, K: Copy, S: AttributeStreams<K>>(
     rows: &[AlignedMatrix<T>],
     set: &mut [Numbers; 2],
+    scratch: &mut BlendScratch,
     tiles: &mut Tiles<K, S>,
 ) {
     let mut columns = [AlignedMatrix::default(); MOST_MATRICES];
@@ -52,8 +54,7 @@ pub fn feed<T: Float, K: Copy, S: AttributeStreams<K>>(
         len: 0,
         bound: columns.len(),
         prefetches: tiles.plan.fence.is_some(),
-        widened: [0; TILE],
-        rooms: [None; 3],
+        scratch,
     };
     while let Some(len) = tiles.next_len(TILE / JOINTS).filter(|&len| len >= MAX_WIDTH) {
         let (indices, weights) = unpacking.next(len, tiles.plan.backend);
@@ -79,8 +80,7 @@ struct Unpacking<'a, 'b> {
     /// The length of the table.
     bound: usize,
     prefetches: bool,
-    widened: [u32; TILE],
-    rooms: [Room; 3],
+    scratch: &'a mut BlendScratch,
 }
 
 impl Unpacking<'_, '_> {
@@ -103,15 +103,11 @@ impl<'a> Task for &'a mut Unpacking<'_, '_> {
 
     #[inline(always)]
     fn run_scalar(self) -> Self::Output {
-        let Unpacking { set: [joints, weights], len, bound, prefetches, widened, rooms } = self;
-        let [first, second, floats] = rooms;
+        let Unpacking { set, len, bound, prefetches, scratch } = self;
         if *prefetches {
-            joints.prefetch(2 * *len..3 * *len);
+            set[0].prefetch(2 * *len..3 * *len);
         }
-        (
-            joints.take(*len, first).clamped(*bound, widened),
-            weights.take(*len, second).weights(floats),
-        )
+        scratch.unpack(set, *len, *bound)
     }
 }
 

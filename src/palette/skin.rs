@@ -114,7 +114,7 @@ impl<T: Float, const SETS: usize> PaletteSource for Skin<'_, T, SETS> {
                 && len >= MAX_WIDTH
                 && by_column::suits(table, &self.sets[0][0], backend)
             {
-                by_column::feed(table, &mut self.sets[0], tiles);
+                by_column::feed(table, &mut self.sets[0], &mut scratch, tiles);
                 continue;
             }
             for (index, set) in self.sets.iter_mut().enumerate() {
@@ -145,10 +145,25 @@ struct Blending<'a, 'b> {
     blends: &'a mut [u8],
 }
 
-struct BlendScratch {
+/// Where a tile's joints become gather indices, and its weights floats.
+pub(super) struct BlendScratch {
     widened: [u32; TILE],
     packed: [Room; 2],
     floats: Room,
+}
+
+impl BlendScratch {
+    /// Takes the joints and weights of `len` vertices off `set`, for a table of `bound` matrices.
+    #[inline(always)]
+    pub fn unpack<'a, T: Float>(
+        &'a mut self,
+        [joints, weights]: &'a mut [Numbers; 2],
+        len: usize,
+        bound: usize,
+    ) -> (Indices<'a>, &'a [T]) {
+        let Self { widened, packed: [first, second], floats } = self;
+        (joints.take(len, first).clamped(bound, widened), weights.take(len, second).weights(floats))
+    }
 }
 
 impl Blending<'_, '_> {
@@ -166,10 +181,8 @@ impl Blending<'_, '_> {
         &mut self,
         width: usize,
     ) -> impl Iterator<Item = ((Gather<'_, T>, &[T]), &mut AlignedMatrix<T>)> {
-        let BlendScratch { widened, packed: [first, second], floats } = &mut *self.scratch;
         let (table, blends) = (cast_slice(self.table), cast_slice_mut(self.blends));
-        let joints = self.set[0].take(blends.len(), first).clamped(table.len(), widened);
-        let weights = self.set[1].take(blends.len(), second).weights(floats);
+        let (joints, weights) = self.scratch.unpack(self.set, blends.len(), table.len());
         Gather::new(table, joints).groups(width).zip(weights.chunks_exact(width)).zip(blends)
     }
 
