@@ -36,7 +36,8 @@ const RANGES: &[(Job, usize, &str, &str, [Range; 2])] = &[
     (Xyzi, 16 * KI, "field/*/in-place", "vec3a/glam/in-place", [[2.8, 3.5], [1.5, 1.9]]),
     (Xyzi, 16 * KI, "vec3a/*", "vec3a/glam", [[2.3, 3.0], [1.3, 1.7]]),
     (Xyzi, 16 * MI, "records/*", "records/copy", [[0.8, 1.0], [0.6, 0.67]]),
-    (Xyzi, 16 * MI, "field/*", "records/copy", [[0.8, 1.0], [0.6, 0.67]]),
+    // A field keeps the bytes around it, so its destination is read too, and gets no non-temporal stores.
+    (Xyzi, 16 * MI, "field/*", "records/copy", [[0.5, 0.67]; 2]),
     (Vertex32, 4 * KI, "records/*/in-place", "records/glam/in-place", WHOLE_IN_CACHE),
     (Vertex32, 4 * KI, "records/*", "records/glam", WHOLE_IN_CACHE),
     (Vertex48, 4 * KI, "records/*/in-place", "records/glam/in-place", WHOLE_IN_CACHE),

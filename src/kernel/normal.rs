@@ -35,7 +35,7 @@ impl<A: Arithmetic> Kernel<3, 3> for Normal<A> {
         normal: [V; 3],
         (): &mut (),
     ) -> Option<Undivided<V, 3>> {
-        with_zeros(self.0, m, normal).ok()
+        with_zeros::<V, true>(self.0, m, normal).ok()
     }
 
     #[inline(always)]

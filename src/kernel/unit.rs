@@ -15,7 +15,7 @@ pub fn direction_and_length<V: Lanes>(
     m: &Coefficients<V>,
     input: [V; 3],
 ) -> ([V; 3], V) {
-    match with_zeros(arithmetic, m, input) {
+    match with_zeros::<V, false>(arithmetic, m, input) {
         Ok(results) => results,
         Err(Unfinished { moved, square, extreme }) => {
             (fix_up(m, input, moved, extreme), divisor(arithmetic, m.isa, square.sqrt()))
@@ -33,14 +33,19 @@ pub struct Unfinished<V: Lanes> {
 /// As [`direction_and_length`], as far as that goes in registers. Zero vectors, which are common in real
 /// files, stay there.
 #[inline(always)]
-pub fn with_zeros<V: Lanes>(
+pub fn with_zeros<V: Lanes, const IN_SHORT_LOOP: bool>(
     arithmetic: impl Arithmetic,
     m: &Coefficients<V>,
     input: [V; 3],
 ) -> Result<([V; 3], V), Unfinished<V>> {
     let [x, y, z] = m.direction(arithmetic, input);
     let square = add_product(arithmetic, add_product(arithmetic, x * x, y, y), z, z);
-    if !square.any_extreme(m.isa) {
+    let is_doubted = if IN_SHORT_LOOP {
+        square.any_extreme_in_short_loop(m.isa)
+    } else {
+        square.any_extreme(m.isa)
+    };
+    if !is_doubted {
         return Ok(([x, y, z], divisor(arithmetic, m.isa, square.sqrt())));
     }
     rarely();

@@ -121,9 +121,10 @@ impl Lanes for F32x8 {
     }
 
     /// Whether a lane is negative, a NaN, or outside 2^-63 to 2^65. With the bits of 2^-63 taken away, the two
-    /// highest bits are clear just for those within. That is half the instructions of two comparisons.
+    /// highest bits are clear just for those within. On Zen 5 this test gains 8% to 15% for normals alone, and
+    /// would lose 3% to 8% for whole vertices.
     #[inline(always)]
-    fn any_extreme(self, _: Avx2) -> bool {
+    fn any_extreme_in_short_loop(self, _: Avx2) -> bool {
         // SAFETY: `self` proves the CPU.
         unsafe {
             let above_least = _mm256_sub_epi32(cast(self.0), _mm256_set1_epi32(1 << 29));

@@ -156,6 +156,12 @@ pub trait Lanes:
         Self::any(self.is_extreme(isa))
     }
 
+    /// The same promise, for a loop that does nothing but normalise.
+    #[inline(always)]
+    fn any_extreme_in_short_loop(self, isa: Self::Isa) -> bool {
+        self.any_extreme(isa)
+    }
+
     /// The lanes, followed by zeros.
     #[inline(always)]
     fn to_array(self) -> [Self::Float; MAX_WIDTH] {

@@ -149,3 +149,21 @@ fn reversed_triangles_keep_their_first_corner() {
     reverse_winding(&mut long).unwrap();
     assert_eq!((short, long), ([0, 2, 1, 3, 5, 4], [0, 70_000, 1]));
 }
+
+/// The inner loops have tests of their own for a length that needs care. One such normal lies among plain ones.
+#[test]
+fn a_long_batch_gets_a_normal_of_every_exponent_right() {
+    let lengths = (-140..=125).map(|exponent| 2_f64.powi(exponent) as f32);
+    let among_plain = |length: f32| {
+        [[3.0 * length, 0.0, -4.0 * length]].into_iter().chain([[3.0, 0.0, -4.0]; 32])
+    };
+    let normals: Vec<[f32; 3]> = lengths.flat_map(among_plain).collect();
+    for backend in affinery::Backend::available() {
+        let batch = Transform::IDENTITY.normals().unwrap().backend(backend);
+        for results in [batch.apply_to_vec(&normals), batch.fused().apply_to_vec(&normals)] {
+            for normal in results {
+                approx::assert_abs_diff_eq!(normal[..], [0.6, 0.0, -0.8], epsilon = 2e-7);
+            }
+        }
+    }
+}
