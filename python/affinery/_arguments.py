@@ -3,14 +3,17 @@
 import operator
 import sys
 import warnings
-from typing import Any, SupportsFloat, TypeVar, cast
+from typing import Any, SupportsFloat, SupportsIndex, TypeVar, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from . import _tables
 from ._types import AnyArray, FloatArray
 
 Given = TypeVar("Given")
+
+_SINGLE, _DOUBLE = np.dtype(np.float32), np.dtype(np.float64)
 
 
 def warn(message: str) -> None:
@@ -23,9 +26,18 @@ def warn(message: str) -> None:
 
 def as_array(value: object, name: str) -> AnyArray:
     """Return a plain array, which is a view of `value` where NumPy can make one."""
-    refuse_mask(value, name)
-    if hasattr(value, "__dlpack__") and not hasattr(value, "__array__"):
-        return np.from_dlpack(cast("Any", value))
+    if type(value) is np.ndarray:
+        return value
+    if not isinstance(value, list | tuple):
+        # NumPy would read a tensor without `__array__`, such as Open3D's, number by number.
+        if not hasattr(value, "__array__"):
+            if callable(to_numpy := getattr(value, "numpy", None)):
+                return np.asarray(to_numpy())
+            if hasattr(value, "__dlpack__"):
+                return np.from_dlpack(cast("Any", value))
+        refuse_mask(value, name)
+        if (array := _tables.to_array(value)) is not None:
+            return array
     try:
         return np.asarray(value)
     except ValueError as error:
@@ -40,27 +52,37 @@ def refuse_mask(value: object, name: str) -> None:
 
 def as_numbers(value: object, name: str) -> AnyArray:
     """Return an array of real numbers, of any type."""
-    if hasattr(value, "as_matrix"):
-        raise TypeError(f"{name} must hold numbers; pass the {type(value).__name__}'s .as_matrix()")
+    if type(value) is not np.ndarray and hasattr(type(value), "as_matrix"):
+        raise TypeError(f"{name} must hold real numbers, and not be a {type(value).__name__}")
     array = as_array(value, name)
+    if array.dtype.kind in "fiub":
+        return array
     if array.dtype.kind == "O":
         try:
-            return np.array([float(item) for item in array.flat]).reshape(array.shape)
+            return np.fromiter(map(float, array.flat), float, array.size).reshape(array.shape)
         except (TypeError, ValueError, OverflowError) as error:
             raise TypeError(f"{name} must hold real numbers: {error}") from None
     if array.dtype.names is not None:
         raise TypeError(
             f"{name} is a structured array; pass one field of numbers, or call `vertices` on it all"
         )
-    if array.dtype.kind not in "biuf":
-        raise TypeError(f"{name} must hold real numbers, not {array.dtype}")
-    return array
+    raise TypeError(f"{name} must hold real numbers, not {array.dtype}")
+
+
+def as_matrices(value: object, name: str) -> AnyArray:
+    """Return numbers, also from anything with `as_matrix()` or from a list of such things."""
+    if type(value) is not np.ndarray:
+        if isinstance(value, list | tuple):
+            value = [it.as_matrix() if hasattr(it, "as_matrix") else it for it in value]
+        elif hasattr(value, "as_matrix"):
+            value = value.as_matrix()
+    return as_numbers(value, name)
 
 
 def working_type(array: AnyArray) -> np.dtype[np.floating[Any]]:
     """Return the native float that an array of numbers is computed in."""
     is_narrow = array.dtype.kind == "f" and array.dtype.itemsize <= 4
-    return np.dtype(np.float32 if is_narrow else np.float64)
+    return _SINGLE if is_narrow else _DOUBLE
 
 
 def is_float(dtype: np.dtype[Any]) -> bool:
@@ -82,10 +104,22 @@ def finite(value: object, name: str, shape: tuple[int, ...]) -> FloatArray:
 
 
 def vector(value: ArrayLike, name: str, length: int = 3) -> list[float]:
+    # The usual forms go without NumPy's calls, which take a microsecond each.
+    parts: Any = value.tolist() if type(value) is np.ndarray and value.size == length else value
+    is_plain = type(parts) in (list, tuple) and {*map(type, parts)} <= {float, int}
+    if is_plain and len(parts) == length and all(map(_is_modest, parts)):
+        return list(map(float, parts))
     return cast("list[float]", finite(value, name, (length,)).tolist())
 
 
+def _is_modest(value: float) -> bool:
+    """Return whether it is finite, also as a float."""
+    return abs(value) <= sys.float_info.max
+
+
 def number(value: SupportsFloat, name: str) -> float:
+    if isinstance(value, float | int) and _is_modest(value):
+        return float(value)
     return float(finite(value, name, ()))
 
 
@@ -106,7 +140,7 @@ def angles(degrees: Given | None, radians: Given | None) -> tuple[Given, str]:
 def turn(degrees: SupportsFloat | None, radians: SupportsFloat | None) -> tuple[float, bool]:
     """Return the angle, and whether it is in degrees."""
     angle, unit = angles(degrees, radians)
-    return float(finite(angle, unit, ())), unit == "degrees"
+    return number(angle, unit), unit == "degrees"
 
 
 def is_first(choice: object, name: str, first: str, second: str) -> bool:
@@ -126,24 +160,11 @@ def thread_limit(threads: int | None) -> int | None:
     return min(operator.index(threads), sys.maxsize)
 
 
-def writable(out: object, shape: tuple[int, ...]) -> AnyArray:
-    """Return `out` as a plain array, if it has this shape and can be written."""
-    if not isinstance(out, np.ndarray):
-        hint = "; for a tensor, pass its .numpy()" if hasattr(out, "numpy") else ""
-        raise TypeError(f"out must be a NumPy array, not {type(out).__name__}{hint}")
-    refuse_mask(out, "out")
-    if out.shape != shape:
-        raise ValueError(f"out must have shape {shape}, but has shape {out.shape}")
-    if out.size and any(n > 1 and step == 0 for n, step in zip(shape, out.strides, strict=True)):
-        raise ValueError("out is broadcast, so results would overwrite each other; pass a copy")
-    if not out.flags.writeable:
-        raise ValueError("out is read-only; pass a writable array, or none to get a new one")
-    return np.asarray(out)
-
-
-def writable_floats(out: object, shape: tuple[int, ...]) -> FloatArray:
-    """Return `writable(out, shape)`, if results can be stored in it."""
-    target = writable(out, shape)
-    if not is_float(target.dtype):
-        raise TypeError(f"out must be of float32 or float64, not {target.dtype}")
-    return target
+def axis_from_end(axis: SupportsIndex, shape: tuple[int, ...], name: str) -> int:
+    """Return an axis of an array of this shape, as a negative number."""
+    if isinstance(axis, bool) or not hasattr(axis, "__index__"):
+        raise TypeError(f"axis must be one integer, not {axis!r}")
+    at = operator.index(axis)
+    if at != -1 and not -len(shape) <= at < len(shape):
+        raise ValueError(f"{name} has shape {shape}, and so no axis {at}")
+    return at if at < 0 else at - len(shape)

@@ -1,15 +1,19 @@
 """One attribute, where the native module declined: convert the arrays, or say what is wrong."""
 
 from collections.abc import Callable
-from functools import partial
-from typing import Final, NamedTuple, cast
+from typing import Final, NamedTuple, SupportsIndex, cast
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from . import _native
-from ._arguments import as_numbers, thread_limit, working_type, writable_floats
-from ._native import Core, Meaning
+from ._arguments import as_numbers, axis_from_end, thread_limit, working_type
+from ._native import Core, Matrices, Meaning
+from ._outputs import float_type, writable_floats
 from ._types import AnyArray, FloatArray
+
+# A longer last axis is more likely to count vertices than to hold the numbers of one.
+MOST_COLUMNS: Final = 16
 
 
 class Attribute(NamedTuple):
@@ -22,8 +26,9 @@ class Attribute(NamedTuple):
 
 
 POINTS: Final = Attribute("points", Meaning.POINTS, (3,))
+MEANS: Final = Attribute("means", Meaning.POINTS, (3,))
 BARE_POINTS: Final = Attribute("points", Meaning.POINTS, (3,))
-"""For a caller that has no `vertices` to recommend."""
+"""This and MEANS are for callers that have no `axis`, `columns` or `vertices` to recommend."""
 DIRECTIONS: Final = Attribute("directions", Meaning.DIRECTIONS, (3,))
 NORMALS: Final = Attribute("normals", Meaning.NORMALS, (3,))
 TANGENTS: Final = Attribute("tangents", Meaning.TANGENTS, (4,))
@@ -31,46 +36,49 @@ HOMOGENEOUS: Final = Attribute("points", Meaning.HOMOGENEOUS, (3, 4))
 
 
 def apply(
-    core: Core, attribute: Attribute, values: object, out: FloatArray | None, threads: int | None
+    matrices: Core | Matrices,
+    attribute: Attribute,
+    values: object,
+    axis: SupportsIndex,
+    dtype: DTypeLike | None,
+    out: object,
+    threads: int | None,
 ) -> FloatArray:
-    """Return `out` or a new array, with no copy if the arrays allow that."""
-    result = _native.apply(core, attribute.meaning, values, out, threads)
-    if result is not None:
-        return result
-    native = partial(_native.apply, core, attribute.meaning)
-    return convert_and_apply(native, attribute, values, out, threads)
+    """Return `out` or a new array, of values that may need converting."""
+    (source, at), threads = along(values, attribute, axis), thread_limit(threads)
+
+    def native(source: AnyArray, target: AnyArray | None) -> FloatArray | None:
+        return _native.apply(matrices, attribute.meaning, source, at, None, target, threads)
+
+    return convert_and_apply(native, attribute, source, at, dtype, out)
 
 
 def convert_and_apply(
-    native: Callable[[object, object, int | None], FloatArray | None],
+    native: Callable[[AnyArray, AnyArray | None], FloatArray | None],
     attribute: Attribute,
-    values: object,
-    out: FloatArray | None,
-    threads: int | None,
+    source: AnyArray,
+    axis: int,
+    dtype: DTypeLike | None,
+    out: object,
 ) -> FloatArray:
-    """Make a native call, of a source, a target and threads, on arguments that it takes."""
-
-    def run(source: AnyArray, target: AnyArray | None) -> FloatArray | None:
-        return native(source, target, threads)
-
-    source, threads = rows(values, attribute), thread_limit(threads)
-    shape = (*source.shape[:-1], attribute.takes[-1])
-    if out is None:
-        if (result := run(source, None)) is not None:
+    """Make a native call, of a source and a target, on arrays that it takes."""
+    sides = list(source.shape)
+    sides[axis] = attribute.takes[-1]
+    shape = tuple(sides)
+    if out is None and dtype is None:
+        if (result := native(source, None)) is not None:
             return result
         copy = tidy_copy(source)
-        return cast("FloatArray", run(copy, copy if copy.shape == shape else None))
+        return cast("FloatArray", native(copy, copy if copy.shape == shape else None))
 
-    target = writable_floats(out, shape)
-    if run(source, target) is None and run(copy := tidy_copy(source), target) is None:
+    if out is None:
+        out = target = np.empty_like(source, float_type(dtype), shape=shape)
+    else:
+        target = writable_floats(out, shape, dtype)
+    if native(source, target) is None and native(copy := tidy_copy(source), target) is None:
         detour = np.empty(shape, working_type(target))
-        target[...] = run(copy, detour)
-    return out
-
-
-def bounds(core: Core, points: object, threads: int | None) -> tuple[FloatArray, FloatArray]:
-    source, threads = rows(points, POINTS), thread_limit(threads)
-    return corners(lambda array: _native.bounds(core, array, threads), source)
+        target[...] = native(copy, detour)
+    return cast("FloatArray", out)
 
 
 def corners(
@@ -102,22 +110,81 @@ def tidy_copy(source: AnyArray) -> FloatArray:
     return np.array(source, working_type(source), order="C")
 
 
-def rows(values: object, attribute: Attribute) -> AnyArray:
+def to_last(array: AnyArray, axis: int) -> AnyArray:
+    """Return `np.moveaxis(array, axis, -1)`, in a tenth of its time."""
+    if axis == -1:
+        return array
+    order = list(range(array.ndim))
+    order.append(order.pop(axis))
+    return array.transpose(order)
+
+
+def from_last(array: AnyArray, axis: int) -> AnyArray:
+    """Undo `to_last`, for a negative axis."""
+    if axis == -1:
+        return array
+    order = list(range(array.ndim - 1))
+    order.insert(array.ndim + axis, array.ndim - 1)
+    return array.transpose(order)
+
+
+def rows(values: object, attribute: Attribute, axis: SupportsIndex = -1) -> AnyArray:
     """Return numbers with a last axis that suits the attribute."""
+    return to_last(*along(values, attribute, axis))
+
+
+def along(values: object, attribute: Attribute, axis: SupportsIndex) -> tuple[AnyArray, int]:
+    """Return numbers whose `axis` suits the attribute, and that axis counted from the end."""
     name, _, takes = attribute
     array = as_numbers(values, name)
     if isinstance(values, list | tuple) and not values:
-        return array.reshape(0, takes[0])
-    if array.ndim and array.shape[-1] in takes:
-        return array
-    hints = []
-    if array.ndim == 2 and (len(array) in takes or takes[0] < len(array) < array.shape[1]):
-        first = "" if len(array) in takes else f"[:{takes[0]}]"
-        hints.append(f"if each is a column, pass {name}{first}.T, which copies nothing")
-    if array.ndim == 1 and array.size % takes[0] == 0:
-        hints.append(f"if it is flat, pass {name}.reshape(-1, {takes[0]})")
-    if array.ndim > 1 and array.shape[-1] > takes[-1]:
-        rest = ", or call `vertices` to keep the rest" if attribute is POINTS else ""
-        hints.append(f"if they are the first columns, pass {name}[..., :{takes[0]}]{rest}")
-    wanted = " or ".join(f"(..., {length})" for length in takes)
-    raise ValueError("; ".join([f"{name} must have shape {wanted}, not {array.shape}", *hints]))
+        return array.reshape(0, takes[0]), -1
+    at = axis_from_end(axis, array.shape, name)
+    if array.ndim and array.shape[at] in takes:
+        return array, at
+    if at == -1:
+        wanted = "shape " + " or ".join(f"(..., {length})" for length in takes)
+    else:
+        wanted = f"a shape with {' or '.join(map(str, takes))} along axis {axis}"
+    hints = _hints(values, array.shape, attribute, at)
+    raise ValueError("; ".join([f"{name} must have {wanted}, not {array.shape}", *hints]))
+
+
+def _hints(values: object, shape: tuple[int, ...], attribute: Attribute, at: int) -> list[str]:
+    """Return the likely ways out, for an array whose axis `at` has the wrong length."""
+    (name, _, takes), is_bare = attribute, attribute is BARE_POINTS or attribute is MEANS
+    width, hints = takes[0], []
+    if isinstance(values, list | tuple) and len(shape) == 2 and shape[0] == 3 and not is_bare:
+        meaning = "" if name == "points" else f', meaning="{name}"'
+        if takes == (3,):
+            hints.append(f"if these are x, y and z, call columns(x, y, z{meaning})")
+    if len(shape) == 1 and shape[0] % width == 0:
+        hints.append(f"if it is flat, pass {name}.reshape(-1, {width})")
+    fitting = [axis for axis, length in enumerate(shape) if length in takes]
+    for axis in fitting:
+        ways = [] if is_bare else [f"axis={axis}"]
+        if at == -1 and isinstance(values, np.ndarray) and len(shape) == 2:
+            ways.append(f"{name}.T")
+        elif is_bare:
+            ways.append(f"np.moveaxis({name}, {axis}, -1)")
+        hints.append(f"if the components lie along axis {axis}, pass {' or '.join(ways)}")
+    if len(shape) < 2 or shape[at] < takes[-1]:
+        return hints
+
+    # Further channels, such as an intensity, may follow the components.
+    rest = ", or call `vertices` to keep the rest" if attribute is POINTS else ""
+    roomy = [axis for axis, length in enumerate(shape) if takes[-1] < length <= MOST_COLUMNS]
+    own = len(shape) + at
+    if own in roomy or not (fitting or roomy):
+        roomy = [own]
+    elif fitting:
+        roomy = []
+    for axis in roomy:
+        if axis == len(shape) - 1:
+            first = f"{name}[..., :{width}]"
+        else:
+            first = f"{name}[{':, ' * axis}:{width}]"
+        if axis != own:
+            first = f"np.moveaxis({first}, {axis}, -1)" if is_bare else f"{first}, axis={axis}"
+        hints.append(f"if they are the first along axis {axis}, pass {first}{rest}")
+    return hints

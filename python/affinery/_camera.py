@@ -12,16 +12,15 @@ from ._arguments import (
     as_array,
     as_numbers,
     finite,
-    is_float,
     number,
     thread_limit,
     warn,
     working_type,
-    writable_floats,
 )
 from ._native import Calibration
+from ._outputs import float_type, writable_floats
 from ._transform import Transform
-from ._types import AnyArray, FloatArray, IndexArray
+from ._types import AnyArray, FloatArray, HasMatrix, IndexArray, Out
 
 # From this distance on, the steps between float32 numbers are over two steps of a depth image.
 _MOST_DEPTH_STEPS = 2.0**25
@@ -59,7 +58,7 @@ class Camera:
         matrix: ArrayLike,
         size: ArrayLike,
         distortion: ArrayLike | None = None,
-        world_to_camera: Transform | ArrayLike | None = None,
+        world_to_camera: Transform | ArrayLike | HasMatrix | None = None,
     ) -> None:
         given, self._size = as_numbers(matrix, "the camera matrix"), _width_and_height(size)
         if given.shape not in ((3, 3), (3, 4)):
@@ -95,7 +94,7 @@ class Camera:
         """Return the share of the field of view within the radius where the lens turns back."""
         return self._calibration.coverage()
 
-    def with_world_to_camera(self, world_to_camera: Transform | ArrayLike) -> Camera:
+    def with_world_to_camera(self, world_to_camera: Transform | ArrayLike | HasMatrix) -> Camera:
         """Return this camera in another place, with the rays that `unproject` has found."""
         moved = object.__new__(Camera)
         for name in self.__slots__:
@@ -104,8 +103,8 @@ class Camera:
         return moved
 
     def project(
-        self, points: ArrayLike, *, out: FloatArray | None = None, threads: int | None = None
-    ) -> FloatArray:
+        self, points: ArrayLike, *, out: Out | None = None, threads: int | None = None
+    ) -> Out:
         """Return u, v and depth for points of shape (..., 3), as `Transform.points` takes them.
 
         Of a structured array it takes the position, which it finds as `Transform.vertices` does.
@@ -114,11 +113,18 @@ class Camera:
         and for one so far off the axis that the lens model has turned back.
         """
         native = self._calibration.project
-        if (result := native(points, out, threads)) is not None:
-            return result
-        return _arrays.convert_and_apply(
-            native, _arrays.BARE_POINTS, _positions(points), out, threads
-        )
+        if (result := native(points, out, threads)) is None:
+            source = _arrays.rows(_positions(points), _arrays.BARE_POINTS)
+            limit = thread_limit(threads)
+            result = _arrays.convert_and_apply(
+                lambda rows, into: native(rows, into, limit),
+                _arrays.BARE_POINTS,
+                source,
+                -1,
+                None,
+                out,
+            )
+        return cast("Out", result)
 
     def visible(
         self, points: ArrayLike, *, threads: int | None = None
@@ -147,9 +153,9 @@ class Camera:
         scale: SupportsFloat | None = None,
         *,
         dtype: DTypeLike | None = None,
-        out: FloatArray | None = None,
+        out: Out | None = None,
         threads: int | None = None,
-    ) -> FloatArray:
+    ) -> Out:
         """Return the point in the world of each pixel of a depth image, with shape (H, W, 3).
 
         With distortion, the first call finds each pixel's ray, which takes some milliseconds.
@@ -172,9 +178,8 @@ class Camera:
         step = (0.001 if is_whole else 1.0) if scale is None else number(scale, "scale")
         stored = np.dtype(np.uint16) if image.dtype.char == "H" else working_type(image)
         if out is None:
-            out = np.empty(shape, self._point_type(image, step) if dtype is None else dtype)
-            if not is_float(out.dtype):
-                raise TypeError(f"dtype must be float32 or float64, not {out.dtype}")
+            number_type = self._point_type(image, step) if dtype is None else float_type(dtype)
+            out = cast("Out", np.empty(shape, number_type))
         elif dtype is not None:
             raise TypeError("give only one of dtype= and out=")
         target = writable_floats(out, shape)
@@ -188,7 +193,7 @@ class Camera:
             target[...] = detour
         return out
 
-    def _place(self, world_to_camera: Transform | ArrayLike | None) -> None:
+    def _place(self, world_to_camera: Transform | ArrayLike | HasMatrix | None) -> None:
         transform = (
             Transform.IDENTITY if world_to_camera is None else _as_transform(world_to_camera)
         )
@@ -234,7 +239,7 @@ def _coefficients(distortion: ArrayLike) -> list[float]:
     return cast("list[float]", finite(terms.ravel(), "distortion", (terms.size,)).tolist())
 
 
-def _as_transform(world_to_camera: Transform | ArrayLike) -> Transform:
+def _as_transform(world_to_camera: Transform | ArrayLike | HasMatrix) -> Transform:
     try:
         return Transform(world_to_camera)
     except ValueError as error:

@@ -1,16 +1,18 @@
 """Moving vertices, and keeping those that land in a box."""
 
-from typing import cast
+from typing import SupportsIndex, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _native, _vertices
-from ._arguments import as_numbers, thread_limit
+from . import _native, _records, _tables, _vertices
+from ._arguments import as_numbers
 from ._arrays import front_of, tidy_copy
-from ._fields import Field, Where
+from ._fields import Where
 from ._native import Core
+from ._records import Records
 from ._types import AnyArray, IndexArray, Region
+from ._vertices import Mover
 
 
 def region(low: ArrayLike, high: ArrayLike, invert: bool) -> Region:
@@ -27,40 +29,40 @@ def region(low: ArrayLike, high: ArrayLike, invert: bool) -> Region:
 
 
 def crop(
-    core: Core, cloud: object, box: Region, wheres: tuple[Where, Where, Where], threads: int | None
+    mover: Mover,
+    core: Core,
+    source: AnyArray,
+    records: Records,
+    box: Region,
+    threads: int | None,
 ) -> tuple[AnyArray, IndexArray]:
-    (source, fields), threads = _read_flat(cloud, wheres), thread_limit(threads)
-    if (form := _vertices.record_format(source, fields)) is not None:
+    """Return the moved vertices that are kept, along one axis, and their indices."""
+    source = source.reshape(-1 if source.dtype.names else (-1, source.shape[-1]))
+    if records.format is not None and source.flags.c_contiguous:
         kept = np.empty(source.shape, source.dtype)
-        records, room = _vertices.as_bytes(source), _vertices.as_bytes(kept)
-        if (indices := _native.crop(core, box, form, records, room, threads)) is not None:
+        if (indices := _native.crop(core, box, records.format, source, kept, threads)) is not None:
             return front_of(kept, len(indices)), indices
-    indices = _find(core, source, fields[0], box, threads)
+    indices = find(core, records.fields[0].gathered(source), box, threads)
     kept = source[indices]
-    return _vertices.move(_vertices.by_one_matrix(core), kept, fields, kept, threads), indices
+    _vertices.move(mover, kept, records, kept, False, threads)
+    return kept, indices
 
 
-def crop_indices(
-    core: Core, cloud: object, box: Region, position: Where, threads: int | None
-) -> IndexArray:
+def positions(cloud: object, position: Where, axis: SupportsIndex | None) -> AnyArray:
+    """Return those of an array or of a table, with their components last."""
+    if frame := _tables.frame_of(cloud):
+        names = _records.of_names(frame.names, (position, False, False)).fields[0].names
+        return np.array([as_numbers(frame.column(it), f"the column {it}") for it in names]).T
     # In a structured array, False spares the search for attributes that play no part here.
     others: Where = False if getattr(getattr(cloud, "dtype", None), "names", None) else None
-    source, fields = _read_flat(cloud, (position, others, others))
-    return _find(core, source, fields[0], box, thread_limit(threads))
+    source, records, _ = _records.read(cloud, (position, others, others), axis)
+    return records.fields[0].gathered(source)
 
 
-def _read_flat(cloud: object, wheres: tuple[Where, Where, Where]) -> tuple[AnyArray, list[Field]]:
-    """Return the vertices along one axis, and their attributes."""
-    source, fields = _vertices.read(cloud, wheres)
-    return source.reshape(-1 if source.dtype.names else (-1, source.shape[-1])), fields
-
-
-def _find(
-    core: Core, source: AnyArray, position: Field, box: Region, threads: int | None
-) -> IndexArray:
-    if not len(source):
+def find(core: Core, points: AnyArray, box: Region, threads: int | None) -> IndexArray:
+    if not points.size:
         return np.empty(0, np.intp)
-    points = position.gathered(source)
+    points = points.reshape(-1, 3)
     indices = _native.crop_indices(core, box, points, threads)
     if indices is None:
         indices = _native.crop_indices(core, box, tidy_copy(points), threads)

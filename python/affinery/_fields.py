@@ -13,6 +13,9 @@ from ._types import AnyArray
 Where: TypeAlias = int | str | Sequence[str] | Literal[False] | None
 """A first column, a field of vectors, or fields of numbers. None looks; False leaves it alone."""
 
+Wheres: TypeAlias = tuple[Where, Where, Where]
+"""Of the position, the normal and the tangent."""
+
 # In lower case, without what is no letter or digit. Each has one field of vectors, or one per axis.
 USUAL_NAMES: Final = {
     "position": "x y z, position, pos, xyz, point, positions, positionx positiony positionz",
@@ -26,6 +29,11 @@ class Field(NamedTuple):
 
     attribute: Attribute
     place: slice | tuple[str, ...]
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """Those of its fields, of which columns have none."""
+        return () if isinstance(self.place, slice) else self.place
 
     def components(self, array: AnyArray) -> list[AnyArray]:
         """Return a view for each."""
@@ -56,6 +64,14 @@ class Field(NamedTuple):
         """Return `vectors`, or else a copy of the components side by side."""
         view = self.vectors(array)
         return np.stack(self.components(array), axis=-1) if view is None else view
+
+    def store(self, array: AnyArray, vectors: AnyArray) -> None:
+        """Write what `gathered` would return."""
+        if (view := self.vectors(array)) is not None:
+            view[...] = vectors
+            return
+        for axis, component in enumerate(self.components(array)):
+            component[...] = vectors[..., axis]
 
     def offset(self, array: AnyArray) -> int:
         """Return the bytes before it in a record."""

@@ -15,7 +15,8 @@ from numpy.typing import ArrayLike
 
 from . import _native
 from ._arguments import thread_limit, vector
-from ._transform import Transform
+from ._transform import Transform, core_of, wrap
+from ._types import HasMatrix
 
 Path: TypeAlias = str | bytes | os.PathLike[str] | os.PathLike[bytes]
 Names: TypeAlias = str | Sequence[str]
@@ -53,7 +54,7 @@ class FileReport:
 def transform_file(
     source: Path,
     destination: Path,
-    transform: Transform,
+    transform: Transform | HasMatrix,
     *,
     format: str | None = None,
     columns: Names | None = None,
@@ -105,10 +106,7 @@ def transform_file(
     ...     transform_file(scan, scan, Transform.uniform_scale(2)).vertices, scan.read_text()
     (1, '2 4 6')
     """
-    if not isinstance(transform, Transform):
-        raise TypeError(
-            f"transform must be a Transform, not {type(transform).__name__}; pass Transform(matrix)"
-        )
+    transform = wrap(core_of(transform, "transform_file"))
     if decimals is not None and decimals not in range(256):
         raise ValueError(f"decimals must be a whole number from 0 to 255, not {decimals!r}")
     if las_scale is not None and np.ndim(las_scale) == 0:

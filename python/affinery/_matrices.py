@@ -5,9 +5,9 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arguments import as_numbers, finite, is_first, warn, working_type
+from ._arguments import as_matrices, finite, is_first, warn, working_type
 from ._native import Core
-from ._types import AnyArray, Convention, FloatArray
+from ._types import AnyArray, Convention, FloatArray, HasMatrix
 
 AFFINE_ROW = [0.0, 0.0, 0.0, 1.0]
 
@@ -18,10 +18,12 @@ NOISE = 1e-5
 LEAST_CENTRE = 8
 
 
-def from_matrix(matrix: ArrayLike, convention: Convention | None) -> Core:
-    given = as_numbers(matrix, "the matrix")
+def from_matrix(matrix: ArrayLike | HasMatrix, convention: Convention | None) -> Core:
+    given = as_matrices(matrix, "the matrix")
     by_rows = convention is not None and is_first(convention, "convention", "row", "column")
     rows = given.T if by_rows else given
+    if (core := Core.from_array(rows, convention is not None)) is not None:
+        return core
     if rows.shape not in ((4, 4), (3, 4), (3, 3)):
         raise ValueError(_wrong_shape(given, by_rows))
     whole = np.eye(4)
@@ -31,6 +33,22 @@ def from_matrix(matrix: ArrayLike, convention: Convention | None) -> Core:
     if rows.shape == (3, 4):
         warn_of_projection(whole[:3].tolist())
     return Core.from_cols_array(whole.T.ravel().tolist(), working_type(given) == np.float32)
+
+
+def from_rotation(rotation: ArrayLike | HasMatrix) -> Core:
+    """Take a 3x3, or a 4x4 that holds no more than one."""
+    given = as_matrices(rotation, "the rotation")
+    if given.shape == (3, 3):
+        return from_matrix(given, None)
+    if given.shape == (4, 4) and given[3].tolist() == given[:, 3].tolist() == AFFINE_ROW:
+        return from_matrix(given, None)
+    hint = {
+        (4,): "; for a quaternion, pass Transform.from_quaternion(rotation)",
+        (3,): "; for a rotation vector, pass Transform.from_rotvec(rotation)",
+        (3, 1): "; for a rotation vector, pass Transform.from_rotvec(rotation)",
+        (4, 4): "; if it is a whole pose, call Transform(pose)",
+    }.get(given.shape, "")
+    raise ValueError(f"the rotation must be one matrix of shape (3, 3), not {given.shape}{hint}")
 
 
 def warn_of_projection(rows: list[list[float]]) -> None:
@@ -53,23 +71,21 @@ def warn_of_projection(rows: list[list[float]]) -> None:
         )
 
 
-def for_row_vectors(given: AnyArray, name: str, by_rows: bool) -> FloatArray:
-    """Return a copy of shape (J, 4, 4), which has the order of `from_cols_array`."""
-    columns = given if by_rows or given.ndim != 3 else given.transpose(0, 2, 1)
-    if columns.shape[1:] not in ((4, 4), (4, 3), (3, 3)):
-        oblong = "(J, 4, 3)" if by_rows else "(J, 3, 4)"
+def padded(given: AnyArray, name: str) -> FloatArray:
+    """Return a copy of shape (J, 4, 4), of matrices as in M @ v."""
+    if given.shape[1:] not in ((4, 4), (3, 4), (3, 3)):
         raise ValueError(
-            f"{name} must have shape (J, 4, 4), {oblong} or (J, 3, 3), not {given.shape}"
+            f"{name} must have shape (J, 4, 4), (J, 3, 4) or (J, 3, 3), not {given.shape}"
         )
-    whole = np.zeros((len(columns), 4, 4), working_type(given))
+    whole = np.zeros((len(given), 4, 4), working_type(given))
     whole[:, 3, 3] = 1
-    whole[:, : columns.shape[1], : columns.shape[2]] = columns
+    whole[:, : given.shape[1], : given.shape[2]] = given
     return whole
 
 
-def of_shape(values: ArrayLike, name: str, shape: tuple[int, ...]) -> AnyArray:
+def of_shape(values: ArrayLike | HasMatrix, name: str, shape: tuple[int, ...]) -> AnyArray:
     """Return the numbers in the precision that they came in."""
-    array = as_numbers(values, name)
+    array = as_matrices(values, name)
     if array.shape != shape:
         raise ValueError(f"{name} must have shape {shape}, but has shape {array.shape}")
     return array
@@ -79,8 +95,10 @@ def _wrong_shape(given: AnyArray, by_rows: bool) -> str:
     hint = {
         (4, 3): '; for points @ M with the translation in the last row, pass convention="row"',
         (3, 4): '; for [R | t], leave out convention="row"',
-        (16,): "; reshape it, or use from_cols_array for the order of OpenGL and glTF",
-    }.get(given.shape, "")
+        (
+            16,
+        ): "; pass matrix.reshape(4, 4), or use from_cols_array for the order of OpenGL and glTF",
+    }.get(given.shape, "; for many matrices, make a Palette" if given.ndim > 2 else "")
     wanted = "(4, 3)" if by_rows else "(3, 4)"
     return f"the matrix must have shape (4, 4), {wanted} or (3, 3), not {given.shape}{hint}"
 

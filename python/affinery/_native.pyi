@@ -25,11 +25,13 @@ __all__ = [
     "check_way",
     "crop",
     "crop_indices",
+    "move_splat_shapes",
     "pose",
     "pose_bounds",
     "pose_points_and_normals",
     "pose_records",
     "stage_file",
+    "turn_harmonics",
 ]
 
 VERSION: str
@@ -42,6 +44,8 @@ _Turn: TypeAlias = tuple[float, bool]  # an angle, and whether it is in degrees
 class Core:
     @staticmethod
     def from_cols_array(entries: _Numbers, single: bool) -> Core: ...
+    @staticmethod
+    def from_array(matrix: object, may_project: bool) -> Core | None: ...
     @staticmethod
     def from_bytes(data: bytes) -> Core: ...
     @staticmethod
@@ -80,6 +84,7 @@ class Core:
     def is_affine(self) -> bool: ...
     def is_orthogonal(self, tolerance: float) -> bool: ...
     def has_normals(self) -> bool: ...
+    def is_similarity(self) -> bool: ...
     def to_parts(self) -> tuple[list[float], list[float], list[float]]: ...
     def to_cols_array(self) -> list[float]: ...
     def normal_matrix_f32(self) -> list[list[float]]: ...
@@ -90,7 +95,9 @@ class Matrices:
     @staticmethod
     def from_cores(cores: Sequence[Core]) -> Matrices: ...
     @staticmethod
-    def from_cols_arrays(entries: NDArray[np.float64], single: bool) -> Matrices: ...
+    def from_array(array: object, by_rows: bool) -> Matrices | None: ...
+    def core(self, index: int) -> Core: ...
+    def take(self, indices: NDArray[np.uintp]) -> FloatArray: ...
 
 @final
 class Poses:
@@ -166,17 +173,30 @@ class Staged:
     def discard(self) -> None: ...
 
 def apply(
-    core: Core, meaning: Meaning, source: object, out: object, threads: int | None, /
+    matrices: Core | Matrices,
+    meaning: Meaning,
+    source: object,
+    axis: object,
+    dtype: object,
+    out: object,
+    threads: int | None,
+    /,
 ) -> FloatArray | None: ...
 def bounds(core: Core, source: object, threads: int | None, /) -> list[list[float]] | None: ...
 def apply_to_records(
     core: Core,
     description: RecordFormat,
-    source: NDArray[np.uint8],
-    out: NDArray[np.uint8],
+    source: AnyArray,
+    out: AnyArray,
     threads: int | None,
     /,
 ) -> bool: ...
+def move_splat_shapes(
+    core: Core, rotations: FloatArray, log_scales: FloatArray, threads: int | None, /
+) -> None: ...
+def turn_harmonics(
+    core: Core, harmonics: FloatArray, coefficients: int, by_colour: bool, threads: int | None, /
+) -> None: ...
 def pose(
     way: Way,
     meaning: Meaning,

@@ -2,62 +2,85 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import cast, final
+import math
+import operator
+from collections.abc import Iterator, Sequence
+from typing import Any, SupportsIndex, TypeAlias, cast, final, overload
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, DTypeLike
 
-from ._arguments import as_numbers, is_first, working_type
+from . import _arrays, _native
+from ._arguments import as_matrices, as_numbers, is_first, working_type
+from ._arrays import Attribute, from_last, to_last
 from ._choice import Choice
-from ._matrices import for_row_vectors, warn_of_projection
+from ._guards import MatrixLike
+from ._matrices import warn_of_projection
+from ._meanings import Meanings
 from ._native import Matrices
-from ._transform import Transform
-from ._types import AnyArray, Convention, FloatArray
+from ._records import Records
+from ._transform import Transform, wrap
+from ._types import AnyArray, Convention, FloatArray, HasMatrix, IndexArray, Out
+
+State: TypeAlias = tuple[FloatArray | tuple[Transform, ...]]
+"""What a pickle holds: Transforms, or matrices of shape (..., 4, 4) for `v @ M`."""
+
+# Many clouds of fewer points than this are faster with an index for each point. A few of them are
+# done before those indices would be made.
+_SHORT_CLOUD, _FEW_CLOUDS = 8, 128
 
 _BEYOND_ALL = np.iinfo(np.uint32).max
 
 
 @final
-class Palette:
-    """Affine matrices, of which each vertex takes one, or a blend of several.
+class Palette(Meanings, MatrixLike):
+    """Affine matrices: one for each cloud of a batch, or for each vertex to choose from or blend.
+
+    `points` and the other methods for arrays match the palette's axes with the first axes of the
+    array, and broadcast any of length 1. So B poses move B clouds of shape (B, N, 3), B points of
+    shape (B, 3), or one cloud of shape (1, N, 3). They take the keywords that Transform describes.
+
+    A palette can be indexed like an array of Transforms, and `np.asarray` gives its matrices. It
+    never changes.
 
     Args:
-        matrices: Of shape (J, 4, 4), (J, 3, 4) or (J, 3, 3), as in `M @ v`; or J Transforms.
-            A camera's 3x4 projection is no pose: give that to `Camera`.
+        matrices: Of shape (J, 4, 4), (J, 3, 4) or (J, 3, 3), as in `M @ v`; or J Transforms;
+            or anything with `as_matrix()`. For a batch, J may be several axes. A camera's 3x4
+            projection is no pose: give that to `Camera`.
         convention: "row" for matrices as in `v @ M`, such as glTF's when they are read as they lie.
 
     >>> palette = Palette([Transform.IDENTITY, Transform.translation([0, 8, 0])])
     >>> palette.skin([[0, 1]], [[0.75, 0.25]]).points([[1, 0, 0]])
     array([[1., 2., 0.]])
+    >>> palette.points([[1, 0, 0], [2, 0, 0]])
+    array([[1., 0., 0.],
+           [2., 8., 0.]])
     """
 
-    __slots__ = ("_given", "_matrices")
-    _given: FloatArray | tuple[Transform, ...]
-    """Transforms, or matrices of shape (J, 4, 4) for `v @ M`."""
+    __slots__ = ("_matrices", "_shape", "_transforms")
+    _matrices: Matrices
+    _shape: tuple[int, ...]
+    _transforms: tuple[Transform, ...] | None
+    """If it was made of them. They remember more than their entries."""
 
     def __init__(
-        self, matrices: ArrayLike | Sequence[Transform], *, convention: Convention = "column"
+        self,
+        matrices: ArrayLike | HasMatrix | Sequence[Transform | HasMatrix],
+        *,
+        convention: Convention = "column",
     ) -> None:
-        by_rows = is_first(convention, "convention", "row", "column")
+        by_rows = convention != "column" and is_first(convention, "convention", "row", "column")
         if isinstance(matrices, list | tuple) and all(isinstance(it, Transform) for it in matrices):
-            self._given = cast("tuple[Transform, ...]", tuple(matrices))
-            self._matrices = Matrices.from_cores([it._core for it in self._given])
+            self._transforms = cast("tuple[Transform, ...]", tuple(matrices))
+            self._matrices = Matrices.from_cores([it._core for it in self._transforms])
+            self._shape = (len(matrices),)
             return
-        given = as_numbers(matrices, "matrices")
-        self._given = whole = for_row_vectors(given, "matrices", by_rows)
-        entries, single = whole.astype(np.float64).reshape(-1, 16), whole.dtype == np.float32
-        try:
-            self._matrices = Matrices.from_cols_arrays(entries, single)
-        except ValueError as error:
-            if whole[:, 3, :3].any() or not np.isfinite(whole).all():
-                raise
-            other = "column" if by_rows else "row"
-            raise ValueError(
-                f'{error}; if they hold translations there, pass convention="{other}"'
-            ) from None
-        if len(whole) and given.shape[1] != given.shape[2]:
-            warn_of_projection(whole[0].T[:3].tolist())
+        given = as_matrices(matrices, "matrices")
+        self._matrices, self._shape = _prepared(given, by_rows), given.shape[:-2]
+        self._transforms = None
+        if given.shape[-1] != given.shape[-2] and given.size:
+            first = given[(0,) * len(self._shape)]
+            warn_of_projection((first.T if by_rows else first).tolist())
 
     def skin(self, joints: ArrayLike, weights: ArrayLike) -> Choice:
         """Move each vertex by the sum of its joints' matrices, each times its weight.
@@ -76,7 +99,38 @@ class Palette:
         width = joints.shape[-1]
         weights = np.ascontiguousarray(weights, kind).reshape(-1, width)
         rows = self._indices(joints.reshape(-1, width), weights)
-        return Choice((self._matrices, rows, weights, None), joints.shape[:-1])
+        recipe = Palette.skin, (self, rows.reshape(joints.shape), weights.reshape(joints.shape))
+        return Choice((self._list(), rows, weights, None), joints.shape[:-1], recipe=recipe)
+
+    def skin_dense(self, weights: ArrayLike) -> Choice:
+        """Skin with weights of shape (..., J), one for each matrix, as in SMPL. All of them count.
+
+        In uint8 and uint16 the largest value is 1, as in `skin`.
+
+        >>> palette = Palette([np.eye(4), np.diag([5, 5, 5, 1])])
+        >>> palette.skin_dense([[0.75, 0.25]]).points([[1, 2, 3]])
+        array([[2., 4., 6.]])
+        """
+        matrices, given, count = self._list(), as_numbers(weights, "weights"), len(self)
+        if not count:
+            raise ValueError("the palette has no matrices to blend")
+        if given.shape[-1:] != (count,):
+            hint = "; pass weights.T" if given.ndim == 2 and len(given) == count else ""
+            raise ValueError(
+                f"weights must have shape (..., {count}), one for each matrix, "
+                f"not {given.shape}{hint}"
+            )
+        if given.dtype.kind == "u" and given.itemsize <= 2:
+            one = np.iinfo(given.dtype).max
+            if given.max(initial=0) == 1:
+                raise ValueError(
+                    f"in {given.dtype} a whole weight is {one}, but none is above 1; "
+                    "if they are ones and zeros, pass weights.astype(float)"
+                )
+            given = given / one
+        given = np.ascontiguousarray(given, working_type(given))
+        way = matrices, None, given.reshape(-1, count), None
+        return Choice(way, given.shape[:-1], recipe=(Palette.skin_dense, (self, given)))
 
     def select(self, indices: ArrayLike) -> Choice:
         """Move each vertex by the matrix at its index. The indices have the vertices' shape, (...).
@@ -87,7 +141,8 @@ class Palette:
         """
         indices = _whole(indices, "indices")
         rows = self._indices(indices.reshape(-1, 1), None)
-        return Choice((self._matrices, rows, None, None), indices.shape)
+        recipe = Palette.select, (self, rows.reshape(indices.shape))
+        return Choice((self._list(), rows, None, None), indices.shape, recipe=recipe)
 
     def runs(self, lengths: ArrayLike) -> Choice:
         """Move the first `lengths[0]` vertices by the first matrix, and so on. A run may be empty.
@@ -103,7 +158,8 @@ class Palette:
         if (lengths < 0).any():
             raise ValueError(f"run {np.argmax(lengths < 0)} has a negative length")
         sizes = lengths.astype(np.uintp).reshape(-1, 1)
-        return Choice((self._matrices, None, None, sizes), int(sizes.sum()))
+        recipe = Palette.runs, (self, sizes[:, 0])
+        return Choice((self._list(), None, None, sizes), int(sizes.sum()), recipe=recipe)
 
     def instances(self) -> Choice:
         """Move all vertices by each matrix, into a result of shape (J, ..., 3).
@@ -111,7 +167,109 @@ class Palette:
         >>> Palette([np.eye(4)] * 5).instances().points(np.ones((8, 3))).shape
         (5, 8, 3)
         """
-        return Choice((self._matrices, None, None, None), None, copies=len(self))
+        return Choice(
+            (self._list(), None, None, None), None, len(self), (Palette.instances, (self,))
+        )
+
+    def _apply(
+        self,
+        attribute: Attribute,
+        values: object,
+        axis: SupportsIndex,
+        dtype: DTypeLike | None,
+        out: Out | None,
+        threads: int | None,
+    ) -> Out:
+        if type(values) is np.ndarray and not self._has_short_clouds(values.size // 3):
+            matrices, meaning = self._matrices, attribute.meaning
+            result = _native.apply(matrices, meaning, values, axis, dtype, out, threads)
+            if result is not None:
+                return cast("Out", result)
+        array, at = _arrays.along(values, attribute, axis)
+        palette, source = self._broadcast(to_last(array, at), attribute.name, 1, at)
+        mover: Meanings = palette
+        if isinstance(palette, Palette):
+            if not palette._has_short_clouds(source.size // 3):
+                arguments = attribute, from_last(source, at), at, dtype, out, threads
+                return cast("Out", _arrays.apply(palette._matrices, *arguments))
+            mover = palette._for_each(math.prod(source.shape[:-1]))
+        return mover._apply(attribute, from_last(source, at), at, dtype, out, threads)
+
+    def _vertices(
+        self,
+        source: AnyArray,
+        records: Records,
+        axis: int,
+        dtype: DTypeLike | None,
+        out: object,
+        threads: int | None,
+    ) -> AnyArray:
+        channel_axes = int(source.dtype.names is None)
+        palette, source = self._broadcast(source, "vertices", channel_axes, axis)
+        count = math.prod(source.shape[: source.ndim - channel_axes])
+        mover = palette._for_each(count) if isinstance(palette, Palette) else palette
+        return mover._vertices(source, records, axis, dtype, out, threads)
+
+    def _broadcast(
+        self, source: AnyArray, name: str, channel_axes: int, axis: int
+    ) -> tuple[Palette | Transform, AnyArray]:
+        """Return the source, and a palette that matches its first axes or one matrix for all."""
+        ours, axes = self._shape, len(self._shape)
+        if source.ndim == channel_axes:
+            source = source.reshape((1,) * axes + source.shape)
+        theirs = source.shape[: source.ndim - channel_axes][:axes]
+        if theirs == ours:
+            return self, source
+        if len(theirs) < axes or any(
+            a != b and 1 not in (a, b) for a, b in zip(ours, theirs, strict=True)
+        ):
+            hint = f"; to move them all by each matrix, pass {name}[{', '.join(['None'] * axes)}]"
+            is_one_cloud = axis == -1 and source.ndim == channel_axes + 1
+            raise ValueError(
+                f"the first axes of {name} must match the palette's {ours}, or be 1, but its shape "
+                f"is {from_last(source, axis).shape}{hint if is_one_cloud else ''}"
+            )
+        if math.prod(ours) == 1:
+            return wrap(self._matrices.core(0)), source
+        both = np.broadcast_shapes(ours, theirs)
+        palette = self if both == ours else self._take(np.broadcast_to(self._places(), both))
+        return palette, np.broadcast_to(source, both + source.shape[axes:])
+
+    def _has_short_clouds(self, vertices: int) -> bool:
+        count = math.prod(self._shape)
+        return count > _FEW_CLOUDS and vertices < _SHORT_CLOUD * count
+
+    def _for_each(self, vertices: int) -> Choice:
+        """Return the choice that gives each matrix an equal share of consecutive vertices."""
+        count = math.prod(self._shape)
+        share = vertices // max(count, 1)
+        if share >= _SHORT_CLOUD:
+            return Choice(
+                (self._matrices, None, None, np.full((count, 1), share, np.uintp)), vertices
+            )
+        indices = np.arange(count, dtype=np.uint32)
+        indices = indices if share == 1 else indices.repeat(share)
+        return Choice((self._matrices, indices[:, None], None, None), vertices)
+
+    def _list(self) -> Matrices:
+        """Return the matrices, if one index tells them apart."""
+        if len(self._shape) > 1:
+            raise ValueError(
+                f"this takes a palette of one axis, not of {self._shape}; "
+                "make one with Palette(np.reshape(palette, (-1, 4, 4)))"
+            )
+        return self._matrices
+
+    def _places(self) -> IndexArray:
+        return np.arange(math.prod(self._shape)).reshape(self._shape)
+
+    def _entries(self, places: IndexArray) -> FloatArray:
+        return self._matrices.take(places.astype(np.uintp).ravel()).reshape(*places.shape, 4, 4)
+
+    def _take(self, places: IndexArray) -> Palette:
+        if self._transforms is None or places.ndim > 1:
+            return Palette(self._entries(places))
+        return Palette([self._transforms[place] for place in places])
 
     def _indices(self, rows: AnyArray, weights: AnyArray | None) -> AnyArray:
         """Return them in a type that the library takes."""
@@ -129,16 +287,77 @@ class Palette:
         return np.ascontiguousarray(rows, np.uint32)
 
     def __len__(self) -> int:
-        return len(self._given)
+        return self._shape[0]
+
+    @overload
+    def __getitem__(self, key: slice | Sequence[int]) -> Palette: ...
+    @overload
+    def __getitem__(self, key: object) -> Any: ...
+    def __getitem__(self, key: Any) -> Transform | Palette:
+        """Return a Transform, or a Palette for a slice, a mask or an array of indices.
+
+        >>> palette = Palette([np.diag([size, size, size, 1]) for size in (2, 3, 4)])
+        >>> palette[-1] == Transform.uniform_scale(4), len(palette[1:])
+        (True, 2)
+        """
+        if (
+            isinstance(key, int | np.integer)
+            and not isinstance(key, bool)
+            and len(self._shape) == 1
+        ):
+            place = operator.index(key)
+            if not -len(self) <= place < len(self):
+                raise IndexError(f"the palette has {len(self)} matrices, and so none at {place}")
+            return wrap(self._matrices.core(place % len(self)))
+        if isinstance(key, tuple) and sum(it is not None for it in key) > len(self._shape) + any(
+            it is ... for it in key
+        ):
+            raise IndexError(
+                f"a palette of shape {self._shape} takes no index for the entries of its matrices; "
+                "for those, index np.asarray(palette)"
+            )
+        places = np.asarray(self._places()[key])
+        return self._take(places) if places.ndim else wrap(self._matrices.core(int(places)))
+
+    def __iter__(self) -> Iterator[Any]:
+        return map(self.__getitem__, range(len(self)))
+
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> AnyArray:
+        if copy is False:
+            raise ValueError("a Palette holds no array, so its matrices are always a copy")
+        return np.asarray(self._entries(self._places()), dtype)
 
     def __repr__(self) -> str:
-        return f"<Palette of {len(self)} matrices>"
+        return f"<Palette of {' x '.join(map(str, self._shape))} matrices>"
 
-    def __getstate__(self) -> tuple[FloatArray | tuple[Transform, ...]]:
-        return (self._given,)
+    def __getstate__(self) -> State:
+        return (
+            np.asarray(self).swapaxes(-1, -2) if self._transforms is None else self._transforms,
+        )
 
-    def __setstate__(self, state: tuple[FloatArray | tuple[Transform, ...]]) -> None:
+    def __setstate__(self, state: State) -> None:
         Palette.__init__(self, state[0], convention="row")
+
+
+def _prepared(given: AnyArray, by_rows: bool) -> Matrices:
+    try:
+        matrices = Matrices.from_array(given, by_rows)
+        if matrices is None:
+            matrices = Matrices.from_array(_arrays.tidy_copy(given), by_rows)
+    except ValueError as error:
+        columns = given if by_rows else given.swapaxes(-1, -2)
+        if columns[..., 3:, :3].any() or not np.isfinite(given).all():
+            raise
+        other = "column" if by_rows else "row"
+        raise ValueError(
+            f'{error}; if they hold translations there, pass convention="{other}"'
+        ) from None
+    if matrices is None:
+        oblong = "(J, 4, 3)" if by_rows else "(J, 3, 4)"
+        raise ValueError(
+            f"matrices must have shape (J, 4, 4), {oblong} or (J, 3, 3), not {given.shape}"
+        )
+    return matrices
 
 
 def _whole(values: ArrayLike, name: str) -> AnyArray:

@@ -2,21 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from typing import Any, SupportsFloat, TypeAlias, final
+from collections.abc import Sequence
+from typing import Any, SupportsFloat, final
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arguments import as_array, as_numbers, number, vector
+from ._arguments import as_array, as_matrices, as_numbers, number, vector
 from ._choice import Choice
-from ._matrices import for_row_vectors
+from ._matrices import padded
 from ._native import Poses
 from ._transform import Transform, core_of, wrap
-from ._types import AnyArray
-
-Recipe: TypeAlias = tuple[Callable[..., "Trajectory"], tuple[object, ...]]
-"""The public call that made a trajectory, and its arguments. That is what a pickle holds."""
+from ._types import AnyArray, HasMatrix, Recipe
 
 
 @final
@@ -28,8 +25,9 @@ class Trajectory:
 
     Args:
         times: Of shape (J,), rising, in any unit. They are held in float64.
-        poses: J rigid Transforms, or matrices of shape (J, 4, 4) or (J, 3, 4) as in `M @ v`. A
-            rotation that is right to four decimals is replaced by the nearest exact one.
+        poses: J rigid Transforms, or matrices of shape (J, 4, 4) or (J, 3, 4) as in `M @ v`, which
+            may come from `as_matrix()`. A rotation that is right to four decimals is replaced by
+            the nearest exact one.
 
     >>> path = Trajectory([0, 1], [Transform.IDENTITY, Transform.translation([2, 0, 0])])
     >>> path.sample([0.25, 0.5]).points([[0, 5, 0], [0, 5, 0]])
@@ -41,7 +39,9 @@ class Trajectory:
     _poses: Poses
     _recipe: Recipe
 
-    def __init__(self, times: ArrayLike, poses: ArrayLike | Sequence[Transform]) -> None:
+    def __init__(
+        self, times: ArrayLike, poses: ArrayLike | HasMatrix | Sequence[Transform | HasMatrix]
+    ) -> None:
         given = _as_times(times, "times")
         moments = np.array(given, np.float64)
         if given.dtype.kind == "f" and given.itemsize <= 4 and (np.abs(moments) > 1.1e9).any():
@@ -51,9 +51,10 @@ class Trajectory:
             )
         if moments.ndim != 1:
             raise ValueError(f"times must have shape (J,), one for each pose, not {moments.shape}")
-        matrices = for_row_vectors(as_numbers(poses, "poses"), "poses", by_rows=False)
-        self._poses = Poses(moments, matrices.astype(np.float64).reshape(-1, 16))
-        self._recipe = Trajectory, (moments, matrices.transpose(0, 2, 1))
+        matrices = padded(as_matrices(poses, "poses"), "poses")
+        columns = np.ascontiguousarray(matrices.transpose(0, 2, 1), np.float64)
+        self._poses = Poses(moments, columns.reshape(-1, 16))
+        self._recipe = Trajectory, (moments, matrices)
 
     @staticmethod
     def from_velocity(linear: ArrayLike, angular: ArrayLike) -> Trajectory:
@@ -73,18 +74,19 @@ class Trajectory:
         """Return the pose at this time, or raise ValueError if that is out of range."""
         return wrap(self._poses.at(number(time, "time")))
 
-    def then(self, after: Transform) -> Trajectory:
+    def then(self, after: Transform | HasMatrix) -> Trajectory:
         """Return this motion with an affine transform after every pose.
 
         `path.then(path.at(end).inverse())` moves a sweep into the sensor's frame at its end. That
         is done in float64, so poses on a map lose no digits.
         """
-        return _of(self._poses.then(core_of(after, "then")), (Trajectory.then, (self, after)))
+        core = core_of(after, "then")
+        return _of(self._poses.then(core), (Trajectory.then, (self, wrap(core))))
 
-    def mounted(self, sensor_to_body: Transform) -> Trajectory:
+    def mounted(self, sensor_to_body: Transform | HasMatrix) -> Trajectory:
         """Return the motion of a sensor that is fixed to this body, and swings about its origin."""
-        poses = self._poses.mounted(core_of(sensor_to_body, "mounted"))
-        return _of(poses, (Trajectory.mounted, (self, sensor_to_body)))
+        core = core_of(sensor_to_body, "mounted")
+        return _of(self._poses.mounted(core), (Trajectory.mounted, (self, wrap(core))))
 
     def sample(
         self,
@@ -109,7 +111,8 @@ class Trajectory:
         rows = np.ascontiguousarray(given, _stamp_type(given.dtype)).reshape(-1, 1)
         clock = number(unit, "unit"), number(origin, "origin")
         sampler = self._poses.sampler(*clock, bool(extrapolate))
-        return Choice((sampler, rows, None, None), given.shape)
+        recipe = Trajectory.sample, (self, rows.reshape(given.shape), *clock, bool(extrapolate))
+        return Choice((sampler, rows, None, None), given.shape, recipe=recipe)
 
     def __reduce__(self) -> Recipe:
         return self._recipe

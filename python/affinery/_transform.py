@@ -2,25 +2,27 @@
 
 from __future__ import annotations
 
+import math
 from typing import ClassVar, SupportsFloat, final
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
-from . import _arrays, _crop, _vertices
 from ._arguments import angles, distance, finite, is_first, number, turn, vector
-from ._fields import Where
-from ._matrices import AFFINE_ROW, from_matrix, of_shape
+from ._guards import MatrixLike, constructor
+from ._matrices import AFFINE_ROW, from_matrix, from_rotation, of_shape
 from ._native import Core
-from ._types import AnyArray, Convention, DepthRange, FloatArray, Handedness, IndexArray
+from ._one_matrix import OneMatrix
+from ._types import AnyArray, Convention, DepthRange, FloatArray, Handedness, HasMatrix
 
 
 @final
-class Transform:
+class Transform(OneMatrix, MatrixLike):
     """A mapping of space, held as a 4x4 matrix in float64. It never changes.
 
     Args:
-        matrix: 4x4, 3x4 or 3x3, as in `M @ v`: the translation is in the last column. A camera's
+        matrix: 4x4, 3x4 or 3x3, as in `M @ v`: the translation is in the last column. Anything
+            with `as_matrix()` serves too, such as SciPy's Rotation and RigidTransform. A camera's
             3x4 projection is no pose: give that to `Camera`.
         convention: "row" for a matrix as in `v @ M`, which may be 4x3. A projection must name its
             convention, since it looks like a translation in the wrong place.
@@ -28,197 +30,60 @@ class Transform:
     >>> pose = Transform([[0, -1, 0, 10], [1, 0, 0, 0], [0, 0, 1, 0]])
     >>> pose == Transform.rotation_z(degrees=90).then(Transform.translation([10, 0, 0]))
     True
-    >>> np.asarray(pose)[0]
+    >>> pose.matrix[0]
     array([ 0., -1.,  0., 10.])
 
     The methods for arrays take any shape (..., 3). float32 and float64 keep their type, and are
-    read as they lie; float16 becomes float32, and all else float64. They share two keywords:
+    read as they lie; float16 becomes float32, and all else float64. They share four keywords:
 
-    - `out` gets the result, and is returned. It may be the input, overlap it, or have the other
-      precision, and then the arithmetic is in float64.
+    - `axis` is the one that holds x, y and z: 0 for (3, N) or (3, H, W), and 1 for (B, 3, N).
+    - `dtype` is that of the result. If it or the input is float64, so is the arithmetic.
+    - `out` gets the result, and is returned. It may be the input, overlap it, have the other
+      precision, or be a tensor on the CPU.
     - `threads` is the most threads to use. It never changes a result.
     """
 
-    __slots__ = ("_core",)
-    _core: Core
+    __slots__ = ()
 
     IDENTITY: ClassVar[Transform]
     """The transform that leaves everything where it is."""
 
-    def __init__(self, matrix: ArrayLike, *, convention: Convention | None = None) -> None:
-        if isinstance(matrix, Transform) and convention in (None, "column"):
+    def __init__(
+        self, matrix: ArrayLike | HasMatrix, *, convention: Convention | None = None
+    ) -> None:
+        if convention is None and (core := Core.from_array(matrix, False)) is not None:
+            self._core = core
+        elif isinstance(matrix, Transform) and convention in (None, "column"):
             self._core = matrix._core
         else:
             self._core = from_matrix(matrix, convention)
 
-    # Arrays
-
-    def points(
-        self, points: ArrayLike, *, out: FloatArray | None = None, threads: int | None = None
-    ) -> FloatArray:
-        """Move positions. Under a projection they are divided by w.
-
-        >>> cloud = np.array([[1, 2, 3, 77]], np.float32)
-        >>> _ = Transform.translation([1, 0, 0]).points(cloud[:, :3], out=cloud[:, :3])
-        >>> cloud
-        array([[ 2.,  2.,  3., 77.]], dtype=float32)
-        """
-        return _arrays.apply(self._core, _arrays.POINTS, points, out, threads)
-
-    def directions(
-        self, directions: ArrayLike, *, out: FloatArray | None = None, threads: int | None = None
-    ) -> FloatArray:
-        """Turn and scale edges, velocities or rays. A translation leaves them alone.
-
-        >>> Transform.uniform_scale(2).then(Transform.translation([9, 9, 9])).directions([1, 2, 3])
-        array([2., 4., 6.])
-        """
-        return _arrays.apply(self._core, _arrays.DIRECTIONS, directions, out, threads)
-
-    def normals(
-        self, normals: ArrayLike, *, out: FloatArray | None = None, threads: int | None = None
-    ) -> FloatArray:
-        """Keep normals perpendicular to their surface, and on its same side, at unit length.
-
-        A zero normal stays zero. A projection has none, and raises ValueError.
-
-        >>> Transform.scale([4, 3, 1]).normals([1, 1, 0])
-        array([0.6, 0.8, 0. ])
-        """
-        return _arrays.apply(self._core, _arrays.NORMALS, normals, out, threads)
-
-    def tangents(
-        self, tangents: ArrayLike, *, out: FloatArray | None = None, threads: int | None = None
-    ) -> FloatArray:
-        """Turn glTF's tangents, of shape (..., 4): a unit direction, and a sign that mirrors flip.
-
-        >>> Transform.scale([1, 1, -3]).tangents([0, 0, 1, 1])
-        array([ 0.,  0., -1., -1.])
-        """
-        return _arrays.apply(self._core, _arrays.TANGENTS, tangents, out, threads)
-
-    def homogeneous(
-        self, points: ArrayLike, *, out: FloatArray | None = None, threads: int | None = None
-    ) -> FloatArray:
-        """Multiply with no division, from (..., 3) or (..., 4) to (..., 4). Three mean w = 1.
-
-        >>> Transform.uniform_scale(2).homogeneous([1, 2, 3])
-        array([2., 4., 6., 1.])
-        """
-        return _arrays.apply(self._core, _arrays.HOMOGENEOUS, points, out, threads)
-
-    def bounds(
-        self, points: ArrayLike, *, threads: int | None = None
-    ) -> tuple[FloatArray, FloatArray]:
-        """Return the low and high corners of the box around the moved points, and store none.
-
-        A point with a NaN is left out. With none left it raises ValueError, as `np.min` does.
-
-        >>> Transform.uniform_scale(2).bounds([[1, 5, 0], [np.nan, 9, 9], [2, 3, 0]])
-        (array([2., 6., 0.]), array([ 4., 10.,  0.]))
-        """
-        return _arrays.bounds(self._core, points, threads)
-
-    def vertices(
-        self,
-        vertices: ArrayLike,
-        *,
-        position: Where = None,
-        normal: Where = None,
-        tangent: Where = None,
-        out: AnyArray | None = None,
-        threads: int | None = None,
-    ) -> AnyArray:
-        """Move the position, normal and tangent of whole vertices, and copy all else.
-
-        In an array of shape (..., C), each keyword is an attribute's first column. The position is
-        at 0, and there is no normal or tangent unless you say so.
-
-        In a structured array each is a field's name, or a name per component. They are found by
-        the usual ones: x y z or position; nx ny nz, normal_x or normal; tangent_x or tangent.
-        False leaves a normal or a tangent as it is.
-
-        >>> Transform.scale([-2, 1, 1]).vertices([[1, 2, 3, 1, 0, 0, 77]], normal=3)
-        array([[-2.,  2.,  3., -1.,  0.,  0., 77.]])
-        >>> scan = np.array([(7, 1, 2, 3)], [("ring", "u2"), ("x", "f4"), ("y", "f4"), ("z", "f4")])
-        >>> Transform.uniform_scale(2).vertices(scan).tolist()
-        [(7, 2.0, 4.0, 6.0)]
-        """
-        return _vertices.apply(self._core, vertices, (position, normal, tangent), out, threads)
-
-    def crop(
-        self,
-        cloud: ArrayLike,
-        low: ArrayLike,
-        high: ArrayLike,
-        invert: bool = False,
-        *,
-        position: Where = None,
-        normal: Where = None,
-        tangent: Where = None,
-        threads: int | None = None,
-    ) -> tuple[AnyArray, IndexArray]:
-        """Move whole vertices as `vertices` does, and keep those whose position lands in a box.
-
-        The faces belong to the box, and a side may be infinite. With `invert`, those outside it are
-        kept. A position with a NaN is never kept.
-
-        Returns:
-            The moved vertices that are kept, in their order, and their indices. A cloud of several
-            axes is flattened, in C order.
-
-        >>> cloud = [[0, 0, 0, 7], [1, 0, 0, 8], [2, 0, 0, 9]]
-        >>> kept, indices = Transform.translation([1, 0, 0]).crop(cloud, [2, -1, -1], [3, 1, 1])
-        >>> kept.tolist(), indices.tolist()
-        ([[2.0, 0.0, 0.0, 8.0], [3.0, 0.0, 0.0, 9.0]], [1, 2])
-        """
-        region, wheres = _crop.region(low, high, invert), (position, normal, tangent)
-        return _crop.crop(self._core, cloud, region, wheres, threads)
-
-    def crop_indices(
-        self,
-        cloud: ArrayLike,
-        low: ArrayLike,
-        high: ArrayLike,
-        invert: bool = False,
-        *,
-        position: Where = None,
-        threads: int | None = None,
-    ) -> IndexArray:
-        """Return only the indices of `crop`, and move nothing.
-
-        >>> Transform.IDENTITY.crop_indices([[0, 0, 0], [5, 0, 0]], [-1] * 3, [1] * 3, invert=True)
-        array([1])
-        """
-        region = _crop.region(low, high, invert)
-        return _crop.crop_indices(self._core, cloud, region, position, threads)
-
     # Steps
 
-    @staticmethod
+    @constructor
     def translation(offset: ArrayLike) -> Transform:
         """Move every point by `offset`."""
         return wrap(Core.translation(vector(offset, "offset")))
 
-    @staticmethod
+    @constructor
     def scale(factors: ArrayLike) -> Transform:
         """Scale x, y and z about the origin, each by its own factor."""
         if np.isscalar(factors):
             raise ValueError(f"scale takes three factors; for one, use uniform_scale({factors!r})")
         return wrap(Core.scale(vector(factors, "factors")))
 
-    @staticmethod
+    @constructor
     def uniform_scale(factor: SupportsFloat) -> Transform:
         """Scale about the origin, alike in all directions."""
         return wrap(Core.scale([number(factor, "factor")] * 3))
 
-    @staticmethod
+    @constructor
     def scale_along(axes: ArrayLike, factors: ArrayLike) -> Transform:
         """Scale by `factors[i]` along `axes[i]`, which need be neither orthogonal nor unit."""
         rows = finite(axes, "axes", (3, 3)).tolist()
         return wrap(Core.scale_along(rows, vector(factors, "factors")))
 
-    @staticmethod
+    @constructor
     def rotation(
         axis: ArrayLike,
         *,
@@ -234,33 +99,66 @@ class Transform:
         """
         return wrap(Core.rotation(vector(axis, "axis"), turn(degrees, radians)))
 
-    @staticmethod
+    @constructor
     def rotation_x(
         *, degrees: SupportsFloat | None = None, radians: SupportsFloat | None = None
     ) -> Transform:
         """Rotate about the x axis: a positive angle turns y towards z."""
         return wrap(Core.rotation([1, 0, 0], turn(degrees, radians)))
 
-    @staticmethod
+    @constructor
     def rotation_y(
         *, degrees: SupportsFloat | None = None, radians: SupportsFloat | None = None
     ) -> Transform:
         """Rotate about the y axis: a positive angle turns z towards x."""
         return wrap(Core.rotation([0, 1, 0], turn(degrees, radians)))
 
-    @staticmethod
+    @constructor
     def rotation_z(
         *, degrees: SupportsFloat | None = None, radians: SupportsFloat | None = None
     ) -> Transform:
         """Rotate about the z axis: a positive angle turns x towards y."""
         return wrap(Core.rotation([0, 0, 1], turn(degrees, radians)))
 
-    @staticmethod
-    def from_quaternion(quaternion: ArrayLike) -> Transform:
-        """Rotate by [x, y, z, w], of any length: the order of SciPy, ROS and glTF."""
-        return wrap(Core.from_quaternion(vector(quaternion, "quaternion", 4)))
+    @constructor
+    def from_quaternion(
+        quaternion: ArrayLike | HasMatrix, *, scalar_first: bool = False
+    ) -> Transform:
+        """Rotate by [x, y, z, w], of any length: the order of SciPy, ROS and glTF.
 
-    @staticmethod
+        With `scalar_first` it is [w, x, y, z], as in COLMAP, nuScenes and MuJoCo.
+
+        >>> Transform.from_quaternion([1, 0, 0, 1], scalar_first=True).points([1, 0, 0])
+        array([0., 1., 0.])
+        """
+        if hasattr(quaternion, "as_matrix"):
+            return wrap(from_rotation(quaternion))
+        return wrap(Core.from_quaternion(_scalar_last(quaternion, scalar_first)))
+
+    @constructor
+    def from_rotvec(vector: ArrayLike | HasMatrix, *, degrees: bool = False) -> Transform:
+        """Rotate about `vector` by its length, which is in radians unless `degrees` is true.
+
+        That is SciPy's rotation vector, and OpenCV's `rvec`.
+
+        >>> Transform.from_rotvec([0, 0, 90], degrees=True).points([1, 0, 0])
+        array([0., 1., 0.])
+        """
+        if hasattr(vector, "as_matrix"):
+            return wrap(from_rotation(vector))
+        return _about(vector, degrees)
+
+    @constructor
+    def from_pose(rotation: ArrayLike | HasMatrix, translation: ArrayLike) -> Transform:
+        """Rotate, then translate: `R @ v + t`. The rotation is any 3x3, or has `as_matrix()`.
+
+        >>> Transform.from_pose([[0, -1, 0], [1, 0, 0], [0, 0, 1]], [10, 0, 0]).points([1, 0, 0])
+        array([10.,  1.,  0.])
+        """
+        offset = Core.translation(vector(translation, "translation"))
+        return wrap(from_rotation(rotation).then(offset))
+
+    @constructor
     def from_euler(
         axes: str,
         *,
@@ -284,32 +182,54 @@ class Transform:
         turns = [(angle, unit == "degrees") for angle in vector(given, unit)]
         return wrap(Core.from_euler(list(axes), turns, intrinsic))
 
-    @staticmethod
+    @constructor
     def reflection(plane_normal: ArrayLike) -> Transform:
         """Mirror in the plane through the origin that has this normal, of any length."""
         return wrap(Core.reflection(vector(plane_normal, "plane_normal")))
 
-    @staticmethod
+    @constructor
     def from_frame(u: ArrayLike, v: ArrayLike, w: ArrayLike, origin: ArrayLike) -> Transform:
         """Take coordinates in a frame to the space around it: x*u + y*v + z*w + origin."""
         axes = vector(u, "u"), vector(v, "v"), vector(w, "w")
         return wrap(Core.from_frame(*axes, vector(origin, "origin")))
 
-    @staticmethod
+    @constructor
     def from_scale_rotation_translation(
-        scale: ArrayLike, quaternion: ArrayLike, translation: ArrayLike
+        scale: ArrayLike,
+        quaternion: ArrayLike | HasMatrix,
+        translation: ArrayLike,
+        *,
+        scalar_first: bool = False,
     ) -> Transform:
-        """Scale, then rotate by [x, y, z, w], then translate: a node of glTF or of an engine."""
-        parts = vector(scale, "scale"), vector(quaternion, "quaternion", 4)
-        return wrap(Core.from_parts(*parts, vector(translation, "translation")))
+        """Scale, then rotate as `from_quaternion` does, then translate: a node of glTF."""
+        factors, offset = vector(scale, "scale"), vector(translation, "translation")
+        if hasattr(quaternion, "as_matrix"):
+            turned = Core.scale(factors).then(from_rotation(quaternion))
+            return wrap(turned.then(Core.translation(offset)))
+        return wrap(Core.from_parts(factors, _scalar_last(quaternion, scalar_first), offset))
 
-    def then(self, following: Transform) -> Transform:
-        """Return first this transform, then `following`: the matrix `following @ self`."""
+    def then(self, following: Transform | HasMatrix) -> Transform:
+        """Return first this transform, then `following`. That is `following @ self`."""
         return wrap(self._core.then(core_of(following, "then")))
+
+    def __matmul__(self, first: Transform | HasMatrix) -> Transform:
+        """Return the product of the matrices, in which the right one comes first.
+
+        With an array on one side, `@` is NumPy's product with the 4x4 matrix, and gives an array.
+
+        >>> (Transform.translation([1, 0, 0]) @ Transform.uniform_scale(2)).points([1, 1, 1])
+        array([3., 2., 2.])
+        """
+        if not (isinstance(first, Transform) or hasattr(first, "as_matrix")):
+            return NotImplemented
+        return wrap(core_of(first, "@").then(self._core))
+
+    def __rmatmul__(self, following: HasMatrix) -> Transform:
+        return self.then(following) if hasattr(following, "as_matrix") else NotImplemented
 
     # Cameras
 
-    @staticmethod
+    @constructor
     def look_at(
         eye: ArrayLike, target: ArrayLike, up: ArrayLike, *, handedness: Handedness
     ) -> Transform:
@@ -321,7 +241,7 @@ class Transform:
         vectors = vector(eye, "eye"), vector(target, "target"), vector(up, "up")
         return wrap(Core.look_at(*vectors, _is_left(handedness)))
 
-    @staticmethod
+    @constructor
     def perspective(
         *,
         degrees: SupportsFloat | None = None,
@@ -341,7 +261,7 @@ class Transform:
         view = turn(degrees, radians)
         return wrap(Core.perspective(view, number(aspect, "aspect"), distances, *clip))
 
-    @staticmethod
+    @constructor
     def orthographic(
         x: ArrayLike, y: ArrayLike, ahead: ArrayLike, *, handedness: Handedness, depth: DepthRange
     ) -> Transform:
@@ -349,7 +269,7 @@ class Transform:
         sides = vector(x, "x", 2), vector(y, "y", 2), vector(ahead, "ahead", 2)
         return wrap(Core.orthographic(sides, _is_left(handedness), _is_from_zero(depth)))
 
-    @staticmethod
+    @constructor
     def viewport(corner: ArrayLike, size: ArrayLike) -> Transform:
         """Take normalised device coordinates to pixels, with (-1, 1) at `corner` and y down."""
         return wrap(Core.viewport(vector(corner, "corner", 2), vector(size, "size", 2)))
@@ -391,29 +311,42 @@ class Transform:
         """Return whether lengths and angles are kept, as by a rigid motion or a mirror."""
         return self._core.is_orthogonal(number(tolerance, "tolerance"))
 
-    def to_scale_rotation_translation(self) -> tuple[FloatArray, FloatArray, FloatArray]:
-        """Return the parts of a node, or raise ValueError if it shears, flattens or projects."""
-        scale, quaternion, translation = self._core.to_parts()
+    def to_scale_rotation_translation(
+        self, *, scalar_first: bool = False
+    ) -> tuple[FloatArray, FloatArray, FloatArray]:
+        """Return the parts of a node, or raise ValueError if it shears, flattens or projects.
+
+        A rotation that was printed with four decimals is square enough.
+        """
+        scale, (x, y, z, w), translation = self._core.to_parts()
+        quaternion = [w, x, y, z] if scalar_first else [x, y, z, w]
         return np.array(scale), np.array(quaternion), np.array(translation)
 
     # Other forms of the matrix
 
-    @staticmethod
-    def from_rows(rows: ArrayLike, convention: Convention) -> Transform:
+    @property
+    def matrix(self) -> NDArray[np.float64]:
+        """The 4x4 matrix, as in `M @ v`. It is read-only, since a Transform never changes."""
+        rows = self.to_rows()
+        rows.flags.writeable = False
+        return rows
+
+    @constructor
+    def from_rows(rows: ArrayLike | HasMatrix, convention: Convention) -> Transform:
         """Take a 4x4 matrix, as the class itself does."""
         return Transform(of_shape(rows, "rows", (4, 4)), convention=convention)
 
-    @staticmethod
-    def from_rows_3x3(rows: ArrayLike, convention: Convention) -> Transform:
+    @constructor
+    def from_rows_3x3(rows: ArrayLike | HasMatrix, convention: Convention) -> Transform:
         """Take a 3x3 matrix, as the class itself does."""
         return Transform(of_shape(rows, "rows", (3, 3)), convention=convention)
 
-    @staticmethod
+    @constructor
     def from_rows_3x4(rows: ArrayLike) -> Transform:
         """Take a pose [R | t], as the class itself does. For a projection, see `Camera`."""
         return Transform(of_shape(rows, "rows", (3, 4)))
 
-    @staticmethod
+    @constructor
     def from_cols_array(entries: ArrayLike) -> Transform:
         """Take 16 numbers in the order of OpenGL and glTF, with the translation at 12 to 14."""
         columns = of_shape(entries, "entries", (16,)).reshape(4, 4)
@@ -424,12 +357,12 @@ class Transform:
             )
         return Transform(columns, convention="row")
 
-    @staticmethod
+    @constructor
     def from_cols_array_3x3(entries: ArrayLike) -> Transform:
         """Take 9 numbers, column by column."""
         return Transform(of_shape(entries, "entries", (9,)).reshape(3, 3), convention="row")
 
-    @staticmethod
+    @constructor
     def from_cols_array_3x4(entries: ArrayLike) -> Transform:
         """Take 12 numbers, column by column, of which the last three are the translation.
 
@@ -481,17 +414,32 @@ class Transform:
         self._core = Core.from_bytes(state)
 
 
-def core_of(transform: Transform, taker: str) -> Core:
-    if not isinstance(transform, Transform):
+def core_of(transform: Transform | HasMatrix, taker: str) -> Core:
+    if isinstance(transform, Transform):
+        return transform._core
+    if not hasattr(transform, "as_matrix"):
         name = type(transform).__name__
         raise TypeError(f"{taker} takes a Transform, not {name}; pass Transform(matrix)")
-    return transform._core
+    return from_matrix(transform, None)
 
 
 def wrap(core: Core) -> Transform:
     transform = object.__new__(Transform)
     transform._core = core
     return transform
+
+
+def _scalar_last(quaternion: ArrayLike, scalar_first: bool) -> list[float]:
+    parts = vector(quaternion, "quaternion", 4)
+    return [*parts[1:], parts[0]] if scalar_first else parts
+
+
+def _about(rotation_vector: ArrayLike, degrees: bool) -> Transform:
+    axis = vector(rotation_vector, "the rotation vector")
+    if not isinstance(degrees, bool | np.bool_):
+        raise TypeError(f"degrees must be True or False, not {degrees!r}; the length is the angle")
+    angle = math.hypot(*axis)
+    return wrap(Core.rotation(axis, (angle, bool(degrees)))) if angle else Transform.IDENTITY
 
 
 def _is_left(handedness: Handedness) -> bool:

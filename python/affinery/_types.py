@@ -1,9 +1,10 @@
 """Names for the types of arguments and results."""
 
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, Literal, Protocol, TypeAlias, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 if TYPE_CHECKING:
     from ._native import Matrices, Sampler
@@ -17,9 +18,48 @@ IndexArray: TypeAlias = NDArray[np.intp]
 AnyArray: TypeAlias = NDArray[Any]
 """Of numbers, or of records."""
 
+
+class HasMatrix(Protocol):
+    """A rotation or a pose of another library, such as SciPy's Rotation and RigidTransform."""
+
+    def as_matrix(self) -> ArrayLike:
+        """Return its matrix, as in M @ v."""
+
+
+class Tensor(Protocol):
+    """An array of another library, such as torch or Open3D."""
+
+    def numpy(self) -> AnyArray:
+        """Return its numbers."""
+
+
+class Table(Protocol):
+    """A table of pandas, Polars or Arrow."""
+
+    @property
+    def columns(self) -> object:
+        """Its columns, or their names."""
+
+
+TableType = TypeVar("TableType", bound=Table)
+
+# The type of `out`, which is returned. Without one, the result is a NumPy array.
+if TYPE_CHECKING:
+    import typing_extensions
+
+    Out = typing_extensions.TypeVar("Out", bound=AnyArray | Tensor, default=AnyArray)
+else:
+    Out = TypeVar("Out")
+
+Recipe: TypeAlias = tuple[Callable[..., object], tuple[object, ...]]
+"""The public call that made an object, and its arguments. That is what a pickle holds."""
+
+ColumnMeaning: TypeAlias = Literal["points", "directions", "normals"]
+"""What three columns hold."""
+
 Way: TypeAlias = "tuple[Matrices | Sampler, AnyArray | None, AnyArray | None, AnyArray | None]"
-"""Where the matrices come from. Then rows of joints and of weights; of indices or stamps alone; of
-lengths, last; or none, for instances."""
+"""Where the matrices come from. Then rows of joints and of weights; of weights, indices or stamps
+alone; of lengths, last; or none, for instances."""
 
 RecordFormat: TypeAlias = tuple[bool, int, int, int | None, int | None]
 """Whether the floats are float64; a record's bytes; the offsets of position, normal and tangent."""

@@ -147,13 +147,18 @@ def for_many(way: str, points: Array) -> Forms:
     }
 
 
-def race(forms: Forms, count: int) -> dict[str, float]:
-    """Return each contender's best nanoseconds per vertex. They take turns."""
-    expected = forms["NumPy"][0]().reshape(-1, 3)
+def race(
+    forms: Forms, count: int, numbers: Callable[[Any], Array] = np.asarray
+) -> dict[str, float]:
+    """Return each contender's best nanoseconds per vertex. They take turns.
+
+    Their results must agree, once `numbers` has made an array of each.
+    """
+    expected = numbers(forms["NumPy"][0]()).ravel()
     forms = {**forms, "NumPy's usual line": forms["NumPy"][:1]}
     for name in forms.keys() - {"a copy"}:
         for form in forms[name]:
-            np.testing.assert_allclose(form().reshape(-1, 3), expected, atol=1e-5, err_msg=name)
+            np.testing.assert_allclose(numbers(form()).ravel(), expected, atol=1e-5, err_msg=name)
     calls = 1 if ONCE else max(1, min(2000, 2_000_000 // count))
     best = dict.fromkeys(forms, np.inf)
     for _ in range(ROUNDS):

@@ -1,16 +1,18 @@
 //! One attribute: from the types and layouts found at run time to the library's calls.
 
 use affinery::meaning::{Maps, Points};
-use affinery::{Batch, Bounds, Float, Source};
+use affinery::{Batch, Bounds, Error, Float, Source, Transform};
+use numpy::PyArrayDescr;
 use pyo3::prelude::*;
 use pyo3::types::PyInt;
 
+use crate::palette::Matrices;
 use crate::refusal;
 use crate::runs::{Layout, RunPairs, VertexRun, with_source};
 use crate::threads::{Limit, share};
 use crate::transform::Core;
 use crate::view::Precision::{Double, Single};
-use crate::view::{Array, View, is_writable, plain_array};
+use crate::view::{Array, Precision, View, is_writable, plain_array};
 
 #[pyclass(frozen, module = "affinery._native", rename_all = "UPPERCASE", from_py_object)]
 #[derive(Clone, Copy)]
@@ -22,25 +24,59 @@ pub enum Meaning {
     Homogeneous,
 }
 
-/// Returns `out` or a new array, or None if it declines.
+/// Moves by a `Core`, or by `Matrices` whose axes are the first of `source`. Returns `out` or a new array, or None
+/// if it declines.
 #[pyfunction]
-#[pyo3(signature = (core, meaning, source, out, threads, /))]
+#[pyo3(signature = (matrices, meaning, source, axis, dtype, out, threads, /))]
 pub fn apply<'py>(
-    core: &Core,
+    matrices: &Bound<'py, PyAny>,
     meaning: Meaning,
     source: &Bound<'py, PyAny>,
+    axis: &Bound<'py, PyAny>,
+    dtype: Option<&Bound<'py, PyAny>>,
     out: Option<&Bound<'py, PyAny>>,
     threads: &Bound<'py, PyAny>,
 ) -> PyResult<Option<Array<'py>>> {
-    let Some(call) = Call::new(source, out, threads) else { return Ok(None) };
-    match (meaning, call.components()) {
-        (Meaning::Points, 3) => call.run(&core.0.points()),
-        (Meaning::Directions, 3) => call.run(&core.0.directions()),
-        (Meaning::Normals, 3) => call.run(&core.0.normals().map_err(refusal)?),
-        (Meaning::Tangents, 4) => call.run(&core.0.tangents().map_err(refusal)?),
-        (Meaning::Homogeneous, 4) => call.run::<_, 4>(&core.0.homogeneous()),
-        (Meaning::Homogeneous, 3) => call.run_between::<_, 3, 4>(&core.0.homogeneous(), None),
-        _ => Ok(None),
+    let axis = axis.is_exact_instance_of::<PyInt>().then(|| axis.extract().ok()).flatten();
+    let call = axis.and_then(|axis| Call::new(source, axis, dtype, out, threads));
+    let Some(call) = call else { return Ok(None) };
+    if let Ok(core) = matrices.cast::<Core>() {
+        return call.run_as(meaning, Movers::One(&core.get().0));
+    }
+    let matrices = matrices.cast::<Matrices>()?.get();
+    let lengths = call.from.axes.iter().map(|axis| &axis.len);
+    if !lengths.take(matrices.shape.len()).eq(&matrices.shape) {
+        return Ok(None);
+    }
+    Call { part_axes: matrices.shape.len(), ..call }.run_as(meaning, Movers::Many(matrices))
+}
+
+#[derive(Clone, Copy)]
+enum Movers<'a> {
+    One(&'a Transform),
+    /// One for each part of the source.
+    Many(&'a Matrices),
+}
+
+/// The batch for the part of this number.
+type Batches<'a, M> = dyn Fn(usize) -> Batch<M> + Sync + 'a;
+
+impl Movers<'_> {
+    fn with_batches<M: Copy + Sync, R>(
+        self,
+        batch_of: impl Fn(Transform) -> Result<Batch<M>, Error> + Sync,
+        work: impl FnOnce(&Batches<M>) -> PyResult<R>,
+    ) -> PyResult<R> {
+        match self {
+            Self::One(&transform) => {
+                let batch = batch_of(transform).map_err(refusal)?;
+                work(&|_| batch)
+            }
+            Self::Many(matrices) => work(&|part| {
+                let batch = matrices.get(part).and_then(|transform| batch_of(transform).ok());
+                batch.expect("each part has an affine matrix")
+            }),
+        }
     }
 }
 
@@ -52,12 +88,12 @@ pub fn bounds(core: &Core, source: &Bound<'_, PyAny>, threads: Limit) -> Option<
     if view.is_empty() {
         return Some(Vec::new());
     }
-    let pairs = RunPairs::new([&view; 2])?;
+    let pairs = RunPairs::new([&view; 2], 0)?;
     let bytes = pairs.len().saturating_mul(3 * view.precision.bytes());
     let all = share(source.py(), bytes, threads, &|threads| {
         let batch = core.0.points().threads(threads);
         // SAFETY: these are runs of `source`, which the caller keeps alive, and only reads.
-        let around = |[run, _]: [VertexRun; 2]| unsafe {
+        let around = |[run, _]: [VertexRun; 2], _| unsafe {
             if run.precision == Single {
                 around::<f32>(&batch, run)
             } else {
@@ -73,8 +109,13 @@ pub fn bounds(core: &Core, source: &Bound<'_, PyAny>, threads: Limit) -> Option<
 pub struct Call<'a, 'py> {
     py: Python<'py>,
     from: View,
+    axis: isize,
+    /// Of the results, if the caller has named one.
+    precision: Option<Precision>,
     out: Option<&'a Bound<'py, PyAny>>,
     threads: Limit,
+    /// How many of the first axes count parts that have a matrix each.
+    part_axes: usize,
 }
 
 type InPlace<M> = unsafe fn(&Batch<M>, VertexRun);
@@ -83,12 +124,38 @@ impl<'a, 'py> Call<'a, 'py> {
     /// There is none if an argument needs converting.
     pub fn new(
         source: &Bound<'py, PyAny>,
+        axis: isize,
+        dtype: Option<&Bound<'py, PyAny>>,
         out: Option<&'a Bound<'py, PyAny>>,
         threads: &Bound<'py, PyAny>,
     ) -> Option<Self> {
         let is_plain = threads.is_none() || threads.is_exact_instance_of::<PyInt>();
         let threads = is_plain.then(|| threads.extract().ok())??;
-        Some(Self { py: source.py(), from: View::of(plain_array(source)?)?, out, threads })
+        let (py, from) = (source.py(), View::along(plain_array(source)?, axis)?);
+        let precision = match dtype {
+            Some(dtype) => Some(Precision::of(&PyArrayDescr::new(py, dtype).ok()?)?),
+            None => None,
+        };
+        Some(Self { py, from, axis, precision, out, threads, part_axes: 0 })
+    }
+
+    fn run_as(self, meaning: Meaning, movers: Movers) -> PyResult<Option<Array<'py>>> {
+        let homogeneous = |it: Transform| Ok(it.homogeneous());
+        match (meaning, self.components()) {
+            (Meaning::Points, 3) => movers.with_batches(|it| Ok(it.points()), |it| self.run(it)),
+            (Meaning::Directions, 3) => {
+                movers.with_batches(|it| Ok(it.directions()), |it| self.run(it))
+            }
+            (Meaning::Normals, 3) => movers.with_batches(Transform::normals, |it| self.run(it)),
+            (Meaning::Tangents, 4) => movers.with_batches(Transform::tangents, |it| self.run(it)),
+            (Meaning::Homogeneous, 4) => {
+                movers.with_batches(homogeneous, |it| self.run::<_, 4>(it))
+            }
+            (Meaning::Homogeneous, 3) => {
+                movers.with_batches(homogeneous, |it| self.run_between::<_, 3, 4>(it, None))
+            }
+            _ => Ok(None),
+        }
     }
 
     pub fn components(&self) -> usize {
@@ -98,38 +165,44 @@ impl<'a, 'py> Call<'a, 'py> {
     /// Panics unless the source has `N` components.
     pub fn run<M: Maps<N, N>, const N: usize>(
         self,
-        batch: &Batch<M>,
+        batches: &Batches<M>,
     ) -> PyResult<Option<Array<'py>>> {
         let single = self.from.precision == Single;
         self.run_between(
-            batch,
+            batches,
             Some(if single { in_place::<M, f32, N> } else { in_place::<M, f64, N> }),
         )
     }
 
     fn run_between<M: Maps<I, O>, const I: usize, const O: usize>(
         self,
-        batch: &Batch<M>,
+        batches: &Batches<M>,
         in_place: Option<InPlace<M>>,
     ) -> PyResult<Option<Array<'py>>> {
         assert_eq!(self.components(), I);
-        let Self { py, from, out, threads } = self;
+        let Self { py, from, axis, precision, out, threads, part_axes } = self;
         let array = match out.map(plain_array) {
-            None => from.new_like(py, O)?,
+            None => from.new_like(py, O, precision.unwrap_or(from.precision))?,
             Some(Some(out)) if is_writable(out) => out.clone(),
             Some(_) => return Ok(None),
         };
-        let fits = |to: &View| to.components.len == O && to.is_as_long_as(&from);
-        let Some(to) = View::of(&array).filter(fits) else { return Ok(None) };
+        let fits = |to: &View| {
+            to.components.len == O
+                && to.is_as_long_as(&from)
+                && precision.is_none_or(|it| it == to.precision)
+        };
+        let Some(to) = View::along(&array, axis).filter(fits) else { return Ok(None) };
         if from.is_empty() {
             return Ok(Some(array));
         }
         let in_place = in_place.filter(|_| from == to);
         let may_run = in_place.is_some() || from.is_apart_from(&to);
-        let Some(pairs) = RunPairs::new([&from, &to]).filter(|_| may_run) else { return Ok(None) };
+        let Some(pairs) = RunPairs::new([&from, &to], part_axes).filter(|_| may_run) else {
+            return Ok(None);
+        };
         share(py, pairs.len().saturating_mul(O * to.precision.bytes()), threads, &|threads| {
-            let batch = &batch.threads(threads);
-            let apply = |[from, to]: [VertexRun; 2]| {
+            let apply = |[from, to]: [VertexRun; 2], part| {
+                let batch = &batches(part).threads(threads);
                 // SAFETY: the call keeps both arrays alive, and the second is writable. They are the
                 // same or share no byte, and no two threads get one vertex. Python code that uses
                 // these very numbers meanwhile races as it would with NumPy; no address depends on them.

@@ -60,8 +60,11 @@ impl Calibration {
         out: Option<&Bound<'py, PyAny>>,
         threads: &Bound<'py, PyAny>,
     ) -> PyResult<Option<Array<'py>>> {
-        match Call::new(source, out, threads) {
-            Some(call) if call.components() == 3 => call.run(&self.0.project()),
+        match Call::new(source, -1, None, out, threads) {
+            Some(call) if call.components() == 3 => {
+                let batch = self.0.project();
+                call.run(&|_| batch)
+            }
             _ => Ok(None),
         }
     }

@@ -6,11 +6,14 @@
 mod apply;
 mod camera;
 mod file;
+#[cfg(target_os = "linux")]
+mod huge_pages;
 mod kept;
 mod palette;
 mod posing;
 mod records;
 mod runs;
+mod splats;
 mod threads;
 mod trajectory;
 mod transform;
@@ -35,6 +38,8 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(apply::apply, module)?)?;
     module.add_function(wrap_pyfunction!(apply::bounds, module)?)?;
     module.add_function(wrap_pyfunction!(records::apply_to_records, module)?)?;
+    module.add_function(wrap_pyfunction!(splats::move_splat_shapes, module)?)?;
+    module.add_function(wrap_pyfunction!(splats::turn_harmonics, module)?)?;
     module.add_class::<palette::Matrices>()?;
     module.add_function(wrap_pyfunction!(posing::pose, module)?)?;
     module.add_function(wrap_pyfunction!(posing::pose_points_and_normals, module)?)?;

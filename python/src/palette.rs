@@ -1,30 +1,124 @@
 //! Many matrices, in each precision that they are used in.
 
+use std::array::from_fn;
 use std::sync::OnceLock;
 
-use affinery::{Error, Palette, Transform};
-use numpy::PyReadonlyArray2;
-use pyo3::exceptions::PyValueError;
+use affinery::{Convention, Error, Float, Palette, Transform};
+use numpy::{Element, PyArray1, PyReadonlyArray1, PyReadonlyArrayDyn, PyUntypedArrayMethods};
+use pyo3::exceptions::PyIndexError;
 use pyo3::prelude::*;
 
 use crate::refusal;
 use crate::transform::Core;
+use crate::view::plain_array;
 
 #[pyclass(frozen, module = "affinery._native")]
 pub struct Matrices {
-    transforms: Vec<Transform>,
-    pub double: Palette<f64>,
-    single: OnceLock<Result<Palette<f32>, Error>>,
+    /// The axes that count the matrices, in C order.
+    pub shape: Vec<usize>,
+    /// Whether they came in `f32`. The table of that precision is made at once, and the others from it.
+    pub is_single: bool,
+    single: Tables<f32>,
+    double: Tables<f64>,
+}
+
+#[derive(Default)]
+pub struct Tables<T> {
+    exact: OnceLock<Result<Palette<T>, Error>>,
+    /// Made from converted entries alone, which is much faster. Its normal matrices would have other bits.
+    for_points: OnceLock<Result<Palette<T>, Error>>,
+}
+
+/// A float of NumPy's and of the library's.
+pub trait Number: Float + Element {
+    fn rounded(value: f64) -> Self;
+    fn tables(matrices: &Matrices) -> &Tables<Self>;
+}
+
+impl Number for f32 {
+    fn rounded(value: f64) -> Self {
+        value as f32
+    }
+    fn tables(matrices: &Matrices) -> &Tables<Self> {
+        &matrices.single
+    }
+}
+
+impl Number for f64 {
+    fn rounded(value: f64) -> Self {
+        value
+    }
+    fn tables(matrices: &Matrices) -> &Tables<Self> {
+        &matrices.double
+    }
 }
 
 impl Matrices {
-    fn new(transforms: Vec<Transform>) -> PyResult<Self> {
-        let double = Palette::new(&transforms).map_err(refusal)?;
-        Ok(Self { transforms, double, single: OnceLock::new() })
+    fn new<T: Number>(palette: Result<Palette<T>, Error>, shape: &[usize]) -> PyResult<Self> {
+        let (single, double) = Default::default();
+        let is_single = size_of::<T>() == size_of::<f32>();
+        let (palette, matrices) =
+            (palette.map_err(refusal)?, Self { shape: shape.into(), is_single, single, double });
+        T::tables(&matrices).exact.get_or_init(|| Ok(palette));
+        Ok(matrices)
     }
 
-    pub fn single(&self) -> Result<&Palette<f32>, Error> {
-        self.single.get_or_init(|| Palette::new(&self.transforms)).as_ref().map_err(Error::clone)
+    fn of_array<T: Number>(
+        array: &PyReadonlyArrayDyn<T>,
+        convention: Convention,
+    ) -> PyResult<Option<Self>> {
+        let (Ok(entries), Some((shape @ [_, ..], sides)), true) =
+            (array.as_slice(), array.shape().split_last_chunk(), array.is_c_contiguous())
+        else {
+            return Ok(None);
+        };
+        let palette = match (sides, convention) {
+            ([4, 4], _) => padded::<T, 4, 4>(entries, convention),
+            ([3, 3], _) => padded::<T, 3, 3>(entries, convention),
+            ([3, 4], Convention::ColumnVector) => padded::<T, 3, 4>(entries, convention),
+            ([4, 3], Convention::RowVector) => padded::<T, 4, 3>(entries, convention),
+            _ => return Ok(None),
+        };
+        Self::new(palette, shape).map(Some)
+    }
+
+    #[inline]
+    pub fn get(&self, index: usize) -> Option<Transform> {
+        if self.is_single {
+            self.single.exact.get()?.as_ref().ok()?.get(index)
+        } else {
+            self.double.exact.get()?.as_ref().ok()?.get(index)
+        }
+    }
+
+    /// It may have to be made. That must be done while the GIL keeps a `fork` away.
+    pub fn table<T: Number>(&self, has_surfaces: bool) -> Result<&Palette<T>, Error> {
+        let Tables { exact, for_points } = T::tables(self);
+        let all = (0..self.shape.iter().product())
+            .map(|index| self.get(index).expect("the shape counts the matrices"));
+        let table = if has_surfaces || exact.get().is_some() {
+            exact.get_or_init(|| Palette::new(&Vec::from_iter(all)))
+        } else {
+            let convention = Convention::ColumnVector;
+            for_points.get_or_init(|| Palette::from_rows(all.map(rows_of), convention))
+        };
+        table.as_ref().map_err(Error::clone)
+    }
+
+    fn transform(&self, index: usize) -> PyResult<Transform> {
+        self.get(index).ok_or_else(|| PyIndexError::new_err(format!("there is no matrix {index}")))
+    }
+
+    fn entries<'py, T: Number>(
+        &self,
+        py: Python<'py>,
+        indices: &[usize],
+    ) -> PyResult<Bound<'py, PyAny>> {
+        let mut matrices = Vec::with_capacity(indices.len());
+        for &index in indices {
+            matrices.push(rows_of::<T>(self.transform(index)?));
+        }
+        Ok(PyArray1::from_vec(py, matrices.into_flattened().into_flattened()).into_any())
     }
 }
 
@@ -32,19 +126,50 @@ impl Matrices {
 impl Matrices {
     #[staticmethod]
     fn from_cores(cores: Vec<PyRef<Core>>) -> PyResult<Self> {
-        Self::new(cores.iter().map(|core| core.0).collect())
+        let transforms = Vec::from_iter(cores.iter().map(|core| core.0));
+        Self::new(Palette::<f64>::new(&transforms), &[cores.len()])
     }
 
+    /// Takes aligned floats in C order, with the sides of a matrix as their last two axes. Returns None if it declines.
     #[staticmethod]
-    fn from_cols_arrays(entries: PyReadonlyArray2<f64>, single: bool) -> PyResult<Self> {
-        Self::new(transforms_of(&entries, single)?)
+    fn from_array(array: &Bound<'_, PyAny>, by_rows: bool) -> PyResult<Option<Self>> {
+        let convention = if by_rows { Convention::RowVector } else { Convention::ColumnVector };
+        let Some(array) = plain_array(array) else { return Ok(None) };
+        if let Ok(array) = array.extract::<PyReadonlyArrayDyn<f64>>() {
+            Self::of_array(&array, convention)
+        } else {
+            array.extract().map_or(Ok(None), |array| Self::of_array::<f32>(&array, convention))
+        }
+    }
+
+    fn core(&self, index: usize) -> PyResult<Core> {
+        self.transform(index).map(Core)
+    }
+
+    /// The entries of these matrices, row by row, in the precision that they came in.
+    fn take<'py>(&self, indices: PyReadonlyArray1<'py, usize>) -> PyResult<Bound<'py, PyAny>> {
+        let entries = if self.is_single { Self::entries::<f32> } else { Self::entries::<f64> };
+        entries(self, indices.py(), indices.as_slice()?)
     }
 }
 
-/// Each row is the arguments of `Core.from_cols_array`.
-pub fn transforms_of(entries: &PyReadonlyArray2<f64>, single: bool) -> PyResult<Vec<Transform>> {
-    let (matrices, []) = entries.as_slice()?.as_chunks() else {
-        return Err(PyValueError::new_err("each matrix must have 16 entries"));
+#[inline(always)]
+fn rows_of<T: Number>(transform: Transform) -> [[T; 4]; 4] {
+    let rows = transform.to_rows(Convention::ColumnVector);
+    from_fn(|row| from_fn(|column| T::rounded(rows[row][column])))
+}
+
+/// Matrices of `ROWS` and `COLUMNS`, each filled up from the identity.
+fn padded<T: Number, const ROWS: usize, const COLUMNS: usize>(
+    entries: &[T],
+    convention: Convention,
+) -> Result<Palette<T>, Error> {
+    let whole = |matrix: &[[T; COLUMNS]; ROWS]| {
+        let mut whole = rows_of::<T>(Transform::IDENTITY);
+        for (row, given) in whole.iter_mut().zip(matrix) {
+            row[..COLUMNS].copy_from_slice(given);
+        }
+        whole
     };
-    Ok(matrices.iter().map(|&matrix| Core::from_cols_array(matrix, single).0).collect())
+    Palette::from_rows(entries.as_chunks().0.as_chunks().0.iter().map(whole), convention)
 }

@@ -2,10 +2,11 @@
 
 use affinery::meaning::Meaning as OneBuffer;
 use affinery::palette::{self, Attribute, Choice, Posed};
-use affinery::{Batch, Bounds, Error, Float, Palette, Threads};
+use affinery::{Batch, Bounds, Error, Palette, Threads};
 use pyo3::prelude::*;
 
 use crate::apply::Meaning;
+use crate::palette::Number;
 use crate::records::{Description, RecordBuffers, layout_of};
 use crate::refusal;
 use crate::runs::{Layout, VertexRun, with_source};
@@ -65,7 +66,7 @@ pub fn pose_points_and_normals(
     perform(arrays[0].py(), &way, Work::PointsAndNormals(runs), threads).map(|_| true)
 }
 
-/// From one array of bytes to another, or to itself. Returns false if it declines.
+/// From one array of records to another, or to itself. Returns false if it declines.
 #[pyfunction]
 #[pyo3(signature = (way, description, source, out, threads, /))]
 pub fn pose_records(
@@ -104,23 +105,28 @@ fn perform(py: Python<'_>, way: &Given, work: Work, limit: Limit) -> PyResult<Op
     let (way, (len, precision)) = (way.open()?, work.results());
     // A skinned or de-skewed vertex takes as long as several that are only copied.
     let weight = match way {
-        OpenWay::Palette(_, PaletteWay::Skin(..)) => 16,
+        OpenWay::Palette(_, PaletteWay::Skin(..) | PaletteWay::DenseSkin(_)) => 16,
         OpenWay::Sample(..) => 12,
         OpenWay::Palette(..) => 6,
     };
     // This may fill a table, which is done while the GIL keeps a `fork` away.
-    if let (OpenWay::Palette(matrices, _), Precision::Single) = (way, precision) {
-        matrices.single().map_err(refusal)?;
+    let has_surfaces = work.has_surfaces();
+    if let OpenWay::Palette(matrices, _) = way {
+        match precision {
+            Precision::Single => matrices.table::<f32>(has_surfaces).map(drop),
+            Precision::Double => matrices.table::<f64>(has_surfaces).map(drop),
+        }
+        .map_err(refusal)?;
     }
     // SAFETY: the callers keep the arrays alive. Those that are written are writable, and share no byte
     // with another, unless in place. About other threads, see `apply`.
     let run = |threads| unsafe {
         match (way, precision) {
             (OpenWay::Palette(matrices, way), Precision::Single) => {
-                work.by_way(matrices.single()?, way, threads)
+                work.by_way(matrices.table::<f32>(has_surfaces)?, way, threads)
             }
             (OpenWay::Palette(matrices, way), Precision::Double) => {
-                work.by_way(&matrices.double, way, threads)
+                work.by_way(matrices.table::<f64>(has_surfaces)?, way, threads)
             }
             (OpenWay::Sample(sampler, stamps), Precision::Single) => {
                 work.run(sampler.sample::<f32>(stamps)?, threads)
@@ -136,6 +142,16 @@ fn perform(py: Python<'_>, way: &Given, work: Work, limit: Limit) -> PyResult<Op
 type Outcome = Result<Option<Bounds<f64>>, Error>;
 
 impl Work {
+    /// Whether it moves normals or tangents.
+    fn has_surfaces(self) -> bool {
+        match self {
+            Self::Apply(meaning, ..) => matches!(meaning, Meaning::Normals | Meaning::Tangents),
+            Self::PointsAndNormals(_) => true,
+            Self::Records((.., normal, tangent), _) => normal.or(tangent).is_some(),
+            Self::Bounds(_) => false,
+        }
+    }
+
     /// The number of vertices that come out, and their precision.
     fn results(self) -> (usize, Precision) {
         match self {
@@ -153,7 +169,7 @@ impl Work {
     ///
     /// The runs have the palette's floats and the width of their meaning. Nothing writes those that are
     /// read, and nothing else reads or writes those that are written.
-    unsafe fn by_way<T: Float>(
+    unsafe fn by_way<T: Number>(
         self,
         palette: &Palette<T>,
         way: PaletteWay,
@@ -164,6 +180,9 @@ impl Work {
             match way {
                 PaletteWay::Skin(joints, weights) => {
                     self.run(skin(palette, joints, weights)?, threads)
+                }
+                PaletteWay::DenseSkin(weights) => {
+                    self.run(palette.skin_dense(&weights.floats())?, threads)
                 }
                 PaletteWay::Select(indices) => self.run(select(palette, indices)?, threads),
                 PaletteWay::Runs(lengths) => self.run(palette.runs(lengths)?, threads),

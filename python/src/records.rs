@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::slice::{from_raw_parts, from_raw_parts_mut};
 
 use affinery::{Error, Float, Transform, VertexLayout};
-use numpy::{PyArrayDescrMethods, PyUntypedArrayMethods, dtype};
+use numpy::{PyArrayDescrMethods, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 
 use crate::refusal;
@@ -15,7 +15,7 @@ use crate::view::{Array, first_byte, is_writable};
 /// Whether the floats are `f64`; the bytes of a record; the offsets of position, normal and tangent.
 pub type Description = (bool, usize, usize, Option<usize>, Option<usize>);
 
-/// From one array of bytes to another, or to itself. Returns false if it declines.
+/// From one array of records to another, or to itself. Returns false if it declines.
 #[pyfunction]
 #[pyo3(signature = (core, description, source, out, threads, /))]
 pub fn apply_to_records(
@@ -65,11 +65,11 @@ unsafe impl Sync for RecordBuffers {}
 
 impl RecordBuffers {
     pub fn of(source: &Array, out: &Array, stride: usize) -> Option<Self> {
-        let byte = dtype::<u8>(out.py());
-        let are_bytes = |array: &Array| array.dtype().is_equiv_to(&byte) && array.is_c_contiguous();
+        let are_bytes = |array: &Array| !array.dtype().has_object() && array.is_c_contiguous();
+        let size = |array: &Array| array.len() * array.dtype().itemsize();
         let fit = are_bytes(source) && are_bytes(out) && is_writable(out);
-        let (from, to, len) = (first_byte(source), first_byte(out), out.len());
-        let are_whole = source.len() == len && len.is_multiple_of(stride) && len > 0;
+        let (from, to, len) = (first_byte(source), first_byte(out), size(out));
+        let are_whole = size(source) == len && len.is_multiple_of(stride) && len > 0;
         let may_run = fit && are_whole && (from == to || from.addr().abs_diff(to.addr()) >= len);
         may_run.then_some(Self { from, to, len })
     }

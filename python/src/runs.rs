@@ -1,6 +1,7 @@
 //! Two arrays of any number of axes, as runs of vertices in the library's layouts.
 
 use std::array::from_fn;
+use std::ops::Range;
 use std::slice::{from_raw_parts, from_raw_parts_mut};
 
 use affinery::{Float, Lent, LentMut, Threads};
@@ -70,14 +71,21 @@ pub struct RunPairs {
     runs: [VertexRun; 2],
     /// From run to run, the fastest first.
     outer: Vec<Shared>,
+    /// The runs that follow each other within one part.
+    per_part: usize,
 }
 
 impl RunPairs {
     /// For equally long views that are not empty. There is none if no layout fits both.
-    pub fn new(views: [&View; 2]) -> Option<Self> {
-        let axes = views[0].axes.iter().zip(&views[1].axes).filter(|(axis, _)| axis.len > 1);
-        let mut outer: Vec<_> =
-            axes.map(|(a, b)| Shared { len: a.len, strides: [a.stride, b.stride] }).collect();
+    ///
+    /// The first `part_axes` count parts, such as the clouds of a batch, and no run crosses from one to the next.
+    pub fn new(views: [&View; 2], part_axes: usize) -> Option<Self> {
+        let axes = |range: Range<usize>| {
+            let axes = views[0].axes[range.clone()].iter().zip(&views[1].axes[range]);
+            let shared = axes.map(|(a, b)| Shared { len: a.len, strides: [a.stride, b.stride] });
+            shared.filter(|axis| axis.len > 1)
+        };
+        let mut outer: Vec<_> = axes(part_axes..views[0].axes.len()).collect();
         outer.sort_unstable_by_key(|axis| axis.strides[1]);
         outer.dedup_by(|next, inner| {
             let goes_on = inner.strides.map(|stride| stride * inner.len) == next.strides;
@@ -90,13 +98,18 @@ impl RunPairs {
                 VertexRun::new(views[1], len, strides[1])?,
             ])
         };
-        if outer.is_empty() {
-            return Some(Self { runs: along(Shared { len: 1, strides: [0; 2] })?, outer });
-        }
-        let fitting = outer.iter().enumerate().filter_map(|(at, &axis)| Some((at, along(axis)?)));
-        let (at, runs) = fitting.rev().max_by_key(|(_, runs)| runs[0].len.min(SHORT_RUN))?;
-        outer.remove(at);
-        Some(Self { runs, outer })
+        let runs = if outer.is_empty() {
+            along(Shared { len: 1, strides: [0; 2] })?
+        } else {
+            let fitting =
+                outer.iter().enumerate().filter_map(|(at, &axis)| Some((at, along(axis)?)));
+            let (at, runs) = fitting.rev().max_by_key(|(_, runs)| runs[0].len.min(SHORT_RUN))?;
+            outer.remove(at);
+            runs
+        };
+        let per_part = outer.iter().map(|axis| axis.len).product();
+        outer.extend(axes(0..part_axes).rev());
+        Some(Self { runs, outer, per_part })
     }
 
     /// The number of vertices.
@@ -108,14 +121,15 @@ impl RunPairs {
         self.outer.iter().map(|axis| axis.len).product()
     }
 
-    /// Gives each pair of a source's and a destination's run to `work` once, and merges what it returns.
+    /// Gives each pair of a source's and a destination's run to `work` once, with the number of its part in C
+    /// order, and merges what it returns.
     pub fn map_reduce<R: Send>(
         &self,
         threads: Threads,
-        work: &(dyn Fn([VertexRun; 2]) -> Option<R> + Sync),
+        work: &(dyn Fn([VertexRun; 2], usize) -> Option<R> + Sync),
         merge: fn(R, R) -> R,
     ) -> Option<R> {
-        let work = |number| work(self.pair(number));
+        let work = |number| work(self.pair(number), number / self.per_part);
         if threads == Threads::Single {
             (0..self.count()).filter_map(work).reduce(merge)
         } else {

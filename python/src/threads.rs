@@ -52,14 +52,18 @@ type PoolJob<'a> = Box<dyn FnOnce() + Send + 'a>;
 /// `ThreadPool::install` cannot arrange: it would start one thread more, and then wait to be woken.
 fn run_in_own_pool(threads: usize, job: PoolJob<'_>) {
     std::thread::scope(|scope| {
-        let mut own_worker = None;
+        let (mut own_worker, mut others) = (None, Vec::new());
         let builder =
             rayon::ThreadPoolBuilder::new().num_threads(threads).spawn_handler(|worker| {
                 if worker.index() == 0 {
                     own_worker = Some(worker);
                 } else {
                     // Where the system refuses a thread, the others do its share.
-                    let _ = std::thread::Builder::new().spawn_scoped(scope, || worker.run());
+                    let run = || {
+                        worker.run();
+                        ThreadEntry::of_this_thread()
+                    };
+                    others.extend(std::thread::Builder::new().spawn_scoped(scope, run));
                 }
                 Ok(())
             });
@@ -70,7 +74,40 @@ fn run_in_own_pool(threads: usize, job: PoolJob<'_>) {
             drop(pool);
             own_worker.run();
         }
+        // The scope itself would wait only for the closures, and not for their threads to end.
+        others.into_iter().flat_map(|thread| thread.join()).for_each(ThreadEntry::wait_until_gone);
     });
+}
+
+/// A thread in the system's list. Linux lists one for some microseconds after it was joined, and Python
+/// counts that list to warn of a `fork` among threads.
+struct ThreadEntry {
+    #[cfg(target_os = "linux")]
+    id: libc::c_long,
+}
+
+impl ThreadEntry {
+    fn of_this_thread() -> Self {
+        Self {
+            #[cfg(target_os = "linux")]
+            // SAFETY: this call takes no argument and changes nothing.
+            id: unsafe { libc::syscall(libc::SYS_gettid) },
+        }
+    }
+
+    /// A debugger can keep an ended thread in the list, so this gives up after a while.
+    fn wait_until_gone(self) {
+        #[cfg(target_os = "linux")]
+        {
+            let (started, process) =
+                (std::time::Instant::now(), libc::c_long::from(std::process::id().cast_signed()));
+            // SAFETY: the signal 0 is not sent. The call only says whether the thread exists.
+            let is_listed = || unsafe { libc::syscall(libc::SYS_tgkill, process, self.id, 0) } == 0;
+            while is_listed() && started.elapsed().as_millis() < 100 {
+                std::thread::yield_now();
+            }
+        }
+    }
 }
 
 fn threads_for(bytes: usize, limit: Limit) -> usize {

@@ -2,11 +2,10 @@
 
 use affinery::palette::Choice;
 use affinery::sensor::{Sample, Stamp};
-use affinery::{Error, Float, Stamps, Trajectory};
+use affinery::{Error, Float, Stamps, Trajectory, Transform};
 use numpy::{PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
 
-use crate::palette::transforms_of;
 use crate::refusal;
 use crate::transform::Core;
 use crate::ways::NumberRows;
@@ -23,7 +22,8 @@ impl Poses {
     /// Each row of `entries` is a pose in the order of `Core.from_cols_array`.
     #[new]
     fn new(times: PyReadonlyArray1<f64>, entries: PyReadonlyArray2<f64>) -> PyResult<Self> {
-        checked(Trajectory::new(times.as_slice()?, &transforms_of(&entries, false)?))
+        let poses = entries.as_slice()?.as_chunks().0.iter().map(Transform::from_cols_array);
+        checked(Trajectory::new(times.as_slice()?, &Vec::from_iter(poses)))
     }
 
     #[staticmethod]

@@ -6,7 +6,9 @@ use std::ops::Range;
 use std::ptr::null_mut;
 
 use numpy::npyffi::{NPY_ARRAY_WRITEABLE, NPY_TYPES, NpyTypes, get_type_object};
-use numpy::{PY_ARRAY_API, PyArrayDescrMethods, PyUntypedArray, PyUntypedArrayMethods, dtype};
+use numpy::{
+    PY_ARRAY_API, PyArrayDescr, PyArrayDescrMethods, PyUntypedArray, PyUntypedArrayMethods, dtype,
+};
 use pyo3::prelude::*;
 
 /// An `ndarray` itself. A subclass may mean more than its memory holds, as a masked array does.
@@ -33,6 +35,16 @@ pub enum Precision {
 }
 
 impl Precision {
+    /// None for any type but a float in native byte order.
+    pub fn of(number: &Bound<'_, PyArrayDescr>) -> Option<Self> {
+        match number.num() {
+            _ if number.is_native_byteorder() != Some(true) => None,
+            kind if kind == NPY_TYPES::NPY_FLOAT as c_int => Some(Self::Single),
+            kind if kind == NPY_TYPES::NPY_DOUBLE as c_int => Some(Self::Double),
+            _ => None,
+        }
+    }
+
     pub const fn bytes(self) -> usize {
         match self {
             Self::Single => size_of::<f32>(),
@@ -48,27 +60,31 @@ pub struct ArrayAxis {
     pub stride: usize,
 }
 
-/// Native floats of shape (..., components), which ascend along each axis and share no byte.
+/// Native floats with the components of each vertex along one axis. They ascend along each axis and share no byte.
 ///
 /// It is a snapshot, and stays true while the array lives, whatever becomes of the array's shape.
 #[derive(PartialEq)]
 pub struct View {
     pub first: *mut u8,
     pub precision: Precision,
-    /// All but the last.
+    /// All but that of the components.
     pub axes: Vec<ArrayAxis>,
     pub components: ArrayAxis,
+    /// How many of the array's axes come before that of the components.
+    components_at: usize,
 }
 
 impl View {
+    /// With the components along the last axis.
     pub fn of(array: &Array) -> Option<Self> {
-        let number = array.dtype();
-        let precision = match number.num() {
-            _ if number.is_native_byteorder() != Some(true) => return None,
-            kind if kind == NPY_TYPES::NPY_FLOAT as c_int => Precision::Single,
-            kind if kind == NPY_TYPES::NPY_DOUBLE as c_int => Precision::Double,
-            _ => return None,
-        };
+        Self::along(array, -1)
+    }
+
+    /// With the components along `axis`, which counts from the end if it is negative.
+    pub fn along(array: &Array, axis: isize) -> Option<Self> {
+        let precision = Precision::of(&array.dtype())?;
+        let components_at = if axis < 0 { array.ndim() } else { 0 }.checked_add_signed(axis);
+        let components_at = components_at.filter(|&at| at < array.ndim())?;
         let is_empty = array.shape().contains(&0);
         let axis = |(&len, &stride): (&usize, &isize)| {
             Some(ArrayAxis {
@@ -81,8 +97,8 @@ impl View {
         if !is_empty && !array.is_contiguous() && !are_nested(&axes, precision) {
             return None;
         }
-        let components = axes.pop()?;
-        Some(Self { first: first_byte(array), precision, axes, components })
+        let components = axes.remove(components_at);
+        Some(Self { first: first_byte(array), precision, axes, components, components_at })
     }
 
     pub fn is_empty(&self) -> bool {
@@ -109,22 +125,28 @@ impl View {
 
     /// An array for as many vertices, of `components` each, with its axes in the same order in memory.
     /// NumPy allocates it, and so takes huge pages where it can.
-    pub fn new_like<'py>(&self, py: Python<'py>, components: usize) -> PyResult<Array<'py>> {
-        let axes = || self.axes.iter().chain([&self.components]);
+    pub fn new_like<'py>(
+        &self,
+        py: Python<'py>,
+        components: usize,
+        precision: Precision,
+    ) -> PyResult<Array<'py>> {
+        let (before, after) = self.axes.split_at(self.components_at);
+        let axes = || before.iter().chain([&self.components]).chain(after);
         let mut shape: Vec<_> = axes().map(|axis| axis.len.cast_signed()).collect();
-        shape[self.axes.len()] = components.cast_signed();
+        shape[self.components_at] = components.cast_signed();
         let mut strides = Vec::new();
         if !axes().filter(|axis| axis.len > 1).is_sorted_by_key(|axis| Reverse(axis.stride)) {
             let mut order: Vec<_> = axes().map(|axis| axis.stride).zip(0..).collect();
             order.sort_unstable();
             strides.resize(shape.len(), 0);
-            order.into_iter().fold(self.precision.bytes().cast_signed(), |stride, (_, axis)| {
+            order.into_iter().fold(precision.bytes().cast_signed(), |stride, (_, axis)| {
                 strides[axis] = stride;
                 stride.saturating_mul(shape[axis])
             });
         }
         let number =
-            if self.precision == Precision::Single { dtype::<f32>(py) } else { dtype::<f64>(py) };
+            if precision == Precision::Single { dtype::<f32>(py) } else { dtype::<f64>(py) };
         // SAFETY: the shape and any strides have the given length, and the strides fill the array's
         // memory exactly. NumPy refuses a size that overflows. The result is an array or an error.
         unsafe {

@@ -1,5 +1,6 @@
 //! The way in which each vertex gets its matrix, from a palette or from a trajectory.
 
+use std::borrow::Cow;
 use std::ops::Range;
 use std::slice::from_raw_parts;
 
@@ -9,7 +10,7 @@ use numpy::{PyArrayDescrMethods, PyUntypedArrayMethods};
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 
-use crate::palette::Matrices;
+use crate::palette::{Matrices, Number};
 use crate::refusal;
 use crate::trajectory::Sampler;
 use crate::view::{Array, first_byte};
@@ -20,17 +21,13 @@ use crate::view::{Array, first_byte};
 pub fn check_way(way: Given) -> PyResult<()> {
     match way.open()? {
         OpenWay::Sample(sampler, stamps) => sampler.sample::<f64>(stamps).map(drop),
-        OpenWay::Palette(Matrices { double: palette, .. }, way) => match way {
-            PaletteWay::Skin(joints, weights) => skin(palette, joints, weights).map(drop),
-            PaletteWay::Select(indices) => select(palette, indices).map(drop),
-            PaletteWay::Runs(lengths) => palette.runs(lengths).map(drop),
-            PaletteWay::Instances => Ok(()),
-        },
+        OpenWay::Palette(matrices, way) if matrices.is_single => way.check::<f32>(matrices),
+        OpenWay::Palette(matrices, way) => way.check::<f64>(matrices),
     }
     .map_err(refusal)
 }
 
-/// `Matrices` with joints and weights; with indices; with lengths; or with none of those, for instances. Or a
+/// `Matrices` with joints and weights; with weights alone; with indices; with lengths; or with none of those, for instances. Or a
 /// `Sampler` with stamps.
 #[derive(FromPyObject)]
 pub struct Given<'py>(
@@ -49,9 +46,22 @@ pub enum OpenWay<'a> {
 #[derive(Clone, Copy)]
 pub enum PaletteWay<'a> {
     Skin(NumberRows<'a>, NumberRows<'a>),
+    DenseSkin(NumberRows<'a>),
     Select(NumberRows<'a>),
     Runs(&'a [usize]),
     Instances,
+}
+
+impl PaletteWay<'_> {
+    fn check<T: Number>(self, matrices: &Matrices) -> Result<(), Error> {
+        let palette = matrices.table::<T>(false)?;
+        match self {
+            Self::Skin(joints, weights) => skin(palette, joints, weights).map(drop),
+            Self::Select(indices) => select(palette, indices).map(drop),
+            Self::Runs(lengths) => palette.runs(lengths).map(drop),
+            Self::DenseSkin(_) | Self::Instances => Ok(()),
+        }
+    }
 }
 
 impl Given<'_> {
@@ -82,6 +92,9 @@ impl Given<'_> {
                 NumberRows::of(joints, &JOINTS)?,
                 NumberRows::of(weights, &WEIGHTS)?,
             ),
+            Self(_, None, Some(weights), None) => {
+                PaletteWay::DenseSkin(NumberRows::of(weights, &WEIGHTS[2..])?)
+            }
             Self(_, Some(indices), None, None) => {
                 PaletteWay::Select(NumberRows::of(indices, &JOINTS)?)
             }
@@ -129,6 +142,25 @@ impl<'a> NumberRows<'a> {
         // SAFETY: any bytes are a `usize`.
         let ([], sizes, []) = (unsafe { self.bytes.align_to() }) else { return None };
         Some(sizes)
+    }
+
+    /// Floats of either precision, as `T`.
+    pub fn floats<T: Number>(self) -> Cow<'a, [T]> {
+        // SAFETY: any bytes are a float.
+        match (unsafe { self.bytes.align_to::<T>() }, self.kind.1) {
+            (([], floats, []), size) if size == size_of::<T>() => Cow::Borrowed(floats),
+            (_, 4) => {
+                let floats = self.bytes.as_chunks().0.iter().map(|&it| f32::from_ne_bytes(it));
+                floats.map(|float| T::rounded(float.into())).collect()
+            }
+            _ => self
+                .bytes
+                .as_chunks()
+                .0
+                .iter()
+                .map(|&it| T::rounded(f64::from_ne_bytes(it)))
+                .collect(),
+        }
     }
 
     fn joints<J: Joint>(self) -> Result<PerVertex<'a, J>, Error> {

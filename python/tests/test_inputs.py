@@ -8,6 +8,8 @@ import pytest
 import support
 from support import CAMERA, MODEL, assert_same, sample
 
+from affinery import Transform
+
 WHOLE = np.arange(12).reshape(4, 3)
 
 
@@ -67,7 +69,7 @@ def test_an_empty_list_is_no_points():
 
 
 def test_survey_coordinates_keep_their_millimetres_on_the_way_to_float32():
-    to_local = MODEL.translation([-5e6, 0, 0])
+    to_local = Transform.translation([-5e6, 0, 0])
     local = to_local.points([5_000_000.123, 0, 0], out=np.empty(3, np.float32))
     assert abs(local[0] - 0.123) < 1e-8
 

@@ -43,6 +43,40 @@ pub fn blend<V: Lanes>(
     }
 }
 
+/// The same sums for a group of vertices, each with a row of weights for all the `matrices`. The group shares
+/// each load of a matrix, and its sums do not wait for each other.
+#[inline(always)]
+pub fn blend_dense<V: Lanes, const GROUP: usize>(
+    arithmetic: impl Arithmetic,
+    isa: V::Isa,
+    matrices: &[AlignedMatrix<V::Float>],
+    mut rows: [&[V::Float]; GROUP],
+    blends: &mut [AlignedMatrix<V::Float>; GROUP],
+) {
+    let parts = ENTRIES.div_ceil(V::WIDTH);
+    let mut sums = [[V::splat(isa, V::Float::default()); ENTRIES]; GROUP];
+    for vertex in 0..GROUP {
+        rows[vertex] = &rows[vertex][..matrices.len()];
+        for part in 0..parts {
+            sums[vertex][part] = V::splat(isa, rows[vertex][0]) * matrices[0].part(isa, part);
+        }
+    }
+    for joint in 1..matrices.len() {
+        for vertex in 0..GROUP {
+            let weight = V::splat(isa, rows[vertex][joint]);
+            for part in 0..parts {
+                let entries = matrices[joint].part(isa, part);
+                sums[vertex][part] = add_product(arithmetic, sums[vertex][part], weight, entries);
+            }
+        }
+    }
+    for vertex in 0..GROUP {
+        for part in 0..parts {
+            blends[vertex].set_part(part, sums[vertex][part]);
+        }
+    }
+}
+
 /// The same sums, for a block of vertices with four joints each, whose table holds columns and not rows. Of
 /// each four vertices it takes the one at `place`, and gives each of their columns as a vector.
 #[inline(always)]

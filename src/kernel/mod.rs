@@ -22,7 +22,7 @@ mod tangent;
 mod unit;
 mod vector;
 
-pub use blend::{Blended, blend, blend_columns};
+pub use blend::{Blended, blend, blend_columns, blend_dense};
 pub use bounds::{Bounded, Bounds};
 pub use camera::{Distorted, Distortion, Intrinsics, Lift, Pinhole};
 pub use carry::Carrying;

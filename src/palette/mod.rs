@@ -16,6 +16,7 @@
 mod by_column;
 mod calls;
 mod choice;
+mod dense;
 mod gathering;
 mod numbers;
 mod runs;
@@ -25,6 +26,7 @@ mod tables;
 mod tiles;
 
 pub use choice::{Attribute, Choice, Posed, PosedVertices, Way};
+pub use dense::DenseSkin;
 pub(crate) use gathering::{Computed, VertexMatrices};
 pub use numbers::{Joint, PerVertex, Weight};
 pub use runs::Runs;
@@ -38,7 +40,7 @@ use crate::kernel::MatrixKind;
 use crate::real::convert;
 use crate::simd::{AlignedMatrix, MOST_MATRICES};
 use crate::transform::Matrix;
-use crate::{Error, Float, Transform};
+use crate::{Convention, Error, Float, Transform};
 use tables::{DerivedTable, Table};
 
 /// A longer palette gets room for its other tables only when it uses them, because they would take gigabytes.
@@ -48,7 +50,7 @@ const AFFINE: [f64; 4] = [0.0, 0.0, 0.0, 1.0];
 
 /// Affine transforms, made ready for vertices of `T`.
 ///
-/// [`skin`](Self::skin), [`select`](Self::select), [`runs`](Self::runs) and
+/// [`skin`](Self::skin), [`skin_dense`](Self::skin_dense), [`select`](Self::select), [`runs`](Self::runs) and
 /// [`instances`](Self::instances) say which of them moves each vertex.
 #[derive(Debug)]
 pub struct Palette<T = f32> {
@@ -117,6 +119,41 @@ impl<T: Float> Palette<T> {
         palette.refill_from_cols_arrays(matrices).map(|()| palette)
     }
 
+    /// Takes matrices as a book prints them, row by row, in one pass. That suits very many which are used once,
+    /// such as a pose for each point. It reserves no room for normals and tangents, so the first call on
+    /// those allocates.
+    ///
+    /// ```
+    /// use affinery::{Convention, Palette, Transform};
+    ///
+    /// let shift = |x| [[1.0, 0.0, 0.0, x], [0.0, 1.0, 0.0, 0.0], [0.0, 0.0, 1.0, 0.0], [0.0, 0.0, 0.0, 1.0]];
+    /// let palette = Palette::<f32>::from_rows([1.0, 2.0].map(shift), Convention::ColumnVector)?;
+    /// assert_eq!(palette.get(1), Some(Transform::translation([2.0, 0.0, 0.0])));
+    /// # Ok::<(), affinery::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As [`new`](Self::new).
+    pub fn from_rows(
+        matrices: impl IntoIterator<Item = [[T; 4]; 4]>,
+        convention: Convention,
+    ) -> Result<Self, Error> {
+        let (matrices, mut flaws) = (matrices.into_iter(), Flaws::default());
+        let mut points = Vec::with_capacity(matrices.size_hint().0.min(MOST_MATRICES) + 1);
+        points.extend(matrices.map(|matrix| {
+            let rows =
+                if convention == Convention::RowVector { transposed(&matrix) } else { matrix };
+            flaws.add(rows.as_flattened(), |at| at / 4 == 3);
+            AlignedMatrix(rows)
+        }));
+        if flaws.are_found() || points.len() > MOST_MATRICES {
+            return Self::new(&Vec::from_iter(points.iter().map(stored_transform)));
+        }
+        points.push(AlignedMatrix::default());
+        Ok(Self { points, ..Self::without_room() })
+    }
+
     /// Replaces the matrices, as for each frame of an animation. It allocates only if there are more of
     /// them than this palette has held before.
     ///
@@ -160,6 +197,18 @@ impl<T: Float> Palette<T> {
     #[must_use]
     pub fn is_empty(&self) -> bool {
         self.len() == 0
+    }
+
+    /// The transform at `index`, as the palette uses it: with a last row of `0 0 0 1`.
+    #[inline]
+    #[must_use]
+    pub fn get(&self, index: usize) -> Option<Transform> {
+        let stored = self.points[..self.len()].get(index)?;
+        match self.given.get(index) {
+            None => Some(stored_transform(stored)),
+            Some(&given) if given.is_affine() => Some(given),
+            Some(given) => given.affine_part(0.0).ok(),
+        }
     }
 
     fn refill_from_transforms(
@@ -214,11 +263,8 @@ impl<T: Float> Palette<T> {
         derive: fn(Transform) -> Result<Matrix, Error>,
     ) -> Table<'a, T> {
         table.get_or_fill(self.points.len(), |index| {
-            let rows = &self.points[index].0;
-            let stored = || Transform::from_cols_array(&from_fn(|at| rows[at % 4][at / 4]));
-            let given = self.given.get(index).copied().unwrap_or_else(stored);
-            let affine = if given.is_affine() { Ok(given) } else { given.affine_part(0.0) };
-            affine.and_then(derive).expect("a palette's matrices are finite, and no projections")
+            let derived = self.get(index).map(derive).and_then(Result::ok);
+            derived.expect("a palette's matrices are finite, and no projections")
         })
     }
 }
@@ -233,17 +279,39 @@ fn affine_rows(transform: Transform) -> Matrix {
     rows.map(|row| row.map(|entry| entry / w + 0.0))
 }
 
-/// Whether all are finite, with a last row of `0 0 0 1`. It has no branch, for speed.
+#[inline(always)]
+fn transposed<T: Copy>(matrix: &[[T; 4]; 4]) -> [[T; 4]; 4] {
+    from_fn(|row| from_fn(|column| matrix[column][row]))
+}
+
+#[inline(always)]
+fn stored_transform<T: Float>(AlignedMatrix(rows): &AlignedMatrix<T>) -> Transform {
+    Transform::from_cols_array(&from_fn(|at| rows[at % 4][at / 4]))
+}
+
+/// Whether all are finite, with a last row of `0 0 0 1`.
 #[inline(always)]
 fn are_plainly_affine<T: Float>(matrices: &[[T; 16]]) -> bool {
-    // Zero times a finite entry is zero. The last row keeps its values, but for the 1 that is taken off.
-    let factors: [T; 16] = from_fn(|at| T::nearest(AFFINE[at % 4]));
-    let ones: [T; 16] = from_fn(|at| T::nearest(f64::from(at == 15)));
-    let mut flaws = [T::default(); 16];
-    for matrix in matrices {
-        for at in 0..16 {
-            flaws[at] = flaws[at].or_bits(matrix[at] * factors[at] - ones[at]);
+    let mut flaws = Flaws::default();
+    matrices.iter().for_each(|columns| flaws.add(columns, |at| at % 4 == 3));
+    !flaws.are_found()
+}
+
+/// Notes entries that are not finite, and last rows other than `0 0 0 1`. It has no branch, for speed.
+#[derive(Default)]
+struct Flaws<T>([T; 16]);
+
+impl<T: Float> Flaws<T> {
+    /// Zero times a finite entry is zero. The last row keeps its values, but for the 1 that is taken off.
+    #[inline(always)]
+    fn add(&mut self, entries: &[T], is_in_last_row: fn(usize) -> bool) {
+        for (at, flaw) in self.0.iter_mut().enumerate() {
+            let [factor, one] = [is_in_last_row(at), at == 15].map(|it| T::nearest(f64::from(it)));
+            *flaw = flaw.or_bits(entries[at] * factor - one);
         }
     }
-    flaws == [T::default(); 16]
+
+    fn are_found(&self) -> bool {
+        self.0 != [T::default(); 16]
+    }
 }

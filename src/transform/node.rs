@@ -27,9 +27,9 @@ pub enum EulerOrder {
     Extrinsic(Axis, Axis, Axis),
 }
 
-/// The cosine between two axes up to which they are square. It admits a chain of products in
-/// `f32`, and a rotation that was printed with six decimals.
-const MOST_SHEAR: f64 = 1e-5;
+/// The cosine between two axes up to which they are square. Printing a rotation with four
+/// decimals moves it by up to 1.8e-4.
+const MOST_SHEAR: f64 = 2e-4;
 
 impl Transform {
     /// The rotation of three Euler angles, each by the right-hand rule.
@@ -110,7 +110,8 @@ impl Transform {
     ///
     /// # Errors
     ///
-    /// [`Error::Sheared`] if the cosine between two moved axes is above 1e-5; [`Error::Singular`] if
+    /// [`Error::Sheared`] if the cosine between two moved axes is above 2e-4, which admits a rotation
+    /// that was printed with four decimals; [`Error::Singular`] if
     /// it flattens; [`Error::NotAffine`] for a projection; [`Error::NotFinite`].
     #[allow(clippy::type_complexity, reason = "these are the arguments of the constructor")]
     pub fn to_scale_rotation_translation(self) -> Result<([f64; 3], [f64; 4], [f64; 3]), Error> {

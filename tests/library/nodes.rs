@@ -139,3 +139,17 @@ fn poses_from_their_usual_parts_agree_with_glam() {
     }
     assert!(Transform::from_rotation_vector([f64::NAN, 0.0, 0.0]).is_err());
 }
+
+#[test]
+fn a_rotation_that_was_printed_with_four_decimals_is_taken_apart() {
+    let mut rng = fastrand::Rng::with_seed(4);
+    for _ in 0..2000 {
+        let turn = glam::DQuat::from_array([(); 4].map(|()| rng.f64() - 0.5)).normalize();
+        let printed =
+            glam::DMat4::from_quat(turn).to_cols_array().map(|it| (it * 1e4).round() / 1e4);
+        let (scale, found, _) =
+            Transform::from_cols_array(&printed).to_scale_rotation_translation().unwrap();
+        assert_abs_diff_eq!(scale[..], [1.0; 3], epsilon = 1e-4);
+        assert!(glam::DQuat::from_array(found).angle_between(turn) < 3e-4);
+    }
+}

@@ -259,3 +259,44 @@ fn each_advice_for_a_matrix_that_is_not_affine_makes_it_fit() {
         assert_eq!(points, [expected]);
     }
 }
+
+/// Joint j shifts x by j, and vertex i weighs every joint by i / 1024. All sums are exact.
+#[test]
+fn dense_skinning_drops_no_weight_on_any_thread() {
+    let (joints, len) = (200, 40_000);
+    let shifts =
+        Vec::from_iter((0..joints).map(|joint| Transform::translation([joint as f64, 0.0, 0.0])));
+    let palette = Palette::<f64>::new(&shifts).unwrap();
+    let weights = Vec::from_iter((0..len * joints).map(|at| (at / joints) as f64 / 1024.0));
+    let skin = palette.skin_dense(&weights).unwrap();
+    let moved = skin.points().apply_to_vec(&vec![[0.0, 1.0, 0.0]; len]).unwrap();
+    let expected = |vertex| [19_900.0, 200.0, 0.0].map(|sum| sum * vertex as f64 / 1024.0);
+    assert!(moved.into_iter().eq((0..len).map(expected)));
+
+    assert!(skin.points().apply_to_vec(&[[0.0; 3]]).is_err());
+    assert!(palette.skin_dense(&weights[1..]).is_err());
+    assert!(Palette::<f64>::new(&[]).unwrap().skin_dense(&[]).is_err());
+}
+
+#[test]
+fn rows_make_a_palette_in_either_convention_and_their_flaws_are_named() {
+    use affinery::Convention::{ColumnVector, RowVector};
+    let pose = Transform::scale([4.0, 3.0, 1.0]).then(Transform::translation([5.0, 6.0, 7.0]));
+    for convention in [ColumnVector, RowVector] {
+        let rows = pose.to_rows(convention);
+        let from = |second| Palette::<f64>::from_rows([rows, second], convention);
+        for second in [rows, rows.map(|row| row.map(|entry| 2.0 * entry))] {
+            let palette = from(second).unwrap();
+            assert_eq!([0, 1, 2].map(|index| palette.get(index)), [Some(pose), Some(pose), None]);
+            let normals = palette.instances().normals().apply_to_vec(&[[1.0, 1.0, 0.0]]).unwrap();
+            approx::assert_abs_diff_eq!(normals[1][..], [0.6, 0.8, 0.0], epsilon = 1e-15);
+        }
+        for at in 0..16 {
+            let mut flawed = rows;
+            flawed[at / 4][at % 4] = f64::INFINITY;
+            assert!(from(flawed).is_err());
+        }
+        let transposed = std::array::from_fn(|row| rows.map(|column| column[row]));
+        assert_eq!(from(transposed).unwrap_err(), affinery::Error::ProjectiveMatrix { index: 1 });
+    }
+}

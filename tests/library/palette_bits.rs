@@ -245,3 +245,37 @@ fn a_blend_adds_its_terms_from_the_first_to_the_last() {
         .flat_map(|at| reference::<_, f32, f32, 3, 3>(blend(at).directions(), &points[at..=at]));
     check_packed(skin.directions(), &points, &Vec::from_iter(expected));
 }
+
+fn dense_weights<T: Sample>(len: usize, joints: usize) -> Vec<T> {
+    let mut rng = Rng::with_seed(5);
+    (0..len * joints).map(|_| T::of(rng.f64() / joints as f64)).collect()
+}
+
+fn check_dense<T: Sample + affinery::palette::Weight>() {
+    for joints in [1, 5, 8] {
+        let palette = Palette::<T>::new(&transforms()[..joints]).unwrap();
+        for len in lengths() {
+            let (source, weights) = (hostile(len), dense_weights::<T>(len, joints));
+            let all = Vec::from_iter((0..len * joints).map(|at| (at % joints) as u8));
+            let stride = joints * size_of::<T>();
+            let sparse = palette.skin(
+                PerVertex::<u8>::new(&all, 0, joints, len, joints).unwrap(),
+                PerVertex::<T>::new(cast_slice(&weights), 0, stride, len, joints).unwrap(),
+            );
+            let (sparse, dense) = (sparse.unwrap(), palette.skin_dense(&weights).unwrap());
+            let (mut expected, mut fused) = (source.clone(), source.clone());
+            let reference = sparse.vertices(layout()).backend(Backend::SCALAR);
+            reference.apply_in_place(&mut expected).unwrap();
+            check_whole(dense, &source, &expected);
+            reference.fused().apply(&source, &mut expected).unwrap();
+            dense.vertices(layout()).fused().apply_in_place(&mut fused).unwrap();
+            assert_same_bits(&fused, &expected, ("fused", joints, len));
+        }
+    }
+}
+
+#[test]
+fn dense_weights_give_the_bits_of_all_joints_in_their_order() {
+    check_dense::<f32>();
+    check_dense::<f64>();
+}

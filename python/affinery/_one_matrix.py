@@ -1,0 +1,251 @@
+"""Arrays under one matrix."""
+
+from __future__ import annotations
+
+from typing import SupportsIndex, cast, overload
+
+from numpy.typing import ArrayLike, DTypeLike
+
+from . import _arrays, _crop, _native, _records, _splats, _tables, _vertices
+from ._arguments import thread_limit
+from ._arrays import Attribute, from_last
+from ._fields import Where
+from ._meanings import Meanings
+from ._native import Core
+from ._records import Records
+from ._types import AnyArray, FloatArray, IndexArray, Out, RecordFormat, TableType
+
+
+class OneMatrix(Meanings):
+    """The methods of Transform that take arrays."""
+
+    __slots__ = ("_core",)
+    _core: Core
+
+    def homogeneous(
+        self,
+        points: ArrayLike,
+        *,
+        axis: SupportsIndex = -1,
+        dtype: DTypeLike | None = None,
+        out: Out | None = None,
+        threads: int | None = None,
+    ) -> Out:
+        """Multiply with no division, from (..., 3) or (..., 4) to (..., 4). Three mean w = 1.
+
+        >>> from affinery import Transform
+        >>> Transform.uniform_scale(2).homogeneous([1, 2, 3])
+        array([2., 4., 6., 1.])
+        """
+        return self._apply(_arrays.HOMOGENEOUS, points, axis, dtype, out, threads)
+
+    def bounds(
+        self, points: ArrayLike, *, axis: SupportsIndex = -1, threads: int | None = None
+    ) -> tuple[FloatArray, FloatArray]:
+        """Return the low and high corners of the box around the moved points, and store none.
+
+        A point with a NaN is left out. With none left it raises ValueError, as `np.min` does.
+
+        >>> from affinery import Transform
+        >>> Transform.uniform_scale(2).bounds([[1, 5, 0], [np.nan, 9, 9], [2, 3, 0]])
+        (array([2., 6., 0.]), array([ 4., 10.,  0.]))
+        """
+        source, limit = _arrays.rows(points, _arrays.POINTS, axis), thread_limit(threads)
+        return _arrays.corners(lambda rows: _native.bounds(self._core, rows, limit), source)
+
+    @overload
+    def splats(
+        self,
+        means: ArrayLike,
+        quaternions: ArrayLike,
+        log_scales: ArrayLike,
+        *,
+        threads: int | None = None,
+    ) -> tuple[FloatArray, FloatArray, FloatArray]: ...
+    @overload
+    def splats(
+        self,
+        means: ArrayLike,
+        quaternions: ArrayLike,
+        log_scales: ArrayLike,
+        harmonics: ArrayLike,
+        *,
+        threads: int | None = None,
+    ) -> tuple[FloatArray, FloatArray, FloatArray, FloatArray]: ...
+    def splats(
+        self,
+        means: ArrayLike,
+        quaternions: ArrayLike,
+        log_scales: ArrayLike,
+        harmonics: ArrayLike | None = None,
+        *,
+        threads: int | None = None,
+    ) -> tuple[FloatArray, ...]:
+        """Move Gaussian splats as gsplat holds them, and return a new array for each that is given.
+
+        Under a scale that is not uniform, the colours follow only the rotation, with a warning.
+
+        Args:
+            means: Of shape (N, 3).
+            quaternions: Of shape (N, 4), with w first. They keep their length.
+            log_scales: The natural logarithms of the sizes, of shape (N, 3), or (N, 2) for flat
+                splats.
+            harmonics: Of shape (N, K, 3), up to degree 3. K is 1, 4, 9 or 16 with the constant
+                term, and 3, 8 or 15 without it.
+            threads: The most threads to use.
+
+        >>> from affinery import Transform
+        >>> turn = Transform.rotation_z(degrees=180)
+        >>> turn.splats([[1, 0, 0]], [[1, 0, 0, 0]], [[0, 0, 0]])
+        (array([[-1.,  0.,  0.]]), array([[0., 0., 0., 1.]]), array([[0., 0., 0.]]))
+        """
+        centres, limit = _arrays.rows(means, _arrays.MEANS), thread_limit(threads)
+        others = quaternions, log_scales, harmonics
+        moved = _splats.move_arrays(self._core, centres.shape[:-1], others, limit)
+        return self.points(centres, threads=limit), *moved
+
+    @overload
+    def crop(
+        self,
+        cloud: TableType,
+        low: ArrayLike,
+        high: ArrayLike,
+        invert: bool = False,
+        *,
+        position: Where = None,
+        normal: Where = None,
+        tangent: Where = None,
+        threads: int | None = None,
+    ) -> tuple[TableType, IndexArray]: ...
+    @overload
+    def crop(
+        self,
+        cloud: ArrayLike,
+        low: ArrayLike,
+        high: ArrayLike,
+        invert: bool = False,
+        *,
+        position: Where = None,
+        normal: Where = None,
+        tangent: Where = None,
+        axis: SupportsIndex | None = None,
+        threads: int | None = None,
+    ) -> tuple[AnyArray, IndexArray]: ...
+    def crop(
+        self,
+        cloud: object,
+        low: ArrayLike,
+        high: ArrayLike,
+        invert: bool = False,
+        *,
+        position: Where = None,
+        normal: Where = None,
+        tangent: Where = None,
+        axis: SupportsIndex | None = None,
+        threads: int | None = None,
+    ) -> tuple[object, IndexArray]:
+        """Move whole vertices as `vertices` does, and keep those whose position lands in a box.
+
+        The faces belong to the box, and a side may be infinite. With `invert`, those outside it are
+        kept. A position with a NaN is never kept.
+
+        Returns:
+            The moved vertices that are kept, in their order, and their indices. A cloud of several
+            axes is flattened, in C order. If its `axis` was not the last, each vertex is a column.
+
+        >>> from affinery import Transform
+        >>> cloud = [[0, 0, 0, 7], [1, 0, 0, 8], [2, 0, 0, 9]]
+        >>> kept, indices = Transform.translation([1, 0, 0]).crop(cloud, [2, -1, -1], [3, 1, 1])
+        >>> kept.tolist(), indices.tolist()
+        ([[2.0, 0.0, 0.0, 8.0], [3.0, 0.0, 0.0, 9.0]], [1, 2])
+        """
+        core, box, limit = self._core, _crop.region(low, high, invert), thread_limit(threads)
+        if frame := _tables.frame_of(cloud):
+            indices = _crop.find(core, _crop.positions(cloud, position, None), box, limit)
+            rows = frame.take(indices)
+            return self.vertices(
+                rows, position=position, normal=normal, tangent=tangent, threads=limit
+            ), indices
+        source, records, at = _records.read(cloud, (position, normal, tangent), axis)
+        splats = self._splat_fields(source, records)
+        kept, indices = _crop.crop(self, core, source, records, box, limit)
+        if splats is not None:
+            _splats.move_fields(core, splats, kept, limit)
+        return kept if at == -1 else kept.T, indices
+
+    def crop_indices(
+        self,
+        cloud: ArrayLike,
+        low: ArrayLike,
+        high: ArrayLike,
+        invert: bool = False,
+        *,
+        position: Where = None,
+        axis: SupportsIndex | None = None,
+        threads: int | None = None,
+    ) -> IndexArray:
+        """Return only the indices of `crop`, and move nothing.
+
+        >>> from affinery import Transform
+        >>> Transform.IDENTITY.crop_indices([[0, 0, 0], [5, 0, 0]], [-1] * 3, [1] * 3, invert=True)
+        array([1])
+        """
+        box, points = _crop.region(low, high, invert), _crop.positions(cloud, position, axis)
+        return _crop.find(self._core, points, box, thread_limit(threads))
+
+    def _apply(
+        self,
+        attribute: Attribute,
+        values: object,
+        axis: SupportsIndex,
+        dtype: DTypeLike | None,
+        out: Out | None,
+        threads: int | None,
+    ) -> Out:
+        result = _native.apply(self._core, attribute.meaning, values, axis, dtype, out, threads)
+        if result is None:
+            result = _arrays.apply(self._core, attribute, values, axis, dtype, out, threads)
+        return result  # type: ignore[return-value]  # a call of `cast` would add a tenth
+
+    def _apply_to_records(
+        self, form: RecordFormat, source: AnyArray, target: AnyArray, threads: int | None
+    ) -> bool:
+        return _native.apply_to_records(self._core, form, source, target, threads)
+
+    def _move_planes(
+        self, attribute: Attribute, planes: FloatArray, threads: int | None
+    ) -> FloatArray:
+        return self._apply(attribute, planes, 0, None, planes, threads)
+
+    def _vertices(
+        self,
+        source: AnyArray,
+        records: Records,
+        axis: int,
+        dtype: DTypeLike | None,
+        out: object,
+        threads: int | None,
+    ) -> AnyArray:
+        splats = self._splat_fields(source, records)
+        target = _vertices.target_for(source, axis, dtype, out)
+        _vertices.move(self, source, records, target, out is None, threads)
+        if splats is not None:
+            _splats.move_fields(self._core, splats, target, threads)
+        return from_last(target, axis) if out is None else cast("AnyArray", out)
+
+    def _splat_fields(self, source: AnyArray, records: Records) -> _splats.SplatFields | None:
+        """Raise unless these vertices can move. Return the fields of any splats among them."""
+        self._check(records)
+        if not records.has_splats:
+            return None
+        if (fields := _splats.fields_of(self._core, source.dtype.names or ())) is not None:
+            _splats.check_types(fields, source.dtype)
+        return fields
+
+    def _check(self, records: Records) -> Core:
+        if len(records.fields) > 1 and not self._core.has_normals():
+            raise ValueError(
+                "a projection has no normals or tangents; pass normal=False and tangent=False to "
+                "leave them as they are, or take .affine_part() if its last row is only noise"
+            )
+        return self._core
