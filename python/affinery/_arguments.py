@@ -8,7 +8,7 @@ from typing import Any, SupportsFloat, SupportsIndex, TypeVar, cast
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _tables
+from . import _native, _tables
 from ._types import AnyArray, FloatArray
 
 Given = TypeVar("Given")
@@ -104,21 +104,12 @@ def finite(value: object, name: str, shape: tuple[int, ...]) -> FloatArray:
 
 
 def vector(value: ArrayLike, name: str, length: int = 3) -> list[float]:
-    # The usual forms go without NumPy's calls, which take a microsecond each.
-    parts: Any = value.tolist() if type(value) is np.ndarray and value.size == length else value
-    is_plain = type(parts) in (list, tuple) and {*map(type, parts)} <= {float, int}
-    if is_plain and len(parts) == length and all(map(_is_modest, parts)):
-        return list(map(float, parts))
-    return cast("list[float]", finite(value, name, (length,)).tolist())
-
-
-def _is_modest(value: float) -> bool:
-    """Return whether it is finite, also as a float."""
-    return abs(value) <= sys.float_info.max
+    parts = _native.vector(value, length)
+    return parts or cast("list[float]", finite(value, name, (length,)).tolist())
 
 
 def number(value: SupportsFloat, name: str) -> float:
-    if isinstance(value, float | int) and _is_modest(value):
+    if type(value) in (float, int) and abs(cast("float", value)) <= sys.float_info.max:
         return float(value)
     return float(finite(value, name, ()))
 

@@ -6,8 +6,8 @@ from typing import Final, NamedTuple, SupportsIndex, cast
 import numpy as np
 from numpy.typing import DTypeLike
 
-from . import _native
-from ._arguments import as_numbers, axis_from_end, thread_limit, working_type
+from . import _native, _tables
+from ._arguments import as_numbers, axis_from_end, is_float, thread_limit, working_type
 from ._native import Core, Matrices, Meaning
 from ._outputs import float_type, writable_floats
 from ._types import AnyArray, FloatArray
@@ -45,7 +45,16 @@ def apply(
     threads: int | None,
 ) -> FloatArray:
     """Return `out` or a new array, of values that may need converting."""
-    (source, at), threads = along(values, attribute, axis), thread_limit(threads)
+    copy = _tables.copy_of_columns(values)
+    source, at = along(values if copy is None else copy, attribute, axis)
+    threads = thread_limit(threads)
+    if (
+        source is copy
+        and out is dtype is None
+        and is_float(copy.dtype)
+        and len(attribute.takes) == 1
+    ):
+        out = copy
 
     def native(source: AnyArray, target: AnyArray | None) -> FloatArray | None:
         return _native.apply(matrices, attribute.meaning, source, at, None, target, threads)

@@ -32,6 +32,7 @@ __all__ = [
     "pose_records",
     "stage_file",
     "turn_harmonics",
+    "vector",
 ]
 
 VERSION: str
@@ -46,6 +47,8 @@ class Core:
     def from_cols_array(entries: _Numbers, single: bool) -> Core: ...
     @staticmethod
     def from_array(matrix: object, may_project: bool) -> Core | None: ...
+    @staticmethod
+    def from_pose(rotation: object, translation: object) -> Core | None: ...
     @staticmethod
     def from_bytes(data: bytes) -> Core: ...
     @staticmethod
@@ -182,6 +185,7 @@ def apply(
     threads: int | None,
     /,
 ) -> FloatArray | None: ...
+def vector(given: object, len: int, /) -> list[float] | None: ...
 def bounds(core: Core, source: object, threads: int | None, /) -> list[list[float]] | None: ...
 def apply_to_records(
     core: Core,

@@ -97,13 +97,18 @@ def to_array(value: Foreign) -> AnyArray | None:
     """Return the numbers of a table or a column of which `np.asarray` would make Python objects."""
     if _is_a(value, "pandas", "Series"):
         return _from_series(value)
-    if _is_a(value, "pandas", "DataFrame"):
-        if all(isinstance(kind, np.dtype) for kind in value.dtypes):
-            return None
-        return np.array([_from_series(column) for _, column in value.items()]).T
     if _is_a(value, "pyarrow", "Array") or _is_a(value, "pyarrow", "ChunkedArray"):
         return _from_arrow(value)
-    return None
+    return copy_of_columns(value)
+
+
+def copy_of_columns(value: Foreign) -> AnyArray | None:
+    """Return a new array for a table of pandas, unless NumPy holds all its columns."""
+    if not _is_a(value, "pandas", "DataFrame"):
+        return None
+    if all(isinstance(kind, np.dtype) for kind in value.dtypes.tolist()):
+        return None
+    return np.array([_from_series(column) for _, column in value.items()]).swapaxes(0, 1)
 
 
 def _from_series(series: Foreign) -> AnyArray:

@@ -155,6 +155,8 @@ class Transform(OneMatrix, MatrixLike):
         >>> Transform.from_pose([[0, -1, 0], [1, 0, 0], [0, 0, 1]], [10, 0, 0]).points([1, 0, 0])
         array([10.,  1.,  0.])
         """
+        if (core := Core.from_pose(rotation, translation)) is not None:
+            return wrap(core)
         offset = Core.translation(vector(translation, "translation"))
         return wrap(from_rotation(rotation).then(offset))
 

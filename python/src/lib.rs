@@ -10,6 +10,7 @@ mod file;
 mod huge_pages;
 mod kept;
 mod palette;
+mod plain;
 mod posing;
 mod records;
 mod runs;
@@ -34,6 +35,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     // Asked here, so that no `fork` can come while a thread is asking.
     module.add("BACKEND", affinery::Backend::best().name())?;
     module.add_class::<transform::Core>()?;
+    module.add_function(wrap_pyfunction!(plain::vector, module)?)?;
     module.add_class::<apply::Meaning>()?;
     module.add_function(wrap_pyfunction!(apply::apply, module)?)?;
     module.add_function(wrap_pyfunction!(apply::bounds, module)?)?;

@@ -165,11 +165,12 @@ fn padded<T: Number, const ROWS: usize, const COLUMNS: usize>(
     convention: Convention,
 ) -> Result<Palette<T>, Error> {
     let whole = |matrix: &[[T; COLUMNS]; ROWS]| {
-        let mut whole = rows_of::<T>(Transform::IDENTITY);
-        for (row, given) in whole.iter_mut().zip(matrix) {
-            row[..COLUMNS].copy_from_slice(given);
-        }
-        whole
+        let entry = |row: usize, column: usize| {
+            let given = matrix.get(row).and_then(|row| row.get(column).copied());
+            given.unwrap_or(T::rounded(f64::from(row == column)))
+        };
+        let row = |at| [entry(at, 0), entry(at, 1), entry(at, 2), entry(at, 3)];
+        [row(0), row(1), row(2), row(3)]
     };
     Palette::from_rows(entries.as_chunks().0.as_chunks().0.iter().map(whole), convention)
 }

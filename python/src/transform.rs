@@ -3,11 +3,7 @@
 use affinery::{Angle, Axis, DepthRange, Error, EulerOrder, Handedness, Transform};
 use pyo3::prelude::*;
 
-use crate::refusal;
-use crate::view::{Precision, View, plain_array};
-
-/// A camera's projection has a first row that is over this many times as long as its third.
-const CAMERA_RATIO: f64 = 4.0;
+use crate::{plain, refusal};
 
 type Vector3 = [f64; 3];
 
@@ -37,7 +33,7 @@ fn depth(from_zero: bool) -> DepthRange {
 impl Core {
     /// With `single`, the entries came in `f32`.
     #[staticmethod]
-    fn from_cols_array(entries: [f64; 16], single: bool) -> Self {
+    pub fn from_cols_array(entries: [f64; 16], single: bool) -> Self {
         Self(if single {
             Transform::from_cols_array(&entries.map(|entry| entry as f32))
         } else {
@@ -49,30 +45,15 @@ impl Core {
     /// error or a warning.
     #[staticmethod]
     fn from_array(matrix: &Bound<'_, PyAny>, may_project: bool) -> Option<Self> {
-        let view = View::of(plain_array(matrix)?)?;
-        let (&[rows], columns) = (&view.axes[..], view.components) else { return None };
-        if !matches!((rows.len, columns.len), (4, 4) | (3, 4) | (3, 3)) {
-            return None;
-        }
-        let mut entries = Transform::IDENTITY.to_cols_array();
-        for row in 0..rows.len {
-            for column in 0..columns.len {
-                let entry = view.first.wrapping_add(row * rows.stride + column * columns.stride);
-                // SAFETY: this is one of the array's floats, and the caller keeps that alive.
-                entries[4 * column + row] = unsafe {
-                    match view.precision {
-                        Precision::Single => entry.cast::<f32>().read_unaligned().into(),
-                        Precision::Double => entry.cast::<f64>().read_unaligned(),
-                    }
-                };
-            }
-        }
-        let core = Self::from_cols_array(entries, view.precision == Precision::Single);
-        let square =
-            |row: usize| (0..3).map(|column| entries[4 * column + row].powi(2)).sum::<f64>();
-        let may_be_camera = rows.len < columns.len && square(0) > CAMERA_RATIO.powi(2) * square(2);
-        let is_finite = entries.iter().all(|entry| entry.is_finite());
-        (is_finite && !may_be_camera && (may_project || core.0.is_affine())).then_some(core)
+        plain::matrix(matrix).map(|(core, _)| core).filter(|core| may_project || core.0.is_affine())
+    }
+
+    /// Takes a 3×3 of floats and three numbers, and declines all else.
+    #[staticmethod]
+    fn from_pose(rotation: &Bound<'_, PyAny>, translation: &Bound<'_, PyAny>) -> Option<Self> {
+        let (Self(rotation), [3, 3]) = plain::matrix(rotation)? else { return None };
+        let offset = plain::vector(translation, 3)?.try_into().ok()?;
+        Some(Self(rotation.then(Transform::translation(offset))))
     }
 
     #[staticmethod]

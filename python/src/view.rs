@@ -101,6 +101,23 @@ impl View {
         Some(Self { first: first_byte(array), precision, axes, components, components_at })
     }
 
+    /// The float at this component of the vertex at this place along the first axis.
+    ///
+    /// # Safety
+    ///
+    /// The array is alive, and has that float. Any other axes are taken at 0.
+    pub unsafe fn read(&self, vertex: usize, component: usize) -> f64 {
+        let stride = self.axes.first().map_or(0, |axis| axis.stride);
+        let float = self.first.wrapping_add(vertex * stride + component * self.components.stride);
+        // SAFETY: the caller vouches for the float.
+        unsafe {
+            match self.precision {
+                Precision::Single => float.cast::<f32>().read_unaligned().into(),
+                Precision::Double => float.cast::<f64>().read_unaligned(),
+            }
+        }
+    }
+
     pub fn is_empty(&self) -> bool {
         self.axes.iter().any(|axis| axis.len == 0)
     }

@@ -36,6 +36,9 @@ pub(crate) use tiles::{AttributeStreams, PaletteSource, Tiles};
 
 use std::array::from_fn;
 
+use bytemuck::cast_slice;
+use wide::u32x4;
+
 use crate::kernel::MatrixKind;
 use crate::real::convert;
 use crate::simd::{AlignedMatrix, MOST_MATRICES};
@@ -147,7 +150,7 @@ impl<T: Float> Palette<T> {
             flaws.add(rows.as_flattened(), |at| at / 4 == 3);
             AlignedMatrix(rows)
         }));
-        if flaws.are_found() || points.len() > MOST_MATRICES {
+        if flaws.are_found::<T>() || points.len() > MOST_MATRICES {
             return Self::new(&Vec::from_iter(points.iter().map(stored_transform)));
         }
         points.push(AlignedMatrix::default());
@@ -294,24 +297,28 @@ fn stored_transform<T: Float>(AlignedMatrix(rows): &AlignedMatrix<T>) -> Transfo
 fn are_plainly_affine<T: Float>(matrices: &[[T; 16]]) -> bool {
     let mut flaws = Flaws::default();
     matrices.iter().for_each(|columns| flaws.add(columns, |at| at % 4 == 3));
-    !flaws.are_found()
+    !flaws.are_found::<T>()
 }
 
-/// Notes entries that are not finite, and last rows other than `0 0 0 1`. It has no branch, for speed.
+/// Notes entries that are not finite, and last rows other than `0 0 0 1`. It has no branch, for speed. With an
+/// array in place of this vector, the compiler would put a matrix in each lane, which takes three times as long.
 #[derive(Default)]
-struct Flaws<T>([T; 16]);
+struct Flaws(u32x4);
 
-impl<T: Float> Flaws<T> {
+impl Flaws {
     /// Zero times a finite entry is zero. The last row keeps its values, but for the 1 that is taken off.
     #[inline(always)]
-    fn add(&mut self, entries: &[T], is_in_last_row: fn(usize) -> bool) {
-        for (at, flaw) in self.0.iter_mut().enumerate() {
-            let [factor, one] = [is_in_last_row(at), at == 15].map(|it| T::nearest(f64::from(it)));
-            *flaw = flaw.or_bits(entries[at] * factor - one);
+    fn add<T: Float>(&mut self, entries: &[T], is_in_last_row: impl Fn(usize) -> bool) {
+        let mut flaws = [T::default(); 16];
+        for (at, flaw) in flaws.iter_mut().enumerate() {
+            let one_if = |holds: bool| T::nearest(f64::from(holds));
+            *flaw = entries[at] * one_if(is_in_last_row(at)) - one_if(at == 15);
         }
+        let bits = cast_slice::<T, [u32; 4]>(&flaws).iter().map(|&bits| u32x4::new(bits));
+        self.0 |= bits.fold(u32x4::default(), |all, bits| all | bits);
     }
 
-    fn are_found(&self) -> bool {
-        self.0 != [T::default(); 16]
+    fn are_found<T: Float>(&self) -> bool {
+        cast_slice::<u32x4, T>(&[self.0]).iter().any(|&flaw| flaw != T::default())
     }
 }
