@@ -187,9 +187,10 @@ class Meanings:
             return self._vertices(source, records, at, dtype, out, threads)
         if out is not None:
             raise TypeError("for a structured array, give only one of dtype= and out=")
-        wide = source.astype(records.with_position_as(source.dtype, np.dtype(np.float64)))
+        wanted, given = float_type(dtype), (source.dtype[it].base for it in records.fields[0].names)
+        wide = source.astype(records.with_position_as(source.dtype, np.result_type(wanted, *given)))
         moved = self._vertices(*_records.read(wide, wheres, None), None, None, threads)
-        return moved.astype(records.with_position_as(source.dtype, float_type(dtype)), copy=False)
+        return moved.astype(records.with_position_as(source.dtype, wanted), copy=False)
 
     def _planes(
         self,

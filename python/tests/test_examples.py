@@ -5,6 +5,8 @@ import importlib
 import importlib.util
 import pkgutil
 import re
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -31,5 +33,9 @@ def test_an_example_of_the_manual_holds(block, tmp_path, monkeypatch):
             pytest.skip(f"{library} is not installed")
     assert "assert " in block
     monkeypatch.chdir(tmp_path)
+    if '"__main__"' in block:  # its workers import it as a script
+        Path("recipe.py").write_text(block, "utf-8")
+        subprocess.run([sys.executable, "recipe.py"], check=True, timeout=300)
+        return
     pose = affinery.Transform.scale([-2, 1, 1]).then(affinery.Transform.translation([10, 0, 0]))
     exec(block, {"np": np, "Transform": affinery.Transform, "pose": pose})

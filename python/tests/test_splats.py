@@ -3,11 +3,13 @@
 from math import factorial
 
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.polynomial.legendre import Legendre
 from plyfile import PlyData, PlyElement
+from support import CAMERA
 
-from affinery import FileWarning, Transform, transform_file
+from affinery import FileWarning, Palette, Transform, transform_file
 
 TURN = np.array([[2, -1, 2], [2, 2, -1], [-1, 2, 2]]) / 3
 MIRROR = TURN @ np.diag([1, -1, 1])
@@ -87,3 +89,85 @@ def test_under_a_stretch_shapes_follow_and_colours_only_turn(tmp_path, scales, t
     stretch = np.array([[2, 0.5, 0], [0.5, 1, 0.25], [0, 0.25, 3]])  # symmetric: it has no turn
     with pytest.warns(FileWarning, match="follows only the rotation"):
         assert_looks_the_same(tmp_path, scene(3, scales), 3, turn @ stretch, turn)
+
+
+def as_arrays(splats, dtype="f4"):
+    """Return them as gsplat holds them, with the constant term first among the harmonics."""
+    rest = numbers(splats, "f_rest_").reshape(len(splats), 3, -1).swapaxes(1, 2)
+    harmonics = np.concatenate([numbers(splats, "f_dc_")[:, None], rest], axis=1)
+    shapes = numbers(splats, *"xyz"), numbers(splats, "rot_"), numbers(splats, "scale_")
+    return [array.astype(dtype) for array in (*shapes, harmonics)]
+
+
+def through_a_file(folder, splats, step):
+    PlyData([PlyElement.describe(splats, "vertex")]).write(folder / "in.ply")
+    transform_file(folder / "in.ply", folder / "out.ply", step)
+    return PlyData.read(folder / "out.ply", mmap=False)["vertex"].data
+
+
+@pytest.mark.parametrize("degree", range(4))
+@pytest.mark.parametrize("scales", [2, 3])
+@pytest.mark.parametrize("linear", [np.eye(3), 2 * np.eye(3), TURN, 3 * MIRROR])
+def test_arrays_records_and_tables_move_as_a_file_does(tmp_path, degree, scales, linear):
+    old, step = scene(degree, scales), Transform(np.c_[linear, SHIFT])
+    new, given = through_a_file(tmp_path, old, step), as_arrays(old)
+
+    def assert_as_in_the_file(arrays, rows=slice(None)):
+        for found, expected in zip(arrays, as_arrays(new[rows]), strict=True):
+            np.testing.assert_allclose(found, expected, rtol=0, atol=2e-6, strict=True)
+
+    moved = step.splats(*given)
+    assert_as_in_the_file(moved)
+    assert all(map(np.array_equal, given, as_arrays(old)))
+    assert np.array_equal(step.splats(*given[:3], given[3][:, 1:])[3], moved[3][:, 1:])
+    assert_as_in_the_file(as_arrays(step.vertices(old)))
+    assert_as_in_the_file(as_arrays(step.vertices(old, dtype=float)))
+    assert_as_in_the_file(
+        as_arrays(step.vertices(old[list(old.dtype.names[::-1])])[list(old.dtype.names)])
+    )
+    assert_as_in_the_file(as_arrays(step.vertices(pd.DataFrame(old)).to_records(index=False)))
+    kept, rows = step.crop(old, [3, -99, -99], [99] * 3)
+    assert_as_in_the_file(as_arrays(kept), rows)
+    assert_as_in_the_file(as_arrays(step.vertices(old, out=old)))
+
+
+def test_splats_keep_their_types_and_leading_axes_on_any_thread():
+    means, quaternions, scales, harmonics = as_arrays(np.tile(scene(3), 40))
+    step = Transform(TURN)
+    alone = step.splats(means, quaternions, scales, harmonics, threads=1)
+    assert all(map(np.array_equal, alone, step.splats(means, quaternions, scales, harmonics)))
+    given = means[:, None], quaternions[:, None], scales[:, None].astype(float)
+    moved = step.splats(*given)
+    assert [(it.shape, it.dtype) for it in moved] == [(it.shape, it.dtype) for it in given]
+    assert np.array_equal(moved[1][:, 0], alone[1])
+
+
+def test_what_splats_cannot_follow_is_said():
+    old, stretch = scene(1), Transform.scale([1, 2, 3])
+    for call in lambda: stretch.splats(*as_arrays(old)), lambda: stretch.vertices(old):
+        with pytest.warns(UserWarning, match="follows only the rotation"):
+            call()
+    Transform(TURN.round(4)).splats(*as_arrays(old))
+    with pytest.warns(UserWarning, match="only the centres"):
+        Palette([stretch]).instances().vertices(old)
+    with pytest.warns(UserWarning, match="without both"):
+        stretch.vertices(old[[it for it in old.dtype.names if "rot" not in it]])
+    with pytest.warns(UserWarning, match="filter_3D"):
+        Transform.uniform_scale(2).vertices(pd.DataFrame(old).assign(filter_3D=1.0))
+
+
+def test_splats_that_cannot_move_are_refused_and_stay():
+    old, turn = scene(1), Transform(TURN)
+    means, quaternions, scales, harmonics = as_arrays(old)
+    cut = old[list(old.dtype.names[:-1])]
+    for call, message in [
+        (lambda: CAMERA.vertices(old, out=old), "projection would bend"),
+        (lambda: CAMERA.splats(means, quaternions, scales), "projection would bend"),
+        (lambda: turn.vertices(cut, out=cut), r"3 of `rot_\*`"),
+        (lambda: turn.splats(means, scales, quaternions), r"quaternions must .*\(300, 4\)"),
+        (lambda: turn.splats(means, quaternions, scales[1:]), "log_scales must"),
+        (lambda: turn.splats(means, quaternions, scales, harmonics[:, :2]), "K of 1, 4, 9 or 16"),
+    ]:
+        with pytest.raises(ValueError, match=message):
+            call()
+    assert np.array_equal(old, scene(1))

@@ -11,7 +11,7 @@ import pytest
 import support
 from support import MODEL, assert_same, sample
 
-from affinery import Transform
+from affinery import Palette, Transform
 
 LARGE = sample((1_000_000, 3))
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="it needs fork and /proc")
@@ -91,3 +91,13 @@ def test_the_child_of_a_fork_works_after_threads():
     with multiprocessing.get_context("fork").Pool(2) as pool:
         results = pool.map_async(last_point, [MODEL] * 4).get(timeout=120)
     assert_same(np.array(results), support.points(LARGE[[-1] * 4]))
+
+
+@on_linux
+def test_no_thread_outlives_its_call():
+    instances = Palette([MODEL] * 2).instances()
+    for call in MODEL.points, instances.points:
+        for _ in range(100):
+            before = set(os.listdir("/proc/self/task"))
+            call(LARGE)
+            assert set(os.listdir("/proc/self/task")) <= before

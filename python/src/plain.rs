@@ -1,0 +1,50 @@
+//! Small matrices and vectors in their usual forms. Reading them here spares NumPy's calls, of which each
+//! takes longer than moving a hundred points.
+
+use affinery::Transform;
+use pyo3::prelude::*;
+use pyo3::types::{PyFloat, PyInt, PyList, PyTuple};
+
+use crate::transform::Core;
+use crate::view::{Precision, View, plain_array};
+
+/// A camera's projection has a first row that is over this many times as long as its third.
+const CAMERA_RATIO: f64 = 4.0;
+
+/// A finite 4×4, 3×4 or 3×3 array of floats, and its shape. A 3×4 that may be a camera's projection is declined.
+pub fn matrix(given: &Bound<'_, PyAny>) -> Option<(Core, [usize; 2])> {
+    let view = View::of(plain_array(given)?)?;
+    let (&[rows], columns) = (&view.axes[..], view.components) else { return None };
+    let shape @ ([4, 4] | [3, 4] | [3, 3]) = [rows.len, columns.len] else { return None };
+    let mut entries = Transform::IDENTITY.to_cols_array();
+    for row in 0..rows.len {
+        for column in 0..columns.len {
+            // SAFETY: this is within the shape, and the borrow keeps the array alive.
+            entries[4 * column + row] = unsafe { view.read(row, column) };
+        }
+    }
+    let square = |row: usize| (0..3).map(|column| entries[4 * column + row].powi(2)).sum::<f64>();
+    let may_be_camera = shape == [3, 4] && square(0) > CAMERA_RATIO.powi(2) * square(2);
+    (entries.iter().all(|entry| entry.is_finite()) && !may_be_camera)
+        .then(|| (Core::from_cols_array(entries, view.precision == Precision::Single), shape))
+}
+
+/// So many finite numbers, from a list, a tuple or an array of floats with one axis. Returns None if it declines.
+#[pyfunction]
+#[pyo3(signature = (given, len, /))]
+pub fn vector(given: &Bound<'_, PyAny>, len: usize) -> Option<Vec<f64>> {
+    let number = |item: Bound<'_, PyAny>| {
+        let is_plain = item.is_instance_of::<PyFloat>() || item.is_exact_instance_of::<PyInt>();
+        is_plain.then(|| item.extract::<f64>().ok())?
+    };
+    let parts: Vec<f64> = if let Some(array) = plain_array(given) {
+        let view = View::of(array).filter(|it| it.axes.is_empty() && it.components.len == len)?;
+        // SAFETY: this is within the shape, and the borrow keeps the array alive.
+        (0..len).map(|at| unsafe { view.read(0, at) }).collect()
+    } else if let Ok(list) = given.cast_exact::<PyList>() {
+        list.iter().map(number).collect::<Option<_>>()?
+    } else {
+        given.cast_exact::<PyTuple>().ok()?.iter().map(number).collect::<Option<_>>()?
+    };
+    (parts.len() == len && parts.iter().all(|part| part.is_finite())).then_some(parts)
+}
