@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from . import _native, _tables
-from ._arguments import as_numbers, axis_from_end, is_float, thread_limit, working_type
+from ._arguments import as_array, as_numbers, axis_from_end, is_float, thread_limit, working_type
 from ._native import Core, Matrices, Meaning
 from ._outputs import float_type, writable_floats
 from ._types import AnyArray, FloatArray
@@ -45,8 +45,14 @@ def apply(
     threads: int | None,
 ) -> FloatArray:
     """Return `out` or a new array, of values that may need converting."""
+    if type(values) is not np.ndarray and hasattr(type(values), "numpy"):
+        values = as_array(values, attribute.name)
+        result = _native.apply(matrices, attribute.meaning, values, axis, dtype, out, threads)
+        if result is not None:
+            return result
     copy = _tables.copy_of_columns(values)
-    source, at = along(values if copy is None else copy, attribute, axis)
+    is_fit = copy is not None and copy.shape[-1] in attribute.takes
+    source, at = along(copy if is_fit else values, attribute, axis)
     threads = thread_limit(threads)
     if (
         source is copy
@@ -163,10 +169,16 @@ def _hints(values: object, shape: tuple[int, ...], attribute: Attribute, at: int
     """Return the likely ways out, for an array whose axis `at` has the wrong length."""
     (name, _, takes), is_bare = attribute, attribute is BARE_POINTS or attribute is MEANS
     width, hints = takes[0], []
+    if _tables.frame_of(values):
+        if is_bare:
+            return [f'pass only its columns, as in {name}[["x", "y", "z"]]']
+        return ["`vertices` finds the columns of a table by their names"]
     if isinstance(values, list | tuple) and len(shape) == 2 and shape[0] == 3 and not is_bare:
         meaning = "" if name == "points" else f', meaning="{name}"'
         if takes == (3,):
             hints.append(f"if these are x, y and z, call columns(x, y, z{meaning})")
+    if not isinstance(values, np.ndarray):
+        name = f"np.asarray({name})"
     if len(shape) == 1 and shape[0] % width == 0:
         hints.append(f"if it is flat, pass {name}.reshape(-1, {width})")
     fitting = [axis for axis, length in enumerate(shape) if length in takes]

@@ -24,6 +24,13 @@ USUAL_NAMES: Final = {
 }
 
 
+class WrongWidthError(ValueError):
+    """The fields of an attribute do not hold as many numbers as it has."""
+
+    role = way_out = ""
+    names: tuple[str, ...] = ()
+
+
 class Field(NamedTuple):
     """Where one attribute is: in some columns, or in named fields."""
 
@@ -132,10 +139,12 @@ def _among_fields(array: AnyArray, role: str, attribute: Attribute, where: Where
     types = [array.dtype[name] for name in names]
     way_out = "" if attribute is POINTS else f"; pass {role}=False to leave it as it is"
     if [dtype.shape for dtype in types] not in ([(width,)], [()] * width):
-        raise ValueError(
+        error = WrongWidthError(
             f"the {role} must be {width} numbers in fields that are not nested, "
             f"but is {dict(zip(names, map(str, types), strict=True))}{way_out}"
         )
+        error.role, error.names, error.way_out = role, names, way_out
+        raise error
     if wrong := [dtype.base for dtype in types if not is_float(dtype.base)]:
         raise TypeError(f"the {role} {names} must be float32 or float64, not {wrong[0]}{way_out}")
     return Field(attribute, names)

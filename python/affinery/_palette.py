@@ -70,6 +70,11 @@ class Palette(Meanings, MatrixLike):
         convention: Convention = "column",
     ) -> None:
         by_rows = convention != "column" and is_first(convention, "convention", "row", "column")
+        if isinstance(matrices, list | tuple) and any(isinstance(it, Transform) for it in matrices):
+            matrices = cast(
+                "Sequence[Transform]",
+                [Transform(it) if hasattr(it, "as_matrix") else it for it in matrices],
+            )
         if isinstance(matrices, list | tuple) and all(isinstance(it, Transform) for it in matrices):
             self._transforms = cast("tuple[Transform, ...]", tuple(matrices))
             self._matrices = Matrices.from_cores([it._core for it in self._transforms])
@@ -125,7 +130,7 @@ class Palette(Meanings, MatrixLike):
             if given.max(initial=0) == 1:
                 raise ValueError(
                     f"in {given.dtype} a whole weight is {one}, but none is above 1; "
-                    "if they are ones and zeros, pass weights.astype(float)"
+                    "if they are ones and zeros, pass np.asarray(weights, float)"
                 )
             given = given / one
         given = np.ascontiguousarray(given, working_type(given))
@@ -217,7 +222,8 @@ class Palette(Meanings, MatrixLike):
         ours, axes = self._shape, len(self._shape)
         if source.ndim == channel_axes:
             source = source.reshape((1,) * axes + source.shape)
-        theirs = source.shape[: source.ndim - channel_axes][:axes]
+        counted = source.shape[: source.ndim - channel_axes]
+        theirs = counted[:axes]
         if theirs == ours:
             return self, source
         if len(theirs) < axes or any(
@@ -226,8 +232,8 @@ class Palette(Meanings, MatrixLike):
             hint = f"; to move them all by each matrix, pass {name}[{', '.join(['None'] * axes)}]"
             is_one_cloud = axis == -1 and source.ndim == channel_axes + 1
             raise ValueError(
-                f"the first axes of {name} must match the palette's {ours}, or be 1, but its shape "
-                f"is {from_last(source, axis).shape}{hint if is_one_cloud else ''}"
+                f"the first axes of {name} must match the palette's {ours}, or be 1, but they "
+                f"are {counted}{hint if is_one_cloud else ''}"
             )
         if math.prod(ours) == 1:
             return wrap(self._matrices.core(0)), source

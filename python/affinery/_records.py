@@ -45,10 +45,13 @@ def read(
     vertices: object, wheres: Wheres, axis: SupportsIndex | None
 ) -> tuple[AnyArray, Records, int]:
     """Return records, or floats with their channels last; what they hold; and the old axis."""
-    if type(vertices) is not np.ndarray and hasattr(vertices, "columns"):
+    # To ask a lazy table itself would make it work them out.
+    if type(vertices) is not np.ndarray and (
+        hasattr(type(vertices), "columns") or hasattr(vertices, "columns")
+    ):
         raise TypeError(
             "vertices is a table of an unknown kind, whose columns' names would be lost; "
-            "pass a structured array, such as its .to_records()"
+            "pass a structured array, such as its .to_records(), or the .collect() of a lazy table"
         )
     source, at = as_array(vertices, "vertices"), -1
     is_plain = wheres[0] is wheres[1] is wheres[2] is None
@@ -77,7 +80,17 @@ def of_names(names: Sequence[str], wheres: Wheres) -> Records:
     """Return what the columns of a table hold."""
     if len(set(names)) < len(names):
         raise ValueError(f"the columns of a table must have different names, not {names}")
-    return read(np.empty(0, [(name, float) for name in names]), wheres, None)[1]
+    position, normal, tangent = (
+        tuple(map(str, it)) if isinstance(it, list | tuple) else it for it in wheres
+    )
+    record = np.dtype([(name, float) for name in names])
+    try:
+        return read(np.empty(0, record), (position, normal, tangent), None)[1]
+    except _fields.WrongWidthError as error:
+        raise ValueError(
+            f"in a table, the {error.role} needs a column for each of its components, but has "
+            f"{error.names}; give a column of vectors to `points` or `normals`{error.way_out}"
+        ) from None
 
 
 def _doubt_axis(shape: tuple[int, ...], is_plain: bool) -> None:

@@ -6,7 +6,7 @@ from typing import Final, NamedTuple
 import numpy as np
 
 from . import _native
-from ._arguments import as_numbers, is_float, warn, working_type
+from ._arguments import as_numbers, warn, working_type
 from ._arrays import POINTS
 from ._fields import Field
 from ._native import Core
@@ -19,6 +19,9 @@ _COEFFICIENTS: Final = (0, 1, 3, 4, 8, 9, 15, 16)
 
 # A rotation that was printed with four decimals stretches by less than this.
 _LEAST_STRETCH: Final = 1.0005
+
+
+_WAY_OUT: Final = '; to move only the centres, pass vertices[["x", "y", "z"]]'
 
 
 class SplatFields(NamedTuple):
@@ -74,7 +77,7 @@ def fields_of(core: Core, names: Sequence[str]) -> SplatFields | None:
         if count not in counts or not by_lower.keys() >= set(wanted):
             raise ValueError(
                 f"these Gaussian splats have {count} of `{stem}*`, but must have "
-                f"{' or '.join(map(str, counts))}, numbered from 0"
+                f"{' or '.join(map(str, counts))}, numbered from 0{_WAY_OUT}"
             )
         return tuple(by_lower[name] for name in wanted)
 
@@ -93,8 +96,8 @@ def fields_of(core: Core, names: Sequence[str]) -> SplatFields | None:
 
 def check_types(fields: SplatFields, record: np.dtype[np.void]) -> None:
     for name in (name for names in fields for name in names):
-        if not is_float(record[name]):
-            raise TypeError(f"the splats' {name} must be float32 or float64, not {record[name]}")
+        if record[name].kind != "f":
+            raise TypeError(f"the splats' {name} must be a float, not {record[name]}{_WAY_OUT}")
 
 
 def move_fields(core: Core, fields: SplatFields, splats: AnyArray, threads: int | None) -> None:

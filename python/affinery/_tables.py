@@ -1,5 +1,6 @@
 """The tables and columns of pandas, Polars and Arrow. None of those libraries is imported here."""
 
+import json
 import sys
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
@@ -54,7 +55,7 @@ class _Pandas(Frame):
 
 class _Polars(Frame):
     def column(self, name: str) -> AnyArray:
-        return np.asarray(self.table[name])
+        return _from_polars(self.table[name])
 
     def with_columns(self, columns: Mapping[str, FloatArray]) -> Foreign:
         has_nulls = any(self.table[name].null_count() for name in columns)
@@ -69,14 +70,22 @@ class _Polars(Frame):
 
 class _Arrow(Frame):
     def column(self, name: str) -> AnyArray:
-        return np.asarray(self.table[name])
+        return _from_arrow(self.table[name])
 
     def with_columns(self, columns: Mapping[str, FloatArray]) -> Foreign:
         result, has_nulls = self.table, any(self.table[name].null_count for name in columns)
         for name, values in columns.items():
             column = sys.modules["pyarrow"].array(values, from_pandas=has_nulls)
             field = result.schema.field(name).with_type(column.type)
+            field = field.with_nullable(field.nullable or has_nulls)
             result = result.set_column(self.names.index(name), field, column)
+        # pandas stores its own types here, and would convert the new columns back to those.
+        retyped = {it for it in columns if result[it].type != self.table[it].type}
+        if retyped and (notes := result.schema.pandas_metadata):
+            notes["columns"] = [it for it in notes["columns"] if it["field_name"] not in retyped]
+            result = result.replace_schema_metadata(
+                result.schema.metadata | {b"pandas": json.dumps(notes)}
+            )
         return result
 
     def take(self, rows: IndexArray) -> Foreign:
@@ -94,21 +103,29 @@ def frame_of(value: Foreign) -> Frame | None:
 
 
 def to_array(value: Foreign) -> AnyArray | None:
-    """Return the numbers of a table or a column of which `np.asarray` would make Python objects."""
+    """Return the numbers of a table or a column where `np.asarray` is slow or wrong."""
     if _is_a(value, "pandas", "Series"):
         return _from_series(value)
     if _is_a(value, "pyarrow", "Array") or _is_a(value, "pyarrow", "ChunkedArray"):
         return _from_arrow(value)
+    if _is_a(value, "polars", "Series"):
+        return _from_polars(value)
     return copy_of_columns(value)
 
 
 def copy_of_columns(value: Foreign) -> AnyArray | None:
-    """Return a new array for a table of pandas, unless NumPy holds all its columns."""
-    if not _is_a(value, "pandas", "DataFrame"):
+    """Return a new array for a table, unless it is one of pandas with only NumPy's types."""
+    if _is_a(value, "pandas", "DataFrame"):
+        if all(isinstance(kind, np.dtype) for kind in value.dtypes.tolist()):
+            return None
+        columns = [_from_series(column) for _, column in value.items()]
+    elif _is_a(value, "polars", "DataFrame"):
+        columns = list(map(_from_polars, value.get_columns()))
+    elif _is_a(value, "pyarrow", "Table") or _is_a(value, "pyarrow", "RecordBatch"):
+        columns = list(map(_from_arrow, value.columns))
+    else:
         return None
-    if all(isinstance(kind, np.dtype) for kind in value.dtypes.tolist()):
-        return None
-    return np.array([_from_series(column) for _, column in value.items()]).swapaxes(0, 1)
+    return np.array(columns).swapaxes(0, 1) if columns else None
 
 
 def _from_series(series: Foreign) -> AnyArray:
@@ -123,14 +140,32 @@ def _from_series(series: Foreign) -> AnyArray:
     return np.asarray(series)
 
 
+def _from_polars(series: Foreign) -> AnyArray:
+    # With a null, Polars itself would make float32 of short integers.
+    if series.dtype.is_decimal() or (series.dtype.is_integer() and series.null_count()):
+        series = series.cast(float)
+    return np.asarray(series)
+
+
 def _from_arrow(column: Foreign) -> AnyArray:
     """Return its numbers. Lists of a fixed size, such as positions, become rows."""
-    width = getattr(column.type, "list_size", None)
-    if width is None or column.null_count:
+    kinds = sys.modules["pyarrow"].types
+    # Arrow itself would give a number of the dictionary for a null.
+    if kinds.is_dictionary(column.type):
+        column = column.cast(column.type.value_type)
+    if kinds.is_decimal(column.type):
+        column = column.cast("float64")
+    if not kinds.is_fixed_size_list(column.type):
         return np.asarray(column)
     if hasattr(column, "combine_chunks"):
         column = column.combine_chunks()
-    return np.asarray(column.flatten()).reshape(-1, width)
+    width = column.type.list_size
+    rows = _from_arrow(column.values.slice(width * column.offset, width * len(column))).reshape(
+        -1, width
+    )
+    return (
+        np.where(np.asarray(column.is_null())[:, None], np.nan, rows) if column.null_count else rows
+    )
 
 
 def _is_a(value: object, library: str, name: str) -> bool:

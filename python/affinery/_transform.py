@@ -421,7 +421,8 @@ def core_of(transform: Transform | HasMatrix, taker: str) -> Core:
         return transform._core
     if not hasattr(transform, "as_matrix"):
         name = type(transform).__name__
-        raise TypeError(f"{taker} takes a Transform, not {name}; pass Transform(matrix)")
+        hint = "" if isinstance(transform, MatrixLike) else "; pass Transform(matrix)"
+        raise TypeError(f"{taker} takes a Transform, not {name}{hint}")
     return from_matrix(transform, None)
 
 

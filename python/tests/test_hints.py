@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 import pandas as pd
+import polars as pl
 import pytest
 import support
 from scipy.spatial.transform import Rotation
@@ -202,7 +203,7 @@ ARRAYS = [
     keyword(
         'position=("x", "y", "z")',
         lambda **it: positions(MODEL.vertices(pd.DataFrame(P), **it), range(3)),
-        {"position": ("0", "1", "2")},
+        {"position": (0, 1, 2)},
         MOVED,
     ),
     keyword(
@@ -245,6 +246,46 @@ ARRAYS = [
         (FIRST_BAND * [1, -1, -1, -1]).swapaxes(-1, -2),
     ),
     case("leave them out", lambda: turned_harmonics([[1, 0, 0]]), turned_harmonics, [[0, 0, 0]]),
+]
+
+TABLE = pl.DataFrame({"id": range(5), **dict(zip("xyz", P.T, strict=True))})
+TABLE_HINTS = [
+    case(
+        "`vertices` finds the columns",
+        lambda: MODEL.points(TABLE),
+        lambda: positions(MODEL.vertices(TABLE)),
+        MOVED,
+    ),
+    same_call(
+        'points[["x", "y", "z"]]', LENS.project, TABLE, TABLE[["x", "y", "z"]], LENS.project(P)
+    ),
+    same_call(
+        "np.asarray(points)[..., :3]",
+        MODEL.points,
+        [[0, 0, 0, 7]],
+        np.asarray([[0, 0, 0, 7]])[..., :3],
+        [AFFINE[:3, 3]],
+    ),
+    same_call(
+        ".collect()",
+        lambda it: positions(MODEL.vertices(it)),
+        TABLE.lazy(),
+        TABLE.lazy().collect(),
+        MOVED,
+    ),
+    case(
+        "a column of vectors to `points`",
+        lambda: MODEL.vertices(pl.DataFrame({"position": P})),
+        lambda: MODEL.points(pl.DataFrame({"position": P})["position"]),
+        MOVED,
+    ),
+    same_call(
+        'vertices[["x", "y", "z"]]',
+        lambda it: positions(MODEL.vertices(it)),
+        records("x y z rot_0 scale_0"),
+        records("x y z rot_0 scale_0")[["x", "y", "z"]],
+        MOVED,
+    ),
 ]
 
 MATRIX_HINTS = [
@@ -403,10 +444,10 @@ PALETTE_HINTS = [
         MOVED,
     ),
     same_call(
-        "weights.astype(float)",
+        "np.asarray(weights, float)",
         lambda it: Palette([AFFINE]).skin_dense(it).points(P),
         np.ones((5, 1), "u1"),
-        np.ones((5, 1), "u1").astype(float),
+        np.asarray(np.ones((5, 1), "u1"), float),
         MOVED,
     ),
     same_call(
@@ -539,7 +580,8 @@ SENSOR_HINTS = [
 
 
 @pytest.mark.parametrize(
-    ("hint", "mistake", "remedy", "expected"), ARRAYS + MATRIX_HINTS + PALETTE_HINTS + SENSOR_HINTS
+    ("hint", "mistake", "remedy", "expected"),
+    ARRAYS + TABLE_HINTS + MATRIX_HINTS + PALETTE_HINTS + SENSOR_HINTS,
 )
 def test_a_hint_leads_to_the_right_result(hint, mistake, remedy, expected):
     assert hint in message_of(mistake)

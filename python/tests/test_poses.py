@@ -111,6 +111,7 @@ def test_scipys_poses_are_taken_wherever_a_matrix_is(tmp_path):
     for poses in many, list(many), [Transform(many[0]), *many[1:]]:
         assert_matrix(Palette(poses), many.as_matrix())
         assert_matrix(Trajectory(range(200), poses).at(7), many[7].as_matrix())
+    assert_matrix(Palette([TURN, MODEL]), [SPIN, AFFINE])
     assert_matrix(np.asarray(Palette(TURNS))[:, :3, :3], TURNS.as_matrix())
     still = Trajectory.from_velocity([0, 0, 0], [0, 0, 0])
     assert_matrix(still.then(RIGID).mounted(TURN).at(1), RIGID.as_matrix() @ SPIN)

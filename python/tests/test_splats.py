@@ -171,3 +171,10 @@ def test_splats_that_cannot_move_are_refused_and_stay():
         with pytest.raises(ValueError, match=message):
             call()
     assert np.array_equal(old, scene(1))
+
+
+def test_fields_of_half_precision_move_too():
+    old = scene(1)
+    halves = old.astype([(name, "f4" if name in "xyz" else "f2") for name in old.dtype.names])
+    grown = Transform.uniform_scale(np.e).vertices(halves)
+    np.testing.assert_allclose(grown["scale_2"], old["scale_2"] + 1, atol=5e-3)

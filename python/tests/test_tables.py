@@ -107,3 +107,42 @@ def test_no_other_library_is_imported():
         "assert not {'scipy', 'pandas', 'polars', 'pyarrow', 'torch'} & set(sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", program], check=False).returncode == 0
+
+
+@pytest.mark.parametrize(
+    "column",
+    [
+        pa.chunked_array([pa.array([5, None, 7]).dictionary_encode()]),
+        pa.array([5, None, 7], pa.decimal128(5, 2)),
+        pa.array([5, None, 7], pa.int16()),
+        pl.Series([5, None, 7], dtype=pl.Int16),
+        pl.Series([5, None, 7], dtype=pl.Decimal(5, 2)),
+        pd.Series([5, None, 7], dtype="Int16"),
+        pd.Series([5, None, 7], dtype="category"),
+    ],
+)
+def test_a_null_among_whole_numbers_is_a_nan_in_float64(column):
+    make = {"pyarrow": pa.table, "polars": pl.DataFrame, "pandas": pd.DataFrame}
+    table = make[type(column).__module__.split(".")[0]](dict.fromkeys("xyz", column))
+    far, expected = (
+        Transform.translation([5e6 + 0.125, 0, 0]),
+        np.array([5, np.nan, 7]) + 5e6 + 0.125,
+    )
+    assert_same(far.columns(column, column, column)[0], expected)
+    assert_same(far.points(table)[:, 0], expected)
+    assert_same(np.asarray(far.vertices(table)["x"]), expected)
+
+
+def test_a_null_list_is_a_row_of_nans():
+    lists = pa.array([None, [1, 2, 3], None], pa.list_(pa.float32(), 3))[1:]
+    assert_same(Transform.IDENTITY.points(lists), np.float32([[1, 2, 3], [np.nan] * 3]))
+
+
+@pytest.mark.parametrize("kind", ["Float32", "Int64", "float32[pyarrow]"])
+def test_an_arrow_schema_describes_the_new_columns(kind):
+    frame = pd.DataFrame(dict.fromkeys("xyzi", 1), index=["a"], dtype=kind)
+    far = Transform.translation([5e6 + 0.125, 0, 0])
+    moved = far.vertices(pa.Table.from_pandas(frame), dtype=float).to_pandas()
+    assert (float(moved.x["a"]), moved.i.dtype) == (5_000_001.125, frame.i.dtype)
+    schema = pa.schema([pa.field(name, pa.float64(), name == "x") for name in "xyz"])
+    assert far.vertices(pa.table([[None], [1], [1]], schema=schema)).schema.field("y").nullable

@@ -314,7 +314,7 @@ impl Flaws {
             let one_if = |holds: bool| T::nearest(f64::from(holds));
             *flaw = entries[at] * one_if(is_in_last_row(at)) - one_if(at == 15);
         }
-        let bits = cast_slice::<T, [u32; 4]>(&flaws).iter().map(|&bits| u32x4::new(bits));
+        let bits = cast_slice::<T, [u32; 4]>(&flaws).iter().map(|&bits| u32x4::from(bits));
         self.0 |= bits.fold(u32x4::default(), |all, bits| all | bits);
     }
 

@@ -177,6 +177,10 @@ macro_rules! for_each_way {
             );
             let mesh = &source[..if len > 40 { len / 16 } else { len }];
             $check(palette.instances(), mesh, &one_by_one(mesh, spelled_out(&[mesh.len(); 16])));
+            let weights = dense_weights(len, palette.len());
+            let (dense, mut blended) = (palette.skin_dense(&weights).unwrap(), source.clone());
+            dense.vertices(layout()).backend(Backend::SCALAR).apply_in_place(&mut blended).unwrap();
+            $check(dense, &source, &blended);
             let bytes = influences(len, width);
             $check(
                 skin(&palette, &bytes, width, 0..len),
