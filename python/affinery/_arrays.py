@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from . import _native, _tables
-from ._arguments import as_array, as_numbers, axis_from_end, is_float, thread_limit, working_type
+from ._arguments import as_array, as_numbers, axis_from_end, thread_limit, working_type
 from ._native import Core, Matrices, Meaning
 from ._outputs import float_type, writable_floats
 from ._types import AnyArray, FloatArray
@@ -50,17 +50,7 @@ def apply(
         result = _native.apply(matrices, attribute.meaning, values, axis, dtype, out, threads)
         if result is not None:
             return result
-    copy = _tables.copy_of_columns(values)
-    is_fit = copy is not None and copy.shape[-1] in attribute.takes
-    source, at = along(copy if is_fit else values, attribute, axis)
-    threads = thread_limit(threads)
-    if (
-        source is copy
-        and out is dtype is None
-        and is_float(copy.dtype)
-        and len(attribute.takes) == 1
-    ):
-        out = copy
+    (source, at), threads = along(values, attribute, axis), thread_limit(threads)
 
     def native(source: AnyArray, target: AnyArray | None) -> FloatArray | None:
         return _native.apply(matrices, attribute.meaning, source, at, None, target, threads)

@@ -200,16 +200,8 @@ class Meanings:
         threads: int | None,
     ) -> FloatArray:
         """Return the moved components, along the first axis of one new array."""
-        given = np.result_type(*map(working_type, components))
-        wanted = given if dtype is None else float_type(dtype)
-        planes = np.array(components, np.promote_types(given, wanted))
-        return self._move_planes(attribute, planes, threads).astype(wanted, copy=False)
-
-    def _move_planes(
-        self, attribute: Attribute, planes: FloatArray, threads: int | None
-    ) -> FloatArray:
-        """Move the components along the first axis of an array that may be overwritten."""
-        moved: FloatArray = self._apply(attribute, planes, 0, None, None, threads)
+        planes = np.array(components, np.result_type(*map(working_type, components)))
+        moved: FloatArray = self._apply(attribute, planes, 0, dtype, None, threads)
         return np.moveaxis(moved, -planes.ndim, 0)
 
     def _table(

@@ -20,6 +20,7 @@ __all__ = [
     "Sampler",
     "Staged",
     "apply",
+    "apply_to_columns",
     "apply_to_records",
     "bounds",
     "check_way",
@@ -187,6 +188,9 @@ def apply(
 ) -> FloatArray | None: ...
 def vector(given: object, len: int, /) -> list[float] | None: ...
 def bounds(core: Core, source: object, threads: int | None, /) -> list[list[float]] | None: ...
+def apply_to_columns(
+    core: Core, meaning: Meaning, columns: list[AnyArray], out: FloatArray, threads: int | None, /
+) -> bool: ...
 def apply_to_records(
     core: Core,
     description: RecordFormat,

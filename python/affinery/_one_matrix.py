@@ -4,14 +4,16 @@ from __future__ import annotations
 
 from typing import SupportsIndex, cast, overload
 
+import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
 from . import _arrays, _crop, _native, _records, _splats, _tables, _vertices
-from ._arguments import thread_limit
+from ._arguments import thread_limit, working_type
 from ._arrays import Attribute, from_last
 from ._fields import Where
 from ._meanings import Meanings
 from ._native import Core
+from ._outputs import float_type
 from ._records import Records
 from ._types import AnyArray, FloatArray, IndexArray, Out, RecordFormat, TableType
 
@@ -203,19 +205,41 @@ class OneMatrix(Meanings):
         threads: int | None,
     ) -> Out:
         result = _native.apply(self._core, attribute.meaning, values, axis, dtype, out, threads)
-        if result is None:
-            result = _arrays.apply(self._core, attribute, values, axis, dtype, out, threads)
-        return result  # type: ignore[return-value]  # a call of `cast` would add a tenth
+        if result is not None:
+            return result  # type: ignore[return-value]  # a call of `cast` would add a tenth
+        is_table = hasattr(type(values), "columns")
+        if (
+            is_table
+            and type(axis) is int
+            and axis == -1
+            and out is None
+            and attribute.takes == (3,)
+        ):
+            columns = _tables.columns_of(values)
+            if len(columns) == 3 and all(it.ndim == 1 and it.dtype.kind in "fiu" for it in columns):
+                return cast("Out", self._planes(attribute, columns, dtype, threads).T)
+        return cast("Out", _arrays.apply(self._core, attribute, values, axis, dtype, out, threads))
 
     def _apply_to_records(
         self, form: RecordFormat, source: AnyArray, target: AnyArray, threads: int | None
     ) -> bool:
         return _native.apply_to_records(self._core, form, source, target, threads)
 
-    def _move_planes(
-        self, attribute: Attribute, planes: FloatArray, threads: int | None
+    def _planes(
+        self,
+        attribute: Attribute,
+        components: list[AnyArray],
+        dtype: DTypeLike | None,
+        threads: int | None,
     ) -> FloatArray:
-        return self._apply(attribute, planes, 0, None, planes, threads)
+        given, limit = np.result_type(*map(working_type, components)), thread_limit(threads)
+        planes = np.empty((3, *components[0].shape), given if dtype is None else float_type(dtype))
+        flat = [np.ascontiguousarray(it, given).reshape(-1) for it in components]
+        if len(flat) == 3 and _native.apply_to_columns(
+            self._core, attribute.meaning, flat, planes.reshape(3, -1), limit
+        ):
+            return planes
+        return super()._planes(attribute, components, dtype, threads)
 
     def _vertices(
         self,

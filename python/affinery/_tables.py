@@ -110,22 +110,21 @@ def to_array(value: Foreign) -> AnyArray | None:
         return _from_arrow(value)
     if _is_a(value, "polars", "Series"):
         return _from_polars(value)
-    return copy_of_columns(value)
-
-
-def copy_of_columns(value: Foreign) -> AnyArray | None:
-    """Return a new array for a table, unless it is one of pandas with only NumPy's types."""
-    if _is_a(value, "pandas", "DataFrame"):
-        if all(isinstance(kind, np.dtype) for kind in value.dtypes.tolist()):
-            return None
-        columns = [_from_series(column) for _, column in value.items()]
-    elif _is_a(value, "polars", "DataFrame"):
-        columns = list(map(_from_polars, value.get_columns()))
-    elif _is_a(value, "pyarrow", "Table") or _is_a(value, "pyarrow", "RecordBatch"):
-        columns = list(map(_from_arrow, value.columns))
-    else:
-        return None
+    columns = columns_of(value)
     return np.array(columns).swapaxes(0, 1) if columns else None
+
+
+def columns_of(value: Foreign) -> list[AnyArray]:
+    """Return those of a table. One of pandas with only NumPy's types is better read whole."""
+    if _is_a(value, "pandas", "DataFrame"):
+        # This is private to pandas, but `dtypes` takes as long as moving 50,000 points.
+        if getattr(getattr(value, "_mgr", None), "any_extension_types", True):
+            return [_from_series(column) for _, column in value.items()]
+    elif _is_a(value, "polars", "DataFrame"):
+        return list(map(_from_polars, value.get_columns()))
+    elif _is_a(value, "pyarrow", "Table") or _is_a(value, "pyarrow", "RecordBatch"):
+        return list(map(_from_arrow, value.columns))
+    return []
 
 
 def _from_series(series: Foreign) -> AnyArray:

@@ -164,6 +164,7 @@ def race(
     for _ in range(ROUNDS):
         for name, ways in forms.items():
             best[name] = min(best[name], *(timeit.timeit(way, number=calls) for way in ways))
+    best["NumPy"] = min(best["NumPy"], best["NumPy's usual line"])
     return {name: seconds / calls / count * 1e9 for name, seconds in best.items()}
 
 

@@ -6,6 +6,7 @@ use numpy::PyArrayDescr;
 use pyo3::prelude::*;
 use pyo3::types::PyInt;
 
+use crate::columns::Columns;
 use crate::palette::Matrices;
 use crate::refusal;
 use crate::runs::{Layout, RunPairs, VertexRun, with_source};
@@ -49,6 +50,26 @@ pub fn apply<'py>(
         return Ok(None);
     }
     Call { part_axes: matrices.shape.len(), ..call }.run_as(meaning, Movers::Many(matrices))
+}
+
+/// Moves three arrays of one shape into the three planes of `out`. Returns false if it declines.
+#[pyfunction]
+#[pyo3(signature = (core, meaning, columns, out, threads, /))]
+pub fn apply_to_columns(
+    core: &Core,
+    meaning: Meaning,
+    columns: [Array<'_>; 3],
+    out: &Array<'_>,
+    threads: Limit,
+) -> PyResult<bool> {
+    let Some(columns) = Columns::new(&columns, out) else { return Ok(false) };
+    match meaning {
+        Meaning::Points => columns.run(out.py(), &core.0.points(), threads),
+        Meaning::Directions => columns.run(out.py(), &core.0.directions(), threads),
+        Meaning::Normals => columns.run(out.py(), &core.0.normals().map_err(refusal)?, threads),
+        Meaning::Tangents | Meaning::Homogeneous => return Ok(false),
+    }
+    Ok(true)
 }
 
 #[derive(Clone, Copy)]
@@ -259,7 +280,7 @@ unsafe fn between<M: Maps<I, O>, T: Float, U: Float, const I: usize, const O: us
 /// # Safety
 ///
 /// `to` is as long as `source`, has `O` components of `U`, and nothing else reads or writes them.
-unsafe fn into<M: Maps<I, O>, T: Float, U: Float, const I: usize, const O: usize>(
+pub unsafe fn into<M: Maps<I, O>, T: Float, U: Float, const I: usize, const O: usize>(
     batch: &Batch<M>,
     source: impl Source<T, I>,
     to: VertexRun,

@@ -5,6 +5,7 @@
 
 mod apply;
 mod camera;
+mod columns;
 mod file;
 #[cfg(target_os = "linux")]
 mod huge_pages;
@@ -38,6 +39,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(plain::vector, module)?)?;
     module.add_class::<apply::Meaning>()?;
     module.add_function(wrap_pyfunction!(apply::apply, module)?)?;
+    module.add_function(wrap_pyfunction!(apply::apply_to_columns, module)?)?;
     module.add_function(wrap_pyfunction!(apply::bounds, module)?)?;
     module.add_function(wrap_pyfunction!(records::apply_to_records, module)?)?;
     module.add_function(wrap_pyfunction!(splats::move_splat_shapes, module)?)?;

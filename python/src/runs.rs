@@ -171,7 +171,7 @@ impl VertexRun {
     }
 
     /// All of an array of two axes that is not empty.
-    fn of_rows(view: &View) -> Option<Self> {
+    pub fn of_rows(view: &View) -> Option<Self> {
         let &[rows] = &view.axes[..] else { return None };
         Self::new(view, rows.len, rows.stride).filter(|_| rows.len > 0)
     }

@@ -146,3 +146,10 @@ def test_an_arrow_schema_describes_the_new_columns(kind):
     assert (float(moved.x["a"]), moved.i.dtype) == (5_000_001.125, frame.i.dtype)
     schema = pa.schema([pa.field(name, pa.float64(), name == "x") for name in "xyz"])
     assert far.vertices(pa.table([[None], [1], [1]], schema=schema)).schema.field("y").nullable
+
+
+def test_the_tangents_of_a_table_move():
+    tangents, names = sample((50, 4)), [f"tangent_{axis}" for axis in "xyzw"]
+    table = pl.DataFrame(tangents, names).with_columns(x=0, y=0, z=0)
+    assert_close(MODEL.vertices(table)[names].to_numpy(), support.tangents(tangents))
+    assert_close(MODEL.tangents(table[names]), support.tangents(tangents))

@@ -1,0 +1,66 @@
+//! Vertices whose x, y and z are in three arrays, as the library's planes.
+
+use std::slice::from_raw_parts;
+
+use affinery::meaning::Maps;
+use affinery::{Batch, Float};
+use numpy::PyUntypedArrayMethods;
+use pyo3::Python;
+
+use crate::apply::into;
+use crate::runs::VertexRun;
+use crate::threads::{Limit, share};
+use crate::view::Precision::{self, Double, Single};
+use crate::view::{Array, View, is_writable};
+
+/// Three aligned runs of floats, and a writable destination that is as long and shares no byte with them.
+pub struct Columns<'a> {
+    sources: [&'a [u8]; 3],
+    precision: Precision,
+    to: VertexRun,
+}
+
+impl<'a> Columns<'a> {
+    /// Takes arrays of one axis, and an `out` of shape (3, N).
+    pub fn new(columns: &'a [Array; 3], out: &'a Array) -> Option<Self> {
+        let target =
+            View::along(out, 0).filter(|view| view.components.len == 3 && is_writable(out))?;
+        let (to, written) = (VertexRun::of_rows(&target)?, target.addresses());
+        let precision = Precision::of(&columns[0].dtype())?;
+        let bytes_of = |column: &'a Array| {
+            let view = View::of(column).filter(|view| view.precision == precision)?;
+            let read = view.addresses();
+            let fits = column.shape() == [to.len()]
+                && column.is_c_contiguous()
+                && read.start.is_multiple_of(precision.bytes())
+                && (read.end <= written.start || written.end <= read.start);
+            // SAFETY: these are the array's bytes, and the borrow keeps it alive. About other threads, see `apply`.
+            fits.then(|| unsafe { from_raw_parts(view.first.cast_const(), read.len()) })
+        };
+        let [x, y, z] = columns.each_ref().map(bytes_of);
+        Some(Self { sources: [x?, y?, z?], precision, to })
+    }
+
+    pub fn run<M: Maps<3, 3>>(&self, py: Python<'_>, batch: &Batch<M>, threads: Limit) {
+        share(py, 3 * self.sources[0].len(), threads, &|threads| {
+            let batch = &batch.threads(threads);
+            match (self.precision, self.to.precision) {
+                (Single, Single) => self.run_as::<M, f32, f32>(batch),
+                (Single, Double) => self.run_as::<M, f32, f64>(batch),
+                (Double, Single) => self.run_as::<M, f64, f32>(batch),
+                (Double, Double) => self.run_as::<M, f64, f64>(batch),
+            }
+        });
+    }
+
+    fn run_as<M: Maps<3, 3>, T: Float, U: Float>(&self, batch: &Batch<M>) {
+        assert_eq!(
+            [size_of::<T>(), size_of::<U>()],
+            [self.precision, self.to.precision].map(Precision::bytes)
+        );
+        // SAFETY: any bytes are floats, and these are aligned. `new` has checked the destination.
+        unsafe {
+            into::<M, T, U, 3, 3>(batch, self.sources.map(|bytes| bytes.align_to::<T>().1), self.to)
+        }
+    }
+}
