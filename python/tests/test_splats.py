@@ -114,7 +114,8 @@ def test_arrays_records_and_tables_move_as_a_file_does(tmp_path, degree, scales,
 
     def assert_as_in_the_file(arrays, rows=slice(None)):
         for found, expected in zip(arrays, as_arrays(new[rows]), strict=True):
-            np.testing.assert_allclose(found, expected, rtol=0, atol=2e-6, strict=True)
+            assert (found.shape, found.dtype) == (expected.shape, expected.dtype)
+            np.testing.assert_allclose(found, expected, rtol=0, atol=2e-6)
 
     moved = step.splats(*given)
     assert_as_in_the_file(moved)
