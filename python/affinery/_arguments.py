@@ -69,6 +69,11 @@ def as_numbers(value: object, name: str) -> AnyArray:
     raise TypeError(f"{name} must hold real numbers, not {array.dtype}")
 
 
+def column_of(frame: _tables.Frame, name: str) -> AnyArray:
+    """Return the real numbers in a column of a table."""
+    return as_numbers(frame.column(name), f"the column {name}")
+
+
 def as_matrices(value: object, name: str) -> AnyArray:
     """Return numbers, also from anything with `as_matrix()` or from a list of such things."""
     if type(value) is not np.ndarray:

@@ -116,7 +116,7 @@ def tidy_copy(source: AnyArray) -> FloatArray:
 
 
 def to_last(array: AnyArray, axis: int) -> AnyArray:
-    """Return `np.moveaxis(array, axis, -1)`, in a tenth of its time."""
+    """Return `np.moveaxis(array, axis, -1)`, without its slow checks."""
     if axis == -1:
         return array
     order = list(range(array.ndim))

@@ -38,9 +38,8 @@ def from_matrix(matrix: ArrayLike | HasMatrix, convention: Convention | None) ->
 def from_rotation(rotation: ArrayLike | HasMatrix) -> Core:
     """Take a 3x3, or a 4x4 that holds no more than one."""
     given = as_matrices(rotation, "the rotation")
-    if given.shape == (3, 3):
-        return from_matrix(given, None)
-    if given.shape == (4, 4) and given[3].tolist() == given[:, 3].tolist() == AFFINE_ROW:
+    is_padded = given.shape == (4, 4) and given[3].tolist() == given[:, 3].tolist() == AFFINE_ROW
+    if given.shape == (3, 3) or is_padded:
         return from_matrix(given, None)
     hint = {
         (4,): "; for a quaternion, pass Transform.from_quaternion(rotation)",

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
 from . import _records, _splats, _tables
-from ._arguments import as_numbers, thread_limit, working_type
+from ._arguments import as_numbers, column_of, thread_limit, working_type
 from ._arrays import DIRECTIONS, NORMALS, POINTS, TANGENTS, Attribute
 from ._fields import Where, Wheres
 from ._outputs import float_type
@@ -210,7 +210,7 @@ class Meanings:
         records, moved = _records.of_names(frame.names, wheres), {}
         core = self._check(records)
         for field in records.fields:
-            given = [as_numbers(frame.column(name), f"the column {name}") for name in field.names]
+            given = [column_of(frame, name) for name in field.names]
             wanted = dtype if field.attribute is POINTS else None
             planes = self._planes(field.attribute, given, wanted, threads)
             if planes.shape[1:] != given[0].shape:

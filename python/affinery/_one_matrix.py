@@ -206,7 +206,7 @@ class OneMatrix(Meanings):
     ) -> Out:
         result = _native.apply(self._core, attribute.meaning, values, axis, dtype, out, threads)
         if result is not None:
-            return result  # type: ignore[return-value]  # a call of `cast` would add a tenth
+            return result  # type: ignore[return-value]  # this spares a call of `cast`
         is_table = hasattr(type(values), "columns")
         if (
             is_table
@@ -232,13 +232,14 @@ class OneMatrix(Meanings):
         dtype: DTypeLike | None,
         threads: int | None,
     ) -> FloatArray:
-        given, limit = np.result_type(*map(working_type, components)), thread_limit(threads)
-        planes = np.empty((3, *components[0].shape), given if dtype is None else float_type(dtype))
-        flat = [np.ascontiguousarray(it, given).reshape(-1) for it in components]
-        if len(flat) == 3 and _native.apply_to_columns(
-            self._core, attribute.meaning, flat, planes.reshape(3, -1), limit
-        ):
-            return planes
+        if len(components) == 3:
+            given, limit = np.result_type(*map(working_type, components)), thread_limit(threads)
+            number = given if dtype is None else float_type(dtype)
+            planes = np.empty((3, *components[0].shape), number)
+            flat = [np.ascontiguousarray(it, given).reshape(-1) for it in components]
+            rows = planes.reshape(3, -1)
+            if _native.apply_to_columns(self._core, attribute.meaning, flat, rows, limit):
+                return planes
         return super()._planes(attribute, components, dtype, threads)
 
     def _vertices(

@@ -6,7 +6,7 @@ from typing import Final, NamedTuple
 import numpy as np
 
 from . import _native
-from ._arguments import as_numbers, warn, working_type
+from ._arguments import as_numbers, column_of, warn, working_type
 from ._arrays import POINTS
 from ._fields import Field
 from ._native import Core
@@ -117,9 +117,7 @@ def moved_columns(core: Core, frame: Frame, threads: int | None) -> dict[str, Fl
     """Return the new shapes and colours for a table."""
     if (fields := fields_of(core, frame.names)) is None:
         return {}
-    given = {
-        it: as_numbers(frame.column(it), f"the column {it}") for names in fields for it in names
-    }
+    given = {it: column_of(frame, it) for names in fields for it in names}
     record = [(name, working_type(column)) for name, column in given.items()]
     splats = np.empty(len(given[fields.rotation[0]]), record)
     for name, column in given.items():
