@@ -1,7 +1,7 @@
 //! An allocator that asks Linux for huge pages, as NumPy's does.
 //!
-//! A palette with a pose for each point takes many megabytes. In small pages, their faults take longer than
-//! all the rest of the call.
+//! A palette with a pose for each point takes many megabytes. In small pages, that is thousands of page
+//! faults for one call.
 
 use std::alloc::{GlobalAlloc, Layout, System};
 

@@ -301,7 +301,7 @@ fn are_plainly_affine<T: Float>(matrices: &[[T; 16]]) -> bool {
 }
 
 /// Notes entries that are not finite, and last rows other than `0 0 0 1`. It has no branch, for speed. With an
-/// array in place of this vector, the compiler would put a matrix in each lane, which takes three times as long.
+/// array in place of this vector, the compiler would put a matrix in each lane, and load each entry alone.
 #[derive(Default)]
 struct Flaws(u32x4);
 
