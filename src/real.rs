@@ -29,9 +29,9 @@ pub trait Real:
     fn nearest(value: f64) -> Self;
     #[doc(hidden)]
     fn root(self) -> Self;
-    /// `self * factor + addend`, rounded once.
+    /// The standard library's `mul_add`, which not every system gets right. Call `simd::fma` instead.
     #[doc(hidden)]
-    fn fused(self, factor: Self, addend: Self) -> Self;
+    fn system_mul_add(self, factor: Self, addend: Self) -> Self;
     /// The value whose lowest bits are `byte` and whose other bits are clear.
     #[doc(hidden)]
     fn from_low_byte(byte: u8) -> Self;
@@ -57,7 +57,7 @@ macro_rules! shared_items {
             self.sqrt()
         }
         #[inline(always)]
-        fn fused(self, factor: Self, addend: Self) -> Self {
+        fn system_mul_add(self, factor: Self, addend: Self) -> Self {
             self.mul_add(factor, addend)
         }
         #[inline(always)]

@@ -4,6 +4,7 @@
 //! be rounded to a quarter of a microsecond. The few times of the poses are turned into stamps instead.
 
 use crate::Error;
+use crate::simd::fma;
 
 /// The rounding of an `f32` stamp is forgiven only up to this share of the trajectory's duration.
 const MOST_FORGIVEN: f64 = 1e-3;
@@ -42,7 +43,7 @@ impl Clock {
         if !(i64::MIN as f64..=u64::MAX as f64).contains(&base) {
             return self;
         }
-        Self { base: base as i128, anchor: (time, elapsed.mul_add(self.frequency, -base)), ..self }
+        Self { base: base as i128, anchor: (time, fma(elapsed, self.frequency, -base)), ..self }
     }
 
     #[inline]

@@ -31,6 +31,7 @@ pub trait Task: Sized {
     const LENGTH: Length = Length::Long;
 
     /// Whether it uses `mul_add`. In code for the baseline x86-64, each lane of that is a call.
+    #[cfg_attr(not(target_arch = "x86_64"), allow(dead_code, reason = "only x86 has a choice"))]
     const IS_FUSED: bool = false;
 
     /// The number of vertices, which decides how wide a vector may be. The default is for a loop that

@@ -13,6 +13,7 @@ mod backend;
 pub mod cache;
 mod fields;
 mod float;
+mod fma;
 mod gather;
 #[cfg_attr(target_arch = "aarch64", allow(dead_code, reason = "NEON transposes as it loads"))]
 mod groups;
@@ -30,6 +31,7 @@ mod unaligned;
 pub use backend::{Backend, Length, Task};
 pub use fields::load_bare_triples;
 pub use float::{Float, Vectorised};
+pub(crate) use fma::fma;
 pub use gather::{AlignedMatrix, Gather, Indices, MOST_IN_ORDER, MOST_MATRICES};
 pub use groups::{Quads, broadcast, rows_of_triples, transpose, triples_of_rows};
 pub use single::Single;

@@ -50,7 +50,7 @@ macro_rules! arithmetic {
             let (mut lanes, factor, addend) =
                 (self.to_array(), factor.to_array(), addend.to_array());
             for lane in 0..Self::WIDTH {
-                lanes[lane] = lanes[lane].mul_add(factor[lane], addend[lane]);
+                lanes[lane] = super::fma(lanes[lane], factor[lane], addend[lane]);
             }
             Self::from_array(lanes)
         }

@@ -42,7 +42,7 @@ impl<T: Float> Lanes for Single<T> {
     }
     #[inline(always)]
     fn mul_add(self, factor: Self, addend: Self) -> Self {
-        Self([self.0[0].fused(factor.0[0], addend.0[0])])
+        Self([super::fma(self.0[0], factor.0[0], addend.0[0])])
     }
     #[inline(always)]
     fn min(self, other: Self) -> Self {

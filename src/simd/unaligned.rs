@@ -32,6 +32,7 @@ pub unsafe fn write<T: Copy>(to: *mut u8, value: T) {
 }
 
 /// As `bytemuck::cast`, which has that same check.
+#[cfg(target_arch = "x86_64")]
 #[inline(always)]
 pub fn cast<A: bytemuck::Pod, B: bytemuck::Pod>(value: A) -> B {
     const { assert!(size_of::<A>() == size_of::<B>()) };

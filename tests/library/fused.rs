@@ -12,7 +12,7 @@ use num_traits::Signed;
 use crate::backends::{hash, seeded};
 use crate::support::buffer::{Buffer, FIRST, Layout, Place};
 use crate::support::compare::{ALIGNING, BLOCK, backends};
-use crate::support::exact::{Fraction, fraction, rounded};
+use crate::support::exact::{Fraction, fma, fraction, rounded};
 use crate::support::records::{Record, layout, part};
 use crate::support::samples::{affine, from_glam, hostile, ordinary, projective, random_model};
 use crate::support::{Sample, assert_same_bits, bits};
@@ -88,7 +88,7 @@ fn a_projection_follows_the_stated_formula() {
     let rows = projective().to_rows(Convention::ColumnVector).map(|row| row.map(|it| it as f32));
     let points = ordinary::<f32, 3>(100);
     let project = |&[x, y, z]: &[f32; 3]| {
-        let [x, y, z, w] = rows.map(|[a, b, c, d]| c.mul_add(z, b.mul_add(y, a.mul_add(x, d))));
+        let [x, y, z, w] = rows.map(|[a, b, c, d]| fma(c, z, fma(b, y, fma(a, x, d))));
         [x, y, z].map(|part| part * (1.0 / w))
     };
     let expected = Vec::from_iter(points.iter().map(project));
@@ -207,7 +207,7 @@ fn a_skin_fuses_its_blend_from_the_first_joint_to_the_last() {
         let skinned = |vertex: usize| {
             let entry = |joint: usize, at: usize| matrices[usize::from(joints[vertex][joint])][at];
             let mut blend: [f32; 16] = from_fn(|at| {
-                let add = |sum, joint: usize| weights[vertex][joint].mul_add(entry(joint, at), sum);
+                let add = |sum, joint: usize| fma(weights[vertex][joint], entry(joint, at), sum);
                 (1..4).fold(weights[vertex][0] * entry(0, at), add)
             });
             blend[15] = 1.0;

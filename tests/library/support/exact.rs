@@ -14,6 +14,24 @@ pub fn rounded(value: &Fraction) -> f64 {
     value.to_f64().unwrap()
 }
 
+/// `a * b + c` rounded once, for a sum that is a normal number. MinGW's `mul_add` would not do.
+pub fn fma(a: f32, b: f32, c: f32) -> f32 {
+    // Rounding to odd on the way keeps the second rounding from being a mistake.
+    let (product, addend) = (f64::from(a) * f64::from(b), f64::from(c));
+    let sum = product + addend;
+    let [large, small] =
+        if product.abs() < addend.abs() { [addend, product] } else { [product, addend] };
+    let lost = small - (sum - large);
+    let is_settled = lost == 0.0 || sum.to_bits() & 1 == 1;
+    (if is_settled {
+        sum
+    } else if lost > 0.0 {
+        sum.next_up()
+    } else {
+        sum.next_down()
+    }) as f32
+}
+
 #[derive(Clone)]
 pub struct Exact(pub Vec<Vec<Fraction>>);
 
