@@ -1,7 +1,10 @@
 //! One attribute: from the types and layouts found at run time to the library's calls.
 
 use affinery::meaning::{Maps, Points};
-use affinery::{Batch, Bounds, Error, Float, Source, Transform};
+use affinery::{Batch, Bounds, Error, Float, Transform};
+use affinery_binding::Precision::{self, Double, Single};
+use affinery_binding::calls::{between, in_place};
+use affinery_binding::{VertexRun, with_source};
 use numpy::PyArrayDescr;
 use pyo3::prelude::*;
 use pyo3::types::PyInt;
@@ -9,11 +12,10 @@ use pyo3::types::PyInt;
 use crate::columns::Columns;
 use crate::palette::Matrices;
 use crate::refusal;
-use crate::runs::{Layout, RunPairs, VertexRun, with_source};
+use crate::runs::RunPairs;
 use crate::threads::{Limit, share};
 use crate::transform::Core;
-use crate::view::Precision::{Double, Single};
-use crate::view::{Array, Precision, View, is_writable, plain_array};
+use crate::view::{Array, View, is_writable, plain_array, precision_of};
 
 #[pyclass(frozen, module = "affinery._native", rename_all = "UPPERCASE", from_py_object)]
 #[derive(Clone, Copy)]
@@ -154,7 +156,7 @@ impl<'a, 'py> Call<'a, 'py> {
         let threads = is_plain.then(|| threads.extract().ok())??;
         let (py, from) = (source.py(), View::along(plain_array(source)?, axis)?);
         let precision = match dtype {
-            Some(dtype) => Some(Precision::of(&PyArrayDescr::new(py, dtype).ok()?)?),
+            Some(dtype) => Some(precision_of(&PyArrayDescr::new(py, dtype).ok()?)?),
             None => None,
         };
         Some(Self { py, from, axis, precision, out, threads, part_axes: 0 })
@@ -191,7 +193,7 @@ impl<'a, 'py> Call<'a, 'py> {
         let single = self.from.precision == Single;
         self.run_between(
             batches,
-            Some(if single { in_place::<M, f32, N> } else { in_place::<M, f64, N> }),
+            Some(if single { in_place::<M, _, f32, N> } else { in_place::<M, _, f64, N> }),
         )
     }
 
@@ -242,58 +244,6 @@ impl<'a, 'py> Call<'a, 'py> {
         });
         Ok(Some(array))
     }
-}
-
-/// # Safety
-///
-/// The run has `N` components of `T`, and nothing else reads or writes them.
-unsafe fn in_place<M: Maps<N, N>, T: Float, const N: usize>(batch: &Batch<M>, run: VertexRun) {
-    // SAFETY: each layout takes its own method.
-    unsafe {
-        match run.layout {
-            Layout::Packed => batch.apply_in_place(run.packed_mut::<T, N>()),
-            Layout::Planes => batch.apply_in_place(run.planes_mut::<T, N>()),
-            Layout::Fields => batch.apply_in_place(run.fields_mut::<T, N>()),
-        }
-    }
-}
-
-/// # Safety
-///
-/// `from` has `I` components of `T`, and nothing writes them. `to` is as long, has `O` components of
-/// `U`, and nothing else reads or writes them.
-unsafe fn between<M: Maps<I, O>, T: Float, U: Float, const I: usize, const O: usize>(
-    batch: &Batch<M>,
-    from: VertexRun,
-    to: VertexRun,
-) {
-    // SAFETY: each layout takes its own method.
-    unsafe {
-        match from.layout {
-            Layout::Packed => into::<M, T, U, I, O>(batch, from.packed(), to),
-            Layout::Planes => into::<M, T, U, I, O>(batch, from.planes(), to),
-            Layout::Fields => into::<M, T, U, I, O>(batch, from.fields(), to),
-        }
-    }
-}
-
-/// # Safety
-///
-/// `to` is as long as `source`, has `O` components of `U`, and nothing else reads or writes them.
-pub unsafe fn into<M: Maps<I, O>, T: Float, U: Float, const I: usize, const O: usize>(
-    batch: &Batch<M>,
-    source: impl Source<T, I>,
-    to: VertexRun,
-) {
-    // SAFETY: each layout takes its own method.
-    let outcome = unsafe {
-        match to.layout {
-            Layout::Packed => batch.apply_mixed(source, to.packed_mut::<U, O>()),
-            Layout::Planes => batch.apply_mixed(source, to.planes_mut::<U, O>()),
-            Layout::Fields => batch.apply_mixed(source, to.fields_mut::<U, O>()),
-        }
-    };
-    outcome.expect("the two runs of a pair are equally long");
 }
 
 /// # Safety

@@ -1,17 +1,19 @@
 //! A camera, and its calls on arrays.
 
 use affinery::sensor::Depth;
-use affinery::{Camera, Error, Float, Threads};
+use affinery::{Camera, Error};
+use affinery_binding::calls::visible;
+use affinery_binding::{Layout, Precision};
 use numpy::PyReadonlyArray1;
 use pyo3::prelude::*;
 
 use crate::apply::Call;
 use crate::kept::{Indices, keep};
 use crate::refusal;
-use crate::runs::{Layout, VertexRun, with_source};
+use crate::runs::runs_of;
 use crate::threads::{Limit, share};
 use crate::transform::Core;
-use crate::view::{Array, Precision, is_writable};
+use crate::view::{Array, is_writable};
 
 #[pyclass(frozen, module = "affinery._native")]
 pub struct Calibration(Camera);
@@ -78,7 +80,7 @@ impl Calibration {
         pixels: &Array<'py>,
         threads: Limit,
     ) -> PyResult<Option<Indices<'py>>> {
-        let Some([(from, points), (to, room)]) = VertexRun::all_of([source, pixels], 3) else {
+        let Some([(from, points), (to, room)]) = runs_of([source, pixels], 3) else {
             return Ok(None);
         };
         if !(room.layout == Layout::Packed && is_writable(pixels) && from.is_apart_from(&to)) {
@@ -89,8 +91,9 @@ impl Calibration {
         let bytes = points.len().saturating_mul(6 * from.precision.bytes());
         // SAFETY: the call keeps both arrays alive. They have three floats of that type in each row and share
         // no byte, and the second is packed and writable.
-        let find =
-            |threads, indices: &mut _| unsafe { visible(&self.0, points, room, indices, threads) };
+        let find = |threads, indices: &mut _| unsafe {
+            visible(self.0.visible().threads(threads), points, room, indices)
+        };
         keep(source.py(), points.len(), bytes, threads, &find).map(Some)
     }
 
@@ -118,7 +121,7 @@ fn lift<D: Depth>(
     out: &Array,
     limit: Limit,
 ) -> PyResult<bool> {
-    let Some([(view, run)]) = VertexRun::all_of([out], 3) else { return Ok(false) };
+    let Some([(view, run)]) = runs_of([out], 3) else { return Ok(false) };
     let (read, written) = (depths.as_ptr_range(), view.addresses());
     let are_apart = read.end.addr() <= written.start || written.end <= read.start.addr();
     if !(run.layout == Layout::Packed && is_writable(out) && are_apart) {
@@ -133,20 +136,4 @@ fn lift<D: Depth>(
         }
     };
     share(out.py(), written.len(), limit, &work).map(|()| true).map_err(refusal)
-}
-
-/// # Safety
-///
-/// Both runs have three components of `T`, and nothing writes `points`. `pixels` is packed, and nothing else
-/// reads or writes it.
-unsafe fn visible<T: Float>(
-    camera: &Camera,
-    points: VertexRun,
-    pixels: VertexRun,
-    indices: &mut [u32],
-    threads: Threads,
-) -> Result<usize, Error> {
-    let batch = camera.visible().threads(threads);
-    // SAFETY: the caller vouches for the runs.
-    unsafe { with_source!(points, T, |points| batch.apply(points, pixels.packed_mut(), indices)) }
 }

@@ -4,14 +4,15 @@ use std::slice::from_raw_parts;
 
 use affinery::meaning::Maps;
 use affinery::{Batch, Float};
+use affinery_binding::Precision::{self, Double, Single};
+use affinery_binding::VertexRun;
+use affinery_binding::calls::into;
 use numpy::PyUntypedArrayMethods;
 use pyo3::Python;
 
-use crate::apply::into;
-use crate::runs::VertexRun;
+use crate::runs::run_of_rows;
 use crate::threads::{Limit, share};
-use crate::view::Precision::{self, Double, Single};
-use crate::view::{Array, View, is_writable};
+use crate::view::{Array, View, is_writable, precision_of};
 
 /// Three aligned runs of floats, and a writable destination that is as long and shares no byte with them.
 pub struct Columns<'a> {
@@ -25,8 +26,8 @@ impl<'a> Columns<'a> {
     pub fn new(columns: &'a [Array; 3], out: &'a Array) -> Option<Self> {
         let target =
             View::along(out, 0).filter(|view| view.components.len == 3 && is_writable(out))?;
-        let (to, written) = (VertexRun::of_rows(&target)?, target.addresses());
-        let precision = Precision::of(&columns[0].dtype())?;
+        let (to, written) = (run_of_rows(&target)?, target.addresses());
+        let precision = precision_of(&columns[0].dtype())?;
         let bytes_of = |column: &'a Array| {
             let view = View::of(column).filter(|view| view.precision == precision)?;
             let read = view.addresses();

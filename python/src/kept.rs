@@ -1,15 +1,16 @@
 //! The calls that keep some vertices, and return their indices.
 
 use affinery::{Batch, Bounds, Error, Float, Threads, Transform, VertexLayout, meaning};
+use affinery_binding::{Precision, with_source};
 use numpy::PyArray1;
 use pyo3::prelude::*;
 
-use crate::records::{Description, RecordBuffers, layout_of};
+use crate::records::{Description, buffers_of, layout_of};
 use crate::refusal;
-use crate::runs::{VertexRun, with_source};
+use crate::runs::runs_of;
 use crate::threads::{Limit, share};
 use crate::transform::Core;
-use crate::view::{Array, Precision};
+use crate::view::Array;
 
 /// Of NumPy's own type for indices.
 pub type Indices<'py> = Bound<'py, PyArray1<isize>>;
@@ -58,7 +59,7 @@ pub fn crop<'py>(
     threads: Limit,
 ) -> PyResult<Option<Indices<'py>>> {
     let (is_double, stride, ..) = description;
-    let Some(buffers) = RecordBuffers::of(source, out, stride) else { return Ok(None) };
+    let Some(buffers) = buffers_of(source, out, stride) else { return Ok(None) };
     let find = |threads, indices: &mut [u32]| {
         // SAFETY: the call keeps both arrays alive. About other threads, see `apply`.
         let (Some(from), to) = (unsafe { buffers.slices() }) else {
@@ -84,7 +85,7 @@ pub fn crop_indices<'py>(
     source: &Array<'py>,
     threads: Limit,
 ) -> PyResult<Option<Indices<'py>>> {
-    let Some([(_, run)]) = VertexRun::all_of([source], 3) else { return Ok(None) };
+    let Some([(_, run)]) = runs_of([source], 3) else { return Ok(None) };
     let find = |threads, indices: &mut [u32]| {
         if run.precision == Precision::Double {
             let batch = batch(core.0, VertexLayout::new(24, 0)?, region, |side| side)?;

@@ -2,11 +2,12 @@
 //! takes longer than moving a hundred points.
 
 use affinery::Transform;
+use affinery_binding::Precision;
 use pyo3::prelude::*;
 use pyo3::types::{PyFloat, PyInt, PyList, PyTuple};
 
 use crate::transform::Core;
-use crate::view::{Precision, View, plain_array};
+use crate::view::{View, plain_array};
 
 /// A camera's projection has a first row that is over this many times as long as its third.
 const CAMERA_RATIO: f64 = 4.0;

@@ -1,18 +1,19 @@
 //! Attributes under many matrices: from what is found at run time to the library's calls.
 
-use affinery::meaning::Meaning as OneBuffer;
-use affinery::palette::{self, Attribute, Choice, Posed};
-use affinery::{Batch, Bounds, Error, Palette, Threads};
+use affinery::palette::{self, Choice};
+use affinery::{Bounds, Error, Palette, Threads};
+use affinery_binding::calls::posed;
+use affinery_binding::{Layout, Precision, RecordBuffers, VertexRun, select, skin, with_source};
 use pyo3::prelude::*;
 
 use crate::apply::Meaning;
 use crate::palette::Number;
-use crate::records::{Description, RecordBuffers, layout_of};
+use crate::records::{Description, buffers_of, layout_of};
 use crate::refusal;
-use crate::runs::{Layout, VertexRun, with_source};
+use crate::runs::runs_of;
 use crate::threads::{Limit, share};
-use crate::view::{Array, Precision, View, is_writable};
-use crate::ways::{Given, OpenWay, PaletteWay, select, skin};
+use crate::view::{Array, View, is_writable};
+use crate::ways::{Given, OpenWay, PaletteWay, floats};
 
 /// What is to be done, on runs of one precision that suit it.
 #[derive(Clone, Copy)]
@@ -36,7 +37,7 @@ pub fn pose(
     threads: Limit,
 ) -> PyResult<bool> {
     let width = if matches!(meaning, Meaning::Tangents) { 4 } else { 3 };
-    let Some([(from, before), (to, after)]) = VertexRun::all_of([source, out], width) else {
+    let Some([(from, before), (to, after)]) = runs_of([source, out], width) else {
         return Ok(false);
     };
     let are_alike = (before.layout == Layout::Planes) == (after.layout == Layout::Planes);
@@ -56,7 +57,7 @@ pub fn pose_points_and_normals(
     arrays: [Array<'_>; 4],
     threads: Limit,
 ) -> PyResult<bool> {
-    let Some(all) = VertexRun::all_of(arrays.each_ref(), 3) else { return Ok(false) };
+    let Some(all) = runs_of(arrays.each_ref(), 3) else { return Ok(false) };
     let is_alone = |at: usize| all[..at].iter().all(|(other, _)| other.is_apart_from(&all[at].0));
     let runs = all.each_ref().map(|(_, run)| *run);
     let are_packed = runs.iter().all(|run| run.layout == Layout::Packed);
@@ -76,7 +77,7 @@ pub fn pose_records(
     out: &Array<'_>,
     threads: Limit,
 ) -> PyResult<bool> {
-    match RecordBuffers::of(source, out, description.1) {
+    match buffers_of(source, out, description.1) {
         Some(buffers) if way.is_outside(buffers.written()) => {
             perform(out.py(), &way, Work::Records(description, buffers), threads).map(|_| true)
         }
@@ -92,7 +93,7 @@ pub fn pose_bounds(
     source: &Array<'_>,
     threads: Limit,
 ) -> PyResult<Option<Vec<[f64; 3]>>> {
-    let Some([(_, run)]) = VertexRun::all_of([source], 3) else { return Ok(None) };
+    let Some([(_, run)]) = runs_of([source], 3) else { return Ok(None) };
     let bounds = perform(source.py(), &way, Work::Bounds(run), threads)?;
     Ok(Some(bounds.into_iter().flat_map(|Bounds { min, max }| [min, max]).collect()))
 }
@@ -129,10 +130,10 @@ fn perform(py: Python<'_>, way: &Given, work: Work, limit: Limit) -> PyResult<Op
                 work.by_way(matrices.table::<f64>(has_surfaces)?, way, threads)
             }
             (OpenWay::Sample(sampler, stamps), Precision::Single) => {
-                work.run(sampler.sample::<f32>(stamps)?, threads)
+                work.run(sampler.sample::<f32>(stamps, None)?, threads)
             }
             (OpenWay::Sample(sampler, stamps), Precision::Double) => {
-                work.run(sampler.sample::<f64>(stamps)?, threads)
+                work.run(sampler.sample::<f64>(stamps, None)?, threads)
             }
         }
     };
@@ -182,7 +183,7 @@ impl Work {
                     self.run(skin(palette, joints, weights)?, threads)
                 }
                 PaletteWay::DenseSkin(weights) => {
-                    self.run(palette.skin_dense(&weights.floats())?, threads)
+                    self.run(palette.skin_dense(&floats(weights))?, threads)
                 }
                 PaletteWay::Select(indices) => self.run(select(palette, indices)?, threads),
                 PaletteWay::Runs(lengths) => self.run(palette.runs(lengths)?, threads),
@@ -200,10 +201,10 @@ impl Work {
         unsafe {
             match self {
                 Self::Apply(meaning, from, to) => match meaning {
-                    Meaning::Points => apply(choice.points().threads(threads), from, to),
-                    Meaning::Directions => apply(choice.directions().threads(threads), from, to),
-                    Meaning::Normals => apply(choice.normals().threads(threads), from, to),
-                    Meaning::Tangents => apply(choice.tangents().threads(threads), from, to),
+                    Meaning::Points => posed(choice.points().threads(threads), from, to),
+                    Meaning::Directions => posed(choice.directions().threads(threads), from, to),
+                    Meaning::Normals => posed(choice.normals().threads(threads), from, to),
+                    Meaning::Tangents => posed(choice.tangents().threads(threads), from, to),
                     Meaning::Homogeneous => {
                         Err(Error::OutOfRange { what: "meaning", must: "be affine" })
                     }
@@ -230,30 +231,5 @@ impl Work {
             }
         }
         Ok(None)
-    }
-}
-
-/// Where only one side is packed, both are taken as fields. So fewer pairs of layouts are compiled.
-///
-/// # Safety
-///
-/// As for [`Work::run`], and both runs are planes, or neither is.
-unsafe fn apply<W: palette::Way, M: OneBuffer + Attribute<N>, const N: usize>(
-    batch: Batch<Posed<W, M>>,
-    from: Option<VertexRun>,
-    to: VertexRun,
-) -> Result<(), Error> {
-    // SAFETY: the caller vouches for the runs.
-    unsafe {
-        match (from, to.layout) {
-            (None, Layout::Packed) => batch.apply_in_place(to.packed_mut()),
-            (None, Layout::Planes) => batch.apply_in_place(to.planes_mut()),
-            (None, Layout::Fields) => batch.apply_in_place(to.fields_mut()),
-            (Some(from), Layout::Planes) => batch.apply(from.planes(), to.planes_mut()),
-            (Some(from), Layout::Packed) if from.layout == Layout::Packed => {
-                batch.apply(from.packed(), to.packed_mut())
-            }
-            (Some(from), _) => batch.apply(from.fields(), to.fields_mut()),
-        }
     }
 }

@@ -1,62 +1,18 @@
 //! Two arrays of any number of axes, as runs of vertices in the library's layouts.
 
-use std::array::from_fn;
 use std::ops::Range;
-use std::slice::{from_raw_parts, from_raw_parts_mut};
 
-use affinery::{Float, Lent, LentMut, Threads};
+use affinery::Threads;
+use affinery_binding::{ArrayAxis, VertexRun};
 use rayon::prelude::*;
 
-use crate::view::{Array, Precision, View};
+use crate::view::{Array, View};
 
 /// The vertices that a thread takes at a time, of an array of many runs.
 const ITEM: usize = 1 << 15;
 
 /// A shorter innermost axis gives way to a longer one: each run costs as much as about 30 vertices.
 const SHORT_RUN: usize = 32;
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Layout {
-    Packed,
-    Planes,
-    Fields,
-}
-
-/// Vertices at even steps.
-#[derive(Clone, Copy)]
-pub struct VertexRun {
-    pub layout: Layout,
-    pub precision: Precision,
-    first: *mut u8,
-    len: usize,
-    stride: usize,
-    component_stride: usize,
-}
-
-// SAFETY: it is an address and numbers. Only its `unsafe` methods follow them.
-unsafe impl Sync for VertexRun {}
-
-/// Evaluates `$body` with `$name` bound to a run of three components, as the source that its layout calls for.
-/// It has the contract of `VertexRun::packed`, for any layout.
-macro_rules! with_source {
-    ($run:expr, $float:ty, |$name:ident| $body:expr) => {
-        match $run.layout {
-            $crate::runs::Layout::Packed => {
-                let $name = $run.packed::<$float, 3>();
-                $body
-            }
-            $crate::runs::Layout::Planes => {
-                let $name = $run.planes::<$float, 3>();
-                $body
-            }
-            $crate::runs::Layout::Fields => {
-                let $name = $run.fields::<$float, 3>();
-                $body
-            }
-        }
-    };
-}
-pub(crate) use with_source;
 
 /// An axis of both arrays.
 #[derive(Clone, Copy)]
@@ -93,17 +49,14 @@ impl RunPairs {
             goes_on
         });
         let along = |Shared { len, strides }| {
-            Some([
-                VertexRun::new(views[0], len, strides[0])?,
-                VertexRun::new(views[1], len, strides[1])?,
-            ])
+            Some([run_of(views[0], len, strides[0])?, run_of(views[1], len, strides[1])?])
         };
         let runs = if outer.is_empty() {
             along(Shared { len: 1, strides: [0; 2] })?
         } else {
             let fitting =
                 outer.iter().enumerate().filter_map(|(at, &axis)| Some((at, along(axis)?)));
-            let (at, runs) = fitting.rev().max_by_key(|(_, runs)| runs[0].len.min(SHORT_RUN))?;
+            let (at, runs) = fitting.rev().max_by_key(|(_, runs)| runs[0].len().min(SHORT_RUN))?;
             outer.remove(at);
             runs
         };
@@ -114,7 +67,7 @@ impl RunPairs {
 
     /// The number of vertices.
     pub fn len(&self) -> usize {
-        self.count() * self.runs[0].len
+        self.count() * self.runs[0].len()
     }
 
     fn count(&self) -> usize {
@@ -134,7 +87,7 @@ impl RunPairs {
             (0..self.count()).filter_map(work).reduce(merge)
         } else {
             // Rayon's iterators cost more per item than a short run does, so each item is many runs.
-            let (count, step) = (self.count(), ITEM.div_ceil(self.runs[0].len));
+            let (count, step) = (self.count(), ITEM.div_ceil(self.runs[0].len()));
             let item =
                 |at: usize| (at * step..count.min((at + 1) * step)).filter_map(work).reduce(merge);
             (0..count.div_ceil(step)).into_par_iter().filter_map(item).reduce_with(merge)
@@ -147,105 +100,33 @@ impl RunPairs {
         for axis in &self.outer {
             let index;
             (number, index) = (number / axis.len, number % axis.len);
-            runs[0].first = runs[0].first.wrapping_add(index * axis.strides[0]);
-            runs[1].first = runs[1].first.wrapping_add(index * axis.strides[1]);
+            runs = [0, 1].map(|side| runs[side].shifted(index * axis.strides[side]));
         }
         runs
     }
 }
 
-impl VertexRun {
-    fn new(view: &View, len: usize, stride: usize) -> Option<Self> {
-        let (float, components) = (view.precision.bytes(), view.components);
-        let is_aligned = view.first.addr().is_multiple_of(float)
-            && view.axes.iter().chain([&components]).all(|axis| axis.stride.is_multiple_of(float));
-        let steps_by = |bytes| is_aligned && (len == 1 || stride == bytes);
-        let layout = match components.stride == float {
-            true if steps_by(components.len * float) => Layout::Packed,
-            true => Layout::Fields,
-            false if steps_by(float) => Layout::Planes,
-            false => return None,
-        };
-        let View { first, precision, .. } = *view;
-        Some(Self { layout, precision, first, len, stride, component_stride: components.stride })
-    }
+fn run_of(view: &View, len: usize, stride: usize) -> Option<VertexRun> {
+    let shifts = view.axes.iter().map(|axis| axis.stride);
+    VertexRun::find(view.first, view.precision, ArrayAxis { len, stride }, view.components, shifts)
+}
 
-    /// All of an array of two axes that is not empty.
-    pub fn of_rows(view: &View) -> Option<Self> {
-        let &[rows] = &view.axes[..] else { return None };
-        Self::new(view, rows.len, rows.stride).filter(|_| rows.len > 0)
-    }
+/// All of an array of two axes that is not empty.
+pub fn run_of_rows(view: &View) -> Option<VertexRun> {
+    let &[rows] = &view.axes[..] else { return None };
+    run_of(view, rows.len, rows.stride).filter(|_| rows.len > 0)
+}
 
-    /// If all have rows of `width` floats of one precision, and one row at least.
-    pub fn all_of<const N: usize>(arrays: [&Array; N], width: usize) -> Option<[(View, Self); N]> {
-        let one = |array| {
-            let view = View::of(array).filter(|view| view.components.len == width)?;
-            Self::of_rows(&view).map(|run| (view, run))
-        };
-        let all: Vec<_> = arrays.into_iter().map(one).collect::<Option<_>>()?;
-        let are_alike = all.iter().all(|(view, _)| view.precision == all[0].0.precision);
-        all.try_into().ok().filter(|_| are_alike)
-    }
-
-    pub fn len(self) -> usize {
-        self.len
-    }
-
-    /// # Safety
-    ///
-    /// The layout is `Packed`, with `N` components of `T`. For `'a`, they stay alive, and nothing
-    /// writes them.
-    pub unsafe fn packed<'a, T: Float, const N: usize>(self) -> &'a [[T; N]] {
-        // SAFETY: a packed run is aligned and has no gaps, and the caller has the right to it.
-        unsafe { from_raw_parts(self.first.cast(), self.len) }
-    }
-
-    /// # Safety
-    ///
-    /// The layout is `Packed`, with `N` components of `T`. For `'a`, they are writable, and nothing
-    /// else reads or writes them.
-    pub unsafe fn packed_mut<'a, T: Float, const N: usize>(self) -> &'a mut [[T; N]] {
-        // SAFETY: as above.
-        unsafe { from_raw_parts_mut(self.first.cast(), self.len) }
-    }
-
-    /// # Safety
-    ///
-    /// The layout is `Planes`, with `N` components of `T`. For `'a`, they stay alive, and nothing
-    /// writes them.
-    pub unsafe fn planes<'a, T: Float, const N: usize>(self) -> [&'a [T]; N] {
-        // SAFETY: so is each plane, and those of a view do not overlap.
-        from_fn(|plane| unsafe { from_raw_parts(self.plane(plane), self.len) })
-    }
-
-    /// # Safety
-    ///
-    /// The layout is `Planes`, with `N` components of `T`. For `'a`, they are writable, and nothing
-    /// else reads or writes them.
-    pub unsafe fn planes_mut<'a, T: Float, const N: usize>(self) -> [&'a mut [T]; N] {
-        // SAFETY: as above.
-        from_fn(|plane| unsafe { from_raw_parts_mut(self.plane(plane), self.len) })
-    }
-
-    /// # Safety
-    ///
-    /// The layout is `Fields` or `Packed`, with `N` components of `T`. For `'a`, they stay alive, and
-    /// nothing writes them.
-    pub unsafe fn fields<'a, T: Float, const N: usize>(self) -> Lent<'a, T, N> {
-        // SAFETY: the fields of a view do not overlap, and the caller has the right to them.
-        unsafe { Lent::new(self.first.cast(), self.stride, self.len) }
-    }
-
-    /// # Safety
-    ///
-    /// The layout is `Fields` or `Packed`, with `N` components of `T`. For `'a`, they are writable, and
-    /// nothing else reads or writes them.
-    pub unsafe fn fields_mut<'a, T: Float, const N: usize>(self) -> LentMut<'a, T, N> {
-        // SAFETY: as above.
-        unsafe { LentMut::new(self.first.cast(), self.stride, self.len) }
-    }
-
-    fn plane<T>(self, component: usize) -> *mut T {
-        self.first.wrapping_add(component * self.component_stride).cast()
-    }
+/// If all have rows of `width` floats of one precision, and one row at least.
+pub fn runs_of<const N: usize>(
+    arrays: [&Array; N],
+    width: usize,
+) -> Option<[(View, VertexRun); N]> {
+    let one = |array| {
+        let view = View::of(array).filter(|view| view.components.len == width)?;
+        run_of_rows(&view).map(|run| (view, run))
+    };
+    let all: Vec<_> = arrays.into_iter().map(one).collect::<Option<_>>()?;
+    let are_alike = all.iter().all(|(view, _)| view.precision == all[0].0.precision);
+    all.try_into().ok().filter(|_| are_alike)
 }

@@ -1,14 +1,11 @@
 //! A trajectory, and the clock of the stamps that it is sampled at.
 
-use affinery::palette::Choice;
-use affinery::sensor::{Sample, Stamp};
-use affinery::{Error, Float, Stamps, Trajectory, Transform};
+use affinery::{Error, Trajectory, Transform};
 use numpy::{PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
 
 use crate::refusal;
 use crate::transform::Core;
-use crate::ways::NumberRows;
 
 #[pyclass(frozen, module = "affinery._native")]
 pub struct Poses(Trajectory);
@@ -57,26 +54,8 @@ pub struct Sampler {
 }
 
 impl Sampler {
-    pub fn sample<'a, T: Float>(
-        &'a self,
-        stamps: NumberRows<'a>,
-    ) -> Result<Choice<Sample<'a, T>>, Error> {
-        match stamps.kind {
-            (b'f', 4) => self.sample_as::<T, f32>(stamps),
-            (b'f', _) => self.sample_as::<T, f64>(stamps),
-            (b'u', 2) => self.sample_as::<T, u16>(stamps),
-            (b'u', 4) => self.sample_as::<T, u32>(stamps),
-            (b'u', _) => self.sample_as::<T, u64>(stamps),
-            (_, 4) => self.sample_as::<T, i32>(stamps),
-            _ => self.sample_as::<T, i64>(stamps),
-        }
-    }
-
-    fn sample_as<'a, T: Float, S: Stamp>(
-        &'a self,
-        NumberRows { bytes, rows, .. }: NumberRows<'a>,
-    ) -> Result<Choice<Sample<'a, T>>, Error> {
-        let stamps = Stamps::<S>::strided(bytes, 0, size_of::<S>(), rows)?;
-        self.path.sample(stamps.unit(self.unit).origin(self.origin).extrapolate(self.extrapolate))
+    pub fn open(&self) -> affinery_binding::Sampler<'_> {
+        let Self { ref path, unit, origin, extrapolate } = *self;
+        affinery_binding::Sampler { path, unit, origin, extrapolate }
     }
 }

@@ -5,6 +5,7 @@ use std::ffi::c_int;
 use std::ops::Range;
 use std::ptr::null_mut;
 
+use affinery_binding::{ArrayAxis, Footprint, Precision};
 use numpy::npyffi::{NPY_ARRAY_WRITEABLE, NPY_TYPES, NpyTypes, get_type_object};
 use numpy::{
     PY_ARRAY_API, PyArrayDescr, PyArrayDescrMethods, PyUntypedArray, PyUntypedArrayMethods, dtype,
@@ -28,36 +29,14 @@ pub fn is_writable(array: &Array) -> bool {
     unsafe { (*array.as_array_ptr()).fields.flags & NPY_ARRAY_WRITEABLE != 0 }
 }
 
-#[derive(Clone, Copy, PartialEq)]
-pub enum Precision {
-    Single,
-    Double,
-}
-
-impl Precision {
-    /// None for any type but a float in native byte order.
-    pub fn of(number: &Bound<'_, PyArrayDescr>) -> Option<Self> {
-        match number.num() {
-            _ if number.is_native_byteorder() != Some(true) => None,
-            kind if kind == NPY_TYPES::NPY_FLOAT as c_int => Some(Self::Single),
-            kind if kind == NPY_TYPES::NPY_DOUBLE as c_int => Some(Self::Double),
-            _ => None,
-        }
+/// None for any type but a float in native byte order.
+pub fn precision_of(number: &Bound<'_, PyArrayDescr>) -> Option<Precision> {
+    match number.num() {
+        _ if number.is_native_byteorder() != Some(true) => None,
+        kind if kind == NPY_TYPES::NPY_FLOAT as c_int => Some(Precision::Single),
+        kind if kind == NPY_TYPES::NPY_DOUBLE as c_int => Some(Precision::Double),
+        _ => None,
     }
-
-    pub const fn bytes(self) -> usize {
-        match self {
-            Self::Single => size_of::<f32>(),
-            Self::Double => size_of::<f64>(),
-        }
-    }
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub struct ArrayAxis {
-    pub len: usize,
-    /// In bytes. It is 0 where there is no step to take.
-    pub stride: usize,
 }
 
 /// Native floats with the components of each vertex along one axis. They ascend along each axis and share no byte.
@@ -67,7 +46,7 @@ pub struct ArrayAxis {
 pub struct View {
     pub first: *mut u8,
     pub precision: Precision,
-    /// All but that of the components.
+    /// All but that of the components. A stride is 0 where there is no step to take.
     pub axes: Vec<ArrayAxis>,
     pub components: ArrayAxis,
     /// How many of the array's axes come before that of the components.
@@ -82,7 +61,7 @@ impl View {
 
     /// With the components along `axis`, which counts from the end if it is negative.
     pub fn along(array: &Array, axis: isize) -> Option<Self> {
-        let precision = Precision::of(&array.dtype())?;
+        let precision = precision_of(&array.dtype())?;
         let components_at = if axis < 0 { array.ndim() } else { 0 }.checked_add_signed(axis);
         let components_at = components_at.filter(|&at| at < array.ndim())?;
         let is_empty = array.shape().contains(&0);
@@ -126,18 +105,13 @@ impl View {
         self.axes.iter().map(|axis| axis.len).eq(other.axes.iter().map(|axis| axis.len))
     }
 
-    /// Whether the two surely share no byte: one ends before the other, or they are different fields
-    /// of the same records.
     pub fn is_apart_from(&self, other: &Self) -> bool {
-        let (ours, theirs) = (self.addresses(), other.addresses());
-        if ours.end <= theirs.start || theirs.end <= ours.start {
-            return true;
-        }
-        let period = self.axes.iter().chain(&other.axes).map(|axis| axis.stride).fold(0, gcd);
-        period > 0 && {
-            let lead = (period + theirs.start % period - ours.start % period) % period;
-            self.vertex_bytes() <= lead && other.vertex_bytes() <= period - lead
-        }
+        self.footprint().is_apart_from(&other.footprint())
+    }
+
+    fn footprint(&self) -> Footprint {
+        let strides = self.axes.iter().map(|axis| axis.stride);
+        Footprint::new(self.addresses(), self.vertex_bytes(), strides)
     }
 
     /// An array for as many vertices, of `components` each, with its axes in the same order in memory.
@@ -205,8 +179,4 @@ fn are_nested(axes: &[ArrayAxis], precision: Precision) -> bool {
         (axis.len - 1).checked_mul(axis.stride)?.checked_add(inner).filter(|_| axis.stride >= inner)
     };
     axes.into_iter().try_fold(precision.bytes(), extend).is_some()
-}
-
-fn gcd(a: usize, b: usize) -> usize {
-    if b == 0 { a } else { gcd(b, a % b) }
 }

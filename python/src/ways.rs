@@ -4,8 +4,9 @@ use std::borrow::Cow;
 use std::ops::Range;
 use std::slice::from_raw_parts;
 
-use affinery::palette::{Choice, Joint, Select, Skin, Weight};
-use affinery::{Error, Float, Palette, PerVertex};
+use affinery::Error;
+use affinery_binding::NumberType::{self, F32, F64, I32, I64, U8, U16, U32, U64};
+use affinery_binding::{NumberRows, select, skin};
 use numpy::{PyArrayDescrMethods, PyUntypedArrayMethods};
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
@@ -20,7 +21,7 @@ use crate::view::{Array, first_byte};
 #[pyo3(signature = (way, /))]
 pub fn check_way(way: Given) -> PyResult<()> {
     match way.open()? {
-        OpenWay::Sample(sampler, stamps) => sampler.sample::<f64>(stamps).map(drop),
+        OpenWay::Sample(sampler, stamps) => sampler.sample::<f64>(stamps, None).map(drop),
         OpenWay::Palette(matrices, way) if matrices.is_single => way.check::<f32>(matrices),
         OpenWay::Palette(matrices, way) => way.check::<f64>(matrices),
     }
@@ -40,7 +41,7 @@ pub struct Given<'py>(
 #[derive(Clone, Copy)]
 pub enum OpenWay<'a> {
     Palette(&'a Matrices, PaletteWay<'a>),
-    Sample(&'a Sampler, NumberRows<'a>),
+    Sample(affinery_binding::Sampler<'a>, NumberRows<'a>),
 }
 
 #[derive(Clone, Copy)]
@@ -77,8 +78,8 @@ impl Given<'_> {
         let way = if let Ok(matrices) = self.0.cast::<Matrices>() {
             self.in_palette().map(|way| OpenWay::Palette(matrices.get(), way))
         } else {
-            let sampler = self.0.cast::<Sampler>()?.get();
-            let stamps = self.1.as_ref().and_then(|stamps| NumberRows::of(stamps, &STAMPS));
+            let sampler = self.0.cast::<Sampler>()?.get().open();
+            let stamps = self.1.as_ref().and_then(|stamps| rows_of(stamps, &STAMPS));
             stamps.map(|stamps| OpenWay::Sample(sampler, stamps))
         };
         way.ok_or_else(|| {
@@ -88,122 +89,66 @@ impl Given<'_> {
 
     fn in_palette(&self) -> Option<PaletteWay<'_>> {
         Some(match self {
-            Self(_, Some(joints), Some(weights), None) => PaletteWay::Skin(
-                NumberRows::of(joints, &JOINTS)?,
-                NumberRows::of(weights, &WEIGHTS)?,
-            ),
+            Self(_, Some(joints), Some(weights), None) => {
+                PaletteWay::Skin(rows_of(joints, &JOINTS)?, rows_of(weights, &WEIGHTS)?)
+            }
             Self(_, None, Some(weights), None) => {
-                PaletteWay::DenseSkin(NumberRows::of(weights, &WEIGHTS[2..])?)
+                PaletteWay::DenseSkin(rows_of(weights, &WEIGHTS[2..])?)
             }
-            Self(_, Some(indices), None, None) => {
-                PaletteWay::Select(NumberRows::of(indices, &JOINTS)?)
+            Self(_, Some(indices), None, None) => PaletteWay::Select(rows_of(indices, &JOINTS)?),
+            Self(_, None, None, Some(lengths)) => {
+                PaletteWay::Runs(as_sizes(rows_of(lengths, &[SIZE])?)?)
             }
-            Self(_, None, None, Some(lengths)) => PaletteWay::Runs(
-                NumberRows::of(lengths, &[(b'u', size_of::<usize>())])?.as_sizes()?,
-            ),
             Self(_, None, None, None) => PaletteWay::Instances,
             _ => return None,
         })
     }
 }
 
-/// NumPy's letter for a kind of number, and its bytes.
-type NumpyType = (u8, usize);
+const JOINTS: [NumberType; 3] = [U8, U16, U32];
+const WEIGHTS: [NumberType; 4] = [U8, U16, F32, F64];
+const STAMPS: [NumberType; 7] = [F32, F64, U16, U32, U64, I32, I64];
+const SIZE: NumberType = if usize::BITS == 64 { U64 } else { U32 };
 
-const JOINTS: [NumpyType; 3] = [(b'u', 1), (b'u', 2), (b'u', 4)];
-const WEIGHTS: [NumpyType; 4] = [(b'u', 1), (b'u', 2), (b'f', 4), (b'f', 8)];
-const STAMPS: [NumpyType; 7] =
-    [(b'f', 4), (b'f', 8), (b'u', 2), (b'u', 4), (b'u', 8), (b'i', 4), (b'i', 8)];
-
-/// Rows of numbers in C order.
-#[derive(Clone, Copy)]
-pub struct NumberRows<'a> {
-    pub bytes: &'a [u8],
-    pub kind: NumpyType,
-    pub rows: usize,
-    width: usize,
+/// NumPy's letter for the kind of a number.
+fn kind_of(number_type: NumberType) -> u8 {
+    match number_type {
+        U8 | U16 | U32 | U64 => b'u',
+        I32 | I64 => b'i',
+        F32 | F64 => b'f',
+    }
 }
 
-impl<'a> NumberRows<'a> {
-    fn of(array: &'a Array, kinds: &[NumpyType]) -> Option<Self> {
-        let (number, &[rows, width]) = (array.dtype(), array.shape()) else { return None };
-        let kind = (number.kind(), number.itemsize());
-        let fits = kinds.contains(&kind) && number.is_native_byteorder() != Some(false);
-        (fits && array.is_c_contiguous()).then(|| {
-            // SAFETY: these are the array's bytes, and the borrow keeps it alive. The library keeps
-            // each index within its table as it uses it, whatever it was when it was checked. It copies
-            // stamps before it uses them, and any value gives a segment.
-            let bytes = unsafe { from_raw_parts(first_byte(array), rows * width * kind.1) };
-            Self { bytes, kind, rows, width }
-        })
-    }
+/// An array of two axes in C order, which has one of the `allowed` types.
+fn rows_of<'a>(array: &'a Array, allowed: &[NumberType]) -> Option<NumberRows<'a>> {
+    let (number, &[rows, width]) = (array.dtype(), array.shape()) else { return None };
+    let found = (number.kind(), number.itemsize());
+    let &number_type = allowed.iter().find(|&&it| (kind_of(it), it.bytes()) == found)?;
+    (number.is_native_byteorder() != Some(false) && array.is_c_contiguous()).then(|| {
+        let stride = width * number_type.bytes();
+        // SAFETY: these are the array's bytes, and the borrow keeps it alive. The library keeps
+        // each index within its table as it uses it, whatever it was when it was checked. It copies
+        // stamps before it uses them, and any value gives a segment.
+        let bytes = unsafe { from_raw_parts(first_byte(array), rows * stride) };
+        NumberRows { bytes, number_type, rows, width, stride }
+    })
+}
 
-    fn as_sizes(self) -> Option<&'a [usize]> {
-        // SAFETY: any bytes are a `usize`.
-        let ([], sizes, []) = (unsafe { self.bytes.align_to() }) else { return None };
-        Some(sizes)
-    }
+fn as_sizes(numbers: NumberRows<'_>) -> Option<&[usize]> {
+    // SAFETY: any bytes are a `usize`.
+    let ([], sizes, []) = (unsafe { numbers.bytes.align_to() }) else { return None };
+    Some(sizes)
+}
 
-    /// Floats of either precision, as `T`.
-    pub fn floats<T: Number>(self) -> Cow<'a, [T]> {
-        // SAFETY: any bytes are a float.
-        match (unsafe { self.bytes.align_to::<T>() }, self.kind.1) {
-            (([], floats, []), size) if size == size_of::<T>() => Cow::Borrowed(floats),
-            (_, 4) => {
-                let floats = self.bytes.as_chunks().0.iter().map(|&it| f32::from_ne_bytes(it));
-                floats.map(|float| T::rounded(float.into())).collect()
-            }
-            _ => self
-                .bytes
-                .as_chunks()
-                .0
-                .iter()
-                .map(|&it| T::rounded(f64::from_ne_bytes(it)))
-                .collect(),
+/// Floats of either precision, as `T`.
+pub fn floats<T: Number>(NumberRows { bytes, number_type, .. }: NumberRows<'_>) -> Cow<'_, [T]> {
+    // SAFETY: any bytes are a float.
+    match (unsafe { bytes.align_to::<T>() }, number_type) {
+        (([], floats, []), _) if number_type.bytes() == size_of::<T>() => Cow::Borrowed(floats),
+        (_, F32) => {
+            let floats = bytes.as_chunks().0.iter().map(|&it| f32::from_ne_bytes(it));
+            floats.map(|float| T::rounded(float.into())).collect()
         }
-    }
-
-    fn joints<J: Joint>(self) -> Result<PerVertex<'a, J>, Error> {
-        PerVertex::new(self.bytes, 0, self.width * self.kind.1, self.rows, self.width)
-    }
-
-    fn weights<W: Weight>(self) -> Result<PerVertex<'a, W>, Error> {
-        PerVertex::new(self.bytes, 0, self.width * self.kind.1, self.rows, self.width)
-    }
-}
-
-pub fn select<'a, T: Float>(
-    palette: &'a Palette<T>,
-    indices: NumberRows<'a>,
-) -> Result<Choice<Select<'a, T>>, Error> {
-    match indices.kind {
-        (_, 1) => palette.select(indices.joints::<u8>()?),
-        (_, 2) => palette.select(indices.joints::<u16>()?),
-        _ => palette.select(indices.joints::<u32>()?),
-    }
-}
-
-pub fn skin<'a, T: Float>(
-    palette: &'a Palette<T>,
-    joints: NumberRows<'a>,
-    weights: NumberRows<'a>,
-) -> Result<Choice<Skin<'a, T>>, Error> {
-    match joints.kind {
-        (_, 1) => weighted(palette, joints.joints::<u8>()?, weights),
-        (_, 2) => weighted(palette, joints.joints::<u16>()?, weights),
-        _ => weighted(palette, joints.joints::<u32>()?, weights),
-    }
-}
-
-fn weighted<'a, T: Float, J: Joint>(
-    palette: &'a Palette<T>,
-    joints: PerVertex<'a, J>,
-    weights: NumberRows<'a>,
-) -> Result<Choice<Skin<'a, T>>, Error> {
-    match weights.kind {
-        (_, 1) => palette.skin(joints, weights.weights::<u8>()?),
-        (_, 2) => palette.skin(joints, weights.weights::<u16>()?),
-        (_, 4) => palette.skin(joints, weights.weights::<f32>()?),
-        _ => palette.skin(joints, weights.weights::<f64>()?),
+        _ => bytes.as_chunks().0.iter().map(|&it| T::rounded(f64::from_ne_bytes(it))).collect(),
     }
 }
