@@ -12,12 +12,13 @@ use crate::support::{Sample, assert_same_bits};
 fn check<T: Sample, const N: usize>(batch: Batch<impl Maps<N, N>>) {
     const MOST: usize = 9 * BLOCK + 1;
     let (page, stride) = (region::page::size(), 2 * region::page::size());
-    let mut pages = region::alloc(MOST * stride + page, Protection::NONE).unwrap();
-    let open = pages.as_mut_ptr::<u8>().wrapping_add(page);
-    for index in 0..MOST {
-        // SAFETY: the page lies within our allocation, and nothing refers to it yet.
-        unsafe { region::protect(open.add(index * stride), page, Protection::READ_WRITE) }.unwrap();
+    let mut pages = region::alloc(MOST * stride + page, Protection::READ_WRITE).unwrap();
+    let first = pages.as_mut_ptr::<u8>();
+    for index in 0..=MOST {
+        // SAFETY: the page lies within our allocation, and nothing refers to it.
+        unsafe { region::protect(first.add(index * stride), page, Protection::NONE) }.unwrap();
     }
+    let open = first.wrapping_add(page);
     let [front, back] = [0, page - size_of::<[T; N]>()].map(|at| open.wrapping_add(at).cast::<T>());
     let field = |first: *mut T, index| first.wrapping_byte_add(index * stride).cast::<[T; N]>();
 

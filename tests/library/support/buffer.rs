@@ -3,13 +3,13 @@
 #![allow(clippy::needless_range_loop, reason = "adapters are slow without link-time optimisation")]
 
 use std::array::from_fn;
-use std::cell::RefCell;
 use std::marker::PhantomData;
 use std::ops::Range;
 
 use affinery::{Float, Strided, StridedMut};
 use bytemuck::{bytes_of, cast_slice, cast_slice_mut, pod_read_unaligned};
-use region::{Allocation, Protection};
+
+pub use super::fenced::Fenced;
 
 const MARK: u8 = 0xA5;
 /// Bytes marked on either side of a buffer.
@@ -36,45 +36,6 @@ pub enum Place {
 }
 
 pub const FIRST: Place = Place::After { gap: 0, skew: 0 };
-
-/// Pages of any content, with an inaccessible one on either side.
-pub struct Fenced(Option<Allocation>);
-
-thread_local! {
-    /// Small ones, for use again: under an emulator, mapping them takes longer than the tests.
-    static SPARE: RefCell<Vec<Allocation>> = const { RefCell::new(Vec::new()) };
-}
-
-impl Drop for Fenced {
-    fn drop(&mut self) {
-        SPARE.with_borrow_mut(|spare| spare.extend(self.0.take_if(|pages| pages.len() < 1 << 17)));
-    }
-}
-
-impl Fenced {
-    pub fn new(len: usize) -> Self {
-        let page = region::page::size();
-        let len = len.next_multiple_of(page);
-        let fits = |pages: &mut Allocation| pages.len() == len + 2 * page;
-        if let Some(pages) = SPARE.with_borrow_mut(|spare| spare.extract_if(.., fits).next()) {
-            return Self(Some(pages));
-        }
-        let mut pages = region::alloc(len + 2 * page, Protection::NONE).unwrap();
-        // SAFETY: these pages lie within our allocation, and nothing refers to them yet.
-        unsafe { region::protect(pages.as_mut_ptr::<u8>().add(page), len, Protection::READ_WRITE) }
-            .unwrap();
-        Self(Some(pages))
-    }
-
-    pub fn bytes(&mut self) -> &mut [u8] {
-        let pages = self.0.as_mut().unwrap();
-        let (page, len) = (region::page::size(), pages.len());
-        // SAFETY: `new` made these pages accessible, the system zeroed them, and `self` owns them.
-        unsafe {
-            std::slice::from_raw_parts_mut(pages.as_mut_ptr::<u8>().add(page), len - 2 * page)
-        }
-    }
-}
 
 pub struct Buffer<T, const N: usize> {
     memory: [Fenced; N],

@@ -3,6 +3,8 @@
 pub mod buffer;
 pub mod compare;
 pub mod exact;
+#[cfg_attr(target_family = "wasm", path = "unfenced.rs")]
+mod fenced;
 pub mod records;
 pub mod samples;
 pub mod sensors;

@@ -1,0 +1,425 @@
+// Affinery for C: transforms points, directions, normals and tangents in bulk.
+//
+// These rules hold for every call. docs/c.md has examples.
+//
+// - It returns a status. After a failure, affinery_error_message says what was wrong, and nothing
+//   has been written.
+// - Strides and offsets are in bytes. A stride of 0 means that there are no gaps. Counts are of
+//   vertices.
+// - A source and its destination are the same, or share no byte. They may be two fields of the same
+//   records.
+// - A pointer may be NULL only if its count is 0. `options` may always be NULL, for the defaults.
+// - Set `struct_size` to the size of the struct, and each field that you do not need to zero, as
+//   `{.struct_size = sizeof it, ...}` does. A later release can then add fields.
+// - No pointer of yours is kept after the call. Any number of threads may call at once, and may
+//   share a handle as long as none of them refills or frees it.
+
+#ifndef AFFINERY_H
+#define AFFINERY_H
+
+// cbindgen made this file. To change it, edit c/src and run c/update-header.
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+// In place of an offset: the record has no such attribute.
+#define AFFINERY_ABSENT SIZE_MAX
+
+// What became of a call. Later releases may add kinds of failure.
+typedef enum {
+    AFFINERY_OK = 0,
+    AFFINERY_NULL_POINTER = 1,
+    // A count times a stride is beyond the address space.
+    AFFINERY_SIZE_OVERFLOW = 2,
+    // Two buffers, or two fields of a record, overlap in part.
+    AFFINERY_OVERLAP = 3,
+    // A matrix is not finite, or is not of the kind that the call needs.
+    AFFINERY_BAD_MATRIX = 4,
+    // An index is beyond its palette, or a time is outside its trajectory.
+    AFFINERY_OUT_OF_RANGE = 5,
+    // Any other mistake in the arguments.
+    AFFINERY_BAD_ARGUMENT = 6,
+    AFFINERY_OUT_OF_MEMORY = 7,
+    // A fault in Affinery. After this failure alone, the destination may be written in part.
+    AFFINERY_INTERNAL_ERROR = 8,
+} affinery_status;
+
+// A pinhole camera with lens distortion, and its place in the world. As in OpenCV, x points right,
+// y down and z forward, and pixel centres are at whole numbers.
+typedef struct affinery_camera affinery_camera;
+
+// Affine matrices that are made ready for vertices of one precision, as for skinning.
+typedef struct affinery_palette affinery_palette;
+
+// The motion of a sensor: rigid poses at rising times, or a constant velocity.
+typedef struct affinery_trajectory affinery_trajectory;
+
+// A 4x4 matrix of 16 numbers, or an array of such matrices. Set `f32` or `f64`, whichever you have:
+// either serves vertices of either precision.
+typedef struct {
+    size_t struct_size;
+    // Without it, the translation is at 12, 13 and 14, as in Eigen, GLM, OpenGL and DirectX. With
+    // it, the translation is at 3, 7 and 11, as in OpenCV and NumPy.
+    bool by_rows;
+    // Admits a projection, whose points are divided by w. Without it, one is an error, because it
+    // is more often a transposed matrix.
+    bool allow_projection;
+    const float *f32;
+    const double *f64;
+} affinery_matrix;
+
+// What vertices stand for, which decides how they move.
+typedef uint32_t affinery_meaning;
+
+// How a call runs. All zeros are the defaults.
+typedef struct {
+    size_t struct_size;
+    // The most threads to use, or 0 for as many as pay. Only a call on megabytes takes more than
+    // one, and they end with the call. The results are the same.
+    size_t threads;
+    // Multiplies and adds with one rounding. The last bits differ from the default's, and are again
+    // the same on every CPU. Cameras and crops refuse it.
+    bool fused;
+    // For a structure of arrays (SoA): the bytes from the first x of the source to its first y. Its
+    // stride is then 0. If a call has a source and a destination, both are SoA or neither is.
+    size_t source_plane_stride;
+    // The same for the destination.
+    size_t destination_plane_stride;
+} affinery_options;
+
+// Where the attributes lie in a record, as `sizeof` and `offsetof` give it. They need no
+// alignment, and have the floats that the call's name says.
+typedef struct {
+    size_t struct_size;
+    // The bytes of a whole record.
+    size_t stride;
+    size_t position;
+    // An offset, or AFFINERY_ABSENT.
+    size_t normal;
+    // An offset, or AFFINERY_ABSENT.
+    size_t tangent;
+} affinery_layout;
+
+// A box with its faces, in the frame of the moved points. A side may be infinite. The corners are
+// rounded to the precision of the points.
+typedef struct {
+    size_t struct_size;
+    // Keeps what is outside the box. A point with a NaN is never kept.
+    bool invert;
+    double low[3];
+    double high[3];
+} affinery_box;
+
+// How each vertex gets its matrix. Each way names the fields of `affinery_choice` that it reads.
+typedef uint32_t affinery_way;
+
+// The type of indices, weights, time stamps or depths.
+typedef uint32_t affinery_type;
+
+// Which matrix moves each vertex. The indices, weights and stamps may be fields of the records that
+// move. No other thread may write the bytes between them during a call.
+typedef struct {
+    size_t struct_size;
+    affinery_way way;
+    const affinery_palette *palette;
+    // They are AFFINERY_U8, U16, U32 or I32.
+    const void *indices;
+    affinery_type index_type;
+    size_t index_stride;
+    // They are AFFINERY_F32 or F64, or U8 or U16 whose largest value stands for 1.
+    const void *weights;
+    affinery_type weight_type;
+    size_t weight_stride;
+    // The joints of each vertex, from 1 to 8.
+    size_t influences;
+    // There is one for each matrix, and they add up to the count of vertices.
+    const size_t *run_lengths;
+    size_t run_count;
+    const affinery_trajectory *trajectory;
+    // They have any type but AFFINERY_U8. A vertex's time is `origin + unit * stamp`.
+    const void *stamps;
+    affinery_type stamp_type;
+    size_t stamp_stride;
+    // With it, a time outside the trajectory is no error: the motion at each end goes on.
+    bool extrapolate;
+    // 0 stands for 1.
+    double unit;
+    double origin;
+} affinery_choice;
+
+// What a camera is made from. Set `intrinsics` or `projection`.
+typedef struct {
+    size_t struct_size;
+    size_t width;
+    size_t height;
+    // A 3x3 matrix by rows: fx, skew, cx, 0, fy, cy, 0, 0, 1.
+    const double *intrinsics;
+    // A 3x4 matrix by rows, such as KITTI's P2 or the P of a ROS CameraInfo.
+    const double *projection;
+    // OpenCV's coefficients: k1, k2, p1 and p2; then k3; then k4, k5 and k6.
+    const double *distortion;
+    // It is 0, 4, 5 or 8.
+    size_t distortion_count;
+} affinery_calibration;
+
+// Linear blend skinning: `palette`, `indices` for the joints, `weights` and `influences`.
+#define AFFINERY_SKIN 1
+
+// The matrix at each vertex's index: `palette` and `indices`.
+#define AFFINERY_SELECT 2
+
+// A matrix for each run of vertices: `palette`, `run_lengths` and `run_count`.
+#define AFFINERY_RUNS 3
+
+// The whole source by each matrix of `palette` in turn. The destination needs room for `count`
+// vertices for each matrix.
+#define AFFINERY_INSTANCES 4
+
+// The pose at each vertex's time, which de-skews a lidar sweep: `trajectory`, `stamps`, `unit`,
+// `origin` and `extrapolate`.
+#define AFFINERY_SAMPLE 5
+
+#define AFFINERY_U8 1
+
+#define AFFINERY_U16 2
+
+#define AFFINERY_U32 3
+
+#define AFFINERY_U64 4
+
+#define AFFINERY_I32 5
+
+#define AFFINERY_I64 6
+
+#define AFFINERY_F32 7
+
+#define AFFINERY_F64 8
+
+// Positions, of 3 floats.
+#define AFFINERY_POINTS 1
+
+// Differences of positions, of 3 floats. They take no translation, and their length scales.
+#define AFFINERY_DIRECTIONS 2
+
+// Normals, of 3 floats. They stay perpendicular to their surface under any scale or mirror, and
+// come out at unit length. A zero normal stays zero.
+#define AFFINERY_NORMALS 3
+
+// Tangents as glTF has them, of 4 floats: a direction that comes out at unit length, and a sign
+// that a mirror flips.
+#define AFFINERY_TANGENTS 4
+
+#ifdef __cplusplus
+extern "C" {
+#endif // __cplusplus
+
+// What was wrong with the latest call on this thread that failed, in UTF-8. It is never NULL, and
+// stays as it is until the thread's next failure.
+const char *affinery_error_message(void);
+
+// Moves `count` vertices of one meaning. The bytes between them are neither read nor written.
+affinery_status affinery_transform_f32(const affinery_matrix *matrix, affinery_meaning meaning,
+                                       const float *source, size_t source_stride,
+                                       float *destination, size_t destination_stride, size_t count,
+                                       const affinery_options *options);
+
+affinery_status affinery_transform_f64(const affinery_matrix *matrix, affinery_meaning meaning,
+                                       const double *source, size_t source_stride,
+                                       double *destination, size_t destination_stride, size_t count,
+                                       const affinery_options *options);
+
+// Moves points from one precision into the other, as between a map and a local frame. It computes
+// in `double`, and rounds once.
+affinery_status affinery_points_f32_to_f64(const affinery_matrix *matrix, const float *source,
+                                           size_t source_stride, double *destination,
+                                           size_t destination_stride, size_t count,
+                                           const affinery_options *options);
+
+affinery_status affinery_points_f64_to_f32(const affinery_matrix *matrix, const double *source,
+                                           size_t source_stride, float *destination,
+                                           size_t destination_stride, size_t count,
+                                           const affinery_options *options);
+
+// Moves the position, normal and tangent of `count` whole records in one pass, and copies their
+// other bytes. It is faster than a call for each field.
+affinery_status affinery_transform_records_f32(const affinery_matrix *matrix,
+                                               const affinery_layout *layout, const void *source,
+                                               void *destination, size_t count,
+                                               const affinery_options *options);
+
+affinery_status affinery_transform_records_f64(const affinery_matrix *matrix,
+                                               const affinery_layout *layout, const void *source,
+                                               void *destination, size_t count,
+                                               const affinery_options *options);
+
+// The exact box around the moved points, which are not stored. A result with a NaN is left out. If
+// none is left, `low` is plus infinity and `high` is minus infinity.
+affinery_status affinery_bounds_f32(const affinery_matrix *matrix, const float *source,
+                                    size_t source_stride, size_t count, float low[3], float high[3],
+                                    const affinery_options *options);
+
+affinery_status affinery_bounds_f64(const affinery_matrix *matrix, const double *source,
+                                    size_t source_stride, size_t count, double low[3],
+                                    double high[3], const affinery_options *options);
+
+// Moves whole records, and keeps those that land in the box, in their order. They go to the front
+// of `destination`, their places in `source` to the front of `indices`, and their number to `kept`.
+// Both buffers need room for `count`, and what follows the kept ones there is unspecified.
+affinery_status affinery_crop_f32(const affinery_matrix *matrix, const affinery_box *region,
+                                  const affinery_layout *layout, const void *source,
+                                  void *destination, size_t count, uint32_t *indices, size_t *kept,
+                                  const affinery_options *options);
+
+affinery_status affinery_crop_f64(const affinery_matrix *matrix, const affinery_box *region,
+                                  const affinery_layout *layout, const void *source,
+                                  void *destination, size_t count, uint32_t *indices, size_t *kept,
+                                  const affinery_options *options);
+
+// As a crop, but it finds only the indices, and moves nothing.
+affinery_status affinery_crop_indices_f32(const affinery_matrix *matrix, const affinery_box *region,
+                                          const float *source, size_t source_stride, size_t count,
+                                          uint32_t *indices, size_t *kept,
+                                          const affinery_options *options);
+
+affinery_status affinery_crop_indices_f64(const affinery_matrix *matrix, const affinery_box *region,
+                                          const double *source, size_t source_stride, size_t count,
+                                          uint32_t *indices, size_t *kept,
+                                          const affinery_options *options);
+
+// Copies `count` matrices into a new palette, for vertices of `float`. Free it when you are done.
+affinery_status affinery_palette_new_f32(const affinery_matrix *matrices, size_t count,
+                                         affinery_palette **result);
+
+// The same, for vertices of `double`.
+affinery_status affinery_palette_new_f64(const affinery_matrix *matrices, size_t count,
+                                         affinery_palette **result);
+
+// Replaces the matrices, as for each frame of an animation. It allocates only if there are more
+// than the palette has held before. After a failure, the palette keeps its old matrices.
+affinery_status affinery_palette_refill(affinery_palette *palette, const affinery_matrix *matrices,
+                                        size_t count);
+
+// Does nothing with NULL.
+void affinery_palette_free(affinery_palette *palette);
+
+// Copies two or more rigid poses, and the time of each, into a new trajectory. Between two poses
+// the rotation takes the shorter arc at an even rate, and the origin a straight line.
+affinery_status affinery_trajectory_new(const double *times, const affinery_matrix *poses,
+                                        size_t count, affinery_trajectory **result);
+
+// A new trajectory with a constant velocity, and a constant angular velocity in radians, both in
+// the moving frame. Its pose is the identity at time 0.
+affinery_status affinery_trajectory_from_velocity(const double linear[3], const double angular[3],
+                                                  affinery_trajectory **result);
+
+// A new trajectory, in which `after` is applied after every pose, as from a map into a local frame.
+affinery_status affinery_trajectory_then(const affinery_trajectory *trajectory,
+                                         const affinery_matrix *after,
+                                         affinery_trajectory **result);
+
+// A new trajectory, of a sensor that is fixed to this body: `sensor_to_body` is applied before
+// every pose.
+affinery_status affinery_trajectory_mounted(const affinery_trajectory *trajectory,
+                                            const affinery_matrix *sensor_to_body,
+                                            affinery_trajectory **result);
+
+// The pose at `time`, with its translation at 12, 13 and 14.
+affinery_status affinery_trajectory_at(const affinery_trajectory *trajectory, double time,
+                                       double pose[16]);
+
+// Does nothing with NULL. Trajectories that were made from this one stay valid.
+void affinery_trajectory_free(affinery_trajectory *trajectory);
+
+// As `affinery_transform_f32`, with a matrix for each vertex from a palette or a trajectory.
+affinery_status affinery_pose_f32(const affinery_choice *choice, affinery_meaning meaning,
+                                  const float *source, size_t source_stride, float *destination,
+                                  size_t destination_stride, size_t count,
+                                  const affinery_options *options);
+
+affinery_status affinery_pose_f64(const affinery_choice *choice, affinery_meaning meaning,
+                                  const double *source, size_t source_stride, double *destination,
+                                  size_t destination_stride, size_t count,
+                                  const affinery_options *options);
+
+// As `affinery_transform_records_f32`. One blend or one pose serves all attributes of a record.
+affinery_status affinery_pose_records_f32(const affinery_choice *choice,
+                                          const affinery_layout *layout, const void *source,
+                                          void *destination, size_t count,
+                                          const affinery_options *options);
+
+affinery_status affinery_pose_records_f64(const affinery_choice *choice,
+                                          const affinery_layout *layout, const void *source,
+                                          void *destination, size_t count,
+                                          const affinery_options *options);
+
+// As `affinery_bounds_f32`.
+affinery_status affinery_pose_bounds_f32(const affinery_choice *choice, const float *source,
+                                         size_t source_stride, size_t count, float low[3],
+                                         float high[3], const affinery_options *options);
+
+affinery_status affinery_pose_bounds_f64(const affinery_choice *choice, const double *source,
+                                         size_t source_stride, size_t count, double low[3],
+                                         double high[3], const affinery_options *options);
+
+// A new camera, for points in its own frame. Free it when you are done.
+affinery_status affinery_camera_new(const affinery_calibration *calibration,
+                                    affinery_camera **result);
+
+// A new camera like this one, for points in the world. If you have the camera's pose in the world,
+// pass its inverse. The two share their tables, so call this for each frame of a moving camera.
+affinery_status affinery_camera_with_world_to_camera(const affinery_camera *camera,
+                                                     const affinery_matrix *world_to_camera,
+                                                     affinery_camera **result);
+
+// The share of the view, from 0 to 1, that lies within the radius where the distortion turns back.
+// Points beyond it get no pixel. It is nearly 1 for a sound calibration, but check a fit of 8
+// coefficients.
+affinery_status affinery_camera_coverage(const affinery_camera *camera, double *coverage);
+
+// Does nothing with NULL. Cameras that were made from this one stay valid.
+void affinery_camera_free(affinery_camera *camera);
+
+// Turns each point into u, v and depth. u and v may lie outside the image. They are NaN for a point
+// that is behind the camera, or beyond the radius where the distortion turns back.
+affinery_status affinery_project_f32(const affinery_camera *camera, const float *source,
+                                     size_t source_stride, float *destination,
+                                     size_t destination_stride, size_t count,
+                                     const affinery_options *options);
+
+affinery_status affinery_project_f64(const affinery_camera *camera, const double *source,
+                                     size_t source_stride, double *destination,
+                                     size_t destination_stride, size_t count,
+                                     const affinery_options *options);
+
+// Projects only the points that land in the image, in their order. Their u, v and depth go to the
+// front of `pixels`, their places in `source` to the front of `indices`, and their number to
+// `kept`. Both buffers need room for `count`, have no gaps, and are apart from the source.
+affinery_status affinery_visible_f32(const affinery_camera *camera, const float *source,
+                                     size_t source_stride, size_t count, float *pixels,
+                                     uint32_t *indices, size_t *kept,
+                                     const affinery_options *options);
+
+affinery_status affinery_visible_f64(const affinery_camera *camera, const double *source,
+                                     size_t source_stride, size_t count, double *pixels,
+                                     uint32_t *indices, size_t *kept,
+                                     const affinery_options *options);
+
+// Turns a depth image into a point for each pixel. `depths` are AFFINERY_U16, F32 or F64, row by
+// row with no padding, and `count` is the camera's width times its height. A value times `scale` is
+// the depth along z. One that is not positive and finite gives a point of NaNs.
+affinery_status affinery_unproject_f32(const affinery_camera *camera, const void *depths,
+                                       affinery_type depth_type, double scale, float *destination,
+                                       size_t destination_stride, size_t count,
+                                       const affinery_options *options);
+
+affinery_status affinery_unproject_f64(const affinery_camera *camera, const void *depths,
+                                       affinery_type depth_type, double scale, double *destination,
+                                       size_t destination_stride, size_t count,
+                                       const affinery_options *options);
+
+#ifdef __cplusplus
+} // extern "C"
+#endif // __cplusplus
+
+#endif /* AFFINERY_H */

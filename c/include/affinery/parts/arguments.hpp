@@ -1,0 +1,126 @@
+// The small values that calls take and return.
+#pragma once
+
+#include "../affinery.h"
+#include "error.hpp"
+
+#include <array>
+#include <cstddef>
+#include <optional>
+#include <type_traits>
+#include <utility>
+
+namespace affinery {
+
+/// How a call runs.
+struct Options {
+    /// The most threads to use, or 0 for as many as pay. The results are the same.
+    std::size_t threads = 0;
+    /// Multiplies and adds with one rounding. Cameras and crops refuse it.
+    bool fused = false;
+};
+
+/// Three numbers, from braces, an array or a vector of Eigen's or GLM's. Of a longer vector, such
+/// as the corner of PCL's CropBox, it takes the first three.
+struct Vector3 {
+    Vector3(double x, double y, double z) : parts{x, y, z} {}
+
+    template <typename Vector, typename = decltype(double(std::declval<const Vector &>()[0]))>
+    Vector3(const Vector &vector)
+        : parts{double(vector[0]), double(vector[1]), double(vector[2])} {}
+
+    std::array<double, 3> parts;
+};
+
+/// A box with its faces, for a crop. A side may be infinite.
+struct Box {
+    Vector3 low;
+    Vector3 high;
+    /// Keeps what is outside the box. A point with a NaN is never kept.
+    bool invert = false;
+};
+
+/// The exact box around some points.
+template <typename T>
+struct Bounds {
+    std::array<T, 3> low;
+    std::array<T, 3> high;
+};
+
+/// Where the attributes of an interleaved vertex lie, in bytes. All are made of `T`.
+template <typename T = float>
+class VertexLayout {
+public:
+    VertexLayout(std::size_t stride, std::size_t position)
+        : layout_{sizeof(affinery_layout), stride, position, AFFINERY_ABSENT, AFFINERY_ABSENT} {}
+
+    [[nodiscard]] VertexLayout with_normal(std::size_t offset) const {
+        VertexLayout copy = *this;
+        copy.layout_.normal = offset;
+        return copy;
+    }
+
+    [[nodiscard]] VertexLayout with_tangent(std::size_t offset) const {
+        VertexLayout copy = *this;
+        copy.layout_.tangent = offset;
+        return copy;
+    }
+
+    /// The same for affinery.h.
+    const affinery_layout &c_layout() const { return layout_; }
+
+private:
+    affinery_layout layout_;
+};
+
+namespace detail {
+
+/// A struct of affinery.h, with its size set and all else zero.
+template <typename Struct>
+Struct blank() {
+    Struct result{};
+    result.struct_size = sizeof result;
+    return result;
+}
+
+inline affinery_options c_options(const Options &options, std::size_t source_plane_stride = 0,
+                                  std::size_t destination_plane_stride = 0) {
+    auto result = blank<affinery_options>();
+    result.threads = options.threads;
+    result.fused = options.fused;
+    result.source_plane_stride = source_plane_stride;
+    result.destination_plane_stride = destination_plane_stride;
+    return result;
+}
+
+inline affinery_box c_box(const Box &box) {
+    auto result = blank<affinery_box>();
+    result.invert = box.invert;
+    for (std::size_t axis = 0; axis < 3; ++axis) {
+        result.low[axis] = box.low.parts[axis];
+        result.high[axis] = box.high.parts[axis];
+    }
+    return result;
+}
+
+/// Of two functions of affinery.h, the one for vertices of `T`.
+template <typename T, typename ForFloat, typename ForDouble>
+constexpr auto for_precision([[maybe_unused]] ForFloat for_float,
+                             [[maybe_unused]] ForDouble for_double) {
+    using Number = std::remove_const_t<T>;
+    static_assert(std::is_same_v<Number, float> || std::is_same_v<Number, double>,
+                  "vertices are made of float or of double");
+    if constexpr (std::is_same_v<Number, float>) {
+        return for_float;
+    } else {
+        return for_double;
+    }
+}
+
+template <typename T>
+std::optional<Bounds<T>> unless_empty(const Bounds<T> &bounds) {
+    return bounds.low[0] <= bounds.high[0] ? std::optional(bounds) : std::nullopt;
+}
+
+} // namespace detail
+} // namespace affinery

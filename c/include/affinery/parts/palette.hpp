@@ -1,0 +1,133 @@
+// Many matrices: skinning, instances, and a matrix per run or per vertex.
+#pragma once
+
+#include "../affinery.h"
+#include "arguments.hpp"
+#include "choice.hpp"
+#include "error.hpp"
+#include "ranges.hpp"
+#include "transform.hpp"
+
+#include <cstddef>
+#include <memory>
+#include <numeric>
+#include <type_traits>
+
+namespace affinery {
+
+/// Affine matrices that are made ready for vertices of `T`. It can be moved, but not copied.
+template <typename T = float>
+class Palette {
+public:
+    /// From a range of `Transform`, or of whatever converts to one.
+    template <typename Range, typename = std::enable_if_t<!std::is_same_v<Range, Palette>>>
+    explicit Palette(const Range &transforms) : state_(std::make_shared<State>()) {
+        state_->size = state_->matrices.fill(transforms);
+        const auto make =
+            detail::for_precision<T>(affinery_palette_new_f32, affinery_palette_new_f64);
+        detail::check(make(state_->matrices.get(), state_->size, &state_->handle));
+    }
+
+    Palette(Palette &&) noexcept = default;
+    Palette &operator=(Palette &&) noexcept = default;
+
+    /// Replaces the matrices, as for each frame of an animation. It allocates only if there are
+    /// more than it has held before. If it throws, the old matrices stay.
+    template <typename Range>
+    void refill(const Range &transforms) {
+        State &own = state();
+        const std::size_t count = own.matrices.fill(transforms);
+        detail::check(affinery_palette_refill(own.handle, own.matrices.get(), count));
+        own.size = count;
+    }
+
+    std::size_t size() const { return state().size; }
+
+    /// Linear blend skinning, from an array or a vector of joints and one of weights for each
+    /// vertex. Weights of 8 or 16 bits are normalised, so that their largest value stands for 1.
+    template <typename Joints, typename Weights>
+    Choice skin(const Joints &joints, const Weights &weights) const {
+        using Joint = detail::ItemOf<const Joints>;
+        using Weight = detail::ItemOf<const Weights>;
+        static_assert(!std::is_arithmetic_v<Joint> && !std::is_arithmetic_v<Weight>,
+                      "for plain numbers, pass the count of joints of each vertex too");
+        constexpr std::size_t influences = sizeof(Joint) / sizeof(detail::NumberOf<Joint>);
+        static_assert(influences == sizeof(Weight) / sizeof(detail::NumberOf<Weight>),
+                      "each joint needs a weight");
+        return skin(joints, weights, influences);
+    }
+
+    /// The same with so many joints for each vertex, from 1 to 8. The ranges may be of plain
+    /// numbers.
+    template <typename Joints, typename Weights>
+    Choice skin(const Joints &joints, const Weights &weights, std::size_t influences) const {
+        const auto indices = detail::numbers_of(joints, influences);
+        const auto shares = detail::numbers_of(weights, influences);
+        detail::check_count("vertices with weights", indices.count, shares.count);
+        auto choice = with_indices(AFFINERY_SKIN, indices);
+        choice.weights = shares.first;
+        choice.weight_type = shares.type;
+        choice.weight_stride = shares.stride;
+        choice.influences = influences;
+        return {choice, state_, indices.count};
+    }
+
+    /// Each vertex moves by the matrix at its index, an integer of 8, 16 or 32 bits.
+    template <typename Indices>
+    Choice select(const Indices &indices) const {
+        const auto numbers = detail::column_of(indices);
+        return {with_indices(AFFINERY_SELECT, numbers), state_, numbers.count};
+    }
+
+    /// The first `lengths[0]` vertices move by the first matrix, and so on. The lengths are
+    /// `size_t`.
+    template <typename Lengths>
+    Choice runs(const Lengths &lengths) const {
+        const auto items = detail::contiguous(lengths);
+        auto choice = in_way(AFFINERY_RUNS);
+        choice.run_lengths = items.first;
+        choice.run_count = items.count;
+        return {choice, state_,
+                std::accumulate(items.first, items.first + items.count, std::size_t(0))};
+    }
+
+    /// The whole source moves by each matrix in turn, so the destination is `size()` times as long.
+    Choice instances() const { return {in_way(AFFINERY_INSTANCES), state_, 0, &state().size}; }
+
+private:
+    struct State {
+        State() = default;
+        State(const State &) = delete;
+        ~State() { affinery_palette_free(handle); }
+
+        affinery_palette *handle = nullptr;
+        std::size_t size = 0;
+        detail::ManyMatrices matrices;
+    };
+
+    State &state() const {
+        if (!state_) {
+            throw Error(AFFINERY_NULL_POINTER, "the palette was moved from");
+        }
+        return *state_;
+    }
+
+    affinery_choice in_way(affinery_way way) const {
+        auto choice = detail::blank<affinery_choice>();
+        choice.way = way;
+        choice.palette = state().handle;
+        return choice;
+    }
+
+    affinery_choice with_indices(affinery_way way, const detail::Numbers &indices) const {
+        auto choice = in_way(way);
+        choice.indices = indices.first;
+        choice.index_type = indices.type;
+        choice.index_stride = indices.stride;
+        return choice;
+    }
+
+    std::shared_ptr<State> state_;
+};
+
+} // namespace affinery

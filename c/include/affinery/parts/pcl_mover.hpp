@@ -1,0 +1,208 @@
+// How pcl.hpp transforms a cloud, so that all but the arithmetic comes out as in PCL.
+//
+// A dense cloud under a matrix of floats is moved whole. Any other goes a tile at a time, which
+// stays in the cache:
+//
+//     save what PCL would leave in the output at each hole
+//     move the tile; with indices, gather it into the output first, and move it there
+//     put the saved holes back
+#pragma once
+
+#include "../affinery.hpp"
+#include "pcl_clouds.hpp"
+#include "pcl_holes.hpp"
+
+#include <pcl/point_cloud.h>
+#include <pcl/types.h>
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <cstring>
+#include <limits>
+#include <string>
+#include <type_traits>
+
+namespace affinery::detail {
+
+/// One transform over the points of a cloud, and perhaps their normals.
+template <bool WithNormals, typename PointT>
+class CloudMover {
+public:
+    /// PCL never reads the last row.
+    CloudMover(const Transform &transform, bool copy_all_fields, const Options &options)
+        : transform_(transform.without_last_row()), copy_all_fields_(copy_all_fields),
+          options_(options) {}
+
+    void all(const pcl::PointCloud<PointT> &in, pcl::PointCloud<PointT> &out) const {
+        const bool is_in_place = &in == &out;
+        if (in.is_dense && transform_.came_in_float() && (copy_all_fields_ || is_in_place)) {
+            return move_whole_points(in, out, [&](auto from, auto to) {
+                transform_.vertices(layout_, from, to, options_);
+            });
+        }
+        by_tiles(InOrder{in.points.data()}, in.points.size(), in.is_dense, out);
+        if (!is_in_place) {
+            copy_all_but_points(in, out);
+            copy_shape(in, out);
+            if (!copy_all_fields_ && in.points.empty()) {
+                out.height = in.height;
+            }
+        }
+    }
+
+    void some(const pcl::PointCloud<PointT> &in, const pcl::Indices &indices,
+              pcl::PointCloud<PointT> &out) const {
+        check_indices(indices, in.points.size());
+        if (&in == &out) {
+            return some(pcl::PointCloud<PointT>(in), indices, out);
+        }
+        by_tiles(Chosen{in.points.data(), indices.data()}, indices.size(), in.is_dense, out);
+        copy_all_but_points(in, out);
+        make_unorganised(out);
+    }
+
+private:
+    /// Points in a tile. Its scratch memory is on the stack.
+    static constexpr std::size_t tile_size = 1024;
+
+    /// The input's points, in the order of the output.
+    struct InOrder {
+        const PointT *points;
+        const PointT &operator()(std::size_t at) const { return points[at]; }
+        InOrder from(std::size_t first) const { return {points + first}; }
+    };
+
+    struct Chosen {
+        const PointT *points;
+        const pcl::index_t *indices;
+        const PointT &operator()(std::size_t at) const { return points[indices[at]]; }
+        Chosen from(std::size_t first) const { return {points, indices + first}; }
+    };
+
+    /// The fields of a point that move.
+    struct Geometry {
+        float position[3];
+        float normal[WithNormals ? 3 : 1];
+
+        void read(const PointT &point) {
+            std::memcpy(position, &point.x, sizeof position);
+            if constexpr (WithNormals) {
+                std::memcpy(normal, &point.normal_x, sizeof normal);
+            }
+        }
+
+        void write(PointT &point) const {
+            std::memcpy(&point.x, position, sizeof position);
+            if constexpr (WithNormals) {
+                std::memcpy(&point.normal_x, normal, sizeof normal);
+            }
+        }
+    };
+
+    static void check_indices(const pcl::Indices &indices, std::size_t count) {
+        // A negative index becomes a large one. The first loop has no exit, so that it is
+        // vectorised.
+        using Unsigned = std::make_unsigned_t<pcl::index_t>;
+        const auto end =
+            Unsigned(std::min<std::size_t>(count, std::numeric_limits<pcl::index_t>::max()));
+        const auto is_outside = [end](pcl::index_t index) { return Unsigned(index) >= end; };
+        Unsigned outside = 0;
+        for (const pcl::index_t index : indices) {
+            outside += is_outside(index);
+        }
+        if (outside != 0) {
+            const pcl::index_t index = *std::find_if(indices.begin(), indices.end(), is_outside);
+            throw Error(AFFINERY_OUT_OF_RANGE, "there is an index of " + std::to_string(index) +
+                                                   ", but the cloud has " + std::to_string(count) +
+                                                   " points");
+        }
+    }
+
+    template <typename Input>
+    void by_tiles(Input input, std::size_t count, bool is_dense,
+                  pcl::PointCloud<PointT> &out) const {
+        // A bad matrix is refused here, before anything is written.
+        move_records(nullptr, nullptr, 0);
+        out.points.resize(count);
+        for (std::size_t first = 0; first < count; first += tile_size) {
+            const std::size_t length = std::min(tile_size, count - first);
+            if (is_dense) {
+                move_tile(input.from(first), &out.points[first], length);
+            } else {
+                move_around_holes(input.from(first), &out.points[first], length);
+            }
+        }
+    }
+
+    template <typename Input>
+    void move_around_holes(Input input, PointT *tile, std::size_t length) const {
+        std::uint16_t holes[tile_size];
+        Geometry saved[tile_size];
+        const std::size_t count = find_holes<PointT>(input, length, holes);
+        for (std::size_t hole = 0; hole < count; ++hole) {
+            saved[hole].read(copy_all_fields_ ? input(holes[hole]) : tile[holes[hole]]);
+        }
+        move_tile(input, tile, length);
+        for (std::size_t hole = 0; hole < count; ++hole) {
+            saved[hole].write(tile[holes[hole]]);
+        }
+    }
+
+    void move_tile(Chosen input, PointT *tile, std::size_t length) const {
+        if (copy_all_fields_) {
+            for (std::size_t at = 0; at < length; ++at) {
+                tile[at] = input(at);
+            }
+        } else {
+            for (std::size_t at = 0; at < length; ++at) {
+                Geometry geometry;
+                geometry.read(input(at));
+                geometry.write(tile[at]);
+            }
+        }
+        move_tile(InOrder{tile}, tile, length);
+    }
+
+    void move_tile(InOrder input, PointT *tile, std::size_t length) const {
+        const PointT *from = input.points;
+        const bool copies_bytes = copy_all_fields_ && std::is_trivially_destructible_v<PointT>;
+        if (transform_.came_in_float() && (from == tile || copies_bytes)) {
+            return move_records(from, tile, length);
+        }
+        const bool copies = copy_all_fields_ && from != tile;
+        const Strided positions{&from->x, length, sizeof *from};
+        if (transform_.came_in_float()) {
+            std::copy_n(from, copies ? length : 0, tile);
+            transform_.points(positions, Strided{&tile->x, length, sizeof *tile}, options_);
+        } else {
+            // As in PCL, a matrix of doubles moves the points in double, which keeps the digits of
+            // a map.
+            double moved[tile_size][3];
+            transform_.points(positions, Strided{moved, length, sizeof *moved}, options_);
+            for (std::size_t at = 0; at < length; ++at) {
+                if (copies) {
+                    tile[at] = from[at];
+                }
+                tile[at].x = float(moved[at][0]);
+                tile[at].y = float(moved[at][1]);
+                tile[at].z = float(moved[at][2]);
+            }
+        }
+        if constexpr (WithNormals) {
+            transform_.normals(Strided{&from->normal_x, length, sizeof *from},
+                               Strided{&tile->normal_x, length, sizeof *tile}, options_);
+        }
+    }
+
+    void move_records(const PointT *from, PointT *to, std::size_t length) const {
+        transform_.vertices(layout_, bytes_of(from, length), bytes_of(to, length), options_);
+    }
+
+    Transform transform_;
+    VertexLayout<float> layout_ = layout_of_point<WithNormals, PointT>();
+    bool copy_all_fields_;
+    Options options_;
+};
+
+} // namespace affinery::detail

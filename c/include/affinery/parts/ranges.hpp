@@ -1,0 +1,281 @@
+// From the caller's containers to the pointers, strides and counts of affinery.h.
+//
+// Eigen's types are known by their members, so that this file need not include Eigen.
+#pragma once
+
+#include "../affinery.h"
+#include "error.hpp"
+
+#include <cstddef>
+#include <cstdint>
+#include <iterator>
+#include <string>
+#include <type_traits>
+#include <utility>
+
+namespace affinery {
+
+/// `count` items, each `stride` bytes after the one before. It borrows them. An item is a vector,
+/// or the first of the numbers that follow each other for one vertex.
+template <typename Item>
+struct Strided {
+    Item *first;
+    std::size_t count;
+    std::size_t stride;
+};
+
+template <typename Item>
+Strided(Item *, std::size_t, std::size_t) -> Strided<Item>;
+
+/// One member of each struct in a contiguous range, as in `field(mesh, &Vertex::normal)`.
+template <typename Range, typename Member, typename Struct>
+auto field(Range &&records, Member Struct::*member) {
+    auto *first = std::data(records);
+    const std::size_t count = std::size(records);
+    return Strided{count == 0 ? nullptr : &(first->*member), count, sizeof *first};
+}
+
+namespace detail {
+
+template <typename T>
+using Plain = std::remove_cv_t<std::remove_reference_t<T>>;
+
+template <typename T>
+inline constexpr bool is_strided = false;
+template <typename Item>
+inline constexpr bool is_strided<Strided<Item>> = true;
+
+template <typename T, typename = void>
+inline constexpr bool is_eigen_dense = false;
+template <typename T>
+inline constexpr bool is_eigen_dense<T, std::void_t<decltype(T::RowsAtCompileTime)>> = true;
+
+template <typename T, typename = void>
+inline constexpr bool has_x = false;
+template <typename T>
+inline constexpr bool has_x<T, std::enable_if_t<std::is_arithmetic_v<decltype(T::x)>>> = true;
+
+/// The first number of an item: itself, its `x` or its `[0]`.
+template <typename Item>
+auto *first_number(Item &item) {
+    static_assert(
+        std::is_trivially_destructible_v<Item>,
+        "an item must hold its numbers itself, as std::array does and std::vector does not");
+    if constexpr (std::is_arithmetic_v<Item>) {
+        return &item;
+    } else if constexpr (has_x<std::remove_const_t<Item>>) {
+        return &item.x;
+    } else {
+        return &item[0];
+    }
+}
+
+template <typename Item>
+using NumberOf = std::remove_pointer_t<decltype(first_number(std::declval<Item &>()))>;
+
+/// The first of `width` numbers in the first item, once it is sure that the item holds them.
+template <typename Item>
+NumberOf<Item> *first_of(const Strided<Item> &items, std::size_t width) {
+    if (items.count == 0 || items.first == nullptr) {
+        return nullptr;
+    }
+    auto *first = first_number(*items.first);
+    if constexpr (!std::is_arithmetic_v<Item>) {
+        const std::size_t offset =
+            reinterpret_cast<std::uintptr_t>(first) - reinterpret_cast<std::uintptr_t>(items.first);
+        if (offset > sizeof(Item) || (sizeof(Item) - offset) / sizeof *first < width) {
+            refuse("each item of the range must hold " + std::to_string(width) + " numbers itself");
+        }
+    }
+    return first;
+}
+
+template <typename Index>
+std::size_t checked_stride(Index elements, std::size_t element_size) {
+    if (elements <= 0) {
+        refuse("the numbers of a matrix must ascend in memory; copy it with eval()");
+    }
+    return std::size_t(elements) * element_size;
+}
+
+/// The items of a contiguous range, of an Eigen vector or of a `Strided`.
+template <typename Range>
+auto items_of(Range &range) {
+    if constexpr (is_strided<Plain<Range>>) {
+        return range;
+    } else if constexpr (is_eigen_dense<Plain<Range>>) {
+        static_assert(Plain<Range>::IsVectorAtCompileTime,
+                      "here a matrix has no order; pass affinery::Strided{data, count, stride}");
+        return Strided{range.data(), std::size_t(range.size()),
+                       checked_stride(range.innerStride(), sizeof *range.data())};
+    } else {
+        return Strided{std::data(range), std::size_t(std::size(range)), sizeof *std::data(range)};
+    }
+}
+
+/// One attribute, as affinery.h takes it. `T` is const for a range that is.
+template <typename T>
+struct Vertices {
+    using Number = std::remove_const_t<T>;
+
+    T *first;
+    std::size_t count;
+    std::size_t stride;
+    std::size_t plane_stride;
+
+    Number *writable() const {
+        static_assert(!std::is_const_v<T>, "a destination must not be const");
+        return first;
+    }
+};
+
+/// A 3×N matrix has a vertex in each column, and an N×3 one in each row. Of a 3×3, the type
+/// decides.
+template <std::size_t Width, typename Matrix>
+auto vertices_of_matrix(Matrix &matrix) {
+    using T = std::remove_pointer_t<decltype(matrix.data())>;
+    const auto rows = std::size_t(matrix.rows()), columns = std::size_t(matrix.cols());
+    const bool has_fixed_rows = int(Plain<Matrix>::RowsAtCompileTime) == int(Width);
+    const bool has_fixed_columns = int(Plain<Matrix>::ColsAtCompileTime) == int(Width);
+    if (rows * columns == 0) {
+        return Vertices<T>{nullptr, 0, 0, 0};
+    }
+    if (rows == columns ? rows != Width || has_fixed_rows == has_fixed_columns
+                        : rows != Width && columns != Width) {
+        refuse("a matrix of vertices must have " + std::to_string(Width) +
+               " rows or columns, and if it has both, its type must fix only one; this one is " +
+               std::to_string(rows) + " by " + std::to_string(columns));
+    }
+    const bool is_by_column = rows == columns ? has_fixed_rows : rows == Width;
+    const std::size_t count = is_by_column ? columns : rows;
+    const auto to_vertex = is_by_column ? matrix.colStride() : matrix.rowStride();
+    const auto to_component = is_by_column ? matrix.rowStride() : matrix.colStride();
+    return Vertices<T>{matrix.data(), count, count == 1 ? 0 : checked_stride(to_vertex, sizeof(T)),
+                       to_component == 1 ? 0 : checked_stride(to_component, sizeof(T))};
+}
+
+/// Whether an item's `y`, `z` and for a width of 4 its `w`, follow its `x` in that order.
+template <std::size_t Width, typename Item>
+bool has_members_in_order(const Item &item) {
+    const auto *x = &item.x;
+    if constexpr (Width == 4) {
+        return has_members_in_order<3>(item) && &item.w == &item.z + 1;
+    } else {
+        return &item.y == x + 1 && &item.z == &item.y + 1;
+    }
+}
+
+/// The vertices of any range, for a call that takes `Meaning`.
+template <affinery_meaning Meaning, typename Range>
+auto vertices_of(Range &range) {
+    constexpr std::size_t width = Meaning == AFFINERY_TANGENTS ? 4 : 3;
+    if constexpr (is_eigen_dense<Plain<Range>>) {
+        return vertices_of_matrix<width>(range);
+    } else {
+        const auto items = items_of(range);
+        using Item = std::remove_pointer_t<decltype(items.first)>;
+        using T = NumberOf<Item>;
+        if constexpr (std::is_arithmetic_v<Item> && !is_strided<Plain<Range>>) {
+            if (items.count % width != 0) {
+                refuse(std::to_string(items.count) +
+                       " numbers end in the middle of a vertex; give a multiple of " +
+                       std::to_string(width));
+            }
+            return Vertices<T>{items.first, items.count / width, 0, 0};
+        } else {
+            static_assert(std::is_arithmetic_v<Item> || sizeof(Item) >= width * sizeof(T),
+                          "an item needs 3 numbers, or for a tangent 4");
+            static_assert(
+                Meaning == AFFINERY_POINTS || sizeof(Item) <= 4 * sizeof(T),
+                "x, y and z of so large a struct are its position; name the member, as in "
+                "affinery::field(range, &Vertex::normal)");
+            if constexpr (has_x<std::remove_const_t<Item>>) {
+                if (items.count > 0 && items.first && !has_members_in_order<width>(*items.first)) {
+                    refuse("the members x, y, z and any w must follow each other in that order");
+                }
+            }
+            return Vertices<T>{first_of(items, width), items.count, items.stride, 0};
+        }
+    }
+}
+
+/// The items of a range that has no gaps.
+template <typename Range>
+auto contiguous(Range &range) {
+    const auto items = items_of(range);
+    if (items.count > 1 && items.stride != sizeof *items.first) {
+        refuse("this argument must have no gaps between its items");
+    }
+    return items;
+}
+
+/// Whole records of `stride` bytes, in a range of structs, of numbers or of bytes.
+template <typename Range>
+auto records_of(Range &range, std::size_t stride) {
+    const auto items = contiguous(range);
+    using Item = std::remove_pointer_t<decltype(items.first)>;
+    static_assert(std::is_trivially_destructible_v<Item>, "records are copied as bytes");
+    const std::size_t bytes = items.count * sizeof(Item);
+    if (stride == 0 || stride % sizeof(Item) != 0 || bytes % stride != 0) {
+        refuse(std::to_string(items.count) + " items of " + std::to_string(sizeof(Item)) +
+               " bytes are no whole records with a stride of " + std::to_string(stride));
+    }
+    return Strided{items.first, bytes / stride, stride};
+}
+
+template <typename Number>
+constexpr affinery_type type_of() {
+    constexpr std::size_t size = sizeof(Number);
+    if constexpr (std::is_floating_point_v<Number>) {
+        static_assert(size <= 8, "a long double is not supported");
+        return size == 4 ? AFFINERY_F32 : AFFINERY_F64;
+    } else if constexpr (std::is_signed_v<Number>) {
+        static_assert(size >= 4, "integers of 8 or 16 bits must be unsigned");
+        return size == 4 ? AFFINERY_I32 : AFFINERY_I64;
+    } else {
+        return size == 1   ? AFFINERY_U8
+               : size == 2 ? AFFINERY_U16
+               : size == 4 ? AFFINERY_U32
+                           : AFFINERY_U64;
+    }
+}
+
+/// Joints, weights, indices or stamps, as affinery.h takes them.
+struct Numbers {
+    const void *first;
+    affinery_type type;
+    std::size_t stride;
+    /// That of the vertices.
+    std::size_t count;
+};
+
+template <typename Range>
+using ItemOf = std::remove_pointer_t<decltype(items_of(std::declval<Range &>()).first)>;
+
+/// `width` numbers for each vertex: in each item, or one after the other in a range of numbers.
+template <typename Range>
+Numbers numbers_of(const Range &range, std::size_t width) {
+    using Item = ItemOf<const Range>;
+    constexpr affinery_type type = type_of<NumberOf<Item>>();
+    if constexpr (std::is_arithmetic_v<Item> && !is_strided<Range>) {
+        if (width > 1) {
+            const auto items = contiguous(range);
+            check_count("numbers in the last vertex", width, (items.count + width - 1) % width + 1);
+            return {items.first, type, 0, items.count / width};
+        }
+    }
+    const auto items = items_of(range);
+    return {first_of(items, width), type, items.stride, items.count};
+}
+
+/// One number for each vertex.
+template <typename Range>
+Numbers column_of(const Range &range) {
+    static_assert(std::is_arithmetic_v<ItemOf<const Range>>,
+                  "each item must be one number; name the member, as in affinery::field(range, "
+                  "&Point::time)");
+    return numbers_of(range, 1);
+}
+
+} // namespace detail
+} // namespace affinery

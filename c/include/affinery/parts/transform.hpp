@@ -1,0 +1,277 @@
+// One matrix, and its calls.
+#pragma once
+
+#include "../affinery.h"
+#include "arguments.hpp"
+#include "error.hpp"
+#include "meanings.hpp"
+#include "ranges.hpp"
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <string>
+#include <type_traits>
+#include <utility>
+#include <vector>
+
+namespace affinery {
+
+namespace detail {
+
+class OneMatrix;
+
+template <typename T, typename = void>
+inline constexpr bool is_planar = false;
+template <typename T>
+inline constexpr bool is_planar<T, std::enable_if_t<int(T::Dim) == 2>> = true;
+
+} // namespace detail
+
+/// A mapping of space, as a 4×4 matrix for column vectors. `parts/meanings.hpp` has its `points`,
+/// `directions`, `normals`, `tangents`, `vertices` and `bounds`.
+///
+/// It computes in the precision of the vertices, whichever its numbers came in. Only `points` may
+/// go from float to double or back; it then computes in double.
+class Transform : public detail::Meanings<Transform> {
+public:
+    /// The identity.
+    Transform() = default;
+
+    /// From anything whose `matrix()` is a 4×4, 3×4 or 3×3 of Eigen's: a matrix or an expression,
+    /// an `Isometry3d`, an `Affine3f` or a quaternion.
+    template <typename Source,
+              typename = decltype(std::declval<const Source &>().matrix().eval()(0, 0))>
+    Transform(const Source &source) {
+        static_assert(!detail::is_planar<Source>,
+                      "a transform of the plane is no transform of space");
+        const auto matrix = source.matrix().eval();
+        const auto rows = matrix.rows(), columns = matrix.cols();
+        if (rows < 3 || rows > columns || columns > 4) {
+            detail::refuse("a matrix must be 4 by 4, 3 by 4 or 3 by 3, but this one is " +
+                           std::to_string(rows) + " by " + std::to_string(columns));
+        }
+        came_in_float_ = std::is_same_v<detail::Plain<decltype(matrix(0, 0))>, float>;
+        for (int column = 0; column < columns; ++column) {
+            for (int row = 0; row < rows; ++row) {
+                columns_[std::size_t(4 * column + row)] = double(matrix(row, column));
+            }
+        }
+    }
+
+    /// From 16 numbers with the translation at 12, 13 and 14, as in GLM, OpenGL and DirectX.
+    template <typename T>
+    static Transform from_columns(const T *entries) {
+        return from_entries(entries, 1, 4);
+    }
+
+    /// From 16 numbers with the translation at 3, 7 and 11, as in OpenCV and NumPy.
+    template <typename T>
+    static Transform from_rows(const T *entries) {
+        return from_entries(entries, 4, 1);
+    }
+
+    /// A copy that may be a projection, whose points are divided by w. Without this, a projection
+    /// is an error, because it is more often a transposed matrix.
+    [[nodiscard]] Transform allow_projection() const {
+        Transform copy = *this;
+        copy.allows_projection_ = true;
+        return copy;
+    }
+
+    /// A copy with 0 0 0 1 for its last row, as for an inverse that has rounding noise there.
+    [[nodiscard]] Transform without_last_row() const {
+        Transform copy = *this;
+        copy.columns_[3] = copy.columns_[7] = copy.columns_[11] = 0;
+        copy.columns_[15] = 1;
+        return copy;
+    }
+
+    /// The numbers in the order of `from_columns`, which is also that of `Eigen::Matrix4d`.
+    const std::array<double, 16> &columns() const { return columns_; }
+
+    /// Whether its numbers came as floats. The library then allows for their rounding when it
+    /// decides whether the matrix flattens space.
+    bool came_in_float() const { return came_in_float_; }
+
+    /// Moves whole records as `vertices` does, and keeps those that land in the box, in their
+    /// order. They are at the front of `destination`, which is as long as `source`; what follows
+    /// them is unspecified. Returns their places in `source`.
+    template <typename T, typename Source, typename Destination>
+    [[nodiscard]] std::vector<std::uint32_t> crop(const Box &box, const VertexLayout<T> &layout,
+                                                  const Source &source, Destination &&destination,
+                                                  const Options &options = {}) const;
+
+    /// The places of the points that land in the box. It moves nothing.
+    template <typename Source>
+    [[nodiscard]] std::vector<std::uint32_t> crop_indices(const Box &box, const Source &source,
+                                                          const Options &options = {}) const;
+
+private:
+    friend detail::Meanings<Transform>;
+    friend detail::OneMatrix;
+
+    template <typename T>
+    static Transform from_entries(const T *entries, std::size_t row_step, std::size_t column_step) {
+        static_assert(std::is_floating_point_v<T>, "pass the address of the first of 16 numbers");
+        if (entries == nullptr) {
+            throw Error(AFFINERY_NULL_POINTER, "the entries of the matrix are null");
+        }
+        Transform result;
+        result.came_in_float_ = std::is_same_v<T, float>;
+        for (std::size_t at = 0; at < 16; ++at) {
+            result.columns_[at] = double(entries[at % 4 * row_step + at / 4 * column_step]);
+        }
+        return result;
+    }
+
+    std::size_t results_of(std::size_t count) const { return count; }
+
+    template <affinery_meaning Meaning, typename From, typename To>
+    void move_attribute(const From &from, const To &to, const affinery_options &options) const;
+
+    template <typename T>
+    void move_records(const affinery_layout &layout, const void *from, void *to, std::size_t count,
+                      const affinery_options &options) const;
+
+    template <typename From, typename T>
+    void find_bounds(const From &from, Bounds<T> &box, const affinery_options &options) const;
+
+    std::array<double, 16> columns_{1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1};
+    bool came_in_float_ = true;
+    bool allows_projection_ = false;
+};
+
+namespace detail {
+
+/// A transform as affinery.h takes it, for the length of one call.
+class OneMatrix {
+public:
+    explicit OneMatrix(const Transform &transform) {
+        matrix_.allow_projection = transform.allows_projection_;
+        if (transform.came_in_float()) {
+            for (std::size_t at = 0; at < 16; ++at) {
+                floats_[at] = float(transform.columns()[at]);
+            }
+            matrix_.f32 = floats_;
+        } else {
+            matrix_.f64 = transform.columns().data();
+        }
+    }
+
+    OneMatrix(const OneMatrix &) = delete;
+
+    const affinery_matrix *get() const { return &matrix_; }
+
+private:
+    affinery_matrix matrix_ = blank<affinery_matrix>();
+    float floats_[16] = {};
+};
+
+/// Many transforms as affinery.h takes them. It keeps its memory from one use to the next.
+class ManyMatrices {
+public:
+    /// Copies a range of whatever converts to `Transform`, and returns how many they are.
+    template <typename Range>
+    std::size_t fill(const Range &transforms) {
+        doubles_.clear();
+        floats_.clear();
+        bool came_in_float = true;
+        for (const auto &item : transforms) {
+            const Transform transform(item);
+            came_in_float = came_in_float && transform.came_in_float();
+            for (double entry : transform.columns()) {
+                doubles_.push_back(entry);
+                floats_.push_back(came_in_float ? float(entry) : 0);
+            }
+        }
+        matrix_.f32 = came_in_float ? floats_.data() : nullptr;
+        matrix_.f64 = came_in_float ? nullptr : doubles_.data();
+        return doubles_.size() / 16;
+    }
+
+    const affinery_matrix *get() const { return &matrix_; }
+
+private:
+    affinery_matrix matrix_ = blank<affinery_matrix>();
+    std::vector<float> floats_;
+    std::vector<double> doubles_;
+};
+
+/// Runs `find(indices, kept)` with room for `count` indices, and returns those that it kept.
+template <typename Find>
+std::vector<std::uint32_t> kept_indices(std::size_t count, Find find) {
+    std::vector<std::uint32_t> indices(count);
+    std::size_t kept = 0;
+    check(find(indices.data(), &kept));
+    indices.resize(kept);
+    return indices;
+}
+
+} // namespace detail
+
+template <typename T, typename Source, typename Destination>
+std::vector<std::uint32_t> Transform::crop(const Box &box, const VertexLayout<T> &layout,
+                                           const Source &source, Destination &&destination,
+                                           const Options &options) const {
+    const auto from = detail::records_of(source, layout.c_layout().stride);
+    const auto to = detail::records_of(destination, layout.c_layout().stride);
+    detail::check_count("records in the destination", from.count, to.count);
+    const auto region = detail::c_box(box);
+    const auto settings = detail::c_options(options);
+    return detail::kept_indices(from.count, [&](std::uint32_t *indices, std::size_t *kept) {
+        const auto call = detail::for_precision<T>(affinery_crop_f32, affinery_crop_f64);
+        return call(detail::OneMatrix(*this).get(), &region, &layout.c_layout(), from.first,
+                    to.first, from.count, indices, kept, &settings);
+    });
+}
+
+template <typename Source>
+std::vector<std::uint32_t> Transform::crop_indices(const Box &box, const Source &source,
+                                                   const Options &options) const {
+    const auto from = detail::vertices_of<AFFINERY_POINTS>(source);
+    const auto region = detail::c_box(box);
+    const auto settings = detail::c_options(options, from.plane_stride);
+    const auto call = detail::for_precision<typename decltype(from)::Number>(
+        affinery_crop_indices_f32, affinery_crop_indices_f64);
+    return detail::kept_indices(from.count, [&](std::uint32_t *indices, std::size_t *kept) {
+        return call(detail::OneMatrix(*this).get(), &region, from.first, from.stride, from.count,
+                    indices, kept, &settings);
+    });
+}
+
+template <affinery_meaning Meaning, typename From, typename To>
+void Transform::move_attribute(const From &from, const To &to,
+                               const affinery_options &options) const {
+    using T = typename From::Number;
+    const detail::OneMatrix matrix(*this);
+    if constexpr (std::is_same_v<T, typename To::Number>) {
+        const auto call = detail::for_precision<T>(affinery_transform_f32, affinery_transform_f64);
+        detail::check(call(matrix.get(), Meaning, from.first, from.stride, to.writable(), to.stride,
+                           from.count, &options));
+    } else {
+        static_assert(Meaning == AFFINERY_POINTS, "only points go from one precision to the other");
+        const auto call =
+            detail::for_precision<T>(affinery_points_f32_to_f64, affinery_points_f64_to_f32);
+        detail::check(call(matrix.get(), from.first, from.stride, to.writable(), to.stride,
+                           from.count, &options));
+    }
+}
+
+template <typename T>
+void Transform::move_records(const affinery_layout &layout, const void *from, void *to,
+                             std::size_t count, const affinery_options &options) const {
+    const auto call =
+        detail::for_precision<T>(affinery_transform_records_f32, affinery_transform_records_f64);
+    detail::check(call(detail::OneMatrix(*this).get(), &layout, from, to, count, &options));
+}
+
+template <typename From, typename T>
+void Transform::find_bounds(const From &from, Bounds<T> &box,
+                            const affinery_options &options) const {
+    const auto call = detail::for_precision<T>(affinery_bounds_f32, affinery_bounds_f64);
+    detail::check(call(detail::OneMatrix(*this).get(), from.first, from.stride, from.count,
+                       box.low.data(), box.high.data(), &options));
+}
+
+} // namespace affinery

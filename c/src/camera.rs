@@ -1,0 +1,335 @@
+//! A handle to a camera, and its calls on points and on depth images.
+
+use std::ffi::c_void;
+
+use affinery::sensor::Depth;
+use affinery::{Camera, Float};
+use affinery_binding::calls::{between_alike, in_place, visible};
+use affinery_binding::{Layout, NumberType};
+
+use crate::crop::Kept;
+use crate::matrix::{Matrix, transform};
+use crate::numbers::{Type, number_type};
+use crate::options::Options;
+use crate::pointers::{Growable, Out, Span, array, free, handle};
+use crate::status::{Outcome, Status, bad_argument, report};
+use crate::vertices::{Runs, Strided};
+
+/// A pinhole camera with lens distortion, and its place in the world. As in OpenCV, x points right,
+/// y down and z forward, and pixel centres are at whole numbers.
+pub struct CameraHandle(Camera);
+
+/// What a camera is made from. Set `intrinsics` or `projection`.
+#[repr(C)]
+pub struct Calibration {
+    pub struct_size: usize,
+    pub width: usize,
+    pub height: usize,
+    /// A 3x3 matrix by rows: fx, skew, cx, 0, fy, cy, 0, 0, 1.
+    pub intrinsics: *const f64,
+    /// A 3x4 matrix by rows, such as KITTI's P2 or the P of a ROS CameraInfo.
+    pub projection: *const f64,
+    /// OpenCV's coefficients: k1, k2, p1 and p2; then k3; then k4, k5 and k6.
+    pub distortion: *const f64,
+    /// It is 0, 4, 5 or 8.
+    pub distortion_count: usize,
+}
+
+// SAFETY: it is only numbers and raw pointers.
+unsafe impl Growable for Calibration {
+    const NAME: &str = "calibration";
+}
+
+/// A new camera, for points in its own frame. Free it when you are done.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn affinery_camera_new(
+    calibration: *const Calibration,
+    result: *mut *mut CameraHandle,
+) -> Status {
+    // SAFETY: the header's contract.
+    report(|| unsafe {
+        let (given, out) = (Calibration::read(calibration)?, Out::new("result", result)?);
+        let size = [given.width, given.height];
+        let camera = match (given.intrinsics.is_null(), given.projection.is_null()) {
+            (_, true) => Camera::new(array("intrinsics", given.intrinsics.cast())?, size)?,
+            (true, false) => {
+                Camera::from_projection(array("projection", given.projection.cast())?, size)?
+            }
+            (false, false) => {
+                return Err(bad_argument("set `intrinsics` or `projection`, and not both"));
+            }
+        };
+        if !given.distortion.is_null() && given.distortion_count == 0 {
+            return Err(bad_argument(
+                "`distortion` is set, but `distortion_count` is 0; set both or neither",
+            ));
+        }
+        let distortion = Span::of_array("distortion", given.distortion, given.distortion_count)?;
+        out.set_to_new(CameraHandle(camera.with_distortion(distortion.slice())?));
+        Ok(())
+    })
+}
+
+/// A new camera like this one, for points in the world. If you have the camera's pose in the world,
+/// pass its inverse. The two share their tables, so call this for each frame of a moving camera.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn affinery_camera_with_world_to_camera(
+    camera: *const CameraHandle,
+    world_to_camera: *const Matrix,
+    result: *mut *mut CameraHandle,
+) -> Status {
+    // SAFETY: the header's contract.
+    report(|| unsafe {
+        let placed =
+            handle("camera", camera)?.0.with_world_to_camera(transform(world_to_camera)?)?;
+        Out::new("result", result)?.set_to_new(CameraHandle(placed));
+        Ok(())
+    })
+}
+
+/// The share of the view, from 0 to 1, that lies within the radius where the distortion turns back.
+/// Points beyond it get no pixel. It is nearly 1 for a sound calibration, but check a fit of 8
+/// coefficients.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn affinery_camera_coverage(
+    camera: *const CameraHandle,
+    coverage: *mut f64,
+) -> Status {
+    // SAFETY: the header's contract.
+    report(|| unsafe {
+        Out::new("coverage", coverage)?.set(handle("camera", camera)?.0.coverage());
+        Ok(())
+    })
+}
+
+/// Does nothing with NULL. Cameras that were made from this one stay valid.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn affinery_camera_free(camera: *mut CameraHandle) {
+    // SAFETY: the header's contract.
+    unsafe { free(camera) }
+}
+
+/// Turns each point into u, v and depth. u and v may lie outside the image. They are NaN for a point
+/// that is behind the camera, or beyond the radius where the distortion turns back.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn affinery_project_f32(
+    camera: *const CameraHandle,
+    source: *const f32,
+    source_stride: usize,
+    destination: *mut f32,
+    destination_stride: usize,
+    count: usize,
+    options: *const Options,
+) -> Status {
+    let (from, to) = (
+        Strided::new(source, source_stride, count),
+        Strided::new(destination, destination_stride, count),
+    );
+    // SAFETY: the header's contract.
+    report(|| unsafe { project(camera, from, to, options) })
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn affinery_project_f64(
+    camera: *const CameraHandle,
+    source: *const f64,
+    source_stride: usize,
+    destination: *mut f64,
+    destination_stride: usize,
+    count: usize,
+    options: *const Options,
+) -> Status {
+    let (from, to) = (
+        Strided::new(source, source_stride, count),
+        Strided::new(destination, destination_stride, count),
+    );
+    // SAFETY: the header's contract.
+    report(|| unsafe { project(camera, from, to, options) })
+}
+
+/// Projects only the points that land in the image, in their order. Their u, v and depth go to the
+/// front of `pixels`, their places in `source` to the front of `indices`, and their number to `kept`.
+/// Both buffers need room for `count`, have no gaps, and are apart from the source.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn affinery_visible_f32(
+    camera: *const CameraHandle,
+    source: *const f32,
+    source_stride: usize,
+    count: usize,
+    pixels: *mut f32,
+    indices: *mut u32,
+    kept: *mut usize,
+    options: *const Options,
+) -> Status {
+    let points = Strided::new(source, source_stride, count);
+    // SAFETY: the header's contract.
+    report(|| unsafe {
+        find_visible(camera, points, pixels, Kept::new(indices, count, kept)?, options)
+    })
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn affinery_visible_f64(
+    camera: *const CameraHandle,
+    source: *const f64,
+    source_stride: usize,
+    count: usize,
+    pixels: *mut f64,
+    indices: *mut u32,
+    kept: *mut usize,
+    options: *const Options,
+) -> Status {
+    let points = Strided::new(source, source_stride, count);
+    // SAFETY: the header's contract.
+    report(|| unsafe {
+        find_visible(camera, points, pixels, Kept::new(indices, count, kept)?, options)
+    })
+}
+
+/// Turns a depth image into a point for each pixel. `depths` are AFFINERY_U16, F32 or F64, row by
+/// row with no padding, and `count` is the camera's width times its height. A value times `scale` is
+/// the depth along z. One that is not positive and finite gives a point of NaNs.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn affinery_unproject_f32(
+    camera: *const CameraHandle,
+    depths: *const c_void,
+    depth_type: Type,
+    scale: f64,
+    destination: *mut f32,
+    destination_stride: usize,
+    count: usize,
+    options: *const Options,
+) -> Status {
+    let points = Strided::new(destination, destination_stride, count);
+    // SAFETY: the header's contract.
+    report(|| unsafe { unproject(camera, depths, depth_type, scale, points, options) })
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn affinery_unproject_f64(
+    camera: *const CameraHandle,
+    depths: *const c_void,
+    depth_type: Type,
+    scale: f64,
+    destination: *mut f64,
+    destination_stride: usize,
+    count: usize,
+    options: *const Options,
+) -> Status {
+    let points = Strided::new(destination, destination_stride, count);
+    // SAFETY: the header's contract.
+    report(|| unsafe { unproject(camera, depths, depth_type, scale, points, options) })
+}
+
+/// # Safety
+///
+/// The header's contract.
+unsafe fn open<'a>(
+    camera: *const CameraHandle,
+    options: *const Options,
+) -> Outcome<(&'a Camera, Options)> {
+    // SAFETY: the caller vouches for the pointers.
+    unsafe { Ok((&handle("camera", camera)?.0, Options::or_default(options)?.unfused()?)) }
+}
+
+/// # Safety
+///
+/// The header's contract.
+unsafe fn project<T: Float>(
+    camera: *const CameraHandle,
+    from: Strided<T>,
+    to: Strided<T>,
+    options: *const Options,
+) -> Outcome {
+    // SAFETY: `Runs` checks the layouts and the overlap, and the caller vouches for the rest.
+    unsafe {
+        let (camera, options) = open(camera, options)?;
+        let runs = Runs::new(&from.source(3, options)?, &to.destination(3, options)?)?;
+        Ok(options.run(runs.bytes(), &|threads| {
+            let batch = &camera.project().threads(threads);
+            let Some(from) = runs.from else {
+                in_place::<_, _, T, 3>(batch, runs.to);
+                return Ok(());
+            };
+            between_alike::<_, T, T, 3>(batch, from, runs.to)
+        })?)
+    }
+}
+
+/// # Safety
+///
+/// The header's contract.
+unsafe fn find_visible<T: Float>(
+    camera: *const CameraHandle,
+    points: Strided<T>,
+    pixels: *mut T,
+    kept: Kept,
+    options: *const Options,
+) -> Outcome {
+    // SAFETY: the caller vouches for the pointers. The pixels are aligned, and so are packed, and no two of
+    // the three buffers share a byte.
+    unsafe {
+        let (camera, options) = open(camera, options)?;
+        if options.destination_plane_stride != 0 {
+            return Err(bad_argument(
+                "`pixels` have no planes; leave `destination_plane_stride` at 0",
+            ));
+        }
+        let source = points.source(3, options)?;
+        let written = Span::of_array("pixels", pixels.cast::<[T; 3]>(), points.count)?
+            .apart_from([source.span])?;
+        let indices = kept.indices.apart_from([source.span, written])?;
+        let pixels = Strided::new(pixels, 0, points.count).destination(3, options)?.run;
+        kept.count.set(options.run(written.len.saturating_mul(2), &|threads| {
+            visible::<T>(camera.visible().threads(threads), source.run, pixels, indices.slice_mut())
+        })?);
+    }
+    Ok(())
+}
+
+/// # Safety
+///
+/// The header's contract.
+unsafe fn unproject<T: Float>(
+    camera: *const CameraHandle,
+    depths: *const c_void,
+    depth_type: Type,
+    scale: f64,
+    points: Strided<T>,
+    options: *const Options,
+) -> Outcome {
+    // SAFETY: the caller vouches for the pointers, and for the type of the depths.
+    unsafe {
+        let (camera, options) = open(camera, options)?;
+        match number_type("depths", depth_type)? {
+            NumberType::U16 => lift::<T, u16>(camera, depths.cast(), scale, points, options),
+            NumberType::F32 => lift::<T, f32>(camera, depths.cast(), scale, points, options),
+            NumberType::F64 => lift::<T, f64>(camera, depths.cast(), scale, points, options),
+            _ => Err(bad_argument("the depths must be floats, or unsigned integers of 16 bits")),
+        }
+    }
+}
+
+/// # Safety
+///
+/// The header's contract.
+unsafe fn lift<T: Float, D: Depth>(
+    camera: &Camera,
+    depths: *const D,
+    scale: f64,
+    points: Strided<T>,
+    options: Options,
+) -> Outcome {
+    let (batch, destination) = (camera.unproject::<T>(scale)?, points.destination(3, options)?);
+    let depths = Span::of_array("depths", depths, points.count)?.apart_from([destination.span])?;
+    let to = destination.run;
+    // SAFETY: each layout takes its own method, the two share no byte, and the caller vouches for both.
+    Ok(options.run(to.len() * size_of::<[T; 3]>(), &|threads| unsafe {
+        let (batch, depths) = (batch.threads(threads), depths.slice::<D>());
+        match to.layout {
+            Layout::Packed => batch.apply(depths, to.packed_mut()),
+            Layout::Planes => batch.apply(depths, to.planes_mut()),
+            Layout::Fields => batch.apply(depths, to.fields_mut()),
+        }
+    })?)
+}

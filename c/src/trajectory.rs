@@ -1,0 +1,110 @@
+//! A handle to the motion of a sensor.
+
+use affinery::Trajectory;
+
+use crate::matrix::{Matrix, read_transforms, transform};
+use crate::pointers::{Out, Span, array, free, handle};
+use crate::status::{Outcome, Status, report};
+
+/// The motion of a sensor: rigid poses at rising times, or a constant velocity.
+pub struct TrajectoryHandle(pub Trajectory);
+
+/// Copies two or more rigid poses, and the time of each, into a new trajectory. Between two poses
+/// the rotation takes the shorter arc at an even rate, and the origin a straight line.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn affinery_trajectory_new(
+    times: *const f64,
+    poses: *const Matrix,
+    count: usize,
+    result: *mut *mut TrajectoryHandle,
+) -> Status {
+    // SAFETY: the header's contract.
+    unsafe {
+        make(result, || {
+            let (times, mut transforms) = (Span::of_array("times", times, count)?, Vec::new());
+            read_transforms(poses, count, &mut transforms)?;
+            Ok(Trajectory::new(times.slice(), &transforms)?)
+        })
+    }
+}
+
+/// A new trajectory with a constant velocity, and a constant angular velocity in radians, both in
+/// the moving frame. Its pose is the identity at time 0.
+/// cbindgen:ptrs-as-arrays=[[linear; 3], [angular; 3]]
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn affinery_trajectory_from_velocity(
+    linear: *const f64,
+    angular: *const f64,
+    result: *mut *mut TrajectoryHandle,
+) -> Status {
+    // SAFETY: the header's contract.
+    unsafe {
+        make(result, || {
+            Ok(Trajectory::from_velocity(array("linear", linear)?, array("angular", angular)?)?)
+        })
+    }
+}
+
+/// A new trajectory, in which `after` is applied after every pose, as from a map into a local frame.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn affinery_trajectory_then(
+    trajectory: *const TrajectoryHandle,
+    after: *const Matrix,
+    result: *mut *mut TrajectoryHandle,
+) -> Status {
+    // SAFETY: the header's contract.
+    unsafe { make(result, || Ok(handle("trajectory", trajectory)?.0.then(transform(after)?)?)) }
+}
+
+/// A new trajectory, of a sensor that is fixed to this body: `sensor_to_body` is applied before
+/// every pose.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn affinery_trajectory_mounted(
+    trajectory: *const TrajectoryHandle,
+    sensor_to_body: *const Matrix,
+    result: *mut *mut TrajectoryHandle,
+) -> Status {
+    // SAFETY: the header's contract.
+    unsafe {
+        make(result, || {
+            Ok(handle("trajectory", trajectory)?.0.mounted(transform(sensor_to_body)?)?)
+        })
+    }
+}
+
+/// The pose at `time`, with its translation at 12, 13 and 14.
+/// cbindgen:ptrs-as-arrays=[[pose; 16]]
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn affinery_trajectory_at(
+    trajectory: *const TrajectoryHandle,
+    time: f64,
+    pose: *mut f64,
+) -> Status {
+    // SAFETY: the header's contract.
+    report(|| unsafe {
+        Out::new("pose", pose.cast())?
+            .set(handle("trajectory", trajectory)?.0.at(time)?.to_cols_array());
+        Ok(())
+    })
+}
+
+/// Does nothing with NULL. Trajectories that were made from this one stay valid.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn affinery_trajectory_free(trajectory: *mut TrajectoryHandle) {
+    // SAFETY: the header's contract.
+    unsafe { free(trajectory) }
+}
+
+/// # Safety
+///
+/// As [`Out::new`].
+unsafe fn make(
+    result: *mut *mut TrajectoryHandle,
+    path: impl FnOnce() -> Outcome<Trajectory>,
+) -> Status {
+    report(|| {
+        // SAFETY: the two have one contract.
+        unsafe { Out::new("result", result) }?.set_to_new(TrajectoryHandle(path()?));
+        Ok(())
+    })
+}
