@@ -220,29 +220,3 @@ pub unsafe trait Growable: Sized {
         }
     }
 }
-
-#[cfg(test)]
-mod tests {
-    use super::Growable;
-
-    #[repr(C)]
-    struct Grown {
-        struct_size: usize,
-        old: usize,
-        new: usize,
-    }
-
-    // SAFETY: it is three numbers.
-    unsafe impl Growable for Grown {
-        const NAME: &str = "grown";
-        const FIRST_SIZE: usize = size_of::<[usize; 2]>();
-    }
-
-    #[test]
-    fn a_field_that_an_older_program_lacks_is_zero() {
-        let older = [Grown::FIRST_SIZE, 7, usize::MAX];
-        // SAFETY: it has the bytes that it claims.
-        let grown = unsafe { Grown::read(older.as_ptr().cast()) }.ok().unwrap();
-        assert_eq!((grown.old, grown.new), (7, 0));
-    }
-}

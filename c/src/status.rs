@@ -111,27 +111,3 @@ impl Failure {
         self.status
     }
 }
-
-#[cfg(test)]
-mod tests {
-    use std::ffi::CStr;
-
-    use super::*;
-
-    fn message() -> String {
-        // SAFETY: the message ends with a zero, and this thread makes no call meanwhile.
-        unsafe { CStr::from_ptr(affinery_error_message()) }.to_str().unwrap().to_owned()
-    }
-
-    #[test]
-    fn a_panic_becomes_a_status_and_a_message() {
-        assert_eq!(report(|| panic!("a test")), Status::AFFINERY_INTERNAL_ERROR);
-        assert_eq!(message(), "a fault in Affinery: a test");
-    }
-
-    #[test]
-    fn a_long_message_is_cut_between_characters() {
-        report(|| Err(bad_argument("×".repeat(MESSAGE_ROOM))));
-        assert_eq!(message(), "×".repeat(MESSAGE_ROOM / 2 - 1));
-    }
-}

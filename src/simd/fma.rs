@@ -8,21 +8,40 @@ use crate::real::Real;
 /// `a * b + addend`, rounded once.
 #[inline(always)]
 pub fn fma<T: Real>(a: T, b: T, addend: T) -> T {
-    #[cfg(all(windows, any(target_arch = "x86", target_arch = "x86_64")))]
-    {
-        #[target_feature(enable = "fma")]
-        #[inline]
-        fn by_instruction<T: Real>(a: T, b: T, addend: T) -> T {
-            a.system_mul_add(b, addend)
-        }
-        if !is_x86_feature_detected!("fma") {
-            return in_integers(a, b, addend);
-        }
-        // SAFETY: the CPU has the instruction.
-        unsafe { by_instruction(a, b, addend) }
+    if cfg!(not(all(windows, any(target_arch = "x86", target_arch = "x86_64")))) {
+        return a.system_mul_add(b, addend);
     }
-    #[cfg(not(all(windows, any(target_arch = "x86", target_arch = "x86_64"))))]
-    a.system_mul_add(b, addend)
+    #[cfg(target_arch = "x86_64")]
+    if is_x86_feature_detected!("fma") {
+        // SAFETY: the CPU has the instruction.
+        return unsafe { by_instruction(a, b, addend) };
+    }
+    in_integers(a, b, addend)
+}
+
+/// `mul_add` would not do even here: an unoptimised build leaves it a call of the C library.
+#[cfg(target_arch = "x86_64")]
+#[target_feature(enable = "fma")]
+#[inline]
+fn by_instruction<T: Real>(a: T, b: T, addend: T) -> T {
+    use std::arch::x86_64::{
+        _mm_cvtsd_f64, _mm_cvtss_f32, _mm_fmadd_sd, _mm_fmadd_ss, _mm_set_sd, _mm_set_ss,
+    };
+
+    use bytemuck::cast;
+    if size_of::<T>() == size_of::<f32>() {
+        cast(_mm_cvtss_f32(_mm_fmadd_ss(
+            _mm_set_ss(cast(a)),
+            _mm_set_ss(cast(b)),
+            _mm_set_ss(cast(addend)),
+        )))
+    } else {
+        cast(_mm_cvtsd_f64(_mm_fmadd_sd(
+            _mm_set_sd(cast(a)),
+            _mm_set_sd(cast(b)),
+            _mm_set_sd(cast(addend)),
+        )))
+    }
 }
 
 /// A magnitude of `digits` times 2 to the `exponent`.
@@ -69,7 +88,6 @@ impl Unpacked {
 }
 
 #[inline(never)]
-#[cfg_attr(not(all(windows, any(target_arch = "x86", target_arch = "x86_64"))), allow(dead_code))]
 fn in_integers<T: Real>(a: T, b: T, addend: T) -> T {
     let [x, y, z]: [f64; 3] = [a.into(), b.into(), addend.into()];
     if x == 0.0 || y == 0.0 || !x.is_finite() || !y.is_finite() {

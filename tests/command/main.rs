@@ -9,7 +9,6 @@ mod matrices;
 mod matrix_advice;
 mod matrix_files;
 mod obj;
-#[cfg(unix)]
 mod output;
 mod pcd;
 mod ply_binary;

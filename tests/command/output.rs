@@ -1,9 +1,12 @@
 //! Where the output goes, and what is left when a run fails.
 
-use std::fs::{self, File, Permissions};
-use std::io::{Read, Write};
+use std::fs::{self, File};
+use std::io::Read;
+#[cfg(unix)]
 use std::os::unix::fs::{FileTypeExt, PermissionsExt, symlink};
-use std::process::{Command, Stdio};
+use std::process::Stdio;
+#[cfg(unix)]
+use std::{fs::Permissions, process::Command};
 
 use crate::support::{Folder, assert_fails, string};
 
@@ -20,6 +23,24 @@ fn a_failure_leaves_an_existing_output_as_it_was() {
 }
 
 #[test]
+fn a_file_is_replaced_by_its_own_result() {
+    let folder = Folder::with("a.xyz", many_rows());
+    assert!(folder.run("apply a.xyz a.xyz --scale 2").status.success());
+    assert!(folder.read("a.xyz") == "2 4 6\n".repeat(400_000).as_bytes());
+    assert_eq!(folder.files(), 1);
+}
+
+#[test]
+fn standard_output_may_not_append_to_the_input() {
+    let folder = Folder::with("a.xyz", "1 2 3\n");
+    let input = File::options().append(true).open(folder.path("a.xyz")).unwrap();
+    let run = folder.command("apply a.xyz - --scale 2").stdout(input).output().unwrap();
+    assert_fails(&run, 1, &["the input itself"]);
+    assert_eq!(folder.read("a.xyz"), b"1 2 3\n");
+}
+
+#[cfg(unix)]
+#[test]
 fn replacing_a_file_follows_a_link_and_keeps_the_permissions() {
     let folder = Folder::with("a.xyz", "1 2 3\n");
     fs::set_permissions(folder.path("a.xyz"), Permissions::from_mode(0o640)).unwrap();
@@ -30,6 +51,7 @@ fn replacing_a_file_follows_a_link_and_keeps_the_permissions() {
     assert_eq!(fs::metadata(folder.path("a.xyz")).unwrap().permissions().mode() & 0o777, 0o640);
 }
 
+#[cfg(unix)]
 #[test]
 fn a_new_file_behind_a_dangling_link_has_the_usual_permissions() {
     let folder = Folder::with("a.xyz", "1 2 3\n");
@@ -39,6 +61,7 @@ fn a_new_file_behind_a_dangling_link_has_the_usual_permissions() {
     assert_eq!(permissions("new.xyz"), permissions("a.xyz"));
 }
 
+#[cfg(unix)]
 #[test]
 fn a_named_pipe_is_written_to_and_not_replaced() {
     let folder = Folder::with("a.xyz", "1 2 3\n");
@@ -49,6 +72,7 @@ fn a_named_pipe_is_written_to_and_not_replaced() {
     assert!(fs::metadata(folder.path("pipe")).unwrap().file_type().is_fifo());
 }
 
+#[cfg(unix)]
 #[test]
 fn a_descriptor_is_added_to_and_not_replaced() {
     let folder = Folder::with("a.xyz", "1 2 3\n");
@@ -81,6 +105,7 @@ fn a_closed_pipe_ends_quietly() {
 }
 
 /// A limit on file size stands in for a full disk.
+#[cfg(unix)]
 #[test]
 fn running_out_of_room_leaves_nothing() {
     let folder = Folder::with("a.xyz", many_rows());
@@ -98,6 +123,8 @@ fn running_out_of_room_leaves_nothing() {
 #[cfg(target_os = "linux")]
 #[test]
 fn ctrl_c_leaves_nothing() {
+    use std::io::Write;
+
     let folder = Folder::with("b.xyz", "precious");
     let mut child = Command::new("env")
         .args(["--default-signal", env!("CARGO_BIN_EXE_affinery"), "apply", "-", "b.xyz"])
