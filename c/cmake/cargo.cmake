@@ -13,8 +13,13 @@ if(MINGW AND CMAKE_SIZEOF_VOID_P EQUAL 8)
     set(rust_target x86_64-pc-windows-gnu)
 endif()
 set(AFFINERY_RUST_TARGET "${rust_target}" CACHE STRING "Rust's name for the target, if that is not the host")
-if(CMAKE_CROSSCOMPILING AND NOT AFFINERY_RUST_TARGET)
-    message(FATAL_ERROR "To cross-compile Affinery, set AFFINERY_RUST_TARGET to Rust's name for the "
+set(is_for_the_host ON)
+if(CMAKE_CROSSCOMPILING OR (CMAKE_SIZEOF_VOID_P EQUAL 4 AND CMAKE_HOST_SYSTEM_PROCESSOR MATCHES "64")
+   OR (CMAKE_OSX_ARCHITECTURES AND NOT CMAKE_OSX_ARCHITECTURES STREQUAL CMAKE_HOST_SYSTEM_PROCESSOR))
+    set(is_for_the_host OFF)
+endif()
+if(NOT is_for_the_host AND NOT AFFINERY_RUST_TARGET)
+    message(FATAL_ERROR "To build Affinery for another CPU or system, set AFFINERY_RUST_TARGET to Rust's name for the "
                         "target, such as aarch64-unknown-linux-gnu.")
 endif()
 

@@ -16,7 +16,7 @@ pub struct Matrix {
     /// it, the translation is at 3, 7 and 11, as in OpenCV and NumPy.
     pub by_rows: Flag,
     /// Admits a projection, whose points are divided by w. Without it, one is an error, because it
-    /// is more often a transposed matrix.
+    /// is more often a transposed matrix. A last row of 0 0 0 w is always admitted, and divides by w.
     pub allow_projection: Flag,
     pub f32: *const f32,
     pub f64: *const f64,

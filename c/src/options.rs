@@ -13,8 +13,8 @@ use crate::status::{Outcome, bad_argument};
 #[derive(Clone, Copy, Default)]
 pub struct Options {
     pub struct_size: usize,
-    /// The most threads to use, or 0 for as many as pay. Only a call on megabytes takes more than
-    /// one, and they end with the call. The results are the same.
+    /// The most threads to use, or 0 to leave that to the library. Only a call on megabytes takes
+    /// more than one, and they end with the call. The results are the same.
     pub threads: usize,
     /// Multiplies and adds with one rounding. The last bits differ from the default's, and are again
     /// the same on every CPU. Cameras and crops refuse it.

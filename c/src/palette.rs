@@ -39,10 +39,10 @@ impl Tabled for f64 {
 impl PaletteHandle {
     pub fn for_vertices_of<T: Tabled>(&self) -> Outcome<&Palette<T>> {
         T::palette(&self.table).ok_or_else(|| {
-            let float = std::any::type_name::<T>();
+            let (float, suffix) = if size_of::<T>() == 4 { ("float", "f32") } else { ("double", "f64") };
             bad_argument(format!(
-                "the vertices are {float}, but the palette was made for the other precision; make it \
-                 with affinery_palette_new_{float}"
+                "the vertices are {float}, but the palette was made for the other precision; make a \
+                 Palette<{float}>, or in C call affinery_palette_new_{suffix}"
             ))
         })
     }

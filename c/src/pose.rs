@@ -15,7 +15,8 @@ use crate::records::{RecordLayout, Records};
 use crate::status::{Outcome, Status, report};
 use crate::vertices::{Attribute, Corners, Meaning, Runs, Strided};
 
-/// As `affinery_transform_f32`, with a matrix for each vertex from a palette or a trajectory.
+/// Skins, instances or de-skews vertices. It is `affinery_transform_f32` with a matrix for each
+/// vertex, from a palette or a trajectory.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn affinery_pose_f32(
     choice: *const Choice,

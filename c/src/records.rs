@@ -5,11 +5,8 @@ use std::ffi::c_void;
 use affinery::{Float, VertexLayout};
 use affinery_binding::{RecordBuffers, vertex_layout};
 
-use crate::pointers::{Growable, Span, overlap};
+use crate::pointers::{Flag, Growable, Span, overlap};
 use crate::status::{Outcome, bad_argument};
-
-/// `cbindgen.toml` defines it for C.
-const AFFINERY_ABSENT: usize = usize::MAX;
 
 /// Where the attributes lie in a record, as `sizeof` and `offsetof` give it. They need no
 /// alignment, and have the floats that the call's name says.
@@ -19,9 +16,10 @@ pub struct RecordLayout {
     /// The bytes of a whole record.
     pub stride: usize,
     pub position: usize,
-    /// An offset, or AFFINERY_ABSENT.
+    /// Set it if the records have a normal, whose offset may be 0.
+    pub has_normal: Flag,
     pub normal: usize,
-    /// An offset, or AFFINERY_ABSENT.
+    pub has_tangent: Flag,
     pub tangent: usize,
 }
 
@@ -52,16 +50,11 @@ impl<T: Float> Records<T> {
         counts: [usize; 2],
     ) -> Outcome<Self> {
         // SAFETY: the two have one contract.
-        let RecordLayout { stride, position, normal, tangent, .. } =
-            unsafe { RecordLayout::read(layout) }?;
-        if [position, normal, tangent].iter().filter(|&&offset| offset == 0).count() > 1 {
-            return Err(bad_argument(
-                "`layout` has two attributes at offset 0; set a `normal` or a `tangent` that the \
-                 records lack to AFFINERY_ABSENT",
-            ));
-        }
-        let present = |offset| Some(offset).filter(|&offset| offset != AFFINERY_ABSENT);
-        let layout = vertex_layout(stride, position, present(normal), present(tangent))?;
+        let given = unsafe { RecordLayout::read(layout) }?;
+        let normal = offset_of("normal", given.has_normal, given.normal)?;
+        let tangent = offset_of("tangent", given.has_tangent, given.tangent)?;
+        let (stride, layout) =
+            (given.stride, vertex_layout(given.stride, given.position, normal, tangent)?);
         let source = Span::of_items("source", source, counts[0], stride, stride)?;
         let destination = Span::of_items("destination", destination, counts[1], stride, stride)?;
         let buffers =
@@ -69,4 +62,13 @@ impl<T: Float> Records<T> {
                 .ok_or_else(|| overlap(source.name, destination.name))?;
         Ok(Self { layout, stride, buffers, source, destination })
     }
+}
+
+fn offset_of(name: &str, is_present: Flag, offset: usize) -> Outcome<Option<usize>> {
+    if is_present == 0 && offset != 0 {
+        return Err(bad_argument(format!(
+            "`layout` has an offset for a {name}; set `has_{name}` too"
+        )));
+    }
+    Ok((is_present != 0).then_some(offset))
 }

@@ -19,10 +19,18 @@ static void records_need_no_alignment(void) {
     const float point[3] = {1, 2, 3};
     float moved[3];
     memcpy(bytes + 15, point, sizeof point);
-    const affinery_layout layout = {sizeof layout, 13, 1, AFFINERY_ABSENT, AFFINERY_ABSENT};
+    const affinery_layout layout = {.struct_size = sizeof layout, .stride = 13, .position = 1};
     CHECK_OK(affinery_transform_records_f32(&MODEL, &layout, bytes + 1, bytes + 1, 2, NULL));
     memcpy(moved, bytes + 15, sizeof moved);
     CHECK(IS_AT(moved, 12, 22, 33));
+}
+
+static void an_attribute_that_is_left_at_zero_is_absent(void) {
+    float record[7] = {1, 0.5, 0.25, 1, 1, 2, 3};
+    const affinery_layout layout = {
+        .struct_size = sizeof layout, .stride = sizeof record, .position = 16};
+    CHECK_OK(affinery_transform_records_f32(&MODEL, &layout, record, record, 1, NULL));
+    CHECK(IS_AT(record, 1, 0.5, 0.25) && IS_AT(record + 4, 12, 22, 33));
 }
 
 static void a_last_row_of_zeros_and_a_number_is_no_projection(void) {
@@ -34,7 +42,7 @@ static void a_last_row_of_zeros_and_a_number_is_no_projection(void) {
 }
 
 static void a_count_of_zero_needs_no_pointer(void) {
-    const affinery_layout layout = {sizeof layout, 16, 0, AFFINERY_ABSENT, AFFINERY_ABSENT};
+    const affinery_layout layout = {.struct_size = sizeof layout, .stride = 16, .position = 0};
     const affinery_box box = {.struct_size = sizeof box};
     float low[3], high[3];
     size_t kept = 7;
@@ -84,6 +92,7 @@ static void threads_move_every_vertex_once(void) {
 int main(void) {
     one_field_of_records_goes_into_another_and_no_other_byte_changes();
     records_need_no_alignment();
+    an_attribute_that_is_left_at_zero_is_absent();
     a_last_row_of_zeros_and_a_number_is_no_projection();
     a_count_of_zero_needs_no_pointer();
     a_struct_of_a_later_release_works_while_its_new_fields_are_zero();

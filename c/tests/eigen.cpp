@@ -62,6 +62,12 @@ void a_shape_that_says_nothing_is_refused() {
     Eigen::MatrixXf square = Eigen::MatrixXf::Zero(3, 3), wide = Eigen::MatrixXf::Zero(4, 9);
     CHECK_THROWS(AFFINERY_BAD_ARGUMENT, "3 by 3", Transform().points(square, square));
     CHECK_THROWS(AFFINERY_BAD_ARGUMENT, "4 by 9", Transform().points(wide, wide));
+    // Three points of four numbers are not four points of three.
+    Eigen::Matrix4Xf padded = Eigen::Matrix4Xf::Zero(4, 3);
+    CHECK_THROWS(AFFINERY_BAD_ARGUMENT, "topRows<3>()", Transform().points(padded, padded));
+    square.row(0).setOnes();
+    CHECK(IS_AT(Transform().bounds(square.topRows<3>())->low, 1, 0, 0));
+    CHECK(IS_AT(Transform().bounds(square.leftCols<3>())->high, 1, 1, 1));
 }
 
 void vectors_serve_as_items_stamps_and_velocities() {

@@ -90,8 +90,8 @@ void a_choice_must_suit_its_vertices() {
     Triples<float> points(2);
     Triples<double> doubles(3);
     CHECK_THROWS(AFFINERY_OUT_OF_RANGE, "vertex 1", palette.select(two).points(points, points));
-    CHECK_THROWS(AFFINERY_BAD_ARGUMENT, "must be 3", palette.select(three).points(points, points));
-    CHECK_THROWS(AFFINERY_BAD_ARGUMENT, "must be 3", palette.select(three).bounds(points));
+    CHECK_THROWS(AFFINERY_BAD_ARGUMENT, "are for 3", palette.select(three).points(points, points));
+    CHECK_THROWS(AFFINERY_BAD_ARGUMENT, "are for 3", palette.select(three).bounds(points));
     CHECK_THROWS(AFFINERY_BAD_ARGUMENT, "precision",
                  palette.select(three).points(doubles, doubles));
     CHECK_THROWS(AFFINERY_BAD_ARGUMENT, "weights", palette.skin(three, two, 1));

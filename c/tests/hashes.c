@@ -124,8 +124,8 @@ static void each_meaning_has_its_hash_in_each_layout_and_arithmetic(void) {
 
 static void whole_records_and_a_palette_of_one_have_the_same_hashes(void) {
     const Place position = {0, WIDEST, 1}, normal = {3, WIDEST, 1}, tangent = {6, WIDEST, 1};
-    const affinery_layout single = {sizeof single, 40, 0, 12, 24},
-                          twice = {sizeof twice, 80, 0, 24, 48};
+    const affinery_layout single = {sizeof single, 40, 0, true, 12, true, 24},
+                          twice = {sizeof twice, 80, 0, true, 24, true, 48};
     const affinery_matrix matrix = matrix_of(AFFINE);
     affinery_palette *palettes[2];
     CHECK_OK(affinery_palette_new_f32(&matrix, 1, &palettes[0]));

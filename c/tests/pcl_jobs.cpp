@@ -36,18 +36,29 @@ void a_sweep_is_deskewed_by_a_member_and_keeps_its_shape_and_holes() {
 void stamps_may_come_apart_and_normals_turn_too() {
     const pcl::PointCloud<pcl::PointNormal> sweep(1, 1, {0, 0, 0, 1, 0, 0});
     pcl::PointCloud<pcl::PointNormal> still;
-    CHECK_THROWS(AFFINERY_BAD_ARGUMENT, "must be 2",
+    CHECK_THROWS(AFFINERY_BAD_ARGUMENT, "are for 2",
                  affinery::deskewPointCloud(sweep, still, SPIN, std::vector{1.0, 2.0}));
     CHECK(still.empty());
     affinery::deskewPointCloud(sweep, still, SPIN, std::vector{1.0});
-    CHECK(IS_AT(still[0].data, 0, 0, 4) && IS_AT(still[0].normal, 0, 1, 0));
+    CHECK(IS_AT(still[0].data, 0, 0, 4) && IS_AT(still[0].normal, 0, 1, 0) && still.is_dense);
+    affinery::deskewPointCloud(sweep, still, SPIN, std::vector{NAN});
+    CHECK(still[0].x != still[0].x && !still.is_dense);
+}
+
+void a_point_whose_coordinates_lie_apart_is_refused() {
+    struct Scattered {
+        float x, intensity, y, z, time;
+    };
+    pcl::PointCloud<Scattered> sweep(1, 1);
+    CHECK_THROWS(AFFINERY_BAD_ARGUMENT, "in that order",
+                 affinery::deskewPointCloud(sweep, sweep, SPIN, &Scattered::time));
 }
 
 void a_crop_keeps_the_faces_and_drops_the_holes() {
     pcl::PointCloud<pcl::PointXYZI> cloud(2, 2), kept;
     cloud.points = {{5, 0, 0, 10}, {NAN, 0, 0, 11}, {0.1f, 0, 0, 12}, {INFINITY, 0, 0, 13}};
     cloud.is_dense = false;
-    affinery::Box box{Eigen::Vector4f(-1, -1, -1, 1), {0.1, 1, 1}};
+    affinery::Box box{Eigen::Vector4f(-1, -1, -1, 1), pcl::PointXYZ(0.1f, 1, 1)};
     CHECK(affinery::cropPointCloud(cloud, kept, box) == pcl::Indices{2});
     CHECK(kept.size() == 1 && kept.width == 1 && kept.height == 1 && kept.is_dense &&
           kept[0].intensity == 12);
@@ -56,7 +67,8 @@ void a_crop_keeps_the_faces_and_drops_the_holes() {
     box.invert = false;
     CHECK(affinery::cropPointCloud(cloud, cloud, Eigen::Affine3f(Eigen::Translation3f(-6, 0, 0)),
                                    box) == pcl::Indices{0});
-    CHECK(cloud.size() == 1 && cloud.height == 1 && IS_AT(cloud[0].data, -1, 0, 0));
+    CHECK(cloud.size() == 1 && cloud.height == 1 && cloud.is_dense &&
+          IS_AT(cloud[0].data, -1, 0, 0));
 }
 
 } // namespace
@@ -64,5 +76,6 @@ void a_crop_keeps_the_faces_and_drops_the_holes() {
 int main() {
     a_sweep_is_deskewed_by_a_member_and_keeps_its_shape_and_holes();
     stamps_may_come_apart_and_normals_turn_too();
+    a_point_whose_coordinates_lie_apart_is_refused();
     a_crop_keeps_the_faces_and_drops_the_holes();
 }

@@ -20,6 +20,10 @@ struct Named {
     float intensity = 0;
 };
 
+struct UsersPose {
+    operator Eigen::Matrix4f() const { return SINGLE.matrix(); }
+};
+
 template <typename PointT>
 constexpr bool has_normal = affinery::detail::has_normal<PointT>;
 
@@ -126,6 +130,10 @@ void each_spelling_of_the_arguments_compiles_and_agrees() {
     COMPARE(transformPointCloud, in, out, POSE.matrix().cast<float>());
     COMPARE(transformPointCloud, in, out, Eigen::Isometry3f(matrix));
     COMPARE(transformPointCloud, in, out, 2 * Eigen::Vector3f::Ones(), turn);
+    COMPARE(transformPointCloud, in, out, {1, 2, 3}, {0, 1, 0, 0});
+    COMPARE(transformPointCloud, in, out, Eigen::Vector3f(1, 2, 3),
+            Eigen::Map<const Eigen::Quaternionf>(turn.coeffs().data()));
+    COMPARE(transformPointCloud, in, out, UsersPose());
     COMPARE(transformPointCloud, in, some, out, POSE.matrix());
     COMPARE(transformPointCloud, in, pcl::Indices(), out, matrix);
     COMPARE(transformPointCloud<PointT>, in, out, matrix, false);

@@ -118,6 +118,7 @@ void ranges_that_do_not_fit_are_refused() {
     const Borrowing borrowing[1] = {{flat.data(), nullptr}};
     const affinery::VertexLayout<float> xyzi(16, 0);
     CHECK_THROWS(AFFINERY_BAD_ARGUMENT, "must be 2 vertices", MODEL.points(two, three));
+    CHECK_THROWS(AFFINERY_BAD_ARGUMENT, "must be 3 numbers", affinery::Vector3(std::array{1, 2}));
     CHECK_THROWS(AFFINERY_BAD_ARGUMENT, "multiple of 3", MODEL.points(flat, two));
     CHECK_THROWS(AFFINERY_BAD_ARGUMENT, "in that order", MODEL.bounds(backwards));
     CHECK_THROWS(AFFINERY_BAD_ARGUMENT, "itself", MODEL.bounds(borrowing));

@@ -8,7 +8,7 @@ static size_t kept;
 
 static const float COLUMNS[16] = {2, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0, 10, 20, 30, 1};
 static const affinery_matrix MODEL = {.struct_size = sizeof MODEL, .f32 = COLUMNS};
-static const affinery_layout XYZI = {sizeof XYZI, 16, 0, AFFINERY_ABSENT, AFFINERY_ABSENT};
+static const affinery_layout XYZI = {.struct_size = sizeof XYZI, .stride = 16, .position = 0};
 static const affinery_box BOX = {.struct_size = sizeof BOX, .high = {99, 99, 99}};
 
 static bool is_untouched(void) {
@@ -127,7 +127,7 @@ static void other_mistakes(void) {
             with_options((affinery_options){.source_plane_stride = 16}, data));
     REFUSES(BAD_ARGUMENT, "aligned",
             with_options((affinery_options){.source_plane_stride = 17}, data));
-    REFUSES(BAD_ARGUMENT, "AFFINERY_ABSENT",
+    REFUSES(BAD_ARGUMENT, "`has_normal`",
             affinery_transform_records_f32(&MODEL, &forgetful, data, data, 1, NULL));
     REFUSES(BAD_ARGUMENT, "`fused`",
             affinery_crop_f32(&MODEL, &BOX, &XYZI, data, data, 4, indices, &kept, &fused));

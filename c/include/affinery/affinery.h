@@ -23,9 +23,6 @@
 #include <stddef.h>
 #include <stdint.h>
 
-// In place of an offset: the record has no such attribute.
-#define AFFINERY_ABSENT SIZE_MAX
-
 // What became of a call. Later releases may add kinds of failure.
 typedef enum {
     AFFINERY_OK = 0,
@@ -63,7 +60,8 @@ typedef struct {
     // it, the translation is at 3, 7 and 11, as in OpenCV and NumPy.
     bool by_rows;
     // Admits a projection, whose points are divided by w. Without it, one is an error, because it
-    // is more often a transposed matrix.
+    // is more often a transposed matrix. A last row of 0 0 0 w is always admitted, and divides by
+    // w.
     bool allow_projection;
     const float *f32;
     const double *f64;
@@ -75,8 +73,8 @@ typedef uint32_t affinery_meaning;
 // How a call runs. All zeros are the defaults.
 typedef struct {
     size_t struct_size;
-    // The most threads to use, or 0 for as many as pay. Only a call on megabytes takes more than
-    // one, and they end with the call. The results are the same.
+    // The most threads to use, or 0 to leave that to the library. Only a call on megabytes takes
+    // more than one, and they end with the call. The results are the same.
     size_t threads;
     // Multiplies and adds with one rounding. The last bits differ from the default's, and are again
     // the same on every CPU. Cameras and crops refuse it.
@@ -95,9 +93,10 @@ typedef struct {
     // The bytes of a whole record.
     size_t stride;
     size_t position;
-    // An offset, or AFFINERY_ABSENT.
+    // Set it if the records have a normal, whose offset may be 0.
+    bool has_normal;
     size_t normal;
-    // An offset, or AFFINERY_ABSENT.
+    bool has_tangent;
     size_t tangent;
 } affinery_layout;
 
@@ -331,7 +330,8 @@ affinery_status affinery_trajectory_at(const affinery_trajectory *trajectory, do
 // Does nothing with NULL. Trajectories that were made from this one stay valid.
 void affinery_trajectory_free(affinery_trajectory *trajectory);
 
-// As `affinery_transform_f32`, with a matrix for each vertex from a palette or a trajectory.
+// Skins, instances or de-skews vertices. It is `affinery_transform_f32` with a matrix for each
+// vertex, from a palette or a trajectory.
 affinery_status affinery_pose_f32(const affinery_choice *choice, affinery_meaning meaning,
                                   const float *source, size_t source_stride, float *destination,
                                   size_t destination_stride, size_t count,

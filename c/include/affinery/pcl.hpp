@@ -21,11 +21,35 @@
 
 namespace affinery {
 
+/// What converts to `Transform`, and as in PCL, whatever else converts to `Eigen::Matrix4f` or
+/// `Affine3f`.
+struct CloudTransform : Transform {
+    template <
+        typename Source,
+        typename = std::enable_if_t<std::disjunction_v<
+            std::is_convertible<Source, Transform>, std::is_convertible<Source, Eigen::Matrix4f>,
+            std::is_convertible<Source, Eigen::Affine3f>>>>
+    CloudTransform(const Source &source) : Transform(converted(source)) {}
+
+private:
+    template <typename Source>
+    static Transform converted(const Source &source) {
+        if constexpr (std::is_convertible_v<Source, Transform>) {
+            return source;
+        } else {
+            using Known = std::conditional_t<std::is_convertible_v<Source, Eigen::Matrix4f>,
+                                             Eigen::Matrix4f, Eigen::Affine3f>;
+            const Known known = source;
+            return known;
+        }
+    }
+};
+
 /// Moves the points of a cloud, which may be its own output. As in PCL, it leaves any normals as
-/// they are. `transform` is any matrix or transform of Eigen's.
+/// they are.
 template <typename PointT, typename Scalar = void>
 void transformPointCloud(const pcl::PointCloud<PointT> &cloud_in,
-                         pcl::PointCloud<PointT> &cloud_out, const Transform &transform,
+                         pcl::PointCloud<PointT> &cloud_out, const CloudTransform &transform,
                          bool copy_all_fields = true, const Options &options = {}) {
     detail::CloudMover<false, PointT>(transform, copy_all_fields, options).all(cloud_in, cloud_out);
 }
@@ -33,7 +57,7 @@ void transformPointCloud(const pcl::PointCloud<PointT> &cloud_in,
 /// The same for the points at these indices. The output is unorganised.
 template <typename PointT, typename Scalar = void>
 void transformPointCloud(const pcl::PointCloud<PointT> &cloud_in, const pcl::Indices &indices,
-                         pcl::PointCloud<PointT> &cloud_out, const Transform &transform,
+                         pcl::PointCloud<PointT> &cloud_out, const CloudTransform &transform,
                          bool copy_all_fields = true, const Options &options = {}) {
     detail::CloudMover<false, PointT>(transform, copy_all_fields, options)
         .some(cloud_in, indices, cloud_out);
@@ -41,7 +65,7 @@ void transformPointCloud(const pcl::PointCloud<PointT> &cloud_in, const pcl::Ind
 
 template <typename PointT, typename Scalar = void>
 void transformPointCloud(const pcl::PointCloud<PointT> &cloud_in, const pcl::PointIndices &indices,
-                         pcl::PointCloud<PointT> &cloud_out, const Transform &transform,
+                         pcl::PointCloud<PointT> &cloud_out, const CloudTransform &transform,
                          bool copy_all_fields = true, const Options &options = {}) {
     affinery::transformPointCloud(cloud_in, indices.indices, cloud_out, transform, copy_all_fields,
                                   options);
@@ -57,6 +81,15 @@ void transformPointCloud(const pcl::PointCloud<PointT> &cloud_in,
     affinery::transformPointCloud(cloud_in, cloud_out,
                                   Eigen::Translation<Scalar, 3>(offset) * rotation, copy_all_fields,
                                   options);
+}
+
+template <typename PointT>
+void transformPointCloud(const pcl::PointCloud<PointT> &cloud_in,
+                         pcl::PointCloud<PointT> &cloud_out, const Eigen::Vector3f &offset,
+                         const Eigen::Quaternionf &rotation, bool copy_all_fields = true,
+                         const Options &options = {}) {
+    affinery::transformPointCloud<PointT, float>(cloud_in, cloud_out, offset, rotation,
+                                                 copy_all_fields, options);
 }
 
 /// The same for points of the plane.
@@ -93,8 +126,9 @@ inline void transformPointCloud(const pcl::PointCloud<pcl::PointXY> &cloud_in,
 /// their surface under any scale, and come out at unit length.
 template <typename PointT, typename Scalar = void>
 void transformPointCloudWithNormals(const pcl::PointCloud<PointT> &cloud_in,
-                                    pcl::PointCloud<PointT> &cloud_out, const Transform &transform,
-                                    bool copy_all_fields = true, const Options &options = {}) {
+                                    pcl::PointCloud<PointT> &cloud_out,
+                                    const CloudTransform &transform, bool copy_all_fields = true,
+                                    const Options &options = {}) {
     detail::CloudMover<true, PointT>(transform, copy_all_fields, options).all(cloud_in, cloud_out);
 }
 
@@ -102,7 +136,7 @@ void transformPointCloudWithNormals(const pcl::PointCloud<PointT> &cloud_in,
 template <typename PointT, typename Scalar = void>
 void transformPointCloudWithNormals(const pcl::PointCloud<PointT> &cloud_in,
                                     const pcl::Indices &indices, pcl::PointCloud<PointT> &cloud_out,
-                                    const Transform &transform, bool copy_all_fields = true,
+                                    const CloudTransform &transform, bool copy_all_fields = true,
                                     const Options &options = {}) {
     detail::CloudMover<true, PointT>(transform, copy_all_fields, options)
         .some(cloud_in, indices, cloud_out);
@@ -111,8 +145,9 @@ void transformPointCloudWithNormals(const pcl::PointCloud<PointT> &cloud_in,
 template <typename PointT, typename Scalar = void>
 void transformPointCloudWithNormals(const pcl::PointCloud<PointT> &cloud_in,
                                     const pcl::PointIndices &indices,
-                                    pcl::PointCloud<PointT> &cloud_out, const Transform &transform,
-                                    bool copy_all_fields = true, const Options &options = {}) {
+                                    pcl::PointCloud<PointT> &cloud_out,
+                                    const CloudTransform &transform, bool copy_all_fields = true,
+                                    const Options &options = {}) {
     affinery::transformPointCloudWithNormals(cloud_in, indices.indices, cloud_out, transform,
                                              copy_all_fields, options);
 }
@@ -127,6 +162,16 @@ void transformPointCloudWithNormals(const pcl::PointCloud<PointT> &cloud_in,
     affinery::transformPointCloudWithNormals(cloud_in, cloud_out,
                                              Eigen::Translation<Scalar, 3>(offset) * rotation,
                                              copy_all_fields, options);
+}
+
+template <typename PointT>
+void transformPointCloudWithNormals(const pcl::PointCloud<PointT> &cloud_in,
+                                    pcl::PointCloud<PointT> &cloud_out,
+                                    const Eigen::Vector3f &offset,
+                                    const Eigen::Quaternionf &rotation, bool copy_all_fields = true,
+                                    const Options &options = {}) {
+    affinery::transformPointCloudWithNormals<PointT, float>(cloud_in, cloud_out, offset, rotation,
+                                                            copy_all_fields, options);
 }
 
 /// De-skews a lidar sweep: each point, and its normal if it has one, moves by the trajectory's pose
@@ -145,6 +190,11 @@ void deskewPointCloud(const pcl::PointCloud<PointT> &cloud_in, pcl::PointCloud<P
         detail::move_whole_points(cloud_in, cloud_out, [&](auto from, auto to) {
             poses.vertices(layout, from, to, options);
         });
+        // A stamp of NaN makes a hole.
+        if (std::is_floating_point_v<detail::ItemOf<const Stamps>> && cloud_out.is_dense) {
+            cloud_out.is_dense =
+                !detail::has_holes(cloud_out.points.data(), cloud_out.points.size());
+        }
     }
 }
 
@@ -182,8 +232,11 @@ template <typename PointT>
 pcl::Indices cropPointCloud(const pcl::PointCloud<PointT> &cloud_in,
                             pcl::PointCloud<PointT> &cloud_out, const Transform &transform,
                             const Box &box, const Options &options = {}) {
-    return detail::crop_cloud<detail::has_normal<PointT>>(
+    pcl::Indices kept = detail::crop_cloud<detail::has_normal<PointT>>(
         cloud_in, cloud_out, transform.without_last_row(), box, options);
+    // No NaN is kept, but an infinity may be.
+    cloud_out.is_dense = !detail::has_holes(cloud_out.points.data(), cloud_out.points.size());
+    return kept;
 }
 
 } // namespace affinery

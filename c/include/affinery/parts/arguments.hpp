@@ -3,9 +3,12 @@
 
 #include "../affinery.h"
 #include "error.hpp"
+#include "ranges.hpp"
 
+#include <algorithm>
 #include <array>
 #include <cstddef>
+#include <iterator>
 #include <optional>
 #include <type_traits>
 #include <utility>
@@ -14,20 +17,27 @@ namespace affinery {
 
 /// How a call runs.
 struct Options {
-    /// The most threads to use, or 0 for as many as pay. The results are the same.
+    /// The most threads to use, or 0 to leave that to the library. The results are the same.
     std::size_t threads = 0;
     /// Multiplies and adds with one rounding. Cameras and crops refuse it.
     bool fused = false;
 };
 
-/// Three numbers, from braces, an array or a vector of Eigen's or GLM's. Of a longer vector, such
-/// as the corner of PCL's CropBox, it takes the first three.
+/// Three numbers, from braces, an array, a vector or a struct with `x`, `y` and `z`. Of a longer
+/// vector, such as the corner of PCL's CropBox, it takes the first three.
 struct Vector3 {
     Vector3(double x, double y, double z) : parts{x, y, z} {}
 
-    template <typename Vector, typename = decltype(double(std::declval<const Vector &>()[0]))>
-    Vector3(const Vector &vector)
-        : parts{double(vector[0]), double(vector[1]), double(vector[2])} {}
+    template <typename Vector, std::enable_if_t<detail::has_x<Vector>, int> = 0>
+    Vector3(const Vector &vector) : parts{double(vector.x), double(vector.y), double(vector.z)} {}
+
+    template <typename Vector, typename = decltype(std::size(std::declval<const Vector &>())),
+              std::enable_if_t<!detail::has_x<Vector>, int> = 0>
+    Vector3(const Vector &vector) : parts{} {
+        detail::check_count("numbers in a vector", 3,
+                            std::min<std::size_t>(3, std::size_t(std::size(vector))));
+        parts = {double(vector[0]), double(vector[1]), double(vector[2])};
+    }
 
     std::array<double, 3> parts;
 };
@@ -48,20 +58,22 @@ struct Bounds {
 };
 
 /// Where the attributes of an interleaved vertex lie, in bytes. All are made of `T`.
-template <typename T = float>
+template <typename T>
 class VertexLayout {
 public:
     VertexLayout(std::size_t stride, std::size_t position)
-        : layout_{sizeof(affinery_layout), stride, position, AFFINERY_ABSENT, AFFINERY_ABSENT} {}
+        : layout_{sizeof(affinery_layout), stride, position, false, 0, false, 0} {}
 
     [[nodiscard]] VertexLayout with_normal(std::size_t offset) const {
         VertexLayout copy = *this;
+        copy.layout_.has_normal = true;
         copy.layout_.normal = offset;
         return copy;
     }
 
     [[nodiscard]] VertexLayout with_tangent(std::size_t offset) const {
         VertexLayout copy = *this;
+        copy.layout_.has_tangent = true;
         copy.layout_.tangent = offset;
         return copy;
     }

@@ -24,7 +24,7 @@ class Camera {
 public:
     /// `matrix` is a 3×3 of intrinsics or a 3×4 projection: Eigen's, or a range of 9 or 12 numbers
     /// by rows, such as the `k` or `p` of a ROS CameraInfo. `distortion` has OpenCV's 0, 4, 5 or 8
-    /// coefficients.
+    /// coefficients. Of a `cv::Matx33d`, pass its `val`.
     template <typename Matrix>
     Camera(const Matrix &matrix, std::size_t width, std::size_t height,
            const std::vector<double> &distortion = {}) {
@@ -39,7 +39,7 @@ public:
         calibration.distortion = distortion.empty() ? nullptr : distortion.data();
         calibration.distortion_count = distortion.size();
         affinery_camera *handle = nullptr;
-        detail::check(affinery_camera_new(&calibration, &handle));
+        detail::throw_on_failure(affinery_camera_new(&calibration, &handle));
         handle_.reset(handle, affinery_camera_free);
     }
 
@@ -47,7 +47,7 @@ public:
     /// inverse.
     [[nodiscard]] Camera with_world_to_camera(const Transform &world_to_camera) const {
         affinery_camera *handle = nullptr;
-        detail::check(affinery_camera_with_world_to_camera(
+        detail::throw_on_failure(affinery_camera_with_world_to_camera(
             handle_.get(), detail::OneMatrix(world_to_camera).get(), &handle));
         Camera copy = *this;
         copy.handle_.reset(handle, affinery_camera_free);
@@ -58,7 +58,7 @@ public:
     /// nearly 1 for a sound calibration, but check a fit of 8 coefficients.
     double coverage() const {
         double share = 0;
-        detail::check(affinery_camera_coverage(handle_.get(), &share));
+        detail::throw_on_failure(affinery_camera_coverage(handle_.get(), &share));
         return share;
     }
 
@@ -71,8 +71,8 @@ public:
         const auto settings = detail::c_options(options, from.plane_stride, to.plane_stride);
         const auto call = detail::for_precision<typename decltype(from)::Number>(
             affinery_project_f32, affinery_project_f64);
-        detail::check(call(handle_.get(), from.first, from.stride, to.writable(), to.stride,
-                           from.count, &settings));
+        detail::throw_on_failure(call(handle_.get(), from.first, from.stride, to.writable(),
+                                      to.stride, from.count, &settings));
     }
 
     /// Projects only the points that land in the image, and returns their places in `points`. Their
@@ -107,8 +107,8 @@ public:
         const auto settings = detail::c_options(options, 0, to.plane_stride);
         const auto call = detail::for_precision<typename decltype(to)::Number>(
             affinery_unproject_f32, affinery_unproject_f64);
-        detail::check(call(handle_.get(), image.first, detail::column_of(depths).type, scale,
-                           to.writable(), to.stride, to.count, &settings));
+        detail::throw_on_failure(call(handle_.get(), image.first, detail::column_of(depths).type,
+                                      scale, to.writable(), to.stride, to.count, &settings));
     }
 
 private:

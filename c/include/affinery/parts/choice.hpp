@@ -8,6 +8,7 @@
 
 #include <cstddef>
 #include <memory>
+#include <string>
 #include <type_traits>
 #include <utility>
 
@@ -38,8 +39,10 @@ private:
         if (instances_ != nullptr) {
             return count * *instances_;
         }
-        detail::check_count("vertices, as many as the joints, indices, runs or stamps are for",
-                            count_, count);
+        if (count != count_) {
+            detail::refuse("the joints, indices, runs or stamps are for " + std::to_string(count_) +
+                           " vertices, but there are " + std::to_string(count));
+        }
         return count;
     }
 
@@ -48,8 +51,8 @@ private:
         using T = typename From::Number;
         static_assert(std::is_same_v<T, typename To::Number>, "both sides must have one precision");
         const auto call = detail::for_precision<T>(affinery_pose_f32, affinery_pose_f64);
-        detail::check(call(&choice_, Meaning, from.first, from.stride, to.writable(), to.stride,
-                           from.count, &options));
+        detail::throw_on_failure(call(&choice_, Meaning, from.first, from.stride, to.writable(),
+                                      to.stride, from.count, &options));
     }
 
     template <typename T>
@@ -57,7 +60,7 @@ private:
                       const affinery_options &options) const {
         const auto call =
             detail::for_precision<T>(affinery_pose_records_f32, affinery_pose_records_f64);
-        detail::check(call(&choice_, &layout, from, to, count, &options));
+        detail::throw_on_failure(call(&choice_, &layout, from, to, count, &options));
     }
 
     template <typename From, typename T>
@@ -65,8 +68,8 @@ private:
         results_of(from.count);
         const auto call =
             detail::for_precision<T>(affinery_pose_bounds_f32, affinery_pose_bounds_f64);
-        detail::check(call(&choice_, from.first, from.stride, from.count, box.low.data(),
-                           box.high.data(), &options));
+        detail::throw_on_failure(call(&choice_, from.first, from.stride, from.count, box.low.data(),
+                                      box.high.data(), &options));
     }
 
     affinery_choice choice_;

@@ -23,7 +23,7 @@ private:
 
 namespace detail {
 
-inline void check(affinery_status status) {
+inline void throw_on_failure(affinery_status status) {
     if (status != AFFINERY_OK) {
         throw Error(status, affinery_error_message());
     }

@@ -7,8 +7,8 @@
 
 namespace affinery::detail {
 
-/// Each call takes a source, and a destination that is as long. To work in place, pass one range
-/// for both. Each is one of these:
+/// Each call takes a source, and a destination of the same length, which it never resizes. To work
+/// in place, pass one range for both. Each is one of these:
 ///
 /// - a contiguous range of floats, of arrays, of vectors, or of structs with `x`, `y` and `z`;
 /// - a member of structs, from `field`, or any `Strided`;
@@ -51,8 +51,8 @@ public:
     template <typename T, typename Source, typename Destination>
     void vertices(const VertexLayout<T> &layout, const Source &source, Destination &&destination,
                   const Options &options = {}) const {
-        const auto from = records_of(source, layout.c_layout().stride);
-        const auto to = records_of(destination, layout.c_layout().stride);
+        const auto from = records_of<T>(source, layout.c_layout().stride);
+        const auto to = records_of<T>(destination, layout.c_layout().stride);
         check_count("records in the destination", mover().results_of(from.count), to.count);
         mover().template move_records<T>(layout.c_layout(), from.first, to.first, from.count,
                                          c_options(options));

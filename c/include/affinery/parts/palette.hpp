@@ -25,7 +25,7 @@ public:
         state_->size = state_->matrices.fill(transforms);
         const auto make =
             detail::for_precision<T>(affinery_palette_new_f32, affinery_palette_new_f64);
-        detail::check(make(state_->matrices.get(), state_->size, &state_->handle));
+        detail::throw_on_failure(make(state_->matrices.get(), state_->size, &state_->handle));
     }
 
     Palette(Palette &&) noexcept = default;
@@ -37,7 +37,7 @@ public:
     void refill(const Range &transforms) {
         State &own = state();
         const std::size_t count = own.matrices.fill(transforms);
-        detail::check(affinery_palette_refill(own.handle, own.matrices.get(), count));
+        detail::throw_on_failure(affinery_palette_refill(own.handle, own.matrices.get(), count));
         own.size = count;
     }
 
@@ -51,6 +51,10 @@ public:
         using Weight = detail::ItemOf<const Weights>;
         static_assert(!std::is_arithmetic_v<Joint> && !std::is_arithmetic_v<Weight>,
                       "for plain numbers, pass the count of joints of each vertex too");
+        static_assert(
+            alignof(Joint) == alignof(detail::NumberOf<Joint>) &&
+                alignof(Weight) == alignof(detail::NumberOf<Weight>),
+            "an aligned vector may end in padding, so pass the count of joints of each vertex too");
         constexpr std::size_t influences = sizeof(Joint) / sizeof(detail::NumberOf<Joint>);
         static_assert(influences == sizeof(Weight) / sizeof(detail::NumberOf<Weight>),
                       "each joint needs a weight");
@@ -83,6 +87,8 @@ public:
     /// `size_t`.
     template <typename Lengths>
     Choice runs(const Lengths &lengths) const {
+        static_assert(std::is_same_v<detail::Plain<detail::ItemOf<const Lengths>>, std::size_t>,
+                      "the lengths must be size_t");
         const auto items = detail::contiguous(lengths);
         auto choice = in_way(AFFINERY_RUNS);
         choice.run_lengths = items.first;

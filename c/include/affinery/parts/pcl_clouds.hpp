@@ -27,8 +27,10 @@ VertexLayout<float> layout_of_point() {
         return std::size_t(reinterpret_cast<const char *>(&member) -
                            reinterpret_cast<const char *>(&point));
     };
+    check_adjacent(point.x, point.y, point.z);
     const VertexLayout<float> layout(sizeof point, offset(point.x));
     if constexpr (WithNormals) {
+        check_adjacent(point.normal_x, point.normal_y, point.normal_z);
         return layout.with_normal(offset(point.normal_x));
     } else {
         return layout;

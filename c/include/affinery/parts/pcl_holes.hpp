@@ -4,6 +4,7 @@
 // a point, which scattered holes would make the CPU mispredict.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
@@ -83,6 +84,19 @@ std::size_t find_holes(Input input, std::size_t length, std::uint16_t *holes) {
         count += !(int(is_finite(point.x)) & int(is_finite(point.y)) & int(is_finite(point.z)));
     }
     return count;
+}
+
+template <typename PointT>
+bool has_holes(const PointT *points, std::size_t count) {
+    constexpr std::size_t step = 1024;
+    std::uint16_t holes[step];
+    for (std::size_t first = 0; first < count; first += step) {
+        const auto input = [&](std::size_t at) -> const PointT & { return points[first + at]; };
+        if (find_holes<PointT>(input, std::min(step, count - first), holes) != 0) {
+            return true;
+        }
+    }
+    return false;
 }
 
 } // namespace affinery::detail

@@ -129,24 +129,37 @@ struct Vertices {
     }
 };
 
-/// A 3×N matrix has a vertex in each column, and an N×3 one in each row. Of a 3×3, the type
-/// decides.
+/// Whether a matrix has a vertex in each column, as a 3×N has, and not in each row. Its type
+/// decides if it can.
+template <std::size_t Width, typename Matrix>
+bool has_vertices_in_columns(const Matrix &matrix) {
+    constexpr int width = int(Width), dynamic = -1;
+    constexpr int fixed_rows = Matrix::RowsAtCompileTime, fixed_columns = Matrix::ColsAtCompileTime;
+    if constexpr ((fixed_rows == width) != (fixed_columns == width)) {
+        return fixed_rows == width;
+    } else {
+        const bool rows_fit = matrix.rows() == width, columns_fit = matrix.cols() == width;
+        if (fixed_rows != dynamic || fixed_columns != dynamic || rows_fit == columns_fit) {
+            const std::string number = std::to_string(width);
+            refuse("this matrix of " + std::to_string(matrix.rows()) + " by " +
+                   std::to_string(matrix.cols()) +
+                   " does not say whether its vertices are columns or rows; pass a type that fixes "
+                   "only one of them at " +
+                   number + ", such as topRows<" + number + ">() or leftCols<" + number +
+                   ">() of a dynamic matrix");
+        }
+        return rows_fit;
+    }
+}
+
 template <std::size_t Width, typename Matrix>
 auto vertices_of_matrix(Matrix &matrix) {
     using T = std::remove_pointer_t<decltype(matrix.data())>;
     const auto rows = std::size_t(matrix.rows()), columns = std::size_t(matrix.cols());
-    const bool has_fixed_rows = int(Plain<Matrix>::RowsAtCompileTime) == int(Width);
-    const bool has_fixed_columns = int(Plain<Matrix>::ColsAtCompileTime) == int(Width);
     if (rows * columns == 0) {
         return Vertices<T>{nullptr, 0, 0, 0};
     }
-    if (rows == columns ? rows != Width || has_fixed_rows == has_fixed_columns
-                        : rows != Width && columns != Width) {
-        refuse("a matrix of vertices must have " + std::to_string(Width) +
-               " rows or columns, and if it has both, its type must fix only one; this one is " +
-               std::to_string(rows) + " by " + std::to_string(columns));
-    }
-    const bool is_by_column = rows == columns ? has_fixed_rows : rows == Width;
+    const bool is_by_column = has_vertices_in_columns<Width>(matrix);
     const std::size_t count = is_by_column ? columns : rows;
     const auto to_vertex = is_by_column ? matrix.colStride() : matrix.rowStride();
     const auto to_component = is_by_column ? matrix.rowStride() : matrix.colStride();
@@ -154,14 +167,20 @@ auto vertices_of_matrix(Matrix &matrix) {
                        to_component == 1 ? 0 : checked_stride(to_component, sizeof(T))};
 }
 
-/// Whether an item's `y`, `z` and for a width of 4 its `w`, follow its `x` in that order.
+template <typename T, typename... Rest>
+void check_adjacent(const T &first, const Rest &...rest) {
+    const T *next = &first;
+    if (!((++next == &rest) && ...)) {
+        refuse("the members x, y, z and any w must follow each other in that order");
+    }
+}
+
 template <std::size_t Width, typename Item>
-bool has_members_in_order(const Item &item) {
-    const auto *x = &item.x;
+void check_order_of_members(const Item &item) {
     if constexpr (Width == 4) {
-        return has_members_in_order<3>(item) && &item.w == &item.z + 1;
+        check_adjacent(item.x, item.y, item.z, item.w);
     } else {
-        return &item.y == x + 1 && &item.z == &item.y + 1;
+        check_adjacent(item.x, item.y, item.z);
     }
 }
 
@@ -190,8 +209,8 @@ auto vertices_of(Range &range) {
                 "x, y and z of so large a struct are its position; name the member, as in "
                 "affinery::field(range, &Vertex::normal)");
             if constexpr (has_x<std::remove_const_t<Item>>) {
-                if (items.count > 0 && items.first && !has_members_in_order<width>(*items.first)) {
-                    refuse("the members x, y, z and any w must follow each other in that order");
+                if (items.count > 0 && items.first != nullptr) {
+                    check_order_of_members<width>(*items.first);
                 }
             }
             return Vertices<T>{first_of(items, width), items.count, items.stride, 0};
@@ -209,12 +228,30 @@ auto contiguous(Range &range) {
     return items;
 }
 
-/// Whole records of `stride` bytes, in a range of structs, of numbers or of bytes.
-template <typename Range>
+template <typename Item, typename = void>
+inline constexpr bool is_indexed = false;
+template <typename Item>
+inline constexpr bool is_indexed<Item, std::void_t<decltype(&std::declval<Item &>()[0])>> = true;
+
+/// Whether an item is seen to be made of floats of another precision than `T`.
+template <typename T, typename Item>
+constexpr bool has_other_floats() {
+    if constexpr (std::is_arithmetic_v<Item> || has_x<Item> || is_indexed<Item>) {
+        return std::is_floating_point_v<NumberOf<Item>> && sizeof(NumberOf<Item>) != sizeof(T);
+    } else {
+        return false;
+    }
+}
+
+/// Whole records of `stride` bytes with attributes of `T`, in a range of structs, of numbers or of
+/// bytes.
+template <typename T, typename Range>
 auto records_of(Range &range, std::size_t stride) {
     const auto items = contiguous(range);
     using Item = std::remove_pointer_t<decltype(items.first)>;
     static_assert(std::is_trivially_destructible_v<Item>, "records are copied as bytes");
+    static_assert(!has_other_floats<T, std::remove_const_t<Item>>(),
+                  "the VertexLayout must have the precision of the records");
     const std::size_t bytes = items.count * sizeof(Item);
     if (stride == 0 || stride % sizeof(Item) != 0 || bytes % stride != 0) {
         refuse(std::to_string(items.count) + " items of " + std::to_string(sizeof(Item)) +

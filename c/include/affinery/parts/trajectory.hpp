@@ -11,6 +11,7 @@
 #include <array>
 #include <cstddef>
 #include <memory>
+#include <type_traits>
 
 namespace affinery {
 
@@ -31,6 +32,8 @@ public:
     /// straight line.
     template <typename Times, typename Poses>
     Trajectory(const Times &times, const Poses &poses) {
+        static_assert(std::is_same_v<detail::Plain<detail::ItemOf<const Times>>, double>,
+                      "the times must be double");
         const auto items = detail::contiguous(times);
         detail::ManyMatrices matrices;
         detail::check_count("poses, one for each time", items.count, matrices.fill(poses));
@@ -58,7 +61,7 @@ public:
 
     Transform at(double time) const {
         std::array<double, 16> pose{};
-        detail::check(affinery_trajectory_at(handle_.get(), time, pose.data()));
+        detail::throw_on_failure(affinery_trajectory_at(handle_.get(), time, pose.data()));
         return Transform::from_columns(pose.data());
     }
 
@@ -88,7 +91,7 @@ private:
     template <typename Make, typename... Arguments>
     static Trajectory made_by(Make make, Arguments... arguments) {
         affinery_trajectory *handle = nullptr;
-        detail::check(make(arguments..., &handle));
+        detail::throw_on_failure(make(arguments..., &handle));
         Trajectory result;
         result.handle_.reset(handle, affinery_trajectory_free);
         return result;

@@ -59,16 +59,17 @@ public:
         }
     }
 
-    /// From 16 numbers with the translation at 12, 13 and 14, as in GLM, OpenGL and DirectX.
-    template <typename T>
-    static Transform from_columns(const T *entries) {
-        return from_entries(entries, 1, 4);
+    /// From an array of 16 numbers, or their address, with the translation at 12, 13 and 14, as in
+    /// GLM, OpenGL and DirectX.
+    template <typename Entries>
+    static Transform from_columns(const Entries &entries) {
+        return from_entries(first_of_sixteen(entries), 1, 4);
     }
 
-    /// From 16 numbers with the translation at 3, 7 and 11, as in OpenCV and NumPy.
-    template <typename T>
-    static Transform from_rows(const T *entries) {
-        return from_entries(entries, 4, 1);
+    /// The same with the translation at 3, 7 and 11, as in OpenCV and NumPy.
+    template <typename Entries>
+    static Transform from_rows(const Entries &entries) {
+        return from_entries(first_of_sixteen(entries), 4, 1);
     }
 
     /// A copy that may be a projection, whose points are divided by w. Without this, a projection
@@ -110,6 +111,13 @@ public:
 private:
     friend detail::Meanings<Transform>;
     friend detail::OneMatrix;
+
+    template <typename Entries>
+    static const auto *first_of_sixteen(const Entries &entries) {
+        static_assert(!std::is_array_v<Entries> || std::extent_v<Entries> == 16,
+                      "a matrix must have 16 numbers");
+        return +entries;
+    }
 
     template <typename T>
     static Transform from_entries(const T *entries, std::size_t row_step, std::size_t column_step) {
@@ -203,7 +211,7 @@ template <typename Find>
 std::vector<std::uint32_t> kept_indices(std::size_t count, Find find) {
     std::vector<std::uint32_t> indices(count);
     std::size_t kept = 0;
-    check(find(indices.data(), &kept));
+    throw_on_failure(find(indices.data(), &kept));
     indices.resize(kept);
     return indices;
 }
@@ -214,8 +222,8 @@ template <typename T, typename Source, typename Destination>
 std::vector<std::uint32_t> Transform::crop(const Box &box, const VertexLayout<T> &layout,
                                            const Source &source, Destination &&destination,
                                            const Options &options) const {
-    const auto from = detail::records_of(source, layout.c_layout().stride);
-    const auto to = detail::records_of(destination, layout.c_layout().stride);
+    const auto from = detail::records_of<T>(source, layout.c_layout().stride);
+    const auto to = detail::records_of<T>(destination, layout.c_layout().stride);
     detail::check_count("records in the destination", from.count, to.count);
     const auto region = detail::c_box(box);
     const auto settings = detail::c_options(options);
@@ -247,14 +255,14 @@ void Transform::move_attribute(const From &from, const To &to,
     const detail::OneMatrix matrix(*this);
     if constexpr (std::is_same_v<T, typename To::Number>) {
         const auto call = detail::for_precision<T>(affinery_transform_f32, affinery_transform_f64);
-        detail::check(call(matrix.get(), Meaning, from.first, from.stride, to.writable(), to.stride,
-                           from.count, &options));
+        detail::throw_on_failure(call(matrix.get(), Meaning, from.first, from.stride, to.writable(),
+                                      to.stride, from.count, &options));
     } else {
         static_assert(Meaning == AFFINERY_POINTS, "only points go from one precision to the other");
         const auto call =
             detail::for_precision<T>(affinery_points_f32_to_f64, affinery_points_f64_to_f32);
-        detail::check(call(matrix.get(), from.first, from.stride, to.writable(), to.stride,
-                           from.count, &options));
+        detail::throw_on_failure(call(matrix.get(), from.first, from.stride, to.writable(),
+                                      to.stride, from.count, &options));
     }
 }
 
@@ -263,15 +271,16 @@ void Transform::move_records(const affinery_layout &layout, const void *from, vo
                              std::size_t count, const affinery_options &options) const {
     const auto call =
         detail::for_precision<T>(affinery_transform_records_f32, affinery_transform_records_f64);
-    detail::check(call(detail::OneMatrix(*this).get(), &layout, from, to, count, &options));
+    detail::throw_on_failure(
+        call(detail::OneMatrix(*this).get(), &layout, from, to, count, &options));
 }
 
 template <typename From, typename T>
 void Transform::find_bounds(const From &from, Bounds<T> &box,
                             const affinery_options &options) const {
     const auto call = detail::for_precision<T>(affinery_bounds_f32, affinery_bounds_f64);
-    detail::check(call(detail::OneMatrix(*this).get(), from.first, from.stride, from.count,
-                       box.low.data(), box.high.data(), &options));
+    detail::throw_on_failure(call(detail::OneMatrix(*this).get(), from.first, from.stride,
+                                  from.count, box.low.data(), box.high.data(), &options));
 }
 
 } // namespace affinery
