@@ -1,4 +1,4 @@
-// Runs a Rust test program in Node: run.mjs PROGRAM.wasm
+// Runs a Rust test program in Node: run-wasm.mjs PROGRAM.wasm
 // A failure is a trap, and its stack names the test.
 import assert from "node:assert";
 import { readFileSync } from "node:fs";
