@@ -44,6 +44,7 @@ impl Footprint {
     }
 }
 
+#[inline]
 fn gcd(a: usize, b: usize) -> usize {
     if b == 0 { a } else { gcd(b, a % b) }
 }

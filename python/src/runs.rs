@@ -106,6 +106,7 @@ impl RunPairs {
     }
 }
 
+#[inline(always)]
 fn run_of(view: &View, len: usize, stride: usize) -> Option<VertexRun> {
     let shifts = view.axes.iter().map(|axis| axis.stride);
     VertexRun::find(view.first, view.precision, ArrayAxis { len, stride }, view.components, shifts)

@@ -106,7 +106,9 @@ impl View {
     }
 
     pub fn is_apart_from(&self, other: &Self) -> bool {
-        self.footprint().is_apart_from(&other.footprint())
+        // Most arrays lie wholly apart, which takes no division to see.
+        Footprint::solid(self.addresses()).is_apart_from(&Footprint::solid(other.addresses()))
+            || self.footprint().is_apart_from(&other.footprint())
     }
 
     fn footprint(&self) -> Footprint {
