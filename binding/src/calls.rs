@@ -87,7 +87,27 @@ pub unsafe fn between_alike<M: Maps<N, N>, T: Float, U: Float, const N: usize>(
     }
 }
 
-/// As [`between_alike`], under many matrices. Without `from`, it works in place.
+/// [`between_alike`] in one precision, or without `from`, [`in_place`].
+///
+/// # Safety
+///
+/// As there.
+pub unsafe fn apply<M: Maps<N, N>, T: Float, const N: usize>(
+    batch: &Batch<M, impl Arithmetic>,
+    from: Option<VertexRun>,
+    to: VertexRun,
+) -> Result<(), Error> {
+    // SAFETY: the caller vouches for the runs.
+    unsafe {
+        let Some(from) = from else {
+            in_place::<M, _, T, N>(batch, to);
+            return Ok(());
+        };
+        between_alike::<M, T, T, N>(batch, from, to)
+    }
+}
+
+/// As [`apply`], under many matrices.
 ///
 /// # Safety
 ///

@@ -4,7 +4,7 @@ use std::ffi::c_void;
 
 use affinery::sensor::Depth;
 use affinery::{Camera, Float};
-use affinery_binding::calls::{between_alike, in_place, visible};
+use affinery_binding::calls::{apply, visible};
 use affinery_binding::{Layout, NumberType};
 
 use crate::crop::Kept;
@@ -246,12 +246,7 @@ unsafe fn project<T: Float>(
         let (camera, options) = open(camera, options)?;
         let runs = Runs::new(&from.source(3, options)?, &to.destination(3, options)?)?;
         Ok(options.run(runs.bytes(), &|threads| {
-            let batch = &camera.project().threads(threads);
-            let Some(from) = runs.from else {
-                in_place::<_, _, T, 3>(batch, runs.to);
-                return Ok(());
-            };
-            between_alike::<_, T, T, 3>(batch, from, runs.to)
+            apply::<_, T, 3>(&camera.project().threads(threads), runs.from, runs.to)
         })?)
     }
 }

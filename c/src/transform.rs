@@ -4,7 +4,7 @@ use std::ffi::c_void;
 
 use affinery::meaning::{Fusable, Maps};
 use affinery::{Batch, Float};
-use affinery_binding::calls::{between_alike, in_place};
+use affinery_binding::calls::{self, between_alike};
 use affinery_binding::with_source;
 
 use crate::matrix::{Matrix, transform};
@@ -191,12 +191,8 @@ unsafe fn apply<M: Maps<N, N> + Fusable, T: Float, const N: usize>(
 ) -> Outcome {
     // SAFETY: `Runs` has checked their layouts and their overlap, and the caller vouches for the rest.
     Ok(options.run(runs.bytes(), &|threads| unsafe {
-        in_arithmetic!(options, batch.threads(threads), |batch| match runs.from {
-            Some(from) => between_alike::<M, T, T, N>(&batch, from, runs.to),
-            None => {
-                in_place::<M, _, T, N>(&batch, runs.to);
-                Ok(())
-            }
+        in_arithmetic!(options, batch.threads(threads), |batch| {
+            calls::apply::<M, T, N>(&batch, runs.from, runs.to)
         })
     })?)
 }
