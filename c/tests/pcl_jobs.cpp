@@ -45,6 +45,16 @@ void stamps_may_come_apart_and_normals_turn_too() {
     CHECK(still[0].x != still[0].x && !still.is_dense);
 }
 
+void holes_are_found_by_the_position_whatever_else_is_called_data() {
+    struct Featured {
+        float x, y, z, time, data[4];
+    };
+    pcl::PointCloud<Featured> sweep(8, 1);
+    sweep[2].time = NAN;
+    affinery::deskewPointCloud(sweep, sweep, SPIN, &Featured::time);
+    CHECK(!sweep.is_dense);
+}
+
 void a_point_whose_coordinates_lie_apart_is_refused() {
     struct Scattered {
         float x, intensity, y, z, time;
@@ -76,6 +86,7 @@ void a_crop_keeps_the_faces_and_drops_the_holes() {
 int main() {
     a_sweep_is_deskewed_by_a_member_and_keeps_its_shape_and_holes();
     stamps_may_come_apart_and_normals_turn_too();
+    holes_are_found_by_the_position_whatever_else_is_called_data();
     a_point_whose_coordinates_lie_apart_is_refused();
     a_crop_keeps_the_faces_and_drops_the_holes();
 }

@@ -65,7 +65,9 @@ std::size_t find_holes(Input input, std::size_t length, std::uint16_t *holes) {
             return _mm_cmpeq_epi32(_mm_and_si128(_mm_loadu_si128(position), mask),
                                    _mm_set1_epi32(exponent_bits));
         };
-        for (; at + 4 <= length; at += 4) {
+        // A user's type may have a `data` that is not its position.
+        const bool is_position = length > 0 && input(0).data == &input(0).x;
+        for (; is_position && at + 4 <= length; at += 4) {
             // Packing leaves a byte for each coordinate, and so a lane for each point.
             const __m128i lanes =
                 _mm_packs_epi16(_mm_packs_epi32(not_finite(at), not_finite(at + 1)),
