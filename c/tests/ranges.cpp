@@ -52,6 +52,35 @@ void a_map_coordinate_keeps_its_millimetres_on_the_way_to_float() {
     CHECK(IS_AT(local, 0.123, 0, 0));
 }
 
+void fields_of_floats_become_packed_doubles_without_rounding() {
+    const double rows[16] = {1, 0, 0, 5e6, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1};
+    for (const std::size_t count : {1, 7, 33, 1000}) {
+        std::vector<Xyzi> cloud;
+        std::vector<std::array<double, 3>> expected, moved(count);
+        for (std::size_t at = 0; at < count; ++at) {
+            cloud.push_back({float(at) / 1024, 2, -float(at), 7});
+            expected.push_back({5e6 + double(at) / 1024, 2, -double(at)});
+        }
+        Transform::from_rows(rows).points(cloud, moved);
+        CHECK(moved == expected);
+    }
+}
+
+void a_stride_of_zero_steps_by_a_whole_vector_or_vertex() {
+    Xyzi cloud[2] = {{1, 2, 3, 7}, {4, 5, 6, 8}};
+    float flat[6];
+    MODEL.points(affinery::Strided{cloud, 2, 0}, affinery::Strided{flat, 2, 0});
+    CHECK(IS_AT(flat, 8, 22, 33) && IS_AT(flat + 3, 2, 25, 36));
+
+    // The first two of each four joints and weights count.
+    const affinery::Palette<float> palette(std::array{Transform(), MODEL});
+    const std::array<std::uint8_t, 4> joints[2] = {{0, 0, 0, 0}, {1, 0, 0, 0}};
+    const std::array<float, 4> weights[2] = {{1, 0, 0, 0}, {1, 0, 0, 0}};
+    palette.skin(affinery::Strided{joints, 2, 0}, affinery::Strided{weights, 2, 0}, 2)
+        .points(cloud, flat);
+    CHECK(IS_AT(flat, 1, 2, 3) && IS_AT(flat + 3, 2, 25, 36));
+}
+
 void fields_and_whole_vertices_give_the_same() {
     const std::vector<Vertex> mesh(21, Vertex{{1, 2, 3}, {3, 3, 0}, {1, 0, 0, 1}, 5});
     std::vector<Vertex> by_field = mesh, whole(mesh.size());
@@ -131,6 +160,8 @@ void ranges_that_do_not_fit_are_refused() {
 int main() {
     flat_numbers_arrays_and_structs_mix();
     a_map_coordinate_keeps_its_millimetres_on_the_way_to_float();
+    fields_of_floats_become_packed_doubles_without_rounding();
+    a_stride_of_zero_steps_by_a_whole_vector_or_vertex();
     fields_and_whole_vertices_give_the_same();
     bounds_and_crops_see_the_moved_points<float>();
     bounds_and_crops_see_the_moved_points<double>();

@@ -16,7 +16,8 @@
 namespace affinery {
 
 /// `count` items, each `stride` bytes after the one before. It borrows them. An item is a vector,
-/// or the first of the numbers that follow each other for one vertex.
+/// or the first of the numbers that follow each other for one vertex. A stride of 0 says that there
+/// are no gaps between the vectors, or between the vertices.
 template <typename Item>
 struct Strided {
     Item *first;
@@ -102,7 +103,10 @@ std::size_t checked_stride(Index elements, std::size_t element_size) {
 template <typename Range>
 auto items_of(Range &range) {
     if constexpr (is_strided<Plain<Range>>) {
-        return range;
+        constexpr bool has_vectors = !std::is_arithmetic_v<Plain<decltype(*range.first)>>;
+        // affinery.h would take a 0 for the size of the numbers that it reads, which may be less.
+        return Strided{range.first, range.count,
+                       has_vectors && range.stride == 0 ? sizeof *range.first : range.stride};
     } else if constexpr (is_eigen_dense<Plain<Range>>) {
         static_assert(Plain<Range>::IsVectorAtCompileTime,
                       "here a matrix has no order; pass affinery::Strided{data, count, stride}");
