@@ -87,6 +87,28 @@ pub unsafe fn between_alike<M: Maps<N, N>, T: Float, U: Float, const N: usize>(
     }
 }
 
+/// [`between_alike`] from one precision into the other, where fields into a packed run have a loop of their own.
+/// Storing doubles a field at a time would take as long as all the rest.
+///
+/// # Safety
+///
+/// As there.
+pub unsafe fn between_precisions<M: Maps<N, N>, T: Float, U: Float, const N: usize>(
+    batch: &Batch<M, impl Arithmetic>,
+    from: VertexRun,
+    to: VertexRun,
+) -> Result<(), Error> {
+    // SAFETY: the caller vouches for the runs.
+    unsafe {
+        if const { size_of::<U>() > size_of::<T>() }
+            && (from.layout, to.layout) == (Layout::Fields, Layout::Packed)
+        {
+            return batch.apply_mixed(from.fields::<T, N>(), to.packed_mut::<U, N>());
+        }
+        between_alike::<M, T, U, N>(batch, from, to)
+    }
+}
+
 /// [`between_alike`] in one precision, or without `from`, [`in_place`].
 ///
 /// # Safety

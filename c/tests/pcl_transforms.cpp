@@ -27,12 +27,12 @@ struct UsersPose {
 template <typename PointT>
 constexpr bool has_normal = affinery::detail::has_normal<PointT>;
 
-/// It is longer than a tile, and organised. Each kind of hole is in one that is not dense.
+/// It is longer than any tile, and organised. Each kind of hole is in one that is not dense.
 template <typename PointT>
 pcl::PointCloud<PointT> sample(bool is_dense, unsigned seed = 1) {
     std::mt19937 random(seed);
     const auto next = [&] { return float(random() % 2001) / 100 - 10; };
-    pcl::PointCloud<PointT> cloud(50, 23);
+    pcl::PointCloud<PointT> cloud(50, 83);
     for (PointT &point : cloud) {
         point.getVector4fMap() = Eigen::Vector4f(next(), next(), next(), 1);
         point.intensity = next();
@@ -104,8 +104,8 @@ void check_alike(const pcl::PointCloud<PointT> &ours, const pcl::PointCloud<Poin
 template <typename PointT>
 void clouds_come_out_as_those_of_pcl() {
     pcl::Indices indices;
-    for (int at = 0; at < 1100; ++at) {
-        indices.push_back(at * at % 1150);
+    for (int at = 0; at < 4100; ++at) {
+        indices.push_back(at * at % 4150);
     }
     for (int run = 0; run < 8; ++run) {
         const bool is_dense = run & 1, copy_all = run & 2;
@@ -197,15 +197,15 @@ void a_refusal_leaves_the_output_as_it_was() {
     const auto before = sample<pcl::PointXYZI>(true, 2);
     const Eigen::Matrix4f broken = Eigen::Matrix4f::Constant(NAN);
     auto out = before;
-    for (const unsigned width : {1, 2000}) {
+    for (const unsigned width : {1, 5000}) {
         pcl::PointCloud<pcl::PointXYZI> in(width, 1);
         CHECK_THROWS(AFFINERY_BAD_MATRIX, "NaN", affinery::transformPointCloud(in, out, broken));
         CHECK_THROWS(AFFINERY_BAD_MATRIX, "NaN",
                      affinery::transformPointCloud(in, out, broken, false));
         CHECK_THROWS(AFFINERY_OUT_OF_RANGE, "-1",
                      affinery::transformPointCloud(in, pcl::Indices{0, -1}, out, SINGLE));
-        CHECK_THROWS(AFFINERY_OUT_OF_RANGE, "2000",
-                     affinery::transformPointCloud(in, pcl::Indices{2000}, out, SINGLE));
+        CHECK_THROWS(AFFINERY_OUT_OF_RANGE, "5000",
+                     affinery::transformPointCloud(in, pcl::Indices{5000}, out, SINGLE));
     }
     check_alike(out, before);
 }

@@ -66,6 +66,10 @@ private:
     /// Points in a tile. Its scratch memory is on the stack.
     static constexpr std::size_t tile_size = 1024;
 
+    /// Points in a tile that needs no scratch memory. Each tile is a call into the library, which
+    /// on Zen 4 took a fifth of the time with 1024. Twice as many again gained little.
+    static constexpr std::size_t long_tile_size = 4096;
+
     /// The input's points, in the order of the output.
     struct InOrder {
         const PointT *points;
@@ -125,8 +129,10 @@ private:
         // A bad matrix is refused here, before anything is written.
         move_records(nullptr, nullptr, 0);
         out.points.resize(count);
-        for (std::size_t first = 0; first < count; first += tile_size) {
-            const std::size_t length = std::min(tile_size, count - first);
+        const bool needs_scratch = !is_dense || !transform_.came_in_float();
+        const std::size_t step = needs_scratch ? tile_size : long_tile_size;
+        for (std::size_t first = 0; first < count; first += step) {
+            const std::size_t length = std::min(step, count - first);
             if (is_dense) {
                 move_tile(input.from(first), &out.points[first], length);
             } else {
