@@ -37,4 +37,7 @@ if(NOT CMAKE_CROSSCOMPILING)
     add_test_program(eigen.cpp)
     add_test_program(pcl_jobs.cpp ${PCL_COMMON_LIBRARIES})
     add_test_program(pcl_transforms.cpp ${PCL_COMMON_LIBRARIES})
+    add_test(NAME mistakes
+             COMMAND "${CMAKE_COMMAND}" "-DCOMPILER=${CMAKE_CXX_COMPILER}" "-DPEERS=${PCL_INCLUDE_DIRS}"
+                     -P "${CMAKE_CURRENT_SOURCE_DIR}/mistakes.cmake")
 endif()
