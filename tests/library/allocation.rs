@@ -1,7 +1,8 @@
 //! A call on one thread allocates nothing.
 
 use std::alloc::{GlobalAlloc, Layout, System};
-use std::cell::Cell;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{Mutex, PoisonError};
 
 use affinery::outcode::DepthRange;
 use affinery::{Backend, Bounds, Palette, Stamps, Threads, VertexLayout};
@@ -9,16 +10,18 @@ use affinery::{Backend, Bounds, Palette, Stamps, Threads, VertexLayout};
 use crate::support::samples::{affine, hostile};
 use crate::support::sensors::{RATIONAL, posed_camera, winding_path};
 
-thread_local! {
-    static ALLOCATIONS: Cell<usize> = const { Cell::new(0) };
-}
+// A `thread_local!` would not do: with MinGW and an older Rust, its first use calls the allocator.
+static WATCHED_THREAD: AtomicUsize = AtomicUsize::new(0);
+static ALLOCATIONS: AtomicUsize = AtomicUsize::new(0);
 
 struct Counting;
 
 // SAFETY: every request goes on to the system's allocator unchanged.
 unsafe impl GlobalAlloc for Counting {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        ALLOCATIONS.set(ALLOCATIONS.get() + 1);
+        if thread_id::get() == WATCHED_THREAD.load(Relaxed) {
+            ALLOCATIONS.fetch_add(1, Relaxed);
+        }
         // SAFETY: the two functions have one contract.
         unsafe { System.alloc(layout) }
     }
@@ -31,19 +34,35 @@ unsafe impl GlobalAlloc for Counting {
 #[global_allocator]
 static ALLOCATOR: Counting = Counting;
 
+/// How often `work` allocates on this thread.
+fn count_allocations(work: impl FnOnce()) -> usize {
+    static ONE_AT_A_TIME: Mutex<()> = Mutex::new(());
+    let _turn = ONE_AT_A_TIME.lock().unwrap_or_else(PoisonError::into_inner);
+    WATCHED_THREAD.store(thread_id::get(), Relaxed);
+    let before = ALLOCATIONS.load(Relaxed);
+    work();
+    WATCHED_THREAD.store(0, Relaxed);
+    ALLOCATIONS.load(Relaxed) - before
+}
+
+#[test]
+fn an_allocation_is_counted() {
+    assert_eq!(count_allocations(|| drop(std::hint::black_box(Box::new(1)))), 1);
+}
+
 fn allocations(len: usize, threads: Threads, backend: Backend) -> usize {
     let (mut points, mut records) = (hostile::<f32, 3>(len), hostile::<f32, 8>(len));
     let (mut clip, mut codes) = (vec![[0.0; 4]; len], vec![0; len]);
     let layout = VertexLayout::<f32>::new(32, 0).unwrap().with_normal(12).unwrap();
 
-    let before = ALLOCATIONS.get();
-    affine().normals().unwrap().threads(threads).backend(backend).apply_in_place(&mut points);
-    affine().points().threads(threads).backend(backend).apply_in_place_with_bounds(&mut points);
-    let camera = affine().homogeneous().threads(threads).backend(backend);
-    camera.clip(&points, &mut clip, &mut codes, DepthRange::ZeroToOne).unwrap();
-    let whole = affine().vertices(layout).unwrap().threads(threads).backend(backend);
-    whole.apply_in_place(&mut records).unwrap();
-    ALLOCATIONS.get() - before
+    count_allocations(|| {
+        affine().normals().unwrap().threads(threads).backend(backend).apply_in_place(&mut points);
+        affine().points().threads(threads).backend(backend).apply_in_place_with_bounds(&mut points);
+        let camera = affine().homogeneous().threads(threads).backend(backend);
+        camera.clip(&points, &mut clip, &mut codes, DepthRange::ZeroToOne).unwrap();
+        let whole = affine().vertices(layout).unwrap().threads(threads).backend(backend);
+        whole.apply_in_place(&mut records).unwrap();
+    })
 }
 
 #[test]
@@ -72,24 +91,26 @@ fn a_palette_is_refilled_and_used_without_allocating() {
     let columns = affine().to_cols_array_f32();
     let first = Palette::<f32>::from_cols_arrays(&[columns; 2]).unwrap();
     for mut palette in [first.clone(), first] {
-        let before = ALLOCATIONS.get();
-        for frame in 0..4 {
-            let skin = palette.skin(&joints, &weights).unwrap().with_second_set(&joints, &weights);
-            skin.unwrap()
-                .vertices(layout)
-                .threads(Threads::Single)
-                .apply_in_place(&mut records)
-                .unwrap();
-            let instances = palette.instances().vertices(layout).threads(Threads::Single);
-            instances.apply_in_place(&mut records).unwrap();
-            match frame {
-                0 => palette.refill(&[affine(); 2]).unwrap(),
-                _ => palette
-                    .refill_from_cols_arrays(&[columns.map(|it| it * frame as f32); 2])
-                    .unwrap(),
+        let count = count_allocations(|| {
+            for frame in 0..4 {
+                let skin =
+                    palette.skin(&joints, &weights).unwrap().with_second_set(&joints, &weights);
+                skin.unwrap()
+                    .vertices(layout)
+                    .threads(Threads::Single)
+                    .apply_in_place(&mut records)
+                    .unwrap();
+                let instances = palette.instances().vertices(layout).threads(Threads::Single);
+                instances.apply_in_place(&mut records).unwrap();
+                match frame {
+                    0 => palette.refill(&[affine(); 2]).unwrap(),
+                    _ => palette
+                        .refill_from_cols_arrays(&[columns.map(|it| it * frame as f32); 2])
+                        .unwrap(),
+                }
             }
-        }
-        assert_eq!(ALLOCATIONS.get() - before, 0);
+        });
+        assert_eq!(count, 0);
     }
 }
 
@@ -103,16 +124,17 @@ fn sensor_calls_on_one_thread_allocate_nothing() {
         (VertexLayout::new(12, 0).unwrap(), Bounds { min: [0.0_f32; 3], max: [9.0; 3] });
     let unproject = camera.unproject(0.001).unwrap().threads(Threads::Single);
 
-    let before = ALLOCATIONS.get();
-    unproject.apply(&counts, &mut points[..]).unwrap();
-    let sample = path.sample(Stamps::new(&counts).unit(1e-5)).unwrap();
-    sample.vertices(layout).threads(Threads::Single).apply_in_place(&mut points).unwrap();
-    camera
-        .visible()
-        .threads(Threads::Single)
-        .apply(&points[..], &mut pixels, &mut indices)
-        .unwrap();
-    let crop = affine().crop(layout, bounds).unwrap().threads(Threads::Single);
-    crop.apply(&points, &mut pixels, &mut indices).unwrap();
-    assert_eq!(ALLOCATIONS.get() - before, 0);
+    let count = count_allocations(|| {
+        unproject.apply(&counts, &mut points[..]).unwrap();
+        let sample = path.sample(Stamps::new(&counts).unit(1e-5)).unwrap();
+        sample.vertices(layout).threads(Threads::Single).apply_in_place(&mut points).unwrap();
+        camera
+            .visible()
+            .threads(Threads::Single)
+            .apply(&points[..], &mut pixels, &mut indices)
+            .unwrap();
+        let crop = affine().crop(layout, bounds).unwrap().threads(Threads::Single);
+        crop.apply(&points, &mut pixels, &mut indices).unwrap();
+    });
+    assert_eq!(count, 0);
 }
