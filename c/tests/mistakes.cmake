@@ -1,7 +1,7 @@
 # Compiles mistakes.cpp with COMPILER and the headers in PEERS, and fails unless each mistake gets its message.
 cmake_minimum_required(VERSION 3.16...3.31)
 set(source "${CMAKE_CURRENT_LIST_DIR}/mistakes.cpp")
-list(TRANSFORM PEERS PREPEND -isystem)
+list(TRANSFORM PEERS PREPEND -I)
 execute_process(COMMAND "${COMPILER}" -std=c++17 -fsyntax-only "-I${CMAKE_CURRENT_LIST_DIR}/../include" ${PEERS} "${source}"
                 ERROR_VARIABLE said)
 
