@@ -63,7 +63,8 @@ pub unsafe fn into<M: Maps<I, O>, T: Float, U: Float, const I: usize, const O: u
     outcome.expect("the two runs of a pair are equally long");
 }
 
-/// As [`between`], with a third of its code: where only one side is packed, both are taken as fields.
+/// As [`between`], with a third of its code: where only one side is packed, both are taken as fields, except
+/// from fields into a packed run of wider numbers.
 ///
 /// # Safety
 ///
@@ -82,30 +83,12 @@ pub unsafe fn between_alike<M: Maps<N, N>, T: Float, U: Float, const N: usize>(
             (Layout::Packed, Layout::Packed) => {
                 batch.apply_mixed(from.packed::<T, N>(), to.packed_mut::<U, N>())
             }
+            // Storing doubles a field at a time would take as long as all the rest.
+            (Layout::Fields, Layout::Packed) if const { size_of::<U>() > size_of::<T>() } => {
+                batch.apply_mixed(from.fields::<T, N>(), to.packed_mut::<U, N>())
+            }
             _ => batch.apply_mixed(from.fields::<T, N>(), to.fields_mut::<U, N>()),
         }
-    }
-}
-
-/// [`between_alike`] from one precision into the other, where fields into a packed run have a loop of their own.
-/// Storing doubles a field at a time would take as long as all the rest.
-///
-/// # Safety
-///
-/// As there.
-pub unsafe fn between_precisions<M: Maps<N, N>, T: Float, U: Float, const N: usize>(
-    batch: &Batch<M, impl Arithmetic>,
-    from: VertexRun,
-    to: VertexRun,
-) -> Result<(), Error> {
-    // SAFETY: the caller vouches for the runs.
-    unsafe {
-        if const { size_of::<U>() > size_of::<T>() }
-            && (from.layout, to.layout) == (Layout::Fields, Layout::Packed)
-        {
-            return batch.apply_mixed(from.fields::<T, N>(), to.packed_mut::<U, N>());
-        }
-        between_alike::<M, T, U, N>(batch, from, to)
     }
 }
 

@@ -4,7 +4,7 @@ use std::ffi::c_void;
 
 use affinery::meaning::{Fusable, Maps};
 use affinery::{Batch, Float};
-use affinery_binding::calls::{self, between_precisions};
+use affinery_binding::calls::{self, between_alike};
 use affinery_binding::with_source;
 
 use crate::matrix::{Matrix, transform};
@@ -212,9 +212,9 @@ unsafe fn convert_points<T: Float, U: Float>(
     let from = runs.from.expect("runs of two precisions are never one");
     // SAFETY: as in `apply`.
     Ok(options.run(runs.bytes(), &|threads| unsafe {
-        in_arithmetic!(options, batch.threads(threads), |batch| {
-            between_precisions::<_, T, U, 3>(&batch, from, runs.to)
-        })
+        in_arithmetic!(options, batch.threads(threads), |batch| between_alike::<_, T, U, 3>(
+            &batch, from, runs.to
+        ))
     })?)
 }
 
