@@ -66,8 +66,8 @@ private:
     /// Points in a tile. Its scratch memory is on the stack.
     static constexpr std::size_t tile_size = 1024;
 
-    /// Points in a tile that needs no scratch memory. Each tile is a call into the library, which
-    /// on Zen 4 took a fifth of the time with 1024. Twice as many again gained little.
+    /// Points in a tile that needs no scratch memory. Each tile pays the fixed cost of a call into
+    /// the library, which on Zen 4 is a fifth of the time of 1024 points.
     static constexpr std::size_t long_tile_size = 4096;
 
     /// The input's points, in the order of the output.
