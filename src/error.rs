@@ -154,6 +154,11 @@ pub enum Error {
         /// The times of the first pose and of the last.
         range: [f64; 2],
     },
+    /// The system has no memory for a table that grows with the input.
+    OutOfMemory {
+        /// The size of that table.
+        bytes: usize,
+    },
 }
 
 /// No error of the library holds a NaN.
@@ -311,12 +316,26 @@ impl fmt::Display for Error {
             Self::TimeOutOfRange { vertex: None, time, range: [first, last] } => {
                 write!(f, "the time {time:?} is outside the trajectory, from {first:?} to {last:?}")
             }
-            Self::TimeOutOfRange { vertex: Some(vertex), time, range: [first, last] } => write!(
-                f,
-                "vertex {vertex} has the time {time:?}, which is outside the trajectory, from \
-                 {first:?} to {last:?}; check the stamps' `unit` and `origin`, or set `extrapolate` \
-                 to continue the motion at each end"
-            ),
+            Self::TimeOutOfRange { vertex: Some(vertex), time, range: [first, last] } => {
+                // To extrapolate further than the poses reach would hide the mistake.
+                let is_near = (first - time).max(time - last) <= last - first;
+                let advice = if is_near && *first > -crate::sensor::LONGEST_SCREW {
+                    "check the stamps' `unit` and `origin`, or set `extrapolate` to continue the \
+                     motion at each end"
+                } else {
+                    "check the stamps' `unit` and `origin`: the first is the time from one stamp to \
+                     the next, such as 1e-9 for nanoseconds, and the second is the trajectory's time \
+                     at the stamp 0"
+                };
+                write!(
+                    f,
+                    "vertex {vertex} has the time {time:?}, which is outside the trajectory, from \
+                     {first:?} to {last:?}; {advice}"
+                )
+            }
+            Self::OutOfMemory { bytes } => {
+                write!(f, "there is no memory for a table of {bytes} bytes")
+            }
             Self::UnknownBackend { name } => {
                 write!(f, "no back end named `{name}` runs on this CPU; choose one of:")?;
                 crate::Backend::available().try_for_each(|backend| write!(f, " {backend}"))

@@ -40,6 +40,7 @@
 //! | transform a mesh or point-cloud file | the module `file`, with the feature `files` |
 //! | cull against a view frustum | [`Batch::clip`] |
 //! | find a bounding box | [`Batch::bounds`] |
+//! | catch a wrong unit, calibration or weight | [`Finding`] |
 //! | trade the last bit for speed | [`Batch::fused`] |
 //! | go from `f64` to `f32` or back | [`Batch::apply_mixed`] |
 //!
@@ -51,7 +52,7 @@
 //! - `files`: the module `file`, which transforms PLY, OBJ, STL, XYZ, LAS, LAZ and PCD files.
 //! - `cli`: the `affinery` command.
 
-// `simd` and `layout` are the only modules that may lift this, and `apply_to_vec` the only call.
+// `simd`, `layout` and `lazy` are the only modules that may lift this, and `apply_to_vec` the only call.
 #![deny(unsafe_code)]
 #![allow(clippy::needless_range_loop, reason = "counted loops unroll reliably; see `simd`")]
 
@@ -60,9 +61,13 @@ mod batch;
 mod error;
 #[cfg(feature = "files")]
 pub mod file;
+mod finding;
 mod kernel;
 #[allow(unsafe_code)]
 mod layout;
+#[allow(unsafe_code)]
+mod lazy;
+mod memory;
 pub mod outcode;
 pub mod palette;
 mod real;
@@ -75,6 +80,7 @@ mod winding;
 
 pub use batch::{Batch, Threads, meaning};
 pub use error::Error;
+pub use finding::{Finding, FindingKind};
 pub use kernel::Bounds;
 pub use layout::{
     Destination, Lent, LentMut, SoaBuffer, SoaIter, Source, Strided, StridedMut, Vectors,

@@ -4,6 +4,7 @@ mod bounds;
 mod clip;
 mod crop;
 mod driver;
+mod findings;
 mod indices;
 pub mod meaning;
 mod one_matrix;
@@ -14,6 +15,7 @@ mod threads;
 mod vertices;
 
 pub(crate) use driver::{MatrixSource, Plan, Settings, drive};
+pub(crate) use findings::precision_findings;
 pub(crate) use one_matrix::{BoundKernel, Working, run, run_in_memory, run_reference};
 pub(crate) use sieve::{SIEVE_TILE, Sieve};
 pub use threads::Threads;

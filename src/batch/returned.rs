@@ -39,7 +39,7 @@ impl<M: Meaning, A: Arithmetic> Batch<M, A> {
     ///
     /// # Panics
     ///
-    /// If `source` is planes of your own that differ in length.
+    /// If `source` is planes of your own that differ in length, or if there is no memory for the result.
     #[must_use]
     #[track_caller]
     #[allow(unsafe_code, reason = "only a batch knows that it writes all of a stream")]

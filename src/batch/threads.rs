@@ -40,21 +40,37 @@ impl Threads {
     }
 }
 
-/// One if the system refuses the global pool its threads, where rayon itself would panic.
+/// The threads of the pool that a batch would use.
+#[cfg(feature = "rayon")]
 fn pool_size() -> usize {
-    #[cfg(feature = "rayon")]
-    {
-        // The error for a pool that was built before has no source.
-        static HAS_GLOBAL: std::sync::LazyLock<bool> = std::sync::LazyLock::new(|| {
-            let built = rayon::ThreadPoolBuilder::new().build_global();
-            built.err().is_none_or(|error| std::error::Error::source(&error).is_none())
-        });
-        // On WebAssembly rayon falls back by itself, unless it is asked to build the pool.
-        if cfg!(target_family = "wasm") || rayon::current_thread_index().is_some() || *HAS_GLOBAL {
-            return rayon::current_num_threads();
-        }
-    }
+    // On WebAssembly rayon falls back by itself, unless it is asked to build the pool.
+    let has_pool = cfg!(target_family = "wasm")
+        || rayon::current_thread_index().is_some()
+        || has_global_pool();
+    if has_pool { rayon::current_num_threads() } else { 1 }
+}
+
+#[cfg(not(feature = "rayon"))]
+fn pool_size() -> usize {
     1
+}
+
+/// There is none if the system refuses it its threads, where rayon itself would panic. Nor is there one in a
+/// child that was forked after a batch had used it, because its threads stayed in the parent.
+#[cfg(feature = "rayon")]
+fn has_global_pool() -> bool {
+    use std::sync::LazyLock;
+    use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+
+    static FIRST_PROCESS: AtomicU32 = AtomicU32::new(0);
+    // The error for a pool that was built before has no source.
+    static IS_BUILT: LazyLock<bool> = LazyLock::new(|| {
+        let built = rayon::ThreadPoolBuilder::new().build_global();
+        built.err().is_none_or(|error| std::error::Error::source(&error).is_none())
+    });
+    let process = crate::lazy::process_id();
+    let first = FIRST_PROCESS.compare_exchange(0, process, Relaxed, Relaxed).err();
+    first.is_none_or(|first| first == process) && *IS_BUILT
 }
 
 /// Runs `work` on so many threads. The caller is one of them: it starts at once, while the others wake.

@@ -21,8 +21,26 @@ pub struct Distortion {
     pub denominator: [f64; 3],
     /// p1 and p2.
     pub tangential: [f64; 2],
-    /// The model holds below this squared distance from the axis, at a depth of 1.
+    /// For `f32` and for `f64`.
+    pub domains: [Domain; 2],
+}
+
+impl Distortion {
+    #[inline(always)]
+    pub fn domain<T>(&self) -> &Domain {
+        &self.domains[usize::from(size_of::<T>() == size_of::<f64>())]
+    }
+}
+
+/// Where a model of a lens holds, in squared distances from the axis at a depth of 1.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Domain {
+    /// It holds below this.
     pub limit: f64,
+    /// It does not hold from the first number of a ring up to its second. Each root of the denominator can
+    /// make a ring, and only the first `ring_count` count.
+    pub rings: [[f64; 2]; 3],
+    pub ring_count: usize,
 }
 
 /// Its matrix is the whole 3×4 projection.
@@ -63,7 +81,15 @@ impl Kernel<3, 3> for Distorted {
         let [p1, p2] = lens.tangential;
         let radial = cubic(m, lens.numerator, square) / cubic(m, lens.denominator, square);
         let factor = radial + (m.splat(2.0 * p2) * x + m.splat(2.0 * p1) * y);
-        let is_seen = m.splat(0.0).lt(depth) & square.lt(m.splat(lens.limit));
+        let domain = lens.domain::<V::Float>();
+        let mut is_seen = m.splat(0.0).lt(depth) & square.lt(m.splat(domain.limit));
+        if domain.ring_count > 0 {
+            for ring in 0..domain.rings.len() {
+                // An unused ring is from 0 up to 0, and holds nothing.
+                let [inner, outer] = domain.rings[ring];
+                is_seen = is_seen & (square.lt(m.splat(inner)) | m.splat(outer).le(square));
+            }
+        }
         let factor = factor.nan_where(m.isa, !is_seen);
         let (x, y) = (x * factor + m.splat(p2) * square, y * factor + m.splat(p1) * square);
         [

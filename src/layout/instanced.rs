@@ -6,6 +6,7 @@ use super::packed::Packed;
 use super::sinks::Discard;
 use super::{Readable, Reader, Stream, Streams, Writable, Writer};
 use crate::Error;
+use crate::memory::reserve;
 use crate::simd::MAX_WIDTH;
 
 /// As a [`Stream`], but after `period` vertices the source begins again.
@@ -27,7 +28,7 @@ impl<'a, R: Reader<I>, W: Writer<O>, const I: usize, const O: usize> Instanced<'
     ) -> Result<Self, Error> {
         let (source, (writer, len)) = (source.open()?, destination.open_mut()?);
         Error::check_copies(source.1, copies, len)?;
-        Self::new(source, copies, |_| writer)
+        Self::new(source, copies, |_| Ok(writer))
     }
 
     /// `writer` must make room for the number of vertices that it is told.
@@ -35,13 +36,13 @@ impl<'a, R: Reader<I>, W: Writer<O>, const I: usize, const O: usize> Instanced<'
     fn new(
         (reader, period): (R, usize),
         copies: usize,
-        writer: impl FnOnce(usize) -> W,
+        writer: impl FnOnce(usize) -> Result<W, Error>,
     ) -> Result<Self, Error> {
         let Some(len) = period.checked_mul(copies) else {
             let what = "number of vertices in all instances";
             return Err(Error::OutOfRange { what, must: "fit a usize" });
         };
-        let (writer, borrow) = (writer(len), PhantomData);
+        let (writer, borrow) = (writer(len)?, PhantomData);
         Ok(Self {
             stream: Stream { reader, writer, len, in_place: false, borrow },
             period,
@@ -116,7 +117,7 @@ impl<'a, R: Reader<N>, const N: usize> Instanced<'a, R, Discard<R::Float>, N> {
         source: impl Readable<R::Float, N, Cursor = R> + 'a,
         copies: usize,
     ) -> Result<Self, Error> {
-        Self::new(source.open()?, copies, |_| Discard(PhantomData))
+        Self::new(source.open()?, copies, |_| Ok(Discard(PhantomData)))
     }
 }
 
@@ -129,8 +130,8 @@ impl<'a, R: Reader<I>, const I: usize, const O: usize> Instanced<'a, R, Packed<R
         results: &'a mut Vec<[R::Float; O]>,
     ) -> Result<Self, Error> {
         Self::new(source.open()?, copies, |len| {
-            results.reserve_exact(len);
-            Packed(results.spare_capacity_mut().as_mut_ptr().cast())
+            reserve(results, len.saturating_add(results.len()))?;
+            Ok(Packed(results.spare_capacity_mut().as_mut_ptr().cast()))
         })
     }
 }

@@ -13,7 +13,7 @@ use crate::{Batch, Bounds, Destination, Error, Float, Source};
 
 /// Each call fails before it writes anything: with [`Error::LengthMismatch`] if a source and its destination
 /// differ in length; with [`Error::CountMismatch`] or [`Error::UnevenInstances`] unless the
-/// [`Choice`](super::Choice) is for so many vertices.
+/// [`Choice`](super::Choice) is for so many vertices; with [`Error::OutOfMemory`] if it has to allocate, and cannot.
 #[allow(clippy::missing_errors_doc, reason = "it stands above")]
 impl<W: Way, M: Meaning, A: Arithmetic> Batch<Posed<W, M>, A> {
     /// Transforms `source` into `destination`, which may have another layout.
@@ -202,12 +202,9 @@ impl<W: Way, A: Arithmetic> Batch<PosedVertices<W>, A> {
     }
 
     fn run(&self, records: Records<W::Float>) -> Result<(), Error> {
-        drive(
-            Choice(self.meaning.way.fit_records(&records)?),
-            Affine(self.arithmetic),
-            records,
-            self.settings,
-        );
+        let way = self.meaning.way.fit_records(&records)?;
+        AttributeStreams::<Affine<A>>::prepare(&records, &way)?;
+        drive(Choice(way), Affine(self.arithmetic), records, self.settings);
         Ok(())
     }
 }
@@ -226,7 +223,9 @@ impl<W: Way, M, A: Arithmetic> Batch<Posed<W, M>, A> {
         kernel: K,
         streams: S,
     ) -> Result<S::Reduction, Error> {
-        Ok(drive(Choice(self.meaning.way.fit(streams.len())?), kernel, streams, self.settings))
+        let way = self.meaning.way.fit(streams.len())?;
+        streams.prepare(&way)?;
+        Ok(drive(Choice(way), kernel, streams, self.settings))
     }
 }
 

@@ -1,12 +1,14 @@
 //! Linear blend skinning with a weight for every joint. It takes the two steps of `skin.rs`, with no indices.
 
+use super::findings::{farthest, weight_findings};
 use super::gathering::{Computed, Gathered};
 use super::tiles::{AttributeStreams, PaletteSource, Tiles};
 use super::{Choice, Palette, Way};
 use crate::arithmetic::{Arithmetic, Fused, Unfused};
 use crate::kernel::blend_dense;
 use crate::simd::{AlignedMatrix, Gather, Indices, Lanes, MOST_IN_ORDER, Task};
-use crate::{Error, Float, reference};
+use crate::transform::Matrix;
+use crate::{Error, Finding, Float, reference};
 
 /// The way of [`Palette::skin_dense`].
 #[derive(Clone, Copy, Debug)]
@@ -44,7 +46,7 @@ impl<T: Float> Palette<T> {
             let must = "be a multiple of the number of matrices";
             return Err(Error::OutOfRange { what: "number of weights", must });
         }
-        Ok(Choice(DenseSkin { matrices: &self.points[..self.len()], weights }))
+        Ok(Choice(DenseSkin { matrices: self.matrices(), weights }))
     }
 }
 
@@ -59,6 +61,17 @@ impl<T: Float> PaletteSource for DenseSkin<'_, T> {
     fn fit(self, len: usize) -> Result<Self, Error> {
         let rows = self.weights.len() / self.matrices.len();
         Error::check_count("vertices, one for each row of weights", rows, len).map(|()| self)
+    }
+
+    fn findings(&self) -> Vec<Finding> {
+        let width = self.matrices.len();
+        let sum =
+            |vertex| self.weights[vertex * width..][..width].iter().map(|&it| it.into()).sum();
+        weight_findings(self.weights.len() / width, &sum, 0.0, &self.farthest_matrix())
+    }
+
+    fn farthest_matrix(&self) -> Matrix {
+        farthest(self.matrices)
     }
 
     fn skip(&mut self, count: usize) {

@@ -17,6 +17,7 @@ mod by_column;
 mod calls;
 mod choice;
 mod dense;
+mod findings;
 mod gathering;
 mod numbers;
 mod runs;
@@ -40,6 +41,7 @@ use bytemuck::cast_slice;
 use wide::u32x4;
 
 use crate::kernel::MatrixKind;
+use crate::memory::{reserve, vec_with_room};
 use crate::real::convert;
 use crate::simd::{AlignedMatrix, MOST_MATRICES};
 use crate::transform::Matrix;
@@ -86,7 +88,8 @@ impl<T> Palette<T> {
     fn reserve_tables(&mut self) {
         let len = if self.points.len() <= MOST_RESERVED { self.points.len() } else { 0 };
         self.given.clear();
-        self.given.reserve_exact(len);
+        // A refill that needs this room asks for it again, and reports a failure.
+        _ = reserve(&mut self.given, len);
         self.normals.reset::<T>(len);
         self.tangents.reset::<T>(len);
     }
@@ -99,7 +102,7 @@ impl<T: Float> Palette<T> {
     /// # Errors
     ///
     /// [`Error::ProjectiveMatrix`] or [`Error::MatrixNotFinite`], with the first such index;
-    /// [`Error::OutOfRange`] for too many.
+    /// [`Error::OutOfRange`] for too many; [`Error::OutOfMemory`].
     pub fn new(transforms: &[Transform]) -> Result<Self, Error> {
         let mut palette = Self::without_room();
         palette.refill(transforms).map(|()| palette)
@@ -143,15 +146,28 @@ impl<T: Float> Palette<T> {
         convention: Convention,
     ) -> Result<Self, Error> {
         let (matrices, mut flaws) = (matrices.into_iter(), Flaws::default());
-        let mut points = Vec::with_capacity(matrices.size_hint().0.min(MOST_MATRICES) + 1);
-        points.extend(matrices.map(|matrix| {
+        let mut matrices = matrices.map(|matrix| {
             let rows =
                 if convention == Convention::RowVector { transposed(&matrix) } else { matrix };
             flaws.add(rows.as_flattened(), |at| at / 4 == 3);
             AlignedMatrix(rows)
-        }));
+        });
+        let mut points = vec_with_room(matrices.size_hint().0.min(MOST_MATRICES) + 1)?;
+        // An iterator may have more than it promised. The last round leaves room for the matrix of zeros.
+        loop {
+            let room = points.capacity() - points.len();
+            points.extend(matrices.by_ref().take(room));
+            if points.len() < points.capacity() {
+                break;
+            }
+            let doubled = 2 * points.len();
+            reserve(&mut points, doubled)?;
+        }
         if flaws.are_found::<T>() || points.len() > MOST_MATRICES {
-            return Self::new(&Vec::from_iter(points.iter().map(stored_transform)));
+            let mut palette = Self::without_room();
+            return palette
+                .refill_from_transforms(points.iter().map(stored_transform))
+                .map(|()| palette);
         }
         points.push(AlignedMatrix::default());
         Ok(Self { points, ..Self::without_room() })
@@ -206,7 +222,7 @@ impl<T: Float> Palette<T> {
     #[inline]
     #[must_use]
     pub fn get(&self, index: usize) -> Option<Transform> {
-        let stored = self.points[..self.len()].get(index)?;
+        let stored = self.matrices().get(index)?;
         match self.given.get(index) {
             None => Some(stored_transform(stored)),
             Some(&given) if given.is_affine() => Some(given),
@@ -231,6 +247,7 @@ impl<T: Float> Palette<T> {
                 return Err(Error::ProjectiveMatrix { index });
             }
         }
+        reserve(&mut self.given, transforms.len().min(MOST_MATRICES) + 1)?;
         self.fill(transforms.clone().map(|transform| affine_rows(transform).map(convert)))?;
         self.given.extend(transforms);
         Ok(())
@@ -242,19 +259,24 @@ impl<T: Float> Palette<T> {
         if len > MOST_MATRICES {
             return Err(Error::OutOfRange { what: "number of matrices", must: "be below 2²⁹" });
         }
+        reserve(&mut self.points, len + 1)?;
         self.points.clear();
-        self.points.reserve_exact(len + 1);
         self.points.extend(matrices.map(AlignedMatrix));
         self.points.push(AlignedMatrix::default());
         self.reserve_tables();
         Ok(())
     }
 
+    #[inline(always)]
+    fn matrices(&self) -> &[AlignedMatrix<T>] {
+        &self.points[..self.len()]
+    }
+
     /// The matrices that a kernel takes.
     #[inline(always)]
-    fn table(&self, kind: MatrixKind) -> Table<'_, T> {
+    fn table(&self, kind: MatrixKind) -> Result<Table<'_, T>, Error> {
         match kind {
-            MatrixKind::Point => Table { entries: &self.points, unrounded: &[] },
+            MatrixKind::Point => Ok(Table { entries: &self.points, unrounded: &[] }),
             MatrixKind::Normal => self.derived(&self.normals, Transform::normal_matrix),
             MatrixKind::Tangent => self.derived(&self.tangents, Transform::tangent_matrix),
         }
@@ -264,7 +286,7 @@ impl<T: Float> Palette<T> {
         &self,
         table: &'a DerivedTable,
         derive: fn(Transform) -> Result<Matrix, Error>,
-    ) -> Table<'a, T> {
+    ) -> Result<Table<'a, T>, Error> {
         table.get_or_fill(self.points.len(), |index| {
             let derived = self.get(index).map(derive).and_then(Result::ok);
             derived.expect("a palette's matrices are finite, and no projections")

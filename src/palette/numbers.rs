@@ -207,6 +207,24 @@ impl<'a> Numbers<'a> {
         PackedNumbers { bytes: room, kind }
     }
 
+    pub fn sum_of_weights(&self, vertex: usize) -> f64 {
+        let row = PackedNumbers {
+            bytes: &self.bytes[vertex * self.stride..][..self.size],
+            kind: self.kind,
+        };
+        match self.kind {
+            Dtype::U8 => row.sum::<u8>() / f64::from(u8::MAX),
+            Dtype::U16 => row.sum::<u16>() / f64::from(u16::MAX),
+            Dtype::F32 => row.sum::<f32>(),
+            _ => row.sum::<f64>(),
+        }
+    }
+
+    /// How far a vertex's sum is from 1 at most, if each weight was cut down to 8 bits on its own.
+    pub fn rounding_of_sum(&self) -> f64 {
+        if self.kind == Dtype::U8 { self.width as f64 / f64::from(u8::MAX) } else { 0.0 }
+    }
+
     /// Refuses the first index that is not below `len`, unless it has a weight of zero.
     pub fn check_indices(mut self, len: usize, weights: Option<Self>) -> Result<(), Error> {
         let Self { bytes, stride, size, count, kind, .. } = self;
@@ -303,6 +321,10 @@ impl<'a> PackedNumbers<'a> {
             Dtype::F32 => self.convert(room, |weight: f32| T::nearest(weight.into())),
             _ => self.convert(room, T::nearest),
         }
+    }
+
+    fn sum<E: Pod + Into<f64>>(self) -> f64 {
+        self.numbers::<E>().map(E::into).sum()
     }
 
     fn is_below(self, len: usize) -> bool {

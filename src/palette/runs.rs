@@ -4,13 +4,15 @@
 //! each run, the loop broadcasts its matrix into registers and steps over its blocks as for a short batch.
 //! For data in memory it hands a long run to the loop of one matrix.
 
+use super::findings::farthest;
 use super::tiles::{AttributeStreams, PaletteSource, TileMatrices, TilePlan, Tiles};
 use super::{Choice, Palette, Table, Way};
 use crate::batch::{BoundKernel, Working, run_in_memory, run_reference};
-use crate::kernel::{Coefficients, Reduction, Unrounded};
+use crate::kernel::{Coefficients, MatrixKind, Reduction, Unrounded};
 use crate::layout::{Instanced, Reader, ShortBatch, Stream, Streams, Writer};
 use crate::reference::Reference;
 use crate::simd::{Lanes, Length, Single, Task};
+use crate::transform::Matrix;
 use crate::{Error, Float};
 
 /// From this length on, a run in memory is worth the long loop of one matrix, with its prefetching and its
@@ -122,6 +124,15 @@ impl<T: Float> PaletteSource for Runs<'_, T> {
         Ok(Self { typical, ..self })
     }
 
+    #[inline(always)]
+    fn prepare(&self, kind: MatrixKind) -> Result<(), Error> {
+        self.palette.table(kind).map(drop)
+    }
+
+    fn farthest_matrix(&self) -> Matrix {
+        farthest(self.palette.matrices())
+    }
+
     fn skip(&mut self, mut count: usize) {
         while count > 0 {
             count -= self.next(count).1;
@@ -146,7 +157,8 @@ impl<T: Float> TileMatrices for Runs<'_, T> {
         stream: Instanced<R, W, N>,
         plan: &TilePlan,
     ) -> K::Reduction {
-        let (table, runs) = (self.palette.table(K::MATRIX), *self);
+        let (table, runs) =
+            (self.palette.table(K::MATRIX).expect("the call has prepared it"), *self);
         plan.backend.enter(RunLoop { kernel, table, runs, stream, plan })
     }
 }

@@ -1,12 +1,15 @@
 //! An index for each vertex. A tile's indices are widened to 32 bits, and the lanes gather by them.
 
+use super::findings::farthest;
 use super::gathering::{GatherLoop, Gathered};
 use super::numbers::{Numbers, PackedNumbers, TILE};
 use super::tiles::{AttributeStreams, PaletteSource, TileMatrices, TilePlan, Tiles};
 use super::{Choice, Joint, Palette, PerVertex, Table, Way};
+use crate::kernel::MatrixKind;
 use crate::layout::{Instanced, Reader, Writer};
 use crate::reference::Reference;
 use crate::simd::{Gather, Indices, Lanes, Task};
+use crate::transform::Matrix;
 use crate::{Backend, Error, Float};
 
 /// The way of [`Palette::select`].
@@ -52,6 +55,15 @@ impl<T: Float> PaletteSource for Select<'_, T> {
 
     fn fit(self, len: usize) -> Result<Self, Error> {
         Error::check_count("vertices, one for each index", self.indices.count, len).map(|()| self)
+    }
+
+    #[inline(always)]
+    fn prepare(&self, kind: MatrixKind) -> Result<(), Error> {
+        self.palette.table(kind).map(drop)
+    }
+
+    fn farthest_matrix(&self) -> Matrix {
+        farthest(self.palette.matrices())
     }
 
     fn skip(&mut self, count: usize) {
@@ -101,7 +113,8 @@ impl<T: Float> TileMatrices for Selected<'_, T> {
         stream: Instanced<R, W, N>,
         plan: &TilePlan,
     ) -> K::Reduction {
-        let Table { entries, unrounded } = self.0.table(K::MATRIX);
+        let Table { entries, unrounded } =
+            self.0.table(K::MATRIX).expect("the call has prepared it");
         let matrices = Gathered { gather: Gather::new(entries, self.1), unrounded };
         plan.backend.enter(GatherLoop { kernel, matrices, stream: stream.first_instance(), plan })
     }

@@ -9,6 +9,7 @@ use std::marker::PhantomData;
 
 use bytemuck::{cast_slice, cast_slice_mut};
 
+use super::findings::{farthest, weight_findings};
 use super::gathering::{Computed, Gathered};
 use super::numbers::{Numbers, Room, TILE};
 use super::tiles::{AttributeStreams, PaletteSource, Tiles};
@@ -17,7 +18,8 @@ use crate::arithmetic::{Arithmetic, Fused, Unfused};
 use crate::kernel::blend;
 use crate::reference;
 use crate::simd::{AlignedMatrix, Gather, Indices, Lanes, MAX_WIDTH, MOST_IN_ORDER, Task};
-use crate::{Backend, Error, Float};
+use crate::transform::Matrix;
+use crate::{Backend, Error, Finding, Float};
 
 const MOST_JOINTS: usize = 8;
 
@@ -95,6 +97,17 @@ impl<T: Float, const SETS: usize> PaletteSource for Skin<'_, T, SETS> {
     fn fit(self, len: usize) -> Result<Self, Error> {
         Error::check_count("vertices, as many as have joints", self.sets[0][0].count, len)
             .map(|()| self)
+    }
+
+    fn findings(&self) -> Vec<Finding> {
+        let weights = self.sets.map(|[_, weights]| weights);
+        let sum = |vertex| weights.iter().map(|set| set.sum_of_weights(vertex)).sum();
+        let rounding = weights.iter().map(Numbers::rounding_of_sum).sum();
+        weight_findings(weights[0].count, &sum, rounding, &self.farthest_matrix())
+    }
+
+    fn farthest_matrix(&self) -> Matrix {
+        farthest(self.palette.matrices())
     }
 
     fn skip(&mut self, count: usize) {

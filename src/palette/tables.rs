@@ -1,13 +1,13 @@
 //! A palette's matrices for one meaning.
 
-use std::sync::{Mutex, OnceLock, PoisonError};
-
 use bytemuck::{cast_slice, cast_slice_mut, pod_align_to, pod_align_to_mut};
 
-use crate::Float;
+use crate::lazy::Lazy;
+use crate::memory::reserve;
 use crate::real::{convert, map};
 use crate::simd::AlignedMatrix;
 use crate::transform::Matrix;
+use crate::{Error, Float};
 
 #[derive(Clone, Copy)]
 pub struct Table<'a, T> {
@@ -28,19 +28,16 @@ impl<T: Float> Table<'_, T> {
 ///
 /// The room is one allocation: the unrounded matrices, and after them the aligned ones.
 #[derive(Debug, Default)]
-pub struct DerivedTable {
-    room: Mutex<Vec<Matrix>>,
-    filled: OnceLock<Vec<Matrix>>,
-}
+pub struct DerivedTable(Lazy<Vec<Matrix>>);
 
 impl DerivedTable {
-    /// Forgets the matrices, and keeps room for `len` of `T`.
+    /// Forgets the matrices, and keeps room for `len` of `T` if there is memory for that.
     #[inline]
     pub fn reset<T>(&mut self, len: usize) {
-        let room = self.room.get_mut().unwrap_or_else(PoisonError::into_inner);
-        self.filled.take().into_iter().for_each(|filled| *room = filled);
+        let room = self.0.reset();
         room.clear();
-        room.reserve_exact(room_for::<T>(len));
+        // Without the room, the first use tries again, and reports a failure.
+        _ = reserve(room, room_for::<T>(len));
     }
 
     /// All but the last of its `len` matrices come from `matrix`, and the last is zeros.
@@ -48,10 +45,10 @@ impl DerivedTable {
         &self,
         len: usize,
         matrix: impl Fn(usize) -> Matrix,
-    ) -> Table<'_, T> {
-        let filled = self.filled.get_or_init(|| {
-            let mut room =
-                std::mem::take(&mut *self.room.lock().unwrap_or_else(PoisonError::into_inner));
+    ) -> Result<Table<'_, T>, Error> {
+        let filled = self.0.get_or_fill(|room| {
+            room.clear();
+            reserve(room, room_for::<T>(len))?;
             room.extend((0..len - 1).map(matrix));
             room.resize(room_for::<T>(len), Matrix::default());
             let (unrounded, rest) = room.split_at_mut(len);
@@ -60,10 +57,10 @@ impl DerivedTable {
             {
                 *entry = AlignedMatrix::<T>(rows.map(convert));
             }
-            room
-        });
+            Ok(())
+        })?;
         let (unrounded, rest) = filled.split_at(len);
-        Table { entries: &pod_align_to::<f64, _>(cast_slice(rest)).1[..len], unrounded }
+        Ok(Table { entries: &pod_align_to::<f64, _>(cast_slice(rest)).1[..len], unrounded })
     }
 }
 

@@ -10,11 +10,12 @@
 
 use crate::arithmetic::Arithmetic;
 use crate::batch::Plan;
-use crate::kernel::{Affine, Normal, Reduction, Tangent};
+use crate::kernel::{Affine, MatrixKind, Normal, Reduction, Tangent};
 use crate::layout::{Instanced, Reader, Records, Residency, Streams, Writer};
 use crate::reference::Reference;
 use crate::simd::cache::FenceOnDrop;
-use crate::{Backend, Error, Float};
+use crate::transform::Matrix;
+use crate::{Backend, Error, Finding, Float};
 
 /// A way from each vertex to its matrix, in a palette or on a trajectory.
 pub trait PaletteSource: Sized {
@@ -38,6 +39,19 @@ pub trait PaletteSource: Sized {
     fn fit_records(self, records: &Records<Self::Float>) -> Result<Self, Error> {
         self.fit(records.len())
     }
+    /// Fills the palette's table of this kind, if this source will read it. That may fail, and `feed` cannot.
+    #[doc(hidden)]
+    fn prepare(&self, _: MatrixKind) -> Result<(), Error> {
+        Ok(())
+    }
+    /// What looks wrong about its stamps or weights.
+    #[doc(hidden)]
+    fn findings(&self) -> Vec<Finding> {
+        Vec::new()
+    }
+    /// Among a few of its matrices, the one with the largest translation.
+    #[doc(hidden)]
+    fn farthest_matrix(&self) -> Matrix;
     /// Passes over the matrices of so many vertices.
     #[doc(hidden)]
     fn skip(&mut self, count: usize);
@@ -125,6 +139,8 @@ pub trait AttributeStreams<K>: Streams {
 
     /// Picoseconds per vertex, as `Kernel::COST` counts them.
     fn cost(&self) -> usize;
+    /// Has `source` [prepare](PaletteSource::prepare) the matrices for each attribute.
+    fn prepare(&self, source: &impl PaletteSource) -> Result<(), Error>;
     /// A number of vertices after which the first destination is aligned.
     fn peel(&self) -> usize {
         0
@@ -147,6 +163,10 @@ impl<K: Reference<N, N>, R: Reader<N>, W: Writer<N>, const N: usize> AttributeSt
     fn cost(&self) -> usize {
         K::COST + R::COST + W::COST
     }
+    #[inline(always)]
+    fn prepare(&self, source: &impl PaletteSource) -> Result<(), Error> {
+        source.prepare(K::MATRIX)
+    }
     fn peel(&self) -> usize {
         self.unaligned_front()
     }
@@ -163,6 +183,9 @@ impl<J, K, A: AttributeStreams<J>, B: AttributeStreams<K>> AttributeStreams<(J, 
 
     fn cost(&self) -> usize {
         self.0.cost() + self.1.cost()
+    }
+    fn prepare(&self, source: &impl PaletteSource) -> Result<(), Error> {
+        self.0.prepare(source).and_then(|()| self.1.prepare(source))
     }
     fn peel(&self) -> usize {
         self.0.peel()
@@ -182,6 +205,11 @@ impl<T: Float, A: Arithmetic> AttributeStreams<Affine<A>> for Records<'_, T> {
 
     fn cost(&self) -> usize {
         Records::cost(self)
+    }
+    fn prepare(&self, source: &impl PaletteSource) -> Result<(), Error> {
+        let layout = self.layout();
+        layout.normal.map_or(Ok(()), |_| source.prepare(MatrixKind::Normal))?;
+        layout.tangent.map_or(Ok(()), |_| source.prepare(MatrixKind::Tangent))
     }
     fn unmoved(&self) -> &[u8] {
         self.input()

@@ -17,11 +17,15 @@ impl Reference<3, 3> for Distorted {
     #[inline]
     fn vertex<T: Float>(self, m: &Rounded<T>, point: [T; 3], (): &mut ()) -> [T; 3] {
         let Self(camera, lens) = self;
-        let [one, two, nan, limit] = [1.0, 2.0, f64::NAN, lens.limit].map(T::nearest);
+        let domain = lens.domain::<T>();
+        let [one, two, nan, limit] = [1.0, 2.0, f64::NAN, domain.limit].map(T::nearest);
         let [x, y, depth, _] = Unfused.times_point(m, point);
         let (x, y) = (x * (one / depth), y * (one / depth));
         let r2 = x * x + y * y;
-        if !(depth > T::default() && r2 < limit) {
+        let holds_it =
+            |&[inner, outer]: &[f64; 2]| T::nearest(inner) <= r2 && r2 < T::nearest(outer);
+        let is_in_a_ring = domain.rings[..domain.ring_count].iter().any(holds_it);
+        if !(depth > T::default() && r2 < limit) || is_in_a_ring {
             return [nan, nan, depth];
         }
         let [[k1, k2, k3], [k4, k5, k6]] =

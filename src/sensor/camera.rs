@@ -40,7 +40,7 @@ pub struct Camera {
     pub(super) size: [usize; 2],
     pub(super) distortion: Option<Distortion>,
     /// The rotation and translation that a 3×4 projection holds.
-    extrinsics: Transform,
+    pub(super) extrinsics: Option<Transform>,
     /// From the world to the frame of `intrinsics`, and back.
     pub(super) to_camera: Transform,
     pub(super) to_world: Transform,
@@ -57,6 +57,7 @@ impl Camera {
     /// without pixels; [`Error::NotFinite`].
     pub fn new(matrix: [[f64; 3]; 3], size: [usize; 2]) -> Result<Self, Error> {
         require_finite(matrix.as_flattened(), "camera matrix")?;
+        refuse_parameter_list(matrix.as_flattened())?;
         let [[fx, skew, cx], [below_fx, fy, cy], [left, middle, w]] = matrix;
         if [below_fx, left, middle] != [0.0; 3] || w < 0.0 {
             let must = if [skew, cx, cy] == [0.0; 3] || [cx, cy] == [0.0; 2] && w == 1.0 {
@@ -69,7 +70,7 @@ impl Camera {
         }
         let intrinsics =
             Intrinsics { focal: [fx / w, fy / w], centre: [cx / w, cy / w], skew: skew / w };
-        Self::of(intrinsics, Transform::IDENTITY, size)
+        Self::of(intrinsics, None, size)
     }
 
     /// Takes the rows of a 3×4 projection `K [R | t]`, such as KITTI's `P2` or the `P` of a ROS `CameraInfo`,
@@ -88,6 +89,7 @@ impl Camera {
     /// or may hold a mirror, and the two disagree on which points are behind the camera.
     pub fn from_projection(matrix: [[f64; 4]; 3], size: [usize; 2]) -> Result<Self, Error> {
         require_finite(matrix.as_flattened(), "camera matrix")?;
+        refuse_parameter_list(matrix.as_flattened())?;
         // The RQ decomposition, by Gram–Schmidt from the last row up. The fourth column follows along.
         let (forward, w, []) = orthonormal(matrix[2], [])?;
         let (down, fy, [cy]) = orthonormal(matrix[1], [forward])?;
@@ -100,15 +102,16 @@ impl Camera {
         }
         let intrinsics =
             Intrinsics { focal: [fx / w, fy / w], centre: [cx / w, cy / w], skew: skew / w };
-        Self::of(intrinsics, Transform::from_rows_3x4([right, down, forward]), size)
+        Self::of(intrinsics, Some(Transform::from_rows_3x4([right, down, forward])), size)
     }
 
     /// Sets OpenCV's coefficients: k1, k2, p1 and p2; then k3; then k4, k5 and k6. ROS calls those models
     /// `plumb_bob` and `rational_polynomial`. The four coefficients of a fisheye are another model.
     ///
     /// Far off the axis such a polynomial turns back, and would put points from outside the view into the
-    /// image. This call finds that radius, and no point beyond it gets a pixel. Check the
-    /// [`coverage`](Self::coverage) of a model with eight coefficients.
+    /// image. This call finds that radius, and no point beyond it gets a pixel. A fit of eight coefficients
+    /// often has a pole beside a zero. No point in the thin ring around those gets a pixel either, and the
+    /// model goes on beyond it. [`findings`](Self::findings) says if the model fails in much of the image.
     ///
     /// # Errors
     ///
@@ -131,7 +134,7 @@ impl Camera {
     pub fn with_world_to_camera(&self, world_to_camera: Transform) -> Result<Self, Error> {
         let given =
             world_to_camera.as_affine("transform from the world to the camera", "be affine")?;
-        let to_camera = given.then(self.extrinsics);
+        let to_camera = given.then(self.extrinsics.unwrap_or(Transform::IDENTITY));
         Ok(Self { to_camera, to_world: to_camera.inverse()?, ..self.clone() })
     }
 
@@ -144,12 +147,13 @@ impl Camera {
     /// The share of the field of view, from 0 to 1, that lies within the radius where the distortion turns
     /// back. It is estimated on a grid, over the image as it would be without distortion.
     ///
-    /// It is 1 or nearly so for a sound calibration. A fit of eight coefficients can have a pole and a zero
-    /// side by side within the image, and then no point outside that ring gets a pixel. Fit five instead.
+    /// It is 1 or nearly so for a sound calibration. The thin rings around poles count as covered.
     #[must_use]
     pub fn coverage(&self) -> f64 {
         const SIDE: u32 = 32;
-        let Some(Distortion { limit, .. }) = self.distortion else { return 1.0 };
+        let Some(limit) = self.distortion.map(|lens| lens.domain::<f64>().limit) else {
+            return 1.0;
+        };
         let [for_x, for_y, ..] = self.intrinsics.inverse().matrix();
         let is_within = |cell: &u32| {
             let at =
@@ -161,7 +165,11 @@ impl Camera {
         (0..SIDE * SIDE).filter(is_within).count() as f64 / f64::from(SIDE * SIDE)
     }
 
-    fn of(intrinsics: Intrinsics, extrinsics: Transform, size: [usize; 2]) -> Result<Self, Error> {
+    fn of(
+        intrinsics: Intrinsics,
+        extrinsics: Option<Transform>,
+        size: [usize; 2],
+    ) -> Result<Self, Error> {
         if !intrinsics.focal.iter().all(|focal| focal.is_normal()) {
             return Err(SINGULAR);
         }
@@ -170,9 +178,23 @@ impl Camera {
             let must = "be from 1 to 4,194,304 pixels";
             return Err(Error::OutOfRange { what: "image's width and height", must });
         }
-        let (to_camera, to_world, rays) = (extrinsics, extrinsics.inverse()?, Arc::default());
+        let to_camera = extrinsics.unwrap_or(Transform::IDENTITY);
+        let (to_world, rays) = (to_camera.inverse()?, Arc::default());
         Ok(Self { intrinsics, size, distortion: None, extrinsics, to_camera, to_world, rays })
     }
+}
+
+/// Waymo and COLMAP store a camera as nine or twelve numbers that are no matrix: two focal lengths and a
+/// principal point, and then distortion. Read as a matrix, its later rows would be far too small for its first.
+fn refuse_parameter_list(entries: &[f64]) -> Result<(), Error> {
+    let (&[fx, fy, cx, cy], rest) = entries.split_first_chunk().expect("there are nine or more");
+    let is_list = (0.8 * fx..=1.25 * fx).contains(&fy)
+        && [cx, cy].iter().all(|centre| (fx / 20.0..5.0 * fx).contains(centre))
+        && rest.iter().all(|term| term.abs() < fx.min(cy) / 4.0);
+    let must = "be a matrix, but its numbers look like four intrinsics, fx, fy, cx and cy, and then \
+                distortion coefficients, as in Waymo and COLMAP; give [[fx, 0, cx], [0, fy, cy], \
+                [0, 0, 1]] as the matrix, and the remaining numbers as the distortion";
+    if is_list { Err(Error::OutOfRange { what: "camera matrix", must }) } else { Ok(()) }
 }
 
 /// What is left of a row without its parts along `axes`, at unit length; the length that it had; and those parts.

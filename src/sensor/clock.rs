@@ -9,6 +9,34 @@ use crate::simd::fma;
 /// The rounding of an `f32` stamp is forgiven only up to this share of the trajectory's duration.
 const MOST_FORGIVEN: f64 = 1e-3;
 
+/// A time that was given as a float, or as an integer with more digits than one `f64` has.
+#[derive(Clone, Copy, Debug)]
+pub struct Time {
+    /// The nearest `f64`, and what is missing from that.
+    pub nearest: f64,
+    rest: f64,
+    is_exact: bool,
+}
+
+impl Time {
+    pub fn float(time: f64) -> Self {
+        Self { nearest: time, rest: 0.0, is_exact: time == 0.0 }
+    }
+
+    pub fn integer(time: i128) -> Self {
+        let nearest = time as f64;
+        Self { nearest, rest: (time - nearest as i128) as f64, is_exact: true }
+    }
+
+    /// The time since `epoch`, as two parts whose sum is exact. This is Knuth's two-sum.
+    fn since(self, epoch: f64) -> (f64, f64) {
+        let difference = self.nearest - epoch;
+        let taken = self.nearest - difference;
+        (difference, (self.nearest - (difference + taken)) + (taken - epoch) + self.rest)
+    }
+}
+
+/// Its times count from the epoch of a trajectory.
 #[derive(Clone, Copy, Debug)]
 pub struct Clock {
     /// The time from one stamp to the next, and its reciprocal.
@@ -19,21 +47,31 @@ pub struct Clock {
     pub base: i128,
     /// A time, and its stamp.
     anchor: (f64, f64),
+    /// The epoch, if the origin is a float, and so was rounded as a time of that size is. Otherwise 0.
+    rounded_epoch: f64,
 }
 
 impl Clock {
-    /// For stamps that are times.
-    pub const PLAIN: Self = Self { unit: 1.0, frequency: 1.0, base: 0, anchor: (0.0, 0.0) };
-
-    pub fn new(unit: f64, origin: f64) -> Result<Self, Error> {
+    pub fn new(unit: f64, origin: Time, epoch: f64) -> Result<Self, Error> {
         if !(unit > 0.0 && unit.is_normal()) {
             return Err(Error::OutOfRange { what: "stamps' unit", must: "be positive and finite" });
         }
-        crate::transform::require_finite(&[origin], "stamps' origin")?;
+        crate::transform::require_finite(&[origin.nearest], "stamps' origin")?;
         // No `f64` is exactly 1e-9, and over an epoch time its error adds up to 100 ns. But 1e9 is exact.
         let whole = (1.0 / unit).round();
         let frequency = if 1.0 / whole == unit { whole } else { 1.0 / unit };
-        Ok(Self { unit, frequency, base: 0, anchor: (origin, 0.0) })
+        Ok(Self::of(unit, frequency, origin, epoch))
+    }
+
+    /// For stamps in the trajectory's unit, which count from `origin`.
+    pub fn starting_at(origin: Time, epoch: f64) -> Self {
+        Self::of(1.0, 1.0, origin, epoch)
+    }
+
+    fn of(unit: f64, frequency: f64, origin: Time, epoch: f64) -> Self {
+        let (time, rest) = origin.since(epoch);
+        let rounded_epoch = if origin.is_exact { 0.0 } else { epoch.abs() };
+        Self { unit, frequency, base: 0, anchor: (time, 0.0 - rest * frequency), rounded_epoch }
     }
 
     /// The same clock for integers of 64 bits, with its base at `time` if they reach that far.
@@ -43,7 +81,8 @@ impl Clock {
         if !(i64::MIN as f64..=u64::MAX as f64).contains(&base) {
             return self;
         }
-        Self { base: base as i128, anchor: (time, fma(elapsed, self.frequency, -base)), ..self }
+        let stamp = fma(elapsed, self.frequency, -base) + self.anchor.1;
+        Self { base: base as i128, anchor: (time, stamp), ..self }
     }
 
     #[inline]
@@ -59,7 +98,8 @@ impl Clock {
     /// `0.1_f32` misses `0.1`, counts as within. `epsilon` is the stamps' own relative precision.
     pub fn limits(&self, [first, last]: [f64; 2], epsilon: f64) -> [f64; 2] {
         let slack = |time: f64| {
-            let of_times = 2.0 * f64::EPSILON * (time.abs() + self.anchor.0.abs()) * self.frequency;
+            let size = time.abs() + self.anchor.0.abs() + self.rounded_epoch;
+            let of_times = 2.0 * f64::EPSILON * size * self.frequency;
             let most = MOST_FORGIVEN * (last - first) * self.frequency;
             of_times + most.min(epsilon * self.stamp_at(time).abs())
         };

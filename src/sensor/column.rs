@@ -98,7 +98,7 @@ pub struct StampColumn<'a> {
     pub bytes: &'a [u8],
     pub stride: usize,
     pub count: usize,
-    number: StampType,
+    pub number: StampType,
 }
 
 impl<'a> StampColumn<'a> {
@@ -138,13 +138,22 @@ impl<'a> StampColumn<'a> {
         if self.number == StampType::F32 { f32::EPSILON.into() } else { 0.0 }
     }
 
-    /// Whether they are `f32`, as large as a Unix time since 2004, and all within a few of its steps.
-    pub fn has_epoch_times_in_f32(self) -> bool {
-        if self.number != StampType::F32 || self.count == 0 || self.get::<f32>(0) < 1.1e9 {
-            return false;
-        }
-        let [least, greatest] = extremes::<f32>(self, 0);
-        least >= 1.1e9 && greatest - least < 8.0 * self.epsilon() * least && least <= greatest
+    /// One stamp's distance from `base`, which counts only for integers of 64 bits.
+    pub fn since(self, index: usize, base: i128) -> f64 {
+        by_type!(self.number, read_one(self, index, base))
+    }
+
+    /// For rising times: 0, or a whole number near the first if they are integers that an `f64` would round.
+    pub fn epoch(self) -> f64 {
+        const EXACT: f64 = (1_u64 << f64::MANTISSA_DIGITS) as f64;
+        let [first, last] = [0, self.count - 1].map(|index| self.since(index, 0));
+        let is_wide = matches!(self.number, StampType::U64 | StampType::I64);
+        if is_wide && first.abs().max(last.abs()) >= EXACT { first } else { 0.0 }
+    }
+
+    /// The least and the greatest stamp. NaNs are left out.
+    pub fn extremes(self, clock: &Clock) -> [f64; 2] {
+        Backend::best().enter((self, clock))
     }
 
     pub fn skip(&mut self, count: usize) {
@@ -160,11 +169,11 @@ impl<'a> StampColumn<'a> {
 
     /// The index and the value of the first stamp that is below `least` or above `greatest`.
     pub fn first_outside(self, clock: &Clock, [least, greatest]: [f64; 2]) -> Option<(usize, f64)> {
-        let [low, high] = Backend::best().enter((self, clock));
+        let [low, high] = self.extremes(clock);
         if least <= low && high <= greatest {
             return None;
         }
-        let stamp = |index| (index, by_type!(self.number, read_one(self, index, clock.base)));
+        let stamp = |index| (index, self.since(index, clock.base));
         (0..self.count).map(stamp).find(|&(_, stamp)| stamp < least || stamp > greatest)
     }
 

@@ -3,21 +3,26 @@
 //! You need this module's other names only to store one of the steps of such a call.
 
 mod camera;
+mod camera_findings;
 mod clock;
 mod column;
+mod domain;
 mod lens;
 mod matrices;
+mod polynomial;
 mod project;
 mod sample;
 mod segments;
 mod sorting;
 mod stamps;
+mod time_findings;
 mod trajectory;
 mod unproject;
 
 pub use camera::Camera;
 pub use project::{Pixels, Visible};
 pub use sample::Sample;
+pub(crate) use segments::LONGEST_SCREW;
 pub use stamps::{Stamp, Stamps};
 pub use trajectory::Trajectory;
 pub use unproject::{Depth, Depths};

@@ -10,10 +10,12 @@ use super::clock::Clock;
 use super::column::StampColumn;
 use super::matrices::{Interpolator, TILE};
 use super::stamps::StampPlace;
+use super::time_findings::Sweep;
 use super::{Stamp, Stamps, Trajectory};
 use crate::layout::{Records, Streams};
 use crate::palette::{AttributeStreams, Choice, Computed, PaletteSource, Tiles, Way};
-use crate::{Error, Float};
+use crate::transform::Matrix;
+use crate::{Error, Finding, Float, Transform};
 
 /// The way of [`Trajectory::sample`].
 #[derive(Clone, Copy, Debug)]
@@ -43,7 +45,8 @@ impl Trajectory {
     ) -> Result<Choice<Sample<'a, T>>, Error> {
         let Stamps { place, unit, origin, extrapolate, .. } = stamps.into();
         let (StampPlace::Apart(column) | StampPlace::InRecords(_, column)) = place;
-        let clock = column.suited(Clock::new(unit, origin)?, self.segments.first_time());
+        let clock = Clock::new(unit, origin, self.segments.epoch)?;
+        let clock = column.suited(clock, self.segments.start());
         let sample = Sample { path: self, place, clock, extrapolate, float: PhantomData };
         sample.check_times(column).map(|()| Choice(sample))
     }
@@ -51,11 +54,7 @@ impl Trajectory {
 
 impl<T> Sample<'_, T> {
     fn check_times(&self, column: StampColumn) -> Result<(), Error> {
-        if column.has_epoch_times_in_f32() {
-            let must = "not be epoch times in 32-bit floats, which are rounded to two minutes; give them in \
-                 64 bits, or count them from the start of the sweep and set the `origin`";
-            return Err(Error::OutOfRange { what: "stamps", must });
-        }
+        self.stamped(column).check_precision()?;
         if self.extrapolate {
             return Ok(());
         }
@@ -63,10 +62,13 @@ impl<T> Sample<'_, T> {
         match column.first_outside(&self.clock, self.clock.limits(range, column.epsilon())) {
             None => Ok(()),
             Some((vertex, stamp)) => {
-                let time = self.clock.time_at(stamp);
-                Err(Error::TimeOutOfRange { vertex: Some(vertex), time, range })
+                Err(self.path.segments.out_of_range(Some(vertex), self.clock.time_at(stamp)))
             }
         }
+    }
+
+    fn stamped<'a>(&'a self, column: StampColumn<'a>) -> Sweep<'a> {
+        Sweep { segments: &self.path.segments, clock: &self.clock, column }
     }
 }
 
@@ -95,6 +97,19 @@ impl<T: Float> PaletteSource for Sample<'_, T> {
         let mut column = column;
         column.stride = layout.stride;
         Ok(Self { place: StampPlace::InRecords(offset, column), ..self })
+    }
+
+    fn findings(&self) -> Vec<Finding> {
+        let (StampPlace::Apart(column) | StampPlace::InRecords(_, column)) = self.place;
+        self.stamped(column).findings()
+    }
+
+    fn farthest_matrix(&self) -> Matrix {
+        let (StampPlace::Apart(column) | StampPlace::InRecords(_, column)) = self.place;
+        let mut stamps = (0..column.count).map(|index| column.since(index, self.clock.base));
+        let stamp = stamps.find(|stamp| !stamp.is_nan()).unwrap_or(f64::NEG_INFINITY);
+        let terms = self.path.terms(self.path.segments.find(&self.clock, stamp), &self.clock);
+        Transform::from_rows_3x4::<f64>(terms.rows.map(|row| row.start)).matrix()
     }
 
     fn skip(&mut self, count: usize) {

@@ -4,13 +4,14 @@ use std::array::from_fn;
 
 use super::Trajectory;
 use super::clock::Clock;
-use crate::Float;
 use crate::kernel::pose::{RowTerms, SegmentTerms};
+use crate::memory::vec_with_room;
 use crate::real::convert;
 use crate::transform::{Matrix, Rigid, dot};
+use crate::{Error, Float, Transform};
 
 /// A constant velocity begins at time 0. A greater time than this is an epoch time, given by mistake.
-const LONGEST_SCREW: f64 = 1e9;
+pub const LONGEST_SCREW: f64 = 1e9;
 
 /// The motion that begins at one pose.
 #[derive(Clone, Copy)]
@@ -23,9 +24,20 @@ struct Segment {
     drift: [f64; 3],
 }
 
+/// How fast a segment moves.
+#[derive(Clone, Copy)]
+pub struct Pace {
+    pub duration: f64,
+    /// The distance and the radians in one unit of time.
+    pub speed: f64,
+    pub turning: f64,
+}
+
 /// A segment for each pose. The last continues the motion of the one before it, and the first also serves
 /// all earlier times.
 pub struct Segments {
+    /// The times count from this. It is 0 unless they were integers too large for an `f64`.
+    pub epoch: f64,
     times: Vec<f64>,
     segments: Vec<Segment>,
     /// For a constant velocity, its part across the axis, which turns with the body.
@@ -33,20 +45,24 @@ pub struct Segments {
 }
 
 impl Segments {
-    /// For two rising times or more, and a pose for each.
-    pub fn between(times: &[f64], poses: &[Rigid]) -> Self {
-        let segment = |index: usize| {
-            let from = index.min(times.len() - 2);
-            let (start, end) = (&poses[from], &poses[from + 1]);
-            Segment {
-                pose: poses[index],
-                duration: times[from + 1] - times[from],
-                rotation_vector: start.rotation_vector_to(end),
-                drift: from_fn(|axis| end.origin[axis] - start.origin[axis]),
-            }
+    /// For two rising times or more, which count from `epoch`, and a pose for each.
+    pub fn between(epoch: f64, times: Vec<f64>, poses: &[Transform]) -> Result<Self, Error> {
+        let rigid = |index: usize| {
+            Rigid::nearest(poses[index]).map_err(|fault| Error::PoseNotRigid { index, fault })
         };
-        let segments = (0..times.len()).map(segment).collect();
-        Self { times: times.to_vec(), segments, turning_velocity: [0.0; 3] }
+        let (mut segments, mut start) = (vec_with_room(times.len())?, rigid(0)?);
+        for index in 1..times.len() {
+            let end = rigid(index)?;
+            segments.push(Segment {
+                pose: start,
+                duration: times[index] - times[index - 1],
+                rotation_vector: start.rotation_vector_to(&end),
+                drift: from_fn(|axis| end.origin[axis] - start.origin[axis]),
+            });
+            start = end;
+        }
+        segments.push(Segment { pose: start, ..segments[times.len() - 2] });
+        Ok(Self { epoch, times, segments, turning_velocity: [0.0; 3] })
     }
 
     pub fn screw(linear: [f64; 3], angular: [f64; 3]) -> Self {
@@ -54,6 +70,7 @@ impl Segments {
         let along_axis = angular.map(|part| part * (dot(angular, linear) / square));
         let drift = if square.is_normal() { along_axis } else { linear };
         Self {
+            epoch: 0.0,
             times: vec![0.0],
             segments: vec![Segment {
                 pose: Rigid::IDENTITY,
@@ -65,8 +82,27 @@ impl Segments {
         }
     }
 
-    pub fn first_time(&self) -> f64 {
-        self.times[0]
+    /// A time at the start, which is exact when the epoch is added to it.
+    pub fn start(&self) -> f64 {
+        if self.epoch == 0.0 { self.times[0] } else { 0.0 }
+    }
+
+    /// The number of poses, which is 1 for a constant velocity.
+    pub fn len(&self) -> usize {
+        self.times.len()
+    }
+
+    pub fn pace(&self, index: usize) -> Pace {
+        let Segment { duration, rotation_vector: spin, drift, .. } = self.segments[index];
+        let square = dot(drift, drift) + dot(self.turning_velocity, self.turning_velocity);
+        let [speed, turning] = [square, dot(spin, spin)].map(|square| square.sqrt() / duration);
+        Pace { duration, speed, turning }
+    }
+
+    /// For a time that counts from the epoch.
+    pub fn out_of_range(&self, vertex: Option<usize>, time: f64) -> Error {
+        let range = self.range().map(|end| self.epoch + end);
+        Error::TimeOutOfRange { vertex, time: self.epoch + time, range }
     }
 
     /// The times of the first pose and of the last, or the limits for a constant velocity.
@@ -84,7 +120,7 @@ impl Segments {
 impl Trajectory {
     /// These take ten times the room of a pose and depend on the call, so they are made only when needed.
     pub(super) fn terms<T: Float>(&self, index: usize, clock: &Clock) -> SegmentTerms<T> {
-        let Segments { times, segments, turning_velocity: [a, b, c] } = &*self.segments;
+        let Segments { times, segments, turning_velocity: [a, b, c], .. } = &*self.segments;
         let Segment { pose, duration, rotation_vector: spin @ [x, y, z], drift } = segments[index];
         let (before, after) = (self.before.matrix(), self.after.matrix());
 

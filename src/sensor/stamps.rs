@@ -4,6 +4,7 @@ use std::marker::PhantomData;
 
 use bytemuck::{Pod, cast_slice};
 
+use super::clock::Time;
 use super::column::{StampColumn, TypedStamp};
 use crate::Error;
 
@@ -41,7 +42,7 @@ pub trait Stamp: TypedStamp {}
 pub struct Stamps<'a, S> {
     pub(super) place: StampPlace<'a>,
     pub(super) unit: f64,
-    pub(super) origin: f64,
+    pub(super) origin: Time,
     pub(super) extrapolate: bool,
     number: PhantomData<S>,
 }
@@ -102,7 +103,12 @@ impl<'a, S: Stamp> Stamps<'a, S> {
     /// Sets the trajectory's time at the stamp 0, such as the start of the sweep. A constant velocity begins at
     /// time 0, so for that, stamps from the start need no origin, and epoch stamps need minus the start.
     pub fn origin(self, origin: f64) -> Self {
-        Self { origin, ..self }
+        Self { origin: Time::float(origin), ..self }
+    }
+
+    /// As [`origin`](Self::origin), with all digits of an integer such as a Unix time in nanoseconds.
+    pub fn integer_origin(self, origin: impl Into<i128>) -> Self {
+        Self { origin: Time::integer(origin.into()), ..self }
     }
 
     /// With `true`, a time outside the trajectory is no error: the motion at each end goes on.
@@ -111,7 +117,7 @@ impl<'a, S: Stamp> Stamps<'a, S> {
     }
 
     fn at(place: StampPlace<'a>) -> Self {
-        Self { place, unit: 1.0, origin: 0.0, extrapolate: false, number: PhantomData }
+        Self { place, unit: 1.0, origin: Time::float(0.0), extrapolate: false, number: PhantomData }
     }
 }
 

@@ -3,9 +3,12 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::clock::Clock;
+use super::Stamp;
+use super::clock::{Clock, Time};
+use super::column::{StampColumn, StampType};
 use super::segments::Segments;
-use crate::transform::{Rigid, require_finite};
+use crate::memory::vec_with_room;
+use crate::transform::require_finite;
 use crate::{Error, Transform, reference};
 
 /// The motion of a sensor: rigid poses at rising times, or a constant velocity.
@@ -34,6 +37,8 @@ pub struct Trajectory {
     /// Affine transforms that come before every pose, and after it.
     pub(super) before: Transform,
     pub(super) after: Transform,
+    /// Whether the times came as `f32`.
+    pub(super) has_f32_times: bool,
 }
 
 impl Trajectory {
@@ -43,24 +48,51 @@ impl Trajectory {
     /// # Errors
     ///
     /// [`Error::TimeNotRising`] or [`Error::PoseNotRigid`], with the first such index;
-    /// [`Error::CountMismatch`] unless each time has a pose; [`Error::OutOfRange`] for fewer than two.
+    /// [`Error::CountMismatch`] unless each time has a pose; [`Error::OutOfRange`] for fewer than two;
+    /// [`Error::OutOfMemory`].
     pub fn new(times: &[f64], poses: &[Transform]) -> Result<Self, Error> {
-        Error::check_count("poses, one for each time", times.len(), poses.len())?;
-        if times.len() < 2 {
+        Self::from_times(times, poses)
+    }
+
+    /// As [`new`](Self::new), for times of any type. Integers keep all their digits, even Unix times in
+    /// nanoseconds, because the first is subtracted before they become floats.
+    ///
+    /// ```
+    /// use affinery::{Trajectory, Transform};
+    ///
+    /// let start = 315_966_253_572_412_942_i64;
+    /// let poses = [Transform::IDENTITY, Transform::translation([2.0, 0.0, 0.0])];
+    /// let path = Trajectory::from_times(&[start, start + 2], &poses)?;
+    /// assert_eq!(path.at_integer(start + 1)?, Transform::translation([1.0, 0.0, 0.0]));
+    /// # Ok::<(), affinery::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As [`new`](Self::new); [`Error::OutOfRange`] for epoch times in `f32`.
+    pub fn from_times<S: Stamp>(times: &[S], poses: &[Transform]) -> Result<Self, Error> {
+        Self::from_column(StampColumn::of(times), poses)
+    }
+
+    fn from_column(given: StampColumn, poses: &[Transform]) -> Result<Self, Error> {
+        Error::check_count("poses, one for each time", given.count, poses.len())?;
+        if given.count < 2 {
             return Err(Error::OutOfRange { what: "number of poses", must: "be 2 or more" });
         }
+        let (epoch, mut times) = (given.epoch(), vec_with_room(given.count)?);
+        times.extend((0..given.count).map(|index| given.since(index, epoch as i128)));
         let rises = |index: usize| {
             let step = if index == 0 { 1.0 } else { times[index] - times[index - 1] };
             times[index].is_finite() && step > 0.0 && step.is_normal()
         };
+        let has_f32_times = given.number == StampType::F32;
+        if has_f32_times {
+            super::time_findings::check_f32_times(&times)?;
+        }
         if let Some(index) = (0..times.len()).find(|&index| !rises(index)) {
             return Err(Error::TimeNotRising { index });
         }
-        let rigid = |(index, &pose)| {
-            Rigid::nearest(pose).map_err(|fault| Error::PoseNotRigid { index, fault })
-        };
-        let poses: Vec<Rigid> = poses.iter().enumerate().map(rigid).collect::<Result<_, _>>()?;
-        Ok(Self::of(Segments::between(times, &poses)))
+        Ok(Self { has_f32_times, ..Self::of(Segments::between(epoch, times, poses)?) })
     }
 
     /// A constant velocity, and a constant angular velocity in radians, both in the moving frame. The pose
@@ -124,22 +156,37 @@ impl Trajectory {
     /// [`Error::TimeOutOfRange`] before the first pose or after the last; [`Error::NotFinite`].
     pub fn at(&self, time: f64) -> Result<Transform, Error> {
         require_finite(&[time], "time")?;
-        let (clock, range) = (Clock::PLAIN, self.segments.range());
-        let [least, greatest] = clock.limits(range, 0.0);
-        if !(least..=greatest).contains(&time) {
-            return Err(Error::TimeOutOfRange { vertex: None, time, range });
+        self.pose_at(Time::float(time))
+    }
+
+    /// As [`at`](Self::at), with all digits of an integer. [`from_times`](Self::from_times) has an example.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::TimeOutOfRange`] before the first pose or after the last.
+    pub fn at_integer(&self, time: impl Into<i128>) -> Result<Transform, Error> {
+        self.pose_at(Time::integer(time.into()))
+    }
+
+    fn pose_at(&self, time: Time) -> Result<Transform, Error> {
+        let clock = Clock::starting_at(time, self.segments.epoch);
+        let [least, greatest] = clock.limits(self.segments.range(), 0.0);
+        if !(least..=greatest).contains(&0.0) {
+            return Err(self.segments.out_of_range(None, clock.time_at(0.0)));
         }
-        let terms = self.terms::<f64>(self.segments.find(&clock, time), &clock);
-        Ok(Transform::from_rows_3x4(reference::pose::at(&terms, time)))
+        let terms = self.terms::<f64>(self.segments.find(&clock, 0.0), &clock);
+        Ok(Transform::from_rows_3x4(reference::pose::at(&terms, 0.0)))
     }
 
     fn of(segments: Segments) -> Self {
-        Self { segments: segments.into(), before: Transform::IDENTITY, after: Transform::IDENTITY }
+        let (before, after) = (Transform::IDENTITY, Transform::IDENTITY);
+        Self { segments: segments.into(), before, after, has_f32_times: false }
     }
 }
 
 impl fmt::Debug for Trajectory {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Trajectory").field("range", &self.segments.range()).finish_non_exhaustive()
+        let range = self.segments.range().map(|end| self.segments.epoch + end);
+        f.debug_struct("Trajectory").field("range", &range).finish_non_exhaustive()
     }
 }

@@ -6,12 +6,13 @@
 
 use std::any::Any;
 use std::fmt;
-use std::sync::OnceLock;
 
 use super::Camera;
 use crate::batch::{MatrixSource, Plan, drive};
 use crate::kernel::{Coefficients, Distortion, Kernel, Lift, Prepared, rarely};
 use crate::layout::{NumberedStep, Reader, Stream, Streams, Writer};
+use crate::lazy::Lazy;
+use crate::memory::vec_with_room;
 use crate::real::Real;
 use crate::reference::{Reference, Rounded};
 use crate::simd::{Lanes, Length, MAX_WIDTH, Task, unrolled};
@@ -43,7 +44,7 @@ type Rays<T> = [Vec<T>; 2];
 
 /// A camera's rays, in each precision that has been asked for.
 #[derive(Default)]
-pub struct RayTables(OnceLock<Rays<f32>>, OnceLock<Rays<f64>>);
+pub struct RayTables(Lazy<Rays<f32>>, Lazy<Rays<f64>>);
 
 impl Camera {
     /// For a depth image, whose pixels become points in the world. A pixel's value times `scale` is its depth
@@ -66,7 +67,7 @@ impl Camera {
     ///
     /// # Errors
     ///
-    /// [`Error::OutOfRange`] unless `scale` is positive and finite.
+    /// [`Error::OutOfRange`] unless `scale` is positive and finite; [`Error::OutOfMemory`] for the rays.
     pub fn unproject<T: Float>(&self, scale: f64) -> Result<Batch<Depths<'_, T>>, Error> {
         if !(scale > 0.0 && scale.is_finite()) {
             return Err(Error::OutOfRange {
@@ -74,34 +75,34 @@ impl Camera {
                 must: "be positive and finite",
             });
         }
-        let rays = self.distortion.as_ref().map(|lens| self.rays(lens));
+        let rays = self.distortion.as_ref().map(|lens| self.rays(lens)).transpose()?;
         let to_ray = if rays.is_some() { Transform::IDENTITY } else { self.intrinsics.inverse() };
         let matrix = to_ray.then(Transform::uniform_scale(scale)).then(self.to_world).matrix();
         Ok(Batch::new(Depths { matrix: Prepared::new(matrix), size: self.size, rays }))
     }
 
-    fn rays<T: Float>(&self, lens: &Distortion) -> &Rays<T> {
+    fn rays<T: Float>(&self, lens: &Distortion) -> Result<&Rays<T>, Error> {
         let tables: [&dyn Any; 2] = [&self.rays.0, &self.rays.1];
-        let table = tables.into_iter().find_map(<dyn Any>::downcast_ref::<OnceLock<Rays<T>>>);
-        table.expect("a float is `f32` or `f64`").get_or_init(|| self.find_rays(lens))
+        let table = tables.into_iter().find_map(<dyn Any>::downcast_ref::<Lazy<Rays<T>>>);
+        let fill = |rays: &mut Rays<T>| self.find_rays(lens).map(|found| *rays = found);
+        table.expect("a float is `f32` or `f64`").get_or_fill(fill)
     }
 
-    fn find_rays<T: Float>(&self, lens: &Distortion) -> Rays<T> {
-        let ([width, height], reach) = (self.size, lens.reach());
+    fn find_rays<T: Float>(&self, lens: &Distortion) -> Result<Rays<T>, Error> {
+        let ([width, height], bands) = (self.size, lens.bands());
         let [for_x, for_y, ..] = self.intrinsics.inverse().matrix();
-        let mut rays = [(); 2].map(|()| Vec::with_capacity(width * height));
+        let mut rays = [vec_with_room(width * height)?, vec_with_room(width * height)?];
         // Each search begins at the ray of the pixel above. So neighbours in a row do not wait for each other.
-        let mut guesses = vec![[0.0; 2]; width];
+        let mut guesses = vec_with_room(width)?;
+        guesses.resize(width, [0.0; 2]);
         for v in 0..height {
             for (u, guess) in guesses.iter_mut().enumerate() {
-                let [x, y] = [for_x, for_y].map(|[a, b, c, _]| a * u as f64 + b * v as f64 + c);
-                let is_beyond = x * x + y * y > reach * reach;
-                let ray = if is_beyond { None } else { lens.undistort([x, y], *guess) };
-                *guess = ray.unwrap_or([f64::NAN; 2]);
+                let goal = [for_x, for_y].map(|[a, b, c, _]| a * u as f64 + b * v as f64 + c);
+                *guess = lens.undistort(&bands, goal, *guess).unwrap_or([f64::NAN; 2]);
                 rays.iter_mut().zip(*guess).for_each(|(plane, part)| plane.push(T::nearest(part)));
             }
         }
-        rays
+        Ok(rays)
     }
 }
 

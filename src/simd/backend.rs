@@ -1,14 +1,15 @@
 //! Finding out what this CPU runs, and entering it.
 
+use std::convert::Infallible;
 use std::fmt;
 use std::str::FromStr;
-use std::sync::LazyLock;
 
 use super::portable::Portable;
 use super::{Float, Isa, Lanes, MAX_WIDTH, MIN_WIDTH, Single, Vectorised};
 #[cfg(target_arch = "x86_64")]
 use super::{Transfer, avx2::Avx2, avx512::Avx512};
 use crate::Error;
+use crate::lazy::Lazy;
 
 /// How many vertices a [`Task`] can have. No code is compiled for other lengths.
 #[derive(Clone, Copy)]
@@ -94,9 +95,12 @@ impl Backend {
     #[inline]
     #[must_use]
     pub fn best() -> Self {
-        static BEST: LazyLock<Backend> =
-            LazyLock::new(|| Backend::available().last().unwrap_or(Backend(InstructionSet::Wide)));
-        *BEST
+        static BEST: Lazy<Option<Backend>> = Lazy::new(None);
+        let Ok(best) = BEST.get_or_fill(|best| {
+            *best = Self::available().last();
+            Ok::<(), Infallible>(())
+        });
+        best.unwrap_or(Self(InstructionSet::Wide))
     }
 
     /// Every back end of this CPU, from the scalar one to the best.

@@ -1,0 +1,36 @@
+//! Whether the type of some points can hold them once they have moved.
+
+use crate::finding::sample_of;
+use crate::layout::{Instanced, Streams};
+use crate::transform::{Matrix, coarse_results};
+use crate::{Finding, Float, Source, Transform};
+
+/// So many points show how large a cloud is.
+const SAMPLE: usize = 64;
+
+impl Transform {
+    /// Says if these points are `f32`, and land so far from the origin that this type loses their detail, as
+    /// on a map. [`apply_mixed`](crate::Batch::apply_mixed) writes them as `f64`. It reads a few points at most.
+    ///
+    /// ```
+    /// let to_map = affinery::Transform::translation([500_000.0, 5_400_000.0, 0.0]);
+    /// assert_eq!(to_map.findings_for(&[[1.2_f32, 3.4, 0.0]]).len(), 1);
+    /// assert!(to_map.findings_for(&[[1.2_f64, 3.4, 0.0]]).is_empty());
+    /// ```
+    #[inline]
+    #[must_use]
+    pub fn findings_for<T: Float>(self, points: impl Source<T, 3>) -> Vec<Finding> {
+        precision_findings(&self.matrix(), points)
+    }
+}
+
+/// Planes that differ in length give none, because every call refuses them.
+#[inline]
+pub fn precision_findings<T: Float>(matrix: &Matrix, points: impl Source<T, 3>) -> Vec<Finding> {
+    let (Ok(points), 4) = (Instanced::to_nowhere(points, 1), size_of::<T>()) else {
+        return Vec::new();
+    };
+    let points = points.first_instance();
+    let sample = sample_of(points.len(), SAMPLE).map(|index| points.get(index));
+    coarse_results(matrix, sample).map_or_else(Vec::new, |finding| vec![finding])
+}
