@@ -4,9 +4,9 @@ use affinery::arithmetic::Arithmetic;
 use affinery::meaning::{Maps, Meaning};
 use affinery::palette::{Attribute, Posed, Way};
 use affinery::sensor::Visible;
-use affinery::{Batch, Error, Float, Source};
+use affinery::{Batch, Error, Finding, Float, Source, Transform};
 
-use crate::{Layout, VertexRun, with_source};
+use crate::{Layout, Precision, VertexRun, with_source};
 
 /// # Safety
 ///
@@ -150,4 +150,18 @@ pub unsafe fn visible<T: Float>(
 ) -> Result<usize, Error> {
     // SAFETY: the caller vouches for the runs.
     unsafe { with_source!(points, T, |points| batch.apply(points, pixels.packed_mut(), indices)) }
+}
+
+/// Whether the precision of these points can hold them once they have moved.
+///
+/// # Safety
+///
+/// The run has three components, and nothing writes them.
+#[inline]
+pub unsafe fn precision_findings(transform: Transform, points: VertexRun) -> Vec<Finding> {
+    if points.precision == Precision::Double {
+        return Vec::new();
+    }
+    // SAFETY: the caller vouches for the run.
+    unsafe { with_source!(points, f32, |points| transform.findings_for(points)) }
 }

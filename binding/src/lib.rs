@@ -3,12 +3,14 @@
 
 pub mod calls;
 mod footprint;
+mod memory;
 mod numbers;
 mod records;
 mod run;
 pub mod threads;
 
 pub use footprint::Footprint;
-pub use numbers::{NumberRows, NumberType, Sampler, select, skin};
+pub use memory::{collected, vec_with_room};
+pub use numbers::{NumberRows, NumberType, Sampler, Time, select, skin, trajectory};
 pub use records::{RecordBuffers, vertex_layout};
 pub use run::{ArrayAxis, Layout, Precision, VertexRun};

@@ -2,7 +2,7 @@
 
 use affinery::palette::{Choice, Joint, Select, Skin, Weight};
 use affinery::sensor::{Sample, Stamp};
-use affinery::{Error, Float, Palette, PerVertex, Stamps, Trajectory};
+use affinery::{Error, Float, Palette, PerVertex, Stamps, Trajectory, Transform};
 
 use NumberType::{F32, F64, I32, I64, U8, U16, U32, U64};
 
@@ -97,12 +97,43 @@ fn weighted<'a, T: Float, J: Joint>(
     }
 }
 
+const BAD_STAMPS: Error =
+    Error::OutOfRange { what: "times or stamps", must: "have 16 bits or more" };
+
+/// The times are one aligned array.
+pub fn trajectory(times: NumberRows, poses: &[Transform]) -> Result<Trajectory, Error> {
+    fn with<S: Stamp>(times: &[u8], poses: &[Transform]) -> Result<Trajectory, Error> {
+        // SAFETY: any bytes are a stamp.
+        match unsafe { times.align_to::<S>() } {
+            ([], times, []) => Trajectory::from_times(times, poses),
+            _ => Err(Error::OutOfRange { what: "times", must: "be aligned for their type" }),
+        }
+    }
+    match times.number_type {
+        F32 => with::<f32>(times.bytes, poses),
+        F64 => with::<f64>(times.bytes, poses),
+        U16 => with::<u16>(times.bytes, poses),
+        U32 => with::<u32>(times.bytes, poses),
+        U64 => with::<u64>(times.bytes, poses),
+        I32 => with::<i32>(times.bytes, poses),
+        I64 => with::<i64>(times.bytes, poses),
+        U8 => Err(BAD_STAMPS),
+    }
+}
+
+/// A time on a trajectory, with all the digits that it was given with.
+#[derive(Clone, Copy)]
+pub enum Time {
+    Float(f64),
+    Integer(i128),
+}
+
 /// A trajectory, and the clock of the stamps that it is sampled at.
 #[derive(Clone, Copy)]
 pub struct Sampler<'a> {
     pub path: &'a Trajectory,
     pub unit: f64,
-    pub origin: f64,
+    pub origin: Time,
     pub extrapolate: bool,
 }
 
@@ -121,7 +152,7 @@ impl<'a> Sampler<'a> {
             U64 => self.sample_as::<T, u64>(stamps, in_records),
             I32 => self.sample_as::<T, i32>(stamps, in_records),
             I64 => self.sample_as::<T, i64>(stamps, in_records),
-            U8 => Err(Error::OutOfRange { what: "stamps", must: "have 16 bits or more" }),
+            U8 => Err(BAD_STAMPS),
         }
     }
 
@@ -134,6 +165,10 @@ impl<'a> Sampler<'a> {
             Some(offset) => Stamps::<S>::in_records(offset),
             None => Stamps::strided(bytes, 0, stride, rows)?,
         };
-        self.path.sample(stamps.unit(self.unit).origin(self.origin).extrapolate(self.extrapolate))
+        let stamps = match self.origin {
+            Time::Float(origin) => stamps.origin(origin),
+            Time::Integer(origin) => stamps.integer_origin(origin),
+        };
+        self.path.sample(stamps.unit(self.unit).extrapolate(self.extrapolate))
     }
 }

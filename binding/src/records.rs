@@ -53,6 +53,15 @@ impl RecordBuffers {
         self.to.addr()..self.to.addr() + self.len
     }
 
+    /// # Safety
+    ///
+    /// For `'a`, the source stays alive, and nothing writes it.
+    #[inline]
+    pub unsafe fn source<'a>(&self) -> &'a [u8] {
+        // SAFETY: these are its bytes.
+        unsafe { from_raw_parts(self.from, self.source_len) }
+    }
+
     /// The source, unless it is the destination too, and the destination.
     ///
     /// # Safety

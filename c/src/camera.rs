@@ -17,7 +17,9 @@ use crate::vertices::{Runs, Strided};
 
 /// A pinhole camera with lens distortion, and its place in the world. As in OpenCV, x points right,
 /// y down and z forward, and pixel centres are at whole numbers.
-pub struct CameraHandle(Camera);
+pub struct CameraHandle(pub Camera);
+
+pub(crate) const BAD_DEPTHS: &str = "the depths must be floats, or unsigned integers of 16 bits";
 
 /// What a camera is made from. Set `intrinsics` or `projection`.
 #[repr(C)]
@@ -88,8 +90,7 @@ pub unsafe extern "C" fn affinery_camera_with_world_to_camera(
 }
 
 /// The share of the view, from 0 to 1, that lies within the radius where the distortion turns back.
-/// Points beyond it get no pixel. It is nearly 1 for a sound calibration, but check a fit of 8
-/// coefficients.
+/// Points beyond it get no pixel. It is nearly 1 for a sound calibration.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn affinery_camera_coverage(
     camera: *const CameraHandle,
@@ -110,7 +111,8 @@ pub unsafe extern "C" fn affinery_camera_free(camera: *mut CameraHandle) {
 }
 
 /// Turns each point into u, v and depth. u and v may lie outside the image. They are NaN for a point
-/// that is behind the camera, or beyond the radius where the distortion turns back.
+/// that is behind the camera, beyond the radius where the distortion turns back, or in the thin ring
+/// around a pole of eight coefficients.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn affinery_project_f32(
     camera: *const CameraHandle,
@@ -300,7 +302,7 @@ unsafe fn unproject<T: Float>(
             NumberType::U16 => lift::<T, u16>(camera, depths.cast(), scale, points, options),
             NumberType::F32 => lift::<T, f32>(camera, depths.cast(), scale, points, options),
             NumberType::F64 => lift::<T, f64>(camera, depths.cast(), scale, points, options),
-            _ => Err(bad_argument("the depths must be floats, or unsigned integers of 16 bits")),
+            _ => Err(bad_argument(BAD_DEPTHS)),
         }
     }
 }

@@ -4,12 +4,13 @@ use std::ffi::c_void;
 
 use affinery::palette::{self, Way as LibraryWay};
 use affinery::{Error, Threads};
-use affinery_binding::{Sampler, select, skin};
+use affinery_binding::{Sampler, Time, select, skin};
 
 use crate::numbers::{Column, Type};
 use crate::options::Options;
 use crate::palette::{PaletteHandle, Tabled};
 use crate::pointers::{Flag, Growable, Span, handle, overflow};
+use crate::records::RecordBytes;
 use crate::status::{Outcome, bad_argument};
 use crate::trajectory::TrajectoryHandle;
 
@@ -25,7 +26,7 @@ pub const AFFINERY_RUNS: Way = 3;
 /// vertices for each matrix.
 pub const AFFINERY_INSTANCES: Way = 4;
 /// The pose at each vertex's time, which de-skews a lidar sweep: `trajectory`, `stamps`, `unit`,
-/// `origin` and `extrapolate`.
+/// `origin` or `integer_origin`, and `extrapolate`.
 pub const AFFINERY_SAMPLE: Way = 5;
 
 /// Which matrix moves each vertex. The indices, weights and stamps may be fields of the records that
@@ -58,11 +59,14 @@ pub struct Choice {
     /// 0 stands for 1.
     pub unit: f64,
     pub origin: f64,
+    /// In place of `origin`, with all digits of an integer such as a Unix time in nanoseconds.
+    pub integer_origin: i64,
 }
 
 // SAFETY: it is only numbers and raw pointers.
 unsafe impl Growable for Choice {
     const NAME: &str = "choice";
+    const FIRST_SIZE: usize = std::mem::offset_of!(Self, integer_origin);
 }
 
 /// What a call does once its matrices are chosen.
@@ -84,8 +88,8 @@ pub struct Extent {
     /// The vertices of the source.
     pub count: usize,
     pub written: Span,
-    /// The stride of whole records that move in place.
-    pub records_in_place: Option<usize>,
+    /// The layout of whole records that move in place.
+    pub records_in_place: Option<RecordBytes>,
 }
 
 impl Choice {
@@ -199,7 +203,7 @@ impl Choice {
     /// # Safety
     ///
     /// The header's contract.
-    unsafe fn palette<T: Tabled>(&self) -> Outcome<&affinery::Palette<T>> {
+    pub unsafe fn palette<T: Tabled>(&self) -> Outcome<&affinery::Palette<T>> {
         // SAFETY: the caller vouches for the handle.
         unsafe { handle("palette", self.palette) }?.for_vertices_of()
     }
@@ -211,15 +215,26 @@ impl Choice {
         // SAFETY: the caller vouches for the handle.
         let path = &unsafe { handle("trajectory", self.trajectory) }?.0;
         let unit = if self.unit == 0.0 { 1.0 } else { self.unit };
-        Ok(Sampler { path, unit, origin: self.origin, extrapolate: self.extrapolate != 0 })
+        let origin = match self.integer_origin {
+            0 => Time::Float(self.origin),
+            origin if self.origin == 0.0 => Time::Integer(origin.into()),
+            _ => return Err(bad_argument("set `origin` or `integer_origin`, and not both")),
+        };
+        Ok(Sampler { path, unit, origin, extrapolate: self.extrapolate != 0 })
     }
 }
 
 impl Extent {
-    /// Where the column is a field of the very records that move in place, which saves copying it.
+    /// For a call that writes no vertices.
+    pub fn read_only(count: usize) -> Self {
+        Self { count, written: Span::NOTHING, records_in_place: None }
+    }
+
+    /// Where the column is a field of the very records that move in place, and one that stays as it is. That
+    /// saves copying it.
     fn offset_in_records(&self, column: Column) -> Option<usize> {
-        let stride = self.records_in_place.filter(|&stride| stride == column.stride)?;
+        let records = self.records_in_place.as_ref().filter(|it| it.stride == column.stride)?;
         let offset = column.span.first.addr().checked_sub(self.written.first.addr())?;
-        (offset < stride && self.count > 0).then_some(offset)
+        (self.count > 0 && records.leaves(offset, column.row_bytes())).then_some(offset)
     }
 }

@@ -21,6 +21,8 @@ mod pose;
 
 mod camera;
 
+mod findings;
+
 mod choice;
 mod matrix;
 mod numbers;

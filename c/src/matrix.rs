@@ -3,8 +3,9 @@
 use std::array::from_fn;
 
 use affinery::{Convention, Float, Transform};
+use affinery_binding::vec_with_room;
 
-use crate::pointers::{Flag, Growable, Span, room_for};
+use crate::pointers::{Flag, Growable, Span};
 use crate::status::{Failure, Outcome, Status, bad_argument};
 
 /// A 4x4 matrix of 16 numbers, or an array of such matrices. Set `f32` or `f64`, whichever you have:
@@ -56,7 +57,7 @@ pub unsafe fn read_transforms(
     let entries = matrix.entries(count)?;
     room.clear();
     if room.capacity() < count {
-        *room = room_for(count)?;
+        *room = vec_with_room(count)?;
     }
     for index in 0..count {
         // SAFETY: the caller vouches for so many matrices.

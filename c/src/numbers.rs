@@ -3,9 +3,9 @@
 use std::borrow::Cow;
 use std::ffi::c_void;
 
-use affinery_binding::{NumberRows, NumberType};
+use affinery_binding::{NumberRows, NumberType, vec_with_room};
 
-use crate::pointers::{Span, room_for};
+use crate::pointers::Span;
 use crate::status::{Outcome, bad_argument};
 
 /// The type of indices, weights, time stamps or depths.
@@ -70,6 +70,10 @@ impl Column {
         Ok(Self { span, stride, number_type, rows, width })
     }
 
+    pub fn row_bytes(self) -> usize {
+        self.width * self.number_type.bytes()
+    }
+
     /// Its type alone, with none of its bytes.
     pub fn emptied(self) -> Numbers<'static> {
         Numbers { bytes: Cow::Borrowed(&[]), column: Self { rows: 0, ..self } }
@@ -87,8 +91,8 @@ impl Column {
         if !self.span.meets(written) {
             return Ok(Numbers { bytes: Cow::Borrowed(bytes), column: self });
         }
-        let row = self.width * self.number_type.bytes();
-        let mut copy = room_for(self.rows * row)?;
+        let row = self.row_bytes();
+        let mut copy = vec_with_room(self.rows * row)?;
         bytes.chunks(self.stride).for_each(|record| copy.extend_from_slice(&record[..row]));
         Ok(Numbers { bytes: Cow::Owned(copy), column: Self { stride: row, ..self } })
     }

@@ -41,6 +41,10 @@ pub struct Span {
 unsafe impl Sync for Span {}
 
 impl Span {
+    /// No bytes, at an address that is aligned for any type.
+    pub const NOTHING: Self =
+        Self { name: "", first: without_provenance_mut(align_of::<u128>()), len: 0 };
+
     /// For `count` items, each `stride` bytes after the one before, of which the last has `size` bytes.
     pub fn of_items<T>(
         name: &'static str,
@@ -50,7 +54,7 @@ impl Span {
         size: usize,
     ) -> Outcome<Self> {
         let Some(last) = count.checked_sub(1) else {
-            return Ok(Self { name, first: without_provenance_mut(align_of::<u128>()), len: 0 });
+            return Ok(Self { name, ..Self::NOTHING });
         };
         if first.is_null() {
             return Err(null(name));
@@ -163,16 +167,6 @@ pub unsafe fn free<H>(handle: *mut H) {
         // SAFETY: it was a box, and the caller gives it up.
         drop(unsafe { Box::from_raw(handle) });
     }
-}
-
-/// An empty `Vec` with room for `count` items, where a failure to allocate would otherwise end the program.
-pub fn room_for<T>(count: usize) -> Outcome<Vec<T>> {
-    let mut room = Vec::new();
-    room.try_reserve_exact(count).map(|()| room).map_err(|_| {
-        let size = size_of::<T>();
-        Status::AFFINERY_OUT_OF_MEMORY
-            .because(format!("there is no memory for {count} items of {size} bytes"))
-    })
 }
 
 /// A struct that later releases may lengthen.

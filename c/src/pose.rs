@@ -10,7 +10,7 @@ use affinery_binding::{VertexRun, with_source};
 use crate::choice::{Choice, Extent, Work};
 use crate::options::{Options, in_arithmetic};
 use crate::palette::Tabled;
-use crate::pointers::{Growable, Span};
+use crate::pointers::Growable;
 use crate::records::{RecordLayout, Records};
 use crate::status::{Outcome, Status, report};
 use crate::vertices::{Attribute, Corners, Meaning, Runs, Strided};
@@ -199,7 +199,7 @@ unsafe fn move_records<T: Tabled>(
             (Choice::read(choice)?, Options::or_default(options)?.without_planes()?);
         let records =
             Records::<T>::new(layout, source, destination, [count, choice.results::<T>(count)?])?;
-        let records_in_place = records.buffers.is_in_place().then_some(records.stride);
+        let records_in_place = records.buffers.is_in_place().then_some(records.bytes);
         let extent = Extent { count, written: records.destination, records_in_place };
         choice.perform(&MoveRecords { records, options }, extent, options)
     }
@@ -244,11 +244,7 @@ unsafe fn find_bounds<T: Tabled>(
     unsafe {
         let (choice, options) = (Choice::read(choice)?, Options::or_default(options)?);
         let source = points.source(3, options)?;
-        let extent = Extent {
-            count: points.count,
-            written: Span { len: 0, ..source.span },
-            records_in_place: None,
-        };
+        let extent = Extent::read_only(points.count);
         corners.set(choice.perform(&FindBounds { run: source.run, options }, extent, options)?);
     }
     Ok(())

@@ -28,10 +28,25 @@ unsafe impl Growable for RecordLayout {
     const NAME: &str = "layout";
 }
 
+/// The size of a record, and where each of its attributes begins and ends.
+#[derive(Clone, Copy)]
+pub struct RecordBytes {
+    pub stride: usize,
+    moved: [[usize; 2]; 3],
+}
+
+impl RecordBytes {
+    /// Whether so many bytes at `offset` lie within a record, and in none of its attributes.
+    pub fn leaves(&self, offset: usize, len: usize) -> bool {
+        let end = offset.saturating_add(len);
+        end <= self.stride && self.moved.iter().all(|moved| end <= moved[0] || moved[1] <= offset)
+    }
+}
+
 /// A source and a destination of whole records of `T`.
 pub struct Records<T> {
     pub layout: VertexLayout<T>,
-    pub stride: usize,
+    pub bytes: RecordBytes,
     pub buffers: RecordBuffers,
     pub source: Span,
     pub destination: Span,
@@ -60,7 +75,9 @@ impl<T: Float> Records<T> {
         let buffers =
             RecordBuffers::new(source.first, source.len, destination.first, destination.len)
                 .ok_or_else(|| overlap(source.name, destination.name))?;
-        Ok(Self { layout, stride, buffers, source, destination })
+        let moved = [(Some(given.position), 3), (normal, 3), (tangent, 4)]
+            .map(|(offset, floats)| offset.map_or([0; 2], |at| [at, at + floats * size_of::<T>()]));
+        Ok(Self { layout, bytes: RecordBytes { stride, moved }, buffers, source, destination })
     }
 }
 

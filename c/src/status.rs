@@ -58,6 +58,7 @@ impl From<Error> for Failure {
                      vertex's position; move only the points",
                 );
             }
+            Error::OutOfMemory { .. } => Status::AFFINERY_OUT_OF_MEMORY,
             Error::SizeOverflow { .. } => Status::AFFINERY_SIZE_OVERFLOW,
             Error::FieldsOverlap { .. } => Status::AFFINERY_OVERLAP,
             Error::Singular | Error::MatrixNotFinite { .. } | Error::PoseNotRigid { .. } => {
@@ -77,7 +78,7 @@ const MESSAGE_ROOM: usize = 640;
 
 thread_local! {
     /// An array needs no destructor, which would keep a plug-in from being unloaded.
-    static MESSAGE: Cell<[u8; MESSAGE_ROOM]> = const { Cell::new([0; MESSAGE_ROOM]) };
+    static MESSAGE: Cell<[c_char; MESSAGE_ROOM]> = const { Cell::new([0; MESSAGE_ROOM]) };
 }
 
 /// What was wrong with the latest call on this thread that failed, in UTF-8. It is never NULL, and
@@ -103,11 +104,13 @@ pub fn report(body: impl FnOnce() -> Outcome) -> Status {
 impl Failure {
     #[cold]
     fn record(self) -> Status {
-        let fits = |&len: &usize| self.message.is_char_boundary(len);
-        let len = (0..MESSAGE_ROOM).rev().find(fits).unwrap_or(0);
-        let mut bytes = [0; MESSAGE_ROOM];
-        bytes[..len].copy_from_slice(&self.message.as_bytes()[..len]);
-        MESSAGE.set(bytes);
+        MESSAGE.set(c_string(&self.message));
         self.status
     }
+}
+
+/// As much of the text as fits before a terminating zero.
+pub fn c_string<const N: usize>(text: &str) -> [c_char; N] {
+    let len = (0..N).rev().find(|&len| text.is_char_boundary(len)).unwrap_or(0);
+    std::array::from_fn(|at| if at < len { text.as_bytes()[at] as c_char } else { 0 })
 }

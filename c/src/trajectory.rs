@@ -1,8 +1,12 @@
 //! A handle to the motion of a sensor.
 
+use std::ffi::c_void;
+
 use affinery::Trajectory;
+use affinery_binding::trajectory;
 
 use crate::matrix::{Matrix, read_transforms, transform};
+use crate::numbers::{AFFINERY_F64, Column, Type};
 use crate::pointers::{Out, Span, array, free, handle};
 use crate::status::{Outcome, Status, report};
 
@@ -19,11 +23,26 @@ pub unsafe extern "C" fn affinery_trajectory_new(
     result: *mut *mut TrajectoryHandle,
 ) -> Status {
     // SAFETY: the header's contract.
+    unsafe { affinery_trajectory_from_times(times.cast(), AFFINERY_F64, poses, count, result) }
+}
+
+/// The same, for times of any type but AFFINERY_U8. Integers keep all their digits, even Unix times in
+/// nanoseconds.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn affinery_trajectory_from_times(
+    times: *const c_void,
+    time_type: Type,
+    poses: *const Matrix,
+    count: usize,
+    result: *mut *mut TrajectoryHandle,
+) -> Status {
+    // SAFETY: the header's contract.
     unsafe {
         make(result, || {
-            let (times, mut transforms) = (Span::of_array("times", times, count)?, Vec::new());
+            let times = Column::new("times", times, time_type, 0, count, 1)?.read(Span::NOTHING)?;
+            let mut transforms = Vec::new();
             read_transforms(poses, count, &mut transforms)?;
-            Ok(Trajectory::new(times.slice(), &transforms)?)
+            Ok(trajectory(times.rows(), &transforms)?)
         })
     }
 }
@@ -84,6 +103,22 @@ pub unsafe extern "C" fn affinery_trajectory_at(
     report(|| unsafe {
         Out::new("pose", pose.cast())?
             .set(handle("trajectory", trajectory)?.0.at(time)?.to_cols_array());
+        Ok(())
+    })
+}
+
+/// The same, with all digits of an integer.
+/// cbindgen:ptrs-as-arrays=[[pose; 16]]
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn affinery_trajectory_at_integer(
+    trajectory: *const TrajectoryHandle,
+    time: i64,
+    pose: *mut f64,
+) -> Status {
+    // SAFETY: the header's contract.
+    report(|| unsafe {
+        Out::new("pose", pose.cast())?
+            .set(handle("trajectory", trajectory)?.0.at_integer(time)?.to_cols_array());
         Ok(())
     })
 }

@@ -14,6 +14,7 @@ from . import _native
 from ._camera import Camera
 from ._choice import Choice
 from ._files import FileReport, FileWarning, transform_file
+from ._findings import InputWarning
 from ._palette import Palette
 from ._trajectory import Trajectory
 from ._transform import Transform
@@ -24,6 +25,7 @@ __all__ = [
     "Choice",
     "FileReport",
     "FileWarning",
+    "InputWarning",
     "Palette",
     "Trajectory",
     "Transform",

@@ -16,7 +16,7 @@ Given = TypeVar("Given")
 _SINGLE, _DOUBLE = np.dtype(np.float32), np.dtype(np.float64)
 
 
-def warn(message: str) -> None:
+def warn(message: str | Warning) -> None:
     """Warn at the first line on the stack that is not this package's."""
     frame, level = sys._getframe(), 1
     while frame.f_back is not None and frame.f_globals.get("__package__") == __package__:
@@ -36,6 +36,7 @@ def as_array(value: object, name: str) -> AnyArray:
             if hasattr(value, "__dlpack__"):
                 return np.from_dlpack(cast("Any", value))
         refuse_mask(value, name)
+        _tables.refuse_las(value, name)
         if (array := _tables.to_array(value)) is not None:
             return array
     try:
@@ -69,9 +70,14 @@ def as_numbers(value: object, name: str) -> AnyArray:
     raise TypeError(f"{name} must hold real numbers, not {array.dtype}")
 
 
+def shown(name: str) -> str:
+    """Return a name that may come from a file, in a form that a terminal shows as text."""
+    return name if name.isprintable() else repr(name)
+
+
 def column_of(frame: _tables.Frame, name: str) -> AnyArray:
     """Return the real numbers in a column of a table."""
-    return as_numbers(frame.column(name), f"the column {name}")
+    return as_numbers(frame.column(name), f"the column {shown(name)}")
 
 
 def as_matrices(value: object, name: str) -> AnyArray:
@@ -88,6 +94,11 @@ def working_type(array: AnyArray) -> np.dtype[np.floating[Any]]:
     """Return the native float that an array of numbers is computed in."""
     is_narrow = array.dtype.kind == "f" and array.dtype.itemsize <= 4
     return _SINGLE if is_narrow else _DOUBLE
+
+
+def common_type(components: list[AnyArray]) -> np.dtype[np.floating[Any]]:
+    """Return the float that vectors with these components are computed in."""
+    return _DOUBLE if any(working_type(it) is _DOUBLE for it in components) else _SINGLE
 
 
 def is_float(dtype: np.dtype[Any]) -> bool:
@@ -117,6 +128,14 @@ def number(value: SupportsFloat, name: str) -> float:
     if type(value) in (float, int) and abs(cast("float", value)) <= sys.float_info.max:
         return float(value)
     return float(finite(value, name, ()))
+
+
+def moment(value: SupportsFloat, name: str) -> float:
+    """Return a time. An integer of up to 64 bits stays one, because a float would round it."""
+    if type(value) is float:
+        return number(value, name)
+    given = as_numbers(value, name)
+    return int(given) if given.dtype.kind in "iu" and not given.ndim else number(value, name)
 
 
 def distance(value: SupportsFloat, name: str) -> float:

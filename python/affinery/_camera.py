@@ -14,19 +14,15 @@ from ._arguments import (
     finite,
     number,
     thread_limit,
-    warn,
     working_type,
 )
+from ._findings import show
 from ._native import Calibration
 from ._outputs import float_type, writable_floats
 from ._transform import Transform
 from ._types import AnyArray, FloatArray, HasMatrix, IndexArray, Out
 
-# From this distance on, the steps between float32 numbers are over two steps of a depth image.
-_MOST_DEPTH_STEPS = 2.0**25
-
-# Even the strongest barrel distortion of a sound calibration leaves more of the image.
-_LEAST_COVERAGE = 0.75
+_EIGHT_BITS = "as when a PNG of 16 bits is read as 8 bits; read it with cv2.imread(path, cv2.IMREAD_UNCHANGED)"
 
 
 @final
@@ -50,7 +46,7 @@ class Camera:
            [ nan,  nan, -10.]])
     """
 
-    __slots__ = ("_calibration", "_distance", "_distortion", "_matrix", "_size", "_world_to_camera")
+    __slots__ = ("_calibration", "_distortion", "_matrix", "_size", "_world_to_camera")
     _world_to_camera: Transform
 
     def __init__(
@@ -62,28 +58,18 @@ class Camera:
     ) -> None:
         given, self._size = as_numbers(matrix, "the camera matrix"), _width_and_height(size)
         if given.shape not in ((3, 3), (3, 4)):
-            hint = {
-                (4, 3): "; it seems to be transposed, so pass matrix.T",
-                (4, 4): "; if it is padded, pass matrix[:3]",
-                (9,): "; pass np.reshape(matrix, (3, 3))",
-                (12,): "; pass np.reshape(matrix, (3, 4))",
-            }.get(given.shape, "")
+            hint = _shape_hint(given)
             raise ValueError(
                 f"the camera matrix must have shape (3, 3) or (3, 4), not {given.shape}{hint}"
             )
         self._matrix = finite(given, "the camera matrix", given.shape)
-        self._distortion = [] if distortion is None else _coefficients(distortion)
+        self._distortion = np.empty(0) if distortion is None else _coefficients(distortion)
         make = Calibration if given.shape == (3, 3) else Calibration.from_projection
         self._calibration = make(self._matrix.tolist(), self._size).with_distortion(
             self._distortion
         )
         self._place(world_to_camera)
-        if (share := self.coverage()) < _LEAST_COVERAGE:
-            warn(
-                f"the distortion turns back so near the axis that only {share:.0%} of the field of "
-                "view gets pixels. Check the order of the coefficients; if they come from "
-                "CALIB_RATIONAL_MODEL, calibrate again without that flag"
-            )
+        show(self._calibration.findings())
 
     @property
     def size(self) -> tuple[int, int]:
@@ -176,9 +162,13 @@ class Camera:
         image, threads = self._depth_image(depth), thread_limit(threads)
         is_whole, shape = image.dtype.kind != "f", (*image.shape, 3)
         step = (0.001 if is_whole else 1.0) if scale is None else number(scale, "scale")
+        # A scale that makes metres of the 8 bits shows that they are meant.
+        if image.itemsize == 1 and not 1 / 255 <= step < 1:
+            show([("DepthScale", f"the depth image is of {image.dtype}, {_EIGHT_BITS}")])
         stored = np.dtype(np.uint16) if image.dtype.char == "H" else working_type(image)
         if out is None:
-            number_type = self._point_type(image, step) if dtype is None else float_type(dtype)
+            usual = np.dtype(np.float32) if is_whole else stored
+            number_type = usual if dtype is None else float_type(dtype)
             out = cast("Out", np.empty(shape, number_type))
         elif dtype is not None:
             raise TypeError("give only one of dtype= and out=")
@@ -198,10 +188,7 @@ class Camera:
             Transform.IDENTITY if world_to_camera is None else _as_transform(world_to_camera)
         )
         self._calibration = self._calibration.with_world_to_camera(transform._core)
-        self._world_to_camera, centre = transform, np.zeros(3)
-        if self._matrix.shape == (3, 4):
-            centre = -np.linalg.solve(self._matrix[:, :3], self._matrix[:, 3])
-        self._distance = max(map(abs, transform.inverse().points(centre).tolist()))
+        self._world_to_camera = transform
 
     def _depth_image(self, depth: ArrayLike) -> AnyArray:
         image, shape = as_numbers(depth, "depth"), self._size[::-1]
@@ -209,34 +196,48 @@ class Camera:
             return image[..., 0]
         if image.shape != shape:
             hint = "; a camera's size is (width, height)" if image.shape == self._size else ""
+            if image.shape == (*shape, 3) and image.itemsize == 1:
+                hint = f"; it has three colours, {_EIGHT_BITS}"
             raise ValueError(
                 f"depth must have the shape {shape} of the camera's image, not {image.shape}{hint}"
             )
         return image
 
-    def _point_type(self, image: AnyArray, step: float) -> DTypeLike:
-        if image.dtype.kind == "f":
-            return working_type(image)
-        if self._distance > _MOST_DEPTH_STEPS * step > 0:
-            warn(
-                f"the camera is {self._distance:.0f} from the origin, where float32 is coarser "
-                "than the depth image; pass dtype=np.float64"
-            )
-        return np.float32
-
     def __reduce__(self) -> tuple[type[Camera], tuple[Any, ...]]:
-        return Camera, (self._matrix, self._size, self._distortion, self._world_to_camera)
+        return Camera, (self._matrix, self._size, self._distortion.tolist(), self._world_to_camera)
 
     def __repr__(self) -> str:
         return f"<Camera of {self._size[0]} x {self._size[1]} pixels>"
 
 
-def _coefficients(distortion: ArrayLike) -> list[float]:
+def _shape_hint(matrix: AnyArray) -> str:
+    """Return advice for a camera matrix of the wrong shape."""
+    if matrix.size not in matrix.shape:
+        return {
+            (4, 3): "; it seems to be transposed, so pass matrix.T",
+            (4, 4): "; if it is padded, pass matrix[:3]",
+        }.get(matrix.shape, "")
+    if matrix.size in (9, 12):
+        make = Calibration if matrix.size == 9 else Calibration.from_projection
+        try:
+            make(matrix.reshape(3, -1).tolist(), (1, 1))
+        except ValueError as error:
+            return f"; and in that shape, {error}"
+        return f"; pass np.reshape(matrix, (3, {matrix.size // 3}))"
+    if matrix.size in (4, 8):
+        return (
+            "; if these are the intrinsics fx, fy, cx and cy, pass [[fx, 0, cx], [0, fy, cy], "
+            "[0, 0, 1]], and any further numbers as distortion="
+        )
+    return ""
+
+
+def _coefficients(distortion: ArrayLike) -> FloatArray:
     terms = as_numbers(distortion, "distortion")
     if terms.size and terms.size not in terms.shape:
         hint = "; pass a pose as world_to_camera=" if terms.ndim == 2 else ""
         raise ValueError(f"distortion must be one row of numbers, not of shape {terms.shape}{hint}")
-    return cast("list[float]", finite(terms.ravel(), "distortion", (terms.size,)).tolist())
+    return finite(terms.ravel(), "distortion", (terms.size,))
 
 
 def _as_transform(world_to_camera: Transform | ArrayLike | HasMatrix) -> Transform:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from typing import SupportsIndex, cast, final
 
 import numpy as np
@@ -11,6 +12,7 @@ from numpy.typing import ArrayLike, DTypeLike
 from . import _arrays, _native, _vertices
 from ._arguments import thread_limit, working_type
 from ._arrays import Attribute, from_last, to_last
+from ._findings import show
 from ._meanings import Meanings
 from ._outputs import float_type, writable_floats
 from ._records import Records
@@ -22,10 +24,11 @@ class Choice(Meanings):
     """The way in which each vertex gets its matrix. A Palette or a Trajectory makes one.
 
     The methods take arrays and keywords as those of Transform do. It may or may not hold a copy of
-    its joints, weights, indices or stamps, so make a new one after you change them.
+    its joints, weights, indices or stamps, so make a new one after you change them. Those may lie
+    in the array that is written, and their shape is broadcast to that of the vertices.
     """
 
-    __slots__ = ("_copies", "_recipe", "_shape", "_way")
+    __slots__ = ("_copies", "_findings", "_recipe", "_shape", "_way")
 
     def __init__(
         self,
@@ -34,7 +37,10 @@ class Choice(Meanings):
         copies: int | None = None,
         recipe: Recipe | None = None,
     ) -> None:
-        _native.check_way(way)
+        self._findings = _native.check_way(way)
+        if self._findings and isinstance(way[0], _native.Sampler):
+            show(self._findings)
+            self._findings = []
         self._way, self._copies, self._recipe = way, copies, recipe
         self._shape = vertices  # their shape, or their number, where that is fixed
 
@@ -54,11 +60,12 @@ class Choice(Meanings):
             shapes = f"{points.shape} and {normals.shape}"
             raise ValueError(f"points and normals must have one shape, not {shapes}")
         if at == -1 and dtype is None and points.flags.c_contiguous and normals.flags.c_contiguous:
-            self._check_shape(points, "points", points.ndim - 1, at)
+            way = self._fitted(points, "points", points.ndim - 1, at)._way
             shape = self._shape_for(points)
             moved, turned = (np.empty(shape, working_type(it)) for it in (points, normals))
             arrays = [it.reshape(-1, 3) for it in (points, normals, moved, turned)]
-            if _native.pose_points_and_normals(self._way, arrays, thread_limit(threads)):
+            if _native.pose_points_and_normals(way, arrays, thread_limit(threads)):
+                show(self._findings)
                 return moved, turned
         return (
             self.points(points, axis=at, dtype=dtype, threads=threads),
@@ -69,11 +76,11 @@ class Choice(Meanings):
         self, points: ArrayLike, *, axis: SupportsIndex = -1, threads: int | None = None
     ) -> tuple[FloatArray, FloatArray]:
         """Return the low and high corners of the box around the moved points, and store none."""
-        source = self._rows(points, _arrays.POINTS, axis)[0].reshape(-1, 3)
-        limit = thread_limit(threads)
+        way, source, _ = self._rows(points, _arrays.POINTS, axis)
+        source, limit = source.reshape(-1, 3), thread_limit(threads)
         if self._copies == 0:
             raise ValueError("the palette has no matrices, so there is no box")
-        return _arrays.corners(lambda rows: _native.pose_bounds(self._way, rows, limit), source)
+        return _arrays.corners(lambda rows: _native.pose_bounds(way, rows, limit), source)
 
     def _apply(
         self,
@@ -84,7 +91,7 @@ class Choice(Meanings):
         out: Out | None,
         threads: int | None,
     ) -> Out:
-        (source, at), threads = self._rows(values, attribute, axis), thread_limit(threads)
+        (way, source, at), threads = self._rows(values, attribute, axis), thread_limit(threads)
         shape, width = self._shape_for(source), source.shape[-1]
         arranged = shape if at == -1 else (*shape[:at], width, *shape[at:-1])
         if out is None:
@@ -97,7 +104,7 @@ class Choice(Meanings):
 
         def run(rows: AnyArray, into: AnyArray) -> bool:
             rows, into = rows.reshape(-1, width), into.reshape(-1, width)
-            return _native.pose(self._way, attribute.meaning, rows, into, threads)
+            return _native.pose(way, attribute.meaning, rows, into, threads)
 
         # Otherwise `reshape` would copy it.
         has_rows = (
@@ -126,9 +133,11 @@ class Choice(Meanings):
         out: object,
         threads: int | None,
     ) -> AnyArray:
-        self._check_shape(source, "vertices", source.ndim - (source.dtype.names is None), axis)
+        choice = self._fitted(source, "vertices", source.ndim - (source.dtype.names is None), axis)
         self._check(records)
-        choice = self
+        if self._findings:
+            show(self._findings)
+            choice = choice._with_numbers(np.asarray, choice._shape)  # it does not warn again
         if self._copies is not None:
             # Each copy of the vertices is a run.
             count = source.size // (1 if source.dtype.names else source.shape[-1])
@@ -136,36 +145,78 @@ class Choice(Meanings):
             choice = Choice((self._way[0], None, None, lengths), count * self._copies)
             source = np.broadcast_to(source, self._shape_for(source))
         target = _vertices.target_for(source, axis, dtype, out)
+        if out is not None:
+            choice = choice._apart_from(target)
         _vertices.move(choice, source, records, target, out is None, threads)
         return from_last(target, axis) if out is None else cast("AnyArray", out)
 
     def _rows(
         self, values: object, attribute: Attribute, axis: SupportsIndex
-    ) -> tuple[AnyArray, int]:
-        """Return vectors with their components last, and where that axis was."""
+    ) -> tuple[Way, AnyArray, int]:
+        """Return the way for vectors, those with their components last, and where that axis was."""
         array, at = _arrays.along(values, attribute, axis)
         source = to_last(array, at)
-        self._check_shape(source, attribute.name, source.ndim - 1, at)
-        return source, at
+        way = self._fitted(source, attribute.name, source.ndim - 1, at)._way
+        # Normals and tangents get unit length, whatever the sum of their weights.
+        if self._findings and attribute not in (_arrays.NORMALS, _arrays.TANGENTS):
+            show(self._findings)
+        return way, source, at
 
-    def _check_shape(self, source: AnyArray, name: str, axes: int, axis: int) -> None:
-        """Raise unless its first `axes` count the vertices that this choice is for."""
-        wanted = self._shape
-        if isinstance(wanted, tuple) and source.shape[:axes] != wanted:
-            has_stamps = isinstance(self._way[0], _native.Sampler)
-            shape = list(wanted)
-            if axes < source.ndim:
-                shape.insert(max(0, len(wanted) + 1 + axis), source.shape[-1])
-            raise ValueError(
-                f"{name} must have shape {tuple(shape)}, to match the "
-                f"{'stamps' if has_stamps else 'joints, weights or indices'}, "
-                f"not {from_last(source, axis).shape}"
-            )
-        if isinstance(wanted, int) and (count := math.prod(source.shape[:axes])) != wanted:
+    def _fitted(self, source: AnyArray, name: str, axes: int, axis: int) -> Choice:
+        """Return this choice for the vertices that the first `axes` count, or raise."""
+        wanted, counted = self._shape, source.shape[:axes]
+        if isinstance(wanted, int) and (count := math.prod(counted)) != wanted:
             raise ValueError(f"the runs have {wanted} vertices, but there are {count} {name}")
+        if not isinstance(wanted, tuple) or counted == wanted:
+            return self
+        # One stamp or index for all vertices is more likely a mistake than a way to get one matrix.
+        if _broadcasts(wanted, counted) and math.prod(wanted) > 1:
+            return self._with_numbers(lambda rows: _spread(rows, wanted, counted), counted)
+        numbers = (
+            "stamps" if isinstance(self._way[0], _native.Sampler) else "joints, weights or indices"
+        )
+        shape, hint = list(wanted), ""
+        if axes < source.ndim:
+            shape.insert(max(0, len(wanted) + 1 + axis), source.shape[-1])
+        if wanted and counted[: len(wanted)] == wanted:
+            padded = wanted + (1,) * (axes - len(wanted))
+            hint = f"; to repeat the {numbers} along the further axes, give them the axes {padded}"
+        raise ValueError(
+            f"{name} must have shape {tuple(shape)}, to match the {numbers}, "
+            f"not {from_last(source, axis).shape}{hint}"
+        )
+
+    def _apart_from(self, target: AnyArray) -> Choice:
+        """Return this choice with numbers that stay as they are while `target` is written."""
+        if any(it is not None and np.may_share_memory(it, target) for it in self._way[1:3]):
+            return self._with_numbers(np.copy, self._shape)
+        return self
+
+    def _with_numbers(
+        self, change: Callable[[AnyArray], AnyArray], vertices: tuple[int, ...] | int | None
+    ) -> Choice:
+        """Return a choice for one call, with changed joints, weights, indices or stamps."""
+        matrices, first, second, lengths = self._way
+        first, second = (None if it is None else change(it) for it in (first, second))
+        choice = object.__new__(Choice)
+        choice._way, choice._shape = (matrices, first, second, lengths), vertices
+        choice._copies, choice._findings, choice._recipe = self._copies, [], None
+        return choice
 
     def _shape_for(self, source: AnyArray) -> tuple[int, ...]:
         return source.shape if self._copies is None else (self._copies, *source.shape)
 
     def __reduce__(self) -> Recipe:
         return cast("Recipe", self._recipe)
+
+
+def _broadcasts(shape: tuple[int, ...], to: tuple[int, ...]) -> bool:
+    pairs = zip(reversed(shape), reversed(to), strict=False)
+    return len(shape) <= len(to) and all(ours in (1, theirs) for ours, theirs in pairs)
+
+
+def _spread(rows: AnyArray, shape: tuple[int, ...], to: tuple[int, ...]) -> AnyArray:
+    """Return a row for each vertex of the shape `to`, from one for each of `shape`."""
+    width = rows.shape[1]
+    repeated = np.broadcast_to(rows.reshape(*shape, width), (*to, width))
+    return np.ascontiguousarray(repeated).reshape(-1, width)

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native, _records, _tables, _vertices
-from ._arguments import as_numbers, column_of
+from ._arguments import as_numbers, column_of, common_type
 from ._arrays import front_of, tidy_copy
 from ._fields import Where
 from ._native import Core
@@ -51,8 +51,11 @@ def crop(
 def positions(cloud: object, position: Where, axis: SupportsIndex | None) -> AnyArray:
     """Return those of an array or of a table, with their components last."""
     if frame := _tables.frame_of(cloud):
+        if axis is not None:
+            raise TypeError("a table has its vertices in rows; leave out axis=")
         names = _records.of_names(frame.names, (position, False, False)).fields[0].names
-        return np.array([column_of(frame, it) for it in names]).T
+        columns = [column_of(frame, it) for it in names]
+        return np.array(columns, common_type(columns)).T
     # In a structured array, False spares the search for attributes that play no part here.
     others: Where = False if getattr(getattr(cloud, "dtype", None), "names", None) else None
     source, records, _ = _records.read(cloud, (position, others, others), axis)

@@ -1,11 +1,10 @@
 """Matrices as NumPy holds them, on their way in."""
 
-import math
-
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arguments import as_matrices, finite, is_first, warn, working_type
+from ._arguments import as_matrices, finite, is_first, working_type
+from ._findings import show
 from ._native import Core
 from ._types import AnyArray, Convention, FloatArray, HasMatrix
 
@@ -13,9 +12,6 @@ AFFINE_ROW = [0.0, 0.0, 0.0, 1.0]
 
 # A fit or an inverse in float32 leaves less than this in the last row, and no real camera does.
 NOISE = 1e-5
-
-# In pixels. That of a pose is 0, and no image is so small.
-LEAST_CENTRE = 8
 
 
 def from_matrix(matrix: ArrayLike | HasMatrix, convention: Convention | None) -> Core:
@@ -30,9 +26,10 @@ def from_matrix(matrix: ArrayLike | HasMatrix, convention: Convention | None) ->
     whole[: rows.shape[0], : rows.shape[1]] = finite(rows, "the matrix", rows.shape)
     if convention is None and whole[3].tolist() != AFFINE_ROW:
         raise ValueError(_doubtful_last_row(whole))
+    core = Core.from_cols_array(whole.T.ravel().tolist(), working_type(given) == np.float32)
     if rows.shape == (3, 4):
-        warn_of_projection(whole[:3].tolist())
-    return Core.from_cols_array(whole.T.ravel().tolist(), working_type(given) == np.float32)
+        show(core.findings())
+    return core
 
 
 def from_rotation(rotation: ArrayLike | HasMatrix) -> Core:
@@ -48,26 +45,6 @@ def from_rotation(rotation: ArrayLike | HasMatrix) -> Core:
         (4, 4): "; if it is a whole pose, call Transform(pose)",
     }.get(given.shape, "")
     raise ValueError(f"the rotation must be one matrix of shape (3, 3), not {given.shape}{hint}")
-
-
-def warn_of_projection(rows: list[list[float]]) -> None:
-    """Warn if a 3x4 is K [R | t], with focal lengths and a principal point as a camera has them."""
-    (a, b, c, _), (d, e, f, _), (x, y, z, _) = rows
-    square = x * x + y * y + z * z
-    if square == 0:
-        return
-    cx, cy = (a * x + b * y + c * z) / square, (d * x + e * y + f * z) / square
-    if min(cx, cy) < LEAST_CENTRE:
-        return
-    fx = math.hypot(a - cx * x, b - cx * y, c - cx * z) / math.sqrt(square)
-    fy = math.hypot(d - cy * x, e - cy * y, f - cy * z) / math.sqrt(square)
-    if LEAST_CENTRE <= fx / 2 <= fy <= 2 * fx and fx <= 100 * min(cx, cy):
-        warn(
-            f"this 3x4 looks like a camera's projection, with a focal length of {fx:.0f} and the "
-            f"principal point ({cx:.0f}, {cy:.0f}). As a pose it does not divide by the depth, and "
-            "keeps the points behind the camera; for pixels, use Camera(matrix, size). If you do "
-            "mean the plain product, add the row [0, 0, 0, 1]"
-        )
 
 
 def padded(given: AnyArray, name: str) -> FloatArray:

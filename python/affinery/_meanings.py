@@ -8,9 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
 from . import _records, _splats, _tables
-from ._arguments import as_numbers, column_of, thread_limit, working_type
+from ._arguments import as_numbers, column_of, common_type, thread_limit, working_type
 from ._arrays import DIRECTIONS, NORMALS, POINTS, TANGENTS, Attribute
 from ._fields import Where, Wheres
+from ._findings import warn_of_narrowing
 from ._outputs import float_type
 from ._records import Records
 from ._types import AnyArray, ColumnMeaning, FloatArray, Out, TableType
@@ -200,7 +201,7 @@ class Meanings:
         threads: int | None,
     ) -> FloatArray:
         """Return the moved components, along the first axis of one new array."""
-        planes = np.array(components, np.result_type(*map(working_type, components)))
+        planes = np.array(components, common_type(components))
         moved: FloatArray = self._apply(attribute, planes, 0, dtype, None, threads)
         return np.moveaxis(moved, -planes.ndim, 0)
 
@@ -215,6 +216,8 @@ class Meanings:
             planes = self._planes(field.attribute, given, wanted, threads)
             if planes.shape[1:] != given[0].shape:
                 raise ValueError("the result would have several vertices for each row of the table")
+            if field.attribute is POINTS and wanted is None:
+                warn_of_narrowing(planes, given)
             for name, before, after in zip(field.names, given, planes, strict=True):
                 moved[name] = (
                     after.astype(working_type(before), copy=False) if wanted is None else after

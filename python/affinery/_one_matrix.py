@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
 from . import _arrays, _crop, _native, _records, _splats, _tables, _vertices
-from ._arguments import thread_limit, working_type
+from ._arguments import common_type, thread_limit
 from ._arrays import Attribute, from_last
 from ._fields import Where
 from ._meanings import Meanings
@@ -163,7 +163,7 @@ class OneMatrix(Meanings):
         """
         core, box, limit = self._core, _crop.region(low, high, invert), thread_limit(threads)
         if frame := _tables.frame_of(cloud):
-            indices = _crop.find(core, _crop.positions(cloud, position, None), box, limit)
+            indices = _crop.find(core, _crop.positions(cloud, position, axis), box, limit)
             rows = frame.take(indices)
             return self.vertices(
                 rows, position=position, normal=normal, tangent=tangent, threads=limit
@@ -233,7 +233,7 @@ class OneMatrix(Meanings):
         threads: int | None,
     ) -> FloatArray:
         if len(components) == 3:
-            given, limit = np.result_type(*map(working_type, components)), thread_limit(threads)
+            given, limit = common_type(components), thread_limit(threads)
             number = given if dtype is None else float_type(dtype)
             planes = np.empty((3, *components[0].shape), number)
             flat = [np.ascontiguousarray(it, given).reshape(-1) for it in components]

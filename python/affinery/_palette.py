@@ -14,8 +14,8 @@ from . import _arrays, _native
 from ._arguments import as_matrices, as_numbers, is_first, working_type
 from ._arrays import Attribute, from_last, to_last
 from ._choice import Choice
+from ._findings import show
 from ._guards import MatrixLike
-from ._matrices import warn_of_projection
 from ._meanings import Meanings
 from ._native import Matrices
 from ._records import Records
@@ -84,14 +84,14 @@ class Palette(Meanings, MatrixLike):
         self._matrices, self._shape = _prepared(given, by_rows), given.shape[:-2]
         self._transforms = None
         if given.shape[-1] != given.shape[-2] and given.size:
-            first = given[(0,) * len(self._shape)]
-            warn_of_projection((first.T if by_rows else first).tolist())
+            show(self._matrices.core(0).findings())
 
     def skin(self, joints: ArrayLike, weights: ArrayLike) -> Choice:
         """Move each vertex by the sum of its joints' matrices, each times its weight.
 
-        Both have shape (..., K), with K from 1 to 8. Weights are used as they are; in uint8 and
-        uint16 the largest value is 1, as in glTF. A joint without weight may be anything.
+        Both have shape (..., K), with K from 1 to 8. Weights are used as they are, with a warning if
+        they do not add up to 1. In uint8 and uint16 the largest value is 1, as in glTF. A joint
+        without weight may be anything.
         """
         joints, weights = _whole(joints, "joints"), as_numbers(weights, "weights")
         if not joints.ndim or joints.shape != weights.shape or not 1 <= joints.shape[-1] <= 8:

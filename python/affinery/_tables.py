@@ -50,7 +50,18 @@ class _Pandas(Frame):
         return result
 
     def take(self, rows: IndexArray) -> Foreign:
-        return self.table.iloc[rows]
+        try:
+            return self.table.iloc[rows]
+        except NotImplementedError:  # from a column that Arrow holds
+            pandas = sys.modules["pandas"]
+            columns = [
+                type(it.array)(_take_from_arrow(it.array.__arrow_array__(), rows))
+                if hasattr(it.dtype, "pyarrow_dtype")
+                else it.array[rows]
+                for _, it in self.table.items()
+            ]
+            taken = pandas.DataFrame(dict(enumerate(columns)), self.table.index[rows])
+            return taken.set_axis(self.table.columns, axis=1)
 
 
 class _Polars(Frame):
@@ -73,23 +84,24 @@ class _Arrow(Frame):
         return _from_arrow(self.table[name])
 
     def with_columns(self, columns: Mapping[str, FloatArray]) -> Foreign:
-        result, has_nulls = self.table, any(self.table[name].null_count for name in columns)
+        schema, arrays = self.table.schema, self.table.columns
+        has_nulls, retyped = any(self.table[name].null_count for name in columns), set()
         for name, values in columns.items():
-            column = sys.modules["pyarrow"].array(values, from_pandas=has_nulls)
-            field = result.schema.field(name).with_type(column.type)
-            field = field.with_nullable(field.nullable or has_nulls)
-            result = result.set_column(self.names.index(name), field, column)
+            at, field = self.names.index(name), schema.field(name)
+            arrays[at] = sys.modules["pyarrow"].array(values, from_pandas=has_nulls)
+            if arrays[at].type != field.type:
+                retyped.add(name)
+            field = field.with_type(arrays[at].type).with_nullable(field.nullable or has_nulls)
+            schema = schema.set(at, field)
         # pandas stores its own types here, and would convert the new columns back to those.
-        retyped = {it for it in columns if result[it].type != self.table[it].type}
-        if retyped and (notes := result.schema.pandas_metadata):
+        if retyped and (notes := schema.pandas_metadata):
             notes["columns"] = [it for it in notes["columns"] if it["field_name"] not in retyped]
-            result = result.replace_schema_metadata(
-                result.schema.metadata | {b"pandas": json.dumps(notes)}
-            )
-        return result
+            schema = schema.with_metadata(schema.metadata | {b"pandas": json.dumps(notes)})
+        return type(self.table).from_arrays(arrays, schema=schema)
 
     def take(self, rows: IndexArray) -> Foreign:
-        return self.table.take(rows)
+        arrays = [_take_from_arrow(column, rows) for column in self.table.columns]
+        return type(self.table).from_arrays(arrays, schema=self.table.schema)
 
 
 def frame_of(value: Foreign) -> Frame | None:
@@ -111,14 +123,28 @@ def to_array(value: Foreign) -> AnyArray | None:
     if _is_a(value, "polars", "Series"):
         return _from_polars(value)
     columns = columns_of(value)
-    return np.array(columns).swapaxes(0, 1) if columns else None
+    if not columns:
+        return None
+    # NumPy would make float32 of short integers beside float32, and float64 of those alone.
+    kinds = {column.dtype.kind for column in columns}
+    is_mixed = len(kinds) > 1 and kinds <= set("fiub")
+    return np.array(columns, np.float64 if is_mixed else None).swapaxes(0, 1)
+
+
+def refuse_las(value: Foreign, name: str) -> None:
+    if _is_a(value, "laspy", "LasData") or _is_a(value, "laspy", "PackedPointRecord"):
+        raise TypeError(
+            f"{name} is a {type(value).__name__} of laspy, which holds scaled integers; pass las.xyz "
+            "to `points`, or give .x, .y and .z to `columns`"
+        )
 
 
 def columns_of(value: Foreign) -> list[AnyArray]:
-    """Return those of a table. One of pandas with only NumPy's types is better read whole."""
+    """Return those of a table. One of pandas with only one of NumPy's types is better read whole."""
     if _is_a(value, "pandas", "DataFrame"):
         # This is private to pandas, but `dtypes` takes as long as moving 50,000 points.
-        if getattr(getattr(value, "_mgr", None), "any_extension_types", True):
+        kinds = {block.dtype for block in getattr(getattr(value, "_mgr", None), "blocks", ())}
+        if len(kinds) != 1 or not isinstance(kinds.pop(), np.dtype):
             return [_from_series(column) for _, column in value.items()]
     elif _is_a(value, "polars", "DataFrame"):
         return list(map(_from_polars, value.get_columns()))
@@ -136,10 +162,26 @@ def _from_series(series: Foreign) -> AnyArray:
             return np.asarray(series.to_numpy(kind.numpy_dtype))
         floats = kind.numpy_dtype if kind.kind == "f" else np.float64
         return np.asarray(series.to_numpy(floats, na_value=np.nan))
-    return np.asarray(series)
+    return _from_objects(np.asarray(series))
+
+
+def _from_objects(items: AnyArray) -> AnyArray:
+    """Return rows if the items are lists or arrays, as pandas reads them from Parquet."""
+    if items.dtype.kind != "O":
+        return items
+    is_row = np.array([isinstance(it, np.ndarray | list | tuple) for it in items], bool)
+    if not is_row.any():
+        return items
+    _width(np.array([len(it) for it in items[is_row]]))
+    return _with_nulls(np.array(items[is_row].tolist()), is_row)
 
 
 def _from_polars(series: Foreign) -> AnyArray:
+    if series.dtype == sys.modules["polars"].List:
+        is_row, lists = np.asarray(series.is_not_null()), series.drop_nulls()
+        width = _width(np.asarray(lists.list.len()))
+        numbers = _from_polars(lists.explode())[: width * len(lists)]
+        return _with_nulls(numbers.reshape(-1, width), is_row)
     # With a null, Polars itself would make float32 of short integers.
     if series.dtype.is_decimal() or (series.dtype.is_integer() and series.null_count()):
         series = series.cast(float)
@@ -147,24 +189,59 @@ def _from_polars(series: Foreign) -> AnyArray:
 
 
 def _from_arrow(column: Foreign) -> AnyArray:
-    """Return its numbers. Lists of a fixed size, such as positions, become rows."""
-    kinds = sys.modules["pyarrow"].types
+    """Return its numbers. Lists, such as positions, become rows, and tensors keep their shape."""
+    pyarrow, kind = sys.modules["pyarrow"], column.type
     # Arrow itself would give a number of the dictionary for a null.
-    if kinds.is_dictionary(column.type):
-        column = column.cast(column.type.value_type)
-    if kinds.is_decimal(column.type):
+    if pyarrow.types.is_dictionary(kind):
+        column = column.cast(kind.value_type)
+    if pyarrow.types.is_decimal(column.type):
         column = column.cast("float64")
-    if not kinds.is_fixed_size_list(column.type):
+    is_extension = hasattr(kind, "storage_type")
+    if not (is_extension or hasattr(kind, "value_field")):
         return np.asarray(column)
     if hasattr(column, "combine_chunks"):
-        column = column.combine_chunks()
-    width = column.type.list_size
-    rows = _from_arrow(column.values.slice(width * column.offset, width * len(column))).reshape(
-        -1, width
-    )
-    return (
-        np.where(np.asarray(column.is_null())[:, None], np.nan, rows) if column.null_count else rows
-    )
+        column = column.chunk(0) if column.num_chunks == 1 else column.combine_chunks()
+    if is_extension:
+        rows = _from_arrow(column.storage)
+        if not hasattr(kind, "permutation"):
+            return rows
+        order = [0, *(1 + axis for axis in kind.permutation or range(len(kind.shape)))]
+        return rows.reshape(len(rows), *kind.shape).transpose(order)
+    width = getattr(kind, "list_size", 0) or _width(np.asarray(column.value_lengths().drop_null()))
+    numbers = _from_arrow(column.flatten())
+    rows = numbers.reshape(-1, width, *numbers.shape[1:])
+    return _with_nulls(rows, np.asarray(column.is_valid())) if column.null_count else rows
+
+
+def _width(lengths: AnyArray) -> int:
+    """Return the one length of a column's lists. Without any lists, it is that of a point."""
+    if lengths.size and not 0 < lengths.min() == lengths.max():
+        raise ValueError(
+            "the lists in a column must all have one length, such as 3 for points, but have from "
+            f"{lengths.min()} to {lengths.max()} numbers"
+        )
+    return int(lengths[0]) if lengths.size else 3
+
+
+def _with_nulls(rows: AnyArray, is_row: AnyArray) -> AnyArray:
+    """Return the rows at the places that `is_row` marks, with rows of NaNs at the others."""
+    if len(rows) == len(is_row):
+        return rows
+    number = rows.dtype if rows.dtype.kind in "fO" else np.float64
+    whole = np.full((len(is_row), *rows.shape[1:]), np.nan, number)
+    whole[is_row] = rows
+    return whole
+
+
+def _take_from_arrow(column: Foreign, rows: IndexArray) -> Foreign:
+    """Arrow cannot take rows from views of strings or from runs, nor from types that hold those."""
+    try:
+        return column.take(rows)
+    except NotImplementedError:
+        if str(column.type) in ("string_view", "binary_view"):
+            return column.cast("large_binary").take(rows).cast(column.type)
+        items = column.to_pylist()
+        return sys.modules["pyarrow"].array([items[row] for row in rows], column.type)
 
 
 def _is_a(value: object, library: str, name: str) -> bool:

@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any, SupportsFloat, final
+from typing import Any, NamedTuple, SupportsFloat, final
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arguments import as_array, as_matrices, as_numbers, number, vector
+from ._arguments import as_array, as_matrices, as_numbers, moment, number, vector
 from ._choice import Choice
+from ._findings import show
 from ._matrices import padded
-from ._native import Poses
+from ._native import Core, Poses
 from ._transform import Transform, core_of, wrap
 from ._types import AnyArray, HasMatrix, Recipe
 
@@ -24,7 +25,8 @@ class Trajectory:
     line, as in tf2 and in SciPy's `Slerp`. A trajectory never changes.
 
     Args:
-        times: Of shape (J,), rising, in any unit. They are held in float64.
+        times: Of shape (J,), rising, in any unit. Integers keep all their digits, even Unix times
+            in nanoseconds.
         poses: J rigid Transforms, or matrices of shape (J, 4, 4) or (J, 3, 4) as in `M @ v`, which
             may come from `as_matrix()`. A rotation that is right to four decimals is replaced by
             the nearest exact one.
@@ -37,24 +39,20 @@ class Trajectory:
 
     __slots__ = ("_poses", "_recipe")
     _poses: Poses
-    _recipe: Recipe
+    _recipe: Recipe | _Parts
 
     def __init__(
         self, times: ArrayLike, poses: ArrayLike | HasMatrix | Sequence[Transform | HasMatrix]
     ) -> None:
         given = _as_times(times, "times")
-        moments = np.array(given, np.float64)
-        if given.dtype.kind == "f" and given.itemsize <= 4 and (np.abs(moments) > 1.1e9).any():
-            raise ValueError(
-                f"times in {given.dtype} are rounded to two minutes at an epoch time; "
-                "keep them in float64 from the start"
-            )
+        moments = np.array(given, _stamp_type(given.dtype))
         if moments.ndim != 1:
             raise ValueError(f"times must have shape (J,), one for each pose, not {moments.shape}")
         matrices = padded(as_matrices(poses, "poses"), "poses")
         columns = np.ascontiguousarray(matrices.transpose(0, 2, 1), np.float64)
-        self._poses = Poses(moments, columns.reshape(-1, 16))
+        self._poses = Poses(moments.reshape(-1, 1), columns.reshape(-1, 16))
         self._recipe = Trajectory, (moments, matrices)
+        show(self._poses.findings())
 
     @staticmethod
     def from_velocity(linear: ArrayLike, angular: ArrayLike) -> Trajectory:
@@ -72,7 +70,7 @@ class Trajectory:
 
     def at(self, time: SupportsFloat) -> Transform:
         """Return the pose at this time, or raise ValueError if that is out of range."""
-        return wrap(self._poses.at(number(time, "time")))
+        return wrap(self._poses.at(moment(time, "time")))
 
     def then(self, after: Transform | HasMatrix) -> Trajectory:
         """Return this motion with an affine transform after every pose.
@@ -81,12 +79,14 @@ class Trajectory:
         is done in float64, so poses on a map lose no digits.
         """
         core = core_of(after, "then")
-        return _of(self._poses.then(core), (Trajectory.then, (self, wrap(core))))
+        poses, (motion, before, earlier) = self._poses.then(core), self._taken_apart()
+        return _of(poses, _Parts(motion, before, earlier.then(_affine(core))))
 
     def mounted(self, sensor_to_body: Transform | HasMatrix) -> Trajectory:
         """Return the motion of a sensor that is fixed to this body, and swings about its origin."""
         core = core_of(sensor_to_body, "mounted")
-        return _of(self._poses.mounted(core), (Trajectory.mounted, (self, wrap(core))))
+        poses, (motion, later, after) = self._poses.mounted(core), self._taken_apart()
+        return _of(poses, _Parts(motion, _affine(core).then(later), after))
 
     def sample(
         self,
@@ -98,9 +98,10 @@ class Trajectory:
         """Move each vertex by the pose at its own time, which is `origin + unit * stamp`.
 
         Args:
-            stamps: Floats or integers in any order, with the vertices' shape, (...). They may be a
-                field or a column of the very array that moves. A NaN makes its vertex NaN. They
-                may or may not be copied, so call `sample` again after you change them.
+            stamps: Floats or integers in any order, with the vertices' shape, (...), or one that
+                broadcasts to it, such as (W,) for a scan of (H, W, 3). They may be a field or a
+                column of the very array that moves. A NaN makes its vertex NaN. They may or may
+                not be copied, so call `sample` again after you change them.
             unit: The time from one stamp to the next: 1e-9 for nanoseconds, if times are seconds.
             origin: The trajectory's time at the stamp 0, such as the start of the sweep. A constant
                 velocity begins at time 0, so epoch stamps then need `origin=-start`.
@@ -109,19 +110,43 @@ class Trajectory:
         """
         given = _as_times(stamps, "stamps")
         rows = np.ascontiguousarray(given, _stamp_type(given.dtype)).reshape(-1, 1)
-        clock = number(unit, "unit"), number(origin, "origin")
+        clock = number(unit, "unit"), moment(origin, "origin")
         sampler = self._poses.sampler(*clock, bool(extrapolate))
         recipe = Trajectory.sample, (self, rows.reshape(given.shape), *clock, bool(extrapolate))
         return Choice((sampler, rows, None, None), given.shape, recipe=recipe)
 
+    def _taken_apart(self) -> _Parts:
+        if isinstance(self._recipe, _Parts):
+            return self._recipe
+        return _Parts(self, Transform.IDENTITY._core, Transform.IDENTITY._core)
+
     def __reduce__(self) -> Recipe:
-        return self._recipe
+        if not isinstance(self._recipe, _Parts):
+            return self._recipe
+        motion, before, after = self._recipe
+        if wrap(after) == Transform.IDENTITY:
+            return Trajectory.mounted, (motion, wrap(before))
+        return Trajectory.then, (motion.mounted(wrap(before)), wrap(after))
 
 
-def _of(poses: Poses, recipe: Recipe) -> Trajectory:
+class _Parts(NamedTuple):
+    """What a pickle holds. A recipe for each call of `then` could nest too deeply for that."""
+
+    motion: Trajectory
+    before: Core
+    """All mounts as one."""
+    after: Core
+
+
+def _of(poses: Poses, recipe: Recipe | _Parts) -> Trajectory:
     path = object.__new__(Trajectory)
     path._poses, path._recipe = poses, recipe
     return path
+
+
+def _affine(core: Core) -> Core:
+    """Return a step that a trajectory has accepted, with a last row of 0 0 0 1."""
+    return core if core.is_affine() else core.affine_part(0)
 
 
 def _as_times(values: ArrayLike, name: str) -> AnyArray:

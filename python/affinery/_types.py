@@ -64,6 +64,9 @@ alone; of lengths, last; or none, for instances."""
 RecordFormat: TypeAlias = tuple[bool, int, int, int | None, int | None]
 """Whether the floats are float64; a record's bytes; the offsets of position, normal and tangent."""
 
+Findings: TypeAlias = list[tuple[str, str]]
+"""What the library doubts: the kind of each finding, and its message."""
+
 Region: TypeAlias = tuple[list[float], list[float], bool]
 """The low and the high corner of a box, and whether it is the outside that counts."""
 

@@ -5,8 +5,9 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import DTypeLike
 
-from ._arrays import Attribute, from_last, to_last
+from ._arrays import POINTS, Attribute, from_last, to_last
 from ._fields import Field
+from ._findings import warn_of_narrowing
 from ._outputs import float_type, writable, writable_floats
 from ._records import Records
 from ._types import AnyArray, FloatArray, RecordFormat
@@ -86,4 +87,6 @@ def _move_field(
     before, after = field.gathered(source), field.vectors(target)
     moved = mover._apply(field.attribute, before, -1, None, after, threads)
     if after is None:
+        if field.attribute is POINTS:
+            warn_of_narrowing(np.moveaxis(moved, -1, 0), field.components(target))
         field.store(target, moved)

@@ -3,13 +3,14 @@
 use affinery::meaning::{Maps, Points};
 use affinery::{Batch, Bounds, Error, Float, Transform};
 use affinery_binding::Precision::{self, Double, Single};
-use affinery_binding::calls::{between, in_place};
+use affinery_binding::calls::{between, in_place, precision_findings};
 use affinery_binding::{VertexRun, with_source};
 use numpy::PyArrayDescr;
 use pyo3::prelude::*;
 use pyo3::types::PyInt;
 
 use crate::columns::Columns;
+use crate::findings::show;
 use crate::palette::Matrices;
 use crate::refusal;
 use crate::runs::RunPairs;
@@ -66,7 +67,10 @@ pub fn apply_to_columns(
 ) -> PyResult<bool> {
     let Some(columns) = Columns::new(&columns, out) else { return Ok(false) };
     match meaning {
-        Meaning::Points => columns.run(out.py(), &core.0.points(), threads),
+        Meaning::Points => {
+            show(out.py(), columns.precision_findings(core.0))?;
+            columns.run(out.py(), &core.0.points(), threads)
+        }
         Meaning::Directions => columns.run(out.py(), &core.0.directions(), threads),
         Meaning::Normals => columns.run(out.py(), &core.0.normals().map_err(refusal)?, threads),
         Meaning::Tangents | Meaning::Homogeneous => return Ok(false),
@@ -139,6 +143,8 @@ pub struct Call<'a, 'py> {
     threads: Limit,
     /// How many of the first axes count parts that have a matrix each.
     part_axes: usize,
+    /// For points: a matrix that shows how far from the origin they land.
+    placing: Option<&'a Transform>,
 }
 
 type InPlace<M> = unsafe fn(&Batch<M>, VertexRun);
@@ -159,13 +165,21 @@ impl<'a, 'py> Call<'a, 'py> {
             Some(dtype) => Some(precision_of(&PyArrayDescr::new(py, dtype).ok()?)?),
             None => None,
         };
-        Some(Self { py, from, axis, precision, out, threads, part_axes: 0 })
+        Some(Self { py, from, axis, precision, out, threads, part_axes: 0, placing: None })
     }
 
     fn run_as(self, meaning: Meaning, movers: Movers) -> PyResult<Option<Array<'py>>> {
         let homogeneous = |it: Transform| Ok(it.homogeneous());
         match (meaning, self.components()) {
-            (Meaning::Points, 3) => movers.with_batches(|it| Ok(it.points()), |it| self.run(it)),
+            (Meaning::Points, 3) => {
+                let last = if let Movers::Many(all) = movers {
+                    all.get(all.len().wrapping_sub(1))
+                } else {
+                    None
+                };
+                let placing = if let Movers::One(one) = movers { Some(one) } else { last.as_ref() };
+                movers.with_batches(|it| Ok(it.points()), |it| Call { placing, ..self }.run(it))
+            }
             (Meaning::Directions, 3) => {
                 movers.with_batches(|it| Ok(it.directions()), |it| self.run(it))
             }
@@ -203,7 +217,7 @@ impl<'a, 'py> Call<'a, 'py> {
         in_place: Option<InPlace<M>>,
     ) -> PyResult<Option<Array<'py>>> {
         assert_eq!(self.components(), I);
-        let Self { py, from, axis, precision, out, threads, part_axes } = self;
+        let Self { py, from, axis, precision, out, threads, part_axes, placing } = self;
         let array = match out.map(plain_array) {
             None => from.new_like(py, O, precision.unwrap_or(from.precision))?,
             Some(Some(out)) if is_writable(out) => out.clone(),
@@ -223,6 +237,10 @@ impl<'a, 'py> Call<'a, 'py> {
         let Some(pairs) = RunPairs::new([&from, &to], part_axes).filter(|_| may_run) else {
             return Ok(None);
         };
+        if let (Some(&transform), Single) = (placing, to.precision) {
+            // SAFETY: the call keeps the source alive, and has not begun to write. Points have three components.
+            show(py, unsafe { precision_findings(transform, pairs.first_source()) })?;
+        }
         share(py, pairs.len().saturating_mul(O * to.precision.bytes()), threads, &|threads| {
             let apply = |[from, to]: [VertexRun; 2], part| {
                 let batch = &batches(part).threads(threads);

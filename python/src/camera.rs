@@ -8,6 +8,7 @@ use numpy::PyReadonlyArray1;
 use pyo3::prelude::*;
 
 use crate::apply::Call;
+use crate::findings::{Findings, listed, show};
 use crate::kept::{Indices, keep};
 use crate::refusal;
 use crate::runs::runs_of;
@@ -42,8 +43,8 @@ impl Calibration {
         checked(Camera::from_projection(rows, size))
     }
 
-    fn with_distortion(&self, coefficients: Vec<f64>) -> PyResult<Self> {
-        checked(self.0.with_distortion(&coefficients))
+    fn with_distortion(&self, coefficients: PyReadonlyArray1<f64>) -> PyResult<Self> {
+        checked(self.0.with_distortion(coefficients.as_slice()?))
     }
 
     fn with_world_to_camera(&self, world_to_camera: &Core) -> PyResult<Self> {
@@ -52,6 +53,10 @@ impl Calibration {
 
     fn coverage(&self) -> f64 {
         self.0.coverage()
+    }
+
+    fn findings(&self) -> Findings {
+        listed(self.0.findings())
     }
 
     /// Returns `out` or a new array, or None if it declines.
@@ -127,9 +132,13 @@ fn lift<D: Depth>(
     if !(run.layout == Layout::Packed && is_writable(out) && are_apart) {
         return Ok(false);
     }
+    let is_single = run.precision == Precision::Single;
+    let findings =
+        if is_single { Camera::findings_for::<f32, D> } else { Camera::findings_for::<f64, D> };
+    show(out.py(), findings(camera, depths, scale))?;
     // SAFETY: the call keeps `out` alive. It is packed and writable, and shares no byte with the depths.
     let work = |threads| unsafe {
-        if run.precision == Precision::Single {
+        if is_single {
             camera.unproject::<f32>(scale)?.threads(threads).apply(depths, run.packed_mut())
         } else {
             camera.unproject::<f64>(scale)?.threads(threads).apply(depths, run.packed_mut())

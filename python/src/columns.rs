@@ -3,7 +3,7 @@
 use std::slice::from_raw_parts;
 
 use affinery::meaning::Maps;
-use affinery::{Batch, Float};
+use affinery::{Batch, Finding, Float, Transform};
 use affinery_binding::Precision::{self, Double, Single};
 use affinery_binding::VertexRun;
 use affinery_binding::calls::into;
@@ -52,6 +52,14 @@ impl<'a> Columns<'a> {
                 (Double, Double) => self.run_as::<M, f64, f64>(batch),
             }
         });
+    }
+
+    /// Whether the destination's precision can hold these points once they have moved.
+    pub fn precision_findings(&self, transform: Transform) -> Vec<Finding> {
+        if (self.precision, self.to.precision) != (Single, Single) {
+            return Vec::new();
+        }
+        transform.findings_for(self.sources.map(bytemuck::cast_slice::<u8, f32>))
     }
 
     fn run_as<M: Maps<3, 3>, T: Float, U: Float>(&self, batch: &Batch<M>) {

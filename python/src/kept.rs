@@ -1,11 +1,13 @@
 //! The calls that keep some vertices, and return their indices.
 
 use affinery::{Batch, Bounds, Error, Float, Threads, Transform, VertexLayout, meaning};
-use affinery_binding::{Precision, with_source};
+use affinery_binding::calls::precision_findings;
+use affinery_binding::{Precision, collected, with_source};
 use numpy::PyArray1;
 use pyo3::prelude::*;
 
-use crate::records::{Description, buffers_of, layout_of};
+use crate::findings::show;
+use crate::records::{Description, buffers_of, layout_of, show_precision};
 use crate::refusal;
 use crate::runs::runs_of;
 use crate::threads::{Limit, share};
@@ -27,11 +29,17 @@ pub fn keep<'py>(
     find: &Find,
 ) -> PyResult<Indices<'py>> {
     let indices = share(py, bytes, limit, &|threads| {
-        let mut indices = vec![0; len];
+        let mut indices = zeros(len)?;
         let count = find(threads, &mut indices)?;
-        Ok(indices[..count].iter().map(|&index| index as isize).collect())
+        collected(indices[..count].iter().map(|&index| index as isize))
     });
     Ok(PyArray1::from_vec(py, indices.map_err(refusal)?))
+}
+
+/// As `vec![0; len]`, which touches no page until it is written, with an error if there is no memory.
+fn zeros(len: usize) -> Result<Vec<u32>, Error> {
+    let bytes = len.saturating_mul(size_of::<u32>());
+    bytemuck::allocation::try_zeroed_vec(len).map_err(|()| Error::OutOfMemory { bytes })
 }
 
 /// The low corner, the high one, and whether the outside is kept.
@@ -60,6 +68,7 @@ pub fn crop<'py>(
 ) -> PyResult<Option<Indices<'py>>> {
     let (is_double, stride, ..) = description;
     let Some(buffers) = buffers_of(source, out, stride) else { return Ok(None) };
+    show_precision(source.py(), core.0, description, &buffers)?;
     let find = |threads, indices: &mut [u32]| {
         // SAFETY: the call keeps both arrays alive. About other threads, see `apply`.
         let (Some(from), to) = (unsafe { buffers.slices() }) else {
@@ -86,6 +95,8 @@ pub fn crop_indices<'py>(
     threads: Limit,
 ) -> PyResult<Option<Indices<'py>>> {
     let Some([(_, run)]) = runs_of([source], 3) else { return Ok(None) };
+    // SAFETY: the call keeps the array alive, and only reads it.
+    show(source.py(), unsafe { precision_findings(core.0, run) })?;
     let find = |threads, indices: &mut [u32]| {
         if run.precision == Precision::Double {
             let batch = batch(core.0, VertexLayout::new(24, 0)?, region, |side| side)?;

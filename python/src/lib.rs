@@ -7,6 +7,7 @@ mod apply;
 mod camera;
 mod columns;
 mod file;
+mod findings;
 #[cfg(target_os = "linux")]
 mod huge_pages;
 mod kept;
@@ -22,18 +23,23 @@ mod transform;
 mod view;
 mod ways;
 
-use pyo3::exceptions::PyValueError;
+use numpy::{PyArray1, PyArrayMethods};
+use pyo3::exceptions::{PyMemoryError, PyValueError};
 use pyo3::prelude::*;
 
 fn refusal(error: affinery::Error) -> PyErr {
-    PyValueError::new_err(error.to_string())
+    match error {
+        affinery::Error::OutOfMemory { .. } => PyMemoryError::new_err(error.to_string()),
+        _ => PyValueError::new_err(error.to_string()),
+    }
 }
 
 // Another thread could reshape an array while it is being looked at, were it not for the GIL.
 #[pymodule(gil_used = true)]
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
-    // Asked here, so that no `fork` can come while a thread is asking.
+    // The `numpy` crate looks NumPy's functions up on first use, under a lock that a `fork` could find taken.
+    drop(PyArray1::<f64>::zeros(module.py(), 0, false).readonly());
     module.add("BACKEND", affinery::Backend::best().name())?;
     module.add_class::<transform::Core>()?;
     module.add_function(wrap_pyfunction!(plain::vector, module)?)?;

@@ -4,9 +4,11 @@ use std::array::from_fn;
 use std::sync::OnceLock;
 
 use affinery::{Convention, Error, Float, Palette, Transform};
+use affinery_binding::{collected, vec_with_room};
 use numpy::{Element, PyArray1, PyReadonlyArray1, PyReadonlyArrayDyn, PyUntypedArrayMethods};
 use pyo3::exceptions::PyIndexError;
 use pyo3::prelude::*;
+use pyo3::types::PyList;
 
 use crate::refusal;
 use crate::transform::Core;
@@ -24,9 +26,9 @@ pub struct Matrices {
 
 #[derive(Default)]
 pub struct Tables<T> {
-    exact: OnceLock<Result<Palette<T>, Error>>,
+    exact: OnceLock<Palette<T>>,
     /// Made from converted entries alone, which is much faster. Its normal matrices would have other bits.
-    for_points: OnceLock<Result<Palette<T>, Error>>,
+    for_points: OnceLock<Palette<T>>,
 }
 
 /// A float of NumPy's and of the library's.
@@ -59,7 +61,7 @@ impl Matrices {
         let is_single = size_of::<T>() == size_of::<f32>();
         let (palette, matrices) =
             (palette.map_err(refusal)?, Self { shape: shape.into(), is_single, single, double });
-        T::tables(&matrices).exact.get_or_init(|| Ok(palette));
+        T::tables(&matrices).exact.get_or_init(|| palette);
         Ok(matrices)
     }
 
@@ -85,24 +87,32 @@ impl Matrices {
     #[inline]
     pub fn get(&self, index: usize) -> Option<Transform> {
         if self.is_single {
-            self.single.exact.get()?.as_ref().ok()?.get(index)
+            self.single.exact.get()?.get(index)
         } else {
-            self.double.exact.get()?.as_ref().ok()?.get(index)
+            self.double.exact.get()?.get(index)
         }
     }
 
     /// It may have to be made. That must be done while the GIL keeps a `fork` away.
     pub fn table<T: Number>(&self, has_surfaces: bool) -> Result<&Palette<T>, Error> {
         let Tables { exact, for_points } = T::tables(self);
-        let all = (0..self.shape.iter().product())
-            .map(|index| self.get(index).expect("the shape counts the matrices"));
-        let table = if has_surfaces || exact.get().is_some() {
-            exact.get_or_init(|| Palette::new(&Vec::from_iter(all)))
+        let all =
+            (0..self.len()).map(|index| self.get(index).expect("the shape counts the matrices"));
+        let is_exact = has_surfaces || exact.get().is_some();
+        let table = if is_exact { exact } else { for_points };
+        if let Some(palette) = table.get() {
+            return Ok(palette);
+        }
+        let palette = if is_exact {
+            Palette::new(&collected(all)?)?
         } else {
-            let convention = Convention::ColumnVector;
-            for_points.get_or_init(|| Palette::from_rows(all.map(rows_of), convention))
+            Palette::from_rows(all.map(rows_of), Convention::ColumnVector)?
         };
-        table.as_ref().map_err(Error::clone)
+        Ok(table.get_or_init(|| palette))
+    }
+
+    pub fn len(&self) -> usize {
+        self.shape.iter().product()
     }
 
     fn transform(&self, index: usize) -> PyResult<Transform> {
@@ -114,7 +124,7 @@ impl Matrices {
         py: Python<'py>,
         indices: &[usize],
     ) -> PyResult<Bound<'py, PyAny>> {
-        let mut matrices = Vec::with_capacity(indices.len());
+        let mut matrices = vec_with_room(indices.len()).map_err(refusal)?;
         for &index in indices {
             matrices.push(rows_of::<T>(self.transform(index)?));
         }
@@ -125,9 +135,12 @@ impl Matrices {
 #[pymethods]
 impl Matrices {
     #[staticmethod]
-    fn from_cores(cores: Vec<PyRef<Core>>) -> PyResult<Self> {
-        let transforms = Vec::from_iter(cores.iter().map(|core| core.0));
-        Self::new(Palette::<f64>::new(&transforms), &[cores.len()])
+    fn from_cores(cores: &Bound<'_, PyList>) -> PyResult<Self> {
+        let mut transforms = vec_with_room(cores.len()).map_err(refusal)?;
+        for core in cores {
+            transforms.push(core.cast::<Core>()?.get().0);
+        }
+        Self::new(Palette::<f64>::new(&transforms), &[transforms.len()])
     }
 
     /// Takes aligned floats in C order, with the sides of a matrix as their last two axes. Returns None if it declines.

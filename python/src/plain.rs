@@ -9,10 +9,7 @@ use pyo3::types::{PyFloat, PyInt, PyList, PyTuple};
 use crate::transform::Core;
 use crate::view::{View, plain_array};
 
-/// A camera's projection has a first row that is over this many times as long as its third.
-const CAMERA_RATIO: f64 = 4.0;
-
-/// A finite 4×4, 3×4 or 3×3 array of floats, and its shape. A 3×4 that may be a camera's projection is declined.
+/// A finite 4×4, 3×4 or 3×3 array of floats, and its shape. A 3×4 that looks like a camera's projection is declined.
 pub fn matrix(given: &Bound<'_, PyAny>) -> Option<(Core, [usize; 2])> {
     let view = View::of(plain_array(given)?)?;
     let (&[rows], columns) = (&view.axes[..], view.components) else { return None };
@@ -24,10 +21,9 @@ pub fn matrix(given: &Bound<'_, PyAny>) -> Option<(Core, [usize; 2])> {
             entries[4 * column + row] = unsafe { view.read(row, column) };
         }
     }
-    let square = |row: usize| (0..3).map(|column| entries[4 * column + row].powi(2)).sum::<f64>();
-    let may_be_camera = shape == [3, 4] && square(0) > CAMERA_RATIO.powi(2) * square(2);
-    (entries.iter().all(|entry| entry.is_finite()) && !may_be_camera)
-        .then(|| (Core::from_cols_array(entries, view.precision == Precision::Single), shape))
+    let core = Core::from_cols_array(entries, view.precision == Precision::Single);
+    let is_plain = shape != [3, 4] || core.0.findings().is_empty();
+    (entries.iter().all(|entry| entry.is_finite()) && is_plain).then_some((core, shape))
 }
 
 /// So many finite numbers, from a list, a tuple or an array of floats with one axis. Returns None if it declines.
@@ -43,9 +39,15 @@ pub fn vector(given: &Bound<'_, PyAny>, len: usize) -> Option<Vec<f64>> {
         // SAFETY: this is within the shape, and the borrow keeps the array alive.
         (0..len).map(|at| unsafe { view.read(0, at) }).collect()
     } else if let Ok(list) = given.cast_exact::<PyList>() {
-        list.iter().map(number).collect::<Option<_>>()?
+        list.iter().take(len + 1).map(number).collect::<Option<_>>()?
     } else {
-        given.cast_exact::<PyTuple>().ok()?.iter().map(number).collect::<Option<_>>()?
+        given
+            .cast_exact::<PyTuple>()
+            .ok()?
+            .iter()
+            .take(len + 1)
+            .map(number)
+            .collect::<Option<_>>()?
     };
     (parts.len() == len && parts.iter().all(|part| part.is_finite())).then_some(parts)
 }

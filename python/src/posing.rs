@@ -1,14 +1,15 @@
 //! Attributes under many matrices: from what is found at run time to the library's calls.
 
 use affinery::palette::{self, Choice};
-use affinery::{Bounds, Error, Palette, Threads};
+use affinery::{Bounds, Error, Finding, Palette, Threads};
 use affinery_binding::calls::posed;
 use affinery_binding::{Layout, Precision, RecordBuffers, VertexRun, select, skin, with_source};
 use pyo3::prelude::*;
 
 use crate::apply::Meaning;
+use crate::findings::show;
 use crate::palette::Number;
-use crate::records::{Description, buffers_of, layout_of};
+use crate::records::{Description, buffers_of, layout_of, single_positions};
 use crate::refusal;
 use crate::runs::runs_of;
 use crate::threads::{Limit, share};
@@ -119,6 +120,8 @@ fn perform(py: Python<'_>, way: &Given, work: Work, limit: Limit) -> PyResult<Op
         }
         .map_err(refusal)?;
     }
+    // SAFETY: the callers keep the arrays alive, and nothing has been written.
+    show(py, unsafe { work.precision_findings(way) }.unwrap_or_default())?;
     // SAFETY: the callers keep the arrays alive. Those that are written are writable, and share no byte
     // with another, unless in place. About other threads, see `apply`.
     let run = |threads| unsafe {
@@ -166,6 +169,28 @@ impl Work {
         }
     }
 
+    /// Whether `f32` can hold the points, if it moves any of that type.
+    ///
+    /// # Safety
+    ///
+    /// The runs have the width of their meaning, and nothing writes those that are read.
+    unsafe fn precision_findings(self, way: OpenWay) -> Option<Vec<Finding>> {
+        let run = match self {
+            Self::Apply(Meaning::Points, from, to) => from.unwrap_or(to),
+            Self::PointsAndNormals([run, ..]) => run,
+            Self::Records(description, buffers) => {
+                // SAFETY: the caller vouches for the source.
+                return way.findings_for(unsafe { single_positions(description, &buffers) }?);
+            }
+            Self::Apply(..) | Self::Bounds(_) => return None,
+        };
+        if run.precision == Precision::Double {
+            return None;
+        }
+        // SAFETY: likewise, and the run has three components of `f32`.
+        unsafe { with_source!(run, f32, |points| way.findings_for(points)) }
+    }
+
     /// # Safety
     ///
     /// The runs have the palette's floats and the width of their meaning. Nothing writes those that are
@@ -183,7 +208,7 @@ impl Work {
                     self.run(skin(palette, joints, weights)?, threads)
                 }
                 PaletteWay::DenseSkin(weights) => {
-                    self.run(palette.skin_dense(&floats(weights))?, threads)
+                    self.run(palette.skin_dense(&floats(weights)?)?, threads)
                 }
                 PaletteWay::Select(indices) => self.run(select(palette, indices)?, threads),
                 PaletteWay::Runs(lengths) => self.run(palette.runs(lengths)?, threads),

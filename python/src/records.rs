@@ -1,10 +1,11 @@
 //! Whole vertices, in arrays that have every byte of their records.
 
-use affinery::{Error, Float, Transform, VertexLayout};
+use affinery::{Error, Float, Strided, Transform, VertexLayout};
 use affinery_binding::{RecordBuffers, vertex_layout};
 use numpy::{PyArrayDescrMethods, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 
+use crate::findings::show;
 use crate::refusal;
 use crate::threads::{Limit, share};
 use crate::transform::Core;
@@ -24,6 +25,7 @@ pub fn apply_to_records(
     threads: Limit,
 ) -> PyResult<bool> {
     let Some(buffers) = buffers_of(source, out, description.1) else { return Ok(false) };
+    show_precision(out.py(), core.0, description, &buffers)?;
     let run = if description.0 { move_records::<f64> } else { move_records::<f32> };
     run(&buffers, out.py(), core.0, description, threads).map(|()| true).map_err(refusal)
 }
@@ -41,6 +43,32 @@ fn move_records<T: Float>(
         (None, records) => batch.threads(threads).apply_in_place(records),
         (Some(from), to) => batch.threads(threads).apply(from, to),
     })
+}
+
+/// Warns if the records' floats cannot hold their positions once they have moved.
+pub fn show_precision(
+    py: Python<'_>,
+    transform: Transform,
+    description: Description,
+    buffers: &RecordBuffers,
+) -> PyResult<()> {
+    // SAFETY: the callers keep the arrays alive, and have not begun to write.
+    let positions = unsafe { single_positions(description, buffers) };
+    show(py, positions.map(|positions| transform.findings_for(positions)).unwrap_or_default())
+}
+
+/// Those of the source, if they are `f32`.
+///
+/// # Safety
+///
+/// As [`RecordBuffers::source`].
+pub unsafe fn single_positions<'a>(
+    (is_double, stride, position, ..): Description,
+    buffers: &RecordBuffers,
+) -> Option<Strided<'a, f32, 3>> {
+    // SAFETY: the two functions have one contract.
+    let bytes = unsafe { buffers.source() };
+    Strided::new(bytes, position, stride, bytes.len() / stride).ok().filter(|_| !is_double)
 }
 
 pub fn layout_of<T: Float>(description: Description) -> Result<VertexLayout<T>, Error> {

@@ -70,6 +70,10 @@ impl RunPairs {
         self.count() * self.runs[0].len()
     }
 
+    pub fn first_source(&self) -> VertexRun {
+        self.runs[0]
+    }
+
     fn count(&self) -> usize {
         self.outer.iter().map(|axis| axis.len).product()
     }

@@ -1,11 +1,17 @@
 //! A trajectory, and the clock of the stamps that it is sampled at.
 
 use affinery::{Error, Trajectory, Transform};
-use numpy::{PyReadonlyArray1, PyReadonlyArray2};
+use affinery_binding::{Time, collected, trajectory};
+use numpy::PyReadonlyArray2;
+use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
+use pyo3::types::PyFloat;
 
+use crate::findings::{Findings, listed};
 use crate::refusal;
 use crate::transform::Core;
+use crate::view::Array;
+use crate::ways::stamps_of;
 
 #[pyclass(frozen, module = "affinery._native")]
 pub struct Poses(Trajectory);
@@ -16,11 +22,17 @@ fn checked(path: Result<Trajectory, Error>) -> PyResult<Poses> {
 
 #[pymethods]
 impl Poses {
-    /// Each row of `entries` is a pose in the order of `Core.from_cols_array`.
+    /// `times` is a column in C order. Each row of `entries` is a pose in the order of `Core.from_cols_array`.
     #[new]
-    fn new(times: PyReadonlyArray1<f64>, entries: PyReadonlyArray2<f64>) -> PyResult<Self> {
+    fn new(times: &Array<'_>, entries: PyReadonlyArray2<f64>) -> PyResult<Self> {
+        let times =
+            stamps_of(times).ok_or_else(|| PyTypeError::new_err("the times are no column"))?;
         let poses = entries.as_slice()?.as_chunks().0.iter().map(Transform::from_cols_array);
-        checked(Trajectory::new(times.as_slice()?, &Vec::from_iter(poses)))
+        checked(collected(poses).and_then(|poses| trajectory(times, &poses)))
+    }
+
+    fn findings(&self) -> Findings {
+        listed(self.0.findings())
     }
 
     #[staticmethod]
@@ -36,12 +48,29 @@ impl Poses {
         checked(self.0.mounted(sensor_to_body.0))
     }
 
-    fn at(&self, time: f64) -> PyResult<Core> {
-        self.0.at(time).map(Core).map_err(refusal)
+    fn at(&self, time: &Bound<'_, PyAny>) -> PyResult<Core> {
+        let pose = match time_of(time)? {
+            Time::Float(time) => self.0.at(time),
+            Time::Integer(time) => self.0.at_integer(time),
+        };
+        pose.map(Core).map_err(refusal)
     }
 
-    fn sampler(&self, unit: f64, origin: f64, extrapolate: bool) -> Sampler {
-        Sampler { path: self.0.clone(), unit, origin, extrapolate }
+    fn sampler(
+        &self,
+        unit: f64,
+        origin: &Bound<'_, PyAny>,
+        extrapolate: bool,
+    ) -> PyResult<Sampler> {
+        Ok(Sampler { path: self.0.clone(), unit, origin: time_of(origin)?, extrapolate })
+    }
+}
+
+fn time_of(number: &Bound<'_, PyAny>) -> PyResult<Time> {
+    if number.is_instance_of::<PyFloat>() {
+        number.extract().map(Time::Float)
+    } else {
+        number.extract().map(Time::Integer)
     }
 }
 
@@ -49,7 +78,7 @@ impl Poses {
 pub struct Sampler {
     path: Trajectory,
     unit: f64,
-    origin: f64,
+    origin: Time,
     extrapolate: bool,
 }
 

@@ -3,6 +3,7 @@
 use affinery::{Angle, Axis, DepthRange, Error, EulerOrder, Handedness, Transform};
 use pyo3::prelude::*;
 
+use crate::findings::{Findings, listed};
 use crate::{plain, refusal};
 
 type Vector3 = [f64; 3];
@@ -156,6 +157,10 @@ impl Core {
 
     fn affine_part(&self, tolerance: f64) -> PyResult<Self> {
         checked(self.0.affine_part(tolerance))
+    }
+
+    fn findings(&self) -> Findings {
+        listed(self.0.findings())
     }
 
     fn determinant(&self) -> f64 {

@@ -4,28 +4,37 @@ use std::borrow::Cow;
 use std::ops::Range;
 use std::slice::from_raw_parts;
 
-use affinery::Error;
+use affinery::{Error, Finding, Source};
 use affinery_binding::NumberType::{self, F32, F64, I32, I64, U8, U16, U32, U64};
-use affinery_binding::{NumberRows, select, skin};
+use affinery_binding::{NumberRows, collected, select, skin};
 use numpy::{PyArrayDescrMethods, PyUntypedArrayMethods};
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 
+use crate::findings::{Findings, listed};
 use crate::palette::{Matrices, Number};
 use crate::refusal;
 use crate::trajectory::Sampler;
 use crate::view::{Array, first_byte};
 
-/// Raises for an index beyond the palette, a time outside the trajectory, or counts that do not match.
+/// Raises for an index beyond the palette, a time outside the trajectory, or counts that do not match. Returns
+/// what looks wrong about the stamps or the weights.
 #[pyfunction]
 #[pyo3(signature = (way, /))]
-pub fn check_way(way: Given) -> PyResult<()> {
-    match way.open()? {
-        OpenWay::Sample(sampler, stamps) => sampler.sample::<f64>(stamps, None).map(drop),
+pub fn check_way(way: Given) -> PyResult<Findings> {
+    let findings = match way.open()? {
+        OpenWay::Sample(sampler, stamps) => {
+            sampler.sample::<f64>(stamps, None).map(|it| it.findings())
+        }
+        // In their own precision, dense weights need no copy. The matrices need not fit that, so it is no error.
+        OpenWay::Palette(matrices, way @ PaletteWay::DenseSkin(weights)) => {
+            let check = if weights.number_type == F32 { PaletteWay::check::<f32> } else { PaletteWay::check::<f64> };
+            Ok(check(way, matrices).unwrap_or_default())
+        }
         OpenWay::Palette(matrices, way) if matrices.is_single => way.check::<f32>(matrices),
         OpenWay::Palette(matrices, way) => way.check::<f64>(matrices),
-    }
-    .map_err(refusal)
+    };
+    findings.map(listed).map_err(refusal)
 }
 
 /// `Matrices` with joints and weights; with weights alone; with indices; with lengths; or with none of those, for instances. Or a
@@ -53,15 +62,32 @@ pub enum PaletteWay<'a> {
     Instances,
 }
 
+impl OpenWay<'_> {
+    /// Whether `f32` can hold these points once they have moved. The indices and all stamps but the first play
+    /// no part in that, and checking them would take time.
+    pub fn findings_for(self, points: impl Source<f32, 3>) -> Option<Vec<Finding>> {
+        Some(match self {
+            Self::Palette(matrices, _) => {
+                matrices.table::<f32>(false).ok()?.instances().findings_for(points)
+            }
+            Self::Sample(sampler, stamps) => {
+                let first = NumberRows { rows: stamps.rows.min(1), ..stamps };
+                sampler.sample::<f32>(first, None).ok()?.findings_for(points)
+            }
+        })
+    }
+}
+
 impl PaletteWay<'_> {
-    fn check<T: Number>(self, matrices: &Matrices) -> Result<(), Error> {
+    fn check<T: Number>(self, matrices: &Matrices) -> Result<Vec<Finding>, Error> {
         let palette = matrices.table::<T>(false)?;
-        match self {
-            Self::Skin(joints, weights) => skin(palette, joints, weights).map(drop),
-            Self::Select(indices) => select(palette, indices).map(drop),
-            Self::Runs(lengths) => palette.runs(lengths).map(drop),
-            Self::DenseSkin(_) | Self::Instances => Ok(()),
-        }
+        Ok(match self {
+            Self::Skin(joints, weights) => skin(palette, joints, weights)?.findings(),
+            Self::DenseSkin(weights) => palette.skin_dense(&floats(weights)?)?.findings(),
+            Self::Select(indices) => select(palette, indices)?.findings(),
+            Self::Runs(lengths) => palette.runs(lengths)?.findings(),
+            Self::Instances => Vec::new(),
+        })
     }
 }
 
@@ -79,7 +105,7 @@ impl Given<'_> {
             self.in_palette().map(|way| OpenWay::Palette(matrices.get(), way))
         } else {
             let sampler = self.0.cast::<Sampler>()?.get().open();
-            let stamps = self.1.as_ref().and_then(|stamps| rows_of(stamps, &STAMPS));
+            let stamps = self.1.as_ref().and_then(stamps_of);
             stamps.map(|stamps| OpenWay::Sample(sampler, stamps))
         };
         way.ok_or_else(|| {
@@ -107,7 +133,6 @@ impl Given<'_> {
 
 const JOINTS: [NumberType; 3] = [U8, U16, U32];
 const WEIGHTS: [NumberType; 4] = [U8, U16, F32, F64];
-const STAMPS: [NumberType; 7] = [F32, F64, U16, U32, U64, I32, I64];
 const SIZE: NumberType = if usize::BITS == 64 { U64 } else { U32 };
 
 /// NumPy's letter for the kind of a number.
@@ -117,6 +142,11 @@ fn kind_of(number_type: NumberType) -> u8 {
         I32 | I64 => b'i',
         F32 | F64 => b'f',
     }
+}
+
+/// A column of stamps, or of a trajectory's times.
+pub fn stamps_of<'a>(array: &'a Array) -> Option<NumberRows<'a>> {
+    rows_of(array, &[F32, F64, U16, U32, U64, I32, I64])
 }
 
 /// An array of two axes in C order, which has one of the `allowed` types.
@@ -141,14 +171,16 @@ fn as_sizes(numbers: NumberRows<'_>) -> Option<&[usize]> {
 }
 
 /// Floats of either precision, as `T`.
-pub fn floats<T: Number>(NumberRows { bytes, number_type, .. }: NumberRows<'_>) -> Cow<'_, [T]> {
+pub fn floats<T: Number>(numbers: NumberRows<'_>) -> Result<Cow<'_, [T]>, Error> {
+    let NumberRows { bytes, number_type, .. } = numbers;
     // SAFETY: any bytes are a float.
-    match (unsafe { bytes.align_to::<T>() }, number_type) {
+    Ok(match (unsafe { bytes.align_to::<T>() }, number_type) {
         (([], floats, []), _) if number_type.bytes() == size_of::<T>() => Cow::Borrowed(floats),
         (_, F32) => {
             let floats = bytes.as_chunks().0.iter().map(|&it| f32::from_ne_bytes(it));
-            floats.map(|float| T::rounded(float.into())).collect()
+            collected(floats.map(|float| T::rounded(float.into())))?.into()
         }
-        _ => bytes.as_chunks().0.iter().map(|&it| T::rounded(f64::from_ne_bytes(it))).collect(),
-    }
+        _ => collected(bytes.as_chunks().0.iter().map(|&it| T::rounded(f64::from_ne_bytes(it))))?
+            .into(),
+    })
 }

@@ -66,6 +66,9 @@ def test_visible_is_project_with_a_mask(distortion, dtype):
 
 def test_a_fit_that_turns_back_near_the_axis_is_warned_of():
     fitted = [-287.292582, 20589.232367, 7e-4, -7e-4, 6669.396619, -287.111125, 20533.807, 10886.67]
+    # Its poles cancel against its zeros. With the denominator in reverse order, they do not.
+    assert Camera(K, SIZE, fitted).coverage() == 1
+    fitted[5:] = fitted[:4:-1]
     with pytest.warns(UserWarning, match=r"only \d% .* CALIB_RATIONAL_MODEL"):
         assert Camera(K, SIZE, fitted).coverage() < 0.05
 

@@ -110,11 +110,11 @@ typedef struct {
     double high[3];
 } affinery_box;
 
-// How each vertex gets its matrix. Each way names the fields of `affinery_choice` that it reads.
-typedef uint32_t affinery_way;
-
 // The type of indices, weights, time stamps or depths.
 typedef uint32_t affinery_type;
+
+// How each vertex gets its matrix. Each way names the fields of `affinery_choice` that it reads.
+typedef uint32_t affinery_way;
 
 // Which matrix moves each vertex. The indices, weights and stamps may be fields of the records that
 // move. No other thread may write the bytes between them during a call.
@@ -145,6 +145,8 @@ typedef struct {
     // 0 stands for 1.
     double unit;
     double origin;
+    // In place of `origin`, with all digits of an integer such as a Unix time in nanoseconds.
+    int64_t integer_origin;
 } affinery_choice;
 
 // What a camera is made from. Set `intrinsics` or `projection`.
@@ -162,6 +164,49 @@ typedef struct {
     size_t distortion_count;
 } affinery_calibration;
 
+// What a finding is about. Later releases may add kinds.
+typedef uint32_t affinery_finding_kind;
+
+// A number that the calls accept, but that is most likely a mistake.
+typedef struct {
+    affinery_finding_kind kind;
+    // What was seen, its likely cause, and what to do, as one line of UTF-8.
+    char message[636];
+} affinery_finding;
+
+// What a call for findings writes. Only the first `count` items are set.
+typedef struct {
+    size_t count;
+    affinery_finding items[4];
+} affinery_findings;
+
+// A matrix that is used as a pose looks like a camera's projection.
+#define AFFINERY_PROJECTION_AS_POSE 1
+
+// The focal length or the principal point does not suit the size of the image.
+#define AFFINERY_INTRINSICS 2
+
+// The distortion turns back within the image, or is applied to a rectified image.
+#define AFFINERY_DISTORTION 3
+
+// The scale of a depth image looks like its reciprocal.
+#define AFFINERY_DEPTH_SCALE 4
+
+// The stamps seem to have another unit than the trajectory.
+#define AFFINERY_STAMP_UNIT 5
+
+// The stamps seem to count from another moment than the trajectory.
+#define AFFINERY_STAMP_ORIGIN 6
+
+// The type of the stamps or of the times cannot resolve the motion.
+#define AFFINERY_COARSE_TIMES 7
+
+// The points land so far from the origin that `float` cannot hold their detail.
+#define AFFINERY_COARSE_RESULTS 8
+
+// The skin weights of a vertex do not add up to 1.
+#define AFFINERY_WEIGHT_SUM 9
+
 // Linear blend skinning: `palette`, `indices` for the joints, `weights` and `influences`.
 #define AFFINERY_SKIN 1
 
@@ -176,7 +221,7 @@ typedef struct {
 #define AFFINERY_INSTANCES 4
 
 // The pose at each vertex's time, which de-skews a lidar sweep: `trajectory`, `stamps`, `unit`,
-// `origin` and `extrapolate`.
+// `origin` or `integer_origin`, and `extrapolate`.
 #define AFFINERY_SAMPLE 5
 
 #define AFFINERY_U8 1
@@ -307,6 +352,12 @@ void affinery_palette_free(affinery_palette *palette);
 affinery_status affinery_trajectory_new(const double *times, const affinery_matrix *poses,
                                         size_t count, affinery_trajectory **result);
 
+// The same, for times of any type but AFFINERY_U8. Integers keep all their digits, even Unix times
+// in nanoseconds.
+affinery_status affinery_trajectory_from_times(const void *times, affinery_type time_type,
+                                               const affinery_matrix *poses, size_t count,
+                                               affinery_trajectory **result);
+
 // A new trajectory with a constant velocity, and a constant angular velocity in radians, both in
 // the moving frame. Its pose is the identity at time 0.
 affinery_status affinery_trajectory_from_velocity(const double linear[3], const double angular[3],
@@ -326,6 +377,10 @@ affinery_status affinery_trajectory_mounted(const affinery_trajectory *trajector
 // The pose at `time`, with its translation at 12, 13 and 14.
 affinery_status affinery_trajectory_at(const affinery_trajectory *trajectory, double time,
                                        double pose[16]);
+
+// The same, with all digits of an integer.
+affinery_status affinery_trajectory_at_integer(const affinery_trajectory *trajectory, int64_t time,
+                                               double pose[16]);
 
 // Does nothing with NULL. Trajectories that were made from this one stay valid.
 void affinery_trajectory_free(affinery_trajectory *trajectory);
@@ -373,15 +428,15 @@ affinery_status affinery_camera_with_world_to_camera(const affinery_camera *came
                                                      affinery_camera **result);
 
 // The share of the view, from 0 to 1, that lies within the radius where the distortion turns back.
-// Points beyond it get no pixel. It is nearly 1 for a sound calibration, but check a fit of 8
-// coefficients.
+// Points beyond it get no pixel. It is nearly 1 for a sound calibration.
 affinery_status affinery_camera_coverage(const affinery_camera *camera, double *coverage);
 
 // Does nothing with NULL. Cameras that were made from this one stay valid.
 void affinery_camera_free(affinery_camera *camera);
 
 // Turns each point into u, v and depth. u and v may lie outside the image. They are NaN for a point
-// that is behind the camera, or beyond the radius where the distortion turns back.
+// that is behind the camera, beyond the radius where the distortion turns back, or in the thin ring
+// around a pole of eight coefficients.
 affinery_status affinery_project_f32(const affinery_camera *camera, const float *source,
                                      size_t source_stride, float *destination,
                                      size_t destination_stride, size_t count,
@@ -417,6 +472,44 @@ affinery_status affinery_unproject_f64(const affinery_camera *camera, const void
                                        affinery_type depth_type, double scale, double *destination,
                                        size_t destination_stride, size_t count,
                                        const affinery_options *options);
+
+// Says if a 3x4 matrix that was padded to 4x4 looks like a camera's projection, and not like a
+// pose.
+affinery_status affinery_matrix_findings(const affinery_matrix *matrix,
+                                         affinery_findings *findings);
+
+// Says if these points land so far from the origin that `float` loses their detail, as on a map.
+affinery_status affinery_transform_findings_f32(const affinery_matrix *matrix, const float *source,
+                                                size_t source_stride, size_t count,
+                                                affinery_findings *findings,
+                                                const affinery_options *options);
+
+// The same for many matrices, judged by a few of them.
+affinery_status affinery_pose_findings_f32(const affinery_choice *choice, const float *source,
+                                           size_t source_stride, size_t count,
+                                           affinery_findings *findings,
+                                           const affinery_options *options);
+
+// Says if the weights of `count` vertices do not add up to 1, or if their stamps seem to lack a
+// unit, an origin or enough digits. It reads a sample of them, so it can miss a few odd vertices.
+affinery_status affinery_choice_findings(const affinery_choice *choice, size_t count,
+                                         affinery_findings *findings);
+
+// Says if the times came as `float`, and are too large for that to resolve the motion.
+affinery_status affinery_trajectory_findings(const affinery_trajectory *trajectory,
+                                             affinery_findings *findings);
+
+// Says if the intrinsics do not suit the size of the image, if the distortion turns back in much of
+// it, or if a rectified image's projection was given distortion.
+affinery_status affinery_camera_findings(const affinery_camera *camera,
+                                         affinery_findings *findings);
+
+// Says if `scale` looks like its reciprocal, or if points of `point_type`, which is AFFINERY_F32 or
+// F64, would lose the detail of these depths. The rest is as for `affinery_unproject_f32`.
+affinery_status affinery_unproject_findings(const affinery_camera *camera, const void *depths,
+                                            affinery_type depth_type, double scale,
+                                            affinery_type point_type, size_t count,
+                                            affinery_findings *findings);
 
 #ifdef __cplusplus
 } // extern "C"
