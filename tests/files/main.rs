@@ -2,6 +2,7 @@
 
 mod api;
 mod damage;
+mod fields;
 mod invariants;
 mod seeds;
 mod surveys;

@@ -1,6 +1,7 @@
 //! Which named fields of a record move, and which only look as if they should.
 
 use super::names::{self, Look, Pair, Triple};
+use super::unmoved::{self, Unmoved, flagged};
 use super::{Request, Scalar, VectorKind};
 use crate::file::fault::{Fault, quoted};
 use crate::file::{Options, Warning, WarningKind};
@@ -17,6 +18,8 @@ pub struct Assignment {
     /// The triples that stay.
     pub left: Vec<Triple>,
     pub pairs: Vec<Pair>,
+    /// The entries of each rotation matrix that stays, row by row.
+    pub matrices: Vec<[usize; 9]>,
     /// The point's names leave room for another choice.
     pub is_guess: bool,
     /// Nothing in those names says that they are a point.
@@ -139,8 +142,7 @@ impl Assignment {
         this.vectors.dedup();
         let point = this.add_standard(names, standard, VectorKind::Point);
         let normal = this.add_standard(names, standard, VectorKind::Normal);
-        this.left = names::triples(names, |field| this.holds(field));
-        this.pairs = names::pairs(names, |field| this.looks_at(field));
+        this.find_left(names);
         // Beside no point, as in a camera's record, a pair of coordinates is likely in its image.
         this.pairs
             .retain(|pair| needs_point || matches!(pair.look, Look::Direction | Look::Normal));
@@ -158,6 +160,13 @@ impl Assignment {
         }
         // Under a translation no normal changes, whole or not.
         normal.or_else(|gap| if request.reshapes { Err(gap) } else { Ok(()) }).map(|()| this)
+    }
+
+    /// Looks for geometry among the fields that are in none of the vectors.
+    pub fn find_left(&mut self, names: &[String]) {
+        self.left = names::triples(names, |field| self.holds(field));
+        self.matrices = names::matrices(names, |field| self.looks_at(field));
+        self.pairs = names::pairs(names, |field| self.looks_at(field));
     }
 
     /// Tells normals of whole numbers apart. An error is the rest of a sentence about the record.
@@ -264,11 +273,13 @@ impl Assignment {
             || is_terse && (has_room(&spare[..fields[0]]) || self.left.iter().any(is_passed_over));
     }
 
-    /// Whether a field is part of any triple, moved or not.
+    /// Whether a field is part of any triple or matrix, moved or not.
     pub fn looks_at(&self, field: usize) -> bool {
         let is_in =
             |triple: &Triple| triple.fields.contains(&field) || triple.fourth == Some(field);
-        self.holds(field) || self.left.iter().any(is_in)
+        self.holds(field)
+            || self.left.iter().any(is_in)
+            || self.matrices.as_flattened().contains(&field)
     }
 
     /// For a guess, and for each vector that this transform leaves wrong if it is what it looks like.
@@ -279,8 +290,6 @@ impl Assignment {
                 listed(fields.iter().map(|&field| &names[field]))
             ))
         });
-        let left = self.left.iter().filter_map(|triple| unmoved(triple, names, request));
-        let pairs = self.pairs.iter().filter_map(|pair| unmoved_pair(pair, names, request));
         let planar = self.vectors.iter().filter(|it| it.0 == VectorKind::PlanarDirection);
         let tilted = planar.filter(|_| request.tilts).map(|(_, fields)| {
             WarningKind::Approximated.says(format!(
@@ -288,17 +297,8 @@ impl Assignment {
                 listed(fields[..2].iter().map(|&field| &names[field]))
             ))
         });
-        let is_heading = |field: &usize| {
-            let last = names::words(&names[*field]).pop().unwrap_or_default();
-            request.turns && names::is_among(&last, "yaw heading") && !self.looks_at(*field)
-        };
-        let headings = (0..names.len()).filter(is_heading).map(|field| {
-            WarningKind::Unmoved.says(format!(
-                "{} looks like the angle of a rotation, and stays as it is; orientations are not turned, so correct it yourself",
-                quoted(names[field].as_bytes())
-            ))
-        });
-        guess.into_iter().chain(left).chain(pairs).chain(tilted).chain(headings).collect()
+        let left = unmoved::all(self, names, request).map(Unmoved::with_flags);
+        guess.into_iter().chain(left).chain(tilted).collect()
     }
 }
 
@@ -307,59 +307,4 @@ pub fn is_label(name: &str) -> bool {
     const LABELS: &str = "id pid pointid index idx i n no nr num number pt pnt point name label marker station \
         code frame seq t time timestamp stamp ts gpstime sec date intensity class red green blue";
     names::words(name).iter().any(|word| names::is_among(word, LABELS))
-}
-
-/// The names of some fields, as the value of a flag.
-fn flagged(fields: &[usize], names: &[String]) -> String {
-    let flagged = fields.iter().map(|&field| &*names[field]).collect::<Vec<_>>().join(",");
-    let flagged: String = flagged.chars().map(|c| if c.is_control() { '?' } else { c }).collect();
-    let is_plain = flagged.chars().all(|c| c.is_alphanumeric() || "_,.:/-".contains(c));
-    if is_plain { flagged } else { format!("'{flagged}'") }
-}
-
-fn unmoved_pair(pair: &Pair, names: &[String], request: &Request) -> Option<Warning> {
-    let flag = format!("pass --directions {}", flagged(&pair.fields, names));
-    let (what, way_out) = match pair.look {
-        Look::Direction if request.reshapes_xy => {
-            ("a direction", format!("to transform it, {flag}"))
-        }
-        Look::Normal | Look::Unknown if request.reshapes_xy => {
-            ("a vector", format!("if it is a direction, {flag}"))
-        }
-        Look::Point if request.moves => {
-            ("a point", "a point needs a z to be moved, so correct it yourself".into())
-        }
-        _ => return None,
-    };
-    let fields = listed(pair.fields.iter().map(|&field| &names[field]));
-    Some(WarningKind::Unmoved.says(format!(
-        "{fields} look like {what} in two dimensions, and stay as they are; {way_out}"
-    )))
-}
-
-pub fn unmoved(triple: &Triple, names: &[String], request: &Request) -> Option<Warning> {
-    let flagged = flagged(&triple.fields, names);
-    let (what, way_out) = match triple.look {
-        Look::Point if request.moves => ("a point", format!("to move it, pass --points {flagged}")),
-        Look::Normal if request.turns => {
-            ("a normal", format!("to turn it, pass --normals {flagged}"))
-        }
-        Look::Direction if request.reshapes => {
-            ("a direction", format!("to transform it, pass --directions {flagged}"))
-        }
-        Look::Unknown if request.moves => (
-            "a vector",
-            format!("to transform it, pass --points {flagged}, or --directions or --normals"),
-        ),
-        Look::Orientation if request.turns => (
-            if triple.fourth.is_some() { "a quaternion" } else { "the angles of a rotation" },
-            "orientations are not turned, so correct it yourself".into(),
-        ),
-        _ => return None,
-    };
-    let fields = listed(triple.fields.iter().chain(&triple.fourth).map(|&field| &names[field]));
-    Some(
-        WarningKind::Unmoved
-            .says(format!("{fields} look like {what}, and stay as they are; {way_out}")),
-    )
 }

@@ -13,6 +13,7 @@ mod scalar;
 pub mod splats;
 mod stl;
 pub mod trailer;
+pub mod unmoved;
 mod xyz;
 
 pub use detect::{Extension, Format};

@@ -268,6 +268,28 @@ pub fn pairs(names: &[String], taken: impl Fn(usize) -> bool) -> Vec<Pair> {
     pairs
 }
 
+/// The rotation matrices among the `names` that are not `taken`, such as `r11` to `r33` or `m00` to `m22`.
+pub fn matrices(names: &[String], taken: impl Fn(usize) -> bool) -> Vec<[usize; 9]> {
+    const STEMS: &str = "r rot rotation m matrix t pose transform";
+    let mut groups = BTreeMap::<Vec<String>, BTreeMap<String, usize>>::new();
+    for (field, name) in names.iter().enumerate().filter(|(_, name)| name.len() <= LONGEST_NAME) {
+        let mut stem = words(name);
+        let last = stem.iter().rposition(|word| !word.starts_with(char::is_numeric));
+        if let Some(last) = last.filter(|&last| is_among(&stem[last], STEMS) && !taken(field)) {
+            let place = stem.split_off(last + 1).concat();
+            groups.entry(stem).or_default().insert(place, field);
+        }
+    }
+    let whole = |entries: &BTreeMap<String, usize>| {
+        [0, 1].into_iter().find_map(|first| {
+            let entry = |at| entries.get(&format!("{}{}", first + at / 3, first + at % 3)).copied();
+            (0..9).map(entry).collect::<Option<Vec<_>>>()?.try_into().ok()
+        })
+    };
+    let geometric = groups.iter().filter(|(stem, _)| look_of(stem) != Look::NoGeometry);
+    geometric.filter_map(|(_, entries)| whole(entries)).collect()
+}
+
 impl Family {
     /// For so many `components`, of which the `first` has this name. None where they need be no vector.
     fn look(self, stem: &[String], components: usize, first: &str) -> Option<Look> {

@@ -6,7 +6,7 @@ use super::turn::{Turn, numbered_corners};
 use crate::file::fault::{Fault, quoted};
 use crate::file::format::assign::{self, Assignment, Standard, Vector};
 use crate::file::format::names::{self, Look};
-use crate::file::format::{Outline, Request, VectorKind, placement};
+use crate::file::format::{Outline, Request, VectorKind, placement, unmoved};
 use crate::file::{Warning, WarningKind};
 
 /// The pose that PCL gives every cloud that has none.
@@ -82,7 +82,8 @@ impl Roles {
                 )));
             }
             assignment.left.retain(|triple| splats.fields().all(|field| field != triple.fields[0]));
-            warnings.extend(splats.warnings(element, &assignment, request));
+            warnings.extend(splats.colour_warning(request));
+            warnings.extend(unmoved::beside_splats(&assignment, &names, request));
         } else {
             warnings.extend(SplatFields::lookalike(element, request));
         }
@@ -98,7 +99,8 @@ impl Roles {
                 element.is(&["camera"]) && names[triple.fields[0]] == *name
             };
             let Some(&(_, default)) = DEFAULT_CAMERA.iter().find(is_it) else { return true };
-            let warning = assign::unmoved(triple, &names, request).map(within);
+            let warning =
+                unmoved::triple(triple, &names, request).map(|it| within(it.with_flags()));
             roles.pose.push(PoseFields { fields: triple.fields, default, warning });
             false
         });

@@ -3,7 +3,6 @@
 use super::header::PlyElement;
 use super::runs::RecordRuns;
 use crate::file::fault::Fault;
-use crate::file::format::assign::Assignment;
 use crate::file::format::found::FoundNumber;
 use crate::file::format::splats::{Part, Slab};
 use crate::file::format::{Endian, Found, RecordRun, Request, Scalar};
@@ -89,28 +88,12 @@ impl SplatFields {
         self.spans.iter().flat_map(|span| span.field..span.field + span.len)
     }
 
-    pub fn warnings(
-        &self,
-        element: &PlyElement,
-        assignment: &Assignment,
-        request: &Request,
-    ) -> impl Iterator<Item = Warning> {
-        let colour = (request.strains && self.coefficients > 0).then(|| {
+    pub fn colour_warning(&self, request: &Request) -> Option<Warning> {
+        (request.strains && self.coefficients > 0).then(|| {
             WarningKind::Approximated.says(
                 "the scale is not uniform: the splats' shapes follow it, but their view-dependent colour follows only the rotation",
             )
-        });
-        // Those of Mip-Splatting, and of Spacetime Gaussians.
-        let further = [
-            ("filter_3D", request.resizes, "`filter_3D` is a length"),
-            ("motion_3", request.reshapes, "`motion_*` is a path"),
-            ("omega_0", request.turns, "`omega_*` is a spin"),
-        ];
-        let stays = |name: &str| element.find(&[name]).iter().any(|&it| !assignment.looks_at(it));
-        let stale = further.into_iter().filter(move |it| it.1 && stays(it.0));
-        colour.into_iter().chain(stale.map(|(.., what)| {
-            WarningKind::Unmoved.says(format!("{what}, and stays as it is; correct it yourself"))
-        }))
+        })
     }
 
     /// For an element that is not taken for splats, though it has their colours.

@@ -20,6 +20,7 @@ impl Columns {
         let point = [first, first + 1, first + 2];
         assignment.left.clear();
         assignment.pairs.clear();
+        assignment.matrices.clear();
         if !point.iter().any(|&column| assignment.holds(column)) {
             assignment.vectors.push((VectorKind::Point, point));
         }
