@@ -15,6 +15,7 @@ mod ply_binary;
 mod ply_lists;
 mod ply_splats;
 mod ply_text;
+mod ply_types;
 mod poses;
 mod rows;
 #[cfg(target_os = "linux")]

@@ -2,7 +2,7 @@
 
 use crate::file::fault::Fault;
 use crate::file::format::{Endian, RECORD_LIMIT, Scalar};
-use crate::file::text::{Span, Words, is_blank, lines, number, print, words};
+use crate::file::text::{Span, Words, is_blank, is_one_of, lines, number, print, words};
 
 pub trait Cells {
     /// Goes to the next record, if there is one, and returns where it starts.
@@ -10,7 +10,7 @@ pub trait Cells {
     fn next(&mut self, scalar: Scalar) -> Result<Span, Fault>;
     fn value(&self, span: Span, scalar: Scalar) -> Result<f64, Fault>;
     /// Checks a value that is only kept.
-    fn check(&self, span: Span) -> Result<(), Fault>;
+    fn check(&self, span: Span, scalar: Scalar) -> Result<(), Fault>;
     fn finish(&mut self) -> Result<(), Fault>;
     /// A whole number as the file would hold it.
     fn spell(&self, value: f64, scalar: Scalar) -> Vec<u8>;
@@ -73,8 +73,11 @@ impl Cells for TextCells<'_> {
     }
 
     #[inline]
-    fn check(&self, span: Span) -> Result<(), Fault> {
-        if span.of(self.bytes).iter().all(u8::is_ascii_digit) {
+    fn check(&self, span: Span, scalar: Scalar) -> Result<(), Fault> {
+        let word = span.of(self.bytes);
+        // pandas writes a `bool` as a word.
+        let is_bool = || scalar == Scalar::Unsigned(1) && is_one_of(word, &["true", "false"]);
+        if word.iter().all(u8::is_ascii_digit) || is_bool() {
             Ok(())
         } else {
             number::read(self.bytes, span).map(drop)
@@ -113,7 +116,7 @@ impl Cells for BinaryCells<'_> {
         Ok(scalar.read(span.of(self.bytes), self.endian))
     }
 
-    fn check(&self, _: Span) -> Result<(), Fault> {
+    fn check(&self, _: Span, _: Scalar) -> Result<(), Fault> {
         Ok(())
     }
 

@@ -26,6 +26,8 @@ pub struct Property {
     pub scalar: Scalar,
     /// The type of a list's count.
     pub list: Option<Scalar>,
+    /// It is a binary `float16`, which can only be kept. Its `scalar` gives no more than its size.
+    pub is_half: bool,
     /// Where the name of `scalar` stands.
     pub type_name: Span,
 }
@@ -90,7 +92,7 @@ pub fn parse(head: Window) -> Result<PlyHeader, Fault> {
     let (mut medium, mut elements, mut comments) = (None, Vec::<PlyElement>::new(), Vec::new());
 
     for line in lines.take_while(|line| head.last || line.next < bytes.len()) {
-        let spans: Vec<Span> = words(bytes, line.text).take(6).collect();
+        let spans: Vec<Span> = words(bytes, line.text).take(8).collect();
         let Some((keyword, arguments)) = spans.split_first() else { continue };
         let offset = line.text.start();
         let malformed = |form: &str| {
@@ -117,7 +119,7 @@ pub fn parse(head: Window) -> Result<PlyHeader, Fault> {
                 elements.push(PlyElement { name, count, properties: Vec::new(), offset });
             }
             b"property" => {
-                let property = property(bytes, arguments)?
+                let property = property(bytes, arguments, medium == Some(Medium::TEXT))?
                     .ok_or_else(|| malformed("property [list TYPE] TYPE NAME"))?;
                 let element = elements
                     .last_mut()
@@ -158,39 +160,49 @@ fn medium_named(name: &[u8]) -> Option<Medium> {
     }
 }
 
-fn property(bytes: &[u8], arguments: &[Span]) -> Result<Option<Property>, Fault> {
+fn property(bytes: &[u8], arguments: &[Span], is_text: bool) -> Result<Option<Property>, Fault> {
     let is_list = arguments.first().is_some_and(|word| is_one_of(word.of(bytes), &["list"]));
-    let (list, type_name, name) = match *arguments {
-        [_, count, type_name, name, ..] if is_list => {
-            (Some(scalar(bytes, count)?), type_name, name)
+    let mut rest = arguments[usize::from(is_list)..].iter().copied();
+    // As in C, the name of a type may have two words.
+    let mut next_type = || match rest.next()? {
+        sign if is_one_of(sign.of(bytes), &["unsigned", "signed"]) => {
+            Some(Span::new(sign.start(), rest.next()?.end()))
         }
-        [type_name, name, ..] if !is_list => (None, type_name, name),
-        _ => return Ok(None),
+        word => Some(word),
     };
+    let count = if is_list { next_type() } else { None };
+    let (Some(type_name), Some(name)) = (next_type(), rest.next()) else { return Ok(None) };
     Ok(Some(Property {
         name: text(bytes, name),
-        scalar: scalar(bytes, type_name)?,
-        list,
+        list: count.map(|count| scalar(bytes, count, is_text)).transpose()?,
+        scalar: scalar(bytes, type_name, is_text)?,
+        is_half: !is_text && is_one_of(type_name.of(bytes), &["half", "float16"]),
         type_name,
     }))
 }
 
-fn scalar(bytes: &[u8], name: Span) -> Result<Scalar, Fault> {
-    Ok(match &name.of(bytes).to_ascii_lowercase()[..] {
-        b"char" | b"int8" => Scalar::Signed(1),
-        b"uchar" | b"uint8" => Scalar::Unsigned(1),
-        b"short" | b"int16" => Scalar::Signed(2),
-        b"ushort" | b"uint16" => Scalar::Unsigned(2),
-        b"int" | b"int32" => Scalar::Signed(4),
-        b"uint" | b"uint32" => Scalar::Unsigned(4),
-        b"int64" => Scalar::Signed(8),
-        b"uint64" => Scalar::Unsigned(8),
-        b"float" | b"float32" => Scalar::F32,
-        b"double" | b"float64" => Scalar::F64,
-        _ => {
-            let message =
-                format!("{} is no PLY type, such as uchar, int or float", quoted(name.of(bytes)));
-            return Err(Fault::at(name.start(), message));
+/// The types of the specification, and those that writers take from C and NumPy.
+fn scalar(bytes: &[u8], name: Span, is_text: bool) -> Result<Scalar, Fault> {
+    let spelled = words(bytes, name).map(|word| text(bytes, word).to_ascii_lowercase());
+    let spelled = spelled.collect::<String>().replace("unsigned", "u").replace("signed", "");
+    let refusal = |why| Err(Fault::at(name.start(), format!("{} {why}", quoted(name.of(bytes)))));
+    Ok(match spelled.trim_end_matches("_t") {
+        "char" | "int8" => Scalar::Signed(1),
+        "uchar" | "uint8" | "byte" | "ubyte" | "bool" | "boolean" => Scalar::Unsigned(1),
+        "short" | "int16" => Scalar::Signed(2),
+        "ushort" | "uint16" => Scalar::Unsigned(2),
+        "int" | "int32" => Scalar::Signed(4),
+        "uint" | "uint32" => Scalar::Unsigned(4),
+        "long" | "ulong" if !is_text => {
+            return refusal(
+                "has 4 bytes on some systems and 8 on others; write the type with its size, as in int32 or int64",
+            );
         }
+        "int64" | "long" | "longlong" => Scalar::Signed(8),
+        "uint64" | "ulong" | "ulonglong" => Scalar::Unsigned(8),
+        "half" | "float16" if !is_text => Scalar::Unsigned(2),
+        "float" | "float32" | "half" | "float16" => Scalar::F32,
+        "double" | "float64" => Scalar::F64,
+        _ => return refusal("is no PLY type, such as uchar, int or float"),
     })
 }

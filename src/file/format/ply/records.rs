@@ -248,14 +248,14 @@ impl PlyRecords {
                 let first = items.len();
                 for _ in 0..list_len(cells.value(span, scalar)?, property.scalar, span.start())? {
                     let item = cells.next(property.scalar)?;
-                    cells.check(item)?;
+                    cells.check(item, property.scalar)?;
                     items.extend(self.roles.turn.as_ref().map(|_| item));
                 }
                 lists.push((span, first..items.len()));
             } else if wanted {
                 *number = FoundNumber { span, value: cells.value(span, scalar)?, scalar };
             } else {
-                cells.check(span)?;
+                cells.check(span, scalar)?;
             }
         }
         cells.finish()

@@ -54,6 +54,14 @@ impl Roles {
         let splats = SplatFields::of(element, request)?;
         let mut assignment = Assignment::of(&names, standard, needs_point, request)
             .map_err(|gap| element.fault(&gap.explain("properties")))?;
+        let changing = assignment.vectors.iter().filter(|it| it.0.is_point() || request.reshapes);
+        let mut changing = changing.flat_map(|(_, fields)| fields);
+        if let Some(&field) = changing.find(|&&field| element.properties[field].is_half) {
+            return Err(element.fault(&format!(
+                "has {} as float16, in which geometry is not transformed; save it as float",
+                quoted(names[field].as_bytes())
+            )));
+        }
         assignment
             .type_normals(|field| element.properties[field].scalar, request)
             .map_err(|message| element.fault(&message))?;
@@ -119,7 +127,8 @@ impl Roles {
 
 /// A warning for each list of floats that is named as geometry is.
 fn listed_vectors(element: &PlyElement, request: &Request) -> impl Iterator<Item = Warning> {
-    let lists = element.lists().filter(|list| !list.scalar.is_integer() && list.name.len() > 2);
+    let lists = element.lists().filter(|list| list.is_half || !list.scalar.is_integer());
+    let lists = lists.filter(|list| list.name.len() > 2);
     let stale = lists.filter(|list| match names::look_of(&names::words(&list.name)) {
         Look::Point => request.moves,
         Look::Normal | Look::Direction | Look::Orientation => request.turns,
