@@ -22,6 +22,7 @@ mod rows;
 mod safety;
 mod stale;
 mod stl;
+mod stl_comments;
 mod stl_exporters;
 mod support;
 #[path = "../files/surveys.rs"]

@@ -3,57 +3,23 @@
 use std::iter::Peekable;
 use std::sync::Arc;
 
+use super::tokens::{Tokens, tokens};
 use crate::file::fault::{Fault, quoted};
 use crate::file::format::found::FoundNumber;
 use crate::file::format::{
     Cut, Found, Grammar, Medium, Opened, Outline, Request, Scanner, VectorKind, Window, placement,
 };
-use crate::file::text::{
-    Span, Words, is_blank, is_one_of, lines, number, starts_comment, starts_with, words,
-};
+use crate::file::text::{Span, is_one_of, lines, number, starts_with};
 
-/// The words of a text, without the lines that are comments. The format has none, but slicers write them.
-#[derive(Clone)]
-struct Tokens<'a> {
-    bytes: &'a [u8],
-    words: Words<'a>,
-}
-
-fn tokens(bytes: &[u8]) -> Tokens<'_> {
-    Tokens { bytes, words: words(bytes, Span::new(0, bytes.len())) }
-}
-
-fn is_comment(bytes: &[u8], line: Span) -> bool {
-    let text = line.trimmed(bytes).of(bytes);
-    starts_comment(text) || text.starts_with(b";")
-}
-
-impl Iterator for Tokens<'_> {
-    type Item = Span;
-
-    #[inline]
-    fn next(&mut self) -> Option<Span> {
-        loop {
-            let (bytes, word) = (self.bytes, self.words.next()?);
-            if !matches!(bytes[word.start()], b'#' | b'%' | b'/' | b';') {
-                return Some(word);
-            }
-            let is_line_end = |byte: &&u8| matches!(byte, b'\n' | b'\r');
-            let mut before = bytes[..word.start()].iter().rev().take_while(|it| !is_line_end(it));
-            let rest = before.all(|&byte| is_blank(byte)).then(|| lines::at(bytes, word.start()));
-            match rest.filter(|rest| is_comment(bytes, rest.text)) {
-                Some(line) => self.words = words(bytes, Span::new(line.next, bytes.len())),
-                None => return Some(word),
-            }
-        }
-    }
+fn all_tokens(bytes: &[u8]) -> Tokens<'_> {
+    tokens(bytes, Span::new(0, bytes.len()))
 }
 
 /// Whether a file is this format by its keywords, whatever sticks to its name or pads it.
 pub fn has_facets(head: &[u8]) -> bool {
     /// A binary file's header ends before this, and may hold any words.
     const BINARY_HEADER: usize = 84;
-    let mut words = tokens(&head[..head.len().min(4096)]);
+    let mut words = all_tokens(&head[..head.len().min(4096)]);
     let has = |names: &[&str], from: usize| {
         words.clone().any(|word| word.end() > from && is_one_of(word.of(head), names))
     };
@@ -64,7 +30,7 @@ pub fn has_facets(head: &[u8]) -> bool {
 }
 
 pub fn open(head: Window, request: &Request) -> Result<Opened, Fault> {
-    let first = tokens(head.bytes).next().unwrap_or_default();
+    let first = all_tokens(head.bytes).next().unwrap_or_default();
     if !starts_with(first.of(head.bytes), "solid") {
         return Err(Fault::at(first.start(), "this is no STL: as text it must begin with `solid`"));
     }
@@ -84,7 +50,7 @@ struct TextStlCutter {
 impl Scanner for TextStlCutter {
     fn cut(&mut self, window: Window) -> Result<Cut, Fault> {
         let bytes = window.whole_lines();
-        let words = |line: Span| words(bytes, line).map(|word| word.of(bytes));
+        let words = |line: Span| tokens(bytes, line).map(|word| word.of(bytes));
         let end = lines::backwards(bytes).find(|line| {
             let last_two = words(line.text).fold([&b""[..]; 2], |[_, before], word| [before, word]);
             let ends_facet = is_one_of(last_two[1], &["endfacet"])
@@ -93,10 +59,10 @@ impl Scanner for TextStlCutter {
             let ends_solid =
                 words(line.text).next().is_some_and(|word| starts_with(word, "endsolid"))
                     && !words(line.text).any(|word| is_one_of(word, &["facet"]));
-            window.last || (ends_facet || ends_solid) && !is_comment(bytes, line.text)
+            window.last || ends_facet || ends_solid
         });
         let block = &bytes[..end.map_or(0, |line| line.next)];
-        let has_words = |line: Span| !line.trimmed(bytes).is_empty() && !is_comment(bytes, line);
+        let has_words = |line: Span| words(line).next().is_some();
         if let Some(line) = lines::backwards(block).find(|line| has_words(line.text)) {
             let following = words(line.text).skip(1).chain([&b""[..]]);
             self.closed = words(line.text).zip(following).any(|(word, next)| {
@@ -120,7 +86,7 @@ struct Solids {
 
 impl Grammar for Solids {
     fn find(&self, bytes: &mut [u8], found: &mut Found) -> Result<(), Fault> {
-        let mut reader = FacetReader { bytes, words: tokens(bytes).peekable() };
+        let mut reader = FacetReader { bytes, words: all_tokens(bytes).peekable() };
         let mut corners = Vec::new();
         while let Some(word) = reader.words.next() {
             if is_one_of(word.of(bytes), &["facet"]) {
