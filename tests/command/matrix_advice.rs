@@ -73,6 +73,26 @@ fn four_rows_of_three_are_refused_with_both_readings() {
 }
 
 #[test]
+fn a_translation_that_comes_first_is_named_with_the_matrix_to_pass() {
+    let by_rows = "a translation and then a 3x3 row by row";
+    let (point, message) = run("10 20 30\n0 -0.8 0.6\n1 0 0\n0 0.6 0.8", "--matrix m.txt");
+    assert_eq!((point, &*follow(&message, by_rows)), (None, MOVED));
+    assert_eq!(follow(&message, "column by column"), MOVED_BY_TRANSPOSE);
+    assert_eq!(message.matches("pass --matrix").count(), 2, "{message}");
+    assert!(!message.contains("--row-vector-matrix"), "{message}");
+
+    for (text, order, expected) in [
+        ("[[-10, 20, 30], [0, -1, 0], [1, 0, 0], [0, 0, 1]]", by_rows, "-12.0 21.0 33.0"),
+        ("10 20 30 0 -1 0 1 0 0 0 0 1", by_rows, "8.0 21.0 33.0"),
+        ("0 0 1\n1 0 0\n0 1 0\n0 0 1", by_rows, "1.0 2.0 4.0"),
+        ("10 20 30\n2 0 0\n0 3 0\n0 0 4", by_rows, "12.0 26.0 42.0"),
+        ("10 0 -0.8 0.6\n20 1 0 0\n30 0 0.6 0.8", "begin with the translation", MOVED),
+    ] {
+        assert_eq!(follow(&run(text, "--matrix m.txt").1, order), expected, "{text}");
+    }
+}
+
+#[test]
 fn a_rotation_and_a_translation_that_are_written_apart_are_read() {
     for text in [
         format!("{R}\n[10. 20. 30.]\n"),

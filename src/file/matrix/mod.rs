@@ -14,7 +14,7 @@ use crate::file::text::number::Mark;
 use crate::file::{Error, Warning, WarningKind};
 use crate::{Convention, Transform};
 use grid::NumberGrid;
-use order::{COLUMNS_THEN_TRANSLATION, ROWS_THEN_TRANSLATION};
+use order::COLUMNS_THEN_TRANSLATION;
 
 /// The most bytes in a matrix file.
 const LIMIT: usize = 64 << 10;
@@ -110,16 +110,15 @@ fn arrange(grid: &mut NumberGrid, text: &str, convention: Convention) -> Result<
         return Err(if is_for_rows {
             "3 rows of 4 are the shape that --matrix takes".into()
         } else {
-            format!(
-                "4 rows of 3 have two readings: {}; if they are a matrix for row vectors, as in DirectX, give this text to --row-vector-matrix",
-                ROWS_THEN_TRANSLATION.advice(numbers)
-            )
+            order::four_rows_of_three(numbers)
         });
     }
     if numbers.len() == 12 && numbers[8..] == [0.0, 0.0, 0.0, 1.0] && width == 4 {
-        return Err(
-            "its last row is 0 0 0 1, so one above seems to be missing; give all 16 numbers".into(),
-        );
+        let first = order::translation_first(numbers).map(|first| format!("; or, {first}"));
+        return Err(format!(
+            "its last row is 0 0 0 1, so one above seems to be missing; give all 16 numbers{}",
+            first.unwrap_or_default()
+        ));
     }
     let mut entries = Transform::IDENTITY.to_rows(convention);
     for (row, numbers) in entries.iter_mut().zip(numbers.chunks(width)) {

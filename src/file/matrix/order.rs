@@ -21,7 +21,7 @@ pub struct Order {
     last_row: Option<[usize; 4]>,
 }
 
-pub const ROWS_THEN_TRANSLATION: Order = Order {
+const ROWS_THEN_TRANSLATION: Order = Order {
     name: "a 3x3 row by row and then a translation",
     places: [[0, 1, 2, 9], [3, 4, 5, 10], [6, 7, 8, 11]],
     last_row: None,
@@ -41,18 +41,27 @@ const COLUMNS: Order = Order {
     last_row: Some([3, 7, 11, 15]),
 };
 
-const USUAL: [Order; 7] = [
+const TRANSLATION_THEN_ROWS: Order = Order {
+    name: "a translation and then a 3x3 row by row",
+    places: [[3, 4, 5, 0], [6, 7, 8, 1], [9, 10, 11, 2]],
+    last_row: None,
+};
+
+const TRANSLATION_THEN_COLUMNS: Order = Order {
+    name: "a translation and then a 3x3 column by column",
+    places: [[3, 6, 9, 0], [4, 7, 10, 1], [5, 8, 11, 2]],
+    last_row: None,
+};
+
+const USUAL: [Order; 8] = [
     ROWS_THEN_TRANSLATION,
     COLUMNS_THEN_TRANSLATION,
     Order { name: "three rows of four", places: ROWS, last_row: None },
+    TRANSLATION_THEN_ROWS,
+    TRANSLATION_THEN_COLUMNS,
     Order {
-        name: "a translation and then a 3x3 row by row",
-        places: [[3, 4, 5, 0], [6, 7, 8, 1], [9, 10, 11, 2]],
-        last_row: None,
-    },
-    Order {
-        name: "a translation and then a 3x3 column by column",
-        places: [[3, 6, 9, 0], [4, 7, 10, 1], [5, 8, 11, 2]],
+        name: "three rows that each begin with the translation",
+        places: [[1, 2, 3, 0], [5, 6, 7, 4], [9, 10, 11, 8]],
         last_row: None,
     },
     Order { name: "a 4x4 row by row", places: ROWS, last_row: Some([12, 13, 14, 15]) },
@@ -100,6 +109,36 @@ pub fn is_rotation(numbers: &[f64]) -> bool {
     is_similarity(Transform::from_frame(axes[0], axes[1], axes[2], [0.0; 3]))
 }
 
+/// What to pass for 12 `numbers` that begin with a translation, if their last nine are a rotation.
+pub fn translation_first(numbers: &[f64]) -> Option<String> {
+    is_rotation(&numbers[3..]).then(|| {
+        let [rows, columns] = [TRANSLATION_THEN_ROWS, TRANSLATION_THEN_COLUMNS];
+        if rows.read(numbers) == columns.read(numbers) {
+            rows.advice(numbers)
+        } else {
+            format!("{}; {}", rows.advice(numbers), columns.advice(numbers))
+        }
+    })
+}
+
+/// Why 4 rows of 3 are not read, with the readings that their `numbers` allow.
+pub fn four_rows_of_three(numbers: &[f64]) -> String {
+    let last = format!(
+        "{}; if they are a matrix for row vectors, as in DirectX, give this text to --row-vector-matrix",
+        ROWS_THEN_TRANSLATION.advice(numbers)
+    );
+    match (is_rotation(&numbers[..9]), translation_first(numbers)) {
+        (true, None) => format!("4 rows of 3 have two readings: {last}"),
+        (false, Some(first)) => format!(
+            "of these 4 rows of 3, the last three are a rotation, so the translation seems to come first: {first}"
+        ),
+        (_, first) => format!(
+            "4 rows of 3 have several readings: {last}; {}",
+            first.unwrap_or_else(|| TRANSLATION_THEN_ROWS.advice(numbers))
+        ),
+    }
+}
+
 /// A warning if 12 `numbers` were read as three rows of four, although their `text` groups them in
 /// threes, as the flags of LAStools do.
 pub fn grouped_in_threes(text: &str, numbers: &[f64]) -> Option<Warning> {
@@ -108,8 +147,9 @@ pub fn grouped_in_threes(text: &str, numbers: &[f64]) -> Option<Warning> {
         .filter(|group| group.split(',').filter(|it| !it.is_empty()).count() == 3);
     (numbers.len() == 12 && groups.count() == 4).then(|| {
         WarningKind::Guessed.says(format!(
-            "these numbers come in threes, but were read as three rows of four: {}",
-            ROWS_THEN_TRANSLATION.advice(numbers)
+            "these numbers come in threes, but were read as three rows of four: {}{}",
+            ROWS_THEN_TRANSLATION.advice(numbers),
+            translation_first(numbers).map_or(String::new(), |first| format!("; {first}"))
         ))
     })
 }
