@@ -2,9 +2,10 @@
 
 use crate::pcd::{XYZ, header, packed};
 use crate::support::{
-    MOVE, apply, apply_with_warnings, assert_becomes, assert_warns, floats, text_ply,
+    Folder, MOVE, apply, apply_with_warnings, assert_becomes, assert_warns, floats, string,
+    text_ply,
 };
-use crate::surveys::{Survey, extra_bytes, put};
+use crate::surveys::{Survey, extra_bytes, put, record};
 use crate::vectors::{TURN, check};
 
 #[test]
@@ -165,6 +166,64 @@ fn a_georeference_or_a_pose_in_a_comment_is_kept_with_a_warning() {
             }
         }
     }
+}
+
+#[test]
+fn a_comment_about_the_axes_gets_a_warning_if_they_change() {
+    let warns = |comment: &str, flags: &str| {
+        let facet = "facet outer loop vertex 1 2 3 vertex 2 2 3 vertex 1 3 3 endloop endfacet";
+        let stls = [
+            format!("solid\n# {comment}\n{facet}\nendsolid\n"),
+            format!("solid {comment}\n{facet}\nendsolid\n"),
+            format!("{comment:\0<80}\x01{}", "\0".repeat(53)),
+        ];
+        let files = commented(comment, "1 2 3").into_iter().chain(stls.map(|it| ("a.stl", it)));
+        let warned = files.filter(|(name, file)| {
+            let warnings =
+                string(&Folder::with(name, file).run(&format!("apply {name} out {flags}")).stderr);
+            assert!(!warnings.contains("error"), "{warnings}");
+            warnings.contains(comment) && warnings.contains("may no longer describe")
+        });
+        warned.count()
+    };
+    let (tilt, spin) = ("--rotate-x -90", "--rotate-z 30 --scale 2,2,3 --translate 1,2,3");
+    for comment in
+        ["Vertical axis: z", "Z-up", "UpAxis=+Z", "up vector (0, 0, 1)", "zup, right-handed"]
+    {
+        assert_eq!([warns(comment, tilt), warns(comment, spin)], [7, 0], "{comment}");
+    }
+    for (comment, flags, count) in [
+        ("up_axis Y_UP", "--rotate-y 40", 0),
+        ("up_axis Y_UP", "--mirror y", 7),
+        ("forward: -Z, up: Y", "--rotate-y 40", 7),
+        ("x forward, y left and z up", spin, 7),
+        ("SPACE=LPS", spin, 7),
+        ("SPACE=LPS", "--scale 1,2,3", 0),
+        ("left-handed", "--mirror x", 7),
+        ("left-handed", tilt, 0),
+        ("cleaned up by Ned, 2x down sampled", "--rotate 1,2,3,40", 0),
+        ("from model_z_up.blend", tilt, 0),
+    ] {
+        assert_eq!(warns(comment, flags), count, "{comment} under {flags}");
+    }
+}
+
+#[test]
+fn the_pose_of_a_scanner_in_a_las_is_kept_with_a_warning() {
+    let (pose, plain) = (vec![record("LAStools", 2001, [7; 272])], Survey::new(6, &[[1; 3]]));
+    for survey in
+        [Survey { vlrs: pose.clone(), ..plain.clone() }, Survey { evlrs: pose, ..plain.clone() }]
+    {
+        for chunk in [None, Some(9)] {
+            let bytes = survey.clone().in_chunks(chunk).bytes();
+            let (output, warnings) = apply_with_warnings("a.las", &bytes, MOVE);
+            assert!(warnings.contains("2001, a scanner's pose"), "{warnings}");
+            let Survey { vlrs, evlrs, .. } = Survey::read(&output);
+            assert_eq!((&vlrs, &evlrs), (&survey.vlrs, &survey.evlrs));
+            apply("a.las", bytes, "");
+        }
+    }
+    apply("a.las", Survey { vlrs: vec![record("LAStools", 2000, [0; 32])], ..plain }.bytes(), MOVE);
 }
 
 #[test]

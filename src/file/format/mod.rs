@@ -1,6 +1,7 @@
 //! File formats. Each cuts a stream into blocks and finds the numbers in them; none knows geometry.
 
 mod assign;
+mod axes;
 mod detect;
 mod found;
 pub mod las;
@@ -53,6 +54,8 @@ pub struct Request<'a> {
     pub reshapes_xy: bool,
     /// It mixes z with x or y.
     pub tilts: bool,
+    /// For each axis, whether it points as it did, and the plane of the other two stays.
+    pub keeps_axis: [bool; 3],
     pub poser: &'a dyn Poser,
     pub options: &'a Options,
 }

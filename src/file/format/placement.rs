@@ -1,9 +1,10 @@
-//! Words in a header that tie the points to a place: a georeference, an offset or a camera's pose.
+//! Words in a header that tie the points to a place: a georeference, an offset, a camera's pose, or the
+//! directions of the axes.
 //!
 //! They are free text, so they cannot be updated, and get a warning when the points move.
 
-use super::Request;
 use super::names::{is_among, words};
+use super::{Request, axes};
 use crate::file::fault::quoted;
 use crate::file::text::number::parse_with_either_mark;
 use crate::file::{Warning, WarningKind};
@@ -33,14 +34,18 @@ pub fn is_named_so(name: &str) -> bool {
     [SYSTEMS, POSES, COORDINATES].iter().any(|list| has_word(name, list))
 }
 
-fn is_stated_in(comment: &str) -> bool {
-    let number = |token: &&str| parse_with_either_mark(token.as_bytes());
+/// The words and numbers of a comment, without the names of files.
+fn tokens(comment: &str) -> Vec<&str> {
     let is_file_name = |token: &&str| {
         token.contains('\\')
             || token.rsplit_once('.').is_some_and(|(_, end)| end.starts_with(char::is_alphabetic))
     };
     let tokens = comment.split(|c: char| c.is_whitespace() || ":=,;\"'()[]{}<>".contains(c));
-    let tokens: Vec<&str> = tokens.filter(|it| !it.is_empty() && !is_file_name(it)).collect();
+    tokens.filter(|it| !it.is_empty() && !is_file_name(it)).collect()
+}
+
+fn states_place(tokens: &[&str]) -> bool {
+    let number = |token: &&str| parse_with_either_mark(token.as_bytes());
     tokens.iter().enumerate().any(|(at, token)| {
         // Only an axis, a unit or a word such as `by` may stand before the first number.
         let rest = &tokens[at + 1..];
@@ -62,13 +67,31 @@ pub fn in_comments<'a>(
     comments: impl Iterator<Item = &'a [u8]>,
     request: &Request,
 ) -> Option<Warning> {
-    let mut stale =
-        comments.filter(|it| request.moves && is_stated_in(&String::from_utf8_lossy(it)));
-    let first = quoted(stale.next()?.trim_ascii());
-    Some(match stale.count() {
-        0 => warning(&format!("the line {first}")),
-        more => warning(&format!("the line {first}, like {more} more,")),
-    })
+    let mut stale = comments.filter(|_| request.moves).filter_map(|comment| {
+        let text = String::from_utf8_lossy(comment);
+        let tokens = tokens(&text);
+        let is_place = states_place(&tokens);
+        (is_place || axes::are_changed(&tokens, request)).then_some((comment, is_place))
+    });
+    let (first, is_place) = stale.next()?;
+    let subject = match (quoted(first.trim_ascii()), stale.count()) {
+        (first, 0) => format!("the line {first}"),
+        (first, more) => format!("the line {first}, like {more} more,"),
+    };
+    Some(if is_place { warning(&subject) } else { of_axes(&subject) })
+}
+
+/// For the title of an STL. It is mostly the name of a part, in which a word such as `offset` means nothing.
+pub fn in_title(title: &[u8], request: &Request) -> Option<Warning> {
+    let title = title.split(|&byte| byte == 0).next().unwrap_or_default().trim_ascii();
+    axes::are_changed(&tokens(&String::from_utf8_lossy(title)), request)
+        .then(|| of_axes(&format!("the title {}", quoted(title))))
+}
+
+fn of_axes(subject: &str) -> Warning {
+    WarningKind::Stale.says(format!(
+        "{subject} says how the axes point, which the transform changes; it is kept, and may no longer describe the points"
+    ))
 }
 
 pub fn warning(subject: &str) -> Warning {

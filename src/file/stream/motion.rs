@@ -46,8 +46,14 @@ impl Motion {
     /// What a format must know of it.
     pub fn request<'a>(&'a self, options: &'a Options) -> Request<'a> {
         let Self { transform, reshapes, turns, .. } = *self;
-        let [x, y, z] = axes(transform);
+        let images @ [x, y, z] = axes(transform);
+        let keeps_axis = [0, 1, 2].map(|axis| {
+            let others = [1, 2].map(|step| (axis + step) % 3);
+            let mut mixing = others.into_iter().flat_map(|it| [images[axis][it], images[it][axis]]);
+            !self.projects() && mixing.all(|part| part.abs() < RIGID_WITHIN * images[axis][axis])
+        });
         Request {
+            keeps_axis,
             reshapes_xy: [x, y] != [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0]] || z[..2] != [0.0; 2],
             tilts: [x[2], y[2], z[0], z[1]]
                 .iter()

@@ -76,13 +76,19 @@ impl Las {
         las.find_vectors(file, request, &mut outline)?;
 
         (outline.is_compressed, outline.grid) = (las.header.is_compressed, Some(las.header.grid));
-        for (kind, name) in
-            [(VlrKind::CoordinateSystem, "coordinate system"), (VlrKind::Tile, "tile's")]
-        {
+        for (kind, name) in [
+            (VlrKind::CoordinateSystem, "the coordinate system record"),
+            (VlrKind::Tile, "the tile's record"),
+            (
+                VlrKind::ScannerPose,
+                "LAStools' record 2001, a scanner's pose that some readers apply,",
+            ),
+        ] {
             if request.moves && las.record(kind).is_some() {
-                outline.warnings.push(WarningKind::Stale.says(format!(
-                    "the {name} record is kept, and may no longer describe the points"
-                )));
+                outline.warnings.push(
+                    WarningKind::Stale
+                        .says(format!("{name} is kept, and may no longer describe the points")),
+                );
             }
         }
         if let Some(index) = las.index().filter(|_| request.moves || request.options.sets_grid()) {

@@ -15,6 +15,8 @@ pub enum VlrKind {
     CoordinateSystem,
     /// The box that LAStools cut a tile from, or had before it added a buffer.
     Tile,
+    /// The position and the matrix of a PTX scan, which LAStools keeps and some readers apply to the points.
+    ScannerPose,
     ExtraBytes,
     Laszip,
     /// COPC's octree, or the quadtree of LAStools.
@@ -84,6 +86,7 @@ fn kind(user_id: &[u8], record_id: u64) -> VlrKind {
         (b"laszip encoded", 22204) => VlrKind::Laszip,
         (b"copc", _) | (b"entwine", 1 | 1000) => VlrKind::Index("COPC"),
         (b"LAStools", 10 | 20) => VlrKind::Tile,
+        (b"LAStools", 2001) => VlrKind::ScannerPose,
         (b"LAStools", 30) => VlrKind::Index("LAX"),
         _ => VlrKind::Other,
     }

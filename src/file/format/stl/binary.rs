@@ -6,10 +6,11 @@ use crate::file::fault::Fault;
 use crate::file::format::trailer::{self, Suspicion};
 use crate::file::format::{
     Cut, Endian, Found, Grammar, Medium, Opened, Outline, RecordRun, Request, Scalar, Scanner,
-    VectorColumn, VectorKind, Verbatim, Window,
+    VectorColumn, VectorKind, Verbatim, Window, placement,
 };
 
-const HEADER: usize = 84;
+const TITLE: usize = 80;
+const HEADER: usize = TITLE + 4;
 const FACET: usize = 50;
 const VECTOR: usize = 12;
 
@@ -35,7 +36,9 @@ pub fn open(head: Window, request: &Request) -> Result<Opened, Fault> {
     })?;
     let grammar = Arc::new(Facets { turn_faces: request.turn_faces });
     let scanner = BinaryStlCutter { grammar, in_header: true, count, done: 0 };
-    Ok(Opened::in_blocks(scanner, Outline::of(Medium::Binary(Endian::Little))))
+    let mut outline = Outline::of(Medium::Binary(Endian::Little));
+    outline.warnings.extend(placement::in_title(&head.bytes[..TITLE], request));
+    Ok(Opened::in_blocks(scanner, outline))
 }
 
 struct BinaryStlCutter {

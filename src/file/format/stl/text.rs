@@ -35,9 +35,16 @@ pub fn open(head: Window, request: &Request) -> Result<Opened, Fault> {
         return Err(Fault::at(first.start(), "this is no STL: as text it must begin with `solid`"));
     }
     let grammar = Arc::new(Solids { turn_faces: request.turn_faces });
-    let (mut outline, above) = (Outline::of(Medium::TEXT), &head.bytes[..first.start()]);
-    let comments = lines::all(above).map(|line| line.text.of(above));
+    let (bytes, mut outline) = (head.bytes, Outline::of(Medium::TEXT));
+    let facet = all_tokens(bytes).find(|word| is_one_of(word.of(bytes), &["facet"]));
+    let above = &bytes[..facet.map_or(bytes.len(), Span::start)];
+    let comments = lines::all(above).map(|line| {
+        let start = tokens(above, line.text).last().map_or(line.text.start(), Span::end);
+        &above[start..line.text.end()]
+    });
     outline.warnings.extend(placement::in_comments(comments, request));
+    let name = tokens(above, lines::at(above, first.start()).text).last().unwrap_or(first);
+    outline.warnings.extend(placement::in_title(&above[first.start()..name.end()], request));
     Ok(Opened::in_blocks(TextStlCutter { grammar, closed: false }, outline))
 }
 
