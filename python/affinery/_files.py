@@ -222,6 +222,9 @@ _FLAG = re.compile(
     r"(?P<is_subject>(?=:| is for))?"
 )
 
+# A flag may repeat, but a keyword takes a list.
+_REPEATED = re.compile(r'directions="[^"]*"(?: directions="[^"]*")+')
+
 
 def _with_keywords(message: str) -> str:
     """Spell the command's flags, which the library's messages name, as this module's keywords."""
@@ -238,4 +241,7 @@ def _with_keywords(message: str) -> str:
             return "header=False"
         return f"{name}=True" if name in ("header", "double", "decimal_comma") else f"{name}="
 
-    return _FLAG.sub(keyword, message)
+    def as_list(found: re.Match[str]) -> str:
+        return "directions=[" + found[0].replace(" directions=", ", ").partition("=")[2] + "]"
+
+    return _REPEATED.sub(as_list, _FLAG.sub(keyword, message))

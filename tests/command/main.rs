@@ -28,6 +28,7 @@ mod support;
 #[path = "../files/surveys.rs"]
 mod surveys;
 mod text;
+mod trajectories;
 mod usage;
 mod vectors;
 mod xyz;

@@ -10,7 +10,13 @@ use crate::file::text::{Span, is_one_of};
 use crate::file::{Warning, WarningKind};
 
 /// Columns further right are not looked at.
-const MOST_COLUMNS: usize = 16;
+const MOST_COLUMNS: usize = 64;
+
+/// Normals are looked for only among these first columns.
+const COLUMNS_FOR_NORMALS: usize = 16;
+
+/// How far the square of a unit vector may be from 1, as when it was printed with two decimals.
+pub const UNIT_WITHIN: f64 = 0.03;
 
 /// No coordinate on Earth is as large, in metres or in feet. Seconds since 1970 are.
 const LEAST_TIME: f64 = 1e8;
@@ -40,34 +46,50 @@ impl Sample {
         Self { numbers: sample.iter().map(numbers).collect(), has_mark }
     }
 
-    fn column(&self, index: usize) -> impl Iterator<Item = f64> + Clone {
+    /// The columns up to the last one that holds a number.
+    pub fn width(&self) -> usize {
+        let last = |row: &Vec<Option<f64>>| row.iter().rposition(Option::is_some);
+        self.numbers.iter().filter_map(last).max().map_or(0, |last| last + 1)
+    }
+
+    pub fn column(&self, index: usize) -> impl Iterator<Item = f64> + Clone {
         self.numbers
             .iter()
             .filter_map(move |row| *row.get(index)?)
             .filter(|value| value.is_finite())
     }
 
-    fn has_fractions(&self, index: usize) -> bool {
+    pub fn has_fractions(&self, index: usize) -> bool {
         self.column(index).any(|value| value.fract() != 0.0)
     }
 
-    /// Whether `len` columns from `first` on have unit length wherever they are not zero.
-    fn is_unit(&self, first: usize, len: usize) -> bool {
-        let square = |row: &Vec<Option<f64>>| {
-            row.get(first..first + len)?
-                .iter()
-                .map(|part| Some(part.as_ref()?.powi(2)))
-                .sum::<Option<f64>>()
-        };
-        let is_void =
-            |square: &Option<f64>| square.is_some_and(|square| square == 0.0 || square.is_nan());
-        let mut squares =
-            self.numbers.iter().map(square).filter(|square| !is_void(square)).peekable();
-        squares.peek().is_some()
-            && squares.all(|square| square.is_some_and(|square| (square - 1.0).abs() < 0.03))
+    /// For each row, the dot product of the `len` columns from `a` on and those from `b` on.
+    pub fn products(&self, a: usize, b: usize, len: usize) -> impl Iterator<Item = Option<f64>> {
+        self.numbers.iter().map(move |row| {
+            let pairs = row.get(a..a + len)?.iter().zip(row.get(b..b + len)?);
+            pairs.map(|(a, b)| Some((*a)? * (*b)?)).sum()
+        })
     }
 
-    pub fn unnamed_normals(&self, Columns { names, assignment }: &Columns) -> Option<Warning> {
+    /// How far the square of `len` columns from `first` on gets from 1, in the rows where it is not zero.
+    /// None if there is no such row, or if a number is missing.
+    pub fn unit_error(&self, first: usize, len: usize) -> Option<f64> {
+        let is_void =
+            |square: &Option<f64>| square.is_some_and(|square| square == 0.0 || square.is_nan());
+        let squares = self.products(first, first, len).filter(|square| !is_void(square));
+        squares.map(|square| Some((square? - 1.0).abs())).reduce(|a, b| Some(a?.max(b?)))?
+    }
+
+    pub fn is_unit(&self, first: usize, len: usize) -> bool {
+        self.unit_error(first, len).is_some_and(|error| error < UNIT_WITHIN)
+    }
+
+    /// Among the columns that are not `explained` otherwise.
+    pub fn unnamed_normals(
+        &self,
+        Columns { names, assignment }: &Columns,
+        explained: impl Fn(usize) -> bool,
+    ) -> Option<Warning> {
         let point = assignment.point()?;
         if assignment.vectors.iter().any(|(attribute, _)| attribute.is_normal()) {
             return None;
@@ -76,9 +98,11 @@ impl Sample {
             names.get(first).is_some_and(|name| is_one_of(name.as_bytes(), &["r", "red"]))
         };
         let is_free = |first: usize| {
-            !is_colour(first) && !(first..first + 3).any(|column| assignment.looks_at(column))
+            !is_colour(first)
+                && !(first..first + 3).any(|it| assignment.looks_at(it) || explained(it))
         };
-        let first = (0..MOST_COLUMNS).find(|&first| is_free(first) && self.is_unit(first, 3))?;
+        let first =
+            (0..COLUMNS_FOR_NORMALS - 2).find(|&first| is_free(first) && self.is_unit(first, 3))?;
         let columns = [point, [first, first + 1, first + 2]].concat();
         let name = |column| {
             let role = columns.iter().position(|&at| at == column);

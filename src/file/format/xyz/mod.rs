@@ -6,6 +6,7 @@ mod dialect;
 mod doubts;
 mod fields;
 mod header;
+mod orientations;
 mod preamble;
 mod prose;
 mod records;
@@ -128,10 +129,16 @@ fn warnings(
     request: &Request,
 ) -> Vec<Warning> {
     let mut warnings = columns.assignment.warnings(&columns.names, request);
+    let orientations = orientations::find(sample, columns, request);
     if request.options.columns.is_none() {
-        let is_unnamed = columns.names.len() <= 3 && columns.assignment.holds(0);
+        let is_unnamed = columns.names.len() <= 3
+            && columns.assignment.holds(0)
+            && !orientations.iter().any(|it| it.holds_point);
         let labels = || sample.leading_labels().filter(|_| is_unnamed);
-        warnings.extend(sample.unnamed_normals(columns).into_iter().chain(doubt.or_else(labels)));
+        let is_explained = |column| orientations.iter().any(|it| it.columns.contains(&column));
+        warnings.extend(sample.unnamed_normals(columns, is_explained));
+        warnings.extend(doubt.or_else(labels));
     }
+    warnings.extend(orientations.into_iter().filter_map(|it| it.warning));
     warnings
 }
