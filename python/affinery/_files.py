@@ -153,7 +153,12 @@ def _stage(
             core = transform._core
             return _native.stage_file(core, source, pipe, destination, choices, hears_signals)
         except ValueError as error:
-            raise ValueError(f"{source}: {_with_keywords(str(error))}") from None
+            raise ValueError(f"{_shown(source)}: {_with_keywords(str(error))}") from None
+
+
+def _shown(path: str) -> str:
+    """Spell a path with escapes for the characters that a terminal would obey or not show."""
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in path)
 
 
 def _warning(kind: str, message: str) -> FileWarning:
@@ -166,8 +171,8 @@ def _too_late(exception: BaseException, destination: str) -> FileWarning:
     """Show a warning past the filters, which could turn it into an exception."""
     warning = _warning(
         "Interrupted",
-        f"{destination}: {type(exception).__name__} came after the file was replaced, so the call"
-        " has succeeded; interrupt again to stop the program",
+        f"{_shown(destination)}: {type(exception).__name__} came after the file was replaced, so"
+        " the call has succeeded; interrupt again to stop the program",
     )
     warning.__cause__ = exception
     warnings.showwarning(warning, FileWarning, __name__, 0)
@@ -176,7 +181,7 @@ def _too_late(exception: BaseException, destination: str) -> FileWarning:
 
 def _report(source: str, outcome: "_native.Outcome") -> FileReport:
     doubts = (
-        _warning(kind, f"{source}: {_with_keywords(message)}")
+        _warning(kind, f"{_shown(source)}: {_with_keywords(message)}")
         for kind, message in outcome["warnings"]
     )
     corners, grid = outcome["bounds"], outcome["grid"]

@@ -174,7 +174,11 @@ fn exception(error: Error, path: &Path) -> PyErr {
             // Only Windows reads the fourth argument, and then takes it over the first.
             PyOSError::new_err((number, message, path.as_os_str().to_owned(), number))
         }
-        None => io::Error::new(error.kind(), format!("{}: {message}", path.display())).into(),
+        // PyO3 picks the class by the kind, which makes a `MemoryError` of `OutOfMemory`.
+        None => {
+            let message = file::escape_controls(&format!("{}: {message}", path.display()));
+            io::Error::new(error.kind(), message).into()
+        }
     }
 }
 

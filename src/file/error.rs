@@ -2,6 +2,7 @@
 
 use std::{fmt, io};
 
+use super::escape_controls;
 use super::text::lines;
 
 /// Why a file was not transformed. The message does not name the file, which the caller knows.
@@ -32,15 +33,19 @@ pub enum Error {
 
 impl Error {
     pub(super) fn content(message: impl Into<String>) -> Self {
-        Self::Content { place: None, message: message.into() }
+        Self::Content { place: None, message: escape_controls(&message.into()) }
     }
 
     pub(super) fn at_byte(byte: u64, message: impl Into<String>) -> Self {
-        Self::Content { place: Some(Place::Byte(byte)), message: message.into() }
+        Self::at(Place::Byte(byte), &message.into())
+    }
+
+    pub(super) fn at(place: Place, message: &str) -> Self {
+        Self::Content { place: Some(place), message: escape_controls(message) }
     }
 
     pub(super) fn options(message: impl Into<String>) -> Self {
-        Self::Options { message: message.into() }
+        Self::Options { message: escape_controls(&message.into()) }
     }
 }
 

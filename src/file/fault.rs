@@ -27,7 +27,7 @@ impl Fault {
             return Error::options(self.message);
         }
         let place = start.after(&bytes[..self.offset.min(bytes.len())]);
-        Error::Content { place: Some(place), message: self.message }
+        Error::at(place, &self.message)
     }
 }
 

@@ -45,6 +45,7 @@ pub use options::Options;
 pub use output::{Output, abandon_outputs};
 pub use report::{Encoding, Report};
 pub use staged::Staged;
+pub use text::escape::escape_controls;
 pub use warning::{Warning, WarningKind};
 
 use crate::Transform;

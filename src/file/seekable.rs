@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
 use std::ops::Range;
 
-use super::Error;
+use super::{Error, escape_controls};
 
 /// A regular file, from where it stood when it was handed over.
 pub struct Seekable {
@@ -49,5 +49,5 @@ pub fn of_spool(error: io::Error) -> io::Error {
         "a stream of LAS or LAZ goes through a temporary file in {}, which failed: {error}; set TMPDIR, or use a path",
         folder.display()
     );
-    io::Error::new(error.kind(), message)
+    io::Error::new(error.kind(), escape_controls(&message))
 }

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::Place;
+use super::{Place, escape_controls};
 
 /// Something that may make the output other than what was meant.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -46,7 +46,7 @@ pub enum WarningKind {
 
 impl WarningKind {
     pub(super) fn says(self, message: impl Into<String>) -> Warning {
-        Warning { kind: self, place: None, message: message.into() }
+        Warning { kind: self, place: None, message: escape_controls(&message.into()) }
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod bench;
 mod columns;
+mod controls;
 mod info;
 mod las;
 mod las_grid;

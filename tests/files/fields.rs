@@ -50,3 +50,23 @@ fn fields_that_move_or_hold_no_geometry_get_no_warning() {
     let names = ["x", "y", "z", "vx", "vy", "vz"];
     assert_eq!(file::unmoved_fields(&names, &names, None), []);
 }
+
+#[test]
+fn a_message_holds_no_control_characters_from_a_name() {
+    let table = "x,y,z,v\u{202E}\x1B_x,v\u{202E}\x1B_y,v\u{202E}\x1B_z\n1,2,3,4,5,6\n";
+    let run = |options: &Options| {
+        file::transform(
+            Input::reader(table.as_bytes()),
+            Output::writer(Vec::new()),
+            turn(),
+            options,
+        )
+    };
+    let mut options = Options::default();
+    let warning = run(&options).unwrap().warnings.remove(0).message;
+    options.points.push(["\u{202E}\x1B", "b", "c"].map(String::from));
+    for message in [warning, run(&options).unwrap_err().to_string()] {
+        assert!(message.is_ascii() && !message.contains('\x1B'), "{message:?}");
+        assert!(message.contains("\\u{202e}"), "{message}");
+    }
+}

@@ -4,6 +4,7 @@ use std::fmt::Display;
 use std::io::{self, Write};
 use std::process::ExitCode;
 
+use affinery::file::escape_controls;
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressFinish, ProgressStyle};
 
 #[derive(Debug)]
@@ -34,23 +35,29 @@ impl Failure {
     }
 }
 
-/// A line on standard output.
+/// Lines on standard output. Where a name may hold a line end, the caller escapes it first.
 pub fn print(text: impl Display) -> Result<(), Failure> {
-    writeln!(io::stdout(), "{text}").map_err(|error| Failure::writing("standard output", &error))
+    let lines: Vec<String> = text.to_string().split('\n').map(escape_controls).collect();
+    writeln!(io::stdout(), "{}", lines.join("\n"))
+        .map_err(|error| Failure::writing("standard output", &error))
+}
+
+/// JSON must escape only the first 32 characters. The other controls get its escapes too, which a parser undoes.
+pub fn print_json(value: &serde_json::Value) -> Result<(), Failure> {
+    let spell = |c: char| match c.to_string() {
+        plain if c == '\n' || !has_controls(&plain) => plain,
+        _ => format!("\\u{:04x}", u32::from(c)),
+    };
+    print(format!("{value:#}").chars().map(spell).collect::<String>())
+}
+
+pub fn has_controls(text: &str) -> bool {
+    escape_controls(text) != text
 }
 
 /// A line on standard error. If that is closed, there is nobody to tell.
 pub fn remark(text: impl Display) {
-    let _ = writeln!(io::stderr(), "{}", escaped(&text.to_string()));
-}
-
-/// The text with nothing in it that a terminal would obey. Names come from files and from arguments.
-pub fn escaped(text: &str) -> String {
-    let is_order =
-        |c: char| c.is_control() || matches!(c, '\u{202A}'..='\u{202E}' | '\u{2066}'..='\u{2069}');
-    text.chars()
-        .map(|c| if is_order(c) { c.escape_default().collect() } else { c.to_string() })
-        .collect()
+    let _ = writeln!(io::stderr(), "{}", escape_controls(&text.to_string()));
 }
 
 pub fn warn(text: impl Display) {

@@ -56,7 +56,7 @@ impl Info {
             if let Some(grid) = grid {
                 (facts["scale"], facts["offset"]) = (json!(grid.scale), json!(grid.offset));
             }
-            return console::print(format_args!("{facts:#}"));
+            return console::print_json(&facts);
         }
         let corner = |corner: Option<[f64; 3]>| {
             corner.map_or(String::new(), |corner| corner.map(format_number).join(" "))

@@ -16,6 +16,7 @@ mod values;
 use std::ffi::OsString;
 use std::process::ExitCode;
 
+use affinery::file::escape_controls;
 use clap::Parser;
 use clap::error::{ContextKind, ContextValue};
 
@@ -36,7 +37,7 @@ Exit status: 0 for success, 1 for a bad INPUT or OUTPUT, 2 for bad usage, a bad 
 
 /// Transforms meshes and point clouds: the geometry comes out right, and every other byte is kept
 #[derive(Parser)]
-#[command(name = "affinery", version, after_help = EXAMPLES, max_term_width = 100)]
+#[command(name = "affinery", bin_name = "affinery", version, after_help = EXAMPLES, max_term_width = 100)]
 enum Command {
     /// Transform a file
     #[command(after_help = EXAMPLES)]
@@ -56,10 +57,10 @@ fn parse() -> Command {
             [ContextKind::InvalidArg, ContextKind::InvalidValue, ContextKind::InvalidSubcommand]
         {
             if let Some(ContextValue::String(text)) = error.get(kind) {
-                error.insert(kind, ContextValue::String(console::escaped(text)));
+                error.insert(kind, ContextValue::String(escape_controls(text)));
             }
         }
-        let is_raw = |argument: OsString| argument.to_string_lossy().contains(char::is_control);
+        let is_raw = |argument: OsString| console::has_controls(&argument.to_string_lossy());
         if std::env::args_os().any(is_raw) {
             error.remove(ContextKind::Suggested);
         }

@@ -1,5 +1,6 @@
 //! The values of flags: lists of numbers, angles, and the order of Euler angles.
 
+use affinery::file::escape_controls;
 use affinery::{Angle, Axis, EulerOrder};
 
 /// The `N` items of a list, between commas or else between blanks.
@@ -23,7 +24,7 @@ fn items<const N: usize, T>(
 
 fn number(word: &str) -> Result<f64, String> {
     let value = word.parse().ok().filter(|value: &f64| value.is_finite());
-    value.ok_or_else(|| format!("`{word}` is not a finite number"))
+    value.ok_or_else(|| format!("`{}` is not a finite number", escape_controls(word)))
 }
 
 pub fn numbers<const N: usize>(text: &str) -> Result<[f64; N], String> {

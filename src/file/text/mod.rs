@@ -1,6 +1,7 @@
 //! Text at the level of bytes: encodings, lines, words and numbers.
 
 pub mod encoding;
+pub mod escape;
 pub mod lines;
 pub mod number;
 pub mod print;

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use affinery::file::escape_controls;
 use serde_json::{Value, json};
 
 use super::case::name;
@@ -114,7 +115,8 @@ impl Comparison<'_> {
             text += &format!(" {} more are new.", self.unmatched);
         }
         if self.earlier.cpu != report::cpu() {
-            text += &format!("\nThat run was on another CPU: {}.", self.earlier.cpu);
+            text +=
+                &format!("\nThat run was on another CPU: {}.", escape_controls(&self.earlier.cpu));
         }
         for &Pair { row, ratio, .. } in self.changes() {
             let change = if ratio > 1.0 { "faster" } else { "slower" };

@@ -16,6 +16,7 @@ use std::sync::LazyLock;
 use std::time::{Duration, Instant};
 
 use affinery::Backend;
+use affinery::file::escape_controls;
 use rayon::ThreadPoolBuilder;
 
 use crate::console::{self, Failure};
@@ -48,7 +49,7 @@ pub struct Bench {
     #[arg(long, value_delimiter = ',', default_value = "soa,packed,xyzi,vertex32,vertex48")]
     layouts: Vec<BenchLayout>,
     /// Any of scalar, wide, avx2 and avx512 that this CPU runs
-    #[arg(long, value_delimiter = ',', default_values_t = [Backend::best()])]
+    #[arg(long, value_delimiter = ',', value_parser = backend, default_values_t = [Backend::best()])]
     backends: Vec<Backend>,
     /// Numbers of threads, or all [default: 1, and all for large batches]
     #[arg(long, value_delimiter = ',', value_parser = threads)]
@@ -78,6 +79,10 @@ fn size(text: &str) -> Result<usize, String> {
     let size = unit.and_then(|(_, unit)| digits.parse::<usize>().ok()?.checked_mul(unit));
     size.filter(|size| (1..=MOST_VERTICES).contains(size))
         .ok_or("give 1 to 256Mi vertices, such as 1000, 16Ki or 4Mi".into())
+}
+
+fn backend(text: &str) -> Result<Backend, String> {
+    text.parse().map_err(|error: affinery::Error| escape_controls(&error.to_string()))
 }
 
 fn threads(text: &str) -> Result<usize, String> {
@@ -123,16 +128,15 @@ impl Bench {
         }
         let rows = measured.unwrap_or_else(|| self.measure())?;
         let comparison = earlier.as_ref().map(|earlier| earlier.compare(&rows));
-        console::print(if self.json {
+        if self.json {
             let mut report = report::json(&rows);
             if let Some(comparison) = comparison {
                 report["comparison"] = comparison.json();
             }
-            format!("{report:#}")
-        } else {
-            let changes = comparison.map(|comparison| format!("\n\n{}", comparison.text()));
-            report::table(&rows) + &changes.unwrap_or_default()
-        })
+            return console::print_json(&report);
+        }
+        let changes = comparison.map(|comparison| format!("\n\n{}", comparison.text()));
+        console::print(report::table(&rows) + &changes.unwrap_or_default())
     }
 
     fn measure(&self) -> Result<Vec<ResultRow>, Failure> {

@@ -10,7 +10,8 @@ use super::timer::count_label;
 pub fn cpu() -> String {
     #[cfg(target_arch = "x86_64")]
     if let Some(brand) = raw_cpuid::CpuId::new().get_processor_brand_string() {
-        return brand.as_str().trim().to_owned();
+        // A virtual machine may give its CPU any name.
+        return affinery::file::escape_controls(brand.as_str().trim());
     }
     std::env::consts::ARCH.to_owned()
 }
