@@ -97,6 +97,7 @@ def transform_file(
 
     Raises:
         OSError: If a file cannot be read or written.
+        MemoryError: If the system refuses the memory that the file needs.
         ValueError: If the content is malformed or ambiguous, or the options do not suit it.
 
     >>> import pathlib, tempfile

@@ -9,7 +9,8 @@ use super::text::lines;
 #[derive(Debug)]
 #[non_exhaustive]
 pub enum Error {
-    /// The input cannot be opened or read.
+    /// The input cannot be opened or read. The kind is [`OutOfMemory`](io::ErrorKind::OutOfMemory) if
+    /// the system refuses the memory that it needs.
     Read(io::Error),
     /// The output cannot be created or written.
     Write(io::Error),

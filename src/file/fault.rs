@@ -1,5 +1,7 @@
 //! What is wrong with a file, and where.
 
+use std::io;
+
 use super::{Error, Place};
 
 /// A fault at an offset into the bytes at hand.
@@ -7,27 +9,42 @@ use super::{Error, Place};
 pub struct Fault {
     pub offset: usize,
     pub message: String,
-    /// Whether the options are to blame, and not the file.
-    of_options: bool,
+    cause: Cause,
+}
+
+#[derive(Debug)]
+enum Cause {
+    Content,
+    Options,
+    Memory,
 }
 
 impl Fault {
     #[cold]
     pub fn at(offset: usize, message: impl Into<String>) -> Self {
-        Self { offset, message: message.into(), of_options: false }
+        Self { offset, message: message.into(), cause: Cause::Content }
     }
 
     pub fn of_options(message: String) -> Self {
-        Self { offset: 0, message, of_options: true }
+        Self { offset: 0, message, cause: Cause::Options }
+    }
+
+    /// The `refusal` of memory for the bytes at hand.
+    pub fn of_memory(refusal: io::Error) -> Self {
+        Self { offset: 0, message: refusal.to_string(), cause: Cause::Memory }
     }
 
     /// Says where the fault is, given the bytes at hand and the place of their first.
     pub fn locate(self, start: Place, bytes: &[u8]) -> Error {
-        if self.of_options {
-            return Error::options(self.message);
-        }
         let place = start.after(&bytes[..self.offset.min(bytes.len())]);
-        Error::at(place, &self.message)
+        match self.cause {
+            Cause::Content => Error::at(place, &self.message),
+            Cause::Options => Error::options(self.message),
+            Cause::Memory => {
+                let message = format!("{place}: {}", self.message);
+                Error::Read(io::Error::new(io::ErrorKind::OutOfMemory, message))
+            }
+        }
     }
 }
 

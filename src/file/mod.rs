@@ -27,6 +27,7 @@ mod grid;
 mod identity;
 mod input;
 mod matrix;
+mod memory;
 mod options;
 mod output;
 mod report;

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
 use std::ops::Range;
 
-use super::{Error, escape_controls};
+use super::{Error, escape_controls, memory};
 
 /// A regular file, from where it stood when it was handed over.
 pub struct Seekable {
@@ -27,7 +27,10 @@ impl Seekable {
 
     /// The caller has held `range` to the file's length, and to a limit.
     pub fn read(&mut self, range: Range<u64>, bytes: &mut Vec<u8>) -> Result<(), Error> {
-        bytes.resize((range.end - range.start) as usize, 0);
+        let len = (range.end - range.start) as usize;
+        let more = len.saturating_sub(bytes.len());
+        memory::reserve(bytes, more, "a part of the file that is read whole").map_err(Error::Read)?;
+        bytes.resize(len, 0);
         let found = self.file.seek(SeekFrom::Start(self.start + range.start));
         found.and_then(|_| self.file.read_exact(bytes)).map_err(Error::Read)
     }

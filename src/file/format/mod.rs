@@ -28,12 +28,20 @@ use std::sync::Arc;
 use crate::file::fault::Fault;
 use crate::file::text::is_blank;
 use crate::file::text::number::Mark;
-use crate::file::{Grid, Options, Place, Warning};
+use crate::file::{Grid, Options, Place, Warning, memory};
 
 /// The most bytes before a file's first record.
 pub const HEADER_LIMIT: usize = 1 << 20;
 /// The most bytes in a line of text, or in a binary record with its lists.
 pub const RECORD_LIMIT: usize = 32 << 20;
+
+/// Fails unless there is memory to take a header of `len` bytes apart.
+fn afford_header(len: usize) -> Result<(), Fault> {
+    /// Names of one letter take most, each with its words, its readings and its copies. A header of
+    /// `x,x,x` took under 256 bytes for each of its own, as measured under `ulimit -v`.
+    const MOST_PER_BYTE: usize = 256;
+    memory::afford(len * MOST_PER_BYTE, "the header").map_err(Fault::of_memory)
+}
 
 /// What the user asks of a format.
 pub struct Request<'a> {

@@ -5,6 +5,7 @@ use std::io::{self, Read, Write};
 use crate::file::Error;
 use crate::file::format::Window;
 use crate::file::input::Watcher;
+use crate::file::memory;
 use crate::file::seekable::{Seekable, of_spool, spool};
 use crate::file::text::encoding::TextEncoding;
 
@@ -27,7 +28,7 @@ impl<'a> Lookahead<'a> {
         let missing = (len + 1).saturating_sub(self.buffer.len() - self.start);
         if missing > 0 && !self.ended {
             self.buffer.drain(..std::mem::take(&mut self.start));
-            self.buffer.reserve_exact(missing);
+            memory::reserve(&mut self.buffer, missing, "a block of the input")?;
             self.ended =
                 self.reader.by_ref().take(missing as u64).read_to_end(&mut self.buffer)? < missing;
         }

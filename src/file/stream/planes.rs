@@ -1,22 +1,23 @@
 //! A compressed PCD, which is one block and so is held whole.
 
-use std::io::Write;
+use std::io::{self, Write};
 
 use super::blocks::BlockScratch;
 use super::lookahead::Lookahead;
-use super::reading::has_room;
 use super::relay::{self, Taken, relay};
 use super::{Job, Totals};
 use crate::file::format::pcd::{Compressed, PcdPlanes, pack};
 use crate::file::format::trailer::{self, Suspicion};
 use crate::file::format::{Cut, Endian, HEADER_LIMIT, Medium, SharedGrammar, VectorKind};
 use crate::file::input::Watcher;
-use crate::file::{Error, Place};
+use crate::file::{Error, Place, memory};
 
 const MEDIUM: Medium = Medium::Binary(Endian::Little);
 
 /// Bytes that are read or packed at a time. LZF looks back only 8 KiB, so little is lost between two.
 const PIECE: usize = 1 << 20;
+
+const HELD_WHOLE: &str = "compressed data is held whole, and";
 
 /// `done` bytes of the file are before `input`.
 pub fn rewrite(
@@ -69,9 +70,7 @@ impl PlanesJob<'_, '_, '_> {
         let planes = cloud.planes(packed, unpacked).map_err(at_start)?;
         let mut block = self.read(packed as usize)?;
         let needed = unpacked as usize + if planes.is_widened() { planes.len as usize } else { 0 };
-        if !has_room(needed) {
-            return Err(too_large(needed));
-        }
+        memory::afford(needed, HELD_WHOLE).map_err(too_large)?;
         let mut bytes = vec![0; unpacked as usize];
         PcdPlanes::unpack(&block, &mut bytes).map_err(at_start)?;
         if planes.is_widened() {
@@ -150,14 +149,13 @@ impl PlanesJob<'_, '_, '_> {
 }
 
 fn append(bytes: &mut Vec<u8>, more: &[u8]) -> Result<(), Error> {
-    bytes.try_reserve(more.len()).map_err(|_| too_large(bytes.len() + more.len()))?;
+    if more.len() > bytes.capacity() - bytes.len() {
+        memory::reserve(bytes, more.len().max(bytes.len()), HELD_WHOLE).map_err(too_large)?;
+    }
     bytes.extend_from_slice(more);
     Ok(())
 }
 
-fn too_large(len: usize) -> Error {
-    Error::content(format!(
-        "compressed data is held whole, and the system refuses {} MiB more memory for it; raise its limit, or save the cloud as `binary`",
-        len.div_ceil(1 << 20)
-    ))
+fn too_large(refusal: io::Error) -> Error {
+    Error::Read(io::Error::new(refusal.kind(), format!("{refusal}, or save the cloud as `binary`")))
 }

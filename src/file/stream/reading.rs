@@ -5,9 +5,10 @@ use std::io;
 use super::lookahead::Lookahead;
 use crate::file::fault::Fault;
 use crate::file::format::{Cut, RECORD_LIMIT, Scanner, SharedGrammar};
+use crate::file::memory;
 
 /// A block that a long record has widened beyond this is worked on alone, and only if there is room.
-const LARGE: usize = 1 << 20;
+const LARGE: usize = 256 << 10;
 
 /// Bytes that an item can take as a span, an edit and a number, in vectors that double as they grow.
 const MOST_PER_ITEM: usize = 128;
@@ -76,19 +77,7 @@ impl<'a> Reading<'a> {
     }
 }
 
-/// Asks for `bytes` and gives them back. An allocation that failed later would abort the program.
-pub fn has_room(bytes: usize) -> bool {
-    let mut room = Vec::<u8>::new();
-    let granted = room.try_reserve_exact(bytes);
-    std::hint::black_box(&room);
-    granted.is_ok()
-}
-
 fn afford(bytes: usize, record: usize) -> Result<(), Stop> {
-    has_room(bytes).then_some(()).ok_or_else(|| {
-        let [bytes, record] = [bytes, record].map(|len| len.div_ceil(1 << 20));
-        Stop::Fault(Fault::at(0, format!(
-            "a line or record of about {record} MiB may need {bytes} MiB more memory, which the system refuses; raise its limit"
-        )))
-    })
+    let what = format!("a line or record of about {} MiB", record.div_ceil(1 << 20));
+    memory::afford(bytes, &what).map_err(|refusal| Stop::Fault(Fault::of_memory(refusal)))
 }

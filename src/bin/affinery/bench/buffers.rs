@@ -1,6 +1,7 @@
 //! A source and a destination in one layout, cut from memory that all cases share.
 
 use std::array::from_fn;
+use std::collections::TryReserveError;
 use std::hint::black_box;
 
 use affinery::arithmetic::Arithmetic;
@@ -88,12 +89,17 @@ pub struct Memory {
 
 impl Memory {
     /// Room for runs of this `span`, filled with values within ±1 that follow no short pattern.
-    pub fn new(span: usize) -> Self {
+    pub fn new(span: usize) -> Result<Self, TryReserveError> {
         let value = |index: usize| {
             (index as u32).wrapping_add(1).wrapping_mul(0x9E37_79B9) as i32 as f32 / i32::MAX as f32
         };
-        let source: Vec<f32> = (0..span + 2 * PAGE).map(value).collect();
-        Self { destination: source.clone(), source }
+        let filled = || {
+            let mut floats = Vec::new();
+            floats.try_reserve_exact(span + 2 * PAGE)?;
+            floats.extend((0..span + 2 * PAGE).map(value));
+            Ok::<_, TryReserveError>(floats)
+        };
+        Ok(Self { source: filled()?, destination: filled()? })
     }
 
     /// The destination starts half a page from the source, counted within a page. Where the two are a

@@ -179,8 +179,10 @@ impl Bench {
         if !self.quiet {
             console::reveal(&bar);
         }
-        let mut memory =
-            Memory::new(plan.iter().map(|it| it.case.runs().span()).max().unwrap_or(0));
+        let span = plan.iter().map(|it| it.case.runs().span()).max().unwrap_or(0);
+        let mut memory = Memory::new(span).map_err(|_| {
+            Failure::File("the system refuses the memory for the largest batch; give smaller --sizes".into())
+        })?;
         loop {
             let has_time = started.elapsed() < self.seconds;
             let due = plan.iter_mut().filter(|it| has_time || it.passes < LEAST_PASSES);

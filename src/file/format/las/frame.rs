@@ -9,7 +9,7 @@ use super::laszip::SPECIAL_EVLRS;
 use super::vlr::VlrKind;
 use crate::Bounds;
 use crate::file::seekable::Seekable;
-use crate::file::{Error, Grid};
+use crate::file::{Error, Grid, memory};
 
 pub struct Frame<'a> {
     las: &'a Las,
@@ -49,6 +49,7 @@ impl<'a> Frame<'a> {
             );
         }
         if las.laszip.as_ref().is_some_and(|laszip| laszip.has_table) {
+            memory::reserve(&mut head, 8, "the header").map_err(Error::Read)?;
             head.extend([0; 8]);
         }
         let starts = [las.tail.start].into_iter().chain(evlrs.iter().map(|dropped| dropped.end));

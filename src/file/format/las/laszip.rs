@@ -6,7 +6,7 @@ use super::Piece;
 use super::chunk::table;
 use super::header::{LasHeader, whole_at};
 use super::items::{self, Item};
-use crate::file::Error;
+use crate::file::{Error, memory};
 use crate::file::seekable::Seekable;
 
 /// Where the record has the points in a chunk, and the number of items. The items follow that number.
@@ -154,6 +154,8 @@ impl Laszip {
                 format!("the table counts {entries} chunks, beyond the limit of {MOST_CHUNKS}"),
             ));
         }
+        // Each has its bytes, its entry and its piece, and an entry in the new table that grows by doubling.
+        memory::afford(128 * entries as usize, "the table of chunks").map_err(Error::Read)?;
         // No entry takes more than 16 bytes.
         let body = start + table::HEAD as u64;
         let bytes = file.bytes(body..last.min(body + 16 * (entries + 1)))?;

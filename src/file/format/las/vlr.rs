@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::header::whole_at;
-use crate::file::Error;
+use crate::file::{Error, memory};
 use crate::file::seekable::Seekable;
 
 /// Each has a place in memory, and a read of its own.
@@ -52,6 +52,8 @@ pub fn list(
             "the header counts {count} {name}s, beyond the limit of {MOST_RECORDS}"
         )));
     }
+    // The list doubles as it grows, and is copied once.
+    memory::afford(3 * size_of::<Vlr>() * count as usize, "the list of records").map_err(Error::Read)?;
     let mut start = room.start;
     let next = |number| {
         let overrun = || {

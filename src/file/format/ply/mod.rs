@@ -21,6 +21,8 @@ use records::PlyRecords;
 use roles::Roles;
 
 pub fn open(head: Window, request: &Request) -> Result<Opened, Fault> {
+    let end = memchr::memmem::find(head.bytes, b"end_header");
+    super::afford_header(end.unwrap_or(0))?;
     let header = header::parse(head)?;
     let connects = |element: &PlyElement| element.count > 0 && element.connects_vertices();
     let is_mesh = header.elements.iter().any(connects);

@@ -6,13 +6,15 @@ use crate::file::format::las::{
 use crate::file::format::{Found, FoundVectors, VectorKind};
 use crate::file::input::Watcher;
 use crate::file::seekable::Seekable;
-use crate::file::stream::reading::has_room;
 use crate::file::stream::relay::{self, Taken, relay};
 use crate::file::stream::{Motion, Totals};
-use crate::file::{Error, Options};
+use crate::file::{Error, Options, memory};
 
-/// A chunk beyond this is worked on alone, and only if there is room.
+/// A chunk beyond this is worked on alone.
 const LARGE: u64 = 8 << 20;
+
+/// A chunk beyond this is worked on only if there is room. Those of 50,000 points are mostly smaller.
+const USUAL: usize = 1 << 20;
 
 /// Copies of a chunk: as read, in its layers, and both again as written, in vectors that double.
 const COPIES: usize = 8;
@@ -71,7 +73,7 @@ impl ChunkPass<'_> {
             &mut |scratch: &mut LasScratch| {
                 let piece = pieces.next()?;
                 let is_large = piece.bytes.end - piece.bytes.start > LARGE;
-                let read = read(file, &piece, is_large, &mut scratch.bytes);
+                let read = read(file, &piece, &mut scratch.bytes);
                 first += piece.points;
                 Some(Taken { block: read.map(|()| (first - piece.points, piece)), is_large })
             },
@@ -196,19 +198,10 @@ impl ChunkPass<'_> {
     }
 }
 
-fn read(
-    file: &mut Seekable,
-    piece: &Piece,
-    is_large: bool,
-    bytes: &mut Vec<u8>,
-) -> Result<(), Error> {
-    let needed = ((piece.bytes.end - piece.bytes.start) as usize).saturating_mul(COPIES);
-    if is_large && !has_room(needed) {
-        let message = format!(
-            "a chunk may need {} MiB more memory, which the system refuses; raise its limit",
-            needed >> 20
-        );
-        return Err(Error::at_byte(piece.bytes.start, message));
+fn read(file: &mut Seekable, piece: &Piece, bytes: &mut Vec<u8>) -> Result<(), Error> {
+    let len = (piece.bytes.end - piece.bytes.start) as usize;
+    if len > USUAL {
+        memory::afford(len.saturating_mul(COPIES), "a chunk").map_err(Error::Read)?;
     }
     file.read(piece.bytes.clone(), bytes)
 }
