@@ -29,7 +29,8 @@ impl Seekable {
     pub fn read(&mut self, range: Range<u64>, bytes: &mut Vec<u8>) -> Result<(), Error> {
         let len = (range.end - range.start) as usize;
         let more = len.saturating_sub(bytes.len());
-        memory::reserve(bytes, more, "a part of the file that is read whole").map_err(Error::Read)?;
+        memory::reserve(bytes, more, "a part of the file that is read whole")
+            .map_err(Error::Read)?;
         bytes.resize(len, 0);
         let found = self.file.seek(SeekFrom::Start(self.start + range.start));
         found.and_then(|_| self.file.read_exact(bytes)).map_err(Error::Read)

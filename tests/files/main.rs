@@ -4,5 +4,7 @@ mod api;
 mod damage;
 mod fields;
 mod invariants;
+#[cfg(target_os = "linux")]
+mod process;
 mod seeds;
 mod surveys;

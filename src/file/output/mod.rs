@@ -4,6 +4,7 @@ mod inheritance;
 mod replacement;
 mod sink;
 mod temporary;
+mod unfinished;
 
 pub use replacement::Replacement;
 pub use sink::Sink;

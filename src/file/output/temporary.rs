@@ -6,25 +6,11 @@
 use std::fs::File;
 use std::io;
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use tempfile::{NamedTempFile, TempPath};
 
+use super::unfinished::{Unfinished, unfinished};
 use crate::file::Error;
-
-/// The temporary files of this process.
-struct Unfinished {
-    count: usize,
-    /// Each of these goes when it is dropped.
-    named: Vec<TempPath>,
-    is_abandoned: bool,
-}
-
-fn unfinished() -> MutexGuard<'static, Unfinished> {
-    static UNFINISHED: Mutex<Unfinished> =
-        Mutex::new(Unfinished { count: 0, named: Vec::new(), is_abandoned: false });
-    UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
-}
 
 /// For a program that is about to end on a signal: removes the temporary files of all runs under way,
 /// and returns whether there were any.
@@ -41,6 +27,8 @@ pub fn abandon_outputs() -> bool {
 pub struct Temporary {
     pub file: File,
     name: Option<PathBuf>,
+    /// The process that made it. A forked child has only a copy, and must leave the file alone.
+    process: usize,
 }
 
 impl Temporary {
@@ -70,7 +58,7 @@ impl Temporary {
             }
         };
         files.count += 1;
-        Ok(Self { file, name })
+        Ok(Self { file, name, process: files.process })
     }
 
     /// Puts it in the place of `target`, which is in `directory`, in one step. Returns false, with
@@ -95,8 +83,10 @@ impl Temporary {
 impl Drop for Temporary {
     fn drop(&mut self) {
         let mut files = unfinished();
-        files.count -= 1;
-        drop(self.take_name(&mut files));
+        if files.process == self.process {
+            files.count -= 1;
+            drop(self.take_name(&mut files));
+        }
     }
 }
 

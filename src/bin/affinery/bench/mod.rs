@@ -181,7 +181,9 @@ impl Bench {
         }
         let span = plan.iter().map(|it| it.case.runs().span()).max().unwrap_or(0);
         let mut memory = Memory::new(span).map_err(|_| {
-            Failure::File("the system refuses the memory for the largest batch; give smaller --sizes".into())
+            Failure::File(
+                "the system refuses the memory for the largest batch; give smaller --sizes".into(),
+            )
         })?;
         loop {
             let has_time = started.elapsed() < self.seconds;

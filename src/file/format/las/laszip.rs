@@ -6,8 +6,8 @@ use super::Piece;
 use super::chunk::table;
 use super::header::{LasHeader, whole_at};
 use super::items::{self, Item};
-use crate::file::{Error, memory};
 use crate::file::seekable::Seekable;
+use crate::file::{Error, memory};
 
 /// Where the record has the points in a chunk, and the number of items. The items follow that number.
 const CHUNK_SIZE: usize = 12;

@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use super::header::whole_at;
-use crate::file::{Error, memory};
 use crate::file::seekable::Seekable;
+use crate::file::{Error, memory};
 
 /// Each has a place in memory, and a read of its own.
 const MOST_RECORDS: u64 = 1 << 16;
@@ -53,7 +53,8 @@ pub fn list(
         )));
     }
     // The list doubles as it grows, and is copied once.
-    memory::afford(3 * size_of::<Vlr>() * count as usize, "the list of records").map_err(Error::Read)?;
+    memory::afford(3 * size_of::<Vlr>() * count as usize, "the list of records")
+        .map_err(Error::Read)?;
     let mut start = room.start;
     let next = |number| {
         let overrun = || {

@@ -15,8 +15,8 @@ mod rows;
 use super::{HEADER_LIMIT, Medium, Opened, Outline, Request, Window, assign, placement};
 use crate::file::Warning;
 use crate::file::fault::Fault;
-use crate::file::text::{Span, lines};
 use crate::file::text::number::Mark;
+use crate::file::text::{Span, lines};
 use columns::Columns;
 use cutter::XyzCutter;
 use doubts::Sample;
@@ -32,9 +32,17 @@ const SAMPLED_ROWS: usize = 200;
 pub fn open(head: Window, request: &Request) -> Result<Opened, Fault> {
     let (bytes, options) = (head.whole_lines(), request.options);
     // Any line may be taken apart to see whether it is a header.
-    super::afford_header(lines::all(bytes).map(|line| line.text.of(bytes).len()).take(SAMPLED_ROWS).max().unwrap_or(0))?;
+    super::afford_header(
+        lines::all(bytes)
+            .map(|line| line.text.of(bytes).len())
+            .take(SAMPLED_ROWS)
+            .max()
+            .unwrap_or(0),
+    )?;
     let mut preamble = Preamble::of(bytes, options.header == Some(true))?;
-    super::afford_header(preamble.remarks.iter().chain(&preamble.header).map(|line| line.of(bytes).len()).sum())?;
+    super::afford_header(
+        preamble.remarks.iter().chain(&preamble.header).map(|line| line.of(bytes).len()).sum(),
+    )?;
     let rows = first_rows(bytes, head.last, &preamble)?;
     let sample = &rows[..rows.len().min(SAMPLED_ROWS)];
     let separator = dialect::separator(bytes, sample, &tabbed_names(bytes, &preamble, request));
