@@ -37,9 +37,9 @@ pub const RECORD_LIMIT: usize = 32 << 20;
 
 /// Fails unless there is memory to take a header of `len` bytes apart.
 fn afford_header(len: usize) -> Result<(), Fault> {
-    /// Names of one letter take most, each with its words, its readings and its copies. A header of
-    /// `x,x,x` took under 256 bytes for each of its own, as measured under `ulimit -v`.
-    const MOST_PER_BYTE: usize = 256;
+    /// Short names take most, each with its words, its readings and its copies. With a header of
+    /// `e,e,e` the process peaked at 75 bytes for each of the header's.
+    const MOST_PER_BYTE: usize = 192;
     memory::afford(len * MOST_PER_BYTE, "the header").map_err(Fault::of_memory)
 }
 

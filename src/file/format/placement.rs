@@ -3,6 +3,8 @@
 //!
 //! They are free text, so they cannot be updated, and get a warning when the points move.
 
+use std::borrow::Cow;
+
 use super::names::{is_among, words};
 use super::{Request, axes};
 use crate::file::fault::quoted;
@@ -32,6 +34,11 @@ fn has_word(name: &str, list: &str) -> bool {
 /// Whether an element or a property of this name holds a georeference or a pose.
 pub fn is_named_so(name: &str) -> bool {
     [SYSTEMS, POSES, COORDINATES].iter().any(|list| has_word(name, list))
+}
+
+/// As much of a comment as is read, so that the memory for its words is bounded.
+fn start_of(comment: &[u8]) -> Cow<'_, str> {
+    String::from_utf8_lossy(&comment[..comment.len().min(16 << 10)])
 }
 
 /// The words and numbers of a comment, without the names of files.
@@ -68,7 +75,7 @@ pub fn in_comments<'a>(
     request: &Request,
 ) -> Option<Warning> {
     let mut stale = comments.filter(|_| request.moves).filter_map(|comment| {
-        let text = String::from_utf8_lossy(comment);
+        let text = start_of(comment);
         let tokens = tokens(&text);
         let is_place = states_place(&tokens);
         (is_place || axes::are_changed(&tokens, request)).then_some((comment, is_place))
@@ -84,7 +91,7 @@ pub fn in_comments<'a>(
 /// For the title of an STL. It is mostly the name of a part, in which a word such as `offset` means nothing.
 pub fn in_title(title: &[u8], request: &Request) -> Option<Warning> {
     let title = title.split(|&byte| byte == 0).next().unwrap_or_default().trim_ascii();
-    axes::are_changed(&tokens(&String::from_utf8_lossy(title)), request)
+    axes::are_changed(&tokens(&start_of(title)), request)
         .then(|| of_axes(&format!("the title {}", quoted(title))))
 }
 

@@ -22,10 +22,6 @@ use records::{PcdCutter, PcdRecords};
 pub fn open(head: Window, request: &Request) -> Result<Opened, Fault> {
     super::afford_header(memchr::memmem::find(head.bytes, b"\nDATA").unwrap_or(0))?;
     let header = header::parse(head)?;
-    // A field with a count has a name for each of its numbers.
-    super::afford_header(
-        header.fields.iter().map(|it| it.count * it.name.len().div_ceil(64) * 4).sum(),
-    )?;
     let medium =
         if header.data == Data::Ascii { Medium::TEXT } else { Medium::Binary(Endian::Little) };
     let mut outline = Outline::of_cloud(medium);
@@ -34,6 +30,8 @@ pub fn open(head: Window, request: &Request) -> Result<Opened, Fault> {
     }
     outline.properties = header.fields.iter().map(|field| field.name.clone()).collect();
 
+    // A field with a count has a column for each of its numbers.
+    super::afford_header(header.fields.iter().map(|field| field.count).sum())?;
     let columns = header.columns();
     let names: Vec<String> = columns.iter().map(|column| column.name.clone()).collect();
     let fault =
