@@ -4,7 +4,11 @@ use super::Request;
 use super::names::{is_among, words};
 
 /// These words say where an axis points.
-const DIRECTIONS: &str = "up upward upwards down downward downwards vertical gravity forward front";
+const DIRECTIONS: &str =
+    "up upward upwards down downward downwards vertical height elevation gravity forward front";
+
+/// These may be followed by the three numbers of a vector.
+const VECTORS: &str = "up gravity forward";
 
 /// So do these, but only in a comment that also has one of the others.
 const SIDES: &str = "left right back backward";
@@ -14,7 +18,7 @@ const FILLERS: &str = "axis is the vector direction dir points pointing along po
                        plus minus";
 
 /// These name all three directions: east-north-up, right-anterior-superior, right-down-forward and so on.
-const CONVENTIONS: &str = "enu ned ras lps rdf rub ruf luf ldb flu frd";
+const CONVENTIONS: &str = "enu ned ras lps rdf rub ruf luf ldb flu frd opencv opengl";
 
 /// Such a name counts only beside one of these words.
 const FRAMES: &str = "axes frame space system convention coordinate coordinates orientation";
@@ -35,6 +39,12 @@ pub fn are_changed(tokens: &[&str], request: &Request) -> bool {
         || request.turn_faces && words.iter().any(is_handedness)
 }
 
+/// Whether some `names` are prose such as `x forward, y left, z up`, and so no header of columns.
+pub fn are_explained(names: &[String]) -> bool {
+    let names: Vec<String> = names.iter().map(|name| name.to_lowercase()).collect();
+    directed_axes(&names).len() == 3
+}
+
 /// The words and numbers in lower case and without signs, with `zup` and `upaxis` taken apart.
 fn telling_words(tokens: &[&str]) -> Vec<String> {
     let mut telling = Vec::new();
@@ -45,7 +55,7 @@ fn telling_words(tokens: &[&str]) -> Vec<String> {
             Err(_) if token.starts_with(char::is_numeric) => telling.push((*token).into()),
             Err(_) => telling.extend(words(token).into_iter().flat_map(|word| match &*word {
                 "xup" | "yup" | "zup" => vec![word[..1].into(), "up".into()],
-                "upaxis" => vec!["up".into()],
+                "upaxis" | "verticalaxis" => vec!["up".into()],
                 _ => vec![word],
             })),
         }
@@ -66,7 +76,7 @@ fn directed_axes(words: &[String]) -> Vec<usize> {
     let vector = |at: usize| {
         let parts = words.get(at..at + 3)?.iter().map(|word| word.parse::<f64>().ok());
         let parts =
-            parts.collect::<Option<Vec<_>>>().filter(|_| is_among(&words[at - 1], DIRECTIONS))?;
+            parts.collect::<Option<Vec<_>>>().filter(|_| is_among(&words[at - 1], VECTORS))?;
         Some((0..3).filter(|&axis| parts[axis] != 0.0).collect())
     };
     let (mut axes, mut at) = (Vec::new(), 0);

@@ -5,7 +5,9 @@ use std::cmp::Ordering;
 use super::columns::Columns;
 use super::fields::{LineKind, Separator, fields};
 use super::preamble::Preamble;
-use super::prose::{is_header, is_joining, is_numbering, is_sentence, loose_names, names};
+use super::prose::{
+    explains_axes, is_header, is_joining, is_numbering, is_sentence, loose_names, names,
+};
 use crate::file::fault::{Fault, quoted};
 use crate::file::format::Request;
 use crate::file::format::assign::is_label;
@@ -63,8 +65,8 @@ impl<'a> FirstRow<'a> {
         {
             return Ok(Matched { columns, line: Some(line), doubt: None });
         }
-        let candidates: Vec<_> =
-            preamble.remarks.iter().rev().map(|&line| self.candidate(line)).collect();
+        let remarks = preamble.remarks.iter().filter(|line| !explains_axes(line.of(self.bytes)));
+        let candidates: Vec<_> = remarks.rev().map(|&line| self.candidate(line)).collect();
         let is_names = |candidate: &&Candidate| is_header(candidate.line.of(self.bytes));
         let fitting = || candidates.iter().filter(is_names).filter(|header| self.fits(header));
         if let Some(matched) = fitting()

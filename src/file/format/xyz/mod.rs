@@ -80,9 +80,7 @@ pub fn open(head: Window, request: &Request) -> Result<Opened, Fault> {
         Outline::of_cloud(Medium::Text { mark, quote: mark == Mark::Comma && by_commas });
     outline.properties.clone_from(&columns.names);
     outline.presumed_normal = columns.assignment.presumed_normal(&columns.names);
-    // A comment such as `x forward, y left, z up` has the names of a header, but is none.
-    let prose = preamble.header.iter().filter(|_| options.columns.is_none());
-    let remarks = preamble.remarks.iter().chain(prose).filter(|&&line| Some(line) != header);
+    let remarks = preamble.remarks.iter().filter(|&&line| Some(line) != header);
     outline.warnings.extend(placement::in_comments(remarks.map(|line| line.of(bytes)), request));
     let width = rows
         .first()

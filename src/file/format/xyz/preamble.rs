@@ -3,8 +3,8 @@
 use super::columns::Columns;
 use super::fields::{LineKind, Separator};
 use super::prose::{
-    has_three_numbers, is_another_format, is_header, is_numbering, is_title, is_unit, loose_names,
-    loose_words,
+    explains_axes, has_three_numbers, is_another_format, is_header, is_numbering, is_title,
+    is_unit, loose_names, loose_words,
 };
 use super::records::records;
 use crate::file::fault::{Fault, quoted};
@@ -39,7 +39,7 @@ impl Preamble {
             match LineKind::of(text) {
                 LineKind::Blank => continue,
                 LineKind::Comment => {
-                    if !rows_follow && names_point() {
+                    if !rows_follow && names_point() && !explains_axes(text) {
                         preamble.header = Some(line.text);
                     } else {
                         preamble.remarks.push(line.text);

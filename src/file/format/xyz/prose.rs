@@ -1,5 +1,6 @@
 //! Telling names from sentences and from numbers, in a line whose separator is not yet known.
 
+use crate::file::format::axes;
 use crate::file::text::number::parse_with_either_mark;
 use crate::file::text::{is_blank, is_one_of, starts_comment};
 
@@ -23,6 +24,11 @@ pub fn is_header(line: &[u8]) -> bool {
     let separated = line.iter().any(|byte| b",;\t".contains(byte));
     let names = loose_names(line);
     !is_sentence(&names) || separated && !line.windows(2).any(|pair| pair == b", ")
+}
+
+/// Whether a line is a comment that says where x, y and z point.
+pub fn explains_axes(line: &[u8]) -> bool {
+    starts_comment(line.trim_ascii_start()) && axes::are_explained(&loose_names(line))
 }
 
 /// Whether names read as prose: they have a word that joins others.
