@@ -12,6 +12,7 @@ fn four_columns_of_length_one_are_named_as_a_quaternion() {
         ("0.5 P 1 0 0 0", "--columns t,x,y,z", "5 to 8"),
         ("0.5 P 0.01 0.02 0.03 0.9993", "--columns t,x,y,z,_,_,_,_", "5 to 8"),
         ("7 0.5 -0.5 0.5 0.5 P 9", "--columns id,_,_,_,_,x,y,z", "2 to 5"),
+        ("0.5 P 0 0.6 0 0.8 7 7", "--columns t,x,y,z", "5 to 8"),
         ("P 0 0 0.6 0.8", "", "4 to 7"),
         (&format!("P{} 0.5 -0.5 0.5 0.5", " 9".repeat(20)), "", "24 to 27"),
     ] {
@@ -39,6 +40,10 @@ fn normals_colours_and_classes_are_no_quaternion() {
             &file("-2 1 3"),
         );
     }
+    let classes =
+        |point| format!("time,x,y,z,car,bus,van,tram\n1,{point},1,0,0,0\n2,{point},0,0,0,1\n");
+    let flags = format!("--columns time,x,y,z,car,bus,van,tram {TURN}");
+    assert_becomes("a.csv", &classes("1,2,3"), &flags, &classes("-2,1,3"));
 }
 
 #[test]

@@ -61,13 +61,20 @@ impl Search<'_> {
         self.sample.column(column).all(|value| value == 0.0)
     }
 
-    /// Whether the rows are a time, a point and four more numbers, as in the TUM format.
+    /// Whether the rows have a time, and four columns without names from `first` on, as in the TUM format.
     fn is_trajectory(&self, first: usize) -> bool {
-        let times = self.sample.column(0);
-        let ascends = times.clone().zip(times.skip(1)).all(|(earlier, later)| earlier < later);
-        let has_time = (0..8).any(|column| self.is_named(column, "t time timestamp stamp ts"))
-            || first == 4 && ascends && !self.sample.is_unit(4, 3);
-        self.sample.width() == 8 && has_time
+        let (sample, names) = (self.sample, &self.columns.names);
+        let is_unnamed = names.iter().skip(first).take(4).all(|name| words(name).is_empty());
+        let has_time = (0..sample.width()).any(|it| self.is_named(it, "t time timestamp stamp ts"));
+        let ascends = sample.column(0).is_sorted_by(|earlier, later| earlier < later);
+        // Three columns of unit length before a fourth are more often a normal and its curvature.
+        let (has_eight, may_be_normal) = (sample.width() == 8, sample.is_unit(first, 3));
+        is_unnamed
+            && if may_be_normal {
+                has_time && has_eight
+            } else {
+                has_time || has_eight && first == 4 && ascends
+            }
     }
 
     fn quaternion(&self, first: usize) -> Option<Orientation> {
@@ -77,9 +84,9 @@ impl Search<'_> {
         {
             return None;
         }
-        let (error, is_trajectory) = (sample.unit_error(first, 4)?, self.is_trajectory(first));
+        let error = sample.unit_error(first, 4).filter(|error| *error < WITHIN_FOR_TWO_DECIMALS)?;
+        let is_trajectory = self.is_trajectory(first);
         let is_sure = is_trajectory || sample.column(first).count() > 2;
-        let within = if is_sure { WITHIN_FOR_TWO_DECIMALS } else { WITHIN_FOR_THREE_DECIMALS };
         // A normal beside a small number, such as a curvature, is as near to unit length without that.
         let of_three =
             [first, first + 1].map(|at| sample.unit_error(at, 3).unwrap_or(f64::INFINITY));
@@ -88,7 +95,7 @@ impl Search<'_> {
         let has_fractions = columns.clone().any(|column| sample.has_fractions(column));
         // A turn about z alone has two zeros, which a normal beside another number hardly has.
         let is_yaw = self.is_zero(first) && self.is_zero(first + 1);
-        let is_quaternion = error < within
+        let is_quaternion = (is_sure || error < WITHIN_FOR_THREE_DECIMALS)
             && (is_trajectory && error <= of_three
                 || has_fractions && (error < of_three / 2.0 || is_yaw && error <= of_three));
         is_quaternion.then(|| self.stays(columns, "a quaternion, since they have length 1"))
