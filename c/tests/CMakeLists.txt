@@ -35,9 +35,13 @@ if(NOT CMAKE_CROSSCOMPILING)
     find_package(PCL REQUIRED COMPONENTS common)
     include_directories(SYSTEM ${PCL_INCLUDE_DIRS})
     add_test_program(eigen.cpp)
+    add_test_program(packed.cpp)
+    add_test_program(pcl_clouds.cpp ${PCL_COMMON_LIBRARIES})
     add_test_program(pcl_jobs.cpp ${PCL_COMMON_LIBRARIES})
     add_test_program(pcl_transforms.cpp ${PCL_COMMON_LIBRARIES})
     add_test(NAME mistakes
              COMMAND "${CMAKE_COMMAND}" "-DCOMPILER=${CMAKE_CXX_COMPILER}" "-DPEERS=${PCL_INCLUDE_DIRS}"
                      -P "${CMAKE_CURRENT_SOURCE_DIR}/mistakes.cmake")
+    add_test(NAME standard
+             COMMAND "${CMAKE_COMMAND}" "-DCOMPILER=${CMAKE_CXX_COMPILER}" -P "${CMAKE_CURRENT_SOURCE_DIR}/standard.cmake")
 endif()

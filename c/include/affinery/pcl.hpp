@@ -1,7 +1,8 @@
 // Affinery for the Point Cloud Library: write `affinery::` in place of `pcl::`.
 //
 // docs/pcl.md lists what differs. The template parameter `Scalar` is there for calls that name it,
-// as PCL allows; it is the matrix's own precision that counts.
+// as PCL allows; it is the matrix's own precision that counts. `detail::Indices` is
+// `pcl::Indices`.
 #pragma once
 
 #include "affinery.hpp"
@@ -11,8 +12,14 @@
 
 #include <Eigen/Geometry>
 #include <pcl/PointIndices.h>
+#include <pcl/pcl_config.h>
 #include <pcl/point_cloud.h>
 #include <pcl/point_types.h>
+
+// For your own code: PCL 1.10 declares `pcl::Indices` here, and later versions with the cloud.
+#if PCL_MAJOR_VERSION == 1 && PCL_MINOR_VERSION == 10
+#include <pcl/pcl_base.h>
+#endif
 
 #include <cstddef>
 #include <cstdint>
@@ -56,7 +63,7 @@ void transformPointCloud(const pcl::PointCloud<PointT> &cloud_in,
 
 /// The same for the points at these indices. The output is unorganised.
 template <typename PointT, typename Scalar = void>
-void transformPointCloud(const pcl::PointCloud<PointT> &cloud_in, const pcl::Indices &indices,
+void transformPointCloud(const pcl::PointCloud<PointT> &cloud_in, const detail::Indices &indices,
                          pcl::PointCloud<PointT> &cloud_out, const CloudTransform &transform,
                          bool copy_all_fields = true, const Options &options = {}) {
     detail::CloudMover<false, PointT>(transform, copy_all_fields, options)
@@ -135,7 +142,8 @@ void transformPointCloudWithNormals(const pcl::PointCloud<PointT> &cloud_in,
 /// The same for the points at these indices. The output is unorganised.
 template <typename PointT, typename Scalar = void>
 void transformPointCloudWithNormals(const pcl::PointCloud<PointT> &cloud_in,
-                                    const pcl::Indices &indices, pcl::PointCloud<PointT> &cloud_out,
+                                    const detail::Indices &indices,
+                                    pcl::PointCloud<PointT> &cloud_out,
                                     const CloudTransform &transform, bool copy_all_fields = true,
                                     const Options &options = {}) {
     detail::CloudMover<true, PointT>(transform, copy_all_fields, options)
@@ -174,35 +182,30 @@ void transformPointCloudWithNormals(const pcl::PointCloud<PointT> &cloud_in,
                                                             copy_all_fields, options);
 }
 
-/// De-skews a lidar sweep: each point, and its normal if it has one, moves by the trajectory's pose
-/// at its own time. `stamps` is the member that holds that, such as `&PointT::time`, or a range
-/// with a stamp for each point.
-template <typename PointT, typename Stamps>
-void deskewPointCloud(const pcl::PointCloud<PointT> &cloud_in, pcl::PointCloud<PointT> &cloud_out,
-                      const Trajectory &trajectory, const Stamps &stamps, const Clock &clock = {},
-                      const Options &options = {}) {
+namespace detail {
+
+template <bool WithNormals, typename PointT, typename Stamps>
+void deskew_cloud(const pcl::PointCloud<PointT> &in, pcl::PointCloud<PointT> &out,
+                  const Trajectory &trajectory, const Stamps &stamps, const Clock &clock,
+                  const Options &options) {
     if constexpr (std::is_member_object_pointer_v<Stamps>) {
-        affinery::deskewPointCloud(cloud_in, cloud_out, trajectory,
-                                   affinery::field(cloud_in.points, stamps), clock, options);
+        deskew_cloud<WithNormals>(in, out, trajectory, affinery::field(in.points, stamps), clock,
+                                  options);
     } else {
-        const auto layout = detail::layout_of_point<detail::has_normal<PointT>, PointT>();
+        const auto layout = layout_of_point<WithNormals, PointT>();
         const Choice poses = trajectory.sample(stamps, clock);
-        detail::move_whole_points(cloud_in, cloud_out, [&](auto from, auto to) {
-            poses.vertices(layout, from, to, options);
-        });
+        move_whole_points(in, out,
+                          [&](auto from, auto to) { poses.vertices(layout, from, to, options); });
         // A stamp of NaN makes a hole.
-        if (std::is_floating_point_v<detail::ItemOf<const Stamps>> && cloud_out.is_dense) {
-            cloud_out.is_dense =
-                !detail::has_holes(cloud_out.points.data(), cloud_out.points.size());
+        if constexpr (std::is_floating_point_v<ItemOf<const Stamps>>) {
+            note_holes<float>(out, items_of(out), layout.c_layout().position);
         }
     }
 }
 
-namespace detail {
-
 template <bool WithNormals, typename PointT>
-pcl::Indices crop_cloud(const pcl::PointCloud<PointT> &in, pcl::PointCloud<PointT> &out,
-                        const Transform &transform, const Box &box, const Options &options) {
+Indices crop_cloud(const pcl::PointCloud<PointT> &in, pcl::PointCloud<PointT> &out,
+                   const Transform &transform, const Box &box, const Options &options) {
     static_assert(std::is_trivially_destructible_v<PointT>, "a crop copies its points as bytes");
     std::vector<std::uint32_t> kept;
     move_whole_points(in, out, [&](auto from, auto to) {
@@ -210,33 +213,69 @@ pcl::Indices crop_cloud(const pcl::PointCloud<PointT> &in, pcl::PointCloud<Point
     });
     out.points.resize(kept.size());
     make_unorganised(out);
-    return pcl::Indices(kept.begin(), kept.end());
+    out.is_dense = true;
+    return Indices(kept.begin(), kept.end());
+}
+
+template <bool WithNormals, typename PointT>
+Indices move_and_crop_cloud(const pcl::PointCloud<PointT> &in, pcl::PointCloud<PointT> &out,
+                            const Transform &transform, const Box &box, const Options &options) {
+    Indices kept = crop_cloud<WithNormals>(in, out, transform.without_last_row(), box, options);
+    // No NaN is kept, but an infinity may be.
+    note_holes<float>(out, items_of(out), layout_of_point<false, PointT>().c_layout().position);
+    return kept;
 }
 
 } // namespace detail
 
+/// De-skews a lidar sweep: each point, and its normal if it has one, moves by the trajectory's pose
+/// at its own time. `stamps` is the member that holds that, such as `&PointT::time`, or a range
+/// with a stamp for each point.
+template <typename PointT, typename Stamps>
+void deskewPointCloud(const pcl::PointCloud<PointT> &cloud_in, pcl::PointCloud<PointT> &cloud_out,
+                      const Trajectory &trajectory, const Stamps &stamps, const Clock &clock = {},
+                      const Options &options = {}) {
+    detail::deskew_cloud<detail::has_normal<PointT>>(cloud_in, cloud_out, trajectory, stamps, clock,
+                                                     options);
+}
+
+/// The same for points whose `normal_x`, `normal_y` and `normal_z` hold other data, such as a time
+/// or a ring. Those are copied like any other field.
+template <typename PointT, typename Stamps>
+void deskewPointCloudWithoutNormals(const pcl::PointCloud<PointT> &cloud_in,
+                                    pcl::PointCloud<PointT> &cloud_out,
+                                    const Trajectory &trajectory, const Stamps &stamps,
+                                    const Clock &clock = {}, const Options &options = {}) {
+    detail::deskew_cloud<false>(cloud_in, cloud_out, trajectory, stamps, clock, options);
+}
+
 /// Keeps the points in a box, in their order, and returns their indices in the input. The output is
 /// unorganised and has no holes.
 template <typename PointT>
-pcl::Indices cropPointCloud(const pcl::PointCloud<PointT> &cloud_in,
-                            pcl::PointCloud<PointT> &cloud_out, const Box &box,
-                            const Options &options = {}) {
-    pcl::Indices kept = detail::crop_cloud<false>(cloud_in, cloud_out, Transform(), box, options);
-    cloud_out.is_dense = true;
-    return kept;
+detail::Indices cropPointCloud(const pcl::PointCloud<PointT> &cloud_in,
+                               pcl::PointCloud<PointT> &cloud_out, const Box &box,
+                               const Options &options = {}) {
+    return detail::crop_cloud<false>(cloud_in, cloud_out, Transform(), box, options);
 }
 
 /// Moves the points and any normals, and keeps those that land in the box, in one pass. It computes
 /// in float. Unlike that of PCL's CropBox, the output is in the new frame.
 template <typename PointT>
-pcl::Indices cropPointCloud(const pcl::PointCloud<PointT> &cloud_in,
-                            pcl::PointCloud<PointT> &cloud_out, const Transform &transform,
-                            const Box &box, const Options &options = {}) {
-    pcl::Indices kept = detail::crop_cloud<detail::has_normal<PointT>>(
-        cloud_in, cloud_out, transform.without_last_row(), box, options);
-    // No NaN is kept, but an infinity may be.
-    cloud_out.is_dense = !detail::has_holes(cloud_out.points.data(), cloud_out.points.size());
-    return kept;
+detail::Indices cropPointCloud(const pcl::PointCloud<PointT> &cloud_in,
+                               pcl::PointCloud<PointT> &cloud_out, const Transform &transform,
+                               const Box &box, const Options &options = {}) {
+    return detail::move_and_crop_cloud<detail::has_normal<PointT>>(cloud_in, cloud_out, transform,
+                                                                   box, options);
+}
+
+/// The same for points whose `normal_x`, `normal_y` and `normal_z` hold other data. Those are
+/// copied like any other field.
+template <typename PointT>
+detail::Indices cropPointCloudWithoutNormals(const pcl::PointCloud<PointT> &cloud_in,
+                                             pcl::PointCloud<PointT> &cloud_out,
+                                             const Transform &transform, const Box &box,
+                                             const Options &options = {}) {
+    return detail::move_and_crop_cloud<false>(cloud_in, cloud_out, transform, box, options);
 }
 
 } // namespace affinery

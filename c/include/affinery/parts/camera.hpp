@@ -3,6 +3,7 @@
 
 #include "../affinery.h"
 #include "arguments.hpp"
+#include "clouds.hpp"
 #include "error.hpp"
 #include "ranges.hpp"
 #include "transform.hpp"
@@ -19,7 +20,8 @@ namespace affinery {
 /// y down and z forward, and pixel centres are at whole numbers. It never changes, and copies share
 /// it.
 ///
-/// Its calls take the ranges that `parts/meanings.hpp` lists.
+/// Its calls take the ranges that `parts/meanings.hpp` lists. If the destination is a cloud of
+/// PCL's and gets a NaN, they clear its `is_dense`.
 class Camera {
 public:
     /// `matrix` is a 3×3 of intrinsics or a 3×4 projection: Eigen's, or a range of 9 or 12 numbers
@@ -73,6 +75,7 @@ public:
             affinery_project_f32, affinery_project_f64);
         detail::throw_on_failure(call(handle_.get(), from.first, from.stride, to.writable(),
                                       to.stride, from.count, &settings));
+        detail::note_holes<typename decltype(to)::Number>(pixels, to);
     }
 
     /// Projects only the points that land in the image, and returns their places in `points`. Their
@@ -88,11 +91,15 @@ public:
             detail::refuse("the pixels must be u, v and depth in turn, with no gaps");
         }
         const auto settings = detail::c_options(options, from.plane_stride);
-        return detail::kept_indices(from.count, [&](std::uint32_t *indices, std::size_t *kept) {
-            const auto call = detail::for_precision<T>(affinery_visible_f32, affinery_visible_f64);
-            return call(handle_.get(), from.first, from.stride, from.count, to.writable(), indices,
-                        kept, &settings);
-        });
+        auto places =
+            detail::kept_indices(from.count, [&](std::uint32_t *indices, std::size_t *kept) {
+                const auto call =
+                    detail::for_precision<T>(affinery_visible_f32, affinery_visible_f64);
+                return call(handle_.get(), from.first, from.stride, from.count, to.writable(),
+                            indices, kept, &settings);
+            });
+        detail::note_holes<T>(pixels, to);
+        return places;
     }
 
     /// Turns a depth image of `uint16_t` or floats, row by row, into a point for each pixel. A
@@ -109,6 +116,7 @@ public:
             affinery_unproject_f32, affinery_unproject_f64);
         detail::throw_on_failure(call(handle_.get(), image.first, detail::column_of(depths).type,
                                       scale, to.writable(), to.stride, to.count, &settings));
+        detail::note_holes<typename decltype(to)::Number>(points, to);
     }
 
 private:

@@ -46,6 +46,13 @@ private:
         return count;
     }
 
+    /// A stamp or a weight may be NaN.
+    bool may_make_holes() const {
+        const affinery_type type =
+            choice_.way == AFFINERY_SAMPLE ? choice_.stamp_type : choice_.weight_type;
+        return type == AFFINERY_F32 || type == AFFINERY_F64;
+    }
+
     template <affinery_meaning Meaning, typename From, typename To>
     void move_attribute(const From &from, const To &to, const affinery_options &options) const {
         using T = typename From::Number;

@@ -3,6 +3,7 @@
 
 #include "../affinery.h"
 #include "arguments.hpp"
+#include "clouds.hpp"
 #include "ranges.hpp"
 
 namespace affinery::detail {
@@ -14,7 +15,8 @@ namespace affinery::detail {
 /// - a member of structs, from `field`, or any `Strided`;
 /// - an Eigen matrix, block or map, with a vertex in each column or in each row.
 ///
-/// They write no other member of the destination's items. `vertices` copies those too.
+/// They write no other member of the destination's items. `vertices` copies those too. If the
+/// destination is a cloud of PCL's and gets a hole, they clear its `is_dense`.
 template <typename Mover>
 class Meanings {
 public:
@@ -56,6 +58,9 @@ public:
         check_count("records in the destination", mover().results_of(from.count), to.count);
         mover().template move_records<T>(layout.c_layout(), from.first, to.first, from.count,
                                          c_options(options));
+        if (mover().may_make_holes() || !is_dense_cloud(source)) {
+            note_holes<T>(destination, to, layout.c_layout().position);
+        }
     }
 
     /// The exact box around the moved points, which are not stored. A result with a NaN is left
@@ -78,6 +83,9 @@ private:
         check_count("vertices in the destination", mover().results_of(from.count), to.count);
         mover().template move_attribute<Meaning>(
             from, to, c_options(options, from.plane_stride, to.plane_stride));
+        if (mover().may_make_holes() || !is_dense_cloud(source)) {
+            note_holes<typename decltype(to)::Number>(destination, to);
+        }
     }
 };
 

@@ -10,7 +10,6 @@
 
 #include <cstddef>
 #include <memory>
-#include <numeric>
 #include <type_traits>
 
 namespace affinery {
@@ -52,8 +51,8 @@ public:
         static_assert(!std::is_arithmetic_v<Joint> && !std::is_arithmetic_v<Weight>,
                       "for plain numbers, pass the count of joints of each vertex too");
         static_assert(
-            alignof(Joint) == alignof(detail::NumberOf<Joint>) &&
-                alignof(Weight) == alignof(detail::NumberOf<Weight>),
+            alignof(Joint) <= alignof(detail::NumberOf<Joint>) &&
+                alignof(Weight) <= alignof(detail::NumberOf<Weight>),
             "an aligned vector may end in padding, so pass the count of joints of each vertex too");
         constexpr std::size_t influences = sizeof(Joint) / sizeof(detail::NumberOf<Joint>);
         static_assert(influences == sizeof(Weight) / sizeof(detail::NumberOf<Weight>),
@@ -93,8 +92,11 @@ public:
         auto choice = in_way(AFFINERY_RUNS);
         choice.run_lengths = items.first;
         choice.run_count = items.count;
-        return {choice, state_,
-                std::accumulate(items.first, items.first + items.count, std::size_t(0))};
+        std::size_t count = 0;
+        for (std::size_t run = 0; run < items.count; ++run) {
+            count += detail::read_unaligned(items.first + run);
+        }
+        return {choice, state_, count};
     }
 
     /// The whole source moves by each matrix in turn, so the destination is `size()` times as long.

@@ -3,6 +3,7 @@
 
 #include "../affinery.hpp"
 
+#include <pcl/PointIndices.h>
 #include <pcl/point_cloud.h>
 
 #include <algorithm>
@@ -11,6 +12,10 @@
 #include <type_traits>
 
 namespace affinery::detail {
+
+/// `pcl::Indices` and `pcl::index_t`, also for a PCL that is older than those names.
+using Indices = decltype(pcl::PointIndices::indices);
+using Index = Indices::value_type;
 
 template <typename PointT, typename = void>
 inline constexpr bool has_normal = false;
@@ -23,15 +28,13 @@ VertexLayout<float> layout_of_point() {
     static_assert(!WithNormals || has_normal<PointT>, "this point type has no normal");
     // Most point types are not of standard layout, as `offsetof` would need.
     const PointT point{};
-    const auto offset = [&](const float &member) {
-        return std::size_t(reinterpret_cast<const char *>(&member) -
-                           reinterpret_cast<const char *>(&point));
-    };
-    check_adjacent(point.x, point.y, point.z);
-    const VertexLayout<float> layout(sizeof point, offset(point.x));
+    check_order_of_members<3>(point);
+    const VertexLayout<float> layout(sizeof point, bytes_between(&point, &point.x));
     if constexpr (WithNormals) {
-        check_adjacent(point.normal_x, point.normal_y, point.normal_z);
-        return layout.with_normal(offset(point.normal_x));
+        check_adjacent<float, decltype(point.normal_x), decltype(point.normal_y),
+                       decltype(point.normal_z)>(
+            {&point.normal_x, &point.normal_y, &point.normal_z});
+        return layout.with_normal(bytes_between(&point, &point.normal_x));
     } else {
         return layout;
     }

@@ -4,7 +4,8 @@
 // a point, which scattered holes would make the CPU mispredict.
 #pragma once
 
-#include <algorithm>
+#include "ranges.hpp"
+
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
@@ -61,12 +62,12 @@ std::size_t find_holes(Input input, std::size_t length, std::uint16_t *holes) {
         // The padding is masked to 0, and compared with something else.
         const __m128i mask = _mm_setr_epi32(exponent_bits, exponent_bits, exponent_bits, 0);
         const auto not_finite = [&](std::size_t place) {
-            const auto *position = reinterpret_cast<const __m128i *>(input(place).data);
-            return _mm_cmpeq_epi32(_mm_and_si128(_mm_loadu_si128(position), mask),
-                                   _mm_set1_epi32(exponent_bits));
+            __m128i position;
+            std::memcpy(&position, input(place).data, sizeof position);
+            return _mm_cmpeq_epi32(_mm_and_si128(position, mask), _mm_set1_epi32(exponent_bits));
         };
         // A user's type may have a `data` that is not its position.
-        const bool is_position = length > 0 && input(0).data == &input(0).x;
+        const bool is_position = length > 0 && bytes_between(input(0).data, &input(0).x) == 0;
         for (; is_position && at + 4 <= length; at += 4) {
             // Packing leaves a byte for each coordinate, and so a lane for each point.
             const __m128i lanes =
@@ -86,19 +87,6 @@ std::size_t find_holes(Input input, std::size_t length, std::uint16_t *holes) {
         count += !(int(is_finite(point.x)) & int(is_finite(point.y)) & int(is_finite(point.z)));
     }
     return count;
-}
-
-template <typename PointT>
-bool has_holes(const PointT *points, std::size_t count) {
-    constexpr std::size_t step = 1024;
-    std::uint16_t holes[step];
-    for (std::size_t first = 0; first < count; first += step) {
-        const auto input = [&](std::size_t at) -> const PointT & { return points[first + at]; };
-        if (find_holes<PointT>(input, std::min(step, count - first), holes) != 0) {
-            return true;
-        }
-    }
-    return false;
 }
 
 } // namespace affinery::detail

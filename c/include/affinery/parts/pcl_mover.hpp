@@ -13,7 +13,6 @@
 #include "pcl_holes.hpp"
 
 #include <pcl/point_cloud.h>
-#include <pcl/types.h>
 
 #include <algorithm>
 #include <cstddef>
@@ -51,7 +50,7 @@ public:
         }
     }
 
-    void some(const pcl::PointCloud<PointT> &in, const pcl::Indices &indices,
+    void some(const pcl::PointCloud<PointT> &in, const Indices &indices,
               pcl::PointCloud<PointT> &out) const {
         check_indices(indices, in.points.size());
         if (&in == &out) {
@@ -79,7 +78,7 @@ private:
 
     struct Chosen {
         const PointT *points;
-        const pcl::index_t *indices;
+        const Index *indices;
         const PointT &operator()(std::size_t at) const { return points[indices[at]]; }
         Chosen from(std::size_t first) const { return {points, indices + first}; }
     };
@@ -104,19 +103,18 @@ private:
         }
     };
 
-    static void check_indices(const pcl::Indices &indices, std::size_t count) {
+    static void check_indices(const Indices &indices, std::size_t count) {
         // A negative index becomes a large one. The first loop has no exit, so that it is
         // vectorised.
-        using Unsigned = std::make_unsigned_t<pcl::index_t>;
-        const auto end =
-            Unsigned(std::min<std::size_t>(count, std::numeric_limits<pcl::index_t>::max()));
-        const auto is_outside = [end](pcl::index_t index) { return Unsigned(index) >= end; };
+        using Unsigned = std::make_unsigned_t<Index>;
+        const auto end = Unsigned(std::min<std::size_t>(count, std::numeric_limits<Index>::max()));
+        const auto is_outside = [end](Index index) { return Unsigned(index) >= end; };
         Unsigned outside = 0;
-        for (const pcl::index_t index : indices) {
+        for (const Index index : indices) {
             outside += is_outside(index);
         }
         if (outside != 0) {
-            const pcl::index_t index = *std::find_if(indices.begin(), indices.end(), is_outside);
+            const Index index = *std::find_if(indices.begin(), indices.end(), is_outside);
             throw Error(AFFINERY_OUT_OF_RANGE, "there is an index of " + std::to_string(index) +
                                                    ", but the cloud has " + std::to_string(count) +
                                                    " points");
@@ -177,10 +175,11 @@ private:
             return move_records(from, tile, length);
         }
         const bool copies = copy_all_fields_ && from != tile;
-        const Strided positions{&from->x, length, sizeof *from};
+        const affinery_layout &offsets = layout_.c_layout();
+        const auto positions = floats_at(offsets.position, from, length);
         if (transform_.came_in_float()) {
             std::copy_n(from, copies ? length : 0, tile);
-            transform_.points(positions, Strided{&tile->x, length, sizeof *tile}, options_);
+            transform_.points(positions, floats_at(offsets.position, tile, length), options_);
         } else {
             // As in PCL, a matrix of doubles moves the points in double, which keeps the digits of
             // a map.
@@ -196,9 +195,17 @@ private:
             }
         }
         if constexpr (WithNormals) {
-            transform_.normals(Strided{&from->normal_x, length, sizeof *from},
-                               Strided{&tile->normal_x, length, sizeof *tile}, options_);
+            transform_.normals(floats_at(offsets.normal, from, length),
+                               floats_at(offsets.normal, tile, length), options_);
         }
+    }
+
+    /// One attribute of some points. It goes by the offset, because the compiler warns of a
+    /// pointer to a member of a packed type.
+    template <typename Point>
+    static auto floats_at(std::size_t offset, Point *points, std::size_t length) {
+        using Float = std::conditional_t<std::is_const_v<Point>, const float, float>;
+        return Strided{number_at<Float>(points, offset), length, sizeof *points};
     }
 
     void move_records(const PointT *from, PointT *to, std::size_t length) const {

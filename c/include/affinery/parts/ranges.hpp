@@ -1,14 +1,21 @@
 // From the caller's containers to the pointers, strides and counts of affinery.h.
 //
 // Eigen's types are known by their members, so that this file need not include Eigen.
+//
+// A member of a packed record may lie at any address. So this file binds no reference to a member,
+// and reads none through a pointer; it only works out addresses.
 #pragma once
 
 #include "../affinery.h"
+#include "clouds.hpp"
 #include "error.hpp"
 
 #include <cstddef>
 #include <cstdint>
+#include <cstring>
+#include <initializer_list>
 #include <iterator>
+#include <memory>
 #include <string>
 #include <type_traits>
 #include <utility>
@@ -31,8 +38,8 @@ Strided(Item *, std::size_t, std::size_t) -> Strided<Item>;
 /// One member of each struct in a contiguous range, as in `field(mesh, &Vertex::normal)`.
 template <typename Range, typename Member, typename Struct>
 auto field(Range &&records, Member Struct::*member) {
-    auto *first = std::data(records);
-    const std::size_t count = std::size(records);
+    auto *first = std::data(detail::container_of(records));
+    const std::size_t count = std::size(detail::container_of(records));
     return Strided{count == 0 ? nullptr : &(first->*member), count, sizeof *first};
 }
 
@@ -56,39 +63,76 @@ inline constexpr bool has_x = false;
 template <typename T>
 inline constexpr bool has_x<T, std::enable_if_t<std::is_arithmetic_v<decltype(T::x)>>> = true;
 
-/// The first number of an item: itself, its `x` or its `[0]`.
+/// A null pointer to the type of an item's numbers: that of itself, of its `x` or of its `[0]`.
 template <typename Item>
-auto *first_number(Item &item) {
+auto *null_number() {
     static_assert(
         std::is_trivially_destructible_v<Item>,
         "an item must hold its numbers itself, as std::array does and std::vector does not");
     if constexpr (std::is_arithmetic_v<Item>) {
-        return &item;
+        return static_cast<Item *>(nullptr);
     } else if constexpr (has_x<std::remove_const_t<Item>>) {
-        return &item.x;
+        return std::add_pointer_t<decltype((std::declval<Item &>().x))>(nullptr);
     } else {
-        return &item[0];
+        return decltype(&std::declval<Item &>()[0])(nullptr);
     }
 }
 
 template <typename Item>
-using NumberOf = std::remove_pointer_t<decltype(first_number(std::declval<Item &>()))>;
+using NumberOf = std::remove_pointer_t<decltype(null_number<Item>())>;
+
+inline std::size_t bytes_between(const void *first, const void *second) {
+    return reinterpret_cast<std::uintptr_t>(second) - reinterpret_cast<std::uintptr_t>(first);
+}
+
+/// The number that lies `offset` bytes after `first`.
+template <typename Number>
+Number *number_at(const void *first, std::size_t offset) {
+    return static_cast<Number *>(
+        static_cast<void *>(static_cast<char *>(const_cast<void *>(first)) + offset));
+}
+
+/// A copy of a number that may have no alignment.
+template <typename Number>
+Number read_unaligned(const Number *number) {
+    Number copy;
+    std::memcpy(&copy, static_cast<const void *>(number), sizeof copy);
+    return copy;
+}
+
+/// Returns `inspect(*item)`, which asks where the members lie. If the item is itself a misaligned
+/// member of a packed record, an aligned copy stands in for it.
+template <typename Item, typename Inspect>
+auto with_aligned(Item *item, Inspect inspect) {
+    if (reinterpret_cast<std::uintptr_t>(item) % alignof(Item) == 0) {
+        return inspect(*item);
+    }
+    alignas(Item) unsigned char copy[sizeof(Item)];
+    std::memcpy(copy, static_cast<const void *>(item), sizeof copy);
+    return inspect(*number_at<Item>(copy, 0));
+}
 
 /// The first of `width` numbers in the first item, once it is sure that the item holds them.
 template <typename Item>
-NumberOf<Item> *first_of(const Strided<Item> &items, std::size_t width) {
+NumberOf<Item> *first_of(const Strided<Item> &items, [[maybe_unused]] std::size_t width) {
     if (items.count == 0 || items.first == nullptr) {
         return nullptr;
     }
-    auto *first = first_number(*items.first);
-    if constexpr (!std::is_arithmetic_v<Item>) {
-        const std::size_t offset =
-            reinterpret_cast<std::uintptr_t>(first) - reinterpret_cast<std::uintptr_t>(items.first);
-        if (offset > sizeof(Item) || (sizeof(Item) - offset) / sizeof *first < width) {
+    if constexpr (std::is_arithmetic_v<Item>) {
+        return items.first;
+    } else {
+        const std::size_t offset = with_aligned(items.first, [](Item &item) {
+            if constexpr (has_x<std::remove_const_t<Item>>) {
+                return bytes_between(std::addressof(item), &item.x);
+            } else {
+                return bytes_between(std::addressof(item), &item[0]);
+            }
+        });
+        if (offset > sizeof(Item) || (sizeof(Item) - offset) / sizeof(NumberOf<Item>) < width) {
             refuse("each item of the range must hold " + std::to_string(width) + " numbers itself");
         }
+        return number_at<NumberOf<Item>>(items.first, offset);
     }
-    return first;
 }
 
 template <typename Index>
@@ -113,7 +157,8 @@ auto items_of(Range &range) {
         return Strided{range.data(), std::size_t(range.size()),
                        checked_stride(range.innerStride(), sizeof *range.data())};
     } else {
-        return Strided{std::data(range), std::size_t(std::size(range)), sizeof *std::data(range)};
+        auto &items = container_of(range);
+        return Strided{std::data(items), std::size_t(std::size(items)), sizeof *std::data(items)};
     }
 }
 
@@ -171,20 +216,26 @@ auto vertices_of_matrix(Matrix &matrix) {
                        to_component == 1 ? 0 : checked_stride(to_component, sizeof(T))};
 }
 
+/// Takes the types of some members, and their addresses.
 template <typename T, typename... Rest>
-void check_adjacent(const T &first, const Rest &...rest) {
-    const T *next = &first;
-    if (!((++next == &rest) && ...)) {
-        refuse("the members x, y, z and any w must follow each other in that order");
+void check_adjacent(std::initializer_list<const void *> members) {
+    static_assert((std::is_same_v<Plain<T>, Plain<Rest>> && ...),
+                  "the members x, y, z and any w must have one type");
+    std::size_t offset = 0;
+    for (const void *member : members) {
+        if (bytes_between(*members.begin(), member) != offset) {
+            refuse("the members x, y, z and any w must follow each other in that order");
+        }
+        offset += sizeof(T);
     }
 }
 
 template <std::size_t Width, typename Item>
 void check_order_of_members(const Item &item) {
+    check_adjacent<decltype(item.x), decltype(item.y), decltype(item.z)>(
+        {&item.x, &item.y, &item.z});
     if constexpr (Width == 4) {
-        check_adjacent(item.x, item.y, item.z, item.w);
-    } else {
-        check_adjacent(item.x, item.y, item.z);
+        check_adjacent<decltype(item.z), decltype(item.w)>({&item.z, &item.w});
     }
 }
 
@@ -214,7 +265,7 @@ auto vertices_of(Range &range) {
                 "affinery::field(range, &Vertex::normal)");
             if constexpr (has_x<std::remove_const_t<Item>>) {
                 if (items.count > 0 && items.first != nullptr) {
-                    check_order_of_members<width>(*items.first);
+                    with_aligned(items.first, check_order_of_members<width, Item>);
                 }
             }
             return Vertices<T>{first_of(items, width), items.count, items.stride, 0};

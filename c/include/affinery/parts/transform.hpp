@@ -3,6 +3,7 @@
 
 #include "../affinery.h"
 #include "arguments.hpp"
+#include "clouds.hpp"
 #include "error.hpp"
 #include "meanings.hpp"
 #include "ranges.hpp"
@@ -128,12 +129,16 @@ private:
         Transform result;
         result.came_in_float_ = std::is_same_v<T, float>;
         for (std::size_t at = 0; at < 16; ++at) {
-            result.columns_[at] = double(entries[at % 4 * row_step + at / 4 * column_step]);
+            result.columns_[at] =
+                double(detail::read_unaligned(entries + at % 4 * row_step + at / 4 * column_step));
         }
         return result;
     }
 
     std::size_t results_of(std::size_t count) const { return count; }
+
+    /// A projection divides by a w that may be 0.
+    bool may_make_holes() const { return allows_projection_; }
 
     template <affinery_meaning Meaning, typename From, typename To>
     void move_attribute(const From &from, const To &to, const affinery_options &options) const;
@@ -227,11 +232,15 @@ std::vector<std::uint32_t> Transform::crop(const Box &box, const VertexLayout<T>
     detail::check_count("records in the destination", from.count, to.count);
     const auto region = detail::c_box(box);
     const auto settings = detail::c_options(options);
-    return detail::kept_indices(from.count, [&](std::uint32_t *indices, std::size_t *kept) {
+    auto places = detail::kept_indices(from.count, [&](std::uint32_t *indices, std::size_t *kept) {
         const auto call = detail::for_precision<T>(affinery_crop_f32, affinery_crop_f64);
         return call(detail::OneMatrix(*this).get(), &region, &layout.c_layout(), from.first,
                     to.first, from.count, indices, kept, &settings);
     });
+    if (may_make_holes() || !detail::is_dense_cloud(source)) {
+        detail::note_holes<T>(destination, to, layout.c_layout().position);
+    }
+    return places;
 }
 
 template <typename Source>
