@@ -29,22 +29,6 @@ if(DEFINED ENV{CARGO_TARGET_DIR})
 endif()
 set(AFFINERY_CARGO_TARGET_DIR "${target_dir}" CACHE PATH "Where cargo builds; several builds may share it")
 
-# It is optimised in a debug build too: it would be far slower otherwise, and has no C runtime of its own.
-set(arguments build --release --locked --manifest-path "${PROJECT_SOURCE_DIR}/Cargo.toml"
-              --target-dir "${AFFINERY_CARGO_TARGET_DIR}")
-# Cargo cannot reach the job server that make announces, and would warn of that.
-set(environment --unset=MAKEFLAGS --unset=MFLAGS --unset=CARGO_BUILD_TARGET)
-set(output_dir "${AFFINERY_CARGO_TARGET_DIR}/release")
-if(AFFINERY_RUST_TARGET)
-    list(APPEND arguments --target ${AFFINERY_RUST_TARGET})
-    set(output_dir "${AFFINERY_CARGO_TARGET_DIR}/${AFFINERY_RUST_TARGET}/release")
-    if(CMAKE_CROSSCOMPILING AND NOT MSVC)
-        string(MAKE_C_IDENTIFIER "CARGO_TARGET_${AFFINERY_RUST_TARGET}_LINKER" linker_variable)
-        string(TOUPPER ${linker_variable} linker_variable)
-        list(APPEND environment "${linker_variable}=${CMAKE_C_COMPILER}")
-    endif()
-endif()
-
 # The libraries are those that `cargo rustc -- --print native-static-libs` lists. Rust leaves it to the
 # linker to drop unused code, which is most of the library for any one program.
 if(MSVC)
@@ -59,6 +43,7 @@ else()
     set(link_flags -lpthread -ldl -lm -lrt -lutil -Wl,--gc-sections)
 endif()
 
+set(output_dir "${CMAKE_CURRENT_BINARY_DIR}")
 set(import_library "")
 if(NOT AFFINERY_SHARED)
     set(library "${output_dir}/${CMAKE_STATIC_LIBRARY_PREFIX}affinery${CMAKE_STATIC_LIBRARY_SUFFIX}")
@@ -69,8 +54,23 @@ else()
     set(import_library "${output_dir}/${CMAKE_STATIC_LIBRARY_PREFIX}affinery.dll${CMAKE_STATIC_LIBRARY_SUFFIX}")
 endif()
 
-add_custom_target(affinery_cargo ALL
-                  COMMAND "${CMAKE_COMMAND}" -E env ${environment} "${AFFINERY_CARGO}" ${arguments}
-                  BYPRODUCTS "${library}" ${import_library}
-                  COMMENT "Building Affinery with cargo; the first time takes some minutes"
-                  USES_TERMINAL VERBATIM)
+include("${CMAKE_CURRENT_LIST_DIR}/toolchain.cmake")
+set(outputs "${library}" ${import_library})
+set(script "${CMAKE_CURRENT_BINARY_DIR}/run-cargo.cmake")
+configure_file("${CMAKE_CURRENT_LIST_DIR}/run-cargo.cmake.in" "${script}" @ONLY)
+
+# Cargo runs only after a source or a setting has changed. So `sudo make install` does not run it as root,
+# who may have no Rust, and whose files the user could not replace afterwards.
+get_filename_component(checkout "${PROJECT_SOURCE_DIR}" DIRECTORY)
+set(sources "${PROJECT_SOURCE_DIR}/Cargo.lock" "${PROJECT_SOURCE_DIR}/build.rs")
+foreach(crate "${checkout}" "${checkout}/binding" "${PROJECT_SOURCE_DIR}")
+    string(REGEX REPLACE "[][*?]" "[\\0]" pattern "${crate}")
+    file(GLOB_RECURSE modules CONFIGURE_DEPENDS "${pattern}/src/*.rs")
+    list(APPEND sources "${crate}/Cargo.toml" ${modules})
+endforeach()
+add_custom_command(OUTPUT ${outputs}
+                   COMMAND "${CMAKE_COMMAND}" -P "${script}"
+                   DEPENDS "${script}" ${sources}
+                   COMMENT "Building Affinery with cargo; the first time takes some minutes"
+                   USES_TERMINAL VERBATIM)
+add_custom_target(affinery_cargo ALL DEPENDS ${outputs})

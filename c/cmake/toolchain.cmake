@@ -1,0 +1,48 @@
+# What cargo needs of CMake's toolchain to link: `linker`, which is empty if cargo's own choice will do, the
+# `linker_flags` that go with it, and the `sysroot_flag` that goes with any linker.
+set(linker "")
+set(linker_flags "")
+set(sysroot_flag "")
+if(MSVC)
+    return()
+endif()
+
+if(CMAKE_SYSROOT_LINK)
+    set(sysroot_flag "--sysroot=${CMAKE_SYSROOT_LINK}")
+elseif(CMAKE_SYSROOT)
+    set(sysroot_flag "--sysroot=${CMAKE_SYSROOT}")
+endif()
+
+if(NOT CMAKE_CROSSCOMPILING)
+    return()
+endif()
+
+# These are the flags with which CMake itself would link a shared library.
+set(linker "${CMAKE_C_COMPILER}")
+separate_arguments(linker_flags NATIVE_COMMAND "${CMAKE_C_COMPILER_ARG1} ${CMAKE_C_FLAGS} ${CMAKE_SHARED_LINKER_FLAGS}")
+if(linker MATCHES "(ccache|distcc)(\\.exe)?$" AND CMAKE_C_COMPILER_ARG1)
+    list(POP_FRONT linker_flags linker)
+endif()
+foreach(setting TARGET EXTERNAL_TOOLCHAIN)
+    if(CMAKE_C_COMPILER_${setting} AND CMAKE_C_COMPILE_OPTIONS_${setting})
+        list(APPEND linker_flags "${CMAKE_C_COMPILE_OPTIONS_${setting}}${CMAKE_C_COMPILER_${setting}}")
+    endif()
+endforeach()
+# Those of a toolchain file's `add_link_options`, as far as they are known before the build is generated.
+get_directory_property(link_options LINK_OPTIONS)
+string(REPLACE "$<" "NOT_YET_KNOWN$<" link_options "${link_options}")
+string(GENEX_STRIP "${link_options}" link_options)
+list(FILTER link_options EXCLUDE REGEX NOT_YET_KNOWN)
+foreach(option IN LISTS link_options)
+    if(option MATCHES "^(LINKER:)?SHELL:(.*)")
+        set(is_for_ld "${CMAKE_MATCH_1}")
+        separate_arguments(option UNIX_COMMAND "${CMAKE_MATCH_2}")
+        if(is_for_ld)
+            list(TRANSFORM option PREPEND -Wl,)
+        endif()
+    endif()
+    string(REGEX REPLACE "^LINKER:" -Wl, option "${option}")
+    list(APPEND linker_flags ${option})
+endforeach()
+# Cargo links the shared library even if only the static one is wanted, so flags that make a program must go.
+list(FILTER linker_flags EXCLUDE REGEX "^--?(static|static-pie|pie|no-pie)$")
