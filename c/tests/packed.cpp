@@ -83,7 +83,7 @@ void records_with_x_y_and_z_go_through_every_call() {
     path.sample(field(scan, &Record::time)).vertices(layout, scan, out);
     CHECK(is_at(out[1], 1, 2, 8));
 
-    const affinery::Camera camera(std::array{2, 0, 0, 0, 2, 0, 0, 0, 1}, 2, 1);
+    const affinery::Camera camera(std::array<double, 9>{2, 0, 0, 0, 2, 0, 0, 0, 1}, 2, 1);
     camera.project(scan, out);
     CHECK(is_at(out[1], 0.5, 1, 4));
     camera.unproject(std::array{4.0f, 4.0f}, 1, out);
@@ -100,7 +100,7 @@ void members_of_every_kind_are_fields() {
     MODEL.tangents(field(mesh, &Vertex::tangent), field(mesh, &Vertex::tangent));
     CHECK(is_at(copy_at<Xyz>(&mesh[1], offsetof(Vertex, tangent)), -1, 0, 0));
 
-    const affinery::Palette<float> palette(std::array{Transform(), MODEL});
+    const affinery::Palette<float> palette(std::array<Transform, 2>{Transform(), MODEL});
     const auto positions = field(mesh, &Vertex::position);
     Xyz out[2];
     palette.select(field(mesh, &Vertex::index)).points(positions, out);
@@ -118,7 +118,7 @@ void a_matrix_is_read_from_any_address_but_run_lengths_are_refused() {
     CHECK(Transform::from_columns(reinterpret_cast<const float *>(matrix.first)).columns()[12] ==
           5);
 
-    const affinery::Palette<float> palette(std::array{MODEL});
+    const affinery::Palette<float> palette(std::array<Transform, 1>{MODEL});
     float point[3] = {};
     CHECK_THROWS(AFFINERY_BAD_ARGUMENT, "aligned",
                  palette.runs(field(one, &Vertex::length)).points(point, point));

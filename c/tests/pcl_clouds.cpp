@@ -23,7 +23,7 @@ const affinery::Box EVERYWHERE{{-99, -99, -99}, {99, 99, 99}};
 
 /// The clouds are longer than the stretch that is searched for holes at a time.
 constexpr std::uint32_t COUNT = 300;
-const affinery::Camera CAMERA(std::array{500, 0, 150, 0, 500, 0, 0, 0, 1}, COUNT, 1);
+const affinery::Camera CAMERA(std::array<double, 9>{500, 0, 150, 0, 500, 0, 0, 0, 1}, COUNT, 1);
 
 template <typename Write>
 bool is_dense_after(Write write) {
@@ -87,7 +87,7 @@ void holes_that_a_call_makes_clear_is_dense() {
     const float rows[16] = {1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 1, -1};
     CHECK(!IS_DENSE_AFTER(Transform::from_rows(rows).allow_projection().points(cloud, cloud)));
 
-    const affinery::Palette<float> palette(std::array{AFTER_A_SECOND});
+    const affinery::Palette<float> palette(std::array<Transform, 1>{AFTER_A_SECOND});
     const std::vector<std::uint8_t> joints(COUNT);
     std::vector<float> numbers(COUNT, 1);
     CHECK(IS_DENSE_AFTER(SPIN.sample(numbers).points(cloud, cloud)));
