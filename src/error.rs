@@ -337,6 +337,7 @@ impl fmt::Display for Error {
                 write!(f, "there is no memory for a table of {bytes} bytes")
             }
             Self::UnknownBackend { name } => {
+                let name = name.escape_debug();
                 write!(f, "no back end named `{name}` runs on this CPU; choose one of:")?;
                 crate::Backend::available().try_for_each(|backend| write!(f, " {backend}"))
             }

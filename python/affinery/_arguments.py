@@ -70,9 +70,9 @@ def as_numbers(value: object, name: str) -> AnyArray:
     raise TypeError(f"{name} must hold real numbers, not {array.dtype}")
 
 
-def shown(name: str) -> str:
-    """Return a name that may come from a file, in a form that a terminal shows as text."""
-    return name if name.isprintable() else repr(name)
+def shown(text: str) -> str:
+    """Spell a name or a path with escapes for what a terminal would obey or not show."""
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
 
 
 def column_of(frame: _tables.Frame, name: str) -> AnyArray:

@@ -22,7 +22,10 @@ from ._outputs import float_type, writable_floats
 from ._transform import Transform
 from ._types import AnyArray, FloatArray, HasMatrix, IndexArray, Out
 
-_EIGHT_BITS = "as when a PNG of 16 bits is read as 8 bits; read it with cv2.imread(path, cv2.IMREAD_UNCHANGED)"
+_EIGHT_BITS = (
+    "as when a PNG of 16 bits is read as 8 bits; "
+    "read it with cv2.imread(path, cv2.IMREAD_UNCHANGED)"
+)
 
 
 @final

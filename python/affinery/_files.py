@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._arguments import thread_limit, vector
+from ._arguments import shown, thread_limit, vector
 from ._transform import Transform, core_of, wrap
 from ._types import HasMatrix
 
@@ -154,12 +154,7 @@ def _stage(
             core = transform._core
             return _native.stage_file(core, source, pipe, destination, choices, hears_signals)
         except ValueError as error:
-            raise ValueError(f"{_shown(source)}: {_with_keywords(str(error))}") from None
-
-
-def _shown(path: str) -> str:
-    """Spell a path with escapes for the characters that a terminal would obey or not show."""
-    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in path)
+            raise ValueError(f"{shown(source)}: {_with_keywords(str(error))}") from None
 
 
 def _warning(kind: str, message: str) -> FileWarning:
@@ -172,7 +167,7 @@ def _too_late(exception: BaseException, destination: str) -> FileWarning:
     """Show a warning past the filters, which could turn it into an exception."""
     warning = _warning(
         "Interrupted",
-        f"{_shown(destination)}: {type(exception).__name__} came after the file was replaced, so"
+        f"{shown(destination)}: {type(exception).__name__} came after the file was replaced, so"
         " the call has succeeded; interrupt again to stop the program",
     )
     warning.__cause__ = exception
@@ -182,7 +177,7 @@ def _too_late(exception: BaseException, destination: str) -> FileWarning:
 
 def _report(source: str, outcome: "_native.Outcome") -> FileReport:
     doubts = (
-        _warning(kind, f"{_shown(source)}: {_with_keywords(message)}")
+        _warning(kind, f"{shown(source)}: {_with_keywords(message)}")
         for kind, message in outcome["warnings"]
     )
     corners, grid = outcome["bounds"], outcome["grid"]

@@ -229,6 +229,7 @@ class Meanings:
     def _check(self, records: Records) -> Core | None:
         """Raise or warn if these attributes cannot all move. Return the matrix, if there is one."""
         _splats.warn_of_many_matrices(records)
+        records.warn_of_unturned(None)
         return None
 
     def _apply(

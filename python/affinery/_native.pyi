@@ -33,6 +33,7 @@ __all__ = [
     "pose_records",
     "stage_file",
     "turn_harmonics",
+    "unturned_fields",
     "vector",
 ]
 
@@ -221,6 +222,7 @@ def pose_bounds(way: Way, source: AnyArray, threads: int | None, /) -> list[list
 def pose_records(
     way: Way, description: RecordFormat, source: AnyArray, out: AnyArray, threads: int | None, /
 ) -> bool: ...
+def unturned_fields(names: Sequence[str], core: Core | None, /) -> Findings: ...
 def check_way(way: Way, /) -> Findings: ...
 def crop(
     core: Core,

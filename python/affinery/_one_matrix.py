@@ -273,4 +273,5 @@ class OneMatrix(Meanings):
                 "a projection has no normals or tangents; pass normal=False and tangent=False to "
                 "leave them as they are, or take .affine_part() if its last row is only noise"
             )
+        records.warn_of_unturned(self._core)
         return self._core

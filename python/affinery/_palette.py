@@ -89,8 +89,8 @@ class Palette(Meanings, MatrixLike):
     def skin(self, joints: ArrayLike, weights: ArrayLike) -> Choice:
         """Move each vertex by the sum of its joints' matrices, each times its weight.
 
-        Both have shape (..., K), with K from 1 to 8. Weights are used as they are, with a warning if
-        they do not add up to 1. In uint8 and uint16 the largest value is 1, as in glTF. A joint
+        Both have shape (..., K), with K from 1 to 8. Weights are used as they are, with a warning
+        if they do not add up to 1. In uint8 and uint16 the largest value is 1, as in glTF. A joint
         without weight may be anything.
         """
         joints, weights = _whole(joints, "joints"), as_numbers(weights, "weights")

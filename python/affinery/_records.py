@@ -9,6 +9,8 @@ from . import _fields
 from ._arguments import as_array, as_numbers, axis_from_end, warn, working_type
 from ._arrays import MOST_COLUMNS, to_last
 from ._fields import Field, Wheres, offset_of
+from ._findings import show
+from ._native import Core, unturned_fields
 from ._types import AnyArray, RecordFormat
 
 # Fewer entries than this along the third axis from the end may be the channels of an image.
@@ -27,6 +29,13 @@ class Records(NamedTuple):
     is_dense: bool
     """Whether every byte belongs to one field."""
     has_splats: bool
+    doubtful_names: list[str]
+    """Those of all fields that do not move, if some transform would leave any of them wrong."""
+
+    def warn_of_unturned(self, core: Core | None) -> None:
+        """Warn of orientations that this matrix leaves wrong, or without one, that many do."""
+        if self.doubtful_names:
+            show(unturned_fields(self.doubtful_names, core))
 
     def with_position_as(self, record: np.dtype[Any], number: np.dtype[Any]) -> np.dtype[Any]:
         """Return a type of record with these numbers in its position."""
@@ -117,7 +126,19 @@ def _examine(source: AnyArray, wheres: Wheres) -> Records:
     has_splats = any(name.lower().startswith(("rot_0", "f_rest_0")) for name in names) and any(
         name.lower().startswith(("scale_0", "f_dc_0")) for name in names
     )
-    return Records(fields, _format(source, fields), _is_dense(source.dtype), has_splats)
+    moved = {name for field in fields for name in field.names}
+    others = [it for name in names if name not in moved for it in _parts(name, source.dtype[name])]
+    doubtful = others if unturned_fields(others, None) else []
+    return Records(fields, _format(source, fields), _is_dense(source.dtype), has_splats, doubtful)
+
+
+def _parts(name: str, field: np.dtype[Any]) -> list[str]:
+    """Return a name for each number of a field that may be a vector or a quaternion."""
+    if field.names is not None:
+        return [it for part in field.names for it in _parts(f"{name}.{part}", field[part])]
+    return (
+        [f"{name}:{at}" for at in range(field.shape[0])] if field.shape in ((3,), (4,)) else [name]
+    )
 
 
 def _format(source: AnyArray, fields: list[Field]) -> RecordFormat | None:

@@ -84,13 +84,6 @@ def fields_of(core: Core, names: Sequence[str]) -> SplatFields | None:
     harmonics = () if is_uniform else numbered("f_rest_", (0, 9, 24, 45))
     fields = SplatFields(numbered("rot_", (4,)), numbered("scale_", (2, 3)), harmonics)
     _check_step(core, bool(harmonics))
-    for name, what, changes in (
-        ("filter_3d", "`filter_3D` is a length", not core.is_orthogonal(1e-5)),
-        ("motion_3", "`motion_*` is a path", True),
-        ("omega_0", "`omega_*` is a spin", not is_uniform),
-    ):
-        if changes and name in by_lower:
-            warn(f"{what}, and stays as it is; correct it yourself")
     return fields
 
 

@@ -134,13 +134,13 @@ def to_array(value: Foreign) -> AnyArray | None:
 def refuse_las(value: Foreign, name: str) -> None:
     if _is_a(value, "laspy", "LasData") or _is_a(value, "laspy", "PackedPointRecord"):
         raise TypeError(
-            f"{name} is a {type(value).__name__} of laspy, which holds scaled integers; pass las.xyz "
-            "to `points`, or give .x, .y and .z to `columns`"
+            f"{name} is a {type(value).__name__} of laspy, which holds scaled integers; pass "
+            "las.xyz to `points`, or give .x, .y and .z to `columns`"
         )
 
 
 def columns_of(value: Foreign) -> list[AnyArray]:
-    """Return those of a table. One of pandas with only one of NumPy's types is better read whole."""
+    """Return those of a table. One of pandas with a single NumPy type is better read whole."""
     if _is_a(value, "pandas", "DataFrame"):
         # This is private to pandas, but `dtypes` takes as long as moving 50,000 points.
         kinds = {block.dtype for block in getattr(getattr(value, "_mgr", None), "blocks", ())}

@@ -61,6 +61,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<camera::Calibration>()?;
     module.add_function(wrap_pyfunction!(kept::crop, module)?)?;
     module.add_function(wrap_pyfunction!(kept::crop_indices, module)?)?;
+    module.add_function(wrap_pyfunction!(findings::unturned_fields, module)?)?;
     module.add_class::<file::Staged>()?;
     module.add_function(wrap_pyfunction!(file::stage_file, module)?)
 }

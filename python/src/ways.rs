@@ -28,7 +28,11 @@ pub fn check_way(way: Given) -> PyResult<Findings> {
         }
         // In their own precision, dense weights need no copy. The matrices need not fit that, so it is no error.
         OpenWay::Palette(matrices, way @ PaletteWay::DenseSkin(weights)) => {
-            let check = if weights.number_type == F32 { PaletteWay::check::<f32> } else { PaletteWay::check::<f64> };
+            let check = if weights.number_type == F32 {
+                PaletteWay::check::<f32>
+            } else {
+                PaletteWay::check::<f64>
+            };
             Ok(check(way, matrices).unwrap_or_default())
         }
         OpenWay::Palette(matrices, way) if matrices.is_single => way.check::<f32>(matrices),

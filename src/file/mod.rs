@@ -160,36 +160,29 @@ fn rewrite(
     Ok(Staged { report, replacement })
 }
 
-/// The warnings about the fields of a table that look like geometry by their `names`, and that a
-/// transform leaves wrong: quaternions, angles, rotation matrices, and vectors such as `vx vy vz`.
+/// The warnings about the fields of a table that look like orientations by their `names`, and that a transform
+/// leaves wrong: quaternions, angles and rotation matrices. A file with these fields gets the same warnings.
 ///
-/// You transform the fields in `moved` yourself, and also `rot_0` to `rot_3` if the table holds Gaussian
-/// splats. A `transform` of `None` stands for many matrices, which may do anything. For a field that holds
-/// several numbers, give a name for each, such as `orientation:0` to `orientation:3`.
-///
-/// A file with these fields gets the same warnings, to which it adds the flag that moves each vector.
+/// A `transform` of `None` stands for many matrices, which may do anything. For a field that holds several
+/// numbers, give a name for each, such as `orientation:0` to `orientation:3`. Among Gaussian splats, `rot_0` to
+/// `rot_3` count as turned by you, and fields such as `filter_3D` get a warning.
 ///
 /// ```
 /// use affinery::{Angle, Transform, file};
 ///
-/// let (names, moved) = (["x", "y", "z", "qx", "qy", "qz", "qw"], ["x", "y", "z"]);
+/// let names = ["x", "y", "z", "qx", "qy", "qz", "qw"];
 /// let turn = Transform::rotation_z(Angle::degrees(90.0));
-/// assert!(file::unmoved_fields(&names, &moved, Some(turn))[0].message.contains("a quaternion"));
-/// assert!(file::unmoved_fields(&names, &moved, Some(Transform::uniform_scale(2.0))).is_empty());
+/// assert!(file::unturned_fields(&names, Some(turn))[0].message.contains("a quaternion"));
+/// assert!(file::unturned_fields(&names, Some(Transform::uniform_scale(2.0))).is_empty());
 /// ```
 #[must_use]
-pub fn unmoved_fields<S: AsRef<str>>(
-    names: &[S],
-    moved: &[S],
-    transform: Option<Transform>,
-) -> Vec<Warning> {
+pub fn unturned_fields(names: &[impl AsRef<str>], transform: Option<Transform>) -> Vec<Warning> {
     // It shifts, turns, tilts and stretches, so it changes every kind of field.
     let anything =
         || Transform::from_frame([1.0, 2.0, 0.0], [0.0, 1.0, 2.0], [2.0, 0.0, 1.0], [1.0; 3]);
     let motion = Motion::new(transform.unwrap_or_else(anything));
-    let [names, moved] =
-        [names, moved].map(|list| Vec::from_iter(list.iter().map(|name| name.as_ref().to_owned())));
-    format::unmoved::in_table(names, &moved, &motion.request(&Options::default()))
+    let names = names.iter().map(|name| name.as_ref().to_owned()).collect();
+    format::unmoved::in_table(names, &motion.request(&Options::default()))
 }
 
 /// A number as text files get it: up to 15 significant digits, and no sign on zero.

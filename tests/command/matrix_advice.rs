@@ -327,3 +327,20 @@ fn all_other_advice_leads_to_the_right_answer() {
     }
     assert!(run(ROWS, "--row-vector-matrix m.txt").1.contains("the shape that --matrix takes"));
 }
+
+#[test]
+fn a_cameras_projection_gets_a_warning_unless_it_has_all_sixteen_numbers() {
+    let projection = "P2: 700 0 600 45 0 700 180 0 0 0 1 0";
+    let product = Some("2545.0 1940.0 3.0".to_owned());
+    for (text, flag) in
+        [(projection, "matrix"), ("700 0 0\n0 700 0\n600 180 1\n45 0 0", "row-vector-matrix")]
+    {
+        let (point, message) = run(text, &format!("--{flag} m.txt"));
+        assert!(
+            message.contains("a camera's projection") && message.contains("(600, 180)"),
+            "{message}"
+        );
+        assert_eq!(point, product);
+    }
+    assert_eq!(run(&format!("{projection} 0 0 0 1"), "--matrix m.txt"), (product, String::new()));
+}

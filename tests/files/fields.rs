@@ -10,7 +10,7 @@ fn turn() -> Transform {
 /// For a table of `x y z`, which the caller moves, and these `others`.
 fn messages(others: &str, transform: Option<Transform>) -> Vec<String> {
     let names: Vec<&str> = ["x", "y", "z"].into_iter().chain(others.split(' ')).collect();
-    let warnings = file::unmoved_fields(&names, &names[..3], transform);
+    let warnings = file::unturned_fields(&names, transform);
     warnings.into_iter().map(|warning| warning.message).collect()
 }
 
@@ -23,8 +23,6 @@ fn a_table_gets_the_warning_of_a_file_without_its_flags() {
         ("roll pitch yaw", "angles"),
         ("heading", "angle"),
         ("r11 r12 r13 r21 r22 r23 r31 r32 r33", "the rotation of a pose"),
-        ("vx vy vz", "a direction"),
-        ("vx vy", "two dimensions"),
     ] {
         let [message] = &messages(others, Some(turn()))[..] else { panic!("{others}") };
         assert!(message.contains(words) && !message.contains("--"), "{message}");
@@ -47,8 +45,7 @@ fn fields_that_move_or_hold_no_geometry_get_no_warning() {
         assert_eq!(messages(others, None), [""; 0]);
     }
     assert!(messages(&format!("{splats} filter_3D"), None)[0].contains("`filter_3D` is a length"));
-    let names = ["x", "y", "z", "vx", "vy", "vz"];
-    assert_eq!(file::unmoved_fields(&names, &names, None), []);
+    assert_eq!(messages("vx vy vz nx ny nz", None), [""; 0]);
 }
 
 #[test]

@@ -19,6 +19,7 @@
 #include "parts/camera.hpp"
 #include "parts/choice.hpp"
 #include "parts/error.hpp"
+#include "parts/findings.hpp"
 #include "parts/palette.hpp"
 #include "parts/ranges.hpp"
 #include "parts/trajectory.hpp"

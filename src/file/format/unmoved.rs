@@ -12,7 +12,7 @@ pub const NOT_TURNED: &str = "orientations are not turned, so correct it yoursel
 pub struct Unmoved {
     /// It makes sense without a file or a command.
     message: String,
-    /// The flag that moves them in a file, if one does.
+    /// How to move them in a file. There is none for an orientation.
     advice: Option<String>,
 }
 
@@ -41,16 +41,17 @@ fn look_like(fields: &[usize], names: &[String], what: &str) -> String {
     }
 }
 
-/// For a table in memory, whose owner transforms the fields that are `moved`, and any splats.
-pub fn in_table(mut names: Vec<String>, moved: &[String], request: &Request) -> Vec<Warning> {
+/// For a table in memory, whose owner can transform its vectors and any splats, but not its orientations.
+pub fn in_table(mut names: Vec<String>, request: &Request) -> Vec<Warning> {
     let has = |wanted: &str| names.iter().any(|name| name.eq_ignore_ascii_case(wanted));
     let has_splats = has("rot_0") && has("scale_0");
     let is_of_splat =
         |name: &str| has_splats && names::is_among(&name.to_lowercase(), "rot_0 rot_1 rot_2 rot_3");
-    names.retain(|name| !moved.contains(name) && !is_of_splat(name));
+    names.retain(|name| !is_of_splat(name));
     let mut assignment = Assignment::default();
     assignment.find_left(&names);
-    let left = all(&assignment, &names, request).map(|it| WarningKind::Unmoved.says(it.message));
+    let left =
+        all(&assignment, &names, request).filter(|it| it.advice.is_none()).map(Unmoved::with_flags);
     left.chain(beside_splats(&assignment, &names, request).filter(|_| has_splats)).collect()
 }
 

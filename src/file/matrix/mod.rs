@@ -31,7 +31,7 @@ pub struct MatrixText {
 
 /// Reads 12 or 16 numbers, row by row, as people type them and as programs print them, or a
 /// rotation matrix and a translation that are written apart. If the numbers look as if they were in
-/// another order, a [warning](MatrixText::warnings) says so.
+/// another order, or like a camera's projection, a [warning](MatrixText::warnings) says so.
 ///
 /// ```
 /// use affinery::{Convention, Transform, file};
@@ -74,6 +74,13 @@ fn read(bytes: &[u8], convention: Convention) -> Result<MatrixText, String> {
     warnings.extend(
         order::other_order(&numbers, transform).or_else(|| by_label().filter(|_| is_by_rows)),
     );
+    let doubts = transform.findings().into_iter().filter(|_| numbers.len() == 12);
+    warnings.extend(doubts.map(|finding| {
+        WarningKind::Guessed.says(format!(
+            "{finding}; a file cannot be projected into pixels. If you do mean the plain product, give \
+             all 16 numbers"
+        ))
+    }));
     Ok(MatrixText { transform, warnings })
 }
 

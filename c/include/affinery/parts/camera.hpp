@@ -5,6 +5,7 @@
 #include "arguments.hpp"
 #include "clouds.hpp"
 #include "error.hpp"
+#include "findings.hpp"
 #include "ranges.hpp"
 #include "transform.hpp"
 
@@ -57,11 +58,31 @@ public:
     }
 
     /// The share of the view that lies within the radius where the distortion turns back. It is
-    /// nearly 1 for a sound calibration, but check a fit of 8 coefficients.
+    /// nearly 1 for a sound calibration.
     double coverage() const {
         double share = 0;
         detail::throw_on_failure(affinery_camera_coverage(handle_.get(), &share));
         return share;
+    }
+
+    /// Says if the intrinsics do not suit the size of the image, if the distortion turns back in
+    /// much of it, or if a rectified image's projection was given distortion.
+    [[nodiscard]] std::vector<Finding> findings() const {
+        return detail::findings_of([&](affinery_findings *found) {
+            return affinery_camera_findings(handle_.get(), found);
+        });
+    }
+
+    /// Says if the `scale` for `unproject` looks like its reciprocal, or if points of `T` would
+    /// lose the detail of these depths because the camera is far from the origin.
+    template <typename T, typename Depths>
+    [[nodiscard]] std::vector<Finding> findings_for(const Depths &depths, double scale) const {
+        const auto image = detail::contiguous(depths);
+        return detail::findings_of([&](affinery_findings *found) {
+            return affinery_unproject_findings(
+                handle_.get(), image.first, detail::column_of(depths).type, scale,
+                detail::for_precision<T>(AFFINERY_F32, AFFINERY_F64), image.count, found);
+        });
     }
 
     /// Turns each point into u, v and depth. u and v are NaN for a point that has no pixel.

@@ -4,6 +4,7 @@
 #include "../affinery.h"
 #include "arguments.hpp"
 #include "error.hpp"
+#include "findings.hpp"
 #include "meanings.hpp"
 
 #include <cstddef>
@@ -11,6 +12,7 @@
 #include <string>
 #include <type_traits>
 #include <utility>
+#include <vector>
 
 namespace affinery {
 
@@ -24,6 +26,23 @@ class Trajectory;
 /// It keeps its palette or trajectory alive. It only borrows the joints, weights, indices, lengths
 /// or stamps, which must outlive it.
 class Choice : public detail::Meanings<Choice> {
+public:
+    /// Says if the weights do not add up to 1, or if the stamps seem to lack a unit, an origin or
+    /// enough digits. It reads a sample of them, so it can miss a few odd vertices.
+    [[nodiscard]] std::vector<Finding> findings() const {
+        return detail::findings_of([&](affinery_findings *found) {
+            return affinery_choice_findings(&choice_, count_, found);
+        });
+    }
+
+    /// As `Transform::findings_for`, judged by a few of the matrices.
+    template <typename Source>
+    [[nodiscard]] std::vector<Finding> findings_for(const Source &points) const {
+        const auto from = detail::vertices_of<AFFINERY_POINTS>(points);
+        results_of(from.count);
+        return detail::precision_findings(affinery_pose_findings_f32, &choice_, from);
+    }
+
 private:
     friend detail::Meanings<Choice>;
     template <typename T>

@@ -10,6 +10,7 @@
 
 #include <array>
 #include <cstddef>
+#include <cstdint>
 #include <memory>
 #include <type_traits>
 
@@ -22,22 +23,26 @@ struct Clock {
     double origin = 0;
     /// With it, a time outside the trajectory is no error: the motion at each end goes on.
     bool extrapolate = false;
+    /// In place of `origin`, with all digits of an integer such as a Unix time in nanoseconds.
+    std::int64_t integer_origin = 0;
 };
 
 /// Rigid poses at rising times, or a constant velocity. It never changes, and copies share it.
 class Trajectory {
 public:
-    /// From a contiguous range of `double`, and a range of whatever converts to `Transform`.
-    /// Between two poses the rotation takes the shorter arc at an even rate, and the origin a
-    /// straight line.
+    /// From a contiguous range of `double` or of integers, which keep all their digits, and a range
+    /// of whatever converts to `Transform`. Between two poses the rotation takes the shorter arc at
+    /// an even rate, and the origin a straight line.
     template <typename Times, typename Poses>
     Trajectory(const Times &times, const Poses &poses) {
-        static_assert(std::is_same_v<detail::Plain<detail::ItemOf<const Times>>, double>,
-                      "the times must be double");
+        using Time = detail::Plain<detail::ItemOf<const Times>>;
+        static_assert(std::is_same_v<Time, double> || std::is_integral_v<Time>,
+                      "the times must be double, or integers");
         const auto items = detail::contiguous(times);
         detail::ManyMatrices matrices;
         detail::check_count("poses, one for each time", items.count, matrices.fill(poses));
-        *this = made_by(affinery_trajectory_new, items.first, matrices.get(), items.count);
+        *this = made_by(affinery_trajectory_from_times, items.first, detail::column_of(times).type,
+                        matrices.get(), items.count);
     }
 
     /// A constant velocity, and a constant angular velocity in radians, both in the moving frame.
@@ -65,6 +70,15 @@ public:
         return Transform::from_columns(pose.data());
     }
 
+    /// The same, with all digits of an integer.
+    template <typename Integer, std::enable_if_t<std::is_integral_v<Integer>, int> = 0>
+    Transform at(Integer time) const {
+        std::array<double, 16> pose{};
+        detail::throw_on_failure(
+            affinery_trajectory_at_integer(handle_.get(), std::int64_t(time), pose.data()));
+        return Transform::from_columns(pose.data());
+    }
+
     /// Each vertex moves by the pose at its own time. The stamps may be a `field` of those
     /// vertices.
     template <typename Stamps>
@@ -81,6 +95,7 @@ public:
         choice.stamp_stride = numbers.stride;
         choice.unit = clock.unit;
         choice.origin = clock.origin;
+        choice.integer_origin = clock.integer_origin;
         choice.extrapolate = clock.extrapolate;
         return {choice, handle_, numbers.count};
     }

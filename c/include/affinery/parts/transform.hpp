@@ -5,6 +5,7 @@
 #include "arguments.hpp"
 #include "clouds.hpp"
 #include "error.hpp"
+#include "findings.hpp"
 #include "meanings.hpp"
 #include "ranges.hpp"
 
@@ -108,6 +109,14 @@ public:
     template <typename Source>
     [[nodiscard]] std::vector<std::uint32_t> crop_indices(const Box &box, const Source &source,
                                                           const Options &options = {}) const;
+
+    /// Says if a 3×4 matrix looks like a camera's projection, and not like a pose.
+    [[nodiscard]] std::vector<Finding> findings() const;
+
+    /// Says if these points are floats, and land so far from the origin that they lose their
+    /// detail, as on a map.
+    template <typename Source>
+    [[nodiscard]] std::vector<Finding> findings_for(const Source &points) const;
 
 private:
     friend detail::Meanings<Transform>;
@@ -290,6 +299,19 @@ void Transform::find_bounds(const From &from, Bounds<T> &box,
     const auto call = detail::for_precision<T>(affinery_bounds_f32, affinery_bounds_f64);
     detail::throw_on_failure(call(detail::OneMatrix(*this).get(), from.first, from.stride,
                                   from.count, box.low.data(), box.high.data(), &options));
+}
+
+inline std::vector<Finding> Transform::findings() const {
+    return detail::findings_of([&](affinery_findings *found) {
+        return affinery_matrix_findings(detail::OneMatrix(*this).get(), found);
+    });
+}
+
+template <typename Source>
+std::vector<Finding> Transform::findings_for(const Source &points) const {
+    return detail::precision_findings(affinery_transform_findings_f32,
+                                      detail::OneMatrix(*this).get(),
+                                      detail::vertices_of<AFFINERY_POINTS>(points));
 }
 
 } // namespace affinery
