@@ -100,6 +100,7 @@ pub use winding::{Index, reverse_winding};
 #[doc = include_str!("../docs/layouts.md")]
 #[doc = include_str!("../docs/palettes.md")]
 #[doc = include_str!("../docs/sensors.md")]
+#[doc = include_str!("../docs/findings.md")]
 #[doc = include_str!("../docs/accuracy.md")]
 #[cfg_attr(feature = "files", doc = include_str!("../docs/files.md"))]
 struct Manual;

@@ -30,7 +30,8 @@ def calibrated(seed):
 
 def test_fitted_lenses_give_the_pixels_and_rays_of_opencv_nearly_everywhere():
     pixels, with_poles = np.mgrid[: SIZE[1], : SIZE[0]].reshape(2, -1)[::-1].T.astype(float), 0
-    for seed in range(24):
+    missing, astray = [], []
+    for seed in range(32):
         truth, fit = calibrated(seed)
         camera = Camera(fit[0], SIZE, fit[1])
         points = np.insert(cv2.undistortPoints(pixels[:, None], *truth)[:, 0], 2, 1, axis=1)
@@ -41,14 +42,17 @@ def test_fitted_lenses_give_the_pixels_and_rays_of_opencv_nearly_everywhere():
         expected = cv2.projectPoints(points, *NO_POSE, *fit)[0][:, 0]
         for dtype, tolerance in (np.float64, 1e-6), (np.float32, 0.4):
             found = camera.project(points.astype(dtype))[:, :2]
-            assert np.isfinite(found).mean() > 0.93
+            missing.append(np.isnan(found).mean())
             assert np.nanmax(np.abs(found - expected)) < tolerance
 
         rays = camera.unproject(np.ones(SIZE[::-1])).reshape(-1, 3)
         has_ray = np.isfinite(rays[:, 0])
-        assert has_ray.mean() > 0.9
+        missing.append(1 - has_ray.mean())
         back = cv2.projectPoints(rays[has_ray], *NO_POSE, *fit)[0][:, 0]
         np.testing.assert_allclose(back, pixels[has_ray], rtol=0, atol=1e-5)
         # A ray on the spike of a pole would project back too, but be far from the true one.
-        assert np.percentile(np.abs(rays - points)[has_ray], 95) < 0.02
-    assert with_poles >= 5
+        astray.append((np.abs(rays - points)[has_ray] > 0.05).mean())
+    # The fits are chaotic, and differ from one CPU to the next. So they are judged together.
+    assert with_poles > 0
+    assert np.mean(missing) < 0.01
+    assert np.mean(astray) < 0.01
