@@ -132,8 +132,8 @@ def number(value: SupportsFloat, name: str) -> float:
 
 def moment(value: SupportsFloat, name: str) -> float:
     """Return a time. An integer of up to 64 bits stays one, because a float would round it."""
-    if type(value) is float:
-        return number(value, name)
+    if type(value) is float and abs(value) <= sys.float_info.max:
+        return value
     given = as_numbers(value, name)
     return int(given) if given.dtype.kind in "iu" and not given.ndim else number(value, name)
 

@@ -145,8 +145,6 @@ class Choice(Meanings):
             choice = Choice((self._way[0], None, None, lengths), count * self._copies)
             source = np.broadcast_to(source, self._shape_for(source))
         target = _vertices.target_for(source, axis, dtype, out)
-        if out is not None:
-            choice = choice._apart_from(target)
         _vertices.move(choice, source, records, target, out is None, threads)
         return from_last(target, axis) if out is None else cast("AnyArray", out)
 
@@ -187,7 +185,6 @@ class Choice(Meanings):
         )
 
     def _apart_from(self, target: AnyArray) -> Choice:
-        """Return this choice with numbers that stay as they are while `target` is written."""
         if any(it is not None and np.may_share_memory(it, target) for it in self._way[1:3]):
             return self._with_numbers(np.copy, self._shape)
         return self

@@ -225,6 +225,9 @@ class OneMatrix(Meanings):
     ) -> bool:
         return _native.apply_to_records(self._core, form, source, target, threads)
 
+    def _apart_from(self, target: AnyArray) -> OneMatrix:
+        return self
+
     def _planes(
         self,
         attribute: Attribute,

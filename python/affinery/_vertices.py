@@ -32,6 +32,9 @@ class Mover(Protocol):
     ) -> bool:
         """Move whole records into others, or return False if the arrays do not suit that."""
 
+    def _apart_from(self, target: AnyArray) -> "Mover":
+        """Return a mover whose stamps, weights or indices stay as they are if `target` changes."""
+
 
 def target_for(source: AnyArray, axis: int, dtype: DTypeLike | None, out: object) -> AnyArray:
     """Return a new array or `out`, with its channels last as they are in `source`."""
@@ -64,6 +67,8 @@ def move(
         and mover._apply_to_records(form, source, target, threads)
     ):
         return
+    if not is_new:
+        mover = mover._apart_from(target)
     if is_new and not records.is_dense and not source.dtype.hasobject:
         # Only a copy of whole records keeps their padding.
         whole = np.dtype((np.void, source.itemsize))

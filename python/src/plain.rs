@@ -21,9 +21,9 @@ pub fn matrix(given: &Bound<'_, PyAny>) -> Option<(Core, [usize; 2])> {
             entries[4 * column + row] = unsafe { view.read(row, column) };
         }
     }
-    let core = Core::from_cols_array(entries, view.precision == Precision::Single);
-    let is_plain = shape != [3, 4] || core.0.findings().is_empty();
-    (entries.iter().all(|entry| entry.is_finite()) && is_plain).then_some((core, shape))
+    let is_camera = shape == [3, 4] && !Transform::from_cols_array(&entries).findings().is_empty();
+    (entries.iter().all(|entry| entry.is_finite()) && !is_camera)
+        .then(|| (Core::from_cols_array(entries, view.precision == Precision::Single), shape))
 }
 
 /// So many finite numbers, from a list, a tuple or an array of floats with one axis. Returns None if it declines.

@@ -21,26 +21,25 @@ pub struct Distortion {
     pub denominator: [f64; 3],
     /// p1 and p2.
     pub tangential: [f64; 2],
-    /// For `f32` and for `f64`.
-    pub domains: [Domain; 2],
+    /// The model holds below this squared distance from the axis, at a depth of 1.
+    pub limit: ByPrecision<f64>,
 }
 
-impl Distortion {
-    #[inline(always)]
-    pub fn domain<T>(&self) -> &Domain {
-        &self.domains[usize::from(size_of::<T>() == size_of::<f64>())]
-    }
-}
+/// Where a model fails within its limit. Each root of the denominator can make a ring, which is from one squared
+/// distance up to another. An unused ring is from 0 up to 0.
+pub type Rings = [[f64; 2]; 3];
 
-/// Where a model of a lens holds, in squared distances from the axis at a depth of 1.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Domain {
-    /// It holds below this.
-    pub limit: f64,
-    /// It does not hold from the first number of a ring up to its second. Each root of the denominator can
-    /// make a ring, and only the first `ring_count` count.
-    pub rings: [[f64; 2]; 3],
-    pub ring_count: usize,
+pub struct ByPrecision<V> {
+    pub single: V,
+    pub double: V,
+}
+
+impl<V> ByPrecision<V> {
+    #[inline(always)]
+    pub fn of<T>(&self) -> &V {
+        if size_of::<T>() == size_of::<f32>() { &self.single } else { &self.double }
+    }
 }
 
 /// Its matrix is the whole 3×4 projection.
@@ -60,18 +59,18 @@ impl Kernel<3, 3> for Pinhole {
     }
 }
 
-/// Its matrix leads into the camera's frame.
+/// Its matrix leads into the camera's frame. Most lenses have no rings, and a short batch is spared copying them.
 #[derive(Clone, Copy)]
-pub struct Distorted(pub Intrinsics, pub Distortion);
+pub struct Distorted<'a>(pub Intrinsics, pub Distortion, pub Option<&'a ByPrecision<Rings>>);
 
-impl Kernel<3, 3> for Distorted {
+impl Kernel<3, 3> for Distorted<'_> {
     type Reduction = ();
 
     const COST: usize = 1100;
 
     #[inline(always)]
     fn step<V: Lanes>(self, m: &Coefficients<V>, point: [V; 3], (): &mut ()) -> [V; 3] {
-        let Self(Intrinsics { focal, centre, skew }, lens) = self;
+        let Self(Intrinsics { focal, centre, skew }, lens, rings) = self;
         let depth = m.affine(Unfused, 2, point);
         let inverse = m.splat(1.0) / depth;
         let (x, y) = (m.affine(Unfused, 0, point) * inverse, m.affine(Unfused, 1, point) * inverse);
@@ -81,12 +80,10 @@ impl Kernel<3, 3> for Distorted {
         let [p1, p2] = lens.tangential;
         let radial = cubic(m, lens.numerator, square) / cubic(m, lens.denominator, square);
         let factor = radial + (m.splat(2.0 * p2) * x + m.splat(2.0 * p1) * y);
-        let domain = lens.domain::<V::Float>();
-        let mut is_seen = m.splat(0.0).lt(depth) & square.lt(m.splat(domain.limit));
-        if domain.ring_count > 0 {
-            for ring in 0..domain.rings.len() {
-                // An unused ring is from 0 up to 0, and holds nothing.
-                let [inner, outer] = domain.rings[ring];
+        let mut is_seen = m.splat(0.0).lt(depth) & square.lt(m.splat(*lens.limit.of::<V::Float>()));
+        if let Some(rings) = rings {
+            super::rarely();
+            for &[inner, outer] in rings.of::<V::Float>() {
                 is_seen = is_seen & (square.lt(m.splat(inner)) | m.splat(outer).le(square));
             }
         }

@@ -24,7 +24,7 @@ mod vector;
 
 pub use blend::{Blended, blend, blend_columns, blend_dense};
 pub use bounds::{Bounded, Bounds};
-pub use camera::{Distorted, Distortion, Domain, Intrinsics, Lift, Pinhole};
+pub use camera::{ByPrecision, Distorted, Distortion, Intrinsics, Lift, Pinhole, Rings};
 pub use carry::Carrying;
 pub use clip::Clip;
 pub use coefficients::{Coefficients, Prepared, Unrounded};

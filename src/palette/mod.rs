@@ -146,23 +146,13 @@ impl<T: Float> Palette<T> {
         convention: Convention,
     ) -> Result<Self, Error> {
         let (matrices, mut flaws) = (matrices.into_iter(), Flaws::default());
-        let mut matrices = matrices.map(|matrix| {
+        let mut points = vec_with_room(matrices.size_hint().0.min(MOST_MATRICES) + 1)?;
+        points.extend(matrices.map(|matrix| {
             let rows =
                 if convention == Convention::RowVector { transposed(&matrix) } else { matrix };
             flaws.add(rows.as_flattened(), |at| at / 4 == 3);
             AlignedMatrix(rows)
-        });
-        let mut points = vec_with_room(matrices.size_hint().0.min(MOST_MATRICES) + 1)?;
-        // An iterator may have more than it promised. The last round leaves room for the matrix of zeros.
-        loop {
-            let room = points.capacity() - points.len();
-            points.extend(matrices.by_ref().take(room));
-            if points.len() < points.capacity() {
-                break;
-            }
-            let doubled = 2 * points.len();
-            reserve(&mut points, doubled)?;
-        }
+        }));
         if flaws.are_found::<T>() || points.len() > MOST_MATRICES {
             let mut palette = Self::without_room();
             return palette

@@ -13,18 +13,17 @@ impl Reference<3, 3> for Pinhole {
     }
 }
 
-impl Reference<3, 3> for Distorted {
+impl Reference<3, 3> for Distorted<'_> {
     #[inline]
     fn vertex<T: Float>(self, m: &Rounded<T>, point: [T; 3], (): &mut ()) -> [T; 3] {
-        let Self(camera, lens) = self;
-        let domain = lens.domain::<T>();
-        let [one, two, nan, limit] = [1.0, 2.0, f64::NAN, domain.limit].map(T::nearest);
+        let Self(camera, lens, rings) = self;
+        let [one, two, nan, limit] = [1.0, 2.0, f64::NAN, *lens.limit.of::<T>()].map(T::nearest);
         let [x, y, depth, _] = Unfused.times_point(m, point);
         let (x, y) = (x * (one / depth), y * (one / depth));
         let r2 = x * x + y * y;
         let holds_it =
             |&[inner, outer]: &[f64; 2]| T::nearest(inner) <= r2 && r2 < T::nearest(outer);
-        let is_in_a_ring = domain.rings[..domain.ring_count].iter().any(holds_it);
+        let is_in_a_ring = rings.is_some_and(|rings| rings.of::<T>().iter().any(holds_it));
         if !(depth > T::default() && r2 < limit) || is_in_a_ring {
             return [nan, nan, depth];
         }

@@ -3,8 +3,9 @@
 use std::fmt;
 use std::sync::Arc;
 
+use super::lens::Lens;
 use super::unproject::RayTables;
-use crate::kernel::{Distortion, Intrinsics};
+use crate::kernel::Intrinsics;
 use crate::transform::{cross, dot, require_finite};
 use crate::{Error, Transform};
 
@@ -38,7 +39,7 @@ const SINGULAR: Error = Error::OutOfRange {
 pub struct Camera {
     pub(super) intrinsics: Intrinsics,
     pub(super) size: [usize; 2],
-    pub(super) distortion: Option<Distortion>,
+    pub(super) lens: Option<Lens>,
     /// The rotation and translation that a 3×4 projection holds.
     pub(super) extrinsics: Option<Transform>,
     /// From the world to the frame of `intrinsics`, and back.
@@ -118,8 +119,8 @@ impl Camera {
     /// [`Error::OutOfRange`] unless there are 0, 4, 5 or 8, or more of which the rest are zero;
     /// [`Error::NotFinite`].
     pub fn with_distortion(&self, coefficients: &[f64]) -> Result<Self, Error> {
-        let distortion = Distortion::new(coefficients)?;
-        Ok(Self { distortion, rays: Arc::default(), ..self.clone() })
+        let lens = Lens::new(coefficients)?;
+        Ok(Self { lens, rays: Arc::default(), ..self.clone() })
     }
 
     /// Sets the transform from the frame of the points to that of the camera. If you have the camera's pose
@@ -151,7 +152,7 @@ impl Camera {
     #[must_use]
     pub fn coverage(&self) -> f64 {
         const SIDE: u32 = 32;
-        let Some(limit) = self.distortion.map(|lens| lens.domain::<f64>().limit) else {
+        let Some(limit) = self.lens.map(|lens| lens.distortion.limit.double) else {
             return 1.0;
         };
         let [for_x, for_y, ..] = self.intrinsics.inverse().matrix();
@@ -180,7 +181,7 @@ impl Camera {
         }
         let to_camera = extrinsics.unwrap_or(Transform::IDENTITY);
         let (to_world, rays) = (to_camera.inverse()?, Arc::default());
-        Ok(Self { intrinsics, size, distortion: None, extrinsics, to_camera, to_world, rays })
+        Ok(Self { intrinsics, size, lens: None, extrinsics, to_camera, to_world, rays })
     }
 }
 
@@ -240,7 +241,7 @@ impl fmt::Debug for Camera {
         f.debug_struct("Camera")
             .field("intrinsics", &self.intrinsics)
             .field("size", &self.size)
-            .field("distortion", &self.distortion)
+            .field("lens", &self.lens)
             .field("to_camera", &self.to_camera)
             .finish_non_exhaustive()
     }

@@ -124,7 +124,7 @@ impl Camera {
 
     /// The projection of a rectified image holds no rotation, only the baseline of a stereo pair.
     fn distorted_twice(&self) -> Option<Finding> {
-        let rows = self.distortion.and(self.extrinsics)?.matrix();
+        let rows = self.lens.and(self.extrinsics)?.matrix();
         (0..3).all(|axis| rows[axis][axis] > 1.0 - 1e-12).then(|| {
             FindingKind::Distortion.says(
                 "this 3x4 projection has no rotation, like the P of a ROS CameraInfo or of KITTI, which is \

@@ -14,7 +14,7 @@ use super::polynomial::{
     LARGEST_RADIUS, Polynomial, derivative, difference, last_before_change, product, sign_changes,
     value,
 };
-use crate::kernel::{Distortion, Domain};
+use crate::kernel::{ByPrecision, Distortion, Rings};
 
 /// The widest ring, as a share of its radius. Of 240 calibrations by OpenCV, none had a wider one within
 /// its image. Those lay beyond the corners, where the fit had no data.
@@ -23,6 +23,13 @@ const WIDEST_RING: f64 = 0.12;
 /// Near a root of D, rounding to `f32` spoils the factor. Where that could reach this share of it, `f32` has a
 /// break too. The usual error there is a quarter of this: a third of a pixel, at 300 pixels from the centre.
 const MOST_F32_ERROR: f64 = 4e-3;
+
+/// In squared radii.
+#[derive(Clone, Copy)]
+pub struct Domain {
+    pub limit: f64,
+    pub rings: Rings,
+}
 
 /// The polynomials in r that decide where a lens holds.
 pub struct Breaks<'a> {
@@ -51,32 +58,33 @@ impl<'a> Breaks<'a> {
         Self { lens, around: difference(&n, &loss_d), outward, denominator: d, f32_floor }
     }
 
-    /// Those for `f32` and for `f64`.
-    pub fn domains(&self) -> [Domain; 2] {
+    pub fn domains(&self) -> ByPrecision<Domain> {
         let d = &self.denominator;
         let exact = [d, &self.around, &self.outward].map(|it| sign_changes(it)).concat();
-        let [above, below] = [1.0, -1.0]
-            .map(|sign| sign_changes(&difference(&product(&[sign], d), &self.f32_floor)));
-        [
-            self.domain([&exact[..], &above, &below].concat(), &self.f32_floor),
-            self.domain(exact, &[]),
-        ]
+        let mut coarse = sign_changes(&difference(d, &self.f32_floor));
+        // D begins at 1, so it reaches the floor's negative only after it has passed the floor.
+        if !coarse.is_empty() {
+            coarse.extend(sign_changes(&difference(&product(&[-1.0], d), &self.f32_floor)));
+        }
+        coarse.extend(&exact);
+        ByPrecision {
+            single: self.domain(coarse, &self.f32_floor),
+            double: self.domain(exact, &[]),
+        }
     }
 
     /// The model fails where the magnitude of D is below `floor`. Those radii are among the `breaks`.
     fn domain(&self, mut breaks: Vec<f64>, floor: &[f64]) -> Domain {
         breaks.sort_by(f64::total_cmp);
         let (mut rest, mut inner) = (&breaks[..], 0.0);
-        let mut domain = Domain::default();
-        while domain.ring_count < domain.rings.len()
-            && let Some((ring, count)) = self.ring(rest, inner, floor)
-        {
-            domain.rings[domain.ring_count] = ring.map(|radius| radius * radius);
-            domain.ring_count += 1;
+        let mut rings = Rings::default();
+        for place in &mut rings {
+            let Some((ring, count)) = self.ring(rest, inner, floor) else { break };
+            *place = ring.map(|radius| radius * radius);
             (rest, inner) = (&rest[count..], ring[1]);
         }
         let radius = rest.first().copied().unwrap_or(LARGEST_RADIUS);
-        Domain { limit: radius * radius, ..domain }
+        Domain { limit: radius * radius, rings }
     }
 
     /// The narrowest ring around the first few `breaks`, and how many those are. It begins at `inner` or later.
@@ -108,15 +116,5 @@ impl<'a> Breaks<'a> {
         // The tangential term differs by this much across the ring, and must leave no pixel without a ray.
         let overlap = 6.0 * self.lens.decentring() * outer * (outer - inner);
         holds && self.lens.distorted_radius(inner) <= self.lens.distorted_radius(outer) + overlap
-    }
-}
-
-impl Domain {
-    /// The bands between the rings, from the axis outwards. Each is a least and a greatest squared radius.
-    pub(super) fn bands(&self) -> impl Iterator<Item = [f64; 2]> {
-        (0..=self.ring_count).map(|at| {
-            let inner = at.checked_sub(1).map_or(0.0, |before| self.rings[before][1]);
-            [inner, self.rings[..self.ring_count].get(at).map_or(self.limit, |ring| ring[0])]
-        })
     }
 }

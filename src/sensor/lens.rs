@@ -2,7 +2,7 @@
 
 use super::domain::Breaks;
 use crate::Error;
-use crate::kernel::Distortion;
+use crate::kernel::{ByPrecision, Distorted, Distortion, Intrinsics, Rings};
 use crate::transform::require_finite;
 
 /// Newton's method stops at this distance from its goal, which for a focal length of 1,000 is 10⁻¹⁰ pixels.
@@ -19,9 +19,17 @@ pub struct Band {
     reach: [f64; 2],
 }
 
-impl Distortion {
+/// A model of distortion, and where it holds.
+#[derive(Clone, Copy, Debug)]
+pub struct Lens {
+    pub distortion: Distortion,
+    /// There are none unless one precision has a ring.
+    rings: Option<ByPrecision<Rings>>,
+}
+
+impl Lens {
     /// There is none if all coefficients are zero.
-    pub(super) fn new(coefficients: &[f64]) -> Result<Option<Self>, Error> {
+    pub fn new(coefficients: &[f64]) -> Result<Option<Self>, Error> {
         require_finite(coefficients, "distortion")?;
         let is_zero = |terms: &[f64]| terms.iter().all(|&term| term == 0.0);
         if !matches!(coefficients.len(), 0 | 4 | 5 | 8..)
@@ -34,10 +42,38 @@ impl Distortion {
         let [k1, k2, p1, p2, k3, k4, k5, k6] =
             std::array::from_fn(|at| coefficients.get(at).copied().unwrap_or(0.0));
         let (numerator, denominator, tangential) = ([k1, k2, k3], [k4, k5, k6], [p1, p2]);
-        let lens = Self { numerator, denominator, tangential, domains: Default::default() };
-        Ok((!is_zero(coefficients)).then(|| Self { domains: Breaks::of(&lens).domains(), ..lens }))
+        let model = Distortion { numerator, denominator, tangential, limit: Default::default() };
+        Ok((!is_zero(coefficients)).then(|| {
+            let ByPrecision { single, double } = Breaks::of(&model).domains();
+            let limit = ByPrecision { single: single.limit, double: double.limit };
+            let has_rings = [single.rings, double.rings] != [Rings::default(); 2];
+            let rings = ByPrecision { single: single.rings, double: double.rings };
+            Self { distortion: Distortion { limit, ..model }, rings: has_rings.then_some(rings) }
+        }))
     }
 
+    #[inline(always)]
+    pub fn kernel(&self, intrinsics: Intrinsics) -> Distorted<'_> {
+        Distorted(intrinsics, self.distortion, self.rings.as_ref())
+    }
+
+    /// From the axis outwards, for `f64`.
+    pub fn bands(&self) -> Vec<Band> {
+        let rings = self.rings.iter().flat_map(|rings| rings.double).filter(|ring| ring[1] > 0.0);
+        let edges = [0.0].into_iter().chain(rings.flatten()).chain([self.distortion.limit.double]);
+        let band = |&[inner, outer]: &[f64; 2]| {
+            let squares = [inner, outer];
+            let [near, far] =
+                squares.map(|square| square.sqrt() * self.distortion.radial(square).0.abs());
+            let shift = 3.0 * self.distortion.decentring();
+            let reach = [(near - shift * inner).max(0.0), far + shift * outer];
+            Band { squares, reach: reach.map(|radius| radius * radius) }
+        };
+        Vec::from_iter(edges).as_chunks().0.iter().map(band).collect()
+    }
+}
+
+impl Distortion {
     /// |p|.
     pub(super) fn decentring(&self) -> f64 {
         let [p1, p2] = self.tangential;
@@ -45,6 +81,7 @@ impl Distortion {
     }
 
     /// The radial factor, and its derivative by s.
+    #[inline(always)]
     fn radial(&self, s: f64) -> (f64, f64) {
         let [(n, n_slope), (d, d_slope)] = [self.numerator, self.denominator]
             .map(|[a, b, c]| (1.0 + s * (a + s * (b + s * c)), a + s * (2.0 * b + s * (3.0 * c))));
@@ -57,18 +94,8 @@ impl Distortion {
         radius * self.radial(radius * radius).0
     }
 
-    pub(super) fn bands(&self) -> Vec<Band> {
-        let band = |squares @ [inner, outer]: [f64; 2]| {
-            let [near, far] = squares.map(|square| square.sqrt() * self.radial(square).0.abs());
-            let shift = 3.0 * self.decentring();
-            let reach = [(near - shift * inner).max(0.0), far + shift * outer];
-            Band { squares, reach: reach.map(|radius| radius * radius) }
-        };
-        self.domain::<f64>().bands().map(band).collect()
-    }
-
     /// The position in one of the `bands` that is distorted to `goal`, if there is one.
-    #[inline]
+    #[inline(always)]
     pub(super) fn undistort(
         &self,
         bands: &[Band],
@@ -76,13 +103,17 @@ impl Distortion {
         guess: [f64; 2],
     ) -> Option<[f64; 2]> {
         let square = goal[0] * goal[0] + goal[1] * goal[1];
-        let reaching =
-            bands.iter().filter(|band| !(square < band.reach[0] || square > band.reach[1]));
-        reaching.filter_map(|band| self.search(band.squares, goal, guess)).next()
+        for Band { squares, reach } in bands {
+            let is_beyond = square < reach[0] || square > reach[1];
+            if !is_beyond && let Some(position) = self.search(*squares, goal, guess) {
+                return Some(position);
+            }
+        }
+        None
     }
 
     /// Newton's method from `guess`, with each step halved until it stays within a band and comes closer.
-    #[inline]
+    #[inline(always)]
     fn search(&self, squares: [f64; 2], goal: [f64; 2], guess: [f64; 2]) -> Option<[f64; 2]> {
         let is_within = |[x, y]: [f64; 2]| (squares[0]..squares[1]).contains(&(x * x + y * y));
         let mut position = if is_within(guess) { guess } else { self.start(squares, goal) };
@@ -103,6 +134,7 @@ impl Distortion {
 
     /// A position in a band to search from. Beyond a ring it is in the direction of the goal, because the
     /// search cannot go around the ring.
+    #[cold]
     fn start(&self, [inner, outer]: [f64; 2], goal: [f64; 2]) -> [f64; 2] {
         if inner == 0.0 {
             return [0.0; 2];
@@ -113,6 +145,7 @@ impl Distortion {
     }
 
     /// How far `[x, y]` is distorted from `goal`, and what to take off it.
+    #[inline(always)]
     fn newton_step(&self, [x, y]: [f64; 2], goal: [f64; 2]) -> (f64, [f64; 2]) {
         let ([p1, p2], s) = (self.tangential, x * x + y * y);
         let (radial, slope) = self.radial(s);

@@ -1,9 +1,10 @@
 //! The calls from points to pixels.
 
 use super::Camera;
+use super::lens::Lens;
 use crate::arithmetic::Arithmetic;
 use crate::batch::{SIEVE_TILE, Settings, Sieve, run};
-use crate::kernel::{Distorted, Distortion, ImageArea, Intrinsics, Pinhole, Prepared};
+use crate::kernel::{ImageArea, Intrinsics, Pinhole, Prepared};
 use crate::layout::{Instanced, Reader, Stream, Streams, Writer};
 use crate::meaning::sealed::{Dispatch, Sealed};
 use crate::meaning::{Maps, Meaning};
@@ -16,7 +17,7 @@ use crate::{Batch, Error, Float, Source};
 pub struct Pixels {
     /// Without a lens, this includes the intrinsics.
     matrix: Prepared,
-    lens: Option<(Intrinsics, Distortion)>,
+    lens: Option<(Intrinsics, Lens)>,
 }
 
 /// Points of which only those in the image are kept, from [`Camera::visible`].
@@ -30,9 +31,10 @@ impl Camera {
     /// For points in the world, 3 components to 3: u, v and depth. [`Camera`] has an example.
     ///
     /// u and v may lie outside the image. They are NaN for a point whose depth is not positive, and for one
-    /// beyond the radius where the [distortion](Self::with_distortion) turns back.
+    /// beyond the radius where the [distortion](Self::with_distortion) turns back, or in the thin
+    /// ring around a pole.
     pub fn project(&self) -> Batch<Pixels> {
-        let lens = self.distortion.map(|distortion| (self.intrinsics, distortion));
+        let lens = self.lens.map(|lens| (self.intrinsics, lens));
         let whole = || self.to_camera.then(self.intrinsics.transform());
         let matrix = Prepared::new(if lens.is_some() { self.to_camera } else { whole() }.matrix());
         Batch::new(Pixels { matrix, lens })
@@ -68,9 +70,9 @@ impl Dispatch<3, 3> for Pixels {
         settings: Settings,
         stream: Stream<R, W, 3, 3>,
     ) {
-        match self.lens {
+        match &self.lens {
             None => run(Pinhole, &self.matrix, settings, stream),
-            Some((camera, lens)) => run(Distorted(camera, lens), &self.matrix, settings, stream),
+            Some((camera, lens)) => run(lens.kernel(*camera), &self.matrix, settings, stream),
         }
     }
 }
@@ -90,11 +92,9 @@ impl Batch<Visible> {
         pixels: &mut [[T; 3]],
         indices: &mut [u32],
     ) -> Result<usize, Error> {
-        match self.meaning.pixels.lens {
+        match &self.meaning.pixels.lens {
             None => self.apply_with(Pinhole, points, pixels, indices),
-            Some((camera, lens)) => {
-                self.apply_with(Distorted(camera, lens), points, pixels, indices)
-            }
+            Some((camera, lens)) => self.apply_with(lens.kernel(*camera), points, pixels, indices),
         }
     }
 

@@ -8,8 +8,9 @@ use std::any::Any;
 use std::fmt;
 
 use super::Camera;
+use super::lens::Lens;
 use crate::batch::{MatrixSource, Plan, drive};
-use crate::kernel::{Coefficients, Distortion, Kernel, Lift, Prepared, rarely};
+use crate::kernel::{Coefficients, Kernel, Lift, Prepared, rarely};
 use crate::layout::{NumberedStep, Reader, Stream, Streams, Writer};
 use crate::lazy::Lazy;
 use crate::memory::vec_with_room;
@@ -75,21 +76,21 @@ impl Camera {
                 must: "be positive and finite",
             });
         }
-        let rays = self.distortion.as_ref().map(|lens| self.rays(lens)).transpose()?;
+        let rays = self.lens.as_ref().map(|lens| self.rays(lens)).transpose()?;
         let to_ray = if rays.is_some() { Transform::IDENTITY } else { self.intrinsics.inverse() };
         let matrix = to_ray.then(Transform::uniform_scale(scale)).then(self.to_world).matrix();
         Ok(Batch::new(Depths { matrix: Prepared::new(matrix), size: self.size, rays }))
     }
 
-    fn rays<T: Float>(&self, lens: &Distortion) -> Result<&Rays<T>, Error> {
+    fn rays<T: Float>(&self, lens: &Lens) -> Result<&Rays<T>, Error> {
         let tables: [&dyn Any; 2] = [&self.rays.0, &self.rays.1];
         let table = tables.into_iter().find_map(<dyn Any>::downcast_ref::<Lazy<Rays<T>>>);
         let fill = |rays: &mut Rays<T>| self.find_rays(lens).map(|found| *rays = found);
         table.expect("a float is `f32` or `f64`").get_or_fill(fill)
     }
 
-    fn find_rays<T: Float>(&self, lens: &Distortion) -> Result<Rays<T>, Error> {
-        let ([width, height], bands) = (self.size, lens.bands());
+    fn find_rays<T: Float>(&self, lens: &Lens) -> Result<Rays<T>, Error> {
+        let ([width, height], model, bands) = (self.size, lens.distortion, lens.bands());
         let [for_x, for_y, ..] = self.intrinsics.inverse().matrix();
         let mut rays = [vec_with_room(width * height)?, vec_with_room(width * height)?];
         // Each search begins at the ray of the pixel above. So neighbours in a row do not wait for each other.
@@ -98,7 +99,7 @@ impl Camera {
         for v in 0..height {
             for (u, guess) in guesses.iter_mut().enumerate() {
                 let goal = [for_x, for_y].map(|[a, b, c, _]| a * u as f64 + b * v as f64 + c);
-                *guess = lens.undistort(&bands, goal, *guess).unwrap_or([f64::NAN; 2]);
+                *guess = model.undistort(&bands, goal, *guess).unwrap_or([f64::NAN; 2]);
                 rays.iter_mut().zip(*guess).for_each(|(plane, part)| plane.push(T::nearest(part)));
             }
         }

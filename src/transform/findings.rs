@@ -28,13 +28,15 @@ impl Transform {
     pub fn findings(self) -> Vec<Finding> {
         let [right, down, forward] = self.linear();
         let square = dot(forward, forward);
-        let [(fx, cx), (fy, cy)] = [right, down].map(|row| {
-            let centre = dot(row, forward) / square;
+        let [cx, cy] = [right, down].map(|row| dot(row, forward) / square);
+        if cx < LEAST_CENTRE || cy < LEAST_CENTRE {
+            return Vec::new();
+        }
+        let [fx, fy] = [(right, cx), (down, cy)].map(|(row, centre)| {
             let across: [f64; 3] = std::array::from_fn(|axis| row[axis] - centre * forward[axis]);
-            ((dot(across, across) / square).sqrt(), centre)
+            (dot(across, across) / square).sqrt()
         });
-        let is_camera = cx.min(cy) >= LEAST_CENTRE
-            && (2.0 * LEAST_CENTRE..=100.0 * cx.min(cy)).contains(&fx)
+        let is_camera = (2.0 * LEAST_CENTRE..=100.0 * cx.min(cy)).contains(&fx)
             && (fx / 2.0..=2.0 * fx).contains(&fy);
         Vec::from_iter((is_camera && self.is_affine()).then(|| {
             FindingKind::ProjectionAsPose.says(format!(
