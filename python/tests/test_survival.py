@@ -21,7 +21,7 @@ def fill():
     table_is_filled.set()
 threading.Thread(target=fill).start()
 children = []
-while not table_is_filled.wait(0.02) and len(children) < 3:
+while not table_is_filled.wait(0.005) and len(children) < 3:
     if (child := os.fork()) == 0:
         signal.alarm(120)
         os._exit(0 if np.isfinite(call()).all() else 1)
