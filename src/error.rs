@@ -305,7 +305,8 @@ impl fmt::Display for Error {
             Self::TimeNotRising { index } => write!(
                 f,
                 "time {index} of the trajectory is not finite, or is not later than the one before \
-                 it; sort the poses by time, and keep one pose for each time"
+                 it; sort the poses by time, and keep one pose for each time. If the times are \
+                 nanoseconds that floats have rounded, give them as integers"
             ),
             Self::PoseNotRigid { index, fault } => write!(
                 f,

@@ -22,9 +22,9 @@ use std::fmt;
 /// | a pose | [`Transform::findings`](crate::Transform::findings) |
 /// | a calibration | [`Camera::findings`](crate::Camera::findings) |
 /// | a depth image and its scale | [`Camera::findings_for`](crate::Camera::findings_for) |
-/// | the times of poses | [`Trajectory::findings`](crate::Trajectory::findings) |
+/// | the times of poses | [`Trajectory::findings`](crate::Trajectory::findings), [`Trajectory::findings_for`](crate::Trajectory::findings_for) |
 /// | stamps, or skin weights | [`Choice::findings`](crate::palette::Choice::findings) |
-/// | whether `f32` can hold the moved points | [`Transform::findings_for`](crate::Transform::findings_for), [`Choice::findings_for`](crate::palette::Choice::findings_for) |
+/// | whether `f32` can hold the moved points | [`Transform::findings_for_f32`](crate::Transform::findings_for_f32), [`Choice::findings_for_f32`](crate::palette::Choice::findings_for_f32) |
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Finding {

@@ -152,16 +152,18 @@ pub unsafe fn visible<T: Float>(
     unsafe { with_source!(points, T, |points| batch.apply(points, pixels.packed_mut(), indices)) }
 }
 
-/// Whether the precision of these points can hold them once they have moved.
+/// Whether `f32` can hold these points, of either precision, once they have moved.
 ///
 /// # Safety
 ///
 /// The run has three components, and nothing writes them.
 #[inline]
 pub unsafe fn precision_findings(transform: Transform, points: VertexRun) -> Vec<Finding> {
-    if points.precision == Precision::Double {
-        return Vec::new();
-    }
     // SAFETY: the caller vouches for the run.
-    unsafe { with_source!(points, f32, |points| transform.findings_for(points)) }
+    unsafe {
+        match points.precision {
+            Precision::Single => with_source!(points, f32, |it| transform.findings_for_f32(it)),
+            Precision::Double => with_source!(points, f64, |it| transform.findings_for_f32(it)),
+        }
+    }
 }

@@ -217,7 +217,7 @@ impl<T: Float> Work<T> for Ask {
     ) -> Result<Self::Output, Error> {
         let Some(run) = self.0 else { return Ok(choice.findings()) };
         // SAFETY: the run has three components of `f32`, and the caller vouches for them.
-        Ok(unsafe { with_source!(run, f32, |points| choice.findings_for(points)) })
+        Ok(unsafe { with_source!(run, f32, |points| choice.findings_for_f32(points)) })
     }
 }
 

@@ -130,14 +130,6 @@ def number(value: SupportsFloat, name: str) -> float:
     return float(finite(value, name, ()))
 
 
-def moment(value: SupportsFloat, name: str) -> float:
-    """Return a time. An integer of up to 64 bits stays one, because a float would round it."""
-    if type(value) is float and abs(value) <= sys.float_info.max:
-        return value
-    given = as_numbers(value, name)
-    return int(given) if given.dtype.kind in "iu" and not given.ndim else number(value, name)
-
-
 def distance(value: SupportsFloat, name: str) -> float:
     """Return one number, which may be infinite."""
     return np.inf if np.array_equal(as_numbers(value, name), np.inf) else number(value, name)

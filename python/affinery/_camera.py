@@ -225,7 +225,7 @@ def _shape_hint(matrix: AnyArray) -> str:
         try:
             make(matrix.reshape(3, -1).tolist(), (1, 1))
         except ValueError as error:
-            return f"; and in that shape, {error}"
+            return f"; as three rows it is refused too: {error}"
         return f"; pass np.reshape(matrix, (3, {matrix.size // 3}))"
     if matrix.size in (4, 8):
         return (

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, DTypeLike
 from . import _arrays, _native, _vertices
 from ._arguments import thread_limit, working_type
 from ._arrays import Attribute, from_last, to_last
-from ._findings import show
+from ._findings import show, warn_of_narrowing
 from ._meanings import Meanings
 from ._outputs import float_type, writable_floats
 from ._records import Records
@@ -116,6 +116,8 @@ class Choice(Meanings):
             copy = np.array(source, np.result_type(*map(working_type, (source, target))), order="C")
             if not (has_rows and run(copy, target)):
                 run(copy, detour := np.empty(shape, copy.dtype))
+                if attribute is _arrays.POINTS:
+                    warn_of_narrowing(np.moveaxis(detour, -1, 0), [target.dtype] * 3)
                 target[...] = detour
         return cast("Out", result)
 

@@ -1,12 +1,12 @@
 """Warnings of numbers that were most likely not meant. The library finds them."""
 
-from typing import Final
+from typing import Any, Final
 
 import numpy as np
 
 from . import _native
-from ._arguments import warn, working_type
-from ._types import AnyArray, Findings, FloatArray
+from ._arguments import warn
+from ._types import Findings, FloatArray
 
 _SAMPLE: Final = 64
 
@@ -33,11 +33,11 @@ def show(findings: Findings) -> None:
         warn(warning)
 
 
-def warn_of_narrowing(moved: FloatArray, places: list[AnyArray]) -> None:
-    """Warn if x, y and z were moved in float64, and the `places` of float32 cannot hold theirs."""
+def warn_of_narrowing(moved: FloatArray, types: list[np.dtype[Any]]) -> None:
+    """Warn if x, y and z were moved in float64, and one is to be stored in too coarse a type."""
     if moved.itemsize == 4:
         return
-    narrow = [axis for axis, place in enumerate(places) if working_type(place).itemsize == 4]
+    narrow = [axis for axis, it in enumerate(types) if it.kind == "f" and it.itemsize <= 4]
     if not narrow or not moved.size:
         return
     planes, sample = np.zeros((3, _SAMPLE)), np.linspace(0, moved[0].size - 1, _SAMPLE).astype(int)

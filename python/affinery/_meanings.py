@@ -11,7 +11,8 @@ from . import _records, _splats, _tables
 from ._arguments import as_numbers, column_of, common_type, thread_limit, working_type
 from ._arrays import DIRECTIONS, NORMALS, POINTS, TANGENTS, Attribute
 from ._fields import Where, Wheres
-from ._findings import warn_of_narrowing
+from ._findings import show, warn_of_narrowing
+from ._native import unturned_fields
 from ._outputs import float_type
 from ._records import Records
 from ._types import AnyArray, ColumnMeaning, FloatArray, Out, TableType
@@ -191,6 +192,9 @@ class Meanings:
         wanted, given = float_type(dtype), (source.dtype[it].base for it in records.fields[0].names)
         wide = source.astype(records.with_position_as(source.dtype, np.result_type(wanted, *given)))
         moved = self._vertices(*_records.read(wide, wheres, None), None, None, threads)
+        if wanted.itemsize == 4:
+            planes = np.moveaxis(records.fields[0].gathered(moved), -1, 0)
+            warn_of_narrowing(planes, [wanted] * 3)
         return moved.astype(records.with_position_as(source.dtype, wanted), copy=False)
 
     def _planes(
@@ -217,7 +221,7 @@ class Meanings:
             if planes.shape[1:] != given[0].shape:
                 raise ValueError("the result would have several vertices for each row of the table")
             if field.attribute is POINTS and wanted is None:
-                warn_of_narrowing(planes, given)
+                warn_of_narrowing(planes, [it.dtype for it in given])
             for name, before, after in zip(field.names, given, planes, strict=True):
                 moved[name] = (
                     after.astype(working_type(before), copy=False) if wanted is None else after
@@ -229,7 +233,8 @@ class Meanings:
     def _check(self, records: Records) -> Core | None:
         """Raise or warn if these attributes cannot all move. Return the matrix, if there is one."""
         _splats.warn_of_many_matrices(records)
-        records.warn_of_unturned(None)
+        if records.doubtful_names:
+            show(unturned_fields(records.doubtful_names, None))
         return None
 
     def _apply(

@@ -11,6 +11,7 @@ from . import _arrays, _crop, _native, _records, _splats, _tables, _vertices
 from ._arguments import common_type, thread_limit
 from ._arrays import Attribute, from_last
 from ._fields import Where
+from ._findings import show
 from ._meanings import Meanings
 from ._native import Core
 from ._outputs import float_type
@@ -276,5 +277,6 @@ class OneMatrix(Meanings):
                 "a projection has no normals or tangents; pass normal=False and tangent=False to "
                 "leave them as they are, or take .affine_part() if its last row is only noise"
             )
-        records.warn_of_unturned(self._core)
+        if records.doubtful_names:
+            show(_native.unturned_fields(records.doubtful_names, self._core))
         return self._core

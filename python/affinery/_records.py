@@ -9,8 +9,7 @@ from . import _fields
 from ._arguments import as_array, as_numbers, axis_from_end, warn, working_type
 from ._arrays import MOST_COLUMNS, to_last
 from ._fields import Field, Wheres, offset_of
-from ._findings import show
-from ._native import Core, unturned_fields
+from ._native import unturned_fields
 from ._types import AnyArray, RecordFormat
 
 # Fewer entries than this along the third axis from the end may be the channels of an image.
@@ -31,11 +30,6 @@ class Records(NamedTuple):
     has_splats: bool
     doubtful_names: list[str]
     """Those of all fields that do not move, if some transform would leave any of them wrong."""
-
-    def warn_of_unturned(self, core: Core | None) -> None:
-        """Warn of orientations that this matrix leaves wrong, or without one, that many do."""
-        if self.doubtful_names:
-            show(unturned_fields(self.doubtful_names, core))
 
     def with_position_as(self, record: np.dtype[Any], number: np.dtype[Any]) -> np.dtype[Any]:
         """Return a type of record with these numbers in its position."""

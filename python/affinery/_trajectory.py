@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, SupportsFloat, final
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arguments import as_array, as_matrices, as_numbers, moment, number, vector
+from ._arguments import as_array, as_matrices, as_numbers, number, vector
 from ._choice import Choice
 from ._findings import show
 from ._matrices import padded
@@ -70,7 +70,7 @@ class Trajectory:
 
     def at(self, time: SupportsFloat) -> Transform:
         """Return the pose at this time, or raise ValueError if that is out of range."""
-        return wrap(self._poses.at(moment(time, "time")))
+        return wrap(self._poses.at(self._moment(time, "time")))
 
     def then(self, after: Transform | HasMatrix) -> Trajectory:
         """Return this motion with an affine transform after every pose.
@@ -110,10 +110,21 @@ class Trajectory:
         """
         given = _as_times(stamps, "stamps")
         rows = np.ascontiguousarray(given, _stamp_type(given.dtype)).reshape(-1, 1)
-        clock = number(unit, "unit"), moment(origin, "origin")
+        clock = number(unit, "unit"), self._moment(origin, "origin")
         sampler = self._poses.sampler(*clock, bool(extrapolate))
         recipe = Trajectory.sample, (self, rows.reshape(given.shape), *clock, bool(extrapolate))
         return Choice((sampler, rows, None, None), given.shape, recipe=recipe)
+
+    def _moment(self, time: SupportsFloat, name: str) -> float:
+        """Return one time. An integer of up to 64 bits stays one, as a float would round it."""
+        if type(time) is float:
+            return number(time, name)
+        given, nearest = as_numbers(time, name), number(time, name)
+        if given.dtype.kind in "iu":
+            return int(given)
+        if given.dtype.kind == "f" and given.itemsize <= 4:
+            show(self._poses.findings_for(nearest))
+        return nearest
 
     def _taken_apart(self) -> _Parts:
         if isinstance(self._recipe, _Parts):

@@ -93,5 +93,6 @@ def _move_field(
     moved = mover._apply(field.attribute, before, -1, None, after, threads)
     if after is None:
         if field.attribute is POINTS:
-            warn_of_narrowing(np.moveaxis(moved, -1, 0), field.components(target))
+            types = [it.dtype for it in field.components(target)]
+            warn_of_narrowing(np.moveaxis(moved, -1, 0), types)
         field.store(target, moved)

@@ -110,12 +110,21 @@ impl Movers<'_> {
 /// The low and the high corner, or nothing if no point counts; or None if it declines.
 #[pyfunction]
 #[pyo3(signature = (core, source, threads, /))]
-pub fn bounds(core: &Core, source: &Bound<'_, PyAny>, threads: Limit) -> Option<Vec<[f64; 3]>> {
-    let view = plain_array(source).and_then(View::of).filter(|view| view.components.len == 3)?;
+pub fn bounds(
+    core: &Core,
+    source: &Bound<'_, PyAny>,
+    threads: Limit,
+) -> PyResult<Option<Vec<[f64; 3]>>> {
+    let view = plain_array(source).and_then(View::of).filter(|view| view.components.len == 3);
+    let Some(view) = view else { return Ok(None) };
     if view.is_empty() {
-        return Some(Vec::new());
+        return Ok(Some(Vec::new()));
     }
-    let pairs = RunPairs::new([&view; 2], 0)?;
+    let Some(pairs) = RunPairs::new([&view; 2], 0) else { return Ok(None) };
+    if view.precision == Single {
+        // SAFETY: the caller keeps the array alive, and only reads it.
+        show(source.py(), unsafe { precision_findings(core.0, pairs.first_source()) })?;
+    }
     let bytes = pairs.len().saturating_mul(3 * view.precision.bytes());
     let all = share(source.py(), bytes, threads, &|threads| {
         let batch = core.0.points().threads(threads);
@@ -129,7 +138,7 @@ pub fn bounds(core: &Core, source: &Bound<'_, PyAny>, threads: Limit) -> Option<
         };
         pairs.map_reduce(threads, &around, Bounds::union)
     });
-    Some(all.into_iter().flat_map(|Bounds { min, max }| [min, max]).collect())
+    Ok(Some(all.into_iter().flat_map(|Bounds { min, max }| [min, max]).collect()))
 }
 
 /// A source of vertices, and where their results go.

@@ -7,6 +7,7 @@ use affinery::{Batch, Finding, Float, Transform};
 use affinery_binding::Precision::{self, Double, Single};
 use affinery_binding::VertexRun;
 use affinery_binding::calls::into;
+use bytemuck::cast_slice;
 use numpy::PyUntypedArrayMethods;
 use pyo3::Python;
 
@@ -56,10 +57,11 @@ impl<'a> Columns<'a> {
 
     /// Whether the destination's precision can hold these points once they have moved.
     pub fn precision_findings(&self, transform: Transform) -> Vec<Finding> {
-        if (self.precision, self.to.precision) != (Single, Single) {
-            return Vec::new();
+        match (self.precision, self.to.precision) {
+            (_, Double) => Vec::new(),
+            (Single, _) => transform.findings_for_f32(self.sources.map(cast_slice::<u8, f32>)),
+            (Double, _) => transform.findings_for_f32(self.sources.map(cast_slice::<u8, f64>)),
         }
-        transform.findings_for(self.sources.map(bytemuck::cast_slice::<u8, f32>))
     }
 
     fn run_as<M: Maps<3, 3>, T: Float, U: Float>(&self, batch: &Batch<M>) {

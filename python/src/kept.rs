@@ -95,8 +95,10 @@ pub fn crop_indices<'py>(
     threads: Limit,
 ) -> PyResult<Option<Indices<'py>>> {
     let Some([(_, run)]) = runs_of([source], 3) else { return Ok(None) };
-    // SAFETY: the call keeps the array alive, and only reads it.
-    show(source.py(), unsafe { precision_findings(core.0, run) })?;
+    if run.precision == Precision::Single {
+        // SAFETY: the call keeps the array alive, and only reads it.
+        show(source.py(), unsafe { precision_findings(core.0, run) })?;
+    }
     let find = |threads, indices: &mut [u32]| {
         if run.precision == Precision::Double {
             let batch = batch(core.0, VertexLayout::new(24, 0)?, region, |side| side)?;

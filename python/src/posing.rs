@@ -177,18 +177,18 @@ impl Work {
     unsafe fn precision_findings(self, way: OpenWay) -> Option<Vec<Finding>> {
         let run = match self {
             Self::Apply(Meaning::Points, from, to) => from.unwrap_or(to),
-            Self::PointsAndNormals([run, ..]) => run,
+            Self::PointsAndNormals([run, ..]) | Self::Bounds(run) => run,
             Self::Records(description, buffers) => {
                 // SAFETY: the caller vouches for the source.
-                return way.findings_for(unsafe { single_positions(description, &buffers) }?);
+                return way.findings_for_f32(unsafe { single_positions(description, &buffers) }?);
             }
-            Self::Apply(..) | Self::Bounds(_) => return None,
+            Self::Apply(..) => return None,
         };
         if run.precision == Precision::Double {
             return None;
         }
         // SAFETY: likewise, and the run has three components of `f32`.
-        unsafe { with_source!(run, f32, |points| way.findings_for(points)) }
+        unsafe { with_source!(run, f32, |points| way.findings_for_f32(points)) }
     }
 
     /// # Safety

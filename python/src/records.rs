@@ -54,7 +54,7 @@ pub fn show_precision(
 ) -> PyResult<()> {
     // SAFETY: the callers keep the arrays alive, and have not begun to write.
     let positions = unsafe { single_positions(description, buffers) };
-    show(py, positions.map(|positions| transform.findings_for(positions)).unwrap_or_default())
+    show(py, positions.map(|positions| transform.findings_for_f32(positions)).unwrap_or_default())
 }
 
 /// Those of the source, if they are `f32`.

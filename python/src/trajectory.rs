@@ -35,6 +35,10 @@ impl Poses {
         listed(self.0.findings())
     }
 
+    fn findings_for(&self, time: f32) -> Findings {
+        listed(self.0.findings_for(time))
+    }
+
     #[staticmethod]
     fn from_velocity(linear: [f64; 3], angular: [f64; 3]) -> PyResult<Self> {
         checked(Trajectory::from_velocity(linear, angular))

@@ -69,14 +69,14 @@ pub enum PaletteWay<'a> {
 impl OpenWay<'_> {
     /// Whether `f32` can hold these points once they have moved. The indices and all stamps but the first play
     /// no part in that, and checking them would take time.
-    pub fn findings_for(self, points: impl Source<f32, 3>) -> Option<Vec<Finding>> {
+    pub fn findings_for_f32(self, points: impl Source<f32, 3>) -> Option<Vec<Finding>> {
         Some(match self {
             Self::Palette(matrices, _) => {
-                matrices.table::<f32>(false).ok()?.instances().findings_for(points)
+                matrices.table::<f32>(false).ok()?.instances().findings_for_f32(points)
             }
             Self::Sample(sampler, stamps) => {
                 let first = NumberRows { rows: stamps.rows.min(1), ..stamps };
-                sampler.sample::<f32>(first, None).ok()?.findings_for(points)
+                sampler.sample::<f32>(first, None).ok()?.findings_for_f32(points)
             }
         })
     }

@@ -73,6 +73,20 @@ CASES = [
         [1, 0, 0],
     ),
     (
+        "CoarseTimes",
+        "steps of 32 ",
+        lambda: drive(3.2e8).at(np.float32(3.2e8 + 100)),
+        lambda: drive(3.2e8).at(3.2e8 + 100).points([0, 0, 0]),
+        [100, 0, 0],
+    ),
+    (
+        "CoarseResults",
+        "float64",
+        lambda: MAP.bounds(np.float32([[1, 2, 3]])),
+        lambda: MAP.bounds(np.float64([[1, 2, 3]]))[0],
+        [500_001, 5_400_002.2, 3],
+    ),
+    (
         "WeightSum",
         "0.98.* divide",
         lambda: FAR_JOINTS.skin([[0, 1]], [[0.5, 0.48]]).points([[1, 0, 0]]),
@@ -145,7 +159,11 @@ def test_float32_points_on_a_map_ask_for_float64(mover):
     names = [(name, "f4") for name in "xyzi"]
     for call in [
         lambda: mover.points(cloud[:, :3]),
+        lambda: mover.points(cloud[:, :3].astype(float), dtype=np.float32),
         lambda: mover.columns(*cloud.T[:3]),
+        lambda: mover.vertices(
+            cloud.view(names)[:, 0].astype([(it, "f8") for it in "xyzi"]), dtype="f4"
+        ),
         lambda: mover.vertices(cloud),
         lambda: mover.vertices(np.asfortranarray(cloud)),
         lambda: mover.vertices(cloud.view(names)[:, 0]),

@@ -9,17 +9,18 @@ use crate::{Finding, Float, Source, Transform};
 const SAMPLE: usize = 64;
 
 impl Transform {
-    /// Says if these points are `f32`, and land so far from the origin that this type loses their detail, as
-    /// on a map. [`apply_mixed`](crate::Batch::apply_mixed) writes them as `f64`. It reads a few points at most.
+    /// Says if these points land so far from the origin that results of `f32` would lose their detail, as on a
+    /// map. [`apply_mixed`](crate::Batch::apply_mixed) can write them as `f64`. It reads a few points at most.
     ///
     /// ```
     /// let to_map = affinery::Transform::translation([500_000.0, 5_400_000.0, 0.0]);
-    /// assert_eq!(to_map.findings_for(&[[1.2_f32, 3.4, 0.0]]).len(), 1);
-    /// assert!(to_map.findings_for(&[[1.2_f64, 3.4, 0.0]]).is_empty());
+    /// assert_eq!(to_map.findings_for_f32(&[[1.2_f32, 3.4, 0.0]]).len(), 1);
+    /// assert!(to_map.inverse()?.findings_for_f32(&[[500_001.2_f64, 5_400_003.4, 0.0]]).is_empty());
+    /// # Ok::<(), affinery::Error>(())
     /// ```
     #[inline]
     #[must_use]
-    pub fn findings_for<T: Float>(self, points: impl Source<T, 3>) -> Vec<Finding> {
+    pub fn findings_for_f32<T: Float>(self, points: impl Source<T, 3>) -> Vec<Finding> {
         precision_findings(&self.matrix(), points)
     }
 }
@@ -27,7 +28,7 @@ impl Transform {
 /// Planes that differ in length give none, because every call refuses them.
 #[inline]
 pub fn precision_findings<T: Float>(matrix: &Matrix, points: impl Source<T, 3>) -> Vec<Finding> {
-    let (Ok(points), 4) = (Instanced::to_nowhere(points, 1), size_of::<T>()) else {
+    let Ok(points) = Instanced::to_nowhere(points, 1) else {
         return Vec::new();
     };
     let points = points.first_instance();

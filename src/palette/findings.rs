@@ -39,9 +39,9 @@ impl<W: Way> Choice<W> {
         self.0.findings()
     }
 
-    /// As [`Transform::findings_for`](crate::Transform::findings_for), judged by a few of the matrices.
+    /// As [`Transform::findings_for_f32`](crate::Transform::findings_for_f32), judged by a few of the matrices.
     #[must_use]
-    pub fn findings_for<T: Float>(&self, points: impl Source<T, 3>) -> Vec<Finding> {
+    pub fn findings_for_f32<T: Float>(&self, points: impl Source<T, 3>) -> Vec<Finding> {
         precision_findings(&self.0.farthest_matrix(), points)
     }
 }

@@ -192,7 +192,7 @@ fn refuse_parameter_list(entries: &[f64]) -> Result<(), Error> {
     let is_list = (0.8 * fx..=1.25 * fx).contains(&fy)
         && [cx, cy].iter().all(|centre| (fx / 20.0..5.0 * fx).contains(centre))
         && rest.iter().all(|term| term.abs() < fx.min(cy) / 4.0);
-    let must = "be a matrix, but its numbers look like four intrinsics, fx, fy, cx and cy, and then \
+    let must = "hold rows, but its numbers look like four intrinsics, fx, fy, cx and cy, and then \
                 distortion coefficients, as in Waymo and COLMAP; give [[fx, 0, cx], [0, fy, cy], \
                 [0, 0, 1]] as the matrix, and the remaining numbers as the distortion";
     if is_list { Err(Error::OutOfRange { what: "camera matrix", must }) } else { Ok(()) }

@@ -21,6 +21,9 @@ const SAMPLE: usize = 256;
 /// 100 km in metres, or 100 m in millimetres. Few depth images have their median beyond the second.
 const LARGEST_DEPTH: f64 = 1e5;
 
+/// No depth image counts in steps of 100 m, or of 100 mm.
+const LARGEST_STEP: f64 = 100.0;
+
 /// From so many steps of a depth image on, the steps between `f32` numbers are over two of them.
 const MOST_DEPTH_STEPS: f64 = (1 << 25) as f64;
 
@@ -56,16 +59,17 @@ impl Camera {
             let stored = sample_of(depths.len(), SAMPLE).map(|pixel| depths[pixel].into());
             stored.filter(|depth: &f64| *depth > 0.0 && depth.is_finite())
         };
-        let to_world = self.to_world.matrix();
+        let (to_world, is_whole) = (self.to_world.matrix(), size_of::<D>() == size_of::<u16>());
         let coarse = if size_of::<T>() == size_of::<f64>() {
             None
-        } else if size_of::<D>() == size_of::<u16>() {
+        } else if is_whole {
             let distance = distance_of(&to_world);
             (distance > MOST_DEPTH_STEPS * scale).then(|| coarse_at(distance))
         } else {
             coarse_results(&to_world, sample().map(|depth| [0.0, 0.0, depth * scale]))
         };
-        let inverted = if scale > 1.0 { inverted_scale(sample().collect(), scale) } else { None };
+        let inverted =
+            if scale > 1.0 { inverted_scale(sample().collect(), scale, is_whole) } else { None };
         inverted.into_iter().chain(coarse).collect()
     }
 
@@ -87,6 +91,8 @@ impl Camera {
         let advice = if across.min(down) > WIDEST_VIEW && cx.abs().max(cy.abs()) <= 1.0 {
             "They look normalised; multiply the first row of the matrix by the width, and the second by \
              the height"
+        } else if [cx, cy].iter().all(|part| (0.3..0.7).contains(part)) && most < 0.05 {
+            "The principal point looks normalised; multiply it by the width and the height"
         } else if across.min(down) > WIDEST_VIEW && is_central(shares, 0.5) {
             "The focal length may be in millimetres; multiply it by the width of the image in pixels, \
              and divide it by the width of the sensor in millimetres"
@@ -135,10 +141,10 @@ impl Camera {
     }
 }
 
-fn inverted_scale(mut depths: Vec<f64>, scale: f64) -> Option<Finding> {
+fn inverted_scale(mut depths: Vec<f64>, scale: f64, is_whole: bool) -> Option<Finding> {
     depths.sort_by(f64::total_cmp);
     let median = *depths.get(depths.len() / 2)?;
-    (median * scale > LARGEST_DEPTH).then(|| {
+    (median * scale > LARGEST_DEPTH || is_whole && scale >= LARGEST_STEP).then(|| {
         FindingKind::DepthScale.says(format!(
             "with a scale of {scale}, a typical value of {} in this image becomes a depth of {}. The \
              scale multiplies here, while the depth_scale of Open3D divides; give {} as the scale",

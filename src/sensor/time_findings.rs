@@ -3,7 +3,7 @@
 //! No unit is known, so each test compares the stamps with the trajectory's own steps and motion.
 
 use super::Trajectory;
-use super::clock::Clock;
+use super::clock::{Clock, Time};
 use super::column::{StampColumn, StampType};
 use super::segments::{Pace, Segments};
 use crate::finding::{Short, sample_of};
@@ -194,5 +194,15 @@ impl Trajectory {
         let step = f32_step(largest);
         let is_found = self.has_f32_times && is_coarse(step, self.segments.pace(index));
         Vec::from_iter(is_found.then(|| coarse_times("times", largest, step)))
+    }
+
+    /// Says if `f32` is too coarse for the motion at this time. Ask before you widen such a time for
+    /// [`at`](Self::at) or for the stamps' [`origin`](crate::Stamps::origin).
+    #[must_use]
+    pub fn findings_for(&self, time: f32) -> Vec<Finding> {
+        let (time, step) = (time.into(), f32_step(time.into()));
+        let clock = Clock::starting_at(Time::float(time), self.segments.epoch);
+        let is_found = is_coarse(step, self.segments.pace(self.segments.find(&clock, 0.0)));
+        Vec::from_iter(is_found.then(|| coarse_times("times", time, step)))
     }
 }

@@ -106,15 +106,16 @@ fn f32_times_are_judged_by_the_steps_of_the_trajectory() {
 fn f32_points_on_a_map_are_too_coarse() {
     let (scan, in_millimetres) = ([[30.0_f32, 5.0, 1.0]; 3], [[30_000.0_f32, 5000.0, 1000.0]; 3]);
     let (far, expected) = (shift(5_400_000.0), Some((CoarseResults, "numbers are 0.5,")));
-    assert_found(far.findings_for(&scan), expected);
-    assert_found(far.findings_for(&[[30.0_f64, 5.0, 1.0]]), None);
-    assert_found(shift(5000.0).findings_for(&scan), None);
-    assert_found(shift(100_000.0).findings_for(&in_millimetres), None);
+    assert_found(far.findings_for_f32(&scan), expected);
+    assert_found(far.findings_for_f32(&[[30.0_f64, 5.0, 1.0]]), expected);
+    assert_found(far.findings_for_f32(&[[-5_400_030.0_f64, 5.0, 1.0]]), None);
+    assert_found(shift(5000.0).findings_for_f32(&scan), None);
+    assert_found(shift(100_000.0).findings_for_f32(&in_millimetres), None);
 
     let palette = Palette::<f32>::new(&[Transform::IDENTITY, far]).unwrap();
-    assert_found(palette.instances().findings_for(&scan), expected);
+    assert_found(palette.instances().findings_for_f32(&scan), expected);
     let path = Trajectory::new(&[0.0, 1.0], &[far; 2]).unwrap();
-    let of = |path: Trajectory| path.sample::<f32, _>(&[0.5; 3]).unwrap().findings_for(&scan);
+    let of = |path: Trajectory| path.sample::<f32, _>(&[0.5; 3]).unwrap().findings_for_f32(&scan);
     assert_found(of(path.then(far.inverse().unwrap()).unwrap()), None);
     assert_found(of(path), expected);
 }
@@ -157,6 +158,7 @@ fn intrinsics_must_suit_their_image() {
         (500.0, [319.5, 239.5], [1920, 1080], "another resolution"),
         (500.0, [319.5, 239.5], [480, 640], "swapped"),
         (0.8, [0.5, 0.5], [640, 480], "normalised"),
+        (500.0, [0.5, 0.5], [640, 480], "principal point looks normalised"),
         (4.2, [319.5, 239.5], [640, 480], "millimetres"),
     ] {
         assert_found(of(focal, centre, size), Some((Intrinsics, words)));
@@ -207,6 +209,7 @@ fn the_scale_of_a_depth_image_multiplies() {
     for (scale, words) in [(1000.0, "give 0.001 "), (5000.0, "give 0.0002 "), (256.0, "Open3D")] {
         assert_found(camera.findings_for::<f32, _>(&sparse, scale), Some((DepthScale, words)));
     }
+    assert_found(camera.findings_for::<f32, _>(&[300_u16], 256.0), Some((DepthScale, "Open3D")));
     assert_found(camera.findings_for::<f32, _>(&sparse, 1.0), None);
     assert_found(camera.findings_for::<f32, _>(&[2.0_f32; 9], 1000.0), None);
 
