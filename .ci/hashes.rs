@@ -9,6 +9,8 @@ mod backends;
 mod fused;
 #[path = "../tests/library/sensor_hashes.rs"]
 mod sensor_hashes;
+#[path = "../tests/library/skin_hashes.rs"]
+mod skin_hashes;
 #[path = "../tests/library/splats.rs"]
 mod splats;
 #[path = "../tests/library/support/mod.rs"]

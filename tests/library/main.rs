@@ -29,6 +29,7 @@ mod properties;
 mod refusals;
 mod sensor_hashes;
 mod singular;
+mod skin_hashes;
 mod soa;
 mod splats;
 mod stored;
