@@ -1,6 +1,7 @@
 """The tables and columns of pandas, Polars and Arrow. None of those libraries is imported here."""
 
 import json
+import contextlib
 import sys
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
@@ -239,7 +240,8 @@ def _take_from_arrow(column: Foreign, rows: IndexArray) -> Foreign:
         return column.take(rows)
     except NotImplementedError:
         if str(column.type) in ("string_view", "binary_view"):
-            return column.cast("large_binary").take(rows).cast(column.type)
+            with contextlib.suppress(NotImplementedError):  # Before version 18 it has no such cast.
+                return column.cast("large_binary").take(rows).cast(column.type)
         items = column.to_pylist()
         return sys.modules["pyarrow"].array([items[row] for row in rows], column.type)
 
