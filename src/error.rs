@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use crate::VertexFormat;
+
 /// Why a call was refused. A call that returns an error has written nothing.
 ///
 /// ```
@@ -158,6 +160,27 @@ pub enum Error {
     OutOfMemory {
         /// The size of that table.
         bytes: usize,
+    },
+    /// A vertex format cannot hold what the call reads from it or writes to it.
+    UnsuitableFormat {
+        /// That format.
+        format: VertexFormat,
+        /// What it lacks, and which format would do.
+        why: &'static str,
+    },
+    /// No vertex format has this name.
+    UnknownFormat {
+        /// The name that was asked for.
+        name: String,
+    },
+    /// An index of an [`Indexed`](crate::Indexed) source names a vertex that is not there.
+    VertexOutOfRange {
+        /// The place of the first such index.
+        place: usize,
+        /// Its value.
+        index: usize,
+        /// The number of vertices.
+        len: usize,
     },
 }
 
@@ -337,6 +360,16 @@ impl fmt::Display for Error {
             Self::OutOfMemory { bytes } => {
                 write!(f, "there is no memory for a table of {bytes} bytes")
             }
+            Self::UnsuitableFormat { format, why } => write!(f, "the format {format} {why}"),
+            Self::UnknownFormat { name } => {
+                write!(f, "no vertex format is named `{}`; choose one of:", name.escape_debug())?;
+                VertexFormat::ALL.iter().try_for_each(|format| write!(f, " {format}"))
+            }
+            Self::VertexOutOfRange { place, index, len } => write!(
+                f,
+                "the index at place {place} is {index}, but there are {len} vertices; an index must \
+                 be below that"
+            ),
             Self::UnknownBackend { name } => {
                 let name = name.escape_debug();
                 write!(f, "no back end named `{name}` runs on this CPU; choose one of:")?;

@@ -23,8 +23,8 @@ use std::fmt;
 /// | a calibration | [`Camera::findings`](crate::Camera::findings) |
 /// | a depth image and its scale | [`Camera::findings_for`](crate::Camera::findings_for) |
 /// | the times of poses | [`Trajectory::findings`](crate::Trajectory::findings), [`Trajectory::findings_for`](crate::Trajectory::findings_for) |
-/// | stamps, or skin weights | [`Choice::findings`](crate::palette::Choice::findings) |
-/// | whether `f32` can hold the moved points | [`Transform::findings_for_f32`](crate::Transform::findings_for_f32), [`Choice::findings_for_f32`](crate::palette::Choice::findings_for_f32) |
+/// | stamps, or skin weights | [`BoundMatrices::findings`](crate::palette::BoundMatrices::findings) |
+/// | whether `f32` can hold the moved points | [`Transform::findings_for_f32`](crate::Transform::findings_for_f32), [`BoundMatrices::findings_for_f32`](crate::palette::BoundMatrices::findings_for_f32) |
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Finding {

@@ -25,6 +25,9 @@
 //! |---|---|
 //! | move points, directions, normals or tangents | [`Transform::points`] and its neighbours |
 //! | work on one field of a vertex buffer | [`Strided`], [`StridedMut`] |
+//! | read or write halves, normalised integers or packed normals | [`Encoded`], [`EncodedMut`] |
+//! | fill several fields of a vertex buffer in one pass | [`InterleavedMut`] |
+//! | read vertices by their indices | [`Indexed`] |
 //! | work on whole interleaved vertices | [`Transform::vertices`] |
 //! | skin a mesh, place instances, or use a matrix per run or vertex | [`Palette`] |
 //! | de-skew a lidar sweep | [`Trajectory`] |
@@ -58,16 +61,19 @@
 
 pub mod arithmetic;
 mod batch;
+mod codec;
 mod error;
 #[cfg(feature = "files")]
 pub mod file;
 mod finding;
+mod format;
 mod kernel;
 #[allow(unsafe_code)]
 mod layout;
 #[allow(unsafe_code)]
 mod lazy;
 mod memory;
+mod number_type;
 pub mod outcode;
 pub mod palette;
 mod real;
@@ -81,11 +87,17 @@ mod winding;
 pub use batch::{Batch, Threads, meaning};
 pub use error::Error;
 pub use finding::{Finding, FindingKind};
+pub use format::VertexFormat;
 pub use kernel::Bounds;
 pub use layout::{
-    Destination, Lent, LentMut, SoaBuffer, SoaIter, Source, Strided, StridedMut, Vectors,
-    VectorsMut, VertexLayout, flat, flat_mut, vectors, vectors_mut,
+    Destination, Encoded, EncodedMut, Indexed, InterleavedMut, RawStrided, RawStridedMut,
+    SoaBuffer, SoaIter, Source, Strided, StridedMut, Vectors, VectorsMut, VertexLayout, flat,
+    flat_mut, vectors, vectors_mut,
 };
+/// The earlier name of this type.
+pub use layout::{RawStrided as Lent, RawStridedMut as LentMut};
+#[doc(hidden)]
+pub use number_type::NumberType;
 pub use outcode::DepthRange;
 pub use palette::{Palette, PerVertex};
 pub use sensor::{Camera, Stamps, Trajectory};
@@ -98,6 +110,7 @@ pub use winding::{Index, reverse_winding};
 #[doc = include_str!("../README.md")]
 #[doc = include_str!("../docs/transforms.md")]
 #[doc = include_str!("../docs/layouts.md")]
+#[doc = include_str!("../docs/formats.md")]
 #[doc = include_str!("../docs/palettes.md")]
 #[doc = include_str!("../docs/sensors.md")]
 #[doc = include_str!("../docs/findings.md")]

@@ -4,7 +4,7 @@
 
 use crate::Error;
 
-/// An item of a triangle list: a vertex index, `u16` or `u32`, or an array of three. Sealed.
+/// An item of a triangle list: a vertex index, from `u8` to `u64`, or an array of three. Sealed.
 pub trait Index: SealedIndex {}
 
 pub trait SealedIndex {
@@ -33,7 +33,7 @@ macro_rules! indices {
     )*};
 }
 
-indices!(u16, u32);
+indices!(u8, u16, u32, u64);
 
 /// Turns every triangle of a list over: `a b c` becomes `a c b`.
 ///

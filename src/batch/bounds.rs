@@ -2,12 +2,13 @@
 
 use std::array::from_fn;
 
-use super::meaning::Points;
+use super::one_attribute::Points;
 use super::one_matrix::run;
-use super::{Batch, even_planes};
+use super::{Batch, or_panic};
 use crate::arithmetic::Arithmetic;
+use crate::format::Quantity::Position;
 use crate::kernel::{Affine, Bounded, Projective};
-use crate::layout::{Instanced, Reader, Stream, Writer};
+use crate::layout::{Reader, Stream, Writer};
 use crate::{Bounds, Destination, Error, Float, Source, Transform};
 
 impl<A: Arithmetic> Batch<Points, A> {
@@ -23,11 +24,11 @@ impl<A: Arithmetic> Batch<Points, A> {
     ///
     /// # Panics
     ///
-    /// If `source` is planes of your own that differ in length.
+    /// If `source` is planes of your own that differ in length, or has an octahedral format.
     #[must_use]
     #[track_caller]
     pub fn bounds<T: Float>(&self, source: impl Source<T, 3>) -> Option<Bounds<T>> {
-        self.run_bounded(even_planes(Instanced::to_nowhere(source, 1)).first_instance())
+        self.run_bounded(or_panic(Stream::to_nowhere(Position, source)))
     }
 
     /// [`apply`](Self::apply) and [`bounds`](Self::bounds) in one pass.
@@ -42,13 +43,14 @@ impl<A: Arithmetic> Batch<Points, A> {
     ///
     /// # Errors
     ///
-    /// [`Error::LengthMismatch`] unless both sides, and all their planes, are equally long.
+    /// [`Error::LengthMismatch`] unless both sides, and all their planes, are equally long;
+    /// [`Error::UnsuitableFormat`].
     pub fn apply_with_bounds<T: Float>(
         &self,
         source: impl Source<T, 3>,
         destination: impl Destination<T, 3>,
     ) -> Result<Option<Bounds<T>>, Error> {
-        Ok(self.run_bounded(Stream::between(source, destination)?))
+        Ok(self.run_bounded(Stream::between(Position, source, destination)?))
     }
 
     /// [`apply_in_place`](Self::apply_in_place) and [`bounds`](Self::bounds) in one pass.
@@ -61,13 +63,13 @@ impl<A: Arithmetic> Batch<Points, A> {
     ///
     /// # Panics
     ///
-    /// Before it writes anything, if `data` is planes of your own that differ in length.
+    /// Before it writes anything, if `data` is planes of your own that differ in length, or has an octahedral format.
     #[track_caller]
     pub fn apply_in_place_with_bounds<T: Float>(
         &self,
         data: impl Destination<T, 3>,
     ) -> Option<Bounds<T>> {
-        self.run_bounded(even_planes(Stream::in_place(data)))
+        self.run_bounded(or_panic(Stream::in_place(Position, data)))
     }
 
     #[inline(always)]

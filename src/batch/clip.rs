@@ -1,9 +1,10 @@
 //! The call that goes to clip space.
 
 use super::Batch;
-use super::meaning::{Homogeneous, Maps};
+use super::one_attribute::{Homogeneous, Maps};
 use super::one_matrix::run;
 use crate::arithmetic::Arithmetic;
+use crate::format::Quantity::Position;
 use crate::kernel::Clip;
 use crate::layout::Stream;
 use crate::outcode::{DepthRange, Summary};
@@ -25,7 +26,8 @@ impl<A: Arithmetic> Batch<Homogeneous, A> {
     ///
     /// # Errors
     ///
-    /// [`Error::LengthMismatch`] unless the codes, both sides and all planes are equally long.
+    /// [`Error::LengthMismatch`] unless the codes, both sides and all planes are equally long;
+    /// [`Error::UnsuitableFormat`].
     pub fn clip<T: Float, const I: usize>(
         &self,
         source: impl Source<T, I>,
@@ -36,7 +38,7 @@ impl<A: Arithmetic> Batch<Homogeneous, A> {
     where
         Homogeneous: Maps<I, 4>,
     {
-        let stream = Stream::between(source, destination)?.with_codes(codes)?;
+        let stream = Stream::between(Position, source, destination)?.with_codes(codes)?;
         Ok(run(Clip(depth, self.arithmetic), &self.meaning.0, self.settings, stream))
     }
 }

@@ -1,16 +1,18 @@
 //! Moving whole records, and keeping those that land in a box.
 //!
-//! The [`Sieve`] finds the indices from the positions alone. The records at those indices are then copied
+//! The [`Filter`] finds the indices from the positions alone. The records at those indices are then copied
 //! together and moved in place, so one that is dropped costs no more than its test. Records of XYZI fit
-//! the lanes whole, and on one thread the sieve stores them itself.
+//! the lanes whole, and on one thread the filter stores them itself.
 
 use bytemuck::{Pod, cast_slice, cast_slice_mut, try_cast_slice, try_cast_slice_mut};
 
-use super::meaning::Vertices;
-use super::{Batch, MatrixSource, Plan, Settings, Sieve, Threads, drive};
+use super::vertices::Vertices;
+use super::{Batch, FILTER_TILE, Filter, Plan, Settings, Threads, Work, drive};
 use crate::arithmetic::Unfused;
+use crate::format::Quantity::Position;
 use crate::kernel::{Affine, Carrying, CropBox};
-use crate::layout::{Instanced, Streams};
+use crate::layout::{Stream, Streams};
+use crate::reference::Reference;
 use crate::{Bounds, Error, Float, Source, Strided, Transform, VertexLayout};
 
 /// The bytes of records that are copied at a time, so that they move while they are in the L1 cache.
@@ -90,12 +92,15 @@ impl<T: Float> Batch<Crop<T>> {
         let (len, stride) = (self.count(source)?, self.meaning.vertices.layout.stride);
         let what = "items in the destination, as many as in the source";
         Error::check_room(what, source.len(), destination.len())?;
-        if let Some(buffers) = self.as_quadruples(source, destination) {
+        let filter = self.filter(Affine(Unfused), len);
+        if let Some(buffers) =
+            self.as_quadruples(source, destination).filter(|_| !filter.is_shared())
+        {
             return self.apply_to_quadruples(buffers, indices);
         }
         let (source, mut free, mut count) = (cast_slice(source), cast_slice_mut(destination), 0);
-        for tile in self.sieve().tiles(len, indices)? {
-            let indices = self.find(source, tile, &mut indices[count..])?;
+        for tile in filter.tiles(FILTER_TILE, indices)? {
+            let indices = self.find(&filter, source, tile, &mut indices[count..])?;
             let destination = free.split_off_front(indices.len() * stride);
             let kept = KeptRecords { source, indices, destination, stride };
             drive(&self.meaning, (), kept, self.settings);
@@ -111,9 +116,10 @@ impl<T: Float> Batch<Crop<T>> {
         indices: &mut [u32],
     ) -> Result<usize, Error> {
         let (len, stride) = (self.count(records)?, self.meaning.vertices.layout.stride);
-        let (records, mut count) = (cast_slice_mut(records), 0);
-        for tile in self.sieve().tiles(len, indices)? {
-            let indices = self.find(records, tile, &mut indices[count..])?;
+        let (filter, records, mut count) =
+            (self.filter(Affine(Unfused), len), cast_slice_mut(records), 0);
+        for tile in filter.tiles(FILTER_TILE, indices)? {
+            let indices = self.find(&filter, records, tile, &mut indices[count..])?;
             let kept = count * stride..(count + indices.len()) * stride;
             copy_records(None, indices, stride, records, count);
             self.meaning.move_in_place(&mut records[kept], self.settings);
@@ -136,24 +142,25 @@ impl<T: Float> Batch<Crop<T>> {
     /// # Ok::<(), affinery::Error>(())
     /// ```
     pub fn indices(&self, points: impl Source<T, 3>, indices: &mut [u32]) -> Result<usize, Error> {
-        let (mut rest, mut count) = (Instanced::to_nowhere(points, 1)?.first_instance(), 0);
-        for tile in self.sieve().tiles(rest.len(), indices)? {
+        let (mut rest, mut count) = (Stream::to_nowhere(Position, points)?, 0);
+        let filter = self.filter(Affine(Unfused), rest.len());
+        for tile in filter.tiles(FILTER_TILE, indices)? {
             let points = rest.split_off_front(tile.len());
-            count += self.sieve().find(points, tile.start, &mut indices[count..]).len();
+            count += filter.find(points, tile.start, &mut indices[count..]).len();
         }
         Ok(count)
     }
 
-    fn sieve(&self) -> Sieve<'_, Affine<Unfused>, CropBox<T>, 3> {
-        self.sieve_of(Affine(Unfused))
+    fn filter<K: Reference<N, N, Reduction = ()>, const N: usize>(
+        &self,
+        kernel: K,
+        len: usize,
+    ) -> Filter<'_, K, CropBox<T>, N> {
+        let Crop { vertices, region } = &self.meaning;
+        Filter::new(kernel, &vertices.position.matrix, *region, self.settings, len)
     }
 
-    fn sieve_of<K, const N: usize>(&self, kernel: K) -> Sieve<'_, K, CropBox<T>, N> {
-        let (Crop { vertices, region }, settings) = (&self.meaning, self.settings);
-        Sieve { kernel, matrix: &vertices.position.matrix, region: *region, settings }
-    }
-
-    /// Both buffers as XYZI, if they are that, are aligned for their floats, and are work for one thread.
+    /// Both buffers as XYZI, if they are that, and are aligned for their floats.
     fn as_quadruples<'a, R: Pod>(
         &self,
         source: &'a [R],
@@ -162,7 +169,7 @@ impl<T: Float> Batch<Crop<T>> {
         let VertexLayout { stride, position, .. } = self.meaning.vertices.layout;
         let to = try_cast_slice_mut(&mut destination[..source.len()]).ok()?;
         let fits = stride == size_of::<[T; 4]>() && position == 0;
-        (fits && !self.sieve().is_shared(to.len())).then_some((try_cast_slice(source).ok()?, to))
+        fits.then_some((try_cast_slice(source).ok()?, to))
     }
 
     fn apply_to_quadruples(
@@ -170,13 +177,12 @@ impl<T: Float> Batch<Crop<T>> {
         (source, destination): Quadruples<T>,
         indices: &mut [u32],
     ) -> Result<usize, Error> {
-        let (sieve, mut count) = (self.sieve_of(Carrying(Affine(Unfused))), 0);
+        let (filter, mut count) = (self.filter(Carrying(Affine(Unfused)), source.len()), 0);
         // Fields are loaded with no shuffle across 128 bits, unlike packed vertices.
-        let mut rest =
-            Instanced::to_nowhere(Strided::<T, 4>::field(source, 0)?, 1)?.first_instance();
-        for tile in sieve.tiles(source.len(), indices)? {
+        let mut rest = Stream::to_nowhere(Position, Strided::<T, 4>::field(source, 0)?)?;
+        for tile in filter.tiles(FILTER_TILE, indices)? {
             let (records, room) = (rest.split_off_front(tile.len()), &mut destination[count..]);
-            count += sieve.find_and_keep(records, tile.start, &mut indices[count..], room).len();
+            count += filter.find_and_keep(records, tile.start, &mut indices[count..], room).len();
         }
         Ok(count)
     }
@@ -193,14 +199,14 @@ impl<T: Float> Batch<Crop<T>> {
 
     fn find<'a>(
         &self,
+        filter: &Filter<Affine<Unfused>, CropBox<T>, 3>,
         records: &[u8],
         tile: std::ops::Range<usize>,
         indices: &'a mut [u32],
     ) -> Result<&'a [u32], Error> {
         let VertexLayout { stride, position, .. } = self.meaning.vertices.layout;
         let points = Strided::new(records, tile.start * stride + position, stride, tile.len())?;
-        let points = Instanced::to_nowhere(points, 1)?.first_instance();
-        Ok(self.sieve().find(points, tile.start, indices))
+        Ok(filter.find(Stream::to_nowhere(Position, points)?, tile.start, indices))
     }
 }
 
@@ -233,7 +239,7 @@ impl Streams for KeptRecords<'_> {
     }
 }
 
-impl<T: Float> MatrixSource<(), KeptRecords<'_>> for &Crop<T> {
+impl<T: Float> Work<(), KeptRecords<'_>> for &Crop<T> {
     type Reduction = ();
 
     /// A copy, and the move of a position.

@@ -1,13 +1,13 @@
 //! The one way from a call to its inner loop.
 //!
-//! A call has three independent parts: a [`MatrixSource`], a kernel, and the [`Streams`] that hold its
-//! vertices. Their lengths are checked when they are put together, so nothing here can fail. The driver
-//! decides once whether the data is in the cache, cuts the streams into chunks for the threads, and hands
-//! each chunk to the matrix source, which enters the back end with the inner loop that suits it.
+//! A job has three independent parts: the [`Streams`] that hold its vertices, a kernel, and the [`Work`] that gives
+//! the kernel its matrices. Their lengths are checked when they are put together, so nothing here can fail. The
+//! driver decides once whether the data is in the cache, cuts the streams into chunks for the threads, and hands
+//! each chunk to the work, which runs a direct loop on it or takes it through tiles.
 
 use std::sync::{Mutex, PoisonError};
 
-use super::threads::{self, Threads};
+use super::threads::Threads;
 use crate::Backend;
 use crate::kernel::Reduction;
 use crate::layout::{Residency, Streams};
@@ -37,8 +37,8 @@ pub struct Plan {
     pub residency: Residency,
 }
 
-/// Gives each vertex of the streams `S` its matrix, for the kernel `K`.
-pub trait MatrixSource<K, S>: Copy + Send {
+/// What is done to a chunk of the streams `S`: mostly, giving each vertex its matrix for the kernel `K`.
+pub trait Work<K, S>: Copy + Send {
     type Reduction: Reduction;
 
     /// Picoseconds per vertex, as `Kernel::COST` counts them.
@@ -51,7 +51,7 @@ pub trait MatrixSource<K, S>: Copy + Send {
 
 /// Transforms all of `streams`, for which `source` has matrices.
 #[inline(always)]
-pub fn drive<M: MatrixSource<K, S>, K: Copy + Sync, S: Streams>(
+pub fn drive<M: Work<K, S>, K: Copy + Sync, S: Streams>(
     source: M,
     kernel: K,
     mut streams: S,
@@ -60,9 +60,16 @@ pub fn drive<M: MatrixSource<K, S>, K: Copy + Sync, S: Streams>(
     let plan = Plan { backend: settings.backend, residency: residency(streams.traffic()) };
     let cost = source.cost(&streams) * settings.backend.relative_time() / 100;
     let threads = settings.threads.count_for(streams.len(), cost);
-    if cfg!(feature = "rayon") && threads > 1 {
+    if threads > 1 {
         // Passing `streams` itself would keep them in memory for the other branch too.
-        return share(source, kernel, streams.split_off_front(usize::MAX), plan, threads);
+        return share(
+            source,
+            kernel,
+            streams.split_off_front(usize::MAX),
+            plan,
+            settings.threads,
+            threads,
+        );
     }
     source.apply(kernel, streams, plan)
 }
@@ -70,15 +77,16 @@ pub fn drive<M: MatrixSource<K, S>, K: Copy + Sync, S: Streams>(
 /// Threads take chunks as they come, so one that wakes late gets fewer. Chunks shrink towards the end, so
 /// that all threads finish together.
 #[inline(never)]
-fn share<M: MatrixSource<K, S>, K: Copy + Sync, S: Streams>(
+fn share<M: Work<K, S>, K: Copy + Sync, S: Streams>(
     source: M,
     kernel: K,
     streams: S,
     plan: Plan,
+    kind: Threads,
     threads: usize,
 ) -> M::Reduction {
     let shared = Mutex::new((source, streams, M::Reduction::EMPTY));
-    threads::run_on_each(threads, &|| {
+    kind.run_on_each(threads, &|| {
         let mut done = M::Reduction::EMPTY;
         loop {
             let mut guard = shared.lock().unwrap_or_else(PoisonError::into_inner);

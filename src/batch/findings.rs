@@ -1,7 +1,8 @@
 //! Whether the type of some points can hold them once they have moved.
 
 use crate::finding::sample_of;
-use crate::layout::{Instanced, Streams};
+use crate::format::Quantity::Position;
+use crate::layout::{Stream, Streams};
 use crate::transform::{Matrix, coarse_results};
 use crate::{Finding, Float, Source, Transform};
 
@@ -25,13 +26,12 @@ impl Transform {
     }
 }
 
-/// Planes that differ in length give none, because every call refuses them.
+/// A source that every call refuses gives none.
 #[inline]
 pub fn precision_findings<T: Float>(matrix: &Matrix, points: impl Source<T, 3>) -> Vec<Finding> {
-    let Ok(points) = Instanced::to_nowhere(points, 1) else {
+    let Ok(points) = Stream::to_nowhere(Position, points) else {
         return Vec::new();
     };
-    let points = points.first_instance();
     let sample = sample_of(points.len(), SAMPLE).map(|index| points.get(index));
     coarse_results(matrix, sample).map_or_else(Vec::new, |finding| vec![finding])
 }

@@ -4,20 +4,24 @@ mod bounds;
 mod clip;
 mod crop;
 mod driver;
+mod filter;
 mod findings;
 mod indices;
 pub mod meaning;
+mod one_attribute;
 mod one_matrix;
 mod returned;
-mod sieve;
+mod routes;
 mod splats;
 mod threads;
+mod together;
 mod vertices;
 
-pub(crate) use driver::{MatrixSource, Plan, Settings, drive};
+pub(crate) use driver::{Plan, Settings, Work, drive};
+pub(crate) use filter::{FILTER_TILE, Filter, longest_tile};
 pub(crate) use findings::precision_findings;
 pub(crate) use one_matrix::{BoundKernel, Working, run, run_in_memory, run_reference};
-pub(crate) use sieve::{SIEVE_TILE, Sieve};
+pub(crate) use routes::{Matrices, has_direct_loop};
 pub use threads::Threads;
 
 use crate::arithmetic::{Arithmetic, Fused, Unfused};
@@ -75,7 +79,17 @@ impl<M> Batch<M> {
     where
         M: Fusable,
     {
-        Batch { meaning: self.meaning, arithmetic: Fused, settings: self.settings }
+        self.in_arithmetic()
+    }
+
+    /// For the bindings to other languages, which write each call once for both arithmetics.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn in_arithmetic<A: Arithmetic>(self) -> Batch<M, A>
+    where
+        M: Fusable,
+    {
+        Batch { meaning: self.meaning, arithmetic: A::default(), settings: self.settings }
     }
 }
 
@@ -109,7 +123,8 @@ impl<M: Meaning, A: Arithmetic> Batch<M, A> {
     ///
     /// # Errors
     ///
-    /// [`Error::LengthMismatch`] unless both sides, and all their planes, are equally long.
+    /// [`Error::LengthMismatch`] unless both sides, and all their planes, are equally long;
+    /// [`Error::UnsuitableFormat`].
     #[inline(always)]
     pub fn apply<T: Float, const I: usize, const O: usize>(
         &self,
@@ -135,7 +150,8 @@ impl<M: Meaning, A: Arithmetic> Batch<M, A> {
     ///
     /// # Errors
     ///
-    /// [`Error::LengthMismatch`] unless both sides, and all their planes, are equally long.
+    /// [`Error::LengthMismatch`] unless both sides, and all their planes, are equally long;
+    /// [`Error::UnsuitableFormat`].
     #[inline(always)]
     pub fn apply_mixed<T: Float, U: Float, const I: usize, const O: usize>(
         &self,
@@ -145,7 +161,11 @@ impl<M: Meaning, A: Arithmetic> Batch<M, A> {
     where
         M: Maps<I, O>,
     {
-        self.meaning.run(self.arithmetic, self.settings, Stream::between(source, destination)?);
+        self.meaning.run(
+            self.arithmetic,
+            self.settings,
+            Stream::between(M::QUANTITY, source, destination)?,
+        );
         Ok(())
     }
 
@@ -159,21 +179,42 @@ impl<M: Meaning, A: Arithmetic> Batch<M, A> {
     ///
     /// # Panics
     ///
-    /// Before it writes anything, if `data` is planes of your own that differ in length.
+    /// Before it writes anything, where [`try_apply_in_place`](Self::try_apply_in_place) fails.
     #[inline(always)]
     #[track_caller]
     pub fn apply_in_place<T: Float, const N: usize>(&self, data: impl Destination<T, N>)
     where
         M: Maps<N, N>,
     {
-        self.meaning.run(self.arithmetic, self.settings, even_planes(Stream::in_place(data)));
+        self.meaning.run(
+            self.arithmetic,
+            self.settings,
+            or_panic(Stream::in_place(M::QUANTITY, data)),
+        );
+    }
+
+    /// As [`apply_in_place`](Self::apply_in_place), for data whose format you do not know in advance.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::UnsuitableFormat`]; [`Error::LengthMismatch`] for planes of your own that differ in length.
+    #[inline(always)]
+    pub fn try_apply_in_place<T: Float, const N: usize>(
+        &self,
+        data: impl Destination<T, N>,
+    ) -> Result<(), Error>
+    where
+        M: Maps<N, N>,
+    {
+        Stream::in_place(M::QUANTITY, data)
+            .map(|stream| self.meaning.run(self.arithmetic, self.settings, stream))
     }
 }
 
-/// For calls on one buffer, which can fail only if it is no buffer of vertices at all.
+/// For calls on one buffer, which can fail only if that cannot hold their vertices at all.
 #[inline]
 #[track_caller]
-fn even_planes<R>(stream: Result<R, Error>) -> R {
+fn or_panic<R>(stream: Result<R, Error>) -> R {
     match stream {
         Ok(stream) => stream,
         Err(error) => panic!("{error}"),

@@ -2,12 +2,14 @@
 //!
 //! The matrix is broadcast into registers once, and [`LoopStrategy`] steps over the blocks. What this
 //! file chooses is how a block gets into the lanes: by `layout/quads.rs` for records of four `f32`, and
-//! by `layout/blocks.rs` for everything else.
+//! by `layout/blocks.rs` for everything else. A job without a direct loop runs this one on its tiles.
 
-use super::driver::{MatrixSource, Plan, Settings, drive};
+use super::driver::{Plan, Settings, Work, drive};
+use super::routes::{Matrices, has_direct_loop};
 use crate::kernel::{Accumulator, Coefficients, Kernel, Prepared, Reduction, Undivided};
 use crate::layout::{
-    Cursor, LoopStrategy, Reader, Residency, ShortBatch, Spacing, Step, Stream, Streams, Writer,
+    Cursor, LoopStrategy, Reader, Residency, ShortBatch, Spacing, Step, Stream, Streams, TilePlan,
+    Writer,
 };
 use crate::reference::{Reference, Rounded};
 use crate::simd::{Isa, Lanes, Length, Task, Transfer, Twice, Vectorised};
@@ -23,7 +25,7 @@ pub fn run<K: Reference<I, O>, R: Reader<I>, W: Writer<O>, const I: usize, const
     settings: Settings,
     stream: Stream<R, W, I, O>,
 ) -> K::Reduction {
-    if stream.is_short() {
+    if const { !Stream::<R, W, I, O>::IS_STAGED } && stream.is_short() {
         settings.backend.enter(OneMatrixLoop { kernel, matrix, stream, strategy: ShortBatch })
     } else {
         run_long(kernel, matrix, settings, stream)
@@ -45,7 +47,7 @@ fn run_long<K: Reference<I, O>, R: Reader<I>, W: Writer<O>, const I: usize, cons
 pub type Working<R, W> = <<R as Cursor>::Float as Vectorised>::Wider<<W as Cursor>::Float>;
 
 impl<K: Reference<I, O>, R: Reader<I>, W: Writer<O>, const I: usize, const O: usize>
-    MatrixSource<K, Stream<'_, R, W, I, O>> for &Prepared
+    Work<K, Stream<'_, R, W, I, O>> for &Prepared
 {
     type Reduction = K::Reduction;
 
@@ -56,7 +58,14 @@ impl<K: Reference<I, O>, R: Reader<I>, W: Writer<O>, const I: usize, const O: us
     #[inline(never)]
     fn apply(self, kernel: K, stream: Stream<R, W, I, O>, plan: Plan) -> K::Reduction {
         let (matrix, Plan { backend, residency }) = (self, plan);
-        if stream.is_short() {
+        if const { !has_direct_loop::<R, W>(Matrices::Shared) } {
+            let (in_cache, mut total) =
+                (Plan { backend, residency: Residency::Cache }, K::Reduction::EMPTY);
+            stream.for_each_tile::<Working<R, W>>(&TilePlan::new(backend, residency), |tile| {
+                total = total.merge(matrix.apply(kernel, tile, in_cache));
+            });
+            total
+        } else if stream.is_short() {
             backend.enter(OneMatrixLoop { kernel, matrix, stream, strategy: ShortBatch })
         } else {
             backend.enter(OneMatrixLoop { kernel, matrix, stream, strategy: residency })
@@ -142,7 +151,7 @@ where
             S::F32::STRUCTURED
                 && K::BRANCHES
                 && size_of::<Self::Float>() == 4
-                && matches!((L::LENGTH, R::SPACING), (Length::Long, Spacing::Scattered))
+                && matches!((L::LENGTH, R::SPACING), (Length::Long, Spacing::Planes))
         } {
             return self.run::<Twice<<Self::Float as Vectorised>::Vector<S>>>(isa);
         }

@@ -1,7 +1,7 @@
 //! The calls that return their results.
 
-use super::meaning::{Maps, Meaning};
-use super::{Batch, even_planes};
+use super::one_attribute::{Maps, Meaning};
+use super::{Batch, or_panic};
 use crate::arithmetic::Arithmetic;
 use crate::layout::{Instanced, Stream, Streams};
 use crate::{Float, Source};
@@ -25,7 +25,7 @@ impl<M: Meaning, A: Arithmetic> Batch<M, A> {
         self.meaning.run(
             self.arithmetic,
             self.settings,
-            even_planes(Stream::between(&[vertex], &mut result)),
+            or_panic(Stream::between(M::QUANTITY, &[vertex], &mut result)),
         );
         result[0]
     }
@@ -39,7 +39,8 @@ impl<M: Meaning, A: Arithmetic> Batch<M, A> {
     ///
     /// # Panics
     ///
-    /// If `source` is planes of your own that differ in length, or if there is no memory for the result.
+    /// If `source` is planes of your own that differ in length, or has a format that does not suit the meaning;
+    /// or if there is no memory for the result.
     #[must_use]
     #[track_caller]
     #[allow(unsafe_code, reason = "only a batch knows that it writes all of a stream")]
@@ -51,7 +52,7 @@ impl<M: Meaning, A: Arithmetic> Batch<M, A> {
         M: Maps<I, O>,
     {
         let mut results = Vec::new();
-        let stream = even_planes(Instanced::to_spare_capacity(source, 1, &mut results));
+        let stream = or_panic(Instanced::to_spare_capacity(M::QUANTITY, source, 1, &mut results));
         let len = stream.len();
         self.meaning.run(self.arithmetic, self.settings, stream.first_instance());
         // SAFETY: the stream is the spare capacity, with room for `len` vertices.

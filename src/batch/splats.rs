@@ -1,6 +1,6 @@
 //! Gaussian splats: what moves beside their centres.
 
-use super::{Batch, MatrixSource, Plan, drive};
+use super::{Batch, Plan, Work, drive};
 use crate::kernel::splat;
 use crate::layout::{load_rows, store_rows};
 use crate::real::convert;
@@ -100,7 +100,7 @@ type ShapeRows<'a, T> = (&'a mut [[T; 4]], &'a mut [[T; 3]]);
 /// Takes rows through the lanes in `f64`, in place. The last block is padded.
 struct SplatLoop<'a, S>(&'a Splats, S);
 
-impl<T: Float> MatrixSource<Shapes, ShapeRows<'_, T>> for &Splats {
+impl<T: Float> Work<Shapes, ShapeRows<'_, T>> for &Splats {
     type Reduction = ();
 
     fn cost(&self, _: &ShapeRows<T>) -> usize {
@@ -145,7 +145,7 @@ impl<T: Float> Task for SplatLoop<'_, ShapeRows<'_, T>> {
     }
 }
 
-impl<T: Float, const N: usize> MatrixSource<Harmonics, &mut [[T; N]]> for &Splats {
+impl<T: Float, const N: usize> Work<Harmonics, &mut [[T; N]]> for &Splats {
     type Reduction = ();
 
     fn cost(&self, _: &&mut [[T; N]]) -> usize {

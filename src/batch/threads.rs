@@ -1,8 +1,18 @@
 //! How many threads a batch is worth, and running on so many.
 
+use std::num::NonZero;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
 /// The least work, in picoseconds, that is worth a thread: about twice the time that it takes to
 /// wake one. The benchmarks hold `Auto` to `Single` at the sizes on either side.
 const WORK_PER_THREAD: u64 = 40_000_000;
+
+/// The same for a thread that has to be started, which takes about 50 µs.
+const WORK_PER_NEW_THREAD: u64 = 100_000_000;
+
+/// A batch that is worth a new thread is too large for a core's own caches, and takes at least so many
+/// picoseconds per vertex whatever its kernel.
+const LEAST_COST: u64 = 300;
 
 /// Whether a batch may use more than the calling thread.
 ///
@@ -28,15 +38,92 @@ pub enum Threads {
     /// Stays on the calling thread, and allocates nothing. The one exception is the first call for normals,
     /// or for tangents, on a [`Palette`](crate::Palette) of over a million matrices.
     Single,
+    /// Starts threads for a large batch, which end with it. With the caller's they are at most so many, and at
+    /// most as many as the process has CPUs. This needs no rayon, and leaves no pool that a `fork` could break or
+    /// that would keep a plug-in loaded.
+    Scoped(NonZero<usize>),
 }
 
 impl Threads {
     /// The number of threads for `len` vertices that take `cost` picoseconds each.
     #[inline]
     pub(super) fn count_for(self, len: usize, cost: usize) -> usize {
-        let worthwhile = (len as u64).saturating_mul(cost as u64) / WORK_PER_THREAD;
-        let stays = worthwhile < 2 || self == Self::Single;
-        if stays { 1 } else { worthwhile.min(pool_size() as u64) as usize }
+        let (len, cost) = (len as u64, cost as u64);
+        let worthwhile = match self {
+            Self::Auto => len.saturating_mul(cost) / WORK_PER_THREAD,
+            Self::Single => 0,
+            Self::Scoped(limit) => (len.saturating_mul(cost.max(LEAST_COST)) / WORK_PER_NEW_THREAD)
+                .min(limit.get() as u64),
+        };
+        if worthwhile < 2 { 1 } else { worthwhile.min(self.available() as u64) as usize }
+    }
+
+    fn available(self) -> usize {
+        match self {
+            Self::Scoped(_) => std::thread::available_parallelism().map_or(1, NonZero::get),
+            _ => pool_size(),
+        }
+    }
+
+    /// Runs `work` on so many threads. The caller is one of them: it starts at once, while the others wake.
+    /// This is not generic, so a program holds the machinery once.
+    pub(super) fn run_on_each(self, threads: usize, work: &(dyn Fn() + Sync)) {
+        #[cfg(feature = "rayon")]
+        if self == Self::Auto {
+            return rayon::in_place_scope(|scope| {
+                (1..threads).for_each(|_| scope.spawn(|_| work()));
+                work();
+            });
+        }
+        run_on_new_threads(threads, work);
+    }
+
+    /// Calls `work` with each number below `count`, where each takes as long as moving so many packed `vertices`.
+    /// It is for the bindings to other languages, whose arrays may hold many short batches.
+    #[doc(hidden)]
+    pub fn for_each(self, count: usize, vertices: usize, work: &(dyn Fn(usize) + Sync)) {
+        let threads =
+            self.count_for(count.saturating_mul(vertices), LEAST_COST as usize).min(count);
+        if threads < 2 {
+            return (0..count).for_each(work);
+        }
+        let (next, step) = (AtomicUsize::new(0), count.div_ceil(16 * threads));
+        self.run_on_each(threads, &|| {
+            while let first = next.fetch_add(step, Relaxed)
+                && first < count
+            {
+                (first..count.min(first + step)).for_each(work);
+            }
+        });
+    }
+}
+
+/// Where the system refuses a thread, the others do its share.
+fn run_on_new_threads(threads: usize, work: &(dyn Fn() + Sync)) {
+    let work_and_tell_name = || {
+        work();
+        cfg!(target_os = "linux").then(|| std::fs::read_link("/proc/thread-self").ok()).flatten()
+    };
+    std::thread::scope(|scope| {
+        let start = |_| std::thread::Builder::new().spawn_scoped(scope, work_and_tell_name).ok();
+        let others = Vec::from_iter((1..threads).filter_map(start));
+        work();
+        for thread in others {
+            if let Some(name) =
+                thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+            {
+                wait_until_gone(&std::path::Path::new("/proc").join(name));
+            }
+        }
+    });
+}
+
+/// Linux lists a thread for some microseconds after it was joined, and Python counts that list to warn of a `fork`
+/// among threads. A debugger can keep an ended thread there, so this gives up after a while.
+fn wait_until_gone(entry: &std::path::Path) {
+    let started = std::time::Instant::now();
+    while entry.exists() && started.elapsed().as_millis() < 100 {
+        std::thread::yield_now();
     }
 }
 
@@ -60,7 +147,7 @@ fn pool_size() -> usize {
 #[cfg(feature = "rayon")]
 fn has_global_pool() -> bool {
     use std::sync::LazyLock;
-    use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+    use std::sync::atomic::AtomicU32;
 
     static FIRST_PROCESS: AtomicU32 = AtomicU32::new(0);
     // The error for a pool that was built before has no source.
@@ -71,16 +158,4 @@ fn has_global_pool() -> bool {
     let process = crate::lazy::process_id();
     let first = FIRST_PROCESS.compare_exchange(0, process, Relaxed, Relaxed).err();
     first.is_none_or(|first| first == process) && *IS_BUILT
-}
-
-/// Runs `work` on so many threads. The caller is one of them: it starts at once, while the others wake.
-/// This is not generic, so a program holds rayon's machinery once.
-pub fn run_on_each(threads: usize, work: &(dyn Fn() + Sync)) {
-    #[cfg(feature = "rayon")]
-    rayon::in_place_scope(|scope| {
-        (1..threads).for_each(|_| scope.spawn(|_| work()));
-        work();
-    });
-    #[cfg(not(feature = "rayon"))]
-    (0..threads).for_each(|_| work());
 }

@@ -5,9 +5,9 @@
 
 use bytemuck::Pod;
 
-use super::meaning::sealed::Sealed;
-use super::meaning::{Fusable, Points};
-use super::{Batch, MatrixSource, Plan, drive, one_matrix};
+use super::one_attribute::sealed::Sealed;
+use super::one_attribute::{Fusable, Points};
+use super::{Batch, Plan, Work, drive, one_matrix};
 use crate::arithmetic::Arithmetic;
 use crate::kernel::{
     Affine, Carrying, Coefficients, Kernel, Normal, Prepared, Projective, Tangent, Undivided,
@@ -128,7 +128,7 @@ impl<A: Arithmetic> PositionKernel for Projective<A> {
     type Arithmetic = A;
 }
 
-impl<K: PositionKernel, T: Float> MatrixSource<K, Records<'_, T>> for &Vertices<T> {
+impl<K: PositionKernel, T: Float> Work<K, Records<'_, T>> for &Vertices<T> {
     type Reduction = ();
 
     fn cost(&self, records: &Records<T>) -> usize {

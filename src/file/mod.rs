@@ -185,6 +185,30 @@ pub fn unturned_fields(names: &[impl AsRef<str>], transform: Option<Transform>) 
     format::unmoved::in_table(names, &motion.request(&Options::default()))
 }
 
+/// For the bindings to other languages: how Gaussian splats are recognised among the fields of a table.
+#[doc(hidden)]
+pub mod splat_fields {
+    pub use super::format::splat_names::look_like_splats;
+    use super::format::splat_names::{self, SplatPlaces};
+    use super::{Motion, Options, Transform, Warning};
+
+    /// The fields that move under `transform`, and a warning if they only look like those of splats.
+    ///
+    /// # Errors
+    ///
+    /// Why these splats cannot move.
+    pub fn find(
+        names: &[String],
+        transform: Transform,
+    ) -> Result<(Option<SplatPlaces>, Option<Warning>), String> {
+        let (motion, options) = (Motion::new(transform), Options::default());
+        let request = motion.request(&options);
+        let places = splat_names::find(names, &request)
+            .map_err(|why| format!("these are Gaussian splats, {why}"))?;
+        Ok((places, splat_names::lookalike(names, &request)))
+    }
+}
+
 /// A number as text files get it: up to 15 significant digits, and no sign on zero.
 ///
 /// ```

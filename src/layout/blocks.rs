@@ -104,7 +104,7 @@ impl<V: Lanes, S: Step<V, I, O>, R: Reader<I>, W: Writer<O>, const I: usize, con
     const WIDTH: usize = V::WIDTH;
     const PIPELINED: bool = !V::STRUCTURED
         && match size_of::<V::Float>() {
-            4 => !matches!(R::SPACING, Spacing::Scattered),
+            4 => !matches!(R::SPACING, Spacing::Planes),
             _ => V::WIDTH > 2 && !S::BRANCHES && R::SPACING.is(24) && W::SPACING.is(24),
         };
     const DELAYS_STORES: bool = Self::PIPELINED && S::DIVIDES;
@@ -112,7 +112,7 @@ impl<V: Lanes, S: Step<V, I, O>, R: Reader<I>, W: Writer<O>, const I: usize, con
     const UNROLLS: bool = V::STRUCTURED
         && Self::SPECIALISES_CACHED
         && !(S::BRANCHES || S::DIVIDES)
-        && matches!(R::SPACING, Spacing::Scattered);
+        && matches!(R::SPACING, Spacing::Planes);
     const SPECIALISES_SHORT: bool = size_of::<V::Float>() == 4
         && V::WIDTH > 1
         && matches!((R::SPACING, W::SPACING), (Spacing::Fixed(_), Spacing::Fixed(_)));

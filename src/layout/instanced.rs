@@ -3,11 +3,14 @@
 use std::marker::PhantomData;
 
 use super::packed::Packed;
+use super::planes::Planes;
 use super::sinks::Discard;
-use super::{Readable, Reader, Stream, Streams, Writable, Writer};
-use crate::Error;
+use super::tile::{TilePlan, TileStream};
+use super::{Cursor, Readable, Reader, Stream, Streams, Writable, Writer, open, open_mut};
+use crate::format::Quantity;
 use crate::memory::reserve;
 use crate::simd::MAX_WIDTH;
+use crate::{Error, Float};
 
 /// As a [`Stream`], but after `period` vertices the source begins again.
 pub struct Instanced<'a, R, W, const I: usize, const O: usize = I> {
@@ -22,13 +25,38 @@ impl<'a, R: Reader<I>, W: Writer<O>, const I: usize, const O: usize> Instanced<'
     /// The destination must hold so many `copies` of the source.
     #[inline]
     pub fn between(
+        quantity: Quantity,
         source: impl Readable<R::Float, I, Cursor = R> + 'a,
         copies: usize,
         destination: impl Writable<W::Float, O, Cursor = W> + 'a,
     ) -> Result<Self, Error> {
-        let (source, (writer, len)) = (source.open()?, destination.open_mut()?);
+        let (source, (writer, len)) = (open(quantity, source)?, open_mut(quantity, destination)?);
         Error::check_copies(source.1, copies, len)?;
         Self::new(source, copies, |_| Ok(writer))
+    }
+
+    #[inline(always)]
+    pub fn once(stream: Stream<'a, R, W, I, O>) -> Self {
+        Self { period: stream.len, stream, phase: 0 }
+    }
+
+    /// As [`Stream::through_tile`]. A source that comes several times is decoded once, and then copied.
+    #[inline(always)]
+    pub fn through_tile<T: Float, X>(
+        self,
+        plan: &TilePlan,
+        kernel: impl FnOnce(TileStream<T, I, O>) -> X,
+    ) -> X {
+        let Self { stream, period, phase } = self;
+        let (reader, len) = (stream.reader, stream.len);
+        // SAFETY: each piece lies within the source, and together they are the `len` vertices of the tile.
+        unsafe {
+            stream.decoded_by(
+                |tile| decode_repeatedly(reader, period, phase, len, tile, plan),
+                plan,
+                kernel,
+            )
+        }
     }
 
     /// `writer` must make room for the number of vertices that it is told.
@@ -79,6 +107,40 @@ impl<'a, R: Reader<I>, W: Writer<O>, const I: usize, const O: usize> Instanced<'
     }
 }
 
+/// # Safety
+///
+/// As [`Reader::decode`], where `reader` has `period` vertices, and `phase` is one of them.
+#[inline(never)]
+unsafe fn decode_repeatedly<T: Float, const N: usize>(
+    reader: impl Reader<N>,
+    period: usize,
+    phase: usize,
+    len: usize,
+    tile: Planes<T, N>,
+    plan: &TilePlan,
+) -> Planes<T, N> {
+    let mut filled = 0;
+    // SAFETY: no piece goes beyond the source or the tile, and what is copied has been filled.
+    unsafe {
+        for start in [phase, 0] {
+            let (count, room) = ((period - start).min(len - filled), tile.skip(filled));
+            let piece = reader.skip(start).decode(count, room, plan);
+            if count == len {
+                return piece;
+            }
+            room.copy_from(piece, count);
+            filled += count;
+        }
+        while filled < len {
+            let whole_periods = filled / period * period;
+            let count = whole_periods.min(len - filled);
+            tile.skip(filled).copy_from(tile.skip(filled - whole_periods), count);
+            filled += count;
+        }
+    }
+    tile
+}
+
 impl<R: Reader<I>, W: Writer<O>, const I: usize, const O: usize> Streams
     for Instanced<'_, R, W, I, O>
 {
@@ -105,8 +167,11 @@ impl<R: Reader<I>, W: Writer<O>, const I: usize, const O: usize> Streams
 
 impl<'a, C: Reader<N> + Writer<N>, const N: usize> Instanced<'a, C, C, N> {
     #[inline]
-    pub fn in_place(data: impl Writable<C::Float, N, Cursor = C> + 'a) -> Result<Self, Error> {
-        Stream::in_place(data).map(|stream| Self { period: stream.len, stream, phase: 0 })
+    pub fn in_place(
+        quantity: Quantity,
+        data: impl Writable<C::Float, N, Cursor = C> + 'a,
+    ) -> Result<Self, Error> {
+        Stream::in_place(quantity, data).map(Self::once)
     }
 }
 
@@ -114,10 +179,11 @@ impl<'a, R: Reader<N>, const N: usize> Instanced<'a, R, Discard<R::Float>, N> {
     /// For a kernel that runs for its reduction alone.
     #[inline(always)]
     pub fn to_nowhere(
+        quantity: Quantity,
         source: impl Readable<R::Float, N, Cursor = R> + 'a,
         copies: usize,
     ) -> Result<Self, Error> {
-        Self::new(source.open()?, copies, |_| Ok(Discard(PhantomData)))
+        Self::new(open(quantity, source)?, copies, |_| Ok(Discard(PhantomData)))
     }
 }
 
@@ -125,11 +191,12 @@ impl<'a, R: Reader<I>, const I: usize, const O: usize> Instanced<'a, R, Packed<R
     /// To new room after the end of `results`. No loop reads a packed destination.
     #[inline]
     pub fn to_spare_capacity(
+        quantity: Quantity,
         source: impl Readable<R::Float, I, Cursor = R> + 'a,
         copies: usize,
         results: &'a mut Vec<[R::Float; O]>,
     ) -> Result<Self, Error> {
-        Self::new(source.open()?, copies, |len| {
+        Self::new(open(quantity, source)?, copies, |len| {
             reserve(results, len.saturating_add(results.len()))?;
             Ok(Packed(results.spare_capacity_mut().as_mut_ptr().cast()))
         })

@@ -1,46 +1,62 @@
-//! How vertices lie in memory: lanes in and out, and no arithmetic.
+//! How vertices lie in memory, and the loops and stages that take them into vectors and out again.
 //!
 //! Each layout turns a user's borrow into a raw [`Cursor`]. A [`Stream`] pairs two of them with a checked
 //! length. The rest of the crate sees only such [`Streams`], and no pointer.
 
+mod attribute;
 mod blocks;
+mod compaction;
+mod encoded;
 mod flat;
+mod indexed;
 mod instanced;
 mod interleaved;
-mod keeping;
-mod lent;
 mod loops;
+mod numbers;
 mod packed;
+mod packing;
 mod planes;
 mod quads;
+mod raw_strided;
 mod records;
 mod rows;
 mod sinks;
 mod soa;
 mod stream;
 mod strided;
+mod tile;
+mod transposition;
 mod vectors;
 mod vertex;
+mod vertex_buffer;
 mod write_combining;
 
 pub use blocks::NumberedStep;
+pub use compaction::CompactedOutput;
+pub use encoded::{Encoded, EncodedMut};
 pub use flat::{flat, flat_mut};
+pub use indexed::Indexed;
 pub use instanced::Instanced;
 pub use interleaved::AttributeSteps;
-pub use keeping::Keeper;
-pub use lent::{Lent, LentMut};
 pub use loops::{LoopStrategy, Residency, ShortBatch, Step};
+pub use numbers::{Joint, Numbers, PackedNumbers, PerVertex, Scratch, Weight};
+pub use raw_strided::{RawStrided, RawStridedMut};
 pub use records::Records;
 pub use rows::{load_rows, store_rows};
 pub use sinks::Discard;
 pub use soa::{SoaBuffer, SoaIter};
-pub use stream::{Stream, Streams};
+pub use stream::{Stream, Streams, both};
 pub use strided::{Strided, StridedMut};
+pub use tile::{TILE, TilePlan};
 pub use vectors::{Vectors, VectorsMut, vectors, vectors_mut};
 pub use vertex::VertexLayout;
+pub use vertex_buffer::InterleavedMut;
 
+use crate::format::Quantity;
 use crate::simd::Transfer;
-use crate::{Error, Float};
+use crate::{Backend, Error, Float, VertexFormat};
+use attribute::Attribute;
+use planes::Planes;
 
 /// Vertices of `N` components of `T` that a batch can read. Sealed.
 ///
@@ -52,7 +68,9 @@ use crate::{Error, Float};
 /// | packed, as a run of floats | [`flat`](fn@flat)`(&floats)?` |
 /// | another library's vectors | [`vectors`]`(&slice)` |
 /// | a field of interleaved records | [`Strided`] |
-/// | such a field, without the rest of its record | [`Lent`] |
+/// | such a field, from a raw pointer | [`RawStrided`] |
+/// | halves, normalised integers and other vertex formats | [`Encoded`] |
+/// | any of these, by indices | [`Indexed`] |
 ///
 /// ```
 /// let (x, y, z) = ([1.0_f32, 2.0], [3.0, 4.0], [5.0, 6.0]);
@@ -70,8 +88,8 @@ pub trait Source<T: Float, const N: usize>: Readable<T, N> {}
 
 /// Room for vertices of `N` components of `T`. Sealed.
 ///
-/// These are the `&mut` forms of each [`Source`], [`flat_mut`], [`vectors_mut`], [`StridedMut`] and
-/// [`LentMut`].
+/// These are the `&mut` forms of each [`Source`], [`flat_mut`], [`vectors_mut`], [`StridedMut`],
+/// [`RawStridedMut`] and [`EncodedMut`].
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a destination for vertices with {N} components of `{T}`",
     note = "pass `&mut [[T; N]]`, `&mut SoaBuffer`, `[&mut [T]; N]`, `StridedMut`, `affinery::flat_mut(&mut floats)?` or `affinery::vectors_mut(&mut slice)`",
@@ -113,15 +131,39 @@ pub unsafe trait Writable<T: Float, const N: usize> {
     fn open_mut(self) -> Result<(Self::Cursor, usize), Error>;
 }
 
+/// The cursor and the length of a source, if its format can hold `quantity`.
+#[inline(always)]
+fn open<R: Reader<N>, const N: usize>(
+    quantity: Quantity,
+    source: impl Readable<R::Float, N, Cursor = R>,
+) -> Result<(R, usize), Error> {
+    let (cursor, len) = source.open()?;
+    cursor.format().map_or(Ok(()), |format| format.check_holds(quantity, false))?;
+    Ok((cursor, len))
+}
+
+/// The same for a destination.
+#[inline(always)]
+fn open_mut<W: Writer<N>, const N: usize>(
+    quantity: Quantity,
+    destination: impl Writable<W::Float, N, Cursor = W>,
+) -> Result<(W, usize), Error> {
+    let (cursor, len) = destination.open_mut()?;
+    cursor.format().map_or(Ok(()), |format| format.check_holds(quantity, true))?;
+    Ok((cursor, len))
+}
+
 /// What is known, from a cursor's type, of the bytes from one vertex to the next.
 #[derive(Clone, Copy)]
 pub enum Spacing {
-    /// A vertex is not one run of floats.
-    Scattered,
+    /// Each component has an array of its own.
+    Planes,
     Fixed(usize),
     Varying,
     /// Varying, and the bytes between vertices are not to be touched.
     Bare,
+    /// Nothing is known, not even the format. Only the stages of a tile read and write such vertices.
+    Staged,
 }
 
 impl Spacing {
@@ -141,12 +183,18 @@ pub trait Cursor: Copy {
     /// Picoseconds that this layout adds to the cost of a kernel, as one side of a stream.
     const COST: usize;
 
-    const SPACING: Spacing = Spacing::Scattered;
+    const SPACING: Spacing = Spacing::Planes;
 
     /// The first vertex, if each is one run of floats, `bytes` after the one before, and may be
     /// loaded as packed vertices are.
     #[inline(always)]
     fn spaced(self, _bytes: usize) -> Option<*mut u8> {
+        None
+    }
+
+    /// The format, unless it is always that of `Self::Float`.
+    #[inline(always)]
+    fn format(self) -> Option<VertexFormat> {
         None
     }
 
@@ -187,6 +235,28 @@ pub trait Reader<const N: usize>: Cursor {
     ///
     /// The CPU runs `V`, whose lanes are `Self::Float`, and those vertices may be read.
     unsafe fn load<V: Transfer>(self, index: usize) -> [V; N];
+
+    /// The stage that reads the first `len` vertices. It returns `tile`, or planes that hold them already.
+    ///
+    /// # Safety
+    ///
+    /// Those vertices may be read. `len` is from 1 to [`TILE`], and `tile` is aligned and has room for so many.
+    #[inline(always)]
+    unsafe fn decode<T: Float>(
+        self,
+        len: usize,
+        tile: Planes<T, N>,
+        plan: &TilePlan,
+    ) -> Planes<T, N> {
+        // SAFETY: the two have one contract.
+        unsafe { transposition::decode(self, len, tile, plan) };
+        tile
+    }
+
+    /// The same vertices as plain data.
+    fn attribute<'a>(self) -> Attribute<'a, N>
+    where
+        Self: 'a;
 }
 
 /// A cursor that stores vertices of `N` components.
@@ -199,6 +269,30 @@ pub trait Writer<const N: usize>: Cursor {
     /// `NON_TEMPORAL`, this thread calls `cache::fence` before anyone touches those bytes again; and in
     /// a layout without gaps, `can_bypass_cache` holds for the cursor at `index`.
     unsafe fn store<V: Transfer, const NON_TEMPORAL: bool>(self, index: usize, block: [V; N]);
+
+    /// Its vertices, if they are planes of `T`, and so need no [`encode`](Self::encode).
+    #[inline(always)]
+    fn as_planes<T: Float>(self) -> Option<Planes<T, N>> {
+        None
+    }
+
+    /// The stage that writes the first `len` vertices. `in_memory` allows non-temporal stores.
+    ///
+    /// # Safety
+    ///
+    /// Those vertices may be written. `len` is at most [`TILE`], and `tile` is aligned and holds so many. With
+    /// `in_memory`, this thread calls `cache::fence` before anyone touches them again.
+    #[inline(always)]
+    unsafe fn encode<T: Float>(
+        self,
+        tile: Planes<T, N>,
+        len: usize,
+        backend: Backend,
+        in_memory: bool,
+    ) {
+        // SAFETY: the two have one contract.
+        unsafe { transposition::encode(self, tile, len, backend, in_memory) }
+    }
 }
 
 /// Floats from `address` up to the next multiple of a vector of `width` of them.

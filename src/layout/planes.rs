@@ -1,11 +1,15 @@
 //! Structure of arrays: one plane per component, which is how lanes want it.
 
-use super::{Cursor, Readable, Reader, Writable, Writer, floats_to_alignment, prefetch_bytes};
+use super::{
+    Attribute, Cursor, Readable, Reader, TilePlan, Writable, Writer, floats_to_alignment,
+    prefetch_bytes, transposition,
+};
+use crate::real::map;
 use crate::simd::Transfer;
-use crate::{Error, Float, SoaBuffer};
+use crate::{Backend, Error, Float, SoaBuffer};
 
 #[derive(Clone, Copy)]
-pub struct Planes<T, const N: usize>([*mut T; N]);
+pub struct Planes<T, const N: usize>(pub(super) [*mut T; N]);
 
 impl<T, const N: usize> Planes<T, N> {
     #[inline]
@@ -15,6 +19,45 @@ impl<T, const N: usize> Planes<T, N> {
             Error::check_length(len, plane.len())?;
         }
         Ok((Self(planes.map(<*mut [T]>::cast)), len))
+    }
+}
+
+impl<T: Float, const N: usize> Planes<T, N> {
+    /// # Safety
+    ///
+    /// The planes are aligned, and the vertex at `index` may be read.
+    #[inline(always)]
+    pub(super) unsafe fn get(self, index: usize) -> [T; N] {
+        // SAFETY: the caller vouches for the vertex.
+        map(self.0, |plane| unsafe { *plane.add(index) })
+    }
+
+    /// # Safety
+    ///
+    /// The planes are aligned, and the vertex at `index` may be written.
+    #[inline(always)]
+    pub(super) unsafe fn set(self, index: usize, vertex: [T; N]) {
+        for plane in 0..N {
+            // SAFETY: the caller vouches for the vertex.
+            unsafe { *self.0[plane].add(index) = vertex[plane] }
+        }
+    }
+
+    /// # Safety
+    ///
+    /// `len` vertices may be read from `other`, and written here. The two may overlap.
+    pub(super) unsafe fn copy_from(self, other: Self, len: usize) {
+        for plane in 0..N {
+            // SAFETY: the caller vouches for the vertices.
+            unsafe {
+                self.0[plane].cast::<u8>().copy_from(other.0[plane].cast(), len * size_of::<T>())
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn as_planes_of<U>(self) -> Planes<U, N> {
+        Planes(map(self.0, <*mut T>::cast))
     }
 }
 
@@ -59,6 +102,29 @@ impl<T: Float, const N: usize> Reader<N> for Planes<T, N> {
             block
         }
     }
+
+    #[inline(always)]
+    unsafe fn decode<U: Float>(
+        self,
+        len: usize,
+        tile: Planes<U, N>,
+        plan: &TilePlan,
+    ) -> Planes<U, N> {
+        if const { size_of::<U>() == size_of::<T>() } {
+            return self.as_planes_of();
+        }
+        // SAFETY: the two have one contract.
+        unsafe { transposition::decode(self, len, tile, plan) };
+        tile
+    }
+
+    #[inline(always)]
+    fn attribute<'a>(self) -> Attribute<'a, N>
+    where
+        Self: 'a,
+    {
+        Attribute::of_planes(self.0)
+    }
 }
 
 impl<T: Float, const N: usize> Writer<N> for Planes<T, N> {
@@ -67,6 +133,29 @@ impl<T: Float, const N: usize> Writer<N> for Planes<T, N> {
         for plane in 0..N {
             // SAFETY: the caller vouches for `V::WIDTH` floats of each plane, and for a non-temporal store.
             unsafe { block[plane].put::<NON_TEMPORAL>(self.0[plane].add(index).cast()) }
+        }
+    }
+
+    #[inline(always)]
+    fn as_planes<U: Float>(self) -> Option<Planes<U, N>> {
+        (size_of::<U>() == size_of::<T>()).then(|| self.as_planes_of())
+    }
+
+    #[inline(always)]
+    unsafe fn encode<U: Float>(
+        self,
+        tile: Planes<U, N>,
+        len: usize,
+        backend: Backend,
+        in_memory: bool,
+    ) {
+        // SAFETY: the two have one contract.
+        unsafe {
+            if const { size_of::<U>() == size_of::<T>() } {
+                self.as_planes_of().copy_from(tile, len);
+            } else {
+                transposition::encode(self, tile, len, backend, in_memory);
+            }
         }
     }
 }

@@ -8,6 +8,7 @@ use super::interleaved::{self, AttributeSteps};
 use super::packed::Packed;
 use super::strided::Fields;
 use super::{Instanced, Residency, Stream, Streams, StridedMut, VertexLayout};
+use crate::format::Quantity;
 use crate::simd::{Lanes, may_pack};
 use crate::{Error, Float};
 
@@ -142,7 +143,9 @@ impl<'a, T: Float> Records<'a, T> {
         offset: usize,
     ) -> Instanced<'_, Fields<T, N>, Fields<T, N>, N> {
         let field = StridedMut::new(self.destination, offset, self.layout.stride, self.len);
-        field.and_then(Instanced::in_place).expect("the records were checked")
+        field
+            .and_then(|field| Instanced::in_place(Quantity::Position, field))
+            .expect("the records were checked")
     }
 
     /// Puts all whole blocks of records through `steps`, and keeps the rest. Panics unless the constants

@@ -2,9 +2,10 @@
 
 use std::marker::PhantomData;
 
+use super::planes::Planes;
 use super::{Cursor, Spacing, Writer};
-use crate::Float;
 use crate::simd::{Transfer, resize};
+use crate::{Backend, Float};
 
 /// Drops the results of a kernel that runs for its reduction.
 #[derive(Clone, Copy)]
@@ -28,6 +29,9 @@ impl<T: Float> Cursor for Discard<T> {
 impl<T: Float, const N: usize> Writer<N> for Discard<T> {
     #[inline(always)]
     unsafe fn store<V: Transfer, const NON_TEMPORAL: bool>(self, _: usize, _: [V; N]) {}
+
+    #[inline(always)]
+    unsafe fn encode<U: Float>(self, _: Planes<U, N>, _: usize, _: Backend, _: bool) {}
 }
 
 /// Sends four components to `W`, and the low byte of a fifth to a slice of codes.
@@ -68,6 +72,21 @@ impl<W: Writer<4>> Writer<5> for Coded<W> {
         unsafe {
             self.vertices.store::<V, NON_TEMPORAL>(index, resize(block));
             block[4].store_low_bytes(self.codes.add(index));
+        }
+    }
+
+    #[inline(always)]
+    unsafe fn encode<T: Float>(
+        self,
+        tile: Planes<T, 5>,
+        len: usize,
+        backend: Backend,
+        in_memory: bool,
+    ) {
+        // SAFETY: the caller vouches for these vertices, and so for their codes.
+        unsafe {
+            self.vertices.encode(Planes(resize(tile.0)), len, backend, in_memory);
+            (0..len).for_each(|index| *self.codes.add(index) = (*tile.0[4].add(index)).low_byte());
         }
     }
 }

@@ -3,7 +3,8 @@
 use std::marker::PhantomData;
 
 use super::sinks::{Coded, Discard};
-use super::{Readable, Reader, Spacing, Writable, Writer};
+use super::{Readable, Reader, Spacing, Writable, Writer, open, open_mut};
+use crate::format::Quantity;
 use crate::real::convert;
 use crate::simd::{Lanes, Single};
 use crate::{Error, Float};
@@ -45,6 +46,13 @@ impl<A: Streams, B: Streams> Streams for (A, B) {
     }
 }
 
+/// Two attributes, if they are equally long.
+#[inline]
+pub fn both<A: Streams, B: Streams>(first: A, second: B) -> Result<(A, B), Error> {
+    let what = "results of each attribute, as many as of the positions";
+    Error::check_count(what, first.len(), second.len()).map(|()| (first, second))
+}
+
 /// One attribute: the right to read `len` vertices through `R`, and the sole right to write them through `W`.
 ///
 /// The two are the same memory or share none. Values are widened as they are read and rounded as
@@ -63,10 +71,12 @@ unsafe impl<R, W, const I: usize, const O: usize> Send for Stream<'_, R, W, I, O
 impl<'a, R: Reader<I>, W: Writer<O>, const I: usize, const O: usize> Stream<'a, R, W, I, O> {
     #[inline]
     pub fn between(
+        quantity: Quantity,
         source: impl Readable<R::Float, I, Cursor = R> + 'a,
         destination: impl Writable<W::Float, O, Cursor = W> + 'a,
     ) -> Result<Self, Error> {
-        let ((reader, len), (writer, room)) = (source.open()?, destination.open_mut()?);
+        let ((reader, len), (writer, room)) =
+            (open(quantity, source)?, open_mut(quantity, destination)?);
         Error::check_length(len, room)?;
         Ok(Self { reader, writer, len, in_place: false, borrow: PhantomData })
     }
@@ -74,8 +84,11 @@ impl<'a, R: Reader<I>, W: Writer<O>, const I: usize, const O: usize> Stream<'a, 
 
 impl<'a, C: Reader<N> + Writer<N>, const N: usize> Stream<'a, C, C, N, N> {
     #[inline]
-    pub fn in_place(data: impl Writable<C::Float, N, Cursor = C> + 'a) -> Result<Self, Error> {
-        let (cursor, len) = data.open_mut()?;
+    pub fn in_place(
+        quantity: Quantity,
+        data: impl Writable<C::Float, N, Cursor = C> + 'a,
+    ) -> Result<Self, Error> {
+        let (cursor, len) = open_mut(quantity, data)?;
         Ok(Self { reader: cursor, writer: cursor, len, in_place: true, borrow: PhantomData })
     }
 }
@@ -90,6 +103,18 @@ impl<'a, R: Reader<I>, W: Writer<4>, const I: usize> Stream<'a, R, W, I, 4> {
     }
 }
 
+impl<'a, R: Reader<I>, const I: usize> Stream<'a, R, Discard<R::Float>, I, I> {
+    /// For a call that stores no vertices.
+    #[inline(always)]
+    pub fn to_nowhere(
+        quantity: Quantity,
+        source: impl Readable<R::Float, I, Cursor = R> + 'a,
+    ) -> Result<Self, Error> {
+        let ((reader, len), writer) = (open(quantity, source)?, Discard(PhantomData));
+        Ok(Self { reader, writer, len, in_place: false, borrow: PhantomData })
+    }
+}
+
 impl<R: Reader<I>, T: Float, const I: usize> Stream<'_, R, Discard<T>, I, I> {
     /// The same vertices once more. This stream writes nothing, so it can be shared.
     #[inline]
@@ -98,12 +123,16 @@ impl<R: Reader<I>, T: Float, const I: usize> Stream<'_, R, Discard<T>, I, I> {
     }
 }
 
-impl<R: Reader<I>, W: Writer<O>, const I: usize, const O: usize> Stream<'_, R, W, I, O> {
+impl<'a, R: Reader<I>, W: Writer<O>, const I: usize, const O: usize> Stream<'a, R, W, I, O> {
+    /// Whether a side is read or written only by the stages of a tile.
+    pub const IS_STAGED: bool =
+        matches!(R::SPACING, Spacing::Staged) || matches!(W::SPACING, Spacing::Staged);
+
     /// Whether both sides are planes, or both arrays of a known stride. Only these streams get more
     /// code to save nanoseconds: the others are seven in nine, and do more work for each vertex.
     pub const IS_ALIKE: bool = matches!(
         (R::SPACING, W::SPACING),
-        (Spacing::Fixed(_), Spacing::Fixed(_)) | (Spacing::Scattered, Spacing::Scattered)
+        (Spacing::Fixed(_), Spacing::Fixed(_)) | (Spacing::Planes, Spacing::Planes)
     ) || size_of::<W>() == 0
         && !matches!(R::SPACING, Spacing::Varying | Spacing::Bare);
 
@@ -112,6 +141,13 @@ impl<R: Reader<I>, W: Writer<O>, const I: usize, const O: usize> Stream<'_, R, W
     #[inline(always)]
     pub fn is_short(&self) -> bool {
         self.len <= if Self::IS_ALIKE { 128 } else { 32 }
+    }
+
+    /// Its source alone.
+    #[inline(always)]
+    pub fn read_only(self) -> Stream<'a, R, Discard<R::Float>, I, I> {
+        let Self { reader, len, borrow, .. } = self;
+        Stream { reader, writer: Discard(PhantomData), len, in_place: false, borrow }
     }
 
     #[inline(always)]

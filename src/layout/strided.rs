@@ -5,6 +5,7 @@ use std::marker::PhantomData;
 
 use bytemuck::Pod;
 
+use super::attribute::{Attribute, format_of};
 use super::{Cursor, Readable, Reader, Spacing, Writable, Writer, prefetch_bytes};
 use crate::simd::{Transfer, cache, load_bare_triples, may_pack, resize};
 use crate::{Error, Float};
@@ -276,6 +277,14 @@ impl<T: Float, const N: usize, const BARE: bool> Reader<N> for Fields<T, N, BARE
             }
             V::load_fields(self.at(index).cast(), self.stride)
         }
+    }
+
+    #[inline(always)]
+    fn attribute<'a>(self) -> Attribute<'a, N>
+    where
+        Self: 'a,
+    {
+        Attribute::of_fields(self.first.cast(), self.stride, format_of::<T>())
     }
 }
 

@@ -6,7 +6,7 @@ use bytemuck::{Pod, bytes_of_mut, cast_slice};
 
 use super::packed::Packed;
 use super::strided::Fields;
-use super::{Cursor, Readable, Reader, Spacing, Writable, Writer};
+use super::{Attribute, Cursor, Readable, Reader, Spacing, Writable, Writer};
 use crate::simd::{PACKED_IS_ALIGNED, Transfer};
 use crate::{Error, Float};
 
@@ -155,6 +155,14 @@ impl<E: Copy, T: Float, const N: usize> Reader<N> for Elements<E, T, N> {
     unsafe fn load<V: Transfer>(self, index: usize) -> [V; N] {
         // SAFETY: the same vertices, under the same contract.
         unsafe { if Self::PACKED { self.packed().load(index) } else { self.fields().load(index) } }
+    }
+
+    #[inline(always)]
+    fn attribute<'a>(self) -> Attribute<'a, N>
+    where
+        Self: 'a,
+    {
+        self.fields().attribute()
     }
 }
 

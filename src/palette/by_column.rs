@@ -6,12 +6,13 @@
 
 use bytemuck::cast_slice;
 
-use super::numbers::{Numbers, TILE};
-use super::skin::BlendScratch;
-use super::tiles::{AttributeStreams, TileMatrices, TilePlan, Tiles};
+use super::influences::BlendScratch;
+use super::tiles::{AttributeStreams, TileMatrices, Tiles};
 use crate::arithmetic::{Fused, Unfused};
 use crate::kernel::{Coefficients, Kernel, Reduction, Unrounded, blend_columns};
-use crate::layout::{Instanced, NumberedStep, Reader, Stream, Streams, Writer};
+use crate::layout::{
+    Instanced, NumberedStep, Numbers, Reader, Stream, Streams, TILE, TilePlan, Writer,
+};
 use crate::reference::Reference;
 use crate::simd::{
     AlignedMatrix, Gather, Indices, Isa, Lanes, Length, MAX_WIDTH, Quads, Task, Transfer,
@@ -119,6 +120,8 @@ struct Influences<'a> {
 }
 
 impl TileMatrices for Influences<'_> {
+    type Float = f32;
+
     fn run<K: Reference<N, N>, R: Reader<N>, W: Writer<N>, const N: usize>(
         &self,
         kernel: K,

@@ -3,19 +3,21 @@
 use bytemuck::Pod;
 
 use super::tiles::AttributeStreams;
-use super::{Attribute, Choice, Posed, PosedVertices, Way};
+use super::{Attribute, BoundMatrices, MatrixSource, VerticesWithMatrices, WithMatrices};
 use crate::arithmetic::Arithmetic;
 use crate::batch::drive;
+use crate::format::Quantity::{Position, UnitVector};
 use crate::kernel::{Affine, Bounded, Normal, Tangent};
-use crate::layout::{Instanced, Records, Streams};
+use crate::layout::{Instanced, Records, Streams, both};
 use crate::meaning::{Meaning, Normals, Points, Tangents};
 use crate::{Batch, Bounds, Destination, Error, Float, Source};
 
 /// Each call fails before it writes anything: with [`Error::LengthMismatch`] if a source and its destination
 /// differ in length; with [`Error::CountMismatch`] or [`Error::UnevenInstances`] unless the
-/// [`Choice`](super::Choice) is for so many vertices; with [`Error::OutOfMemory`] if it has to allocate, and cannot.
+/// [`BoundMatrices`](super::BoundMatrices) are for so many vertices; with [`Error::UnsuitableFormat`];
+/// with [`Error::OutOfMemory`] if it has to allocate, and cannot.
 #[allow(clippy::missing_errors_doc, reason = "it stands above")]
-impl<W: Way, M: Meaning, A: Arithmetic> Batch<Posed<W, M>, A> {
+impl<W: MatrixSource, M: Meaning, A: Arithmetic> Batch<WithMatrices<W, M>, A> {
     /// Transforms `source` into `destination`, which may have another layout.
     pub fn apply<const N: usize>(
         &self,
@@ -27,7 +29,7 @@ impl<W: Way, M: Meaning, A: Arithmetic> Batch<Posed<W, M>, A> {
     {
         self.run(
             M::kernel(self.arithmetic),
-            Instanced::between(source, self.copies(), destination)?,
+            Instanced::between(M::QUANTITY, source, self.copies(), destination)?,
         )
     }
 
@@ -39,7 +41,7 @@ impl<W: Way, M: Meaning, A: Arithmetic> Batch<Posed<W, M>, A> {
     where
         M: Attribute<N>,
     {
-        self.run(M::kernel(self.arithmetic), Instanced::in_place(data)?)
+        self.run(M::kernel(self.arithmetic), Instanced::in_place(M::QUANTITY, data)?)
     }
 
     /// Transforms `source` into a new `Vec`, which is written once and not zeroed first. With
@@ -53,11 +55,12 @@ impl<W: Way, M: Meaning, A: Arithmetic> Batch<Posed<W, M>, A> {
         M: Attribute<N>,
     {
         let mut results = Vec::new();
-        let stream = Instanced::to_spare_capacity(source, self.copies(), &mut results)?;
+        let stream =
+            Instanced::to_spare_capacity(M::QUANTITY, source, self.copies(), &mut results)?;
         let len = stream.len();
         self.run(M::kernel(self.arithmetic), stream)?;
         // SAFETY: the stream is the spare capacity, with room for `len` vertices.
-        // Ways are sealed, and each has written every vertex of its streams when it returns.
+        // Matrix sources are sealed, and each has written every vertex of its streams when it returns.
         unsafe { results.set_len(len) };
         Ok(results)
     }
@@ -82,26 +85,29 @@ impl<W: Way, M: Meaning, A: Arithmetic> Batch<Posed<W, M>, A> {
     ) -> Result<(), Error>
     where
         M: Attribute<N>,
-        W: Way<Float = f64>,
+        W: MatrixSource<Float = f64>,
     {
         self.run(
             M::kernel(self.arithmetic),
-            Instanced::between(source, self.copies(), destination)?,
+            Instanced::between(M::QUANTITY, source, self.copies(), destination)?,
         )
     }
 }
 
 /// They fail as `apply` does.
 #[allow(clippy::missing_errors_doc, reason = "it stands above")]
-impl<W: Way, A: Arithmetic> Batch<Posed<W, Points>, A> {
+impl<W: MatrixSource, A: Arithmetic> Batch<WithMatrices<W, Points>, A> {
     /// The exact box around the transformed points, which are not stored. A result that holds a NaN is
     /// left out whole. With none left, there is no box.
     pub fn bounds(
         &self,
         source: impl Source<W::Float, 3>,
     ) -> Result<Option<Bounds<W::Float>>, Error> {
-        self.run(Bounded(Affine(self.arithmetic)), Instanced::to_nowhere(source, self.copies())?)
-            .map(Bounds::settle)
+        self.run(
+            Bounded(Affine(self.arithmetic)),
+            Instanced::to_nowhere(Position, source, self.copies())?,
+        )
+        .map(Bounds::settle)
     }
 
     /// `apply` and `bounds` in one pass.
@@ -110,22 +116,22 @@ impl<W: Way, A: Arithmetic> Batch<Posed<W, Points>, A> {
         source: impl Source<W::Float, 3>,
         destination: impl Destination<W::Float, 3>,
     ) -> Result<Option<Bounds<W::Float>>, Error> {
-        let stream = Instanced::between(source, self.copies(), destination)?;
+        let stream = Instanced::between(Position, source, self.copies(), destination)?;
         self.run(Bounded(Affine(self.arithmetic)), stream).map(Bounds::settle)
     }
 }
 
 /// They fail as the calls for one attribute do.
 #[allow(clippy::missing_errors_doc, reason = "it stands above")]
-impl<W: Way, A: Arithmetic> Batch<Posed<W, (Points, Normals)>, A> {
+impl<W: MatrixSource, A: Arithmetic> Batch<WithMatrices<W, (Points, Normals)>, A> {
     /// Transforms a source of points and one of normals into their destinations, in any layouts.
     pub fn apply(
         &self,
         sources: (impl Source<W::Float, 3>, impl Source<W::Float, 3>),
         destinations: (impl Destination<W::Float, 3>, impl Destination<W::Float, 3>),
     ) -> Result<(), Error> {
-        let points = Instanced::between(sources.0, self.copies(), destinations.0)?;
-        let normals = Instanced::between(sources.1, self.copies(), destinations.1)?;
+        let points = Instanced::between(Position, sources.0, self.copies(), destinations.0)?;
+        let normals = Instanced::between(UnitVector, sources.1, self.copies(), destinations.1)?;
         self.run(self.two_kernels(), both(points, normals)?)
     }
 
@@ -136,14 +142,14 @@ impl<W: Way, A: Arithmetic> Batch<Posed<W, (Points, Normals)>, A> {
     ) -> Result<(), Error> {
         self.run(
             self.two_kernels(),
-            both(Instanced::in_place(data.0)?, Instanced::in_place(data.1)?)?,
+            both(Instanced::in_place(Position, data.0)?, Instanced::in_place(UnitVector, data.1)?)?,
         )
     }
 }
 
 /// They fail as the calls for one attribute do.
 #[allow(clippy::missing_errors_doc, reason = "it stands above")]
-impl<W: Way, A: Arithmetic> Batch<Posed<W, (Points, Normals, Tangents)>, A> {
+impl<W: MatrixSource, A: Arithmetic> Batch<WithMatrices<W, (Points, Normals, Tangents)>, A> {
     /// Transforms sources of points, normals and tangents into their destinations, in any layouts.
     pub fn apply(
         &self,
@@ -154,9 +160,9 @@ impl<W: Way, A: Arithmetic> Batch<Posed<W, (Points, Normals, Tangents)>, A> {
             impl Destination<W::Float, 4>,
         ),
     ) -> Result<(), Error> {
-        let points = Instanced::between(sources.0, self.copies(), destinations.0)?;
-        let normals = Instanced::between(sources.1, self.copies(), destinations.1)?;
-        let tangents = Instanced::between(sources.2, self.copies(), destinations.2)?;
+        let points = Instanced::between(Position, sources.0, self.copies(), destinations.0)?;
+        let normals = Instanced::between(UnitVector, sources.1, self.copies(), destinations.1)?;
+        let tangents = Instanced::between(UnitVector, sources.2, self.copies(), destinations.2)?;
         self.run(
             (self.two_kernels(), Tangent(self.arithmetic)),
             both(both(points, normals)?, tangents)?,
@@ -172,10 +178,11 @@ impl<W: Way, A: Arithmetic> Batch<Posed<W, (Points, Normals, Tangents)>, A> {
             impl Destination<W::Float, 4>,
         ),
     ) -> Result<(), Error> {
-        let first_two = both(Instanced::in_place(data.0)?, Instanced::in_place(data.1)?)?;
+        let first_two =
+            both(Instanced::in_place(Position, data.0)?, Instanced::in_place(UnitVector, data.1)?)?;
         self.run(
             (self.two_kernels(), Tangent(self.arithmetic)),
-            both(first_two, Instanced::in_place(data.2)?)?,
+            both(first_two, Instanced::in_place(UnitVector, data.2)?)?,
         )
     }
 }
@@ -184,14 +191,14 @@ impl<W: Way, A: Arithmetic> Batch<Posed<W, (Points, Normals, Tangents)>, A> {
 /// [`Transform::vertices`](crate::Transform::vertices). Stamps
 /// [in the records](crate::Stamps::in_records) are checked here too.
 #[allow(clippy::missing_errors_doc, reason = "it stands above")]
-impl<W: Way, A: Arithmetic> Batch<PosedVertices<W>, A> {
+impl<W: MatrixSource, A: Arithmetic> Batch<VerticesWithMatrices<W>, A> {
     /// Transforms the records of `source` into `destination`, which gets all other bytes unchanged.
     /// The last record may end with its last attribute, unless it is to be repeated.
     pub fn apply<R: Pod>(&self, source: &[R], destination: &mut [R]) -> Result<(), Error> {
         self.run(Records::between(
             self.meaning.layout,
             source,
-            self.meaning.way.copies(),
+            self.meaning.matrices.copies(),
             destination,
         )?)
     }
@@ -202,20 +209,20 @@ impl<W: Way, A: Arithmetic> Batch<PosedVertices<W>, A> {
     }
 
     fn run(&self, records: Records<W::Float>) -> Result<(), Error> {
-        let way = self.meaning.way.fit_records(&records)?;
-        AttributeStreams::<Affine<A>>::prepare(&records, &way)?;
-        drive(Choice(way), Affine(self.arithmetic), records, self.settings);
+        let matrices = self.meaning.matrices.fit_records(&records)?;
+        AttributeStreams::<Affine<A>>::prepare(&records, &matrices)?;
+        drive(BoundMatrices(matrices), Affine(self.arithmetic), records, self.settings);
         Ok(())
     }
 }
 
-impl<W: Way, M, A: Arithmetic> Batch<Posed<W, M>, A> {
+impl<W: MatrixSource, M, A: Arithmetic> Batch<WithMatrices<W, M>, A> {
     fn two_kernels(&self) -> (Affine<A>, Normal<A>) {
         (Affine(self.arithmetic), Normal(self.arithmetic))
     }
 
     fn copies(&self) -> usize {
-        self.meaning.way.copies()
+        self.meaning.matrices.copies()
     }
 
     fn run<K: Copy + Sync, S: AttributeStreams<K>>(
@@ -223,14 +230,8 @@ impl<W: Way, M, A: Arithmetic> Batch<Posed<W, M>, A> {
         kernel: K,
         streams: S,
     ) -> Result<S::Reduction, Error> {
-        let way = self.meaning.way.fit(streams.len())?;
-        streams.prepare(&way)?;
-        Ok(drive(Choice(way), kernel, streams, self.settings))
+        let matrices = self.meaning.matrices.fit(streams.len())?;
+        streams.prepare(&matrices)?;
+        Ok(drive(BoundMatrices(matrices), kernel, streams, self.settings))
     }
-}
-
-/// Two attributes, if they are equally long.
-fn both<A: Streams, B: Streams>(first: A, second: B) -> Result<(A, B), Error> {
-    let what = "results of each attribute, as many as of the positions";
-    Error::check_count(what, first.len(), second.len()).map(|()| (first, second))
 }

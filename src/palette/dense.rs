@@ -2,15 +2,15 @@
 
 use super::findings::{farthest, weight_findings};
 use super::gathering::{Computed, Gathered};
-use super::tiles::{AttributeStreams, PaletteSource, Tiles};
-use super::{Choice, Palette, Way};
+use super::tiles::{AttributeStreams, FindMatrices, Tiles};
+use super::{BoundMatrices, MatrixSource, Palette};
 use crate::arithmetic::{Arithmetic, Fused, Unfused};
 use crate::kernel::blend_dense;
 use crate::simd::{AlignedMatrix, Gather, Indices, Lanes, MOST_IN_ORDER, Task};
 use crate::transform::Matrix;
 use crate::{Error, Finding, Float, reference};
 
-/// The way of [`Palette::skin_dense`].
+/// The matrix source of [`Palette::skin_dense`].
 #[derive(Clone, Copy, Debug)]
 pub struct DenseSkin<'a, T = f32> {
     /// There is one at least.
@@ -38,7 +38,10 @@ impl<T: Float> Palette<T> {
     /// # Errors
     ///
     /// [`Error::OutOfRange`] for an empty palette, or unless the weights are whole rows.
-    pub fn skin_dense<'a>(&'a self, weights: &'a [T]) -> Result<Choice<DenseSkin<'a, T>>, Error> {
+    pub fn skin_dense<'a>(
+        &'a self,
+        weights: &'a [T],
+    ) -> Result<BoundMatrices<DenseSkin<'a, T>>, Error> {
         if self.is_empty() {
             return Err(Error::OutOfRange { what: "number of matrices", must: "be 1 or more" });
         }
@@ -46,13 +49,13 @@ impl<T: Float> Palette<T> {
             let must = "be a multiple of the number of matrices";
             return Err(Error::OutOfRange { what: "number of weights", must });
         }
-        Ok(Choice(DenseSkin { matrices: self.matrices(), weights }))
+        Ok(BoundMatrices(DenseSkin { matrices: self.matrices(), weights }))
     }
 }
 
-impl<T: Float> Way for DenseSkin<'_, T> {}
+impl<T: Float> MatrixSource for DenseSkin<'_, T> {}
 
-impl<T: Float> PaletteSource for DenseSkin<'_, T> {
+impl<T: Float> FindMatrices for DenseSkin<'_, T> {
     type Float = T;
 
     /// For the 24 joints of SMPL.

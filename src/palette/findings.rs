@@ -1,6 +1,6 @@
 //! What looks wrong about a choice of matrices: its weights, or the precision of its results.
 
-use super::{Choice, Way};
+use super::{BoundMatrices, MatrixSource};
 use crate::batch::precision_findings;
 use crate::finding::{Short, sample_of};
 use crate::real::convert;
@@ -21,7 +21,7 @@ const PRINTED_ROUNDING: f64 = 0.0101;
 const MOST_DISPLACEMENT: f64 = 2.0;
 const FLOAT_ROUNDING: f64 = 1e-5;
 
-impl<W: Way> Choice<W> {
+impl<W: MatrixSource> BoundMatrices<W> {
     /// Says if skin weights do not add up to 1, or if stamps seem to lack their unit, their origin or enough
     /// digits. It reads a sample of them, so it can miss a few odd vertices. Stamps
     /// [in the records](crate::Stamps::in_records) are not read; ask with [`Stamps::field`](crate::Stamps::field).

@@ -4,10 +4,10 @@
 //! matrices, that means gathering their rows and transposing them. The kernel is then the same as for one
 //! matrix.
 
-use super::tiles::{TileMatrices, TilePlan};
+use super::tiles::TileMatrices;
 use crate::Float;
 use crate::kernel::{Accumulator, Blended, Coefficients, Kernel, MatrixKind, Reduction, Unrounded};
-use crate::layout::{Instanced, NumberedStep, Reader, Stream, Streams, Writer};
+use crate::layout::{Instanced, NumberedStep, Reader, Stream, Streams, TilePlan, Writer};
 use crate::real::{convert, map};
 use crate::reference::{Reference, Rounded};
 use crate::simd::{Gather, Lanes, Length, Task, resize};
@@ -83,6 +83,8 @@ impl<T: Float> VertexMatrices for Gathered<'_, T> {
 pub struct Computed<M>(pub M);
 
 impl<M: VertexMatrices> TileMatrices for Computed<M> {
+    type Float = M::Float;
+
     fn run<K: Reference<N, N>, R: Reader<N>, W: Writer<N>, const N: usize>(
         &self,
         kernel: K,

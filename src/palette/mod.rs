@@ -1,6 +1,6 @@
 //! Many matrices in one call: skinning, instances, and a matrix per run or per vertex.
 //!
-//! A call says which [`Palette`], how each vertex gets its matrix (a [`Choice`]), what the data means,
+//! A call says which [`Palette`], how each vertex gets its matrix ([`BoundMatrices`]), what the data means,
 //! and how it lies in memory. You need this module's names only to store one of those steps.
 //!
 //! ```
@@ -13,27 +13,32 @@
 //! # Ok::<(), affinery::Error>(())
 //! ```
 
+mod bound;
 mod by_column;
 mod calls;
-mod choice;
 mod dense;
 mod findings;
 mod gathering;
-mod numbers;
+mod influences;
 mod runs;
 mod select;
 mod skin;
 mod tables;
 mod tiles;
 
-pub use choice::{Attribute, Choice, Posed, PosedVertices, Way};
+pub use crate::layout::{Joint, PerVertex, Weight};
+pub use bound::{Attribute, BoundMatrices, MatrixSource, VerticesWithMatrices, WithMatrices};
+/// The earlier name of this item.
+pub use bound::{
+    BoundMatrices as Choice, MatrixSource as Way, VerticesWithMatrices as PosedVertices,
+    WithMatrices as Posed,
+};
 pub use dense::DenseSkin;
 pub(crate) use gathering::{Computed, VertexMatrices};
-pub use numbers::{Joint, PerVertex, Weight};
 pub use runs::Runs;
 pub use select::Select;
 pub use skin::Skin;
-pub(crate) use tiles::{AttributeStreams, PaletteSource, Tiles};
+pub(crate) use tiles::{AttributeStreams, FindMatrices, Tiles};
 
 use std::array::from_fn;
 

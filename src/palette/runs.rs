@@ -5,11 +5,11 @@
 //! For data in memory it hands a long run to the loop of one matrix.
 
 use super::findings::farthest;
-use super::tiles::{AttributeStreams, PaletteSource, TileMatrices, TilePlan, Tiles};
-use super::{Choice, Palette, Table, Way};
-use crate::batch::{BoundKernel, Working, run_in_memory, run_reference};
+use super::tiles::{AttributeStreams, FindMatrices, TileMatrices, Tiles};
+use super::{BoundMatrices, MatrixSource, Palette, Table};
+use crate::batch::{BoundKernel, Matrices, Working, run_in_memory, run_reference};
 use crate::kernel::{Coefficients, MatrixKind, Reduction, Unrounded};
-use crate::layout::{Instanced, Reader, ShortBatch, Stream, Streams, Writer};
+use crate::layout::{Instanced, Reader, ShortBatch, Spacing, Stream, Streams, TilePlan, Writer};
 use crate::reference::Reference;
 use crate::simd::{Lanes, Length, Single, Task};
 use crate::transform::Matrix;
@@ -20,7 +20,7 @@ use crate::{Error, Float};
 /// Prefetching alone gained nothing for shorter runs.
 const LONG_RUN: usize = 2048;
 
-/// The way of [`Palette::runs`] and [`Palette::instances`].
+/// The matrix source of [`Palette::runs`] and [`Palette::instances`].
 #[derive(Clone, Copy, Debug)]
 pub struct Runs<'a, T = f32> {
     palette: &'a Palette<T>,
@@ -52,7 +52,7 @@ impl<T: Float> Palette<T> {
     ///
     /// [`Error::CountMismatch`] unless each matrix has a length; [`Error::OutOfRange`] if their sum
     /// overflows.
-    pub fn runs<'a>(&'a self, lengths: &'a [usize]) -> Result<Choice<Runs<'a, T>>, Error> {
+    pub fn runs<'a>(&'a self, lengths: &'a [usize]) -> Result<BoundMatrices<Runs<'a, T>>, Error> {
         Error::check_count("lengths, one for each matrix", self.len(), lengths.len())?;
         let (mut total, mut filled, mut least) = (0_usize, 0, usize::MAX);
         for &len in lengths.iter().filter(|&&len| len > 0) {
@@ -62,7 +62,7 @@ impl<T: Float> Palette<T> {
             (total, filled, least) = (sum, filled + 1, least.min(len));
         }
         let typical = least.max(total / filled.max(1) / 2);
-        Ok(Choice(Runs { lengths: Some(lengths), total, typical, ..self.instances().0 }))
+        Ok(BoundMatrices(Runs { lengths: Some(lengths), total, typical, ..self.instances().0 }))
     }
 
     /// The whole source moves by each matrix in turn, to the bits of that matrix's own batch. So the
@@ -78,8 +78,8 @@ impl<T: Float> Palette<T> {
     /// assert_eq!(all.map(|point| point[0]), [1.0, 11.0, 2.0, 12.0]);
     /// # Ok::<(), affinery::Error>(())
     /// ```
-    pub fn instances(&self) -> Choice<Runs<'_, T>> {
-        Choice(Runs { palette: self, lengths: None, total: 0, typical: 0, run: 0, done: 0 })
+    pub fn instances(&self) -> BoundMatrices<Runs<'_, T>> {
+        BoundMatrices(Runs { palette: self, lengths: None, total: 0, typical: 0, run: 0, done: 0 })
     }
 }
 
@@ -101,9 +101,9 @@ impl<T> Runs<'_, T> {
     }
 }
 
-impl<T: Float> Way for Runs<'_, T> {}
+impl<T: Float> MatrixSource for Runs<'_, T> {}
 
-impl<T: Float> PaletteSource for Runs<'_, T> {
+impl<T: Float> FindMatrices for Runs<'_, T> {
     type Float = T;
 
     const COST: usize = 50;
@@ -151,6 +151,10 @@ impl<T: Float> PaletteSource for Runs<'_, T> {
 }
 
 impl<T: Float> TileMatrices for Runs<'_, T> {
+    type Float = T;
+
+    const MATRICES: Matrices = Matrices::Shared;
+
     fn run<K: Reference<N, N>, R: Reader<N>, W: Writer<N>, const N: usize>(
         &self,
         kernel: K,
@@ -226,9 +230,12 @@ impl<K: Reference<N, N>, T: Float, R: Reader<N>, W: Writer<N>, const N: usize> T
         while stream.len() > 0 {
             let (matrix, len) = runs.next(stream.len());
             let run = stream.take(len);
-            // That loop would compute `f32` into `f32` in `f32`, even for a palette of `f64`.
-            if const { size_of::<Working<R, W>>() == size_of::<T>() }
-                && in_memory
+            // That loop would compute `f32` into `f32` in `f32`, even for a palette of `f64`. Fields of records
+            // would gain nothing from it, because they get no non-temporal stores.
+            if const {
+                size_of::<Working<R, W>>() == size_of::<T>()
+                    && !matches!(W::SPACING, Spacing::Varying)
+            } && in_memory
                 && len >= LONG_RUN
             {
                 let long = run_in_memory(kernel, &table.exact(matrix), run, plan.backend);

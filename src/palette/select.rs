@@ -2,17 +2,16 @@
 
 use super::findings::farthest;
 use super::gathering::{GatherLoop, Gathered};
-use super::numbers::{Numbers, PackedNumbers, TILE};
-use super::tiles::{AttributeStreams, PaletteSource, TileMatrices, TilePlan, Tiles};
-use super::{Choice, Joint, Palette, PerVertex, Table, Way};
+use super::tiles::{AttributeStreams, FindMatrices, TileMatrices, Tiles};
+use super::{BoundMatrices, Joint, MatrixSource, Palette, PerVertex, Table};
 use crate::kernel::MatrixKind;
-use crate::layout::{Instanced, Reader, Writer};
+use crate::layout::{Instanced, Numbers, PackedNumbers, Reader, TILE, TilePlan, Writer};
 use crate::reference::Reference;
 use crate::simd::{Gather, Indices, Lanes, Task};
 use crate::transform::Matrix;
 use crate::{Backend, Error, Float};
 
-/// The way of [`Palette::select`].
+/// The matrix source of [`Palette::select`].
 #[derive(Clone, Copy, Debug)]
 pub struct Select<'a, T = f32> {
     palette: &'a Palette<T>,
@@ -38,17 +37,17 @@ impl<T: Float> Palette<T> {
     pub fn select<'a, J: Joint>(
         &'a self,
         indices: impl Into<PerVertex<'a, J>>,
-    ) -> Result<Choice<Select<'a, T>>, Error> {
+    ) -> Result<BoundMatrices<Select<'a, T>>, Error> {
         let indices = indices.into().0;
         Error::check_count("indices for each vertex", 1, indices.width)?;
         indices.check_indices(self.len(), None)?;
-        Ok(Choice(Select { palette: self, indices }))
+        Ok(BoundMatrices(Select { palette: self, indices }))
     }
 }
 
-impl<T: Float> Way for Select<'_, T> {}
+impl<T: Float> MatrixSource for Select<'_, T> {}
 
-impl<T: Float> PaletteSource for Select<'_, T> {
+impl<T: Float> FindMatrices for Select<'_, T> {
     type Float = T;
 
     const COST: usize = 500;
@@ -107,6 +106,8 @@ impl<'a> Task for (&PackedNumbers<'_>, usize, &'a mut [u32]) {
 struct Selected<'a, T>(&'a Palette<T>, Indices<'a>);
 
 impl<T: Float> TileMatrices for Selected<'_, T> {
+    type Float = T;
+
     fn run<K: Reference<N, N>, R: Reader<N>, W: Writer<N>, const N: usize>(
         &self,
         kernel: K,

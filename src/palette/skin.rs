@@ -11,11 +11,12 @@ use bytemuck::{cast_slice, cast_slice_mut};
 
 use super::findings::{farthest, weight_findings};
 use super::gathering::{Computed, Gathered};
-use super::numbers::{Numbers, Room, TILE};
-use super::tiles::{AttributeStreams, PaletteSource, Tiles};
-use super::{Choice, Joint, Palette, PerVertex, Way, Weight, by_column};
+use super::influences::BlendScratch;
+use super::tiles::{AttributeStreams, FindMatrices, Tiles};
+use super::{BoundMatrices, Joint, MatrixSource, Palette, PerVertex, Weight, by_column};
 use crate::arithmetic::{Arithmetic, Fused, Unfused};
 use crate::kernel::blend;
+use crate::layout::{Numbers, TILE};
 use crate::reference;
 use crate::simd::{AlignedMatrix, Gather, Indices, Lanes, MAX_WIDTH, MOST_IN_ORDER, Task};
 use crate::transform::Matrix;
@@ -23,7 +24,7 @@ use crate::{Backend, Error, Finding, Float};
 
 const MOST_JOINTS: usize = 8;
 
-/// The way of [`Palette::skin`], with one set of joints and weights or with two.
+/// The matrix source of [`Palette::skin`], with one set of joints and weights or with two.
 #[derive(Clone, Copy, Debug)]
 pub struct Skin<'a, T = f32, const SETS: usize = 1> {
     palette: &'a Palette<T>,
@@ -34,7 +35,7 @@ pub struct Skin<'a, T = f32, const SETS: usize = 1> {
 impl<T: Float> Palette<T> {
     /// Linear blend skinning: each vertex moves by the sum of its 1 to 8 joints' matrices, each times its
     /// weight. The weights are used as they are, whatever their sum. [The module](crate::palette) has an
-    /// example, and [`with_second_set`](Choice::with_second_set) adds glTF's `JOINTS_1` and `WEIGHTS_1`.
+    /// example, and [`with_second_set`](BoundMatrices::with_second_set) adds glTF's `JOINTS_1` and `WEIGHTS_1`.
     ///
     /// # Errors
     ///
@@ -44,7 +45,7 @@ impl<T: Float> Palette<T> {
         &'a self,
         joints: impl Into<PerVertex<'a, J>>,
         weights: impl Into<PerVertex<'a, W>>,
-    ) -> Result<Choice<Skin<'a, T>>, Error> {
+    ) -> Result<BoundMatrices<Skin<'a, T>>, Error> {
         let (joints, weights) = (joints.into().0, weights.into().0);
         let (what, must) = ("number of joints per vertex", "be 1 to 8");
         if !(1..=MOST_JOINTS).contains(&joints.width) {
@@ -54,11 +55,11 @@ impl<T: Float> Palette<T> {
         let what = "vertices with weights, as many as with joints";
         Error::check_count(what, joints.count, weights.count)?;
         joints.check_indices(self.len(), Some(weights))?;
-        Ok(Choice(Skin { palette: self, sets: [[joints, weights]] }))
+        Ok(BoundMatrices(Skin { palette: self, sets: [[joints, weights]] }))
     }
 }
 
-impl<'a, T: Float> Choice<Skin<'a, T>> {
+impl<'a, T: Float> BoundMatrices<Skin<'a, T>> {
     /// Adds more joints and weights from buffers of their own, as glTF has them. Their types may differ
     /// from those of the first set. The results are those of one set that holds both, to the bit.
     ///
@@ -79,17 +80,17 @@ impl<'a, T: Float> Choice<Skin<'a, T>> {
         self,
         joints: impl Into<PerVertex<'a, J>>,
         weights: impl Into<PerVertex<'a, W>>,
-    ) -> Result<Choice<Skin<'a, T, 2>>, Error> {
+    ) -> Result<BoundMatrices<Skin<'a, T, 2>>, Error> {
         let Skin { palette, sets: [first] } = self.0;
         let [second] = palette.skin(joints, weights)?.0.sets;
         Error::check_count("vertices in the second set", first[0].count, second[0].count)?;
-        Ok(Choice(Skin { palette, sets: [first, second] }))
+        Ok(BoundMatrices(Skin { palette, sets: [first, second] }))
     }
 }
 
-impl<T: Float, const SETS: usize> Way for Skin<'_, T, SETS> {}
+impl<T: Float, const SETS: usize> MatrixSource for Skin<'_, T, SETS> {}
 
-impl<T: Float, const SETS: usize> PaletteSource for Skin<'_, T, SETS> {
+impl<T: Float, const SETS: usize> FindMatrices for Skin<'_, T, SETS> {
     type Float = T;
 
     const COST: usize = 2500 * SETS;
@@ -121,7 +122,7 @@ impl<T: Float, const SETS: usize> PaletteSource for Skin<'_, T, SETS> {
         // Clearing the whole table takes as long as skinning twenty vertices.
         let (zero, is_short) = (AlignedMatrix::<T>::default(), self.sets[0][0].count <= 64);
         let blends: &mut [_] = if is_short { &mut [zero; 64] } else { &mut [zero; MOST_IN_ORDER] };
-        let mut scratch = BlendScratch { widened: [0; TILE], packed: [None; 2], floats: None };
+        let mut scratch = BlendScratch::new();
         while let Some(len) = tiles.next_len(longest) {
             if const { S::IS_AFFINE && SETS == 1 && size_of::<T>() == 4 }
                 && len >= MAX_WIDTH
@@ -156,27 +157,6 @@ struct Blending<'a, 'b> {
     adds: bool,
     scratch: &'a mut BlendScratch,
     blends: &'a mut [u8],
-}
-
-/// Where a tile's joints become gather indices, and its weights floats.
-pub(super) struct BlendScratch {
-    widened: [u32; TILE],
-    packed: [Room; 2],
-    floats: Room,
-}
-
-impl BlendScratch {
-    /// Takes the joints and weights of `len` vertices off `set`, for a table of `bound` matrices.
-    #[inline(always)]
-    pub fn unpack<'a, T: Float>(
-        &'a mut self,
-        [joints, weights]: &'a mut [Numbers; 2],
-        len: usize,
-        bound: usize,
-    ) -> (Indices<'a>, &'a [T]) {
-        let Self { widened, packed: [first, second], floats } = self;
-        (joints.take(len, first).clamped(bound, widened), weights.take(len, second).weights(floats))
-    }
 }
 
 impl Blending<'_, '_> {

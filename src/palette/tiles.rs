@@ -1,24 +1,23 @@
 //! The loop over tiles, which every kind of palette call shares.
 //!
-//! A tile is a few hundred consecutive vertices. A [`PaletteSource`] first finds the matrices of a tile,
+//! A tile is a few hundred consecutive vertices. A [`FindMatrices`] first finds the matrices of a tile,
 //! which for skinning means blending them. Then each attribute of the tile moves by those
 //! [`TileMatrices`], while they are in the L1 cache. So the inner loops are compiled for one attribute
 //! only, and serve several attributes and interleaved records as well.
 //!
-//! For data in memory, a first short tile aligns the destination for non-temporal stores. Those are fenced
-//! once, after the last tile, because a fence takes about as long as a tile.
+//! For data in memory, a first short tile aligns the destination for non-temporal stores. An attribute without a
+//! direct loop is decoded before it moves, and encoded after.
 
 use crate::arithmetic::Arithmetic;
-use crate::batch::Plan;
+use crate::batch::{Matrices, Plan, has_direct_loop};
 use crate::kernel::{Affine, MatrixKind, Normal, Reduction, Tangent};
-use crate::layout::{Instanced, Reader, Records, Residency, Streams, Writer};
+use crate::layout::{Instanced, Reader, Records, Residency, Streams, TILE, TilePlan, Writer};
 use crate::reference::Reference;
-use crate::simd::cache::FenceOnDrop;
 use crate::transform::Matrix;
-use crate::{Backend, Error, Finding, Float};
+use crate::{Error, Finding, Float};
 
-/// A way from each vertex to its matrix, in a palette or on a trajectory.
-pub trait PaletteSource: Sized {
+/// Finds the matrix of each vertex, in a palette or on a trajectory.
+pub trait FindMatrices: Sized {
     /// The type of a coordinate.
     type Float: Float;
 
@@ -60,15 +59,12 @@ pub trait PaletteSource: Sized {
     fn feed<K: Copy, S: AttributeStreams<K>>(self, tiles: &mut Tiles<K, S>);
 }
 
-/// How the tiles of a chunk run.
-pub struct TilePlan {
-    pub backend: Backend,
-    /// There is one for data in memory.
-    pub fence: Option<FenceOnDrop>,
-}
-
 /// The matrices of one tile.
 pub trait TileMatrices {
+    type Float: Float;
+
+    const MATRICES: Matrices = Matrices::PerVertex;
+
     /// Enters the back end, and moves one attribute of the tile. Unless the stream is in place, its destination
     /// must not be touched again while the plan's fence lives: it may have non-temporal stores pending.
     fn run<K: Reference<N, N>, R: Reader<N>, W: Writer<N>, const N: usize>(
@@ -92,12 +88,9 @@ pub struct Tiles<K, S: AttributeStreams<K>> {
 impl<K: Copy, S: AttributeStreams<K>> Tiles<K, S> {
     /// Moves all of `rest` by the matrices of `source`.
     #[inline(always)]
-    pub fn run(source: impl PaletteSource, kernel: K, rest: S, plan: Plan) -> S::Reduction {
-        let (fence, peel) = match plan.residency {
-            Residency::Cache => (None, 0),
-            Residency::Memory => (Some(FenceOnDrop), rest.peel()),
-        };
-        let (plan, reduction) = (TilePlan { backend: plan.backend, fence }, S::Reduction::EMPTY);
+    pub fn run(source: impl FindMatrices, kernel: K, rest: S, plan: Plan) -> S::Reduction {
+        let peel = if plan.residency == Residency::Memory { rest.peel() } else { 0 };
+        let (plan, reduction) = (TilePlan::new(plan.backend, plan.residency), S::Reduction::EMPTY);
         let mut tiles = Self { kernel, rest, plan, peel, reduction };
         source.feed(&mut tiles);
         tiles.reduction
@@ -139,8 +132,8 @@ pub trait AttributeStreams<K>: Streams {
 
     /// Picoseconds per vertex, as `Kernel::COST` counts them.
     fn cost(&self) -> usize;
-    /// Has `source` [prepare](PaletteSource::prepare) the matrices for each attribute.
-    fn prepare(&self, source: &impl PaletteSource) -> Result<(), Error>;
+    /// Has `source` [prepare](FindMatrices::prepare) the matrices for each attribute.
+    fn prepare(&self, source: &impl FindMatrices) -> Result<(), Error>;
     /// A number of vertices after which the first destination is aligned.
     fn peel(&self) -> usize {
         0
@@ -149,7 +142,7 @@ pub trait AttributeStreams<K>: Streams {
     fn unmoved(&self) -> &[u8] {
         &[]
     }
-    fn apply(self, kernel: K, matrices: &impl TileMatrices, plan: &TilePlan) -> Self::Reduction;
+    fn apply<M: TileMatrices>(self, kernel: K, matrices: &M, plan: &TilePlan) -> Self::Reduction;
 }
 
 impl<K: Reference<N, N>, R: Reader<N>, W: Writer<N>, const N: usize> AttributeStreams<K>
@@ -159,20 +152,29 @@ impl<K: Reference<N, N>, R: Reader<N>, W: Writer<N>, const N: usize> AttributeSt
 
     const IS_FUSED: bool = K::IS_FUSED;
     const IS_AFFINE: bool = K::IS_AFFINE;
+    // Sources of a matrix per vertex never take more than a tile.
+    const LONGEST_TILE: usize =
+        if has_direct_loop::<R, W>(Matrices::Shared) { usize::MAX } else { TILE };
 
     fn cost(&self) -> usize {
         K::COST + R::COST + W::COST
     }
     #[inline(always)]
-    fn prepare(&self, source: &impl PaletteSource) -> Result<(), Error> {
+    fn prepare(&self, source: &impl FindMatrices) -> Result<(), Error> {
         source.prepare(K::MATRIX)
     }
     fn peel(&self) -> usize {
         self.unaligned_front()
     }
     #[inline(always)]
-    fn apply(self, kernel: K, matrices: &impl TileMatrices, plan: &TilePlan) -> K::Reduction {
-        matrices.run(kernel, self, plan)
+    fn apply<M: TileMatrices>(self, kernel: K, matrices: &M, plan: &TilePlan) -> K::Reduction {
+        if const { has_direct_loop::<R, W>(M::MATRICES) } {
+            return matrices.run(kernel, self, plan);
+        }
+        let in_cache = TilePlan::new(plan.backend, Residency::Cache);
+        self.through_tile::<M::Float, _>(plan, |tile| {
+            matrices.run(kernel, Instanced::once(tile), &in_cache)
+        })
     }
 }
 
@@ -180,17 +182,19 @@ impl<J, K, A: AttributeStreams<J>, B: AttributeStreams<K>> AttributeStreams<(J, 
     type Reduction = ();
 
     const IS_FUSED: bool = A::IS_FUSED;
+    const LONGEST_TILE: usize =
+        if A::LONGEST_TILE < B::LONGEST_TILE { A::LONGEST_TILE } else { B::LONGEST_TILE };
 
     fn cost(&self) -> usize {
         self.0.cost() + self.1.cost()
     }
-    fn prepare(&self, source: &impl PaletteSource) -> Result<(), Error> {
+    fn prepare(&self, source: &impl FindMatrices) -> Result<(), Error> {
         self.0.prepare(source).and_then(|()| self.1.prepare(source))
     }
     fn peel(&self) -> usize {
         self.0.peel()
     }
-    fn apply(self, kernels: (J, K), matrices: &impl TileMatrices, plan: &TilePlan) {
+    fn apply<M: TileMatrices>(self, kernels: (J, K), matrices: &M, plan: &TilePlan) {
         self.0.apply(kernels.0, matrices, plan);
         self.1.apply(kernels.1, matrices, plan);
     }
@@ -206,7 +210,7 @@ impl<T: Float, A: Arithmetic> AttributeStreams<Affine<A>> for Records<'_, T> {
     fn cost(&self) -> usize {
         Records::cost(self)
     }
-    fn prepare(&self, source: &impl PaletteSource) -> Result<(), Error> {
+    fn prepare(&self, source: &impl FindMatrices) -> Result<(), Error> {
         let layout = self.layout();
         layout.normal.map_or(Ok(()), |_| source.prepare(MatrixKind::Normal))?;
         layout.tangent.map_or(Ok(()), |_| source.prepare(MatrixKind::Tangent))
@@ -214,15 +218,15 @@ impl<T: Float, A: Arithmetic> AttributeStreams<Affine<A>> for Records<'_, T> {
     fn unmoved(&self) -> &[u8] {
         self.input()
     }
-    fn apply(mut self, kernel: Affine<A>, matrices: &impl TileMatrices, plan: &TilePlan) {
+    fn apply<M: TileMatrices>(mut self, kernel: Affine<A>, matrices: &M, plan: &TilePlan) {
         let layout = self.layout();
         self.copy_source();
-        matrices.run(kernel, self.field(layout.position), plan);
+        self.field(layout.position).apply(kernel, matrices, plan);
         if let Some(offset) = layout.normal {
-            matrices.run(Normal(kernel.0), self.field(offset), plan);
+            self.field(offset).apply(Normal(kernel.0), matrices, plan);
         }
         if let Some(offset) = layout.tangent {
-            matrices.run(Tangent(kernel.0), self.field(offset), plan);
+            self.field(offset).apply(Tangent(kernel.0), matrices, plan);
         }
     }
 }

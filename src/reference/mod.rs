@@ -7,6 +7,7 @@
 
 mod blend;
 mod camera;
+pub mod format;
 mod fused;
 pub mod pose;
 mod region;

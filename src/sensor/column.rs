@@ -5,11 +5,11 @@ use bytemuck::{cast_slice, pod_read_unaligned};
 use super::Stamp;
 use super::clock::Clock;
 use crate::simd::{Lanes, Task, Unaligned};
-use crate::{Backend, Error};
+use crate::{Backend, Error, NumberType};
 
 pub trait TypedStamp: bytemuck::Pod + PartialOrd {
     #[doc(hidden)]
-    const TYPE: StampType;
+    const TYPE: NumberType;
     /// No stamp is below the first, or above the second.
     #[doc(hidden)]
     const EXTREMES: [Self; 2];
@@ -19,23 +19,12 @@ pub trait TypedStamp: bytemuck::Pod + PartialOrd {
     fn since(self, base: i128) -> f64;
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum StampType {
-    F32,
-    F64,
-    U16,
-    U32,
-    I32,
-    U64,
-    I64,
-}
-
 macro_rules! stamp_types {
     ($($number:ident = $name:ident, $least:ident to $greatest:ident, by $since:ident;)*) => {$(
         impl Stamp for $number {}
 
         impl TypedStamp for $number {
-            const TYPE: StampType = StampType::$name;
+            const TYPE: NumberType = NumberType::$name;
             const EXTREMES: [Self; 2] = [Self::$least, Self::$greatest];
 
             #[inline(always)]
@@ -76,17 +65,18 @@ fn exactly(number: i64) -> f64 {
     f64::from_bits(LARGE.to_bits().wrapping_add_signed(number)) - LARGE
 }
 
-/// Calls a function that is generic over the type of a stamp, for a [`StampType`].
+/// Calls a function that is generic over the type of a stamp, for a [`NumberType`].
 macro_rules! by_type {
     ($number:expr, $function:ident($($argument:expr),*)) => {
         match $number {
-            StampType::F32 => $function::<f32>($($argument),*),
-            StampType::F64 => $function::<f64>($($argument),*),
-            StampType::U16 => $function::<u16>($($argument),*),
-            StampType::U32 => $function::<u32>($($argument),*),
-            StampType::I32 => $function::<i32>($($argument),*),
-            StampType::U64 => $function::<u64>($($argument),*),
-            StampType::I64 => $function::<i64>($($argument),*),
+            NumberType::F32 => $function::<f32>($($argument),*),
+            NumberType::F64 => $function::<f64>($($argument),*),
+            NumberType::U16 => $function::<u16>($($argument),*),
+            NumberType::U32 => $function::<u32>($($argument),*),
+            NumberType::I32 => $function::<i32>($($argument),*),
+            NumberType::U64 => $function::<u64>($($argument),*),
+            NumberType::I64 => $function::<i64>($($argument),*),
+            NumberType::U8 => unreachable!("no stamp has 8 bits"),
         }
     };
 }
@@ -98,7 +88,7 @@ pub struct StampColumn<'a> {
     pub bytes: &'a [u8],
     pub stride: usize,
     pub count: usize,
-    pub number: StampType,
+    pub number: NumberType,
 }
 
 impl<'a> StampColumn<'a> {
@@ -122,20 +112,20 @@ impl<'a> StampColumn<'a> {
 
     /// The bytes in one stamp.
     pub fn size(self) -> usize {
-        by_type!(self.number, size_of())
+        self.number.bytes()
     }
 
     /// The clock for these stamps, whose times lie near `time`.
     pub fn suited(self, clock: Clock, time: f64) -> Clock {
         match self.number {
-            StampType::U64 | StampType::I64 => clock.based_at(time),
+            NumberType::U64 | NumberType::I64 => clock.based_at(time),
             _ => clock,
         }
     }
 
     /// The relative precision of a stamp, where it is less than that of an `f64`.
     pub fn epsilon(self) -> f64 {
-        if self.number == StampType::F32 { f32::EPSILON.into() } else { 0.0 }
+        if self.number == NumberType::F32 { f32::EPSILON.into() } else { 0.0 }
     }
 
     /// One stamp's distance from `base`, which counts only for integers of 64 bits.
@@ -147,7 +137,7 @@ impl<'a> StampColumn<'a> {
     pub fn epoch(self) -> f64 {
         const EXACT: f64 = (1_u64 << f64::MANTISSA_DIGITS) as f64;
         let [first, last] = [0, self.count - 1].map(|index| self.since(index, 0));
-        let is_wide = matches!(self.number, StampType::U64 | StampType::I64);
+        let is_wide = matches!(self.number, NumberType::U64 | NumberType::I64);
         if is_wide && first.abs().max(last.abs()) >= EXACT { first } else { 0.0 }
     }
 

@@ -23,16 +23,13 @@ use std::ops::Range;
 use super::Trajectory;
 use super::clock::Clock;
 use super::column::StampColumn;
-use super::sorting::TimeOrder;
+use super::sorting::{TILE, TimeOrder};
 use crate::kernel::pose::{self, SegmentTerms};
 use crate::kernel::{Coefficients, Unrounded};
 use crate::palette::VertexMatrices;
 use crate::simd::{Isa, Lanes, MAX_WIDTH, Single, Task};
 use crate::transform::Matrix;
 use crate::{Backend, Float, reference};
-
-/// The most stamps that are taken at a time. Their poses fill 12 KiB of the L1 cache in `f32`.
-pub const TILE: usize = 256;
 
 /// With shorter runs than this on average, sorting takes less time than it saves.
 const SHORTEST_RUN: usize = 4;

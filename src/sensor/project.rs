@@ -3,9 +3,10 @@
 use super::Camera;
 use super::lens::Lens;
 use crate::arithmetic::Arithmetic;
-use crate::batch::{SIEVE_TILE, Settings, Sieve, run};
+use crate::batch::{FILTER_TILE, Filter, Settings, longest_tile, run};
+use crate::format::Quantity::Position;
 use crate::kernel::{ImageArea, Intrinsics, Pinhole, Prepared};
-use crate::layout::{Instanced, Reader, Stream, Streams, Writer};
+use crate::layout::{Reader, Stream, Streams, Writer};
 use crate::meaning::sealed::{Dispatch, Sealed};
 use crate::meaning::{Maps, Meaning};
 use crate::reference::Reference;
@@ -85,7 +86,7 @@ impl Batch<Visible> {
     /// # Errors
     ///
     /// [`Error::CountMismatch`] unless both buffers have room for all points; [`Error::LengthMismatch`] for
-    /// planes that differ in length; [`Error::OutOfRange`] for 2³² points or more.
+    /// planes that differ in length; [`Error::OutOfRange`] for 2³² points or more; [`Error::UnsuitableFormat`].
     pub fn apply<T: Float>(
         &self,
         points: impl Source<T, 3>,
@@ -105,27 +106,27 @@ impl Batch<Visible> {
         pixels: &mut [[T; 3]],
         indices: &mut [u32],
     ) -> Result<usize, Error> {
-        let (mut rest, mut count) = (Instanced::to_nowhere(points, 1)?.first_instance(), 0);
+        let (mut rest, mut count) = (Stream::to_nowhere(Position, points)?, 0);
         Error::check_room("places for pixels, one for each point", rest.len(), pixels.len())?;
         let (matrix, settings) = (&self.meaning.pixels.matrix, self.settings);
         let [right, bottom] = self.meaning.size.map(|side| T::nearest(side as f64 - 0.5));
-        let sieve = Sieve { kernel, matrix, region: ImageArea { right, bottom }, settings };
-        let tiles = sieve.tiles(rest.len(), indices)?;
-        if sieve.is_shared(rest.len()) {
-            let kept = sieve.find(rest.reborrow(), 0, indices);
+        let filter = Filter::new(kernel, matrix, ImageArea { right, bottom }, settings, rest.len());
+        let tiles = filter.tiles(longest_tile(&rest), indices)?;
+        if filter.is_shared() {
+            let kept = filter.find(rest.reborrow(), 0, indices);
             for (pixel, &index) in pixels.iter_mut().zip(kept) {
                 *pixel = rest.get(index as usize);
             }
-            run(kernel, matrix, settings, Stream::in_place(&mut pixels[..kept.len()])?);
+            run(kernel, matrix, settings, Stream::in_place(Position, &mut pixels[..kept.len()])?);
             return Ok(kept.len());
         }
         // They are a little longer than a tile, so that they do not compete for the same sets of the cache.
-        let mut planes = [[T::default(); SIEVE_TILE + MAX_WIDTH]; 3];
+        let mut planes = [[T::default(); FILTER_TILE + MAX_WIDTH]; 3];
         for tile in tiles {
             let points = rest.split_off_front(tile.len());
-            let kept = sieve.find_and_keep(points, tile.start, &mut indices[count..], &mut planes);
+            let kept = filter.find_and_keep(points, tile.start, &mut indices[count..], &mut planes);
             for (pixel, &index) in pixels[count..].iter_mut().zip(kept) {
-                let at = index as usize % SIEVE_TILE;
+                let at = index as usize % longest_tile(&rest);
                 *pixel = [planes[0][at], planes[1][at], planes[2][at]];
             }
             count += kept.len();

@@ -8,16 +8,19 @@ use std::marker::PhantomData;
 
 use super::clock::Clock;
 use super::column::StampColumn;
-use super::matrices::{Interpolator, TILE};
+use super::matrices::Interpolator;
+use super::sorting::TILE;
 use super::stamps::StampPlace;
 use super::time_findings::Sweep;
 use super::{Stamp, Stamps, Trajectory};
 use crate::layout::{Records, Streams};
-use crate::palette::{AttributeStreams, Choice, Computed, PaletteSource, Tiles, Way};
+use crate::palette::{
+    AttributeStreams, BoundMatrices, Computed, FindMatrices, MatrixSource, Tiles,
+};
 use crate::transform::Matrix;
 use crate::{Error, Finding, Float, Transform};
 
-/// The way of [`Trajectory::sample`].
+/// The matrix source of [`Trajectory::sample`].
 #[derive(Clone, Copy, Debug)]
 pub struct Sample<'a, T = f32> {
     path: &'a Trajectory,
@@ -42,13 +45,13 @@ impl Trajectory {
     pub fn sample<'a, T: Float, S: Stamp>(
         &'a self,
         stamps: impl Into<Stamps<'a, S>>,
-    ) -> Result<Choice<Sample<'a, T>>, Error> {
+    ) -> Result<BoundMatrices<Sample<'a, T>>, Error> {
         let Stamps { place, unit, origin, extrapolate, .. } = stamps.into();
         let (StampPlace::Apart(column) | StampPlace::InRecords(_, column)) = place;
         let clock = Clock::new(unit, origin, self.segments.epoch)?;
         let clock = column.suited(clock, self.segments.start());
         let sample = Sample { path: self, place, clock, extrapolate, float: PhantomData };
-        sample.check_times(column).map(|()| Choice(sample))
+        sample.check_times(column).map(|()| BoundMatrices(sample))
     }
 }
 
@@ -72,9 +75,9 @@ impl<T> Sample<'_, T> {
     }
 }
 
-impl<T: Float> Way for Sample<'_, T> {}
+impl<T: Float> MatrixSource for Sample<'_, T> {}
 
-impl<T: Float> PaletteSource for Sample<'_, T> {
+impl<T: Float> FindMatrices for Sample<'_, T> {
     type Float = T;
 
     const COST: usize = 1300;

@@ -1,6 +1,8 @@
 //! Sorting a tile's stamps roughly by time, so that those of one segment come together.
 
-use super::matrices::TILE;
+/// The most stamps that are taken at a time. A byte can number them, and their poses fill 12 KiB of the L1 cache
+/// in `f32`.
+pub const TILE: usize = 256;
 
 const BUCKETS: usize = 256;
 

@@ -90,7 +90,7 @@ impl<'a, S: Stamp> Stamps<'a, S> {
     }
 
     /// The stamp at `offset` in each of the very records that move, which lets them move in place. It works
-    /// only with [`vertices`](crate::palette::Choice::vertices), whose calls then check the times.
+    /// only with [`vertices`](crate::palette::BoundMatrices::vertices), whose calls then check the times.
     pub fn in_records(offset: usize) -> Self {
         Self::at(StampPlace::InRecords(offset, StampColumn::of::<S>(&[])))
     }

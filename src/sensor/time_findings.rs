@@ -4,8 +4,9 @@
 
 use super::Trajectory;
 use super::clock::{Clock, Time};
-use super::column::{StampColumn, StampType};
+use super::column::StampColumn;
 use super::segments::{Pace, Segments};
+use crate::NumberType;
 use crate::finding::{Short, sample_of};
 use crate::transform::f32_step;
 use crate::{Error, Finding, FindingKind};
@@ -40,7 +41,7 @@ impl Sweep<'_> {
     /// trajectory. Nothing is left of such a sweep's times.
     pub fn check_precision(self) -> Result<(), Error> {
         let Self { clock, column, .. } = self;
-        if column.number != StampType::F32 || column.count == 0 || column.since(0, 0) < EPOCH_TIMES
+        if column.number != NumberType::F32 || column.count == 0 || column.since(0, 0) < EPOCH_TIMES
         {
             return Ok(());
         }
@@ -79,7 +80,7 @@ impl Sweep<'_> {
     /// The time from this stamp to the next of its type, if that is too coarse for the motion there.
     fn coarse_step(self, stamp: f64) -> Option<f64> {
         let step =
-            (self.column.number == StampType::F32).then(|| f32_step(stamp) * self.clock.unit)?;
+            (self.column.number == NumberType::F32).then(|| f32_step(stamp) * self.clock.unit)?;
         is_coarse(step, self.segments.pace(self.segments.find(self.clock, stamp))).then_some(step)
     }
 
@@ -106,7 +107,7 @@ impl Sweep<'_> {
 
     fn instant(self, stamp: f64, span: f64) -> Option<Finding> {
         let step = self.segments.pace(self.segments.find(self.clock, stamp)).duration;
-        let are_floats = matches!(self.column.number, StampType::F32 | StampType::F64);
+        let are_floats = matches!(self.column.number, NumberType::F32 | NumberType::F64);
         let is_sweep = are_floats && self.column.count >= LEAST_SWEEP && span > 0.0;
         (is_sweep && span < LEAST_SHARE_OF_A_STEP * step).then(|| {
             FindingKind::StampUnit.says(format!(

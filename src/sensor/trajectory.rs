@@ -5,8 +5,9 @@ use std::sync::Arc;
 
 use super::Stamp;
 use super::clock::{Clock, Time};
-use super::column::{StampColumn, StampType};
+use super::column::StampColumn;
 use super::segments::Segments;
+use crate::NumberType;
 use crate::memory::vec_with_room;
 use crate::transform::require_finite;
 use crate::{Error, Transform, reference};
@@ -85,7 +86,7 @@ impl Trajectory {
             let step = if index == 0 { 1.0 } else { times[index] - times[index - 1] };
             times[index].is_finite() && step > 0.0 && step.is_normal()
         };
-        let has_f32_times = given.number == StampType::F32;
+        let has_f32_times = given.number == NumberType::F32;
         if has_f32_times {
             super::time_findings::check_f32_times(&times)?;
         }

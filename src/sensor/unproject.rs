@@ -9,9 +9,10 @@ use std::fmt;
 
 use super::Camera;
 use super::lens::Lens;
-use crate::batch::{MatrixSource, Plan, drive};
+use crate::batch::{Plan, Work, drive};
+use crate::format::Quantity::Position;
 use crate::kernel::{Coefficients, Kernel, Lift, Prepared, rarely};
-use crate::layout::{NumberedStep, Reader, Stream, Streams, Writer};
+use crate::layout::{NumberedStep, Reader, Stream, Streams, TilePlan, Writer};
 use crate::lazy::Lazy;
 use crate::memory::vec_with_room;
 use crate::real::Real;
@@ -113,7 +114,7 @@ impl<T: Float> Batch<Depths<'_, T>> {
     /// # Errors
     ///
     /// [`Error::CountMismatch`] unless the depths are the camera's width times its height;
-    /// [`Error::LengthMismatch`] unless the points, and all their planes, are as many.
+    /// [`Error::LengthMismatch`] unless the points, and all their planes, are as many; [`Error::UnsuitableFormat`].
     pub fn apply<D: Depth>(
         &self,
         depths: &[D],
@@ -123,7 +124,7 @@ impl<T: Float> Batch<Depths<'_, T>> {
         let what = "depths, the camera's width times its height";
         Error::check_count(what, width * height, depths.len())?;
         // The loop ignores what it loads from the points, so those loads are compiled away.
-        let points = Stream::in_place(points)?;
+        let points = Stream::in_place(Position, points)?;
         Error::check_length(depths.len(), points.len())?;
         drive(DepthImage { lifting: &self.meaning, depths, next: 0 }, Lift, points, self.settings);
         Ok(())
@@ -144,7 +145,7 @@ struct DepthImage<'a, T, D> {
     next: usize,
 }
 
-impl<T: Float, D: Depth, C: Reader<3> + Writer<3>> MatrixSource<Lift, Stream<'_, C, C, 3, 3>>
+impl<T: Float, D: Depth, C: Reader<3> + Writer<3>> Work<Lift, Stream<'_, C, C, 3, 3>>
     for DepthImage<'_, T, D>
 {
     type Reduction = ();
@@ -159,6 +160,16 @@ impl<T: Float, D: Depth, C: Reader<3> + Writer<3>> MatrixSource<Lift, Stream<'_,
 
     #[inline(never)]
     fn apply(mut self, _: Lift, mut points: Stream<C, C, 3, 3>, plan: Plan) {
+        if const { Stream::<C, C, 3, 3>::IS_STAGED } {
+            return points.for_each_tile::<T>(
+                &TilePlan::new(plan.backend, plan.residency),
+                |tile| {
+                    let len = tile.len();
+                    self.apply(Lift, tile, plan);
+                    self.next += len;
+                },
+            );
+        }
         // A thread's chunk may begin and end within a row, and such a piece may fill no vector.
         let width = self.lifting.size[0];
         let head = points.len().min((width - self.next % width) % width);

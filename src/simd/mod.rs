@@ -37,7 +37,7 @@ pub use groups::{Quads, broadcast, rows_of_triples, transpose, triples_of_rows};
 pub use single::Single;
 pub(crate) use stamp::unrolled;
 pub use twice::Twice;
-pub use unaligned::Unaligned;
+pub use unaligned::{Unaligned, read as read_unaligned, write as write_unaligned};
 
 use std::ops::{Add, BitAnd, BitOr, Div, Mul, Not, Sub};
 

@@ -1,10 +1,9 @@
 //! Which named fields of a record move, and which only look as if they should.
 
 use super::names::{self, Look, Pair, Triple};
-use super::unmoved::{self, Unmoved, flagged};
 use super::{Request, Scalar, VectorKind};
+use crate::file::Options;
 use crate::file::fault::{Fault, quoted};
-use crate::file::{Options, Warning, WarningKind};
 
 /// A vector's attribute, and its fields in the order x, y, z.
 pub type Vector = (VectorKind, [usize; 3]);
@@ -125,6 +124,14 @@ pub fn listed<'a>(names: impl Iterator<Item = &'a String>) -> String {
     const MOST: usize = 40;
     let names = names.filter(|name| !name.is_empty()).take(MOST);
     names.map(|name| quoted(name.as_bytes())).collect::<Vec<_>>().join(", ")
+}
+
+/// The names of some fields, as the value of a flag.
+pub fn flagged(fields: &[usize], names: &[String]) -> String {
+    let flagged = fields.iter().map(|&field| &*names[field]).collect::<Vec<_>>().join(",");
+    let flagged: String = flagged.chars().map(|c| if c.is_control() { '?' } else { c }).collect();
+    let is_plain = flagged.chars().all(|c| c.is_alphanumeric() || "_,.:/-".contains(c));
+    if is_plain { flagged } else { format!("'{flagged}'") }
 }
 
 impl Assignment {
@@ -280,25 +287,6 @@ impl Assignment {
         self.holds(field)
             || self.left.iter().any(is_in)
             || self.matrices.as_flattened().contains(&field)
-    }
-
-    /// For a guess, and for each vector that this transform leaves wrong if it is what it looks like.
-    pub fn warnings(&self, names: &[String], request: &Request) -> Vec<Warning> {
-        let guess = self.point().filter(|_| self.is_guess).map(|fields| {
-            WarningKind::Guessed.says(format!(
-                "{} are taken for x, y and z; if other fields are, name those with --points",
-                listed(fields.iter().map(|&field| &names[field]))
-            ))
-        });
-        let planar = self.vectors.iter().filter(|it| it.0 == VectorKind::PlanarDirection);
-        let tilted = planar.filter(|_| request.tilts).map(|(_, fields)| {
-            WarningKind::Approximated.says(format!(
-                "{} have no z, and the transform tilts their plane: z is taken as 0, and the new z is lost",
-                listed(fields[..2].iter().map(|&field| &names[field]))
-            ))
-        });
-        let left = unmoved::all(self, names, request).map(Unmoved::with_flags);
-        guess.into_iter().chain(left).chain(tilted).collect()
     }
 }
 

@@ -11,6 +11,7 @@ pub mod pcd;
 mod placement;
 mod ply;
 mod scalar;
+pub mod splat_names;
 pub mod splats;
 mod stl;
 pub mod trailer;

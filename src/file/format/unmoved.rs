@@ -1,8 +1,8 @@
 //! The warnings about named fields that look like geometry, and that a transform leaves as they are.
 
-use super::Request;
-use super::assign::{Assignment, listed};
+use super::assign::{Assignment, flagged, listed};
 use super::names::{self, Look, Pair, Triple};
+use super::{Request, VectorKind, splat_names};
 use crate::file::{Warning, WarningKind};
 
 /// The end of every warning about an orientation.
@@ -41,10 +41,30 @@ fn look_like(fields: &[usize], names: &[String], what: &str) -> String {
     }
 }
 
+impl Assignment {
+    /// For a guess, and for each vector that this transform leaves wrong if it is what it looks like.
+    pub fn warnings(&self, names: &[String], request: &Request) -> Vec<Warning> {
+        let guess = self.point().filter(|_| self.is_guess).map(|fields| {
+            WarningKind::Guessed.says(format!(
+                "{} are taken for x, y and z; if other fields are, name those with --points",
+                listed(fields.iter().map(|&field| &names[field]))
+            ))
+        });
+        let planar = self.vectors.iter().filter(|it| it.0 == VectorKind::PlanarDirection);
+        let tilted = planar.filter(|_| request.tilts).map(|(_, fields)| {
+            WarningKind::Approximated.says(format!(
+                "{} have no z, and the transform tilts their plane: z is taken as 0, and the new z is lost",
+                listed(fields[..2].iter().map(|&field| &names[field]))
+            ))
+        });
+        let left = all(self, names, request).map(Unmoved::with_flags);
+        guess.into_iter().chain(left).chain(tilted).collect()
+    }
+}
+
 /// For a table in memory, whose owner can transform its vectors and any splats, but not its orientations.
 pub fn in_table(mut names: Vec<String>, request: &Request) -> Vec<Warning> {
-    let has = |wanted: &str| names.iter().any(|name| name.eq_ignore_ascii_case(wanted));
-    let has_splats = has("rot_0") && has("scale_0");
+    let has_splats = splat_names::are_splats(&names);
     let is_of_splat =
         |name: &str| has_splats && names::is_among(&name.to_lowercase(), "rot_0 rot_1 rot_2 rot_3");
     names.retain(|name| !is_of_splat(name));
@@ -91,14 +111,6 @@ pub fn beside_splats(
     further.into_iter().filter(move |it| it.1 && stays(it.0)).map(|(.., what)| {
         WarningKind::Unmoved.says(format!("{what}, and stays as it is; correct it yourself"))
     })
-}
-
-/// The names of some fields, as the value of a flag.
-pub fn flagged(fields: &[usize], names: &[String]) -> String {
-    let flagged = fields.iter().map(|&field| &*names[field]).collect::<Vec<_>>().join(",");
-    let flagged: String = flagged.chars().map(|c| if c.is_control() { '?' } else { c }).collect();
-    let is_plain = flagged.chars().all(|c| c.is_alphanumeric() || "_,.:/-".contains(c));
-    if is_plain { flagged } else { format!("'{flagged}'") }
 }
 
 fn pair(pair: &Pair, names: &[String], request: &Request) -> Option<Unmoved> {

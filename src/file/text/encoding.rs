@@ -1,9 +1,10 @@
 //! Encodings. Scanners see bytes in which ASCII is ASCII, so only UTF-16 is ever converted.
 
 use std::borrow::Cow;
-use std::io::{self, BufRead, Read};
+use std::io::{self, Read};
 
-use encoding_rs::{Decoder, DecoderResult, UTF_16BE, UTF_16LE};
+use encoding_rs::{UTF_16BE, UTF_16LE};
+use encoding_rs_io::DecodeReaderBytesBuilder;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct TextEncoding {
@@ -44,11 +45,13 @@ impl TextEncoding {
     pub fn decoding<'a>(self, source: impl Read + Send + 'a) -> Box<dyn Read + Send + 'a> {
         match self.utf16 {
             None => Box::new(source),
-            Some(utf16) => {
-                let decoder = Some(utf16.new_decoder_without_bom_handling());
-                let reader = Utf16Reader { source: io::BufReader::new(source), decoder, lines: 0 };
-                // The decoder needs room for a whole character, which this buffer gives it.
-                Box::new(io::BufReader::with_capacity(LEAST_ROOM, reader))
+            Some(_) => {
+                let text = DecodeReaderBytesBuilder::new()
+                    .encoding(self.utf16)
+                    .bom_sniffing(false)
+                    .build(source);
+                // With this buffer, the decoder always has room for whole characters.
+                Box::new(io::BufReader::new(Unreplaced { text, lines: 0 }))
             }
         }
     }
@@ -78,36 +81,24 @@ pub fn is_text(bytes: &[u8]) -> bool {
         .is_none_or(|nul| bytes[nul..].iter().all(|&byte| super::is_blank(byte)))
 }
 
-const LEAST_ROOM: usize = 4096;
-
-struct Utf16Reader<R> {
-    source: R,
-    /// None after the end.
-    decoder: Option<Decoder>,
+/// Fails at a replacement character. The decoder puts one in place of broken UTF-16, which could not be written back.
+struct Unreplaced<R> {
+    text: R,
     lines: usize,
 }
 
-impl<R: BufRead> Read for Utf16Reader<R> {
+impl<R: Read> Read for Unreplaced<R> {
     fn read(&mut self, room: &mut [u8]) -> io::Result<usize> {
-        while let Some(decoder) = &mut self.decoder {
-            let bytes = self.source.fill_buf()?;
-            let last = bytes.is_empty();
-            let (outcome, read, written) =
-                decoder.decode_to_utf8_without_replacement(bytes, room, last);
-            self.source.consume(read);
-            self.lines += memchr::memchr_iter(b'\n', &room[..written]).count();
-            if let DecoderResult::Malformed(..) = outcome {
-                let message =
-                    format!("line {}: the UTF-16 text has half a character", self.lines + 1);
-                return Err(io::Error::new(io::ErrorKind::InvalidData, message));
-            }
-            if last {
-                self.decoder = None;
-            }
-            if written > 0 {
-                return Ok(written);
-            }
+        let len = self.text.read(room)?;
+        let replaced = memchr::memmem::find(&room[..len], "\u{FFFD}".as_bytes());
+        self.lines += memchr::memchr_iter(b'\n', &room[..replaced.unwrap_or(len)]).count();
+        if replaced.is_some() {
+            let line = self.lines + 1;
+            let message = format!(
+                "line {line}: the UTF-16 text has half a character, or U+FFFD in place of one"
+            );
+            return Err(io::Error::new(io::ErrorKind::InvalidData, message));
         }
-        Ok(0)
+        Ok(len)
     }
 }

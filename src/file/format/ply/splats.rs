@@ -5,8 +5,7 @@ use super::runs::RecordRuns;
 use crate::file::fault::Fault;
 use crate::file::format::found::FoundNumber;
 use crate::file::format::splats::{Part, Slab};
-use crate::file::format::{Endian, Found, RecordRun, Request, Scalar};
-use crate::file::text::starts_with;
+use crate::file::format::{Endian, Found, RecordRun, Request, Scalar, splat_names};
 use crate::file::{Warning, WarningKind};
 
 pub struct SplatFields {
@@ -33,43 +32,27 @@ impl SplatFields {
             return Err(element
                 .fault("holds compressed splats, which are not read; export them as a plain PLY"));
         }
-        if !(request.reshapes && ["rot_0", "scale_0"].iter().all(has)) {
+        if !element.is_vertex() {
             return Ok(None);
         }
-        let refusal = |why: &str| {
-            element.fault(&format!("holds Gaussian splats that can only be translated: {why}"))
+        let refusal = |why: String| element.fault(&format!("holds Gaussian splats, {why}"));
+        let Some(places) = splat_names::find(&names_of(element), request).map_err(refusal)? else {
+            return Ok(None);
         };
-        if request.projects {
-            return Err(element.fault("holds Gaussian splats, which a projection would bend"));
-        }
-        let kinds: [(Part, &str, &[usize], &str); 3] = [
-            (Part::Rotation, "rot_", &[4], "4"),
-            (Part::Scales, "scale_", &[2, 3], "2 or 3"),
-            (Part::Harmonics, "f_rest_", &[0, 9, 24, 45], "0, 9, 24 or 45"),
-        ];
-        let mut this = Self { spans: Vec::new(), coefficients: 0 };
-        for (part, stem, counts, spelled) in kinds {
-            if part == Part::Harmonics && !request.turns {
-                break;
-            }
-            let named =
-                element.properties.iter().filter(|it| starts_with(it.name.as_bytes(), stem));
-            let count = named.count();
-            if !counts.contains(&count) {
-                return Err(refusal(&format!("it has {count} of `{stem}*`, and not {spelled}")));
-            }
-            for index in 0..count {
-                let name = format!("{stem}{index}");
-                let [field] = element.find(&[&name])[..] else {
-                    return Err(refusal(&format!("it must have `{name}` once")));
-                };
+        let mut this = Self { spans: Vec::new(), coefficients: places[2].len() / 3 };
+        for (part, fields) in
+            [Part::Rotation, Part::Scales, Part::Harmonics].into_iter().zip(places)
+        {
+            for (index, field) in fields.into_iter().enumerate() {
                 let property = &element.properties[field];
                 if property.list.is_some() || property.scalar.is_integer() {
-                    return Err(refusal(&format!("`{name}` is neither float nor double")));
+                    let name = &property.name;
+                    return Err(refusal(format!(
+                        "which can only be translated: `{name}` is neither float nor double"
+                    )));
                 }
                 this.push(Neighbours { part, index, field, len: 1, scalar: property.scalar });
             }
-            this.coefficients = if part == Part::Harmonics { count / 3 } else { 0 };
         }
         Ok(Some(this))
     }
@@ -98,12 +81,7 @@ impl SplatFields {
 
     /// For an element that is not taken for splats, though it has their colours.
     pub fn lookalike(element: &PlyElement, request: &Request) -> Option<Warning> {
-        let has = |stem: &str| element.properties.iter().any(|it| it.name.contains(stem));
-        (request.reshapes && has("f_dc_") && (has("scale_") || has("f_rest_"))).then(|| {
-            WarningKind::Unmoved.says(
-                "these look like Gaussian splats, but without both `rot_0` and `scale_0` only their centres move",
-            )
-        })
+        splat_names::lookalike(&names_of(element), request)
     }
 
     /// In the last of the `runs` of binary records.
@@ -132,4 +110,8 @@ impl SplatFields {
             }
         }
     }
+}
+
+fn names_of(element: &PlyElement) -> Vec<&str> {
+    element.properties.iter().map(|property| property.name.as_str()).collect()
 }

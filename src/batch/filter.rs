@@ -1,4 +1,4 @@
-//! Finding the vertices that a kernel takes into a region, as crops and cameras need.
+//! The filter of crops and cameras: it finds the vertices that a kernel takes into a region (stream compaction).
 //!
 //! ```text
 //! for each tile:
@@ -6,7 +6,7 @@
 //!     turn the bits into indices, eight at a time, by a table
 //! ```
 //!
-//! No step branches on what is kept. On one thread, the first step can also hand its results to a [`Keeper`].
+//! No step branches on what is kept. On one thread, the first step can also hand its results to a [`CompactedOutput`].
 //!
 //! With several threads the whole batch is one tile, and they share the first step. Each sets bits of its own,
 //! so the order of the indices does not depend on them. None knows yet where its results belong, so the caller
@@ -15,16 +15,24 @@
 use std::ops::Range;
 
 use super::indices::SetBits;
-use super::{MatrixSource, Plan, Settings, drive};
-use crate::Error;
+use super::{Plan, Settings, Threads, Work, drive};
 use crate::kernel::{Coefficients, Prepared, Region, rarely};
-use crate::layout::{Discard, Keeper, NumberedStep, Reader, Stream, Streams};
+use crate::layout::{
+    CompactedOutput, Discard, NumberedStep, Reader, Residency, Spacing, Stream, Streams, TILE,
+    TilePlan,
+};
 use crate::real::Real;
 use crate::reference::{Reference, RegionReference, Rounded};
 use crate::simd::{Lanes, Length, Single, Task, resize};
+use crate::{Backend, Error};
 
 /// The vertices that one thread takes at a time.
-pub const SIEVE_TILE: usize = 1024;
+pub const FILTER_TILE: usize = 1024;
+
+/// That, or fewer for a source that has to be decoded.
+pub const fn longest_tile<R: Reader<N>, W, const N: usize>(_: &Stream<R, W, N, N>) -> usize {
+    if matches!(R::SPACING, Spacing::Staged) { TILE } else { FILTER_TILE }
+}
 
 /// Picoseconds per vertex for the test, as `Kernel::COST` counts them.
 const COST: usize = 200;
@@ -34,31 +42,50 @@ type Candidates<'a, R, Q, const N: usize> = Stream<'a, R, Discard<<Q as Region>:
 
 /// The region is for the first three components of the kernel's results.
 #[derive(Clone, Copy)]
-pub struct Sieve<'a, K, Q, const N: usize> {
-    pub kernel: K,
-    pub matrix: &'a Prepared,
-    pub region: Q,
-    pub settings: Settings,
+pub struct Filter<'a, K, Q, const N: usize> {
+    kernel: K,
+    matrix: &'a Prepared,
+    region: Q,
+    /// They say `Single` unless the vertices are worth several threads.
+    settings: Settings,
+    len: usize,
 }
 
-impl<K: Reference<N, N, Reduction = ()>, Q: RegionReference, const N: usize> Sieve<'_, K, Q, N> {
-    /// Whether so many vertices are worth several threads.
-    pub fn is_shared(&self, len: usize) -> bool {
-        let cost = Self::cost() * self.settings.backend.relative_time() / 100;
-        self.settings.threads.count_for(len, cost) > 1
+impl<'m, K: Reference<N, N, Reduction = ()>, Q: RegionReference, const N: usize>
+    Filter<'m, K, Q, N>
+{
+    /// For `len` vertices.
+    pub fn new(
+        kernel: K,
+        matrix: &'m Prepared,
+        region: Q,
+        mut settings: Settings,
+        len: usize,
+    ) -> Self {
+        if settings.threads.count_for(len, Self::cost() * settings.backend.relative_time() / 100)
+            == 1
+        {
+            settings.threads = Threads::Single;
+        }
+        Self { kernel, matrix, region, settings, len }
     }
 
-    /// The tiles of `len` vertices, if `indices` has room for all of them.
+    pub fn is_shared(&self) -> bool {
+        self.settings.threads != Threads::Single
+    }
+
+    /// The tiles, of at most `longest` vertices on one thread, if `indices` has room for all vertices.
     pub fn tiles(
         &self,
-        len: usize,
+        longest: usize,
         indices: &[u32],
     ) -> Result<impl Iterator<Item = Range<usize>> + use<K, Q, N>, Error> {
+        let len = self.len;
         if u32::try_from(len).is_err() {
             return Err(Error::OutOfRange { what: "number of vertices", must: "be below 2³²" });
         }
         Error::check_room("places for indices, one for each vertex", len, indices.len())?;
-        let step = if self.is_shared(len) { len } else { SIEVE_TILE };
+        let step = if self.is_shared() { len } else { longest };
         Ok((0..len).step_by(step).map(move |first| first..first + step.min(len - first)))
     }
 
@@ -75,18 +102,42 @@ impl<K: Reference<N, N, Reduction = ()>, Q: RegionReference, const N: usize> Sie
         })
     }
 
-    /// As `find`, on this thread, with the results going to `keeper`.
+    /// As `find`, on this thread, with the results going to `output`.
     pub fn find_and_keep<'a>(
         &self,
         vertices: Candidates<impl Reader<N>, Q, N>,
         first: usize,
         indices: &'a mut [u32],
-        keeper: impl Keeper<Q::Float, N>,
+        output: impl CompactedOutput<Q::Float, N>,
     ) -> &'a [u32] {
         self.by_bits(first, &mut indices[..vertices.len()], |bits| {
-            let marked = Marked { vertices, bits };
-            self.settings.backend.enter(SieveLoop { sieve: self, marked, keeper });
+            self.mark(Marked { vertices, bits }, output, self.settings.backend);
         })
+    }
+
+    /// A source that has to be decoded must fit one tile.
+    #[inline(always)]
+    fn mark<R: Reader<N>>(
+        &self,
+        marked: Marked<R, Q, N>,
+        output: impl CompactedOutput<Q::Float, N>,
+        backend: Backend,
+    ) {
+        if const { matches!(R::SPACING, Spacing::Staged) } {
+            let Marked { vertices, bits } = marked;
+            vertices.through_tile::<Q::Float, _>(
+                &TilePlan::new(backend, Residency::Cache),
+                |tile| {
+                    backend.enter(FilterLoop {
+                        filter: self,
+                        marked: Marked { vertices: tile.read_only(), bits },
+                        output,
+                    });
+                },
+            );
+        } else {
+            backend.enter(FilterLoop { filter: self, marked, output });
+        }
     }
 
     /// Has `mark` set a bit for each vertex that is kept, and turns those into indices.
@@ -98,7 +149,7 @@ impl<K: Reference<N, N, Reduction = ()>, Q: RegionReference, const N: usize> Sie
         mark: impl FnOnce(&mut [u8]),
     ) -> &'a [u32] {
         let bytes = indices.len().div_ceil(16) * 2;
-        let (mut on_stack, mut on_heap) = ([0; SIEVE_TILE / 8], Vec::new());
+        let (mut on_stack, mut on_heap) = ([0; FILTER_TILE / 8], Vec::new());
         let bits = on_stack.get_mut(..bytes).unwrap_or_else(|| {
             on_heap.resize(bytes, 0);
             &mut on_heap
@@ -132,28 +183,31 @@ impl<R: Reader<N>, Q: Region, const N: usize> Streams for Marked<'_, R, Q, N> {
 }
 
 impl<K: Reference<N, N, Reduction = ()>, R: Reader<N>, Q: RegionReference, const N: usize>
-    MatrixSource<(), Marked<'_, R, Q, N>> for &Sieve<'_, K, Q, N>
+    Work<(), Marked<'_, R, Q, N>> for &Filter<'_, K, Q, N>
 {
     type Reduction = ();
 
     fn cost(&self, _: &Marked<R, Q, N>) -> usize {
-        Sieve::<K, Q, N>::cost()
+        Filter::<K, Q, N>::cost()
     }
 
     #[inline(never)]
-    fn apply(self, (): (), marked: Marked<R, Q, N>, plan: Plan) {
-        plan.backend.enter(SieveLoop { sieve: self, marked, keeper: () });
+    fn apply(self, (): (), mut rest: Marked<R, Q, N>, plan: Plan) {
+        let step = if matches!(R::SPACING, Spacing::Staged) { TILE } else { usize::MAX };
+        while rest.len() > 0 {
+            self.mark(rest.split_off_front(step), (), plan.backend);
+        }
     }
 }
 
-struct SieveLoop<'a, 'b, K, R, Q: Region, W, const N: usize> {
-    sieve: &'a Sieve<'a, K, Q, N>,
+struct FilterLoop<'a, 'b, K, R, Q: Region, W, const N: usize> {
+    filter: &'a Filter<'a, K, Q, N>,
     marked: Marked<'b, R, Q, N>,
-    keeper: W,
+    output: W,
 }
 
-impl<K, R: Reader<N>, Q: RegionReference, W: Keeper<Q::Float, N>, const N: usize> Task
-    for SieveLoop<'_, '_, K, R, Q, W, N>
+impl<K, R: Reader<N>, Q: RegionReference, W: CompactedOutput<Q::Float, N>, const N: usize> Task
+    for FilterLoop<'_, '_, K, R, Q, W, N>
 where
     K: Reference<N, N, Reduction = ()>,
 {
@@ -169,42 +223,42 @@ where
 
     #[inline(always)]
     fn run<V: Lanes<Float = Q::Float>>(self, isa: V::Isa) {
-        let Self { sieve, marked: Marked { vertices, bits }, keeper } = self;
-        let Sieve { kernel, matrix, region, .. } = *sieve;
+        let Self { filter, marked: Marked { vertices, bits }, output } = self;
+        let Filter { kernel, matrix, region, .. } = *filter;
         let coefficients = Coefficients::new(isa, matrix);
         // The first step has no block before it, so it tests one of NaNs, of which none is kept.
         let waiting = (0, [V::splat(isa, Q::Float::ALL_BITS); N]);
-        let mut step = SieveStep { kernel, coefficients, region, bits, keeper, waiting };
+        let mut step = FilterStep { kernel, coefficients, region, bits, output, waiting };
         vertices.map_numbered::<V>(isa, None, &mut step);
         step.test_waiting();
     }
 
     fn run_scalar(self) {
-        let Self { sieve, marked: Marked { vertices, bits }, mut keeper } = self;
-        let matrix = Rounded::<Q::Float>::new(&sieve.matrix.exact);
+        let Self { filter, marked: Marked { vertices, bits }, mut output } = self;
+        let matrix = Rounded::<Q::Float>::new(&filter.matrix.exact);
         for index in 0..vertices.len() {
-            let result = sieve.kernel.vertex(&matrix, vertices.get(index), &mut ());
-            if sieve.region.holds_one(resize(result)) {
+            let result = filter.kernel.vertex(&matrix, vertices.get(index), &mut ());
+            if filter.region.holds_one(resize(result)) {
                 bits[index / 8] |= 1 << (index % 8);
-                keeper.keep(index, result.map(|part| Single::splat((), part)), 1);
+                output.keep(index, result.map(|part| Single::splat((), part)), 1);
             }
         }
     }
 }
 
-struct SieveStep<'a, K, V: Lanes, Q, W, const N: usize> {
+struct FilterStep<'a, K, V: Lanes, Q, W, const N: usize> {
     kernel: K,
     coefficients: Coefficients<'a, V>,
     region: Q,
     bits: &'a mut [u8],
-    keeper: W,
+    output: W,
     /// The first vertex of the block before, and its results. They are tested one step later, so that the
     /// CPU has work while it waits for the arithmetic.
     waiting: (usize, [V; N]),
 }
 
-impl<K, V: Lanes, Q: Region<Float = V::Float>, W: Keeper<V::Float, N>, const N: usize>
-    SieveStep<'_, K, V, Q, W, N>
+impl<K, V: Lanes, Q: Region<Float = V::Float>, W: CompactedOutput<V::Float, N>, const N: usize>
+    FilterStep<'_, K, V, Q, W, N>
 {
     #[inline(always)]
     fn test_waiting(&mut self) {
@@ -223,12 +277,12 @@ impl<K, V: Lanes, Q: Region<Float = V::Float>, W: Keeper<V::Float, N>, const N: 
             8 => self.bits[at / 8] = new as u8,
             _ => self.bits[at / 8] |= (new as u8) << (at % 8),
         }
-        self.keeper.keep(first, results, chosen);
+        self.output.keep(first, results, chosen);
     }
 }
 
-impl<K, V: Lanes, Q: Region<Float = V::Float>, W: Keeper<V::Float, N>, const N: usize>
-    NumberedStep<V, N, N> for SieveStep<'_, K, V, Q, W, N>
+impl<K, V: Lanes, Q: Region<Float = V::Float>, W: CompactedOutput<V::Float, N>, const N: usize>
+    NumberedStep<V, N, N> for FilterStep<'_, K, V, Q, W, N>
 where
     K: Reference<N, N, Reduction = ()>,
 {

@@ -13,29 +13,29 @@ use crate::{Error, Float};
 /// and faster.
 ///
 /// ```
-/// use affinery::{Lent, LentMut, Transform};
+/// use affinery::{RawStrided, RawStridedMut, Transform};
 ///
 /// let mut pairs = [[1.0_f32, 2.0, 3.0, 0.0, 0.0, 0.0]; 2];
 /// let first = pairs.as_mut_ptr().cast::<f32>();
 /// // SAFETY: the fields are the two halves of each record, and nothing else uses those meanwhile.
-/// let (from, to) = unsafe { (Lent::<f32, 3>::new(first, 24, 2), LentMut::<f32, 3>::new(first.add(3), 24, 2)) };
+/// let (from, to) = unsafe { (RawStrided::<f32, 3>::new(first, 24, 2), RawStridedMut::<f32, 3>::new(first.add(3), 24, 2)) };
 /// Transform::uniform_scale(2.0).points().apply(from, to)?;
 /// assert_eq!(pairs[1], [1.0, 2.0, 3.0, 2.0, 4.0, 6.0]);
 /// # Ok::<(), affinery::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug)]
-pub struct Lent<'a, T = f32, const N: usize = 3> {
+pub struct RawStrided<'a, T = f32, const N: usize = 3> {
     first: *const T,
     stride: usize,
     count: usize,
     borrow: PhantomData<&'a [T; N]>,
 }
 
-/// A [`Lent`] field that can be written.
+/// A [`RawStrided`] field that can be written.
 #[derive(Debug)]
-pub struct LentMut<'a, T = f32, const N: usize = 3>(Lent<'a, T, N>);
+pub struct RawStridedMut<'a, T = f32, const N: usize = 3>(RawStrided<'a, T, N>);
 
-impl<T: Float, const N: usize> Lent<'_, T, N> {
+impl<T: Float, const N: usize> RawStrided<'_, T, N> {
     /// `count` fields, each `stride` bytes after the one before. They need no alignment.
     ///
     /// # Safety
@@ -53,20 +53,20 @@ impl<T: Float, const N: usize> Lent<'_, T, N> {
     }
 }
 
-impl<T: Float, const N: usize> LentMut<'_, T, N> {
-    /// As [`Lent::new`].
+impl<T: Float, const N: usize> RawStridedMut<'_, T, N> {
+    /// As [`RawStrided::new`].
     ///
     /// # Safety
     ///
     /// As there, but the fields may be written through `first`, and nothing else reads them either.
     #[must_use]
     pub const unsafe fn new(first: *mut T, stride: usize, count: usize) -> Self {
-        Self(Lent { first, stride, count, borrow: PhantomData })
+        Self(RawStrided { first, stride, count, borrow: PhantomData })
     }
 }
 
 // SAFETY: the caller of `new` vouched for the fields, and the cursor touches nothing else.
-unsafe impl<T: Float, const N: usize> Readable<T, N> for Lent<'_, T, N> {
+unsafe impl<T: Float, const N: usize> Readable<T, N> for RawStrided<'_, T, N> {
     type Cursor = Fields<T, N, true>;
 
     #[inline]
@@ -76,7 +76,7 @@ unsafe impl<T: Float, const N: usize> Readable<T, N> for Lent<'_, T, N> {
 }
 
 // SAFETY: as above, with the sole right to them.
-unsafe impl<T: Float, const N: usize> Writable<T, N> for LentMut<'_, T, N> {
+unsafe impl<T: Float, const N: usize> Writable<T, N> for RawStridedMut<'_, T, N> {
     type Cursor = Fields<T, N, true>;
 
     #[inline]

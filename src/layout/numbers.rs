@@ -3,14 +3,15 @@
 use std::marker::PhantomData;
 use std::ops::Range;
 
-use bytemuck::{Pod, cast_slice, cast_slice_mut};
+use bytemuck::{Pod, cast_slice, cast_slice_mut, pod_read_unaligned};
 
+use super::tile::TILE;
 use crate::simd::{Indices, Lanes, Task, Unaligned, cache};
-use crate::{Backend, Error, Float};
-use sealed::{Dtype, Number, VertexNumbers};
+use crate::{Backend, Error, Float, NumberType};
+use sealed::{Number, VertexNumbers};
 
-/// The type of an index into a palette: `u8`, `u16` or `u32`; or `i32`, as a bare literal is, and then
-/// a negative one is beyond the palette. Sealed.
+/// The type of an index into a palette or into vertices: `u8`, `u16` or `u32`; or `i32`, as a bare literal is, and
+/// then a negative one is out of range. Sealed.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a type of index into a palette",
     note = "indices are `u8`, `u16` or `u32`; convert `usize` or `u64` with `u32::try_from`"
@@ -27,7 +28,7 @@ pub trait Weight: Number {}
 mod sealed {
     pub trait Number: bytemuck::Pod {
         #[doc(hidden)]
-        const KIND: Dtype;
+        const KIND: crate::NumberType;
     }
 
     /// The numbers of one vertex: a number, or an array of them.
@@ -49,21 +50,12 @@ mod sealed {
     impl<E: Number, const K: usize> VertexNumbers for [E; K] {
         type Number = E;
     }
-
-    #[derive(Clone, Copy, Debug, PartialEq)]
-    pub enum Dtype {
-        U8,
-        U16,
-        U32,
-        F32,
-        F64,
-    }
 }
 
 macro_rules! numbers {
     ($($number:ty = $kind:ident: $($role:ident)*;)*) => {$(
         impl Number for $number {
-            const KIND: Dtype = Dtype::$kind;
+            const KIND: NumberType = NumberType::$kind;
         }
         $(impl $role for $number {})*
     )*};
@@ -97,7 +89,7 @@ numbers! {
 /// # Ok::<(), affinery::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug)]
-pub struct PerVertex<'a, E>(pub(super) Numbers<'a>, PhantomData<E>);
+pub struct PerVertex<'a, E>(pub(crate) Numbers<'a>, PhantomData<E>);
 
 impl<'a, E: Number> PerVertex<'a, E> {
     /// `count` fields of `width` numbers in native byte order, the first at `offset` and each `stride`
@@ -158,12 +150,9 @@ containers! {
     [E; L], const L;
 }
 
-/// The most numbers that are read at a time.
-pub const TILE: usize = 512;
-
 /// For a tile of numbers that have to be packed or converted. It is cleared only if it is needed, as that takes as long
 /// as skinning ten vertices.
-pub type Room = Option<[f64; TILE]>;
+pub type Scratch = Option<[f64; TILE]>;
 
 /// A [`PerVertex`] whose type is known at run time, so that no loop is compiled for each.
 #[derive(Clone, Copy, Debug)]
@@ -174,7 +163,7 @@ pub struct Numbers<'a> {
     size: usize,
     pub count: usize,
     pub width: usize,
-    kind: Dtype,
+    kind: NumberType,
 }
 
 impl<'a> Numbers<'a> {
@@ -182,6 +171,34 @@ impl<'a> Numbers<'a> {
     pub fn skip(&mut self, count: usize) {
         self.bytes = self.bytes.get(count.saturating_mul(self.stride)..).unwrap_or_default();
         self.count -= count;
+    }
+
+    /// The same numbers, each for a vertex of its own.
+    pub fn one_by_one(self) -> Result<Self, Error> {
+        let Self { stride, size, count, width, kind, .. } = self;
+        if width == 1 {
+            return Ok(self);
+        } else if stride != size {
+            let must = "be one number in each record, or have no gaps between them";
+            return Err(Error::OutOfRange { what: "indices of vertices", must });
+        }
+        Ok(Self {
+            stride: kind.bytes(),
+            size: kind.bytes(),
+            count: count * width,
+            width: 1,
+            ..self
+        })
+    }
+
+    /// The first number of a vertex, which is an index.
+    pub fn index(&self, vertex: usize) -> usize {
+        let bytes = &self.bytes[vertex * self.stride..][..self.kind.bytes()];
+        match self.kind {
+            NumberType::U8 => bytes[0].into(),
+            NumberType::U16 => pod_read_unaligned::<u16>(bytes).into(),
+            _ => pod_read_unaligned::<u32>(bytes) as usize,
+        }
     }
 
     /// Asks for the cache lines of these vertices, which may be beyond the last.
@@ -193,7 +210,7 @@ impl<'a> Numbers<'a> {
 
     /// Takes up to `count` vertices, and no more than a [`TILE`], off the front.
     #[inline]
-    pub fn take<'b>(&mut self, count: usize, room: &'b mut Room) -> PackedNumbers<'b>
+    pub fn take<'b>(&mut self, count: usize, room: &'b mut Scratch) -> PackedNumbers<'b>
     where
         'a: 'b,
     {
@@ -213,16 +230,16 @@ impl<'a> Numbers<'a> {
             kind: self.kind,
         };
         match self.kind {
-            Dtype::U8 => row.sum::<u8>() / f64::from(u8::MAX),
-            Dtype::U16 => row.sum::<u16>() / f64::from(u16::MAX),
-            Dtype::F32 => row.sum::<f32>(),
+            NumberType::U8 => row.sum::<u8>() / f64::from(u8::MAX),
+            NumberType::U16 => row.sum::<u16>() / f64::from(u16::MAX),
+            NumberType::F32 => row.sum::<f32>(),
             _ => row.sum::<f64>(),
         }
     }
 
     /// How far a vertex's sum is from 1 at most, if each weight was cut down to 8 bits on its own.
     pub fn rounding_of_sum(&self) -> f64 {
-        if self.kind == Dtype::U8 { self.width as f64 / f64::from(u8::MAX) } else { 0.0 }
+        if self.kind == NumberType::U8 { self.width as f64 / f64::from(u8::MAX) } else { 0.0 }
     }
 
     /// Refuses the first index that is not below `len`, unless it has a weight of zero.
@@ -285,7 +302,7 @@ fn pack(bytes: &[u8], stride: usize, size: usize, room: &mut [u8]) {
 #[derive(Clone, Copy)]
 pub struct PackedNumbers<'a> {
     bytes: &'a [u8],
-    kind: Dtype,
+    kind: NumberType,
 }
 
 impl<'a> PackedNumbers<'a> {
@@ -293,32 +310,35 @@ impl<'a> PackedNumbers<'a> {
     #[inline(always)]
     pub fn clamped(self, bound: usize, room: &mut [u32]) -> Indices<'_> {
         match self.kind {
-            Dtype::U8 => Indices::clamped(self.numbers::<u8>().map(u32::from), bound, room),
-            Dtype::U16 => Indices::clamped(self.numbers::<u16>().map(u32::from), bound, room),
+            NumberType::U8 => Indices::clamped(self.numbers::<u8>().map(u32::from), bound, room),
+            NumberType::U16 => Indices::clamped(self.numbers::<u16>().map(u32::from), bound, room),
             _ => Indices::clamped(self.numbers(), bound, room),
         }
     }
 
-    fn indices(self, room: &mut [u32; TILE]) -> &mut [u32] {
+    pub fn indices(self, room: &mut [u32; TILE]) -> &mut [u32] {
         match self.kind {
-            Dtype::U8 => self.convert(room, |index: u8| index.into()),
-            Dtype::U16 => self.convert(room, |index: u16| index.into()),
+            NumberType::U8 => self.convert(room, |index: u8| index.into()),
+            NumberType::U16 => self.convert(room, |index: u16| index.into()),
             _ => self.convert(room, |index: u32| index),
         }
     }
 
     #[inline(always)]
-    pub fn weights<T: Float>(self, room: &'a mut Room) -> &'a [T] {
-        let ours = if size_of::<T>() == size_of::<f32>() { Dtype::F32 } else { Dtype::F64 };
+    pub fn weights<T: Float>(self, room: &'a mut Scratch) -> &'a [T] {
+        let ours =
+            if size_of::<T>() == size_of::<f32>() { NumberType::F32 } else { NumberType::F64 };
         if let (true, Ok(weights)) = (self.kind == ours, bytemuck::try_cast_slice(self.bytes)) {
             return weights;
         }
         let room = cast_slice_mut(room.get_or_insert_with(|| [0.0; _]));
         let fraction = |part: f64, whole: f64| T::nearest(part) / T::nearest(whole);
         match self.kind {
-            Dtype::U8 => self.convert(room, |part: u8| fraction(part.into(), u8::MAX.into())),
-            Dtype::U16 => self.convert(room, |part: u16| fraction(part.into(), u16::MAX.into())),
-            Dtype::F32 => self.convert(room, |weight: f32| T::nearest(weight.into())),
+            NumberType::U8 => self.convert(room, |part: u8| fraction(part.into(), u8::MAX.into())),
+            NumberType::U16 => {
+                self.convert(room, |part: u16| fraction(part.into(), u16::MAX.into()))
+            }
+            NumberType::F32 => self.convert(room, |weight: f32| T::nearest(weight.into())),
             _ => self.convert(room, T::nearest),
         }
     }
@@ -367,8 +387,8 @@ impl Task for (PackedNumbers<'_>, usize) {
     fn run_scalar(self) -> bool {
         let (indices, len) = self;
         match indices.kind {
-            Dtype::U8 => indices.is_below_as::<u8>(len),
-            Dtype::U16 => indices.is_below_as::<u16>(len),
+            NumberType::U8 => indices.is_below_as::<u8>(len),
+            NumberType::U16 => indices.is_below_as::<u16>(len),
             _ => indices.is_below_as::<u32>(len),
         }
     }

@@ -2,92 +2,95 @@
 
 use std::fmt::Debug;
 
-use super::tiles::{AttributeStreams, PaletteSource, Tiles};
+use super::tiles::{AttributeStreams, FindMatrices, Tiles};
 use crate::arithmetic::Arithmetic;
-use crate::batch::{MatrixSource, Plan};
+use crate::batch::{Plan, Work};
 use crate::kernel::{Affine, Direction, Normal, Tangent};
 use crate::meaning::sealed::Sealed;
 use crate::meaning::{Directions, Fusable, Normals, Points, Tangents};
 use crate::{Batch, VertexLayout};
 
-/// A palette or a trajectory, and the way in which each vertex gets its matrix. It is checked, and `Copy`.
+/// A palette or a trajectory, bound to the joints, indices or stamps that give each vertex its matrix. It is
+/// checked, and `Copy`.
 ///
 /// Its methods make a [`Batch`], as those of a [`Transform`](crate::Transform) do.
 #[derive(Clone, Copy, Debug)]
 #[must_use]
-pub struct Choice<W>(pub(crate) W);
+pub struct BoundMatrices<W>(pub(crate) W);
 
-/// [`Skin`](super::Skin), [`Select`](super::Select), [`Runs`](super::Runs) or
+/// How each vertex gets its matrix: [`Skin`](super::Skin), [`DenseSkin`](super::DenseSkin), [`Select`](super::Select), [`Runs`](super::Runs) or
 /// [`Sample`](crate::sensor::Sample), for vertices of `T`. Sealed.
-pub trait Way: PaletteSource + Copy + Debug + Send + Sync {}
+pub trait MatrixSource: FindMatrices + Copy + Debug + Send + Sync {}
 
 /// A meaning of `N` components that a palette can move. Sealed.
 pub trait Attribute<const N: usize>: sealed::HasKernel<N> {}
 
-/// The parameter of a [`Batch`] with many matrices: data that means `M`, moved in the way `W`.
+/// The parameter of a [`Batch`] with many matrices: data that means `M`, with its matrices from `W`.
 #[derive(Clone, Copy, Debug)]
-pub struct Posed<W, M> {
-    pub(super) way: W,
+pub struct WithMatrices<W, M> {
+    pub(super) matrices: W,
     pub(super) meaning: std::marker::PhantomData<M>,
 }
 
-/// As [`Posed`], for whole interleaved vertices.
+/// As [`WithMatrices`], for whole interleaved vertices.
 #[derive(Clone, Copy, Debug)]
-pub struct PosedVertices<W: Way> {
-    pub(super) way: W,
+pub struct VerticesWithMatrices<W: MatrixSource> {
+    pub(super) matrices: W,
     pub(super) layout: VertexLayout<W::Float>,
 }
 
-impl<W, M> Sealed for Posed<W, M> {}
-impl<W, M> Fusable for Posed<W, M> {}
-impl<W: Way> Sealed for PosedVertices<W> {}
-impl<W: Way> Fusable for PosedVertices<W> {}
+impl<W, M> Sealed for WithMatrices<W, M> {}
+impl<W, M> Fusable for WithMatrices<W, M> {}
+impl<W: MatrixSource> Sealed for VerticesWithMatrices<W> {}
+impl<W: MatrixSource> Fusable for VerticesWithMatrices<W> {}
 
-impl<W: Way> Choice<W> {
+impl<W: MatrixSource> BoundMatrices<W> {
     /// For positions, as [`Transform::points`](crate::Transform::points).
-    pub fn points(self) -> Batch<Posed<W, Points>> {
+    pub fn points(self) -> Batch<WithMatrices<W, Points>> {
         self.of()
     }
 
     /// For directions, as [`Transform::directions`](crate::Transform::directions).
-    pub fn directions(self) -> Batch<Posed<W, Directions>> {
+    pub fn directions(self) -> Batch<WithMatrices<W, Directions>> {
         self.of()
     }
 
     /// For normals, as [`Transform::normals`](crate::Transform::normals). A skinned one follows the
     /// cofactors of its blended matrix, so it is right under any scale and mirror.
-    pub fn normals(self) -> Batch<Posed<W, Normals>> {
+    pub fn normals(self) -> Batch<WithMatrices<W, Normals>> {
         self.of()
     }
 
     /// For tangents, as [`Transform::tangents`](crate::Transform::tangents). A skinned one changes its
     /// sign where its blended matrix mirrors.
-    pub fn tangents(self) -> Batch<Posed<W, Tangents>> {
+    pub fn tangents(self) -> Batch<WithMatrices<W, Tangents>> {
         self.of()
     }
 
     /// For positions and normals in buffers of their own, with one blend for both.
-    pub fn points_and_normals(self) -> Batch<Posed<W, (Points, Normals)>> {
+    pub fn points_and_normals(self) -> Batch<WithMatrices<W, (Points, Normals)>> {
         self.of()
     }
 
     /// As [`points_and_normals`](Self::points_and_normals), with a third buffer for tangents.
-    pub fn points_normals_and_tangents(self) -> Batch<Posed<W, (Points, Normals, Tangents)>> {
+    pub fn points_normals_and_tangents(
+        self,
+    ) -> Batch<WithMatrices<W, (Points, Normals, Tangents)>> {
         self.of()
     }
 
     /// For interleaved vertices, as [`Transform::vertices`](crate::Transform::vertices), with one blend
     /// for all attributes.
-    pub fn vertices(self, layout: VertexLayout<W::Float>) -> Batch<PosedVertices<W>> {
-        Batch::new(PosedVertices { way: self.0, layout })
+    pub fn vertices(self, layout: VertexLayout<W::Float>) -> Batch<VerticesWithMatrices<W>> {
+        Batch::new(VerticesWithMatrices { matrices: self.0, layout })
     }
 
-    fn of<M>(self) -> Batch<Posed<W, M>> {
-        Batch::new(Posed { way: self.0, meaning: std::marker::PhantomData })
+    fn of<M>(self) -> Batch<WithMatrices<W, M>> {
+        Batch::new(WithMatrices { matrices: self.0, meaning: std::marker::PhantomData })
     }
 }
 
-impl<W: Way, K: Copy, S: AttributeStreams<K>> MatrixSource<K, S> for Choice<W> {
+impl<W: MatrixSource, K: Copy, S: AttributeStreams<K>> Work<K, S> for BoundMatrices<W> {
     type Reduction = S::Reduction;
 
     fn cost(&self, streams: &S) -> usize {

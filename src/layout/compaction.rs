@@ -4,19 +4,19 @@ use crate::Float;
 use crate::simd::{Lanes, MAX_WIDTH, unrolled};
 
 /// Takes the chosen vertices of each block.
-pub trait Keeper<T, const N: usize> {
+pub trait CompactedOutput<T, const N: usize> {
     /// The block begins at the vertex `first`. This must be `#[inline(always)]`.
     fn keep<V: Lanes<Float = T>>(&mut self, first: usize, block: [V; N], chosen: u32);
 }
 
 /// Keeps nothing.
-impl<T, const N: usize> Keeper<T, N> for () {
+impl<T, const N: usize> CompactedOutput<T, N> for () {
     #[inline(always)]
     fn keep<V: Lanes<Float = T>>(&mut self, _: usize, _: [V; N], _: u32) {}
 }
 
 /// Planes with a place for every vertex, from which the caller picks.
-impl<T: Float, const LEN: usize> Keeper<T, 3> for &mut [[T; LEN]; 3] {
+impl<T: Float, const LEN: usize> CompactedOutput<T, 3> for &mut [[T; LEN]; 3] {
     #[inline(always)]
     fn keep<V: Lanes<Float = T>>(&mut self, first: usize, block: [V; 3], _: u32) {
         for plane in 0..3 {
@@ -29,7 +29,7 @@ impl<T: Float, const LEN: usize> Keeper<T, 3> for &mut [[T; LEN]; 3] {
 ///
 /// Every vertex is stored, and the place moves on only after one that was chosen, so nothing branches on the
 /// choice. Moving the chosen lanes together first took a sixth longer with AVX2 on Zen 5.
-impl<T: Float> Keeper<T, 4> for &mut [[T; 4]] {
+impl<T: Float> CompactedOutput<T, 4> for &mut [[T; 4]] {
     #[inline(always)]
     fn keep<V: Lanes<Float = T>>(&mut self, _: usize, block: [V; 4], chosen: u32) {
         // The compiler keeps these in registers.

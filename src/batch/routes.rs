@@ -1,0 +1,29 @@
+//! Which jobs have a direct loop, from their source to their destination. All others go through tiles.
+//!
+//! A direct loop is compiled for each kernel and each pair of layouts, so it has to earn its place: one stays
+//! where tiles took over 30% longer for some kernel. `cargo bench --bench targets -- tiles` shows both.
+//! Short batches of floats, and whole vertices under one matrix, always have one.
+
+use crate::layout::{Cursor, Spacing};
+
+/// How often the matrix changes.
+#[derive(Clone, Copy)]
+pub enum Matrices {
+    /// Never, or from run to run. The kernel is then so short that a stage's extra loads and stores show.
+    Shared,
+    /// With each vertex. Fetching the matrices then takes most of the time.
+    PerVertex,
+}
+
+pub const fn has_direct_loop<R: Cursor, W: Cursor>(matrices: Matrices) -> bool {
+    let has_one_precision = size_of::<R::Float>() == size_of::<W::Float>();
+    match (R::SPACING, W::SPACING, matrices) {
+        // Vertex formats and indices.
+        (Spacing::Staged, ..) | (_, Spacing::Staged, _) => false,
+        // This is also the kernel's stage on a tile.
+        (Spacing::Planes, Spacing::Planes, _) => true,
+        // Packed vertices, and XYZI.
+        (Spacing::Fixed(_), Spacing::Fixed(_), _) | (_, _, Matrices::Shared) => has_one_precision,
+        (_, _, Matrices::PerVertex) => false,
+    }
+}

@@ -1,0 +1,131 @@
+//! Tiles: a few hundred vertices as planes, on the stack and in the first-level cache.
+//!
+//! A job that has no direct loop takes each tile through three stages:
+//!
+//! ```text
+//! source --decode--> tile --kernel--> tile --encode--> destination
+//! ```
+//!
+//! Each stage is compiled once for each instruction set and precision, whatever the other two are. The kernel
+//! is the loop from planes to planes. A side that is planes of the tile's precision already needs no stage.
+
+use std::marker::PhantomData;
+use std::mem::MaybeUninit;
+
+use super::planes::Planes;
+use super::{Reader, Residency, Stream, Streams, Writer};
+use crate::simd::MAX_WIDTH;
+use crate::simd::cache::FenceOnDrop;
+use crate::{Backend, Float};
+
+/// The most vertices in a tile.
+pub const TILE: usize = 512;
+
+/// Clip space has four components and an outcode.
+const MOST_PLANES: usize = 5;
+
+/// What the kernel's stage reads and writes.
+pub type TileStream<'a, T, const I: usize, const O: usize> =
+    Stream<'a, Planes<T, I>, Planes<T, O>, I, O>;
+
+/// How the tiles of a chunk run.
+pub struct TilePlan {
+    pub backend: Backend,
+    /// There is one for data in memory. Non-temporal stores are fenced once, after the last tile, because a
+    /// fence takes about as long as a tile.
+    pub fence: Option<FenceOnDrop>,
+}
+
+impl TilePlan {
+    #[inline(always)]
+    pub fn new(backend: Backend, residency: Residency) -> Self {
+        Self {
+            backend,
+            fence: if residency == Residency::Memory { Some(FenceOnDrop) } else { None },
+        }
+    }
+}
+
+/// The planes are a little longer than a tile, so that they do not compete for the same sets of the cache.
+#[repr(align(64))]
+struct Tile<T>(MaybeUninit<[[T; TILE + MAX_WIDTH]; MOST_PLANES]>);
+
+impl<T> Tile<T> {
+    /// # Safety
+    ///
+    /// `tile` is alive.
+    #[inline(always)]
+    unsafe fn planes<const N: usize>(tile: *mut Self) -> Planes<T, N> {
+        const { assert!(N <= MOST_PLANES) };
+        let mut planes = [tile.cast::<T>(); N];
+        for plane in 1..N {
+            // SAFETY: the tile has so many planes.
+            planes[plane] = unsafe { planes[0].add(plane * (TILE + MAX_WIDTH)) };
+        }
+        Planes(planes)
+    }
+}
+
+impl<R: Reader<I>, W: Writer<O>, const I: usize, const O: usize> Stream<'_, R, W, I, O> {
+    /// Takes all vertices through tiles of `T`. `kernel` must write every vertex of each.
+    #[inline(always)]
+    pub fn for_each_tile<T: Float>(
+        mut self,
+        plan: &TilePlan,
+        mut kernel: impl FnMut(TileStream<T, I, O>),
+    ) {
+        let whole = TILE * size_of::<f32>() / size_of::<T>();
+        // A first short tile aligns the destination for non-temporal stores.
+        let peel = plan.fence.as_ref().and_then(|_| self.writer.peel(MAX_WIDTH));
+        let mut len = peel.filter(|&peel| peel > 0).unwrap_or(whole);
+        while self.len > 0 {
+            self.split_off_front(len).through_tile(plan, &mut kernel);
+            len = whole;
+        }
+    }
+
+    /// The same for one tile. Panics for more than [`TILE`] vertices.
+    #[inline(always)]
+    pub fn through_tile<T: Float, X>(
+        self,
+        plan: &TilePlan,
+        kernel: impl FnOnce(TileStream<T, I, O>) -> X,
+    ) -> X {
+        let Self { reader, len, .. } = self;
+        // SAFETY: the stream may read these vertices, and the tile has room for them.
+        unsafe { self.decoded_by(|tile| reader.decode(len, tile, plan), plan, kernel) }
+    }
+
+    /// # Safety
+    ///
+    /// `decode` returns planes that hold as many vertices as this stream. They are the tile that it is given, or
+    /// are the source's own.
+    #[inline(always)]
+    pub(super) unsafe fn decoded_by<T: Float, X>(
+        self,
+        decode: impl FnOnce(Planes<T, I>) -> Planes<T, I>,
+        plan: &TilePlan,
+        kernel: impl FnOnce(TileStream<T, I, O>) -> X,
+    ) -> X {
+        let Self { writer, len, in_place, .. } = self;
+        assert!(len <= TILE);
+        let mut tile = Tile::<T>(MaybeUninit::uninit());
+        let (tile, own_planes) = (&raw mut tile, writer.as_planes::<T>());
+        // SAFETY: the kernel's two sides are the same planes or share no byte, and it writes all that is
+        // encoded. Non-temporal stores are left to the plan's fence, and in place there are none.
+        unsafe {
+            let (from, to) = (decode(Tile::planes(tile)), own_planes.unwrap_or(Tile::planes(tile)));
+            let result = kernel(Stream {
+                reader: from,
+                writer: to,
+                len,
+                in_place: true,
+                borrow: PhantomData,
+            });
+            if own_planes.is_none() {
+                writer.encode(to, len, plan.backend, plan.fence.is_some() && !in_place);
+            }
+            result
+        }
+    }
+}
