@@ -167,10 +167,11 @@ pub struct Numbers<'a> {
 }
 
 impl<'a> Numbers<'a> {
+    /// It may pass the last vertex, as the source of several instances does.
     #[inline]
     pub fn skip(&mut self, count: usize) {
         self.bytes = self.bytes.get(count.saturating_mul(self.stride)..).unwrap_or_default();
-        self.count -= count;
+        self.count = self.count.saturating_sub(count);
     }
 
     /// The same numbers, each for a vertex of its own.
