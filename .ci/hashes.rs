@@ -5,6 +5,8 @@
 
 #[path = "../tests/library/backends.rs"]
 mod backends;
+#[path = "../tests/library/format_hashes.rs"]
+mod format_hashes;
 #[path = "../tests/library/fused.rs"]
 mod fused;
 #[path = "../tests/library/sensor_hashes.rs"]

@@ -5,8 +5,9 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
 
 use affinery::outcode::DepthRange;
-use affinery::{Backend, Bounds, Palette, Stamps, Threads, VertexLayout};
+use affinery::{Backend, Bounds, Indexed, Palette, Stamps, Threads, VertexFormat, VertexLayout};
 
+use crate::support::formats::Stored;
 use crate::support::samples::{affine, hostile};
 use crate::support::sensors::{RATIONAL, posed_camera, winding_path};
 
@@ -137,4 +138,23 @@ fn sensor_calls_on_one_thread_allocate_nothing() {
         crop.apply(&points, &mut pixels, &mut indices).unwrap();
     });
     assert_eq!(count, 0);
+}
+
+#[test]
+fn formats_and_indices_on_one_thread_allocate_nothing() {
+    let from = Stored::new(VertexFormat::Snorm16, 3, 3000, [0, 2]);
+    let [mut points, mut normals] = [VertexFormat::Float16, VertexFormat::Octahedral8]
+        .map(|format| Stored::new(format, 3, 3000, [0, 0]));
+    let (indices, palette) = (vec![0_u16; 3000], Palette::<f32>::new(&[affine()]).unwrap());
+    for backend in Backend::available() {
+        let count = count_allocations(|| {
+            let both = affine().points_and_normals().unwrap().threads(Threads::Single);
+            let sources = (Indexed::new(from.source(), &indices).unwrap(), from.source());
+            let destinations = (&mut points.destination(), &mut normals.destination());
+            both.backend(backend).apply::<f32>(sources, destinations).unwrap();
+            let select = palette.select(&indices).unwrap().points().threads(Threads::Single);
+            select.backend(backend).apply(from.source(), &mut points.destination()).unwrap();
+        });
+        assert_eq!(count, 0, "{backend}");
+    }
 }

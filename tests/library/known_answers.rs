@@ -148,6 +148,10 @@ fn reversed_triangles_keep_their_first_corner() {
     reverse_winding(&mut short).unwrap();
     reverse_winding(&mut long).unwrap();
     assert_eq!((short, long), ([0, 2, 1, 3, 5, 4], [0, 70_000, 1]));
+    let (mut bytes, mut widest) = ([0_u8, 1, 255, 3, 4, 5], [[0_u64, 1, 1 << 40]]);
+    reverse_winding(&mut bytes).unwrap();
+    reverse_winding(&mut widest).unwrap();
+    assert_eq!((bytes, widest), ([0, 255, 1, 3, 5, 4], [[0, 1 << 40, 1]]));
 }
 
 /// The inner loops have tests of their own for a length that needs care. One such normal lies among plain ones.

@@ -5,6 +5,7 @@ pub mod compare;
 pub mod exact;
 #[cfg_attr(target_family = "wasm", path = "unfenced.rs")]
 mod fenced;
+pub mod formats;
 pub mod records;
 pub mod samples;
 pub mod sensors;
