@@ -62,7 +62,7 @@ configure_file("${CMAKE_CURRENT_LIST_DIR}/run-cargo.cmake.in" "${script}" @ONLY)
 # Cargo runs only after a source or a setting has changed. So `sudo make install` does not run it as root,
 # who may have no Rust, and whose files the user could not replace afterwards.
 get_filename_component(checkout "${PROJECT_SOURCE_DIR}" DIRECTORY)
-set(sources "${PROJECT_SOURCE_DIR}/Cargo.lock" "${PROJECT_SOURCE_DIR}/build.rs")
+set(sources "${checkout}/Cargo.lock" "${PROJECT_SOURCE_DIR}/build.rs")
 foreach(crate "${checkout}" "${checkout}/binding" "${PROJECT_SOURCE_DIR}")
     string(REGEX REPLACE "[][*?]" "[\\0]" pattern "${crate}")
     file(GLOB_RECURSE modules CONFIGURE_DEPENDS "${pattern}/src/*.rs")
