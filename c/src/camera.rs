@@ -2,24 +2,20 @@
 
 use std::ffi::c_void;
 
-use affinery::sensor::Depth;
 use affinery::{Camera, Float};
-use affinery_binding::calls::{apply, visible};
-use affinery_binding::{Layout, NumberType};
+use affinery_binding::{MatrixSource, Meaning, Work};
 
 use crate::crop::Kept;
 use crate::matrix::{Matrix, transform};
-use crate::numbers::{Type, number_type};
+use crate::numbers::{Column, Type};
 use crate::options::Options;
 use crate::pointers::{Growable, Out, Span, array, free, handle};
 use crate::status::{Outcome, Status, bad_argument, report};
-use crate::vertices::{Runs, Strided};
+use crate::vertices::{Described, precision_of};
 
 /// A pinhole camera with lens distortion, and its place in the world. As in OpenCV, x points right,
 /// y down and z forward, and pixel centres are at whole numbers.
 pub struct CameraHandle(pub Camera);
-
-pub(crate) const BAD_DEPTHS: &str = "the depths must be floats, or unsigned integers of 16 bits";
 
 /// What a camera is made from. Set `intrinsics` or `projection`.
 #[repr(C)]
@@ -124,11 +120,11 @@ pub unsafe extern "C" fn affinery_project_f32(
     options: *const Options,
 ) -> Status {
     let (from, to) = (
-        Strided::new(source, source_stride, count),
-        Strided::new(destination, destination_stride, count),
+        Described::floats(source, source_stride, count),
+        Described::floats(destination, destination_stride, count),
     );
     // SAFETY: the header's contract.
-    report(|| unsafe { project(camera, from, to, options) })
+    report(|| unsafe { project::<f32>(camera, from, to, options) })
 }
 
 #[unsafe(no_mangle)]
@@ -142,11 +138,11 @@ pub unsafe extern "C" fn affinery_project_f64(
     options: *const Options,
 ) -> Status {
     let (from, to) = (
-        Strided::new(source, source_stride, count),
-        Strided::new(destination, destination_stride, count),
+        Described::floats(source, source_stride, count),
+        Described::floats(destination, destination_stride, count),
     );
     // SAFETY: the header's contract.
-    report(|| unsafe { project(camera, from, to, options) })
+    report(|| unsafe { project::<f64>(camera, from, to, options) })
 }
 
 /// Projects only the points that land in the image, in their order. Their u, v and depth go to the
@@ -163,7 +159,7 @@ pub unsafe extern "C" fn affinery_visible_f32(
     kept: *mut usize,
     options: *const Options,
 ) -> Status {
-    let points = Strided::new(source, source_stride, count);
+    let points = Described::floats(source, source_stride, count);
     // SAFETY: the header's contract.
     report(|| unsafe {
         find_visible(camera, points, pixels, Kept::new(indices, count, kept)?, options)
@@ -181,7 +177,7 @@ pub unsafe extern "C" fn affinery_visible_f64(
     kept: *mut usize,
     options: *const Options,
 ) -> Status {
-    let points = Strided::new(source, source_stride, count);
+    let points = Described::floats(source, source_stride, count);
     // SAFETY: the header's contract.
     report(|| unsafe {
         find_visible(camera, points, pixels, Kept::new(indices, count, kept)?, options)
@@ -202,9 +198,9 @@ pub unsafe extern "C" fn affinery_unproject_f32(
     count: usize,
     options: *const Options,
 ) -> Status {
-    let points = Strided::new(destination, destination_stride, count);
+    let points = Described::floats(destination, destination_stride, count);
     // SAFETY: the header's contract.
-    report(|| unsafe { unproject(camera, depths, depth_type, scale, points, options) })
+    report(|| unsafe { unproject::<f32>(camera, depths, depth_type, scale, points, options) })
 }
 
 #[unsafe(no_mangle)]
@@ -218,20 +214,26 @@ pub unsafe extern "C" fn affinery_unproject_f64(
     count: usize,
     options: *const Options,
 ) -> Status {
-    let points = Strided::new(destination, destination_stride, count);
+    let points = Described::floats(destination, destination_stride, count);
     // SAFETY: the header's contract.
-    report(|| unsafe { unproject(camera, depths, depth_type, scale, points, options) })
+    report(|| unsafe { unproject::<f64>(camera, depths, depth_type, scale, points, options) })
 }
 
 /// # Safety
 ///
 /// The header's contract.
+#[inline(always)]
 unsafe fn open<'a>(
     camera: *const CameraHandle,
     options: *const Options,
-) -> Outcome<(&'a Camera, Options)> {
+) -> Outcome<(MatrixSource<'a>, Options)> {
     // SAFETY: the caller vouches for the pointers.
-    unsafe { Ok((&handle("camera", camera)?.0, Options::or_default(options)?.unfused()?)) }
+    unsafe {
+        Ok((
+            MatrixSource::Camera(&handle("camera", camera)?.0),
+            Options::or_default(options)?.unfused()?,
+        ))
+    }
 }
 
 /// # Safety
@@ -239,17 +241,15 @@ unsafe fn open<'a>(
 /// The header's contract.
 unsafe fn project<T: Float>(
     camera: *const CameraHandle,
-    from: Strided<T>,
-    to: Strided<T>,
+    from: Described,
+    to: Described,
     options: *const Options,
 ) -> Outcome {
-    // SAFETY: `Runs` checks the layouts and the overlap, and the caller vouches for the rest.
+    // SAFETY: the caller vouches for the pointers, and the two sides are the same or share no byte.
     unsafe {
         let (camera, options) = open(camera, options)?;
-        let runs = Runs::new(&from.source(3, options)?, &to.destination(3, options)?)?;
-        Ok(options.run(runs.bytes(), &|threads| {
-            apply::<_, T, 3>(&camera.project().threads(threads), runs.from, runs.to)
-        })?)
+        let pair = from.source(3, options)?.paired_with(&to.destination(3, options)?)?;
+        options.run(camera, Work::Move(Meaning::Points, &pair, &[]), precision_of::<T>()).map(drop)
     }
 }
 
@@ -258,7 +258,7 @@ unsafe fn project<T: Float>(
 /// The header's contract.
 unsafe fn find_visible<T: Float>(
     camera: *const CameraHandle,
-    points: Strided<T>,
+    points: Described,
     pixels: *mut T,
     kept: Kept,
     options: *const Options,
@@ -274,12 +274,15 @@ unsafe fn find_visible<T: Float>(
         }
         let source = points.source(3, options)?;
         let written = Span::of_array("pixels", pixels.cast::<[T; 3]>(), points.count)?
-            .apart_from([source.span])?;
-        let indices = kept.indices.apart_from([source.span, written])?;
-        let pixels = Strided::new(pixels, 0, points.count).destination(3, options)?.run;
-        kept.count.set(options.run(written.len.saturating_mul(2), &|threads| {
-            visible::<T>(camera.visible().threads(threads), source.run, pixels, indices.slice_mut())
-        })?);
+            .apart_from(&[source.span])?;
+        let indices = kept.indices.apart_from(&[source.span, written])?;
+        let pair = source
+            .paired_with(&Described::floats(pixels, 0, points.count).destination(3, options)?)?;
+        kept.count.set(options.run(
+            camera,
+            Work::Visible(&pair, indices.slice_mut()),
+            precision_of::<T>(),
+        )?);
     }
     Ok(())
 }
@@ -292,41 +295,24 @@ unsafe fn unproject<T: Float>(
     depths: *const c_void,
     depth_type: Type,
     scale: f64,
-    points: Strided<T>,
+    points: Described,
     options: *const Options,
 ) -> Outcome {
-    // SAFETY: the caller vouches for the pointers, and for the type of the depths.
+    // SAFETY: the caller vouches for the pointers, and the depths share no byte with the points.
     unsafe {
         let (camera, options) = open(camera, options)?;
-        match number_type("depths", depth_type)? {
-            NumberType::U16 => lift::<T, u16>(camera, depths.cast(), scale, points, options),
-            NumberType::F32 => lift::<T, f32>(camera, depths.cast(), scale, points, options),
-            NumberType::F64 => lift::<T, f64>(camera, depths.cast(), scale, points, options),
-            _ => Err(bad_argument(BAD_DEPTHS)),
-        }
+        let (depths, points) = (
+            Column::new("depths", depths, depth_type, 0, points.count, 1)?,
+            points.destination(3, options)?,
+        );
+        depths.span.apart_from(&[points.span])?;
+        let depths = depths.read(&[])?;
+        options
+            .run(
+                camera,
+                Work::Unproject(depths.rows(), scale, &points.attribute),
+                precision_of::<T>(),
+            )
+            .map(drop)
     }
-}
-
-/// # Safety
-///
-/// The header's contract.
-unsafe fn lift<T: Float, D: Depth>(
-    camera: &Camera,
-    depths: *const D,
-    scale: f64,
-    points: Strided<T>,
-    options: Options,
-) -> Outcome {
-    let (batch, destination) = (camera.unproject::<T>(scale)?, points.destination(3, options)?);
-    let depths = Span::of_array("depths", depths, points.count)?.apart_from([destination.span])?;
-    let to = destination.run;
-    // SAFETY: each layout takes its own method, the two share no byte, and the caller vouches for both.
-    Ok(options.run(to.len() * size_of::<[T; 3]>(), &|threads| unsafe {
-        let (batch, depths) = (batch.threads(threads), depths.slice::<D>());
-        match to.layout {
-            Layout::Packed => batch.apply(depths, to.packed_mut()),
-            Layout::Planes => batch.apply(depths, to.planes_mut()),
-            Layout::Fields => batch.apply(depths, to.fields_mut()),
-        }
-    })?)
 }

@@ -1,14 +1,12 @@
-//! The way in which each vertex gets its matrix, from a palette or from a trajectory.
+//! A palette or a trajectory, with the numbers that give each vertex its matrix.
 
 use std::ffi::c_void;
 
-use affinery::palette::{self, Way as LibraryWay};
-use affinery::{Error, Threads};
-use affinery_binding::{Sampler, Time, select, skin};
+use affinery_binding::{Binding, ManyMatrices, MatrixSource, NumberType, Sampler, Time, Work};
 
-use crate::numbers::{Column, Type};
+use crate::numbers::{Column, Numbers, Type};
 use crate::options::Options;
-use crate::palette::{PaletteHandle, Tabled};
+use crate::palette::PaletteHandle;
 use crate::pointers::{Flag, Growable, Span, handle, overflow};
 use crate::records::RecordBytes;
 use crate::status::{Outcome, bad_argument};
@@ -16,7 +14,8 @@ use crate::trajectory::TrajectoryHandle;
 
 /// How each vertex gets its matrix. Each way names the fields of `affinery_choice` that it reads.
 pub type Way = u32;
-/// Linear blend skinning: `palette`, `indices` for the joints, `weights` and `influences`.
+/// Linear blend skinning: `palette`, `indices` for the joints, `weights` and `influences`; and the
+/// fields of a second set, if `second_influences` is set.
 pub const AFFINERY_SKIN: Way = 1;
 /// The matrix at each vertex's index: `palette` and `indices`.
 pub const AFFINERY_SELECT: Way = 2;
@@ -28,6 +27,9 @@ pub const AFFINERY_INSTANCES: Way = 4;
 /// The pose at each vertex's time, which de-skews a lidar sweep: `trajectory`, `stamps`, `unit`,
 /// `origin` or `integer_origin`, and `extrapolate`.
 pub const AFFINERY_SAMPLE: Way = 5;
+/// Linear blend skinning with a weight for every matrix, as in SMPL: `palette`, and `weights` of
+/// AFFINERY_F32 or F64.
+pub const AFFINERY_SKIN_DENSE: Way = 6;
 
 /// Which matrix moves each vertex. The indices, weights and stamps may be fields of the records that
 /// move. No other thread may write the bytes between them during a call.
@@ -61,6 +63,14 @@ pub struct Choice {
     pub origin: f64,
     /// In place of `origin`, with all digits of an integer such as a Unix time in nanoseconds.
     pub integer_origin: i64,
+    /// More joints and weights, such as glTF's JOINTS_1 and WEIGHTS_1. These fields are like the first ones.
+    pub second_indices: *const c_void,
+    pub second_index_stride: usize,
+    pub second_weights: *const c_void,
+    pub second_weight_stride: usize,
+    pub second_index_type: Type,
+    pub second_weight_type: Type,
+    pub second_influences: usize,
 }
 
 // SAFETY: it is only numbers and raw pointers.
@@ -69,25 +79,11 @@ unsafe impl Growable for Choice {
     const FIRST_SIZE: usize = std::mem::offset_of!(Self, integer_origin);
 }
 
-/// What a call does once its matrices are chosen.
-pub trait Work<T>: Sync {
-    type Output: Send;
-
-    /// # Safety
-    ///
-    /// The header's contract holds for its vertices.
-    unsafe fn run(
-        &self,
-        choice: palette::Choice<impl LibraryWay<Float = T>>,
-        threads: Threads,
-    ) -> Result<Self::Output, Error>;
-}
-
 /// What a choice must know of a call's vertices.
-pub struct Extent {
+pub struct Extent<'a> {
     /// The vertices of the source.
     pub count: usize,
-    pub written: Span,
+    pub written: &'a [Span],
     /// The layout of whole records that move in place.
     pub records_in_place: Option<RecordBytes>,
 }
@@ -98,71 +94,81 @@ impl Choice {
     /// # Safety
     ///
     /// The header's contract.
-    pub unsafe fn results<T: Tabled>(&self, count: usize) -> Outcome<usize> {
+    pub unsafe fn results(&self, count: usize) -> Outcome<usize> {
         if self.way != AFFINERY_INSTANCES {
             return Ok(count);
         }
         // SAFETY: the caller vouches for the handle.
-        let instances = unsafe { self.palette::<T>() }?.len();
+        let instances = unsafe { handle("palette", self.palette) }?.len();
         count.checked_mul(instances).ok_or_else(|| overflow("destination", instances, count))
+    }
+
+    /// Whether its matrices are a palette for `double`.
+    ///
+    /// # Safety
+    ///
+    /// The header's contract.
+    pub unsafe fn is_for_doubles(&self) -> bool {
+        // SAFETY: the caller vouches for the handle.
+        self.way != AFFINERY_SAMPLE
+            && unsafe { self.palette.as_ref() }.is_some_and(|it| it.precision() == NumberType::F64)
     }
 
     /// # Safety
     ///
     /// The header's contract, for this struct and for the vertices of `work`, which `extent` describes.
-    pub unsafe fn perform<T: Tabled, W: Work<T>>(
+    pub unsafe fn run(
         &self,
-        work: &W,
+        work: Work,
+        precision: NumberType,
         extent: Extent,
         options: Options,
-    ) -> Outcome<W::Output> {
-        let Extent { count, written, .. } = extent;
-        // SAFETY: the caller vouches for the pointers, and no numbers are borrowed from what is written.
+    ) -> Outcome<usize> {
+        // SAFETY: the two have one contract.
         unsafe {
-            let results = self.results::<T>(count)?;
-            // A vertex takes as long as copying so many floats does.
-            let bytes = |floats: usize| results.saturating_mul(floats * size_of::<T>());
-            let indices = |width| {
-                Column::new(
-                    "indices",
-                    self.indices,
-                    self.index_type,
-                    self.index_stride,
-                    count,
-                    width,
-                )?
-                .read(written)
+            self.with_matrices(precision, extent, |matrices| options.run(matrices, work, precision))
+        }
+    }
+
+    /// # Safety
+    ///
+    /// The header's contract. `work` writes no more than `extent` says.
+    #[inline(always)]
+    pub unsafe fn with_matrices<R>(
+        &self,
+        precision: NumberType,
+        extent: Extent,
+        work: impl FnOnce(MatrixSource) -> Outcome<R>,
+    ) -> Outcome<R> {
+        let Extent { count, written, .. } = extent;
+        let (set, second_set, numbers);
+        // SAFETY: the caller vouches for the pointers, and no numbers are borrowed from what is written.
+        let matrices = unsafe {
+            let palette = || handle("palette", self.palette);
+            let of_palette = |binding| {
+                Ok(ManyMatrices::Palette(palette()?.for_vertices_of(precision)?, binding))
+                    as Outcome<_>
             };
-            Ok(match self.way {
+            match self.way {
                 AFFINERY_SKIN => {
-                    let width = self.checked_influences()?;
-                    let weights = Column::new(
-                        "weights",
-                        self.weights,
-                        self.weight_type,
-                        self.weight_stride,
-                        count,
-                        width,
-                    )?;
-                    let (joints, weights) = (indices(width)?, weights.read(written)?);
-                    let choice = skin(self.palette::<T>()?, joints.rows(), weights.rows())?;
-                    options.run(bytes(16), &|threads| work.run(choice, threads))
+                    (set, second_set) =
+                        (self.first_set(count, written)?, self.second_set(count, written)?);
+                    let second = second_set.as_ref().map(|set| set.each_ref().map(Numbers::rows));
+                    of_palette(Binding::Skin(set.each_ref().map(Numbers::rows), second))?
+                }
+                AFFINERY_SKIN_DENSE => {
+                    numbers = self.weights(count, palette()?.len())?.read(written)?;
+                    of_palette(Binding::DenseSkin(numbers.rows()))?
                 }
                 AFFINERY_SELECT => {
-                    let indices = indices(1)?;
-                    let choice = select(self.palette::<T>()?, indices.rows())?;
-                    options.run(bytes(6), &|threads| work.run(choice, threads))
+                    numbers = self.indices(count, 1)?.read(written)?;
+                    of_palette(Binding::Select(numbers.rows()))?
                 }
-                AFFINERY_RUNS | AFFINERY_INSTANCES => {
-                    let choice = if self.way == AFFINERY_RUNS {
-                        let lengths =
-                            Span::of_array("run_lengths", self.run_lengths, self.run_count)?;
-                        self.palette::<T>()?.runs(lengths.apart_from([written])?.slice())?
-                    } else {
-                        self.palette::<T>()?.instances()
-                    };
-                    options.run(bytes(6), &|threads| work.run(choice, threads))
+                AFFINERY_RUNS => {
+                    let lengths = Span::of_array("run_lengths", self.run_lengths, self.run_count)?;
+                    of_palette(Binding::Runs(lengths.apart_from(written)?.slice()))?
                 }
+                AFFINERY_INSTANCES => of_palette(Binding::Instances)?,
                 AFFINERY_SAMPLE => {
                     let column = Column::new(
                         "stamps",
@@ -173,39 +179,76 @@ impl Choice {
                         1,
                     )?;
                     let in_records = extent.offset_in_records(column);
-                    let stamps = if in_records.is_some() {
+                    numbers = if in_records.is_some() {
                         column.emptied()
                     } else {
                         column.read(written)?
                     };
-                    let choice = self.sampler()?.sample::<T>(stamps.rows(), in_records)?;
-                    options.run(bytes(12), &|threads| work.run(choice, threads))
+                    ManyMatrices::Trajectory(self.sampler()?, numbers.rows(), in_records)
                 }
                 way => {
                     return Err(bad_argument(format!(
-                        "the way is {way}; it must be AFFINERY_SKIN, AFFINERY_SELECT, AFFINERY_RUNS, \
-                         AFFINERY_INSTANCES or AFFINERY_SAMPLE"
+                        "the way is {way}; it must be AFFINERY_SKIN, AFFINERY_SKIN_DENSE, AFFINERY_SELECT, \
+                         AFFINERY_RUNS, AFFINERY_INSTANCES or AFFINERY_SAMPLE"
                     )));
                 }
-            }?)
-        }
+            }
+        };
+        work(MatrixSource::Many(&matrices))
     }
 
-    fn checked_influences(&self) -> Outcome<usize> {
-        match self.influences {
-            influences @ 1..=8 => Ok(influences),
-            other => Err(bad_argument(format!(
-                "`influences` is {other}; a vertex must have 1 to 8 joints"
-            ))),
-        }
+    fn indices(&self, count: usize, width: usize) -> Outcome<Column> {
+        Column::new("indices", self.indices, self.index_type, self.index_stride, count, width)
+    }
+
+    fn weights(&self, count: usize, width: usize) -> Outcome<Column> {
+        Column::new("weights", self.weights, self.weight_type, self.weight_stride, count, width)
+    }
+
+    /// The joints and their weights.
+    ///
+    /// # Safety
+    ///
+    /// As [`Column::read`].
+    unsafe fn first_set<'a>(&self, count: usize, written: &[Span]) -> Outcome<[Numbers<'a>; 2]> {
+        let width = checked_influences("influences", self.influences)?;
+        let (weights, joints) = (self.weights(count, width)?, self.indices(count, width)?);
+        // SAFETY: the two have one contract.
+        unsafe { Ok([joints.read(written)?, weights.read(written)?]) }
     }
 
     /// # Safety
     ///
-    /// The header's contract.
-    pub unsafe fn palette<T: Tabled>(&self) -> Outcome<&affinery::Palette<T>> {
-        // SAFETY: the caller vouches for the handle.
-        unsafe { handle("palette", self.palette) }?.for_vertices_of()
+    /// As [`Column::read`].
+    unsafe fn second_set<'a>(
+        &self,
+        count: usize,
+        written: &[Span],
+    ) -> Outcome<Option<[Numbers<'a>; 2]>> {
+        if self.second_influences == 0
+            && self.second_indices.is_null()
+            && self.second_weights.is_null()
+        {
+            return Ok(None);
+        }
+        let width = checked_influences("second_influences", self.second_influences)?;
+        let column = |name, first, number_type, stride| {
+            Column::new(name, first, number_type, stride, count, width)
+        };
+        let joints = column(
+            "second_indices",
+            self.second_indices,
+            self.second_index_type,
+            self.second_index_stride,
+        )?;
+        let weights = column(
+            "second_weights",
+            self.second_weights,
+            self.second_weight_type,
+            self.second_weight_stride,
+        )?;
+        // SAFETY: the two have one contract.
+        unsafe { Ok(Some([joints.read(written)?, weights.read(written)?])) }
     }
 
     /// # Safety
@@ -224,17 +267,26 @@ impl Choice {
     }
 }
 
-impl Extent {
+fn checked_influences(name: &str, influences: usize) -> Outcome<usize> {
+    match influences {
+        1..=8 => Ok(influences),
+        _ => Err(bad_argument(format!(
+            "`{name}` is {influences}; a set must have 1 to 8 joints for each vertex"
+        ))),
+    }
+}
+
+impl Extent<'_> {
     /// For a call that writes no vertices.
     pub fn read_only(count: usize) -> Self {
-        Self { count, written: Span::NOTHING, records_in_place: None }
+        Self { count, written: &[], records_in_place: None }
     }
 
     /// Where the column is a field of the very records that move in place, and one that stays as it is. That
     /// saves copying it.
     fn offset_in_records(&self, column: Column) -> Option<usize> {
         let records = self.records_in_place.as_ref().filter(|it| it.stride == column.stride)?;
-        let offset = column.span.first.addr().checked_sub(self.written.first.addr())?;
+        let offset = column.span.first.addr().checked_sub(self.written.first()?.first.addr())?;
         (self.count > 0 && records.leaves(offset, column.row_bytes())).then_some(offset)
     }
 }

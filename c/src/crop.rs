@@ -2,16 +2,15 @@
 
 use std::ffi::c_void;
 
-use affinery::meaning::Crop;
-use affinery::{Batch, Bounds, VertexLayout};
-use affinery_binding::with_source;
+use affinery::{Bounds, Float};
+use affinery_binding::{CropBox, MatrixSource, Work};
 
 use crate::matrix::{Matrix, transform};
 use crate::options::Options;
 use crate::pointers::{Flag, Growable, Out, Span};
 use crate::records::{RecordLayout, Records};
 use crate::status::{Outcome, Status, report};
-use crate::vertices::{Number, Strided};
+use crate::vertices::{Described, precision_of};
 
 /// A box with its faces, in the frame of the moved points. A side may be infinite. The corners are
 /// rounded to the precision of the points.
@@ -46,8 +45,8 @@ pub unsafe extern "C" fn affinery_crop_f32(
 ) -> Status {
     // SAFETY: the header's contract.
     report(|| unsafe {
-        let records = Records::<f32>::new(layout, source, destination, [count; 2])?;
-        crop_records(matrix, region, records, Kept::new(indices, count, kept)?, options)
+        let records = Records::new::<f32>(layout, source, destination, [count; 2])?;
+        crop_records::<f32>(matrix, region, records, Kept::new(indices, count, kept)?, options)
     })
 }
 
@@ -65,8 +64,8 @@ pub unsafe extern "C" fn affinery_crop_f64(
 ) -> Status {
     // SAFETY: the header's contract.
     report(|| unsafe {
-        let records = Records::<f64>::new(layout, source, destination, [count; 2])?;
-        crop_records(matrix, region, records, Kept::new(indices, count, kept)?, options)
+        let records = Records::new::<f64>(layout, source, destination, [count; 2])?;
+        crop_records::<f64>(matrix, region, records, Kept::new(indices, count, kept)?, options)
     })
 }
 
@@ -82,10 +81,10 @@ pub unsafe extern "C" fn affinery_crop_indices_f32(
     kept: *mut usize,
     options: *const Options,
 ) -> Status {
-    let points = Strided::new(source, source_stride, count);
+    let points = Described::floats(source, source_stride, count);
     // SAFETY: the header's contract.
     report(|| unsafe {
-        find_indices(matrix, region, points, Kept::new(indices, count, kept)?, options)
+        find_indices::<f32>(matrix, region, points, Kept::new(indices, count, kept)?, options)
     })
 }
 
@@ -100,10 +99,10 @@ pub unsafe extern "C" fn affinery_crop_indices_f64(
     kept: *mut usize,
     options: *const Options,
 ) -> Status {
-    let points = Strided::new(source, source_stride, count);
+    let points = Described::floats(source, source_stride, count);
     // SAFETY: the header's contract.
     report(|| unsafe {
-        find_indices(matrix, region, points, Kept::new(indices, count, kept)?, options)
+        find_indices::<f64>(matrix, region, points, Kept::new(indices, count, kept)?, options)
     })
 }
 
@@ -126,38 +125,30 @@ impl Kept {
 
 /// # Safety
 ///
-/// The header's contract.
-unsafe fn batch<T: Number>(
-    matrix: *const Matrix,
-    region: *const Box3,
-    layout: VertexLayout<T>,
-) -> Outcome<Batch<Crop<T>>> {
-    // SAFETY: the caller vouches for the pointers.
-    let (transform, Box3 { invert, low, high, .. }) =
-        unsafe { (transform(matrix)?, Box3::read(region)?) };
-    let bounds = Bounds { min: low.map(T::rounded), max: high.map(T::rounded) };
-    Ok(transform.crop(layout, bounds)?.invert(invert != 0))
+/// As [`Growable::read`].
+unsafe fn crop_box(region: *const Box3) -> Outcome<CropBox> {
+    // SAFETY: the two have one contract.
+    let Box3 { invert, low, high, .. } = unsafe { Box3::read(region) }?;
+    Ok(CropBox { bounds: Bounds { min: low, max: high }, invert: invert != 0 })
 }
 
 /// # Safety
 ///
 /// The header's contract.
-unsafe fn crop_records<T: Number>(
+unsafe fn crop_records<T: Float>(
     matrix: *const Matrix,
     region: *const Box3,
-    records: Records<T>,
+    records: Records,
     kept: Kept,
     options: *const Options,
 ) -> Outcome {
     // SAFETY: the caller vouches for the pointers, and the indices share no byte with the records.
     unsafe {
-        let (batch, buffers) = (batch(matrix, region, records.layout)?, &records.buffers);
+        let (matrix, region) = (transform(matrix)?, crop_box(region)?);
         let options = Options::or_default(options)?.unfused()?.without_planes()?;
-        let indices = kept.indices.apart_from([records.source, records.destination])?;
-        kept.count.set(options.run(buffers.len, &|threads| match buffers.slices() {
-            (None, records) => batch.threads(threads).apply_in_place(records, indices.slice_mut()),
-            (Some(from), to) => batch.threads(threads).apply(from, to, indices.slice_mut()),
-        })?);
+        let indices = kept.indices.apart_from(&[records.source, records.destination])?;
+        let work = Work::Crop(region, records.layout, records.buffers, indices.slice_mut());
+        kept.count.set(options.run(MatrixSource::One(&matrix), work, precision_of::<T>())?);
     }
     Ok(())
 }
@@ -165,24 +156,24 @@ unsafe fn crop_records<T: Number>(
 /// # Safety
 ///
 /// The header's contract.
-unsafe fn find_indices<T: Number>(
+unsafe fn find_indices<T: Float>(
     matrix: *const Matrix,
     region: *const Box3,
-    points: Strided<T>,
+    points: Described,
     kept: Kept,
     options: *const Options,
 ) -> Outcome {
     // SAFETY: the caller vouches for the pointers, and the indices share no byte with the points.
     unsafe {
-        let batch = batch(matrix, region, VertexLayout::new(size_of::<[T; 3]>(), 0)?)?;
+        let (matrix, region) = (transform(matrix)?, crop_box(region)?);
         let options = Options::or_default(options)?.unfused()?;
         let source = points.source(3, options)?;
-        let indices = kept.indices.apart_from([source.span])?;
-        kept.count.set(options.run(source.run.len() * size_of::<[T; 3]>(), &|threads| {
-            with_source!(source.run, T, |points| batch
-                .threads(threads)
-                .indices(points, indices.slice_mut()))
-        })?);
+        let work = Work::CropIndices(
+            region,
+            &source.attribute,
+            kept.indices.apart_from(&[source.span])?.slice_mut(),
+        );
+        kept.count.set(options.run(MatrixSource::One(&matrix), work, precision_of::<T>())?);
     }
     Ok(())
 }

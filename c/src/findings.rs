@@ -2,21 +2,19 @@
 
 use std::ffi::{c_char, c_void};
 
-use affinery::palette::{self, Way};
 use affinery::sensor::Depth;
-use affinery::{Camera, Error, Finding, FindingKind, Float, Threads};
-use affinery_binding::calls::precision_findings;
-use affinery_binding::{NumberType, VertexRun, with_source};
+use affinery::{Camera, Finding, FindingKind};
+use affinery_binding::{MatrixSource, NumberType, Work};
 
-use crate::camera::{BAD_DEPTHS, CameraHandle};
-use crate::choice::{Choice, Extent, Work};
+use crate::camera::CameraHandle;
+use crate::choice::{Choice, Extent};
 use crate::matrix::{Matrix, transform};
 use crate::numbers::{Type, number_type};
 use crate::options::Options;
 use crate::pointers::{Growable, Out, Span, handle};
 use crate::status::{Outcome, Status, bad_argument, c_string, report};
 use crate::trajectory::TrajectoryHandle;
-use crate::vertices::Strided;
+use crate::vertices::Described;
 
 /// What a finding is about. Later releases may add kinds.
 pub type Kind = u32;
@@ -74,12 +72,12 @@ pub unsafe extern "C" fn affinery_transform_findings_f32(
     findings: *mut Findings,
     options: *const Options,
 ) -> Status {
-    let points = Strided::new(source, source_stride, count);
+    let points = Described::floats(source, source_stride, count);
     // SAFETY: the header's contract.
     unsafe {
         write(findings, || {
             let source = points.source(3, Options::or_default(options)?)?;
-            Ok(precision_findings(transform(matrix)?, source.run))
+            Ok(MatrixSource::One(&transform(matrix)?).findings_for_f32(&source.attribute))
         })
     }
 }
@@ -94,15 +92,15 @@ pub unsafe extern "C" fn affinery_pose_findings_f32(
     findings: *mut Findings,
     options: *const Options,
 ) -> Status {
-    let points = Strided::new(source, source_stride, count);
+    let points = Described::floats(source, source_stride, count);
     // SAFETY: the header's contract.
     unsafe {
         write(findings, || {
             let source = points.source(3, Options::or_default(options)?)?;
-            Choice::read(choice)?.perform::<f32, _>(
-                &Ask(Some(source.run)),
+            Choice::read(choice)?.with_matrices(
+                NumberType::F32,
                 Extent::read_only(count),
-                ALONE,
+                |matrices| Ok(matrices.findings_for_f32(&source.attribute)),
             )
         })
     }
@@ -119,12 +117,15 @@ pub unsafe extern "C" fn affinery_choice_findings(
     // SAFETY: the header's contract.
     unsafe {
         write(findings, || {
-            let (choice, extent) = (Choice::read(choice)?, Extent::read_only(count));
-            if choice.palette::<f64>().is_ok() {
-                choice.perform::<f64, _>(&Ask(None), extent, ALONE)
-            } else {
-                choice.perform::<f32, _>(&Ask(None), extent, ALONE)
-            }
+            let (choice, mut found) = (Choice::read(choice)?, Vec::new());
+            let precision = if choice.is_for_doubles() { NumberType::F64 } else { NumberType::F32 };
+            choice.run(
+                Work::Inspect(&mut found),
+                precision,
+                Extent::read_only(count),
+                Options::default(),
+            )?;
+            Ok(found)
         })
     }
 }
@@ -169,7 +170,11 @@ pub unsafe extern "C" fn affinery_unproject_findings(
                 NumberType::U16 => of_depths::<u16>,
                 NumberType::F32 => of_depths::<f32>,
                 NumberType::F64 => of_depths::<f64>,
-                _ => return Err(bad_argument(BAD_DEPTHS)),
+                _ => {
+                    return Err(bad_argument(
+                        "the depths must be floats, or unsigned integers of 16 bits",
+                    ));
+                }
             };
             of_depths(&handle("camera", camera)?.0, depths, count, scale, point_type)
         })
@@ -192,32 +197,6 @@ unsafe fn of_depths<D: Depth>(
         NumberType::F32 => Ok(camera.findings_for::<f32, D>(depths, scale)),
         NumberType::F64 => Ok(camera.findings_for::<f64, D>(depths, scale)),
         _ => Err(bad_argument("`point_type` must be AFFINERY_F32 or AFFINERY_F64")),
-    }
-}
-
-/// Looking takes no time that threads could share.
-const ALONE: Options = Options {
-    struct_size: size_of::<Options>(),
-    threads: 1,
-    fused: 0,
-    source_plane_stride: 0,
-    destination_plane_stride: 0,
-};
-
-/// Asks a choice about these points, or without any, about its stamps or weights.
-struct Ask(Option<VertexRun>);
-
-impl<T: Float> Work<T> for Ask {
-    type Output = Vec<Finding>;
-
-    unsafe fn run(
-        &self,
-        choice: palette::Choice<impl Way<Float = T>>,
-        _: Threads,
-    ) -> Result<Self::Output, Error> {
-        let Some(run) = self.0 else { return Ok(choice.findings()) };
-        // SAFETY: the run has three components of `f32`, and the caller vouches for them.
-        Ok(unsafe { with_source!(run, f32, |points| choice.findings_for_f32(points)) })
     }
 }
 

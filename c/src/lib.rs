@@ -19,6 +19,10 @@ mod trajectory;
 
 mod pose;
 
+mod attributes;
+
+mod clip;
+
 mod camera;
 
 mod findings;

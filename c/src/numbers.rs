@@ -48,7 +48,6 @@ pub struct Column {
 }
 
 impl Column {
-    /// `width` is at most a few.
     pub fn new(
         name: &'static str,
         first: *const c_void,
@@ -58,7 +57,7 @@ impl Column {
         width: usize,
     ) -> Outcome<Self> {
         let number_type = number_type(name, given_type)?;
-        let row = width * number_type.bytes();
+        let row = width.saturating_mul(number_type.bytes());
         if stride != 0 && stride < row {
             return Err(bad_argument(format!(
                 "`{name}` has a stride of {stride}, but {row} bytes for each vertex; give the stride in \
@@ -85,10 +84,10 @@ impl Column {
     /// # Safety
     ///
     /// The span may be read, and for `'a` nothing writes it but the call, within `written`.
-    pub unsafe fn read<'a>(self, written: Span) -> Outcome<Numbers<'a>> {
+    pub unsafe fn read<'a>(self, written: &[Span]) -> Outcome<Numbers<'a>> {
         // SAFETY: the call has not begun to write, and the slice outlives this function only if it never does.
         let bytes: &[u8] = unsafe { self.span.slice() };
-        if !self.span.meets(written) {
+        if !written.iter().any(|&span| self.span.meets(span)) {
             return Ok(Numbers { bytes: Cow::Borrowed(bytes), column: self });
         }
         let row = self.row_bytes();

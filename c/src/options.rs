@@ -2,8 +2,9 @@
 
 use std::num::NonZero;
 
-use affinery::Threads;
-use affinery_binding::threads::share;
+use affinery::arithmetic::{Fused, Unfused};
+use affinery_binding::loops::LikeLayouts;
+use affinery_binding::{Job, MatrixSource, NumberType, Work, threads};
 
 use crate::pointers::{Flag, Growable};
 use crate::status::{Outcome, bad_argument};
@@ -20,7 +21,7 @@ pub struct Options {
     /// the same on every CPU. Cameras and crops refuse it.
     pub fused: Flag,
     /// For a structure of arrays (SoA): the bytes from the first x of the source to its first y. Its
-    /// stride is then 0. If a call has a source and a destination, both are SoA or neither is.
+    /// stride is then 0.
     pub source_plane_stride: usize,
     /// The same for the destination.
     pub destination_plane_stride: usize,
@@ -54,30 +55,52 @@ impl Options {
         Ok(self)
     }
 
-    /// For a call on whole records.
+    /// For a call on whole records, or on attributes that have plane strides of their own.
     pub fn without_planes(self) -> Outcome<Self> {
         if self.source_plane_stride != 0 || self.destination_plane_stride != 0 {
-            return Err(bad_argument("whole records have no planes; leave the plane strides at 0"));
+            return Err(bad_argument(
+                "this call takes no planes from `options`; leave their plane strides at 0",
+            ));
         }
         Ok(self)
     }
 
-    /// Runs `work`, which takes as long as moving so many `bytes`.
-    pub fn run<R: Send>(self, bytes: usize, work: &(dyn Fn(Threads) -> R + Sync)) -> R {
-        share(bytes, NonZero::new(self.threads), work)
+    /// Runs a job with these options.
+    ///
+    /// # Safety
+    ///
+    /// As [`Job::run`].
+    #[inline(always)]
+    pub unsafe fn run(
+        self,
+        matrices: MatrixSource,
+        work: Work,
+        precision: NumberType,
+    ) -> Outcome<usize> {
+        let job = Job { matrices, work, precision, threads: threads(NonZero::new(self.threads)) };
+        // SAFETY: the two have one contract.
+        Ok(unsafe {
+            if self.is_fused() {
+                job.run::<Fused, LikeLayouts>()
+            } else {
+                job.run::<Unfused, LikeLayouts>()
+            }
+        }?)
+    }
+
+    /// The same, where the kind of work is not known in advance, so that inlining would gain nothing.
+    ///
+    /// # Safety
+    ///
+    /// As [`Job::run`].
+    #[inline(never)]
+    pub unsafe fn run_any(
+        self,
+        matrices: MatrixSource,
+        work: Work,
+        precision: NumberType,
+    ) -> Outcome<usize> {
+        // SAFETY: the two have one contract.
+        unsafe { self.run(matrices, work, precision) }
     }
 }
-
-/// Evaluates `$body` with `$name` bound to `$batch`, in the arithmetic that the options choose.
-macro_rules! in_arithmetic {
-    ($options:expr, $batch:expr, |$name:ident| $body:expr) => {{
-        let $name = $batch;
-        if $options.is_fused() {
-            let $name = $name.fused();
-            $body
-        } else {
-            $body
-        }
-    }};
-}
-pub(crate) use in_arithmetic;

@@ -1,11 +1,13 @@
 //! A handle to many matrices.
 
+use std::any::Any;
+
 use affinery::{Palette, Transform};
+use affinery_binding::NumberType;
 
 use crate::matrix::{Matrix, read_transforms};
 use crate::pointers::{Out, free, handle_mut};
 use crate::status::{Outcome, Status, bad_argument, report};
-use crate::vertices::Number;
 
 /// Affine matrices that are made ready for vertices of one precision, as for skinning.
 pub struct PaletteHandle {
@@ -19,32 +21,29 @@ pub enum Table {
     Double(Palette<f64>),
 }
 
-/// A float that a [`Table`] may hold.
-pub trait Tabled: Number {
-    fn palette(table: &Table) -> Option<&Palette<Self>>;
-}
-
-impl Tabled for f32 {
-    fn palette(table: &Table) -> Option<&Palette<Self>> {
-        if let Table::Single(palette) = table { Some(palette) } else { None }
-    }
-}
-
-impl Tabled for f64 {
-    fn palette(table: &Table) -> Option<&Palette<Self>> {
-        if let Table::Double(palette) = table { Some(palette) } else { None }
-    }
-}
-
 impl PaletteHandle {
-    pub fn for_vertices_of<T: Tabled>(&self) -> Outcome<&Palette<T>> {
-        T::palette(&self.table).ok_or_else(|| {
-            let (float, suffix) = if size_of::<T>() == 4 { ("float", "f32") } else { ("double", "f64") };
-            bad_argument(format!(
-                "the vertices are {float}, but the palette was made for the other precision; make a \
-                 Palette<{float}>, or in C call affinery_palette_new_{suffix}"
-            ))
-        })
+    pub fn len(&self) -> usize {
+        match &self.table {
+            Table::Single(palette) => palette.len(),
+            Table::Double(palette) => palette.len(),
+        }
+    }
+
+    pub fn precision(&self) -> NumberType {
+        if matches!(self.table, Table::Single(_)) { NumberType::F32 } else { NumberType::F64 }
+    }
+
+    pub fn for_vertices_of(&self, precision: NumberType) -> Outcome<&(dyn Any + Sync)> {
+        let (float, suffix) = match (&self.table, precision) {
+            (Table::Single(palette), NumberType::F32) => return Ok(palette),
+            (Table::Double(palette), NumberType::F64) => return Ok(palette),
+            (Table::Double(_), _) => ("float", "f32"),
+            (Table::Single(_), _) => ("double", "f64"),
+        };
+        Err(bad_argument(format!(
+            "the vertices are {float}, but the palette was made for the other precision; make a \
+             Palette<{float}>, or in C call affinery_palette_new_{suffix}"
+        )))
     }
 }
 

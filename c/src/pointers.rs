@@ -85,8 +85,8 @@ impl Span {
     }
 
     /// Fails if it shares an address with one of the others.
-    pub fn apart_from<const N: usize>(self, others: [Self; N]) -> Outcome<Self> {
-        let other = others.into_iter().find(|&other| self.meets(other));
+    pub fn apart_from(self, others: &[Self]) -> Outcome<Self> {
+        let other = others.iter().find(|&&other| self.meets(other));
         other.map_or(Ok(self), |other| Err(overlap(self.name, other.name)))
     }
 

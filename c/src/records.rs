@@ -2,8 +2,8 @@
 
 use std::ffi::c_void;
 
-use affinery::{Float, VertexLayout};
-use affinery_binding::{RecordBuffers, vertex_layout};
+use affinery::Float;
+use affinery_binding::RecordBuffers;
 
 use crate::pointers::{Flag, Growable, Span, overlap};
 use crate::status::{Outcome, bad_argument};
@@ -43,22 +43,22 @@ impl RecordBytes {
     }
 }
 
-/// A source and a destination of whole records of `T`.
-pub struct Records<T> {
-    pub layout: VertexLayout<T>,
+/// A source and a destination of whole records.
+pub struct Records {
+    pub layout: affinery_binding::RecordLayout,
     pub bytes: RecordBytes,
     pub buffers: RecordBuffers,
     pub source: Span,
     pub destination: Span,
 }
 
-impl<T: Float> Records<T> {
-    /// `counts` are those of the source and of the destination.
+impl Records {
+    /// Their attributes are made of `T`. `counts` are those of the source and of the destination.
     ///
     /// # Safety
     ///
     /// As [`Growable::read`], for `layout`.
-    pub unsafe fn new(
+    pub unsafe fn new<T: Float>(
         layout: *const RecordLayout,
         source: *const c_void,
         destination: *mut c_void,
@@ -68,8 +68,9 @@ impl<T: Float> Records<T> {
         let given = unsafe { RecordLayout::read(layout) }?;
         let normal = offset_of("normal", given.has_normal, given.normal)?;
         let tangent = offset_of("tangent", given.has_tangent, given.tangent)?;
-        let (stride, layout) =
-            (given.stride, vertex_layout(given.stride, given.position, normal, tangent)?);
+        let (stride, position) = (given.stride, given.position);
+        let layout = affinery_binding::RecordLayout { stride, position, normal, tangent };
+        layout.typed::<T>()?;
         let source = Span::of_items("source", source, counts[0], stride, stride)?;
         let destination = Span::of_items("destination", destination, counts[1], stride, stride)?;
         let buffers =

@@ -19,7 +19,7 @@ pub enum Status {
     AFFINERY_OVERLAP = 3,
     /// A matrix is not finite, or is not of the kind that the call needs.
     AFFINERY_BAD_MATRIX = 4,
-    /// An index is beyond its palette, or a time is outside its trajectory.
+    /// An index is beyond its palette or its source, or a time is outside its trajectory.
     AFFINERY_OUT_OF_RANGE = 5,
     /// Any other mistake in the arguments.
     AFFINERY_BAD_ARGUMENT = 6,
@@ -64,9 +64,9 @@ impl From<Error> for Failure {
             Error::Singular | Error::MatrixNotFinite { .. } | Error::PoseNotRigid { .. } => {
                 Status::AFFINERY_BAD_MATRIX
             }
-            Error::IndexOutOfRange { .. } | Error::TimeOutOfRange { .. } => {
-                Status::AFFINERY_OUT_OF_RANGE
-            }
+            Error::IndexOutOfRange { .. }
+            | Error::VertexOutOfRange { .. }
+            | Error::TimeOutOfRange { .. } => Status::AFFINERY_OUT_OF_RANGE,
             _ => Status::AFFINERY_BAD_ARGUMENT,
         };
         status.because(error.to_string())

@@ -7,7 +7,7 @@ use affinery_binding::trajectory;
 
 use crate::matrix::{Matrix, read_transforms, transform};
 use crate::numbers::{AFFINERY_F64, Column, Type};
-use crate::pointers::{Out, Span, array, free, handle};
+use crate::pointers::{Out, array, free, handle};
 use crate::status::{Outcome, Status, report};
 
 /// The motion of a sensor: rigid poses at rising times, or a constant velocity.
@@ -39,7 +39,7 @@ pub unsafe extern "C" fn affinery_trajectory_from_times(
     // SAFETY: the header's contract.
     unsafe {
         make(result, || {
-            let times = Column::new("times", times, time_type, 0, count, 1)?.read(Span::NOTHING)?;
+            let times = Column::new("times", times, time_type, 0, count, 1)?.read(&[])?;
             let mut transforms = Vec::new();
             read_transforms(poses, count, &mut transforms)?;
             Ok(trajectory(times.rows(), &transforms)?)

@@ -1,7 +1,9 @@
-//! One attribute: from a pointer, a stride and a count to a run of vertices.
+//! One attribute: from a pointer, a stride and a count to checked vertices.
 
-use affinery::{Bounds, Float};
-use affinery_binding::{ArrayAxis, Footprint, Layout, Precision, VertexRun};
+use std::ffi::c_void;
+
+use affinery::{Bounds, Float, VertexFormat};
+use affinery_binding::{ArrayAxis, Attribute, NumberType, Pair};
 
 use crate::options::Options;
 use crate::pointers::{Out, Span, overflow, overlap};
@@ -19,185 +21,177 @@ pub const AFFINERY_NORMALS: Meaning = 3;
 /// Tangents as glTF has them, of 4 floats: a direction that comes out at unit length, and a sign
 /// that a mirror flips.
 pub const AFFINERY_TANGENTS: Meaning = 4;
+/// Positions of 3 floats, with w = 1, that come out as the 4 floats of the product, with no division.
+/// Only one matrix takes this meaning and the next.
+pub const AFFINERY_HOMOGENEOUS: Meaning = 5;
+/// The same product of 4 floats.
+pub const AFFINERY_HOMOGENEOUS_XYZW: Meaning = 6;
 
-/// A [`Meaning`] that has been checked.
-#[derive(Clone, Copy)]
-pub enum Attribute {
-    Points,
-    Directions,
-    Normals,
-    Tangents,
+/// The checked meaning, and the components of its source and of its destination.
+pub fn meaning_of(meaning: Meaning) -> Outcome<(affinery_binding::Meaning, [usize; 2])> {
+    use affinery_binding::Meaning::{Directions, Homogeneous, Normals, Points, Tangents};
+    Ok(match meaning {
+        AFFINERY_POINTS => (Points, [3, 3]),
+        AFFINERY_DIRECTIONS => (Directions, [3, 3]),
+        AFFINERY_NORMALS => (Normals, [3, 3]),
+        AFFINERY_TANGENTS => (Tangents, [4, 4]),
+        AFFINERY_HOMOGENEOUS => (Homogeneous, [3, 4]),
+        AFFINERY_HOMOGENEOUS_XYZW => (Homogeneous, [4, 4]),
+        _ => {
+            return Err(bad_argument(format!(
+                "the meaning is {meaning}; set it to one such as AFFINERY_POINTS or AFFINERY_NORMALS"
+            )));
+        }
+    })
 }
 
-impl Attribute {
-    pub fn of(meaning: Meaning) -> Outcome<Self> {
-        Ok(match meaning {
-            AFFINERY_POINTS => Self::Points,
-            AFFINERY_DIRECTIONS => Self::Directions,
-            AFFINERY_NORMALS => Self::Normals,
-            AFFINERY_TANGENTS => Self::Tangents,
-            _ => {
-                return Err(bad_argument(format!(
-                    "the meaning is {meaning}; it must be AFFINERY_POINTS, AFFINERY_DIRECTIONS, \
-                     AFFINERY_NORMALS or AFFINERY_TANGENTS"
-                )));
-            }
-        })
-    }
-
-    pub fn components(self) -> usize {
-        if matches!(self, Self::Tangents) { 4 } else { 3 }
-    }
+pub const fn precision_of<T: Float>() -> NumberType {
+    if size_of::<T>() == size_of::<f32>() { NumberType::F32 } else { NumberType::F64 }
 }
 
 /// Vertices as the caller describes them.
 #[derive(Clone, Copy)]
-pub struct Strided<T> {
-    pub first: *const T,
+pub struct Described {
+    pub first: *const c_void,
+    pub format: VertexFormat,
     pub stride: usize,
     pub count: usize,
 }
 
 /// Vertices of the caller's, whose layout has been found.
-pub struct Vertices {
-    pub run: VertexRun,
+pub struct Vertices<'a> {
+    pub attribute: Attribute<'a>,
     pub span: Span,
-    footprint: Footprint,
 }
 
-impl<T: Float> Strided<T> {
-    pub fn new(first: *const T, stride: usize, count: usize) -> Self {
-        Self { first, stride, count }
+impl Described {
+    #[inline(always)]
+    pub fn floats<T: Float>(first: *const T, stride: usize, count: usize) -> Self {
+        let format = if size_of::<T>() == size_of::<f32>() {
+            VertexFormat::Float32
+        } else {
+            VertexFormat::Float64
+        };
+        Self { first: first.cast(), format, stride, count }
     }
 
-    pub fn source(self, components: usize, options: Options) -> Outcome<Vertices> {
+    #[inline(always)]
+    pub fn source<'a>(self, components: usize, options: Options) -> Outcome<Vertices<'a>> {
         self.open("source", components, options.source_plane_stride)
     }
 
-    pub fn destination(self, components: usize, options: Options) -> Outcome<Vertices> {
+    #[inline(always)]
+    pub fn destination<'a>(self, components: usize, options: Options) -> Outcome<Vertices<'a>> {
         self.open("destination", components, options.destination_plane_stride)
     }
 
-    pub fn open(
+    #[inline(always)]
+    pub fn open<'a>(
         self,
         name: &'static str,
         components: usize,
         plane_stride: usize,
-    ) -> Outcome<Vertices> {
-        let Self { first, stride, count } = self;
-        Vertices::new(
-            name,
-            Strided { first: first.cast(), stride, count },
-            Precision::of::<T>(),
-            components,
-            plane_stride,
-        )
+    ) -> Outcome<Vertices<'a>> {
+        let Self { first, format, stride, count } = self;
+        if plane_stride != 0 && count > 0 {
+            return self.open_planes(name, components, plane_stride);
+        }
+        let vertex = format.size(components);
+        if stride != 0 && stride < vertex && count > 0 {
+            return Err(stride_too_small(name, stride, vertex));
+        }
+        let along = ArrayAxis {
+            len: count,
+            stride: if stride == 0 || count <= 1 { vertex } else { stride },
+        };
+        let span = Span::of_items(name, first, count, along.stride, vertex)?;
+        let floats = self.precision().and_then(|precision| {
+            let across = ArrayAxis { len: components, stride: precision.bytes() };
+            Attribute::of_floats(span.first, precision, along, across, [])
+        });
+        Ok(Vertices {
+            attribute: floats
+                .unwrap_or(Attribute::of_fields(span.first, format, along, components)),
+            span,
+        })
     }
-}
 
-impl Vertices {
-    /// The bytes are pieces at even steps: vertices, or with a `plane_stride`, planes.
-    fn new(
+    fn open_planes<'a>(
+        self,
         name: &'static str,
-        Strided { first, stride, count }: Strided<u8>,
-        precision: Precision,
         components: usize,
         plane_stride: usize,
-    ) -> Outcome<Self> {
-        let (float, has_planes) = (precision.bytes(), plane_stride != 0 && count > 0);
-        let (pieces, piece_bytes, step) = if has_planes {
-            let plane = count.checked_mul(float).ok_or_else(|| overflow(name, count, float))?;
-            if plane_stride < plane || !(stride == 0 || stride == float) {
-                return Err(bad_argument(format!(
-                    "`{name}` has a plane stride of {plane_stride} bytes and a stride of {stride}; for \
-                     {count} vertices in planes, the first must be at least {plane} and the second 0"
-                )));
-            }
-            (components, plane, plane_stride)
-        } else {
-            let vertex = components * float;
-            if stride != 0 && stride < vertex && count > 0 {
-                return Err(bad_argument(format!(
-                    "`{name}` has a stride of {stride}, but a vertex has {vertex} bytes; give the stride \
-                     in bytes, or 0 if there are no gaps"
-                )));
-            }
-            (count, vertex, if stride == 0 || count <= 1 { vertex } else { stride })
+    ) -> Outcome<Vertices<'a>> {
+        let Self { first, format, stride, count } = self;
+        let Some(precision) = self.precision() else {
+            return Err(bad_argument(format!(
+                "`{name}` is in the format {format}, which has no planes; leave its plane stride at 0"
+            )));
         };
-        let span = Span::of_items(name, first, pieces, step, piece_bytes)?;
-        let [stride, component_stride] = if has_planes { [float, step] } else { [step, float] };
-        let along = ArrayAxis { len: count, stride };
-        let across = ArrayAxis { len: components, stride: component_stride };
-        let run = VertexRun::find(span.first, precision, along, across, []).ok_or_else(|| {
-            bad_argument(format!("the planes of `{name}` must be aligned to {float} bytes"))
-        })?;
-        Ok(Self { run, span, footprint: Footprint::new(span.addresses(), piece_bytes, [step]) })
-    }
-
-    pub fn is_apart_from(&self, other: &Self) -> bool {
-        self.span.len == 0 || self.footprint.is_apart_from(&other.footprint)
-    }
-}
-
-/// A source and a destination that share no byte, and are both planes or both not; or one buffer for both.
-#[derive(Clone, Copy)]
-pub struct Runs {
-    /// There is none in place.
-    pub from: Option<VertexRun>,
-    pub to: VertexRun,
-}
-
-impl Runs {
-    pub fn new(source: &Vertices, destination: &Vertices) -> Outcome<Self> {
-        let (mut from, mut to) = (source.run, destination.run);
-        if from == to {
-            return Ok(Self { from: None, to });
+        let float = precision.bytes();
+        let plane = count.checked_mul(float).ok_or_else(|| overflow(name, count, float))?;
+        if plane_stride < plane || !(stride == 0 || stride == float) {
+            return Err(bad_argument(format!(
+                "`{name}` has a plane stride of {plane_stride} bytes and a stride of {stride}; for \
+                 {count} vertices in planes, the first must be at least {plane} and the second 0"
+            )));
         }
-        if !source.is_apart_from(destination) {
-            return Err(overlap(source.span.name, destination.span.name));
+        let span = Span::of_items(name, first, components, plane_stride, plane)?;
+        let (along, across) = (
+            ArrayAxis { len: count, stride: float },
+            ArrayAxis { len: components, stride: plane_stride },
+        );
+        let attribute =
+            Attribute::of_floats(span.first, precision, along, across, []).ok_or_else(|| {
+                bad_argument(format!("the planes of `{name}` must be aligned to {float} bytes"))
+            })?;
+        Ok(Vertices { attribute, span })
+    }
+
+    /// There is none unless it is `float` or `double`.
+    #[inline(always)]
+    pub fn precision(self) -> Option<NumberType> {
+        match self.format {
+            VertexFormat::Float32 => Some(NumberType::F32),
+            VertexFormat::Float64 => Some(NumberType::F64),
+            _ => None,
         }
-        let has_planes = |run: VertexRun| run.layout == Layout::Planes;
-        if has_planes(from) != has_planes(to) {
-            // One packed vertex is also a plane for each of its components.
-            let other = if has_planes(from) { &mut to } else { &mut from };
-            if other.len() > 1 || other.layout != Layout::Packed {
-                return Err(bad_argument(
-                    "only one of `source` and `destination` is a structure of arrays, with a plane for \
-                     each component; both must be, or neither",
-                ));
-            }
-            other.layout = Layout::Planes;
+    }
+}
+
+#[cold]
+fn stride_too_small(name: &str, stride: usize, vertex: usize) -> crate::status::Failure {
+    bad_argument(format!(
+        "`{name}` has a stride of {stride}, but a vertex has {vertex} bytes; give the stride in bytes, or 0 \
+         if there are no gaps"
+    ))
+}
+
+impl<'a> Vertices<'a> {
+    /// This source and a destination, if they share no byte or are the same.
+    #[inline(always)]
+    pub fn paired_with(&self, destination: &Self) -> Outcome<Pair<'a>> {
+        let pair = Pair { source: self.attribute, destination: destination.attribute };
+        if pair.source.is(&pair.destination) {
+            Ok(pair)
+        } else {
+            self.check_apart_from(destination).map(|()| pair)
         }
-        Ok(Self { from: Some(from), to })
     }
 
-    /// The bytes that are written.
-    pub fn bytes(self) -> usize {
-        self.to.len().saturating_mul(3 * self.to.precision.bytes())
-    }
-}
-
-/// A float of C's and of the library's.
-pub trait Number: Float {
-    fn rounded(value: f64) -> Self;
-}
-
-impl Number for f32 {
-    fn rounded(value: f64) -> Self {
-        value as f32
-    }
-}
-
-impl Number for f64 {
-    fn rounded(value: f64) -> Self {
-        value
+    #[inline(always)]
+    pub fn check_apart_from(&self, other: &Self) -> Outcome {
+        if self.span.meets(other.span) && !self.attribute.is_apart_from(&other.attribute) {
+            return Err(overlap(self.span.name, other.span.name));
+        }
+        Ok(())
     }
 }
 
 /// The places for the corners of a bounding box.
 pub struct Corners<T>([Out<[T; 3]>; 2]);
 
-impl<T: Number> Corners<T> {
+impl<T: Float> Corners<T> {
     /// # Safety
     ///
     /// As [`Out::new`], for three floats each.
@@ -206,11 +200,11 @@ impl<T: Number> Corners<T> {
         unsafe { Ok(Self([Out::new("low", low.cast())?, Out::new("high", high.cast())?])) }
     }
 
-    pub fn set(self, bounds: Option<Bounds<T>>) {
-        let (infinite, [low, high]) = (T::rounded(f64::INFINITY), self.0);
+    pub fn set(self, bounds: Option<Bounds<f64>>) {
         let Bounds { min, max } =
-            bounds.unwrap_or(Bounds { min: [infinite; 3], max: [-infinite; 3] });
-        low.set(min);
-        high.set(max);
+            bounds.unwrap_or(Bounds { min: [f64::INFINITY; 3], max: [f64::NEG_INFINITY; 3] });
+        let [low, high] = self.0;
+        low.set(min.map(T::nearest));
+        high.set(max.map(T::nearest));
     }
 }

@@ -123,8 +123,6 @@ static void other_mistakes(void) {
     REFUSES(BAD_ARGUMENT, "in bytes", points(data, 3, other, 0, 4));
     REFUSES(BAD_ARGUMENT, "at least 16",
             with_options((affinery_options){.source_plane_stride = 12}, data));
-    REFUSES(BAD_ARGUMENT, "or neither",
-            with_options((affinery_options){.source_plane_stride = 16}, data));
     REFUSES(BAD_ARGUMENT, "aligned",
             with_options((affinery_options){.source_plane_stride = 17}, data));
     REFUSES(BAD_ARGUMENT, "`has_normal`",

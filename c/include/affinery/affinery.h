@@ -33,7 +33,7 @@ typedef enum {
     AFFINERY_OVERLAP = 3,
     // A matrix is not finite, or is not of the kind that the call needs.
     AFFINERY_BAD_MATRIX = 4,
-    // An index is beyond its palette, or a time is outside its trajectory.
+    // An index is beyond its palette or its source, or a time is outside its trajectory.
     AFFINERY_OUT_OF_RANGE = 5,
     // Any other mistake in the arguments.
     AFFINERY_BAD_ARGUMENT = 6,
@@ -80,7 +80,7 @@ typedef struct {
     // the same on every CPU. Cameras and crops refuse it.
     bool fused;
     // For a structure of arrays (SoA): the bytes from the first x of the source to its first y. Its
-    // stride is then 0. If a call has a source and a destination, both are SoA or neither is.
+    // stride is then 0.
     size_t source_plane_stride;
     // The same for the destination.
     size_t destination_plane_stride;
@@ -147,7 +147,47 @@ typedef struct {
     double origin;
     // In place of `origin`, with all digits of an integer such as a Unix time in nanoseconds.
     int64_t integer_origin;
+    // More joints and weights, such as glTF's JOINTS_1 and WEIGHTS_1. These fields are like the
+    // first ones.
+    const void *second_indices;
+    size_t second_index_stride;
+    const void *second_weights;
+    size_t second_weight_stride;
+    affinery_type second_index_type;
+    affinery_type second_weight_type;
+    size_t second_influences;
 } affinery_choice;
+
+// How each component of a vertex is stored, under the names that WebGPU has for it. Encoding rounds
+// once, to the nearest. An integer that does not fit is clamped, a NaN becomes the integer 0, and a
+// half that is too large becomes an infinity.
+typedef uint32_t affinery_format;
+
+// A source and its destination. They are the same, or share no byte.
+typedef struct {
+    size_t struct_size;
+    affinery_meaning meaning;
+    affinery_format source_format;
+    affinery_format destination_format;
+    // That of `indices`: AFFINERY_U8, U16, U32 or I32.
+    affinery_type index_type;
+    const void *source;
+    size_t source_stride;
+    // For floats as a structure of arrays, as in `affinery_options`.
+    size_t source_plane_stride;
+    // If this is set, it has an index into the source for each vertex of the call, with no gaps.
+    const void *indices;
+    // With `indices`: the vertices of the source.
+    size_t source_count;
+    void *destination;
+    size_t destination_stride;
+    size_t destination_plane_stride;
+    // If this is set, it gets the number of vertices that did not fit the destination's format.
+    size_t *clamped;
+} affinery_attribute;
+
+// The values of z/w that a graphics API keeps.
+typedef uint32_t affinery_depth_range;
 
 // What a camera is made from. Set `intrinsics` or `projection`.
 typedef struct {
@@ -180,6 +220,46 @@ typedef struct {
     affinery_finding items[4];
 } affinery_findings;
 
+#define AFFINERY_FLOAT16 1
+
+#define AFFINERY_FLOAT32 2
+
+#define AFFINERY_FLOAT64 3
+
+// This and the next three are integers that stand for themselves.
+#define AFFINERY_UINT8 4
+
+#define AFFINERY_SINT8 5
+
+#define AFFINERY_UINT16 6
+
+#define AFFINERY_SINT16 7
+
+// This and the next three are integers divided by their largest value. None stands for less than
+// -1.
+#define AFFINERY_UNORM8 8
+
+#define AFFINERY_UNORM16 9
+
+#define AFFINERY_SNORM8 10
+
+#define AFFINERY_SNORM16 11
+
+// The same in one `uint32_t`, with x in the lowest bits. Three components leave the top two bits as
+// they are.
+#define AFFINERY_SNORM10_10_10_2 12
+
+// A normal as two snorm8: its place on an octahedron that is unfolded about +z.
+#define AFFINERY_OCTAHEDRAL8 13
+
+#define AFFINERY_OCTAHEDRAL16 14
+
+// Vulkan, Direct3D, Metal and WebGPU.
+#define AFFINERY_ZERO_TO_ONE 1
+
+// OpenGL.
+#define AFFINERY_MINUS_ONE_TO_ONE 2
+
 // A matrix that is used as a pose looks like a camera's projection.
 #define AFFINERY_PROJECTION_AS_POSE 1
 
@@ -207,7 +287,8 @@ typedef struct {
 // The skin weights of a vertex do not add up to 1.
 #define AFFINERY_WEIGHT_SUM 9
 
-// Linear blend skinning: `palette`, `indices` for the joints, `weights` and `influences`.
+// Linear blend skinning: `palette`, `indices` for the joints, `weights` and `influences`; and the
+// fields of a second set, if `second_influences` is set.
 #define AFFINERY_SKIN 1
 
 // The matrix at each vertex's index: `palette` and `indices`.
@@ -223,6 +304,10 @@ typedef struct {
 // The pose at each vertex's time, which de-skews a lidar sweep: `trajectory`, `stamps`, `unit`,
 // `origin` or `integer_origin`, and `extrapolate`.
 #define AFFINERY_SAMPLE 5
+
+// Linear blend skinning with a weight for every matrix, as in SMPL: `palette`, and `weights` of
+// AFFINERY_F32 or F64.
+#define AFFINERY_SKIN_DENSE 6
 
 #define AFFINERY_U8 1
 
@@ -253,6 +338,13 @@ typedef struct {
 // Tangents as glTF has them, of 4 floats: a direction that comes out at unit length, and a sign
 // that a mirror flips.
 #define AFFINERY_TANGENTS 4
+
+// Positions of 3 floats, with w = 1, that come out as the 4 floats of the product, with no
+// division. Only one matrix takes this meaning and the next.
+#define AFFINERY_HOMOGENEOUS 5
+
+// The same product of 4 floats.
+#define AFFINERY_HOMOGENEOUS_XYZW 6
 
 #ifdef __cplusplus
 extern "C" {
@@ -416,6 +508,43 @@ affinery_status affinery_pose_bounds_f32(const affinery_choice *choice, const fl
 affinery_status affinery_pose_bounds_f64(const affinery_choice *choice, const double *source,
                                          size_t source_stride, size_t count, double low[3],
                                          double high[3], const affinery_options *options);
+
+// Moves `count` vertices in one pass. `attributes` is an array of one attribute with any meaning;
+// of points and normals; or of points, normals and tangents, in that order. Their destinations may
+// be fields of the same records. It computes in `double` if any format is AFFINERY_FLOAT64, and
+// otherwise in `float`.
+affinery_status affinery_transform_attributes(const affinery_matrix *matrix,
+                                              const affinery_attribute *attributes,
+                                              size_t attribute_count, size_t count,
+                                              const affinery_options *options);
+
+// The same with a matrix for each vertex. One blend or one pose serves all attributes. A palette
+// for `double` computes in that, whatever the formats.
+affinery_status affinery_pose_attributes(const affinery_choice *choice,
+                                         const affinery_attribute *attributes,
+                                         size_t attribute_count, size_t count,
+                                         const affinery_options *options);
+
+// The bytes of one vertex in a format. `components` is 3, or 4 for tangents and homogeneous
+// coordinates.
+affinery_status affinery_format_size(affinery_format format, size_t components, size_t *size);
+
+// Takes positions of 3 floats to the 4 floats of clip space, as AFFINERY_HOMOGENEOUS does, and
+// gives each an outcode. From the lowest on, its bits say that the vertex is outside the left,
+// right, bottom, top, near and far plane, and that it is at or behind the eye. So 0 means inside.
+affinery_status affinery_clip_f32(const affinery_matrix *matrix, affinery_depth_range depth_range,
+                                  const float *source, size_t source_stride, float *destination,
+                                  size_t destination_stride, size_t count, uint8_t *outcodes,
+                                  const affinery_options *options);
+
+affinery_status affinery_clip_f64(const affinery_matrix *matrix, affinery_depth_range depth_range,
+                                  const double *source, size_t source_stride, double *destination,
+                                  size_t destination_stride, size_t count, uint8_t *outcodes,
+                                  const affinery_options *options);
+
+// Turns every triangle of a list over, as is needed after a mirror: `a b c` becomes `a c b`.
+// `count` is that of the indices, which are integers of any type.
+affinery_status affinery_reverse_winding(void *indices, affinery_type index_type, size_t count);
 
 // A new camera, for points in its own frame. Free it when you are done.
 affinery_status affinery_camera_new(const affinery_calibration *calibration,
