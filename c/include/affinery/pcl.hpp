@@ -193,7 +193,7 @@ void deskew_cloud(const pcl::PointCloud<PointT> &in, pcl::PointCloud<PointT> &ou
                                   options);
     } else {
         const auto layout = layout_of_point<WithNormals, PointT>();
-        const Choice poses = trajectory.sample(stamps, clock);
+        const BoundMatrices poses = trajectory.sample(stamps, clock);
         move_whole_points(in, out,
                           [&](auto from, auto to) { poses.vertices(layout, from, to, options); });
         // A stamp of NaN makes a hole.

@@ -50,6 +50,14 @@ struct Box {
     bool invert = false;
 };
 
+/// The values of z/w that a graphics API keeps.
+enum class DepthRange : affinery_depth_range {
+    /// Vulkan, Direct3D, Metal and WebGPU.
+    ZeroToOne = AFFINERY_ZERO_TO_ONE,
+    /// OpenGL.
+    MinusOneToOne = AFFINERY_MINUS_ONE_TO_ONE,
+};
+
 /// The exact box around some points.
 template <typename T>
 struct Bounds {

@@ -4,7 +4,10 @@
 #include "../affinery.h"
 #include "arguments.hpp"
 #include "clouds.hpp"
+#include "formats.hpp"
 #include "ranges.hpp"
+
+#include <cstddef>
 
 namespace affinery::detail {
 
@@ -13,7 +16,9 @@ namespace affinery::detail {
 ///
 /// - a contiguous range of floats, of arrays, of vectors, or of structs with `x`, `y` and `z`;
 /// - a member of structs, from `field`, or any `Strided`;
-/// - an Eigen matrix, block or map, with a vertex in each column or in each row.
+/// - an Eigen matrix, block or map, with a vertex in each column or in each row;
+/// - vertices in a packed format, from `Encoded`, or as a source those that `Indexed` picks.
+///   `vertices` and `bounds` take neither.
 ///
 /// They write no other member of the destination's items. `vertices` copies those too. If the
 /// destination is a cloud of PCL's and gets a hole, they clear its `is_dense`.
@@ -48,6 +53,30 @@ public:
         apply<AFFINERY_TANGENTS>(source, destination, options);
     }
 
+    /// Moves positions and their normals in one pass, so that one blend of matrices serves both.
+    /// The destinations may be fields of one interleaved buffer.
+    template <typename Points, typename Normals, typename MovedPoints, typename MovedNormals>
+    void points_and_normals(const Points &points, const Normals &normals,
+                            MovedPoints &&moved_points, MovedNormals &&moved_normals,
+                            const Options &options = {}) const {
+        apply_together({attribute_of<AFFINERY_POINTS>(points, moved_points),
+                        attribute_of<AFFINERY_NORMALS>(normals, moved_normals)},
+                       moved_points, options);
+    }
+
+    /// The same with tangents.
+    template <typename Points, typename Normals, typename Tangents, typename MovedPoints,
+              typename MovedNormals, typename MovedTangents>
+    void points_normals_and_tangents(const Points &points, const Normals &normals,
+                                     const Tangents &tangents, MovedPoints &&moved_points,
+                                     MovedNormals &&moved_normals, MovedTangents &&moved_tangents,
+                                     const Options &options = {}) const {
+        apply_together({attribute_of<AFFINERY_POINTS>(points, moved_points),
+                        attribute_of<AFFINERY_NORMALS>(normals, moved_normals),
+                        attribute_of<AFFINERY_TANGENTS>(tangents, moved_tangents)},
+                       moved_points, options);
+    }
+
     /// Moves all attributes of interleaved vertices in one pass, and copies their other bytes. The
     /// ranges hold your structs, floats or bytes.
     template <typename T, typename Source, typename Destination>
@@ -73,18 +102,43 @@ public:
         return unless_empty(box);
     }
 
+protected:
+    /// Moves attributes of any format in one pass. `first_destination` may be a cloud.
+    template <std::size_t Count, typename Destination>
+    void apply_together(const Attribute (&attributes)[Count],
+                        [[maybe_unused]] Destination &first_destination,
+                        const Options &options) const {
+        const std::size_t count = attributes[0].read;
+        affinery_attribute fields[Count];
+        for (std::size_t at = 0; at < Count; ++at) {
+            check_count("vertices in each source", count, attributes[at].read);
+            check_count("vertices in the destination", mover().results_of(count),
+                        attributes[at].written);
+            fields[at] = attributes[at].fields;
+        }
+        mover().move_attributes(fields, Count, count, c_options(options));
+        if constexpr (is_cloud<Destination>) {
+            const auto to = vertices_of<AFFINERY_POINTS>(first_destination);
+            note_holes<typename decltype(to)::Number>(first_destination, to);
+        }
+    }
+
 private:
     const Mover &mover() const { return static_cast<const Mover &>(*this); }
 
     template <affinery_meaning Meaning, typename Source, typename Destination>
     void apply(const Source &source, Destination &destination, const Options &options) const {
-        const auto from = vertices_of<Meaning>(source);
-        const auto to = vertices_of<Meaning>(destination);
-        check_count("vertices in the destination", mover().results_of(from.count), to.count);
-        mover().template move_attribute<Meaning>(
-            from, to, c_options(options, from.plane_stride, to.plane_stride));
-        if (mover().may_make_holes() || !is_dense_cloud(source)) {
-            note_holes<typename decltype(to)::Number>(destination, to);
+        if constexpr (needs_attribute<Source> || needs_attribute<Destination>) {
+            apply_together({attribute_of<Meaning>(source, destination)}, destination, options);
+        } else {
+            const auto from = vertices_of<Meaning>(source);
+            const auto to = vertices_of<Meaning>(destination);
+            check_count("vertices in the destination", mover().results_of(from.count), to.count);
+            mover().template move_attribute<Meaning>(
+                from, to, c_options(options, from.plane_stride, to.plane_stride));
+            if (mover().may_make_holes() || !is_dense_cloud(source)) {
+                note_holes<typename decltype(to)::Number>(destination, to);
+            }
         }
     }
 };

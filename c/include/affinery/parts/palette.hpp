@@ -3,7 +3,7 @@
 
 #include "../affinery.h"
 #include "arguments.hpp"
-#include "choice.hpp"
+#include "bound_matrices.hpp"
 #include "error.hpp"
 #include "ranges.hpp"
 #include "transform.hpp"
@@ -45,25 +45,14 @@ public:
     /// Linear blend skinning, from an array or a vector of joints and one of weights for each
     /// vertex. Weights of 8 or 16 bits are normalised, so that their largest value stands for 1.
     template <typename Joints, typename Weights>
-    Choice skin(const Joints &joints, const Weights &weights) const {
-        using Joint = detail::ItemOf<const Joints>;
-        using Weight = detail::ItemOf<const Weights>;
-        static_assert(!std::is_arithmetic_v<Joint> && !std::is_arithmetic_v<Weight>,
-                      "for plain numbers, pass the count of joints of each vertex too");
-        static_assert(
-            alignof(Joint) <= alignof(detail::NumberOf<Joint>) &&
-                alignof(Weight) <= alignof(detail::NumberOf<Weight>),
-            "an aligned vector may end in padding, so pass the count of joints of each vertex too");
-        constexpr std::size_t influences = sizeof(Joint) / sizeof(detail::NumberOf<Joint>);
-        static_assert(influences == sizeof(Weight) / sizeof(detail::NumberOf<Weight>),
-                      "each joint needs a weight");
-        return skin(joints, weights, influences);
+    BoundMatrices skin(const Joints &joints, const Weights &weights) const {
+        return skin(joints, weights, detail::influences_of<Joints, Weights>());
     }
 
     /// The same with so many joints for each vertex, from 1 to 8. The ranges may be of plain
     /// numbers.
     template <typename Joints, typename Weights>
-    Choice skin(const Joints &joints, const Weights &weights, std::size_t influences) const {
+    BoundMatrices skin(const Joints &joints, const Weights &weights, std::size_t influences) const {
         const auto indices = detail::numbers_of(joints, influences);
         const auto shares = detail::numbers_of(weights, influences);
         detail::check_count("vertices with weights", indices.count, shares.count);
@@ -75,9 +64,22 @@ public:
         return {choice, state_, indices.count};
     }
 
+    /// Linear blend skinning with a weight for every matrix, as in SMPL. Each vertex has `size()`
+    /// floats, in an item of its own or one after the other in a range of numbers.
+    template <typename Weights>
+    BoundMatrices skin_dense(const Weights &weights) const {
+        const auto shares = detail::numbers_of(weights, size());
+        auto choice = in_way(AFFINERY_SKIN_DENSE);
+        choice.weights = shares.first;
+        choice.weight_type = shares.type;
+        choice.weight_stride = shares.stride;
+        choice.influences = size();
+        return {choice, state_, shares.count, &state().size};
+    }
+
     /// Each vertex moves by the matrix at its index, an integer of 8, 16 or 32 bits.
     template <typename Indices>
-    Choice select(const Indices &indices) const {
+    BoundMatrices select(const Indices &indices) const {
         const auto numbers = detail::column_of(indices);
         return {with_indices(AFFINERY_SELECT, numbers), state_, numbers.count};
     }
@@ -85,7 +87,7 @@ public:
     /// The first `lengths[0]` vertices move by the first matrix, and so on. The lengths are
     /// `size_t`.
     template <typename Lengths>
-    Choice runs(const Lengths &lengths) const {
+    BoundMatrices runs(const Lengths &lengths) const {
         static_assert(std::is_same_v<detail::Plain<detail::ItemOf<const Lengths>>, std::size_t>,
                       "the lengths must be size_t");
         const auto items = detail::contiguous(lengths);
@@ -100,7 +102,9 @@ public:
     }
 
     /// The whole source moves by each matrix in turn, so the destination is `size()` times as long.
-    Choice instances() const { return {in_way(AFFINERY_INSTANCES), state_, 0, &state().size}; }
+    BoundMatrices instances() const {
+        return {in_way(AFFINERY_INSTANCES), state_, 0, &state().size};
+    }
 
 private:
     struct State {

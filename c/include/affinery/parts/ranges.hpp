@@ -239,10 +239,15 @@ void check_order_of_members(const Item &item) {
     }
 }
 
+/// The components of a vertex that a call with this meaning reads.
+constexpr std::size_t width_of(affinery_meaning meaning) {
+    return meaning == AFFINERY_TANGENTS || meaning == AFFINERY_HOMOGENEOUS_XYZW ? 4 : 3;
+}
+
 /// The vertices of any range, for a call that takes `Meaning`.
 template <affinery_meaning Meaning, typename Range>
 auto vertices_of(Range &range) {
-    constexpr std::size_t width = Meaning == AFFINERY_TANGENTS ? 4 : 3;
+    constexpr std::size_t width = width_of(Meaning);
     if constexpr (is_eigen_dense<Plain<Range>>) {
         return vertices_of_matrix<width>(range);
     } else {
@@ -257,8 +262,9 @@ auto vertices_of(Range &range) {
             }
             return Vertices<T>{items.first, items.count / width, 0, 0};
         } else {
-            static_assert(std::is_arithmetic_v<Item> || sizeof(Item) >= width * sizeof(T),
-                          "an item needs 3 numbers, or for a tangent 4");
+            static_assert(
+                std::is_arithmetic_v<Item> || sizeof(Item) >= width * sizeof(T),
+                "an item needs 3 numbers, or for a tangent 4, as for homogeneous coordinates");
             static_assert(
                 Meaning == AFFINERY_POINTS || sizeof(Item) <= 4 * sizeof(T),
                 "x, y and z of so large a struct are its position; name the member, as in "
@@ -358,6 +364,22 @@ Numbers numbers_of(const Range &range, std::size_t width) {
     }
     const auto items = items_of(range);
     return {first_of(items, width), type, items.stride, items.count};
+}
+
+/// The joints of each vertex, where each item holds those of one vertex.
+template <typename Joints, typename Weights>
+constexpr std::size_t influences_of() {
+    using Joint = ItemOf<const Joints>;
+    using Weight = ItemOf<const Weights>;
+    static_assert(!std::is_arithmetic_v<Joint> && !std::is_arithmetic_v<Weight>,
+                  "for plain numbers, pass the count of joints of each vertex too");
+    static_assert(
+        alignof(Joint) <= alignof(NumberOf<Joint>) && alignof(Weight) <= alignof(NumberOf<Weight>),
+        "an aligned vector may end in padding, so pass the count of joints of each vertex too");
+    constexpr std::size_t influences = sizeof(Joint) / sizeof(NumberOf<Joint>);
+    static_assert(influences == sizeof(Weight) / sizeof(NumberOf<Weight>),
+                  "each joint needs a weight");
+    return influences;
 }
 
 /// One number for each vertex.

@@ -3,7 +3,7 @@
 
 #include "../affinery.h"
 #include "arguments.hpp"
-#include "choice.hpp"
+#include "bound_matrices.hpp"
 #include "error.hpp"
 #include "ranges.hpp"
 #include "transform.hpp"
@@ -82,7 +82,7 @@ public:
     /// Each vertex moves by the pose at its own time. The stamps may be a `field` of those
     /// vertices.
     template <typename Stamps>
-    Choice sample(const Stamps &stamps, const Clock &clock = {}) const {
+    BoundMatrices sample(const Stamps &stamps, const Clock &clock = {}) const {
         if (clock.unit == 0) {
             detail::refuse("the unit of the stamps must not be 0");
         }

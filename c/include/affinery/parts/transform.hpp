@@ -6,6 +6,7 @@
 #include "clouds.hpp"
 #include "error.hpp"
 #include "findings.hpp"
+#include "formats.hpp"
 #include "meanings.hpp"
 #include "ranges.hpp"
 
@@ -31,7 +32,7 @@ inline constexpr bool is_planar<T, std::enable_if_t<int(T::Dim) == 2>> = true;
 } // namespace detail
 
 /// A mapping of space, as a 4×4 matrix for column vectors. `parts/meanings.hpp` has its `points`,
-/// `directions`, `normals`, `tangents`, `vertices` and `bounds`.
+/// `directions`, `normals`, `tangents`, `points_and_normals`, `vertices` and `bounds`.
 ///
 /// It computes in the precision of the vertices, whichever its numbers came in. Only `points` may
 /// go from float to double or back; it then computes in double.
@@ -97,6 +98,31 @@ public:
     /// decides whether the matrix flattens space.
     bool came_in_float() const { return came_in_float_; }
 
+    /// Takes positions, with w = 1, to the four numbers of their product with the matrix. Nothing
+    /// is divided by w. A projection needs `allow_projection` here too.
+    template <typename Source, typename Destination>
+    void homogeneous(const Source &source, Destination &&destination,
+                     const Options &options = {}) const {
+        apply_together({detail::attribute_of<AFFINERY_HOMOGENEOUS>(source, destination)},
+                       destination, options);
+    }
+
+    /// The same for a source of four numbers.
+    template <typename Source, typename Destination>
+    void homogeneous_xyzw(const Source &source, Destination &&destination,
+                          const Options &options = {}) const {
+        apply_together({detail::attribute_of<AFFINERY_HOMOGENEOUS_XYZW>(source, destination)},
+                       destination, options);
+    }
+
+    /// As `homogeneous`, for floats of one precision, and also writes one `uint8_t` for each
+    /// vertex. From the lowest on, the bits of this outcode say that the vertex is outside the
+    /// left, right, bottom, top, near and far plane, and that it is at or behind the eye. So 0
+    /// means inside.
+    template <typename Source, typename Destination, typename Outcodes>
+    void clip(const Source &source, Destination &&destination, Outcodes &&outcodes,
+              DepthRange depth_range, const Options &options = {}) const;
+
     /// Moves whole records as `vertices` does, and keeps those that land in the box, in their
     /// order. They are at the front of `destination`, which is as long as `source`; what follows
     /// them is unspecified. Returns their places in `source`.
@@ -151,6 +177,9 @@ private:
 
     template <affinery_meaning Meaning, typename From, typename To>
     void move_attribute(const From &from, const To &to, const affinery_options &options) const;
+
+    void move_attributes(const affinery_attribute *attributes, std::size_t attribute_count,
+                         std::size_t count, const affinery_options &options) const;
 
     template <typename T>
     void move_records(const affinery_layout &layout, const void *from, void *to, std::size_t count,
@@ -232,6 +261,26 @@ std::vector<std::uint32_t> kept_indices(std::size_t count, Find find) {
 
 } // namespace detail
 
+template <typename Source, typename Destination, typename Outcodes>
+void Transform::clip(const Source &source, Destination &&destination, Outcodes &&outcodes,
+                     DepthRange depth_range, const Options &options) const {
+    const auto from = detail::vertices_of<AFFINERY_POINTS>(source);
+    const auto to = detail::vertices_of<AFFINERY_HOMOGENEOUS_XYZW>(destination);
+    const auto codes = detail::contiguous(outcodes);
+    using T = typename decltype(from)::Number;
+    static_assert(std::is_same_v<T, typename decltype(to)::Number>,
+                  "both sides must have one precision");
+    static_assert(std::is_same_v<decltype(codes.first), std::uint8_t *>,
+                  "the outcodes must be uint8_t, and not const");
+    detail::check_count("vertices in the destination", from.count, to.count);
+    detail::check_count("outcodes", from.count, codes.count);
+    const auto settings = detail::c_options(options, from.plane_stride, to.plane_stride);
+    const auto call = detail::for_precision<T>(affinery_clip_f32, affinery_clip_f64);
+    detail::throw_on_failure(call(detail::OneMatrix(*this).get(), affinery_depth_range(depth_range),
+                                  from.first, from.stride, to.writable(), to.stride, from.count,
+                                  codes.first, &settings));
+}
+
 template <typename T, typename Source, typename Destination>
 std::vector<std::uint32_t> Transform::crop(const Box &box, const VertexLayout<T> &layout,
                                            const Source &source, Destination &&destination,
@@ -282,6 +331,13 @@ void Transform::move_attribute(const From &from, const To &to,
         detail::throw_on_failure(call(matrix.get(), from.first, from.stride, to.writable(),
                                       to.stride, from.count, &options));
     }
+}
+
+inline void Transform::move_attributes(const affinery_attribute *attributes,
+                                       std::size_t attribute_count, std::size_t count,
+                                       const affinery_options &options) const {
+    detail::throw_on_failure(affinery_transform_attributes(
+        detail::OneMatrix(*this).get(), attributes, attribute_count, count, &options));
 }
 
 template <typename T>

@@ -6,6 +6,7 @@
 #include "error.hpp"
 #include "findings.hpp"
 #include "meanings.hpp"
+#include "ranges.hpp"
 
 #include <cstddef>
 #include <memory>
@@ -21,15 +22,47 @@ class Palette;
 class Trajectory;
 
 /// A palette or a trajectory, with what picks the matrix of each vertex. It has the calls of
-/// `parts/meanings.hpp`, in one precision at a time.
+/// `parts/meanings.hpp`. The floats of a call must have the precision of the palette.
 ///
 /// It keeps its palette or trajectory alive. It only borrows the joints, weights, indices, lengths
 /// or stamps, which must outlive it.
-class Choice : public detail::Meanings<Choice> {
+class BoundMatrices : public detail::Meanings<BoundMatrices> {
 public:
+    /// A copy of the result of `skin` that blends more joints, such as glTF's JOINTS_1 and
+    /// WEIGHTS_1. The arguments are like those of `skin`, and may have other types than the first
+    /// set has.
+    template <typename Joints, typename Weights>
+    [[nodiscard]] BoundMatrices with_second_set(const Joints &joints,
+                                                const Weights &weights) const {
+        return with_second_set(joints, weights, detail::influences_of<Joints, Weights>());
+    }
+
+    /// The same with so many joints for each vertex, from 1 to 8.
+    template <typename Joints, typename Weights>
+    [[nodiscard]] BoundMatrices with_second_set(const Joints &joints, const Weights &weights,
+                                                std::size_t influences) const {
+        if (choice_.way != AFFINERY_SKIN || choice_.second_influences != 0) {
+            detail::refuse("only the result of `skin` takes a second set of joints, and only once");
+        }
+        const auto indices = detail::numbers_of(joints, influences);
+        const auto shares = detail::numbers_of(weights, influences);
+        detail::check_count("vertices with a second set of joints", count_, indices.count);
+        detail::check_count("vertices with a second set of weights", count_, shares.count);
+        BoundMatrices copy = *this;
+        copy.choice_.second_indices = indices.first;
+        copy.choice_.second_index_type = indices.type;
+        copy.choice_.second_index_stride = indices.stride;
+        copy.choice_.second_weights = shares.first;
+        copy.choice_.second_weight_type = shares.type;
+        copy.choice_.second_weight_stride = shares.stride;
+        copy.choice_.second_influences = influences;
+        return copy;
+    }
+
     /// Says if the weights do not add up to 1, or if the stamps seem to lack a unit, an origin or
     /// enough digits. It reads a sample of them, so it can miss a few odd vertices.
     [[nodiscard]] std::vector<Finding> findings() const {
+        results_of(count_);
         return detail::findings_of([&](affinery_findings *found) {
             return affinery_choice_findings(&choice_, count_, found);
         });
@@ -44,19 +77,23 @@ public:
     }
 
 private:
-    friend detail::Meanings<Choice>;
+    friend detail::Meanings<BoundMatrices>;
     template <typename T>
     friend class Palette;
     friend Trajectory;
 
-    Choice(const affinery_choice &choice, std::shared_ptr<const void> owner, std::size_t count,
-           const std::size_t *instances = nullptr)
-        : choice_(choice), owner_(std::move(owner)), count_(count), instances_(instances) {}
+    BoundMatrices(const affinery_choice &choice, std::shared_ptr<const void> owner,
+                  std::size_t count, const std::size_t *palette_size = nullptr)
+        : choice_(choice), owner_(std::move(owner)), count_(count), palette_size_(palette_size) {}
 
     /// The C calls trust the count of numbers, so it is checked here.
     std::size_t results_of(std::size_t count) const {
-        if (instances_ != nullptr) {
-            return count * *instances_;
+        if (choice_.way == AFFINERY_INSTANCES) {
+            return count * *palette_size_;
+        }
+        if (choice_.way == AFFINERY_SKIN_DENSE) {
+            detail::check_count("matrices, one for each weight of a vertex", choice_.influences,
+                                *palette_size_);
         }
         if (count != count_) {
             detail::refuse("the joints, indices, runs or stamps are for " + std::to_string(count_) +
@@ -67,9 +104,11 @@ private:
 
     /// A stamp or a weight may be NaN.
     bool may_make_holes() const {
-        const affinery_type type =
-            choice_.way == AFFINERY_SAMPLE ? choice_.stamp_type : choice_.weight_type;
-        return type == AFFINERY_F32 || type == AFFINERY_F64;
+        const auto is_float = [](affinery_type type) {
+            return type == AFFINERY_F32 || type == AFFINERY_F64;
+        };
+        return is_float(choice_.stamp_type) || is_float(choice_.weight_type) ||
+               is_float(choice_.second_weight_type);
     }
 
     template <affinery_meaning Meaning, typename From, typename To>
@@ -79,6 +118,12 @@ private:
         const auto call = detail::for_precision<T>(affinery_pose_f32, affinery_pose_f64);
         detail::throw_on_failure(call(&choice_, Meaning, from.first, from.stride, to.writable(),
                                       to.stride, from.count, &options));
+    }
+
+    void move_attributes(const affinery_attribute *attributes, std::size_t attribute_count,
+                         std::size_t count, const affinery_options &options) const {
+        detail::throw_on_failure(
+            affinery_pose_attributes(&choice_, attributes, attribute_count, count, &options));
     }
 
     template <typename T>
@@ -102,8 +147,11 @@ private:
     std::shared_ptr<const void> owner_;
     /// The vertices that the numbers are for.
     std::size_t count_;
-    /// For instances, which take any count: the palette's size, which a refill may change.
-    const std::size_t *instances_;
+    /// For instances and for dense weights: the palette's size, which a refill may change.
+    const std::size_t *palette_size_;
 };
+
+/// Another name for `BoundMatrices`.
+using Choice = BoundMatrices;
 
 } // namespace affinery
