@@ -26,9 +26,12 @@ function(add_test_program source)
 endfunction()
 
 add_test_program(answers.c)
+add_test_program(attributes.c)
 add_test_program(hashes.c)
 add_test_program(refusals.c)
+add_test_program(formats.cpp)
 add_test_program(handles.cpp)
+add_test_program(rendering.cpp)
 add_test_program(ranges.cpp)
 
 if(NOT CMAKE_CROSSCOMPILING)

@@ -89,7 +89,27 @@ void vectors_serve_as_items_stamps_and_velocities() {
 
 } // namespace
 
+static void planes_go_to_packed_points_and_to_formats() {
+    const Transform shift = Eigen::Affine3f(Eigen::Translation3f(10, 0, 0));
+    Eigen::MatrixX3f planes(2, 3);
+    planes << 1, 2, 3, 4, 5, 6;
+    std::vector<float> packed(6);
+    shift.points(planes, packed);
+    CHECK(packed == std::vector<float>{11, 2, 3, 14, 5, 6});
+    shift.points(packed, planes);
+    CHECK(planes(0, 0) == 21 && planes(1, 0) == 24 && planes(1, 2) == 6);
+
+    std::vector<unsigned char> bytes(6);
+    const std::vector<int> reversed{1, 0};
+    shift.points(affinery::Indexed(planes, reversed),
+                 affinery::Encoded(bytes, affinery::VertexFormat::Uint8));
+    CHECK(bytes == std::vector<unsigned char>{34, 5, 6, 31, 2, 3});
+    shift.points(affinery::Encoded(bytes, affinery::VertexFormat::Uint8), planes);
+    CHECK(planes(0, 0) == 44 && planes(1, 0) == 41 && planes(1, 2) == 3);
+}
+
 int main() {
+    planes_go_to_packed_points_and_to_formats();
     each_kind_of_transform_converts();
     vertices_are_columns_or_rows_in_either_storage_order();
     a_shape_that_says_nothing_is_refused();

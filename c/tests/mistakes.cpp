@@ -54,6 +54,16 @@ void of_palettes(const affinery::Palette<float> &palette, const std::vector<std:
     palette.skin(joints, flat);
 }
 
+void of_formats(const Transform &model, Triples &triples, const std::vector<std::uint32_t> &indices,
+                std::vector<std::array<std::uint32_t, 4>> &quads) {
+    // error: only a source may have indices
+    model.points(triples, affinery::Indexed(triples, indices));
+    // error: a destination must not be const, nor be a view
+    model.points(triples, affinery::Encoded(indices, affinery::VertexFormat::Float16));
+    // error: each item must be one integer, or three
+    affinery::reverse_winding(quads);
+}
+
 void of_sweeps(const affinery::Trajectory &path, const std::vector<float> &times,
                const std::vector<Transform> &poses, pcl::PointCloud<pcl::PointXYZ> &cloud) {
     // error: the times must be double

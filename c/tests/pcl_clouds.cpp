@@ -143,7 +143,19 @@ void a_point_type_may_be_packed() {
 
 } // namespace
 
+static void an_infinite_half_makes_a_hole() {
+    pcl::PointCloud<pcl::PointXYZ> cloud(1, 1);
+    std::vector<std::uint16_t> halves{0x3C00, 0, 0};
+    const affinery::Encoded source(halves, affinery::VertexFormat::Float16);
+    affinery::Transform().points(source, cloud);
+    CHECK(cloud.points[0].x == 1 && cloud.is_dense);
+    halves[0] = 0x7C00;
+    affinery::Transform().points(source, cloud);
+    CHECK(!cloud.is_dense);
+}
+
 int main() {
+    an_infinite_half_makes_a_hole();
     a_camera_clears_is_dense_only_for_a_hole();
     only_the_position_decides_on_a_hole<float>();
     only_the_position_decides_on_a_hole<double>();
