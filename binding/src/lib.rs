@@ -1,16 +1,27 @@
-//! What the bindings to Python and C share: the way from addresses, strides and types that are known only at
-//! run time to the library's typed calls. It is no public API.
+//! What the bindings to other languages share. It is no public API.
+//!
+//! A binding describes its arrays as [`Attribute`]s, says what is to be done with them in a [`Job`], and runs that.
+//! This crate turns what is known only at run time into the library's typed calls.
 
-pub mod calls;
+mod attribute;
 mod footprint;
+mod job;
+pub mod loops;
+mod many_matrices;
 mod memory;
 mod numbers;
+mod one_matrix;
+mod pair;
 mod records;
-mod run;
-pub mod threads;
+mod work;
 
+pub use affinery::NumberType;
+pub use attribute::{ArrayAxis, Attribute, Layout};
 pub use footprint::Footprint;
+pub use job::{Job, MatrixSource, ThreadLimit, threads};
+pub use many_matrices::{Binding, ManyMatrices};
 pub use memory::{collected, vec_with_room};
-pub use numbers::{NumberRows, NumberType, Sampler, Time, select, skin, trajectory};
-pub use records::{RecordBuffers, vertex_layout};
-pub use run::{ArrayAxis, Layout, Precision, VertexRun};
+pub use numbers::{NumberRows, Sampler, Time, reverse_winding, trajectory};
+pub use pair::{Pair, SharedAxis, share_runs};
+pub use records::{RecordBuffers, RecordLayout};
+pub use work::{CropBox, Meaning, Work};

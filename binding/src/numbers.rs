@@ -1,34 +1,14 @@
 //! Joints, weights, indices and time stamps whose type is known at run time.
 
-use affinery::palette::{Choice, Joint, Select, Skin, Weight};
+use std::borrow::Cow;
+
+use affinery::NumberType::{self, F32, F64, I32, I64, U8, U16, U32, U64};
+use affinery::palette::{BoundMatrices, Joint, Select, Skin, Weight};
 use affinery::sensor::{Sample, Stamp};
-use affinery::{Error, Float, Palette, PerVertex, Stamps, Trajectory, Transform};
+use affinery::{Encoded, Error, Float, Indexed, Palette, PerVertex, Stamps, Trajectory, Transform};
+use bytemuck::{Pod, pod_read_unaligned, try_cast_slice, try_cast_slice_mut};
 
-use NumberType::{F32, F64, I32, I64, U8, U16, U32, U64};
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum NumberType {
-    U8,
-    U16,
-    U32,
-    U64,
-    I32,
-    I64,
-    F32,
-    F64,
-}
-
-impl NumberType {
-    #[inline]
-    pub const fn bytes(self) -> usize {
-        match self {
-            U8 => 1,
-            U16 => 2,
-            U32 | I32 | F32 => 4,
-            U64 | I64 | F64 => 8,
-        }
-    }
-}
+use crate::memory::vec_with_room;
 
 /// `width` numbers for each of `rows` vertices, each row `stride` bytes after the one before.
 #[derive(Clone, Copy)]
@@ -50,50 +30,124 @@ impl<'a> NumberRows<'a> {
     }
 }
 
-const BAD_INDICES: Error =
-    Error::OutOfRange { what: "joints or indices", must: "be integers of 8, 16 or 32 bits" };
+/// Evaluates `$body` with `$name` bound to rows of joints or indices, in their own type. A signed one is read as
+/// unsigned, so a negative one is beyond any table.
+macro_rules! with_indices {
+    ($rows:expr, |$name:ident| $body:expr) => {
+        match $rows.number_type {
+            U8 => $rows.joints::<u8>().and_then(|$name| $body),
+            U16 => $rows.joints::<u16>().and_then(|$name| $body),
+            U32 | I32 => $rows.joints::<u32>().and_then(|$name| $body),
+            _ => Err(Error::OutOfRange {
+                what: "joints or indices",
+                must: "be integers of 8, 16 or 32 bits",
+            }),
+        }
+    };
+}
 
-/// A signed index is read as unsigned, so a negative one is beyond any palette.
+/// The same for weights.
+macro_rules! with_weights {
+    ($rows:expr, |$name:ident| $body:expr) => {
+        match $rows.number_type {
+            U8 => $rows.weights::<u8>().and_then(|$name| $body),
+            U16 => $rows.weights::<u16>().and_then(|$name| $body),
+            F32 => $rows.weights::<f32>().and_then(|$name| $body),
+            F64 => $rows.weights::<f64>().and_then(|$name| $body),
+            _ => Err(Error::OutOfRange {
+                what: "weights",
+                must: "be floats, or unsigned integers of 8 or 16 bits",
+            }),
+        }
+    };
+}
+
+impl<'a> NumberRows<'a> {
+    /// The vertices at these indices.
+    pub(crate) fn pick_from<T: Float, const N: usize>(
+        self,
+        vertices: Encoded<'a, T, N>,
+    ) -> Result<Indexed<'a, T, N>, Error> {
+        with_indices!(self, |indices| Indexed::new(vertices, indices))
+    }
+
+    pub fn addresses(&self) -> std::ops::Range<usize> {
+        self.bytes.as_ptr().addr()..self.bytes.as_ptr().addr() + self.bytes.len()
+    }
+
+    /// Rows without gaps, as the numbers of their type. `what` names them.
+    pub fn as_slice<E: Pod>(self, what: &'static str) -> Result<&'a [E], Error> {
+        let misaligned = Error::OutOfRange { what, must: "be aligned for their type" };
+        if self.bytes.is_empty() {
+            Ok(&[])
+        } else {
+            try_cast_slice(self.bytes).map_err(|_| misaligned)
+        }
+    }
+
+    /// Floats of either precision as one array of `T`, which is a copy unless they are that already.
+    pub(crate) fn as_floats<T: Float>(self) -> Result<Cow<'a, [T]>, Error> {
+        let Self { bytes, number_type, rows, width, stride } = self;
+        if !matches!(number_type, F32 | F64) {
+            return Err(Error::OutOfRange { what: "weights for every matrix", must: "be floats" });
+        }
+        if number_type.bytes() == size_of::<T>()
+            && stride == width * size_of::<T>()
+            && let Ok(floats) = try_cast_slice(bytes)
+        {
+            return Ok(Cow::Borrowed(floats));
+        }
+        let mut floats = vec_with_room(rows.saturating_mul(width))?;
+        for row in (0..rows).map(|row| &bytes[row * stride..][..width * number_type.bytes()]) {
+            match number_type {
+                F32 => floats.extend(
+                    row.chunks_exact(4)
+                        .map(|number| T::nearest(pod_read_unaligned::<f32>(number).into())),
+                ),
+                _ => floats.extend(
+                    row.chunks_exact(8).map(|number| T::nearest(pod_read_unaligned(number))),
+                ),
+            }
+        }
+        Ok(Cow::Owned(floats))
+    }
+}
+
 pub fn select<'a, T: Float>(
     palette: &'a Palette<T>,
     indices: NumberRows<'a>,
-) -> Result<Choice<Select<'a, T>>, Error> {
-    match indices.number_type {
-        U8 => palette.select(indices.joints::<u8>()?),
-        U16 => palette.select(indices.joints::<u16>()?),
-        U32 | I32 => palette.select(indices.joints::<u32>()?),
-        _ => Err(BAD_INDICES),
-    }
+) -> Result<BoundMatrices<Select<'a, T>>, Error> {
+    with_indices!(indices, |indices| palette.select(indices))
 }
 
-/// Joints are read as [`select`] reads indices.
 pub fn skin<'a, T: Float>(
     palette: &'a Palette<T>,
-    joints: NumberRows<'a>,
-    weights: NumberRows<'a>,
-) -> Result<Choice<Skin<'a, T>>, Error> {
-    match joints.number_type {
-        U8 => weighted(palette, joints.joints::<u8>()?, weights),
-        U16 => weighted(palette, joints.joints::<u16>()?, weights),
-        U32 | I32 => weighted(palette, joints.joints::<u32>()?, weights),
-        _ => Err(BAD_INDICES),
-    }
+    [joints, weights]: [NumberRows<'a>; 2],
+) -> Result<BoundMatrices<Skin<'a, T>>, Error> {
+    with_indices!(joints, |joints| with_weights!(weights, |weights| palette.skin(joints, weights)))
 }
 
-fn weighted<'a, T: Float, J: Joint>(
-    palette: &'a Palette<T>,
-    joints: PerVertex<'a, J>,
-    weights: NumberRows<'a>,
-) -> Result<Choice<Skin<'a, T>>, Error> {
-    match weights.number_type {
-        U8 => palette.skin(joints, weights.weights::<u8>()?),
-        U16 => palette.skin(joints, weights.weights::<u16>()?),
-        F32 => palette.skin(joints, weights.weights::<f32>()?),
-        F64 => palette.skin(joints, weights.weights::<f64>()?),
-        _ => Err(Error::OutOfRange {
-            what: "weights",
-            must: "be floats, or unsigned integers of 8 or 16 bits",
-        }),
+pub fn with_second_set<'a, T: Float>(
+    skin: BoundMatrices<Skin<'a, T>>,
+    [joints, weights]: [NumberRows<'a>; 2],
+) -> Result<BoundMatrices<Skin<'a, T, 2>>, Error> {
+    with_indices!(joints, |joints| with_weights!(weights, |weights| skin
+        .with_second_set(joints, weights)))
+}
+
+/// Turns the triangles of an aligned list of integers over.
+pub fn reverse_winding(bytes: &mut [u8], number_type: NumberType) -> Result<(), Error> {
+    fn of<I: Pod + affinery::Index>(bytes: &mut [u8]) -> Result<(), Error> {
+        let misaligned = Error::OutOfRange { what: "indices", must: "be aligned for their type" };
+        affinery::reverse_winding::<I>(try_cast_slice_mut(bytes).map_err(|_| misaligned)?)
+    }
+    match number_type {
+        F32 | F64 => Err(Error::OutOfRange { what: "indices", must: "be integers" }),
+        _ if bytes.is_empty() => Ok(()),
+        U8 => of::<u8>(bytes),
+        U16 => of::<u16>(bytes),
+        U32 | I32 => of::<u32>(bytes),
+        U64 | I64 => of::<u64>(bytes),
     }
 }
 
@@ -102,21 +156,17 @@ const BAD_STAMPS: Error =
 
 /// The times are one aligned array.
 pub fn trajectory(times: NumberRows, poses: &[Transform]) -> Result<Trajectory, Error> {
-    fn with<S: Stamp>(times: &[u8], poses: &[Transform]) -> Result<Trajectory, Error> {
-        // SAFETY: any bytes are a stamp.
-        match unsafe { times.align_to::<S>() } {
-            ([], times, []) => Trajectory::from_times(times, poses),
-            _ => Err(Error::OutOfRange { what: "times", must: "be aligned for their type" }),
-        }
+    fn with<S: Stamp>(times: NumberRows, poses: &[Transform]) -> Result<Trajectory, Error> {
+        Trajectory::from_times(times.as_slice::<S>("times")?, poses)
     }
     match times.number_type {
-        F32 => with::<f32>(times.bytes, poses),
-        F64 => with::<f64>(times.bytes, poses),
-        U16 => with::<u16>(times.bytes, poses),
-        U32 => with::<u32>(times.bytes, poses),
-        U64 => with::<u64>(times.bytes, poses),
-        I32 => with::<i32>(times.bytes, poses),
-        I64 => with::<i64>(times.bytes, poses),
+        F32 => with::<f32>(times, poses),
+        F64 => with::<f64>(times, poses),
+        U16 => with::<u16>(times, poses),
+        U32 => with::<u32>(times, poses),
+        U64 => with::<u64>(times, poses),
+        I32 => with::<i32>(times, poses),
+        I64 => with::<i64>(times, poses),
         U8 => Err(BAD_STAMPS),
     }
 }
@@ -139,11 +189,11 @@ pub struct Sampler<'a> {
 
 impl<'a> Sampler<'a> {
     /// With `in_records`, the stamps are at that offset in the records that move, and only their type counts.
-    pub fn sample<T: Float>(
+    pub(crate) fn sample<T: Float>(
         self,
         stamps: NumberRows<'a>,
         in_records: Option<usize>,
-    ) -> Result<Choice<Sample<'a, T>>, Error> {
+    ) -> Result<BoundMatrices<Sample<'a, T>>, Error> {
         match stamps.number_type {
             F32 => self.sample_as::<T, f32>(stamps, in_records),
             F64 => self.sample_as::<T, f64>(stamps, in_records),
@@ -160,7 +210,7 @@ impl<'a> Sampler<'a> {
         self,
         NumberRows { bytes, rows, stride, .. }: NumberRows<'a>,
         in_records: Option<usize>,
-    ) -> Result<Choice<Sample<'a, T>>, Error> {
+    ) -> Result<BoundMatrices<Sample<'a, T>>, Error> {
         let stamps = match in_records {
             Some(offset) => Stamps::<S>::in_records(offset),
             None => Stamps::strided(bytes, 0, stride, rows)?,

@@ -3,18 +3,27 @@
 use std::ops::Range;
 use std::slice::{from_raw_parts, from_raw_parts_mut};
 
-use affinery::{Error, Float, VertexLayout};
+use affinery::{Error, Float, VertexFormat, VertexLayout};
 
-/// The layout of records of `stride` bytes, with their attributes at these offsets.
-pub fn vertex_layout<T: Float>(
-    stride: usize,
-    position: usize,
-    normal: Option<usize>,
-    tangent: Option<usize>,
-) -> Result<VertexLayout<T>, Error> {
-    let layout = VertexLayout::<T>::new(stride, position)?;
-    let layout = normal.map_or(Ok(layout), |offset| layout.with_normal(offset))?;
-    tangent.map_or(Ok(layout), |offset| layout.with_tangent(offset))
+use crate::attribute::{ArrayAxis, Attribute};
+
+/// Records of `stride` bytes, with their attributes at these offsets.
+#[derive(Clone, Copy)]
+pub struct RecordLayout {
+    pub stride: usize,
+    pub position: usize,
+    pub normal: Option<usize>,
+    pub tangent: Option<usize>,
+}
+
+impl RecordLayout {
+    /// Fails unless attributes of `T` fit there.
+    #[inline]
+    pub fn typed<T: Float>(self) -> Result<VertexLayout<T>, Error> {
+        let layout = VertexLayout::<T>::new(self.stride, self.position)?;
+        let layout = self.normal.map_or(Ok(layout), |offset| layout.with_normal(offset))?;
+        self.tangent.map_or(Ok(layout), |offset| layout.with_tangent(offset))
+    }
 }
 
 /// The bytes of a source and of a destination, which are the same or have none in common.
@@ -28,7 +37,7 @@ pub struct RecordBuffers {
 }
 
 // SAFETY: it is addresses and numbers. Only `slices` follows them.
-unsafe impl Sync for RecordBuffers {}
+unsafe impl Send for RecordBuffers {}
 
 impl RecordBuffers {
     /// There are none if the two overlap in part.
@@ -53,13 +62,21 @@ impl RecordBuffers {
         self.to.addr()..self.to.addr() + self.len
     }
 
-    /// # Safety
-    ///
-    /// For `'a`, the source stays alive, and nothing writes it.
+    /// The positions of the source, if the layout suits floats of `f32`.
     #[inline]
-    pub unsafe fn source<'a>(&self) -> &'a [u8] {
-        // SAFETY: these are its bytes.
-        unsafe { from_raw_parts(self.from, self.source_len) }
+    pub fn positions_of_f32(
+        &self,
+        RecordLayout { stride, position, .. }: RecordLayout,
+    ) -> Option<Attribute<'static>> {
+        let records = ArrayAxis { len: self.source_len.checked_div(stride)?, stride };
+        (position.checked_add(size_of::<[f32; 3]>())? <= stride).then(|| {
+            Attribute::of_fields(
+                self.from.wrapping_add(position).cast_mut(),
+                VertexFormat::Float32,
+                records,
+                3,
+            )
+        })
     }
 
     /// The source, unless it is the destination too, and the destination.
@@ -69,7 +86,7 @@ impl RecordBuffers {
     /// For `'a`, both buffers stay alive, nothing else writes the first, and nothing else uses the second,
     /// which is writable.
     #[inline]
-    pub unsafe fn slices<'a>(&self) -> (Option<&'a [u8]>, &'a mut [u8]) {
+    pub(crate) unsafe fn slices<'a>(&self) -> (Option<&'a [u8]>, &'a mut [u8]) {
         let Self { from, source_len, to, len } = *self;
         // SAFETY: these are the bytes of both buffers, and two slices are made only if they share none.
         unsafe {

@@ -11,27 +11,36 @@ array([[5., 5., 6.],
 """
 
 from . import _native
+from ._bound_matrices import BoundMatrices
 from ._camera import Camera
-from ._choice import Choice
+from ._encoded import Encoded, Indexed
 from ._files import FileReport, FileWarning, transform_file
 from ._findings import InputWarning
 from ._palette import Palette
 from ._trajectory import Trajectory
 from ._transform import Transform
+from ._winding import reverse_winding
 
 __all__ = [
     "BACKEND",
+    "BoundMatrices",
     "Camera",
     "Choice",
+    "Encoded",
     "FileReport",
     "FileWarning",
+    "Indexed",
     "InputWarning",
     "Palette",
     "Trajectory",
     "Transform",
+    "reverse_winding",
     "transform_file",
 ]
 __version__: str = _native.VERSION
 
 BACKEND: str = _native.BACKEND
 """The instruction set in use: "avx512", "avx2", or "wide" for SSE2 and NEON."""
+
+Choice = BoundMatrices
+"""An older name of BoundMatrices."""

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native, _tables
-from ._types import AnyArray, FloatArray
+from ._types import AnyArray, DepthRange, FloatArray
 
 Given = TypeVar("Given")
 
@@ -154,6 +154,10 @@ def is_first(choice: object, name: str, first: str, second: str) -> bool:
     if not isinstance(choice, str) or choice not in (first, second):
         raise ValueError(f'{name} must be "{first}" or "{second}", not {choice!r}')
     return choice == first
+
+
+def is_from_zero(depth: DepthRange) -> bool:
+    return is_first(depth, "depth", "zero_to_one", "minus_one_to_one")
 
 
 def thread_limit(threads: int | None) -> int | None:

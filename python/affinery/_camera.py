@@ -176,7 +176,7 @@ class Camera:
         elif dtype is not None:
             raise TypeError("give only one of dtype= and out=")
         target = writable_floats(out, shape)
-        values = np.require(image, stored, ["C_CONTIGUOUS", "ALIGNED"]).reshape(-1)
+        values = np.require(image, stored, ["C_CONTIGUOUS", "ALIGNED"]).reshape(-1, 1)
 
         def run(points: FloatArray) -> bool:
             return self._calibration.unproject(values, step, points.reshape(-1, 3), threads)

@@ -7,7 +7,7 @@ from typing import ClassVar, TypeAlias, TypedDict, final, type_check_only
 import numpy as np
 from numpy.typing import NDArray
 
-from ._types import AnyArray, Findings, FloatArray, IndexArray, RecordFormat, Region, Way
+from ._types import AnyArray, Findings, FloatArray, IndexArray, RecordFormat, Region
 
 __all__ = [
     "BACKEND",
@@ -21,16 +21,19 @@ __all__ = [
     "Staged",
     "apply",
     "apply_to_columns",
-    "apply_to_records",
     "bounds",
-    "check_way",
+    "check_matrices",
+    "clip",
     "crop",
     "crop_indices",
+    "look_like_splats",
+    "move_encoded",
+    "move_points_and_normals",
+    "move_records",
+    "move_rows",
     "move_splat_shapes",
-    "pose",
-    "pose_bounds",
-    "pose_points_and_normals",
-    "pose_records",
+    "reverse_winding",
+    "splat_fields",
     "stage_file",
     "turn_harmonics",
     "unturned_fields",
@@ -42,6 +45,18 @@ BACKEND: str
 
 _Numbers: TypeAlias = Sequence[float]
 _Turn: TypeAlias = tuple[float, bool]  # an angle, and whether it is in degrees
+# An array with a row for each vertex, its format unless it has plain floats, and its components.
+_EncodedRows: TypeAlias = tuple[AnyArray, str | None, int]
+
+# A palette with rows of joints and of weights, and last perhaps a second set of both; with weights
+# or indices alone; with lengths; or with none of those, for instances. Or a sampler with stamps.
+MatrixSource: TypeAlias = tuple[
+    Matrices | Sampler,
+    AnyArray | None,
+    AnyArray | None,
+    AnyArray | None,
+    tuple[AnyArray, AnyArray] | None,
+]
 
 @final
 class Core:
@@ -192,12 +207,14 @@ def apply(
     /,
 ) -> FloatArray | None: ...
 def vector(given: object, len: int, /) -> list[float] | None: ...
-def bounds(core: Core, source: object, threads: int | None, /) -> list[list[float]] | None: ...
+def bounds(
+    matrices: Core | MatrixSource, source: object, threads: int | None, /
+) -> list[list[float]] | None: ...
 def apply_to_columns(
     core: Core, meaning: Meaning, columns: list[AnyArray], out: FloatArray, threads: int | None, /
 ) -> bool: ...
-def apply_to_records(
-    core: Core,
+def move_records(
+    matrices: Core | MatrixSource,
     description: RecordFormat,
     source: AnyArray,
     out: AnyArray,
@@ -210,21 +227,43 @@ def move_splat_shapes(
 def turn_harmonics(
     core: Core, harmonics: FloatArray, coefficients: int, by_colour: bool, threads: int | None, /
 ) -> None: ...
-def pose(
-    way: Way,
+def move_rows(
+    matrices: Core | MatrixSource,
     meaning: Meaning,
     source: AnyArray,
     out: AnyArray,
     threads: int | None,
     /,
 ) -> bool: ...
-def pose_points_and_normals(way: Way, arrays: list[AnyArray], threads: int | None, /) -> bool: ...
-def pose_bounds(way: Way, source: AnyArray, threads: int | None, /) -> list[list[float]] | None: ...
-def pose_records(
-    way: Way, description: RecordFormat, source: AnyArray, out: AnyArray, threads: int | None, /
+def move_points_and_normals(
+    matrices: Core | MatrixSource, arrays: list[AnyArray], threads: int | None, /
 ) -> bool: ...
+def move_encoded(
+    matrices: Core | MatrixSource,
+    meaning: Meaning,
+    source: _EncodedRows,
+    indices: AnyArray | None,
+    out: _EncodedRows,
+    in_double: bool,
+    threads: int | None,
+    /,
+) -> int | None: ...
+def clip(
+    core: Core,
+    from_zero: bool,
+    source: AnyArray,
+    out: FloatArray,
+    outcodes: NDArray[np.uint8],
+    threads: int | None,
+    /,
+) -> bool: ...
+def reverse_winding(indices: AnyArray, /) -> None: ...
 def unturned_fields(names: Sequence[str], core: Core | None, /) -> Findings: ...
-def check_way(way: Way, /) -> Findings: ...
+def look_like_splats(names: Sequence[str], /) -> bool: ...
+def splat_fields(
+    names: Sequence[str], core: Core, /
+) -> tuple[list[list[int]] | None, Findings]: ...
+def check_matrices(matrices: MatrixSource, /) -> Findings: ...
 def crop(
     core: Core,
     region: Region,

@@ -5,10 +5,10 @@ from __future__ import annotations
 from typing import SupportsIndex, cast, overload
 
 import numpy as np
-from numpy.typing import ArrayLike, DTypeLike
+from numpy.typing import ArrayLike, DTypeLike, NDArray
 
-from . import _arrays, _crop, _native, _records, _splats, _tables, _vertices
-from ._arguments import common_type, thread_limit
+from . import _arrays, _crop, _encoded, _native, _records, _splats, _tables, _vertices
+from ._arguments import common_type, is_from_zero, thread_limit, working_type
 from ._arrays import Attribute, from_last
 from ._fields import Where
 from ._findings import show
@@ -16,7 +16,7 @@ from ._meanings import Meanings
 from ._native import Core
 from ._outputs import float_type
 from ._records import Records
-from ._types import AnyArray, FloatArray, IndexArray, Out, RecordFormat, TableType
+from ._types import AnyArray, DepthRange, FloatArray, IndexArray, Out, RecordFormat, TableType
 
 
 class OneMatrix(Meanings):
@@ -41,6 +41,32 @@ class OneMatrix(Meanings):
         array([2., 4., 6., 1.])
         """
         return self._apply(_arrays.HOMOGENEOUS, points, axis, dtype, out, threads)
+
+    def clip(
+        self, points: ArrayLike, *, depth: DepthRange, threads: int | None = None
+    ) -> tuple[FloatArray, NDArray[np.uint8]]:
+        """Return `homogeneous(points)`, and for each point an outcode: the sides that it is beyond.
+
+        From the lowest bit on, those are left, right, bottom, top, near and far; the next, 64,
+        means at or behind the eye. A point with the code 0 is in view. If all codes share a bit, as
+        `np.bitwise_and.reduce(codes)` shows, no triangle between the points is in view.
+
+        >>> from affinery import Transform
+        >>> Transform.IDENTITY.clip([[0, 0, 0.5], [-2, 3, 0.5]], depth="zero_to_one")[1].tolist()
+        [0, 9]
+        """
+        source, from_zero = _arrays.rows(points, _arrays.HOMOGENEOUS), is_from_zero(depth)
+        moved = np.empty((*source.shape[:-1], 4), working_type(source))
+        codes, limit = np.empty(source.shape[:-1], np.uint8), thread_limit(threads)
+
+        def run(rows: AnyArray) -> bool:
+            results = moved.reshape(-1, 4), codes.reshape(-1)
+            rows = rows.reshape(-1, source.shape[-1])
+            return _native.clip(self._core, from_zero, rows, *results, limit)
+
+        if codes.size and not run(source):
+            run(_arrays.tidy_copy(source))
+        return moved, codes
 
     def bounds(
         self, points: ArrayLike, *, axis: SupportsIndex = -1, threads: int | None = None
@@ -208,6 +234,9 @@ class OneMatrix(Meanings):
         result = _native.apply(self._core, attribute.meaning, values, axis, dtype, out, threads)
         if result is not None:
             return result  # type: ignore[return-value]  # this spares a call of `cast`
+        if _encoded.is_involved(values, out):
+            stored = _encoded.read(values, attribute, axis)
+            return cast("Out", self._apply_encoded(attribute, stored, dtype, out, threads))
         is_table = hasattr(type(values), "columns")
         if (
             is_table
@@ -221,10 +250,20 @@ class OneMatrix(Meanings):
                 return cast("Out", self._planes(attribute, columns, dtype, threads).T)
         return cast("Out", _arrays.apply(self._core, attribute, values, axis, dtype, out, threads))
 
+    def _apply_encoded(
+        self,
+        attribute: Attribute,
+        stored: _encoded.Stored,
+        dtype: DTypeLike | None,
+        out: object,
+        threads: int | None,
+    ) -> object:
+        return _encoded.move(self._core, attribute, stored, stored.shape, dtype, out, threads)
+
     def _apply_to_records(
         self, form: RecordFormat, source: AnyArray, target: AnyArray, threads: int | None
     ) -> bool:
-        return _native.apply_to_records(self._core, form, source, target, threads)
+        return _native.move_records(self._core, form, source, target, threads)
 
     def _apart_from(self, target: AnyArray) -> OneMatrix:
         return self

@@ -14,7 +14,8 @@ def float_type(dtype: DTypeLike | None) -> np.dtype[Any]:
     """Return the type that `dtype=` names, if results can be stored as it."""
     number = np.dtype(dtype)
     if not is_float(number):
-        raise TypeError(f"dtype must be float32 or float64, not {number}")
+        hint = "; for halves, give `points` or `normals` a float16 array as out=" * (number == "f2")
+        raise TypeError(f"dtype must be float32 or float64, not {number}{hint}")
     return number
 
 
@@ -38,7 +39,8 @@ def writable_floats(
     """Return `writable(out, shape)`, if results can be stored in it and it has any `dtype`."""
     target = writable(out, shape)
     if not is_float(target.dtype):
-        raise TypeError(f"out must be of float32 or float64, not {target.dtype}")
+        hint = "; `points`, `normals` and the like also take out=Encoded(array, format)"
+        raise TypeError(f"out must be of float32 or float64, not {target.dtype}{hint}")
     if dtype is not None and float_type(dtype) != target.dtype:
         raise TypeError(f"out is of {target.dtype}, not of {np.dtype(dtype)}; leave out dtype=")
     return target

@@ -10,10 +10,10 @@ from typing import Any, SupportsIndex, TypeAlias, cast, final, overload
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
-from . import _arrays, _native
+from . import _arrays, _encoded, _native
 from ._arguments import as_matrices, as_numbers, is_first, working_type
 from ._arrays import Attribute, from_last, to_last
-from ._choice import Choice
+from ._bound_matrices import BoundMatrices
 from ._findings import show
 from ._guards import MatrixLike
 from ._meanings import Meanings
@@ -86,13 +86,45 @@ class Palette(Meanings, MatrixLike):
         if given.shape[-1] != given.shape[-2] and given.size:
             show(self._matrices.core(0).findings())
 
-    def skin(self, joints: ArrayLike, weights: ArrayLike) -> Choice:
+    def skin(
+        self,
+        joints: ArrayLike,
+        weights: ArrayLike,
+        second_set: tuple[ArrayLike, ArrayLike] | None = None,
+    ) -> BoundMatrices:
         """Move each vertex by the sum of its joints' matrices, each times its weight.
 
         Both have shape (..., K), with K from 1 to 8. Weights are used as they are, with a warning
         if they do not add up to 1. In uint8 and uint16 the largest value is 1, as in glTF. A joint
         without weight may be anything.
+
+        `second_set` is more joints and their weights, such as glTF's JOINTS_1 and WEIGHTS_1.
+
+        >>> palette = Palette([np.eye(4), np.diag([5, 5, 5, 1])])
+        >>> palette.skin([[0]], [[0.75]], second_set=([[1]], [[0.25]])).points([[1, 2, 3]])
+        array([[2., 4., 6.]])
         """
+        rows, shares, shape = self._influences(joints, weights)
+        given: tuple[object, ...] = rows.reshape(shape), shares.reshape(shape)
+        second = None
+        if second_set is not None:
+            if not isinstance(second_set, tuple | list) or len(second_set) != 2:
+                raise TypeError("second_set must be a pair: its joints, and their weights")
+            more_rows, more_shares, more_shape = self._influences(*second_set)
+            if more_shape[:-1] != shape[:-1]:
+                raise ValueError(
+                    f"second_set must be for the vertices of the first, {shape[:-1]}, "
+                    f"not for {more_shape[:-1]}"
+                )
+            second = more_rows, more_shares
+            given += ((more_rows.reshape(more_shape), more_shares.reshape(more_shape)),)
+        source = self._list(), rows, shares, None, second
+        return BoundMatrices(source, shape[:-1], recipe=(Palette.skin, (self, *given)))
+
+    def _influences(
+        self, joints: ArrayLike, weights: ArrayLike
+    ) -> tuple[AnyArray, AnyArray, tuple[int, ...]]:
+        """Return rows of joints and of weights that the library takes, and the shape they had."""
         joints, weights = _whole(joints, "joints"), as_numbers(weights, "weights")
         if not joints.ndim or joints.shape != weights.shape or not 1 <= joints.shape[-1] <= 8:
             raise ValueError(
@@ -103,11 +135,9 @@ class Palette(Meanings, MatrixLike):
         kind = weights.dtype.newbyteorder("=") if is_fraction else working_type(weights)
         width = joints.shape[-1]
         weights = np.ascontiguousarray(weights, kind).reshape(-1, width)
-        rows = self._indices(joints.reshape(-1, width), weights)
-        recipe = Palette.skin, (self, rows.reshape(joints.shape), weights.reshape(joints.shape))
-        return Choice((self._list(), rows, weights, None), joints.shape[:-1], recipe=recipe)
+        return self._indices(joints.reshape(-1, width), weights), weights, joints.shape
 
-    def skin_dense(self, weights: ArrayLike) -> Choice:
+    def skin_dense(self, weights: ArrayLike) -> BoundMatrices:
         """Skin with weights of shape (..., J), one for each matrix, as in SMPL. All of them count.
 
         In uint8 and uint16 the largest value is 1, as in `skin`.
@@ -134,10 +164,10 @@ class Palette(Meanings, MatrixLike):
                 )
             given = given / one
         given = np.ascontiguousarray(given, working_type(given))
-        way = matrices, None, given.reshape(-1, count), None
-        return Choice(way, given.shape[:-1], recipe=(Palette.skin_dense, (self, given)))
+        source = matrices, None, given.reshape(-1, count), None, None
+        return BoundMatrices(source, given.shape[:-1], recipe=(Palette.skin_dense, (self, given)))
 
-    def select(self, indices: ArrayLike) -> Choice:
+    def select(self, indices: ArrayLike) -> BoundMatrices:
         """Move each vertex by the matrix at its index. The indices have the vertices' shape, (...).
 
         >>> Palette([np.eye(4), np.diag([2, 2, 2, 1])]).select([1, 0]).points(np.ones((2, 3)))
@@ -147,9 +177,9 @@ class Palette(Meanings, MatrixLike):
         indices = _whole(indices, "indices")
         rows = self._indices(indices.reshape(-1, 1), None)
         recipe = Palette.select, (self, rows.reshape(indices.shape))
-        return Choice((self._list(), rows, None, None), indices.shape, recipe=recipe)
+        return BoundMatrices((self._list(), rows, None, None, None), indices.shape, recipe=recipe)
 
-    def runs(self, lengths: ArrayLike) -> Choice:
+    def runs(self, lengths: ArrayLike) -> BoundMatrices:
         """Move the first `lengths[0]` vertices by the first matrix, and so on. A run may be empty.
 
         >>> Palette([np.eye(4), np.diag([2, 2, 2, 1])]).runs([2, 1]).points(np.ones((3, 3)))[:, 0]
@@ -164,16 +194,18 @@ class Palette(Meanings, MatrixLike):
             raise ValueError(f"run {np.argmax(lengths < 0)} has a negative length")
         sizes = lengths.astype(np.uintp).reshape(-1, 1)
         recipe = Palette.runs, (self, sizes[:, 0])
-        return Choice((self._list(), None, None, sizes), int(sizes.sum()), recipe=recipe)
+        return BoundMatrices(
+            (self._list(), None, None, sizes, None), int(sizes.sum()), recipe=recipe
+        )
 
-    def instances(self) -> Choice:
+    def instances(self) -> BoundMatrices:
         """Move all vertices by each matrix, into a result of shape (J, ..., 3).
 
         >>> Palette([np.eye(4)] * 5).instances().points(np.ones((8, 3))).shape
         (5, 8, 3)
         """
-        return Choice(
-            (self._list(), None, None, None), None, len(self), (Palette.instances, (self,))
+        return BoundMatrices(
+            (self._list(), None, None, None, None), None, len(self), (Palette.instances, (self,))
         )
 
     def _apply(
@@ -190,6 +222,9 @@ class Palette(Meanings, MatrixLike):
             result = _native.apply(matrices, meaning, values, axis, dtype, out, threads)
             if result is not None:
                 return cast("Out", result)
+        if _encoded.is_involved(values, out):
+            stored = _encoded.read(values, attribute, axis)
+            return cast("Out", self._apply_encoded(attribute, stored, dtype, out, threads))
         array, at = _arrays.along(values, attribute, axis)
         palette, source = self._broadcast(to_last(array, at), attribute.name, 1, at)
         mover: Meanings = palette
@@ -199,6 +234,20 @@ class Palette(Meanings, MatrixLike):
                 return cast("Out", _arrays.apply(palette._matrices, *arguments))
             mover = palette._for_each(math.prod(source.shape[:-1]))
         return mover._apply(attribute, from_last(source, at), at, dtype, out, threads)
+
+    def _apply_encoded(
+        self,
+        attribute: Attribute,
+        stored: _encoded.Stored,
+        dtype: DTypeLike | None,
+        out: object,
+        threads: int | None,
+    ) -> object:
+        palette, stand_in = self._broadcast(stored.stand_in(attribute), attribute.name, 1, -1)
+        stored = stored.broadcast_to(stand_in.shape[:-1])
+        count = math.prod(stored.shape)
+        mover = palette._for_each(count) if isinstance(palette, Palette) else palette
+        return mover._apply_encoded(attribute, stored, dtype, out, threads)
 
     def _vertices(
         self,
@@ -245,17 +294,17 @@ class Palette(Meanings, MatrixLike):
         count = math.prod(self._shape)
         return count > _FEW_CLOUDS and vertices < _SHORT_CLOUD * count
 
-    def _for_each(self, vertices: int) -> Choice:
-        """Return the choice that gives each matrix an equal share of consecutive vertices."""
+    def _for_each(self, vertices: int) -> BoundMatrices:
+        """Return matrices of which each has an equal share of consecutive vertices."""
         count = math.prod(self._shape)
         share = vertices // max(count, 1)
         if share >= _SHORT_CLOUD:
-            return Choice(
-                (self._matrices, None, None, np.full((count, 1), share, np.uintp)), vertices
+            return BoundMatrices(
+                (self._matrices, None, None, np.full((count, 1), share, np.uintp), None), vertices
             )
         indices = np.arange(count, dtype=np.uint32)
         indices = indices if share == 1 else indices.repeat(share)
-        return Choice((self._matrices, indices[:, None], None, None), vertices)
+        return BoundMatrices((self._matrices, indices[:, None], None, None, None), vertices)
 
     def _list(self) -> Matrices:
         """Return the matrices, if one index tells them apart."""

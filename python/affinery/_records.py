@@ -9,7 +9,7 @@ from . import _fields
 from ._arguments import as_array, as_numbers, axis_from_end, warn, working_type
 from ._arrays import MOST_COLUMNS, to_last
 from ._fields import Field, Wheres, offset_of
-from ._native import unturned_fields
+from ._native import look_like_splats, unturned_fields
 from ._types import AnyArray, RecordFormat
 
 # Fewer entries than this along the third axis from the end may be the channels of an image.
@@ -117,9 +117,7 @@ def _doubt_axis(shape: tuple[int, ...], is_plain: bool) -> None:
 
 def _examine(source: AnyArray, wheres: Wheres) -> Records:
     fields, names = _fields.find(source, *wheres), source.dtype.names or ()
-    has_splats = any(name.lower().startswith(("rot_0", "f_rest_0")) for name in names) and any(
-        name.lower().startswith(("scale_0", "f_dc_0")) for name in names
-    )
+    has_splats = look_like_splats(names)
     moved = {name for field in fields for name in field.names}
     others = [it for name in names if name not in moved for it in _parts(name, source.dtype[name])]
     doubtful = others if unturned_fields(others, None) else []

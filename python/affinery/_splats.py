@@ -9,6 +9,7 @@ from . import _native
 from ._arguments import as_numbers, column_of, warn, working_type
 from ._arrays import POINTS
 from ._fields import Field
+from ._findings import show
 from ._native import Core
 from ._records import Records
 from ._tables import Frame
@@ -59,31 +60,15 @@ def move_arrays(
 
 def fields_of(core: Core, names: Sequence[str]) -> SplatFields | None:
     """Return the fields that this transform changes, if any. Warn of any that wrongly stay."""
-    whole = np.reshape(core.to_cols_array(), (4, 4))
-    is_uniform = (whole[:3] == whole[0, 0] * np.eye(3, 4)).all() and whole[0, 0] * whole[3, 3] > 0
-    if is_uniform and whole[0, 0] == whole[3, 3]:
+    try:
+        places, findings = _native.splat_fields(names, core)
+    except ValueError as error:
+        raise ValueError(f"{error}{_WAY_OUT}") from None
+    show(findings)
+    if places is None:
         return None
-    by_lower = {name.lower(): name for name in names}
-    if not {"rot_0", "scale_0"} <= by_lower.keys():
-        warn(
-            "these look like Gaussian splats, but without both `rot_0` and `scale_0` only their "
-            "centres move"
-        )
-        return None
-
-    def numbered(stem: str, counts: tuple[int, ...]) -> tuple[str, ...]:
-        count = sum(name.lower().startswith(stem) for name in names)
-        wanted = [f"{stem}{index}" for index in range(count)]
-        if count not in counts or not by_lower.keys() >= set(wanted):
-            raise ValueError(
-                f"these Gaussian splats have {count} of `{stem}*`, but must have "
-                f"{' or '.join(map(str, counts))}, numbered from 0{_WAY_OUT}"
-            )
-        return tuple(by_lower[name] for name in wanted)
-
-    harmonics = () if is_uniform else numbered("f_rest_", (0, 9, 24, 45))
-    fields = SplatFields(numbered("rot_", (4,)), numbered("scale_", (2, 3)), harmonics)
-    _check_step(core, bool(harmonics))
+    fields = SplatFields(*(tuple(names[place] for place in part) for part in places))
+    _check_step(core, bool(fields.harmonics))
     return fields
 
 

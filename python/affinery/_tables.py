@@ -1,7 +1,7 @@
 """The tables and columns of pandas, Polars and Arrow. None of those libraries is imported here."""
 
-import json
 import contextlib
+import json
 import sys
 from abc import ABC, abstractmethod
 from collections.abc import Mapping

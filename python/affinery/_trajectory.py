@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._arguments import as_array, as_matrices, as_numbers, number, vector
-from ._choice import Choice
+from ._bound_matrices import BoundMatrices
 from ._findings import show
 from ._matrices import padded
 from ._native import Core, Poses
@@ -25,7 +25,7 @@ class Trajectory:
     line, as in tf2 and in SciPy's `Slerp`. A trajectory never changes.
 
     Args:
-        times: Of shape (J,), rising, in any unit. Integers keep all their digits, even Unix times
+        times: Of shape (J,), rising, in any unit. Integers lose no precision, not even Unix times
             in nanoseconds.
         poses: J rigid Transforms, or matrices of shape (J, 4, 4) or (J, 3, 4) as in `M @ v`, which
             may come from `as_matrix()`. A rotation that is right to four decimals is replaced by
@@ -94,7 +94,7 @@ class Trajectory:
         unit: SupportsFloat = 1.0,
         origin: SupportsFloat = 0.0,
         extrapolate: bool = False,
-    ) -> Choice:
+    ) -> BoundMatrices:
         """Move each vertex by the pose at its own time, which is `origin + unit * stamp`.
 
         Args:
@@ -113,7 +113,7 @@ class Trajectory:
         clock = number(unit, "unit"), self._moment(origin, "origin")
         sampler = self._poses.sampler(*clock, bool(extrapolate))
         recipe = Trajectory.sample, (self, rows.reshape(given.shape), *clock, bool(extrapolate))
-        return Choice((sampler, rows, None, None), given.shape, recipe=recipe)
+        return BoundMatrices((sampler, rows, None, None, None), given.shape, recipe=recipe)
 
     def _moment(self, time: SupportsFloat, name: str) -> float:
         """Return one time. An integer of up to 64 bits stays one, as a float would round it."""

@@ -8,7 +8,7 @@ from typing import ClassVar, SupportsFloat, final
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
-from ._arguments import angles, distance, finite, is_first, number, turn, vector
+from ._arguments import angles, distance, finite, is_first, is_from_zero, number, turn, vector
 from ._guards import MatrixLike, constructor
 from ._matrices import AFFINE_ROW, from_matrix, from_rotation, of_shape
 from ._native import Core
@@ -258,7 +258,7 @@ class Transform(OneMatrix, MatrixLike):
 
         `near` and `far` are distances ahead. Swap them for reversed depth; either may be infinite.
         """
-        clip = _is_left(handedness), _is_from_zero(depth)
+        clip = _is_left(handedness), is_from_zero(depth)
         distances = [distance(near, "near"), distance(far, "far")]
         view = turn(degrees, radians)
         return wrap(Core.perspective(view, number(aspect, "aspect"), distances, *clip))
@@ -269,7 +269,7 @@ class Transform(OneMatrix, MatrixLike):
     ) -> Transform:
         """Take the box [left, right], [bottom, top], [near, far] in view space to clip space."""
         sides = vector(x, "x", 2), vector(y, "y", 2), vector(ahead, "ahead", 2)
-        return wrap(Core.orthographic(sides, _is_left(handedness), _is_from_zero(depth)))
+        return wrap(Core.orthographic(sides, _is_left(handedness), is_from_zero(depth)))
 
     @constructor
     def viewport(corner: ArrayLike, size: ArrayLike) -> Transform:
@@ -447,10 +447,6 @@ def _about(rotation_vector: ArrayLike, degrees: bool) -> Transform:
 
 def _is_left(handedness: Handedness) -> bool:
     return is_first(handedness, "handedness", "left", "right")
-
-
-def _is_from_zero(depth: DepthRange) -> bool:
-    return is_first(depth, "depth", "zero_to_one", "minus_one_to_one")
 
 
 Transform.IDENTITY = Transform.uniform_scale(1)

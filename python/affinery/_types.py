@@ -6,9 +6,6 @@ from typing import TYPE_CHECKING, Any, Literal, Protocol, TypeAlias, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-if TYPE_CHECKING:
-    from ._native import Matrices, Sampler
-
 FloatArray: TypeAlias = NDArray[Any]
 """Of float32 or float64. A checker would not let `np.floating` pass for either."""
 
@@ -33,6 +30,14 @@ class Tensor(Protocol):
         """Return its numbers."""
 
 
+class HasFormat(Protocol):
+    """An `Encoded` array."""
+
+    @property
+    def format(self) -> str:
+        """The name of its vertex format."""
+
+
 class Table(Protocol):
     """A table of pandas, Polars or Arrow."""
 
@@ -47,7 +52,7 @@ TableType = TypeVar("TableType", bound=Table)
 if TYPE_CHECKING:
     import typing_extensions
 
-    Out = typing_extensions.TypeVar("Out", bound=AnyArray | Tensor, default=AnyArray)
+    Out = typing_extensions.TypeVar("Out", bound=AnyArray | Tensor | HasFormat, default=AnyArray)
 else:
     Out = TypeVar("Out")
 
@@ -57,10 +62,6 @@ Recipe: TypeAlias = tuple[Callable[..., object], tuple[object, ...]]
 ColumnMeaning: TypeAlias = Literal["points", "directions", "normals"]
 """What three columns hold."""
 
-Way: TypeAlias = "tuple[Matrices | Sampler, AnyArray | None, AnyArray | None, AnyArray | None]"
-"""Where the matrices come from. Then rows of joints and of weights; of weights, indices or stamps
-alone; of lengths, last; or none, for instances."""
-
 RecordFormat: TypeAlias = tuple[bool, int, int, int | None, int | None]
 """Whether the floats are float64; a record's bytes; the offsets of position, normal and tangent."""
 
@@ -69,6 +70,12 @@ Findings: TypeAlias = list[tuple[str, str]]
 
 Region: TypeAlias = tuple[list[float], list[float], bool]
 """The low and the high corner of a box, and whether it is the outside that counts."""
+
+VertexFormat: TypeAlias = Literal[
+    "float16", "float32", "float64", "uint8", "sint8", "uint16", "sint16", "unorm8", "unorm16",
+    "snorm8", "snorm16", "snorm10_10_10_2", "octahedral8", "octahedral16",
+]  # fmt: skip
+"""How each component of a vertex is stored, under the names that WebGPU has for it."""
 
 Convention: TypeAlias = Literal["column", "row"]
 """Which side of a matrix the vector stands on: "column" as in M @ v, "row" as in v @ M."""

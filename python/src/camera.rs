@@ -1,18 +1,19 @@
 //! A camera, and its calls on arrays.
 
 use affinery::sensor::Depth;
-use affinery::{Camera, Error};
-use affinery_binding::calls::visible;
-use affinery_binding::{Layout, Precision};
+use affinery::{Camera, Error, Finding};
+use affinery_binding::NumberType::{self, F32, F64, U16};
+use affinery_binding::{Job, Layout, MatrixSource, Pair, Work};
 use numpy::PyReadonlyArray1;
 use pyo3::prelude::*;
 
-use crate::apply::Call;
+use crate::apply::{Call, Meaning, Mover};
 use crate::findings::{Findings, listed, show};
+use crate::job::{self, ThreadLimit, run_here, threads};
 use crate::kept::{Indices, keep};
+use crate::numbers::rows_of;
 use crate::refusal;
-use crate::runs::runs_of;
-use crate::threads::{Limit, share};
+use crate::runs::points_in_rows;
 use crate::transform::Core;
 use crate::view::{Array, is_writable};
 
@@ -21,14 +22,6 @@ pub struct Calibration(Camera);
 
 fn checked(camera: Result<Camera, Error>) -> PyResult<Calibration> {
     camera.map(Calibration).map_err(refusal)
-}
-
-/// A depth image, row by row.
-#[derive(FromPyObject)]
-enum DepthArray<'py> {
-    Whole(PyReadonlyArray1<'py, u16>),
-    Single(PyReadonlyArray1<'py, f32>),
-    Double(PyReadonlyArray1<'py, f64>),
 }
 
 #[pymethods]
@@ -67,82 +60,93 @@ impl Calibration {
         out: Option<&Bound<'py, PyAny>>,
         threads: &Bound<'py, PyAny>,
     ) -> PyResult<Option<Array<'py>>> {
-        match Call::new(source, -1, None, out, threads) {
-            Some(call) if call.components() == 3 => {
-                let batch = self.0.project();
-                call.run(&|_| batch)
-            }
-            _ => Ok(None),
-        }
+        Call::new(source, -1, None, out, threads)
+            .map_or(Ok(None), |call| call.run(Meaning::Points, Mover::Camera(&self.0)))
     }
 
     /// From rows of points to the front of `pixels`, which is packed, as long and of the same type. Returns
     /// the indices, or None if it declines.
-    #[pyo3(signature = (source, pixels, threads, /))]
+    #[pyo3(signature = (source, pixels, limit, /))]
     fn visible<'py>(
         &self,
         source: &Array<'py>,
         pixels: &Array<'py>,
-        threads: Limit,
+        limit: ThreadLimit,
     ) -> PyResult<Option<Indices<'py>>> {
-        let Some([(from, points), (to, room)]) = runs_of([source, pixels], 3) else {
+        let (Some((points, precision)), Some((room, _))) =
+            (points_in_rows(source), points_in_rows(pixels))
+        else {
             return Ok(None);
         };
-        if !(room.layout == Layout::Packed && is_writable(pixels) && from.is_apart_from(&to)) {
+        if !((room.layout, room.format) == (Layout::Packed, points.format)
+            && is_writable(pixels)
+            && points.is_apart_from(&room))
+        {
             return Ok(None);
         }
-        let visible =
-            if from.precision == Precision::Single { visible::<f32> } else { visible::<f64> };
-        let bytes = points.len().saturating_mul(6 * from.precision.bytes());
-        // SAFETY: the call keeps both arrays alive. They have three floats of that type in each row and share
-        // no byte, and the second is packed and writable.
-        let find = |threads, indices: &mut _| unsafe {
-            visible(self.0.visible().threads(threads), points, room, indices)
-        };
-        keep(source.py(), points.len(), bytes, threads, &find).map(Some)
+        keep(source.py(), points.len(), limit, |indices, threads| {
+            let work = Work::Visible(&Pair { source: points, destination: room }, indices);
+            // SAFETY: the call keeps both arrays alive. They have three floats of that type in each row and share
+            // no byte, and the second is packed and writable.
+            unsafe {
+                run_here(Job { matrices: MatrixSource::Camera(&self.0), work, precision, threads })
+            }
+        })
+        .map(Some)
     }
 
-    /// Into packed rows of points. Returns false if it declines.
-    #[pyo3(signature = (depths, scale, out, threads, /))]
+    /// From a column of depths into rows of points. Returns false if it declines.
+    #[pyo3(signature = (depths, scale, out, limit, /))]
     fn unproject(
         &self,
-        depths: DepthArray,
+        depths: &Array<'_>,
         scale: f64,
         out: &Array<'_>,
-        threads: Limit,
+        limit: ThreadLimit,
     ) -> PyResult<bool> {
-        match depths {
-            DepthArray::Whole(depths) => lift(&self.0, depths.as_slice()?, scale, out, threads),
-            DepthArray::Single(depths) => lift(&self.0, depths.as_slice()?, scale, out, threads),
-            DepthArray::Double(depths) => lift(&self.0, depths.as_slice()?, scale, out, threads),
+        let (depths, Some((points, precision))) = (rows_of(depths)?, points_in_rows(out)) else {
+            return Ok(false);
+        };
+        let (read, written) = (depths.addresses(), points.addresses());
+        if !(is_writable(out) && (read.end <= written.start || written.end <= read.start)) {
+            return Ok(false);
         }
+        let findings = match depths.number_type {
+            U16 => {
+                depths.as_slice::<u16>("depths").map(|it| self.findings_for(it, scale, precision))
+            }
+            F32 => {
+                depths.as_slice::<f32>("depths").map(|it| self.findings_for(it, scale, precision))
+            }
+            F64 => {
+                depths.as_slice::<f64>("depths").map(|it| self.findings_for(it, scale, precision))
+            }
+            _ => Ok(Vec::new()),
+        };
+        show(out.py(), findings.map_err(refusal)?)?;
+        let work = Work::Unproject(depths, scale, &points);
+        let job = Job {
+            matrices: MatrixSource::Camera(&self.0),
+            work,
+            precision,
+            threads: threads(limit),
+        };
+        // SAFETY: the call keeps `out` alive. It is writable, and shares no byte with the depths.
+        unsafe { job::run(out.py(), points.len(), job) }.map(|_| true)
     }
 }
 
-fn lift<D: Depth>(
-    camera: &Camera,
-    depths: &[D],
-    scale: f64,
-    out: &Array,
-    limit: Limit,
-) -> PyResult<bool> {
-    let Some([(view, run)]) = runs_of([out], 3) else { return Ok(false) };
-    let (read, written) = (depths.as_ptr_range(), view.addresses());
-    let are_apart = read.end.addr() <= written.start || written.end <= read.start.addr();
-    if !(run.layout == Layout::Packed && is_writable(out) && are_apart) {
-        return Ok(false);
-    }
-    let is_single = run.precision == Precision::Single;
-    let findings =
-        if is_single { Camera::findings_for::<f32, D> } else { Camera::findings_for::<f64, D> };
-    show(out.py(), findings(camera, depths, scale))?;
-    // SAFETY: the call keeps `out` alive. It is packed and writable, and shares no byte with the depths.
-    let work = |threads| unsafe {
-        if is_single {
-            camera.unproject::<f32>(scale)?.threads(threads).apply(depths, run.packed_mut())
+impl Calibration {
+    fn findings_for(
+        &self,
+        depths: &[impl Depth],
+        scale: f64,
+        precision: NumberType,
+    ) -> Vec<Finding> {
+        if precision == F32 {
+            self.0.findings_for::<f32, _>(depths, scale)
         } else {
-            camera.unproject::<f64>(scale)?.threads(threads).apply(depths, run.packed_mut())
+            self.0.findings_for::<f64, _>(depths, scale)
         }
-    };
-    share(out.py(), written.len(), limit, &work).map(|()| true).map_err(refusal)
+    }
 }

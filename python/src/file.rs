@@ -13,7 +13,7 @@ use pyo3::exceptions::{PyOSError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict};
 
-use crate::threads::Limit;
+use crate::job::ThreadLimit;
 use crate::transform::Core;
 
 /// Looking for signals takes the GIL, which a busy thread can keep for 5 ms.
@@ -33,7 +33,7 @@ pub struct Choices {
     double: bool,
     las_scale: Option<[f64; 3]>,
     las_offset: Option<[f64; 3]>,
-    threads: Limit,
+    threads: ThreadLimit,
 }
 
 impl Choices {

@@ -1,9 +1,8 @@
 //! The library's findings, on their way to becoming warnings.
 
-use affinery::{Finding, file};
+use affinery::Finding;
+use affinery_binding::{Attribute, MatrixSource};
 use pyo3::prelude::*;
-
-use crate::transform::Core;
 
 /// Each is a kind and a message.
 pub type Findings = Vec<(String, String)>;
@@ -21,10 +20,17 @@ pub fn show(py: Python<'_>, findings: Vec<Finding>) -> PyResult<()> {
     Ok(())
 }
 
-/// What this transform leaves wrong among fields of these names. Without one, it is for many matrices.
-#[pyfunction]
-#[pyo3(signature = (names, core, /))]
-pub fn unturned_fields(names: Vec<String>, core: Option<&Core>) -> Findings {
-    let warnings = file::unturned_fields(&names, core.map(|core| core.0));
-    warnings.into_iter().map(|it| (format!("{:?}", it.kind), it.message)).collect()
+/// Warns if `f32` cannot hold these points once they have moved.
+///
+/// # Safety
+///
+/// They have three components, and nothing writes them.
+#[inline]
+pub unsafe fn show_precision(
+    py: Python<'_>,
+    matrices: MatrixSource,
+    points: &Attribute,
+) -> PyResult<()> {
+    // SAFETY: the two have one contract.
+    show(py, unsafe { matrices.findings_for_f32(points) })
 }

@@ -1,36 +1,31 @@
 //! The calls that keep some vertices, and return their indices.
 
-use affinery::{Batch, Bounds, Error, Float, Threads, Transform, VertexLayout, meaning};
-use affinery_binding::calls::precision_findings;
-use affinery_binding::{Precision, collected, with_source};
+use affinery::{Bounds, Error};
+use affinery_binding::{CropBox, Job, MatrixSource, NumberType, Work, collected};
 use numpy::PyArray1;
 use pyo3::prelude::*;
 
-use crate::findings::show;
-use crate::records::{Description, buffers_of, layout_of, show_precision};
+use crate::findings::show_precision;
+use crate::job::{ThreadLimit, release_gil, run_here};
+use crate::records::{Description, Records};
 use crate::refusal;
-use crate::runs::runs_of;
-use crate::threads::{Limit, share};
+use crate::runs::points_in_rows;
 use crate::transform::Core;
 use crate::view::Array;
 
 /// Of NumPy's own type for indices.
 pub type Indices<'py> = Bound<'py, PyArray1<isize>>;
 
-/// Writes the indices of the vertices that it keeps, and returns how many they are.
-type Find<'a> = dyn Fn(Threads, &mut [u32]) -> Result<usize, Error> + Sync + 'a;
-
-/// Runs `find` on `len` vertices, which takes as long as moving so many `bytes`.
+/// Runs `find` with room for the indices of `len` vertices, and returns so many of them as it has kept.
 pub fn keep<'py>(
     py: Python<'py>,
     len: usize,
-    bytes: usize,
-    limit: Limit,
-    find: &Find,
+    limit: ThreadLimit,
+    find: impl FnOnce(&mut [u32], affinery::Threads) -> Result<usize, Error> + Send,
 ) -> PyResult<Indices<'py>> {
-    let indices = share(py, bytes, limit, &|threads| {
+    let indices = release_gil(py, len, limit, |threads| {
         let mut indices = zeros(len)?;
-        let count = find(threads, &mut indices)?;
+        let count = find(&mut indices, threads)?;
         collected(indices[..count].iter().map(|&index| index as isize))
     });
     Ok(PyArray1::from_vec(py, indices.map_err(refusal)?))
@@ -43,77 +38,57 @@ fn zeros(len: usize) -> Result<Vec<u32>, Error> {
 }
 
 /// The low corner, the high one, and whether the outside is kept.
-type GivenBox = ([f64; 3], [f64; 3], bool);
+type Region = ([f64; 3], [f64; 3], bool);
 
-/// The corners are rounded to the data's precision, so that a face at 0.1 holds an `f32` point at 0.1.
-fn batch<T: Float>(
-    transform: Transform,
-    layout: VertexLayout<T>,
-    (min, max, invert): GivenBox,
-    round: fn(f64) -> T,
-) -> Result<Batch<meaning::Crop<T>>, Error> {
-    Ok(transform.crop(layout, Bounds { min: min.map(round), max: max.map(round) })?.invert(invert))
+fn crop_box((min, max, invert): Region) -> CropBox {
+    CropBox { bounds: Bounds { min, max }, invert }
 }
 
-/// From one array of bytes to the front of another. Returns the indices, or None if it declines.
+/// From one array of records to the front of another. Returns the indices, or None if it declines.
 #[pyfunction]
-#[pyo3(signature = (core, region, description, source, out, threads, /))]
+#[pyo3(signature = (core, region, description, source, out, limit, /))]
 pub fn crop<'py>(
     core: &Core,
-    region: GivenBox,
+    region: Region,
     description: Description,
     source: &Array<'py>,
     out: &Array<'py>,
-    threads: Limit,
+    limit: ThreadLimit,
 ) -> PyResult<Option<Indices<'py>>> {
-    let (is_double, stride, ..) = description;
-    let Some(buffers) = buffers_of(source, out, stride) else { return Ok(None) };
-    show_precision(source.py(), core.0, description, &buffers)?;
-    let find = |threads, indices: &mut [u32]| {
-        // SAFETY: the call keeps both arrays alive. About other threads, see `apply`.
-        let (Some(from), to) = (unsafe { buffers.slices() }) else {
-            return Err(Error::OutOfRange { what: "result", must: "be another array" });
-        };
-        if is_double {
-            let batch = batch(core.0, layout_of(description)?, region, |side| side)?;
-            batch.threads(threads).apply(from, to, indices)
-        } else {
-            let batch = batch(core.0, layout_of(description)?, region, |side| side as f32)?;
-            batch.threads(threads).apply(from, to, indices)
-        }
+    let Some(records @ Records { layout, buffers, precision }) =
+        Records::new(description, source, out)
+    else {
+        return Ok(None);
     };
-    keep(source.py(), buffers.len / stride, buffers.len, threads, &find).map(Some)
+    let matrices = MatrixSource::One(&core.0);
+    records.show_precision(source.py(), matrices)?;
+    keep(source.py(), records.len(), limit, move |indices, threads| {
+        let work = Work::Crop(crop_box(region), layout, buffers, indices);
+        // SAFETY: the call keeps both arrays alive, and `Records` has checked them.
+        unsafe { run_here(Job { matrices, work, precision, threads }) }
+    })
+    .map(Some)
 }
 
 /// For rows of points. Returns None if it declines.
 #[pyfunction]
-#[pyo3(signature = (core, region, source, threads, /))]
+#[pyo3(signature = (core, region, source, limit, /))]
 pub fn crop_indices<'py>(
     core: &Core,
-    region: GivenBox,
+    region: Region,
     source: &Array<'py>,
-    threads: Limit,
+    limit: ThreadLimit,
 ) -> PyResult<Option<Indices<'py>>> {
-    let Some([(_, run)]) = runs_of([source], 3) else { return Ok(None) };
-    if run.precision == Precision::Single {
+    let Some((points, precision)) = points_in_rows(source) else { return Ok(None) };
+    let matrices = MatrixSource::One(&core.0);
+    if precision == NumberType::F32 {
         // SAFETY: the call keeps the array alive, and only reads it.
-        show(source.py(), unsafe { precision_findings(core.0, run) })?;
+        unsafe { show_precision(source.py(), matrices, &points) }?;
     }
-    let find = |threads, indices: &mut [u32]| {
-        if run.precision == Precision::Double {
-            let batch = batch(core.0, VertexLayout::new(24, 0)?, region, |side| side)?;
-            // SAFETY: the call keeps the array alive, and only reads it.
-            unsafe {
-                with_source!(run, f64, |points| batch.threads(threads).indices(points, indices))
-            }
-        } else {
-            let batch = batch(core.0, VertexLayout::new(12, 0)?, region, |side| side as f32)?;
-            // SAFETY: as above.
-            unsafe {
-                with_source!(run, f32, |points| batch.threads(threads).indices(points, indices))
-            }
-        }
-    };
-    let bytes = run.len().saturating_mul(3 * run.precision.bytes());
-    keep(source.py(), run.len(), bytes, threads, &find).map(Some)
+    keep(source.py(), points.len(), limit, |indices, threads| {
+        let work = Work::CropIndices(crop_box(region), &points, indices);
+        // SAFETY: as above.
+        unsafe { run_here(Job { matrices, work, precision, threads }) }
+    })
+    .map(Some)
 }

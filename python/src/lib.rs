@@ -6,22 +6,24 @@
 mod apply;
 mod camera;
 mod columns;
+mod fields;
 mod file;
 mod findings;
 #[cfg(target_os = "linux")]
 mod huge_pages;
+mod job;
 mod kept;
+mod matrices;
+mod numbers;
 mod palette;
 mod plain;
-mod posing;
 mod records;
+mod rows;
 mod runs;
 mod splats;
-mod threads;
 mod trajectory;
 mod transform;
 mod view;
-mod ways;
 
 use numpy::{PyArray1, PyArrayMethods};
 use pyo3::exceptions::{PyMemoryError, PyValueError};
@@ -45,23 +47,26 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(plain::vector, module)?)?;
     module.add_class::<apply::Meaning>()?;
     module.add_function(wrap_pyfunction!(apply::apply, module)?)?;
-    module.add_function(wrap_pyfunction!(apply::apply_to_columns, module)?)?;
+    module.add_function(wrap_pyfunction!(columns::apply_to_columns, module)?)?;
     module.add_function(wrap_pyfunction!(apply::bounds, module)?)?;
-    module.add_function(wrap_pyfunction!(records::apply_to_records, module)?)?;
+    module.add_function(wrap_pyfunction!(records::move_records, module)?)?;
     module.add_function(wrap_pyfunction!(splats::move_splat_shapes, module)?)?;
     module.add_function(wrap_pyfunction!(splats::turn_harmonics, module)?)?;
     module.add_class::<palette::Matrices>()?;
-    module.add_function(wrap_pyfunction!(posing::pose, module)?)?;
-    module.add_function(wrap_pyfunction!(posing::pose_points_and_normals, module)?)?;
-    module.add_function(wrap_pyfunction!(posing::pose_bounds, module)?)?;
-    module.add_function(wrap_pyfunction!(posing::pose_records, module)?)?;
-    module.add_function(wrap_pyfunction!(ways::check_way, module)?)?;
+    module.add_function(wrap_pyfunction!(rows::move_rows, module)?)?;
+    module.add_function(wrap_pyfunction!(rows::move_points_and_normals, module)?)?;
+    module.add_function(wrap_pyfunction!(rows::move_encoded, module)?)?;
+    module.add_function(wrap_pyfunction!(rows::clip, module)?)?;
+    module.add_function(wrap_pyfunction!(matrices::check_matrices, module)?)?;
     module.add_class::<trajectory::Poses>()?;
     module.add_class::<trajectory::Sampler>()?;
     module.add_class::<camera::Calibration>()?;
     module.add_function(wrap_pyfunction!(kept::crop, module)?)?;
     module.add_function(wrap_pyfunction!(kept::crop_indices, module)?)?;
-    module.add_function(wrap_pyfunction!(findings::unturned_fields, module)?)?;
+    module.add_function(wrap_pyfunction!(fields::unturned_fields, module)?)?;
+    module.add_function(wrap_pyfunction!(fields::look_like_splats, module)?)?;
+    module.add_function(wrap_pyfunction!(fields::splat_fields_of, module)?)?;
+    module.add_function(wrap_pyfunction!(numbers::reverse_winding, module)?)?;
     module.add_class::<file::Staged>()?;
     module.add_function(wrap_pyfunction!(file::stage_file, module)?)
 }

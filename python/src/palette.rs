@@ -33,23 +33,16 @@ pub struct Tables<T> {
 
 /// A float of NumPy's and of the library's.
 pub trait Number: Float + Element {
-    fn rounded(value: f64) -> Self;
     fn tables(matrices: &Matrices) -> &Tables<Self>;
 }
 
 impl Number for f32 {
-    fn rounded(value: f64) -> Self {
-        value as f32
-    }
     fn tables(matrices: &Matrices) -> &Tables<Self> {
         &matrices.single
     }
 }
 
 impl Number for f64 {
-    fn rounded(value: f64) -> Self {
-        value
-    }
     fn tables(matrices: &Matrices) -> &Tables<Self> {
         &matrices.double
     }
@@ -169,7 +162,7 @@ impl Matrices {
 #[inline(always)]
 fn rows_of<T: Number>(transform: Transform) -> [[T; 4]; 4] {
     let rows = transform.to_rows(Convention::ColumnVector);
-    from_fn(|row| from_fn(|column| T::rounded(rows[row][column])))
+    from_fn(|row| from_fn(|column| T::nearest(rows[row][column])))
 }
 
 /// Matrices of `ROWS` and `COLUMNS`, each filled up from the identity.
@@ -180,7 +173,7 @@ fn padded<T: Number, const ROWS: usize, const COLUMNS: usize>(
     let whole = |matrix: &[[T; COLUMNS]; ROWS]| {
         let entry = |row: usize, column: usize| {
             let given = matrix.get(row).and_then(|row| row.get(column).copied());
-            given.unwrap_or(T::rounded(f64::from(row == column)))
+            given.unwrap_or(T::nearest(f64::from(row == column)))
         };
         let row = |at| [entry(at, 0), entry(at, 1), entry(at, 2), entry(at, 3)];
         [row(0), row(1), row(2), row(3)]

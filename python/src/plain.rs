@@ -2,15 +2,14 @@
 //! takes longer than moving a hundred points.
 
 use affinery::Transform;
-use affinery_binding::Precision;
+use affinery_binding::NumberType;
 use pyo3::prelude::*;
 use pyo3::types::{PyFloat, PyInt, PyList, PyTuple};
 
-use crate::transform::Core;
 use crate::view::{View, plain_array};
 
 /// A finite 4×4, 3×4 or 3×3 array of floats, and its shape. A 3×4 that looks like a camera's projection is declined.
-pub fn matrix(given: &Bound<'_, PyAny>) -> Option<(Core, [usize; 2])> {
+pub fn matrix(given: &Bound<'_, PyAny>) -> Option<(Transform, [usize; 2])> {
     let view = View::of(plain_array(given)?)?;
     let (&[rows], columns) = (&view.axes[..], view.components) else { return None };
     let shape @ ([4, 4] | [3, 4] | [3, 3]) = [rows.len, columns.len] else { return None };
@@ -23,7 +22,16 @@ pub fn matrix(given: &Bound<'_, PyAny>) -> Option<(Core, [usize; 2])> {
     }
     let is_camera = shape == [3, 4] && !Transform::from_cols_array(&entries).findings().is_empty();
     (entries.iter().all(|entry| entry.is_finite()) && !is_camera)
-        .then(|| (Core::from_cols_array(entries, view.precision == Precision::Single), shape))
+        .then(|| (transform_of(entries, view.precision == NumberType::F32), shape))
+}
+
+/// Entries that came as `f32` are marked so, because the library then allows for their rounding.
+pub fn transform_of(entries: [f64; 16], came_as_f32: bool) -> Transform {
+    if came_as_f32 {
+        Transform::from_cols_array(&entries.map(|entry| entry as f32))
+    } else {
+        Transform::from_cols_array(&entries)
+    }
 }
 
 /// So many finite numbers, from a list, a tuple or an array of floats with one axis. Returns None if it declines.

@@ -2,57 +2,44 @@
 
 use std::ops::Range;
 
-use affinery::Threads;
-use affinery_binding::{ArrayAxis, VertexRun};
-use rayon::prelude::*;
+use affinery_binding::{ArrayAxis, Attribute, Pair, SharedAxis};
 
 use crate::view::{Array, View};
-
-/// The vertices that a thread takes at a time, of an array of many runs.
-const ITEM: usize = 1 << 15;
 
 /// A shorter innermost axis gives way to a longer one: each run costs as much as about 30 vertices.
 const SHORT_RUN: usize = 32;
 
-/// An axis of both arrays.
-#[derive(Clone, Copy)]
-struct Shared {
-    len: usize,
-    strides: [usize; 2],
-}
-
-/// The vertices of a source and a destination, run by run.
+/// The vertices of a source and a destination, run by run. It is valid while the arrays live.
 pub struct RunPairs {
-    /// The first of each.
-    runs: [VertexRun; 2],
-    /// From run to run, the fastest first.
-    outer: Vec<Shared>,
-    /// The runs that follow each other within one part.
-    per_part: usize,
+    pub first: Pair<'static>,
+    /// From run to run, the fastest first: the axes within a cloud, and then those from cloud to cloud.
+    outer: Vec<SharedAxis>,
+    axes_within_cloud: usize,
 }
 
 impl RunPairs {
     /// For equally long views that are not empty. There is none if no layout fits both.
     ///
-    /// The first `part_axes` count parts, such as the clouds of a batch, and no run crosses from one to the next.
-    pub fn new(views: [&View; 2], part_axes: usize) -> Option<Self> {
+    /// The first `cloud_axes` count the clouds of a batch, and no run crosses from one to the next.
+    pub fn new(views: [&View; 2], cloud_axes: usize) -> Option<Self> {
         let axes = |range: Range<usize>| {
             let axes = views[0].axes[range.clone()].iter().zip(&views[1].axes[range]);
-            let shared = axes.map(|(a, b)| Shared { len: a.len, strides: [a.stride, b.stride] });
+            let shared =
+                axes.map(|(a, b)| SharedAxis { len: a.len, strides: [a.stride, b.stride] });
             shared.filter(|axis| axis.len > 1)
         };
-        let mut outer: Vec<_> = axes(part_axes..views[0].axes.len()).collect();
+        let mut outer: Vec<_> = axes(cloud_axes..views[0].axes.len()).collect();
         outer.sort_unstable_by_key(|axis| axis.strides[1]);
         outer.dedup_by(|next, inner| {
             let goes_on = inner.strides.map(|stride| stride * inner.len) == next.strides;
             inner.len *= if goes_on { next.len } else { 1 };
             goes_on
         });
-        let along = |Shared { len, strides }| {
+        let along = |SharedAxis { len, strides }| {
             Some([run_of(views[0], len, strides[0])?, run_of(views[1], len, strides[1])?])
         };
         let runs = if outer.is_empty() {
-            along(Shared { len: 1, strides: [0; 2] })?
+            along(SharedAxis { len: 1, strides: [0; 2] })?
         } else {
             let fitting =
                 outer.iter().enumerate().filter_map(|(at, &axis)| Some((at, along(axis)?)));
@@ -60,78 +47,64 @@ impl RunPairs {
             outer.remove(at);
             runs
         };
-        let per_part = outer.iter().map(|axis| axis.len).product();
-        outer.extend(axes(0..part_axes).rev());
-        Some(Self { runs, outer, per_part })
+        let axes_within_cloud = outer.len();
+        outer.extend(axes(0..cloud_axes).rev());
+        Some(Self {
+            first: Pair { source: runs[0], destination: runs[1] },
+            outer,
+            axes_within_cloud,
+        })
     }
 
     /// The number of vertices.
     pub fn len(&self) -> usize {
-        self.count() * self.runs[0].len()
+        self.count() * self.first.source.len()
     }
 
-    pub fn first_source(&self) -> VertexRun {
-        self.runs[0]
-    }
-
-    fn count(&self) -> usize {
+    /// The number of runs.
+    pub fn count(&self) -> usize {
         self.outer.iter().map(|axis| axis.len).product()
     }
 
-    /// Gives each pair of a source's and a destination's run to `work` once, with the number of its part in C
-    /// order, and merges what it returns.
-    pub fn map_reduce<R: Send>(
-        &self,
-        threads: Threads,
-        work: &(dyn Fn([VertexRun; 2], usize) -> Option<R> + Sync),
-        merge: fn(R, R) -> R,
-    ) -> Option<R> {
-        let work = |number| work(self.pair(number), number / self.per_part);
-        if threads == Threads::Single {
-            (0..self.count()).filter_map(work).reduce(merge)
-        } else {
-            // Rayon's iterators cost more per item than a short run does, so each item is many runs.
-            let (count, step) = (self.count(), ITEM.div_ceil(self.runs[0].len()));
-            let item =
-                |at: usize| (at * step..count.min((at + 1) * step)).filter_map(work).reduce(merge);
-            (0..count.div_ceil(step)).into_par_iter().filter_map(item).reduce_with(merge)
-        }
+    pub fn within_cloud(&self) -> &[SharedAxis] {
+        &self.outer[..self.axes_within_cloud]
     }
 
+    /// The first runs of the cloud that has this number in C order.
     #[inline(always)]
-    fn pair(&self, mut number: usize) -> [VertexRun; 2] {
-        let mut runs = self.runs;
-        for axis in &self.outer {
-            let index;
-            (number, index) = (number / axis.len, number % axis.len);
-            runs = [0, 1].map(|side| runs[side].shifted(index * axis.strides[side]));
-        }
-        runs
+    pub fn cloud(&self, number: usize) -> Pair<'static> {
+        self.first.run(&self.outer[self.axes_within_cloud..], number)
     }
 }
 
 #[inline(always)]
-fn run_of(view: &View, len: usize, stride: usize) -> Option<VertexRun> {
+fn run_of<'a>(view: &View, len: usize, stride: usize) -> Option<Attribute<'a>> {
     let shifts = view.axes.iter().map(|axis| axis.stride);
-    VertexRun::find(view.first, view.precision, ArrayAxis { len, stride }, view.components, shifts)
+    Attribute::of_floats(
+        view.first,
+        view.precision,
+        ArrayAxis { len, stride },
+        view.components,
+        shifts,
+    )
 }
 
-/// All of an array of two axes that is not empty.
-pub fn run_of_rows(view: &View) -> Option<VertexRun> {
+/// All of an array of two axes that has a vertex of 3 or 4 components at least.
+pub fn rows_of_view<'a>(view: &View) -> Option<Attribute<'a>> {
     let &[rows] = &view.axes[..] else { return None };
-    run_of(view, rows.len, rows.stride).filter(|_| rows.len > 0)
+    run_of(view, rows.len, rows.stride)
+        .filter(|_| rows.len > 0 && (3..=4).contains(&view.components.len))
 }
 
-/// If all have rows of `width` floats of one precision, and one row at least.
-pub fn runs_of<const N: usize>(
-    arrays: [&Array; N],
-    width: usize,
-) -> Option<[(View, VertexRun); N]> {
-    let one = |array| {
-        let view = View::of(array).filter(|view| view.components.len == width)?;
-        run_of_rows(&view).map(|run| (view, run))
-    };
-    let all: Vec<_> = arrays.into_iter().map(one).collect::<Option<_>>()?;
-    let are_alike = all.iter().all(|(view, _)| view.precision == all[0].0.precision);
-    all.try_into().ok().filter(|_| are_alike)
+/// The same, with the components along the last axis.
+pub fn floats_in_rows<'a>(array: &'a Array) -> Option<Attribute<'a>> {
+    rows_of_view(&View::of(array)?)
+}
+
+/// Rows of three floats, and their precision.
+pub fn points_in_rows<'a>(
+    array: &'a Array,
+) -> Option<(Attribute<'a>, affinery_binding::NumberType)> {
+    let view = View::of(array).filter(|view| view.components.len == 3)?;
+    Some((rows_of_view(&view)?, view.precision))
 }

@@ -1,17 +1,16 @@
 //! The shapes and colours of Gaussian splats, in place in arrays of C order.
 
-use std::sync::Mutex;
+use std::sync::{Mutex, PoisonError};
 
 use affinery::meaning::Splats;
 use affinery::{Batch, Threads};
 use numpy::PyReadwriteArray1;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
-use rayon::prelude::*;
 
+use crate::job::{ThreadLimit, release_gil};
 use crate::palette::Number;
 use crate::refusal;
-use crate::threads::{Limit, share};
 use crate::transform::Core;
 
 const COLOURS: usize = 3;
@@ -19,8 +18,8 @@ const COLOURS: usize = 3;
 /// The splats whose harmonics are brought into the library's order at a time. They stay in the first cache.
 const TILE: usize = 64;
 
-/// A splat's numbers take about this many times as long to turn as to copy.
-const WEIGHT: usize = 8;
+/// The splats that a thread takes at a time.
+const GROUP: usize = 16 * TILE;
 
 #[derive(FromPyObject)]
 pub enum Floats<'py> {
@@ -36,7 +35,7 @@ pub fn move_splat_shapes(
     core: &Core,
     rotations: Floats<'_>,
     log_scales: Floats<'_>,
-    threads: Limit,
+    threads: ThreadLimit,
 ) -> PyResult<()> {
     let batch = core.0.splats().map_err(refusal)?;
     match (rotations, log_scales) {
@@ -60,7 +59,7 @@ pub fn turn_harmonics(
     harmonics: Floats<'_>,
     coefficients: usize,
     by_colour: bool,
-    threads: Limit,
+    threads: ThreadLimit,
 ) -> PyResult<()> {
     let turning = Turning { batch: core.0.splats().map_err(refusal)?, coefficients, by_colour };
     match harmonics {
@@ -74,11 +73,10 @@ fn shapes<T: Number>(
     batch: &Batch<Splats>,
     rotations: &mut [T],
     log_scales: &mut [T],
-    limit: Limit,
+    limit: ThreadLimit,
 ) -> PyResult<()> {
-    let bytes = WEIGHT * (size_of_val(rotations) + size_of_val(log_scales));
-    let rows = (rotations.as_chunks_mut().0, log_scales.as_chunks_mut().0);
-    share_mut(py, bytes, limit, rows, |(rotations, log_scales), threads| {
+    let (rotations, log_scales) = (rotations.as_chunks_mut().0, log_scales.as_chunks_mut().0);
+    release_gil(py, rotations.len(), limit, |threads| {
         batch.threads(threads).apply_to_shapes(rotations, log_scales)
     })
     .map_err(refusal)
@@ -91,15 +89,19 @@ struct Turning {
 }
 
 impl Turning {
-    fn run<T: Number>(&self, py: Python<'_>, numbers: &mut [T], limit: Limit) -> PyResult<()> {
+    fn run<T: Number>(
+        &self,
+        py: Python<'_>,
+        numbers: &mut [T],
+        limit: ThreadLimit,
+    ) -> PyResult<()> {
         let turn = match self.coefficients {
             3 | 4 => Self::turn::<T, 3>,
             8 | 9 => Self::turn::<T, 8>,
             15 | 16 => Self::turn::<T, 15>,
             _ => return Err(PyValueError::new_err("harmonics must have degree 1, 2 or 3")),
         };
-        let bytes = WEIGHT * size_of_val(numbers);
-        share_mut(py, bytes, limit, numbers, |numbers, threads| turn(self, numbers, threads));
+        release_gil(py, numbers.len() / COLOURS, limit, |threads| turn(self, numbers, threads));
         Ok(())
     }
 
@@ -111,12 +113,16 @@ impl Turning {
                 .apply_to_harmonics::<T, N>(numbers.as_chunks_mut().0);
         }
         let (batch, rows) = (self.batch.threads(Threads::Single), numbers.as_chunks_mut().0);
-        let turn = |tile: &mut _| turn_tile::<T, N>(&batch, tile, self.coefficients);
-        if threads == Threads::Single {
-            rows.chunks_mut(TILE * self.coefficients).for_each(turn);
-        } else {
-            rows.par_chunks_mut(TILE * self.coefficients).for_each(turn);
-        }
+        let groups = rows.chunks_mut(GROUP * self.coefficients);
+        let (count, groups) = (groups.len(), Mutex::new(groups));
+        // A row of three coefficients takes about as long as four packed points.
+        threads.for_each(count, 4 * GROUP * self.coefficients, &|_| {
+            let group =
+                groups.lock().unwrap_or_else(PoisonError::into_inner).next().unwrap_or_default();
+            for tile in group.chunks_mut(TILE * self.coefficients) {
+                turn_tile::<T, N>(&batch, tile, self.coefficients);
+            }
+        });
     }
 }
 
@@ -126,7 +132,7 @@ fn turn_tile<T: Number, const N: usize>(
     tile: &mut [[T; COLOURS]],
     rows: usize,
 ) {
-    let mut splats = [[[T::rounded(0.0); N]; COLOURS]; TILE];
+    let mut splats = [[[T::nearest(0.0); N]; COLOURS]; TILE];
     let splats = &mut splats[..tile.len() / rows];
     for (channels, given) in splats.iter_mut().zip(tile.chunks_exact(rows)) {
         for (at, &[red, green, blue]) in given[rows - N..][..N].iter().enumerate() {
@@ -139,16 +145,4 @@ fn turn_tile<T: Number, const N: usize>(
             *row = [red[at], green[at], blue[at]];
         }
     }
-}
-
-/// As [`share`], for work that changes `data`.
-fn share_mut<D: Send, R: Send>(
-    py: Python<'_>,
-    bytes: usize,
-    limit: Limit,
-    data: D,
-    work: impl Fn(&mut D, Threads) -> R + Sync,
-) -> R {
-    let data = Mutex::new(data);
-    share(py, bytes, limit, &|threads| work(&mut data.lock().expect("it runs once"), threads))
 }

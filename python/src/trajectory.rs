@@ -3,15 +3,14 @@
 use affinery::{Error, Trajectory, Transform};
 use affinery_binding::{Time, collected, trajectory};
 use numpy::PyReadonlyArray2;
-use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::PyFloat;
 
 use crate::findings::{Findings, listed};
+use crate::numbers::rows_of;
 use crate::refusal;
 use crate::transform::Core;
 use crate::view::Array;
-use crate::ways::stamps_of;
 
 #[pyclass(frozen, module = "affinery._native")]
 pub struct Poses(Trajectory);
@@ -25,8 +24,7 @@ impl Poses {
     /// `times` is a column in C order. Each row of `entries` is a pose in the order of `Core.from_cols_array`.
     #[new]
     fn new(times: &Array<'_>, entries: PyReadonlyArray2<f64>) -> PyResult<Self> {
-        let times =
-            stamps_of(times).ok_or_else(|| PyTypeError::new_err("the times are no column"))?;
+        let times = rows_of(times)?;
         let poses = entries.as_slice()?.as_chunks().0.iter().map(Transform::from_cols_array);
         checked(collected(poses).and_then(|poses| trajectory(times, &poses)))
     }

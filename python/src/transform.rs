@@ -35,24 +35,22 @@ impl Core {
     /// With `single`, the entries came in `f32`.
     #[staticmethod]
     pub fn from_cols_array(entries: [f64; 16], single: bool) -> Self {
-        Self(if single {
-            Transform::from_cols_array(&entries.map(|entry| entry as f32))
-        } else {
-            Transform::from_cols_array(&entries)
-        })
+        Self(plain::transform_of(entries, single))
     }
 
     /// Takes a 4×4, a 3×4 or a 3×3 of floats, for column vectors. It declines, with None, whatever may call for an
     /// error or a warning.
     #[staticmethod]
     fn from_array(matrix: &Bound<'_, PyAny>, may_project: bool) -> Option<Self> {
-        plain::matrix(matrix).map(|(core, _)| core).filter(|core| may_project || core.0.is_affine())
+        plain::matrix(matrix)
+            .map(|(matrix, _)| Self(matrix))
+            .filter(|core| may_project || core.0.is_affine())
     }
 
     /// Takes a 3×3 of floats and three numbers, and declines all else.
     #[staticmethod]
     fn from_pose(rotation: &Bound<'_, PyAny>, translation: &Bound<'_, PyAny>) -> Option<Self> {
-        let (Self(rotation), [3, 3]) = plain::matrix(rotation)? else { return None };
+        let (rotation, [3, 3]) = plain::matrix(rotation)? else { return None };
         let offset = plain::vector(translation, 3)?.try_into().ok()?;
         Some(Self(rotation.then(Transform::translation(offset))))
     }

@@ -5,7 +5,7 @@ use std::ffi::c_int;
 use std::ops::Range;
 use std::ptr::null_mut;
 
-use affinery_binding::{ArrayAxis, Footprint, Precision};
+use affinery_binding::{ArrayAxis, Footprint, NumberType};
 use numpy::npyffi::{NPY_ARRAY_WRITEABLE, NPY_TYPES, NpyTypes, get_type_object};
 use numpy::{
     PY_ARRAY_API, PyArrayDescr, PyArrayDescrMethods, PyUntypedArray, PyUntypedArrayMethods, dtype,
@@ -30,11 +30,11 @@ pub fn is_writable(array: &Array) -> bool {
 }
 
 /// None for any type but a float in native byte order.
-pub fn precision_of(number: &Bound<'_, PyArrayDescr>) -> Option<Precision> {
+pub fn precision_of(number: &Bound<'_, PyArrayDescr>) -> Option<NumberType> {
     match number.num() {
         _ if number.is_native_byteorder() != Some(true) => None,
-        kind if kind == NPY_TYPES::NPY_FLOAT as c_int => Some(Precision::Single),
-        kind if kind == NPY_TYPES::NPY_DOUBLE as c_int => Some(Precision::Double),
+        kind if kind == NPY_TYPES::NPY_FLOAT as c_int => Some(NumberType::F32),
+        kind if kind == NPY_TYPES::NPY_DOUBLE as c_int => Some(NumberType::F64),
         _ => None,
     }
 }
@@ -45,7 +45,7 @@ pub fn precision_of(number: &Bound<'_, PyArrayDescr>) -> Option<Precision> {
 #[derive(PartialEq)]
 pub struct View {
     pub first: *mut u8,
-    pub precision: Precision,
+    pub precision: NumberType,
     /// All but that of the components. A stride is 0 where there is no step to take.
     pub axes: Vec<ArrayAxis>,
     pub components: ArrayAxis,
@@ -91,8 +91,8 @@ impl View {
         // SAFETY: the caller vouches for the float.
         unsafe {
             match self.precision {
-                Precision::Single => float.cast::<f32>().read_unaligned().into(),
-                Precision::Double => float.cast::<f64>().read_unaligned(),
+                NumberType::F32 => float.cast::<f32>().read_unaligned().into(),
+                _ => float.cast::<f64>().read_unaligned(),
             }
         }
     }
@@ -122,7 +122,7 @@ impl View {
         &self,
         py: Python<'py>,
         components: usize,
-        precision: Precision,
+        precision: NumberType,
     ) -> PyResult<Array<'py>> {
         let (before, after) = self.axes.split_at(self.components_at);
         let axes = || before.iter().chain([&self.components]).chain(after);
@@ -138,8 +138,7 @@ impl View {
                 stride.saturating_mul(shape[axis])
             });
         }
-        let number =
-            if precision == Precision::Single { dtype::<f32>(py) } else { dtype::<f64>(py) };
+        let number = if precision == NumberType::F32 { dtype::<f32>(py) } else { dtype::<f64>(py) };
         // SAFETY: the shape and any strides have the given length, and the strides fill the array's
         // memory exactly. NumPy refuses a size that overflows. The result is an array or an error.
         unsafe {
@@ -174,7 +173,7 @@ fn reach(axis: &ArrayAxis) -> usize {
 }
 
 /// Whether each step along an axis passes all that the shorter steps reach.
-fn are_nested(axes: &[ArrayAxis], precision: Precision) -> bool {
+fn are_nested(axes: &[ArrayAxis], precision: NumberType) -> bool {
     let mut axes: Vec<_> = axes.iter().filter(|axis| axis.len > 1).collect();
     axes.sort_unstable_by_key(|axis| axis.stride);
     let extend = |inner: usize, axis: &ArrayAxis| {

@@ -114,7 +114,6 @@ def read_only(values):
         (np.zeros((1, 5, 3)), ValueError, "shape"),
         (np.zeros((5, 4)), ValueError, "shape"),
         (np.zeros((5, 3), int), TypeError, "float32 or float64"),
-        (np.zeros((5, 3), np.float16), TypeError, "float32 or float64"),
         (read_only(np.zeros((5, 3))), ValueError, "read-only"),
         (np.lib.stride_tricks.as_strided(np.zeros(3), (5, 3), (0, 8)), ValueError, "broadcast"),
         (np.zeros((5, 3)).tolist(), TypeError, "NumPy array, not list"),

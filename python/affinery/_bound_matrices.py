@@ -4,44 +4,47 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from typing import SupportsIndex, cast, final
+from typing import TYPE_CHECKING, SupportsIndex, cast, final
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
-from . import _arrays, _native, _vertices
+from . import _arrays, _encoded, _native, _vertices
 from ._arguments import thread_limit, working_type
 from ._arrays import Attribute, from_last, to_last
 from ._findings import show, warn_of_narrowing
 from ._meanings import Meanings
 from ._outputs import float_type, writable_floats
 from ._records import Records
-from ._types import AnyArray, FloatArray, Out, Recipe, RecordFormat, Way
+from ._types import AnyArray, FloatArray, Out, Recipe, RecordFormat
+
+if TYPE_CHECKING:
+    from ._native import MatrixSource
 
 
 @final
-class Choice(Meanings):
-    """The way in which each vertex gets its matrix. A Palette or a Trajectory makes one.
+class BoundMatrices(Meanings):
+    """Matrices, with what gives each vertex its own. A Palette or a Trajectory makes them.
 
-    The methods take arrays and keywords as those of Transform do. It may or may not hold a copy of
-    its joints, weights, indices or stamps, so make a new one after you change them. Those may lie
-    in the array that is written, and their shape is broadcast to that of the vertices.
+    The methods take arrays and keywords as those of Transform do. This object may or may not hold
+    a copy of its joints, weights, indices or stamps, so make a new one after you change them. Those
+    may lie in the array that is written, and their shape is broadcast to that of the vertices.
     """
 
-    __slots__ = ("_copies", "_findings", "_recipe", "_shape", "_way")
+    __slots__ = ("_copies", "_findings", "_matrices", "_recipe", "_shape")
 
     def __init__(
         self,
-        way: Way,
+        matrices: MatrixSource,
         vertices: tuple[int, ...] | int | None,
         copies: int | None = None,
         recipe: Recipe | None = None,
     ) -> None:
-        self._findings = _native.check_way(way)
-        if self._findings and isinstance(way[0], _native.Sampler):
+        self._findings = _native.check_matrices(matrices)
+        if self._findings and isinstance(matrices[0], _native.Sampler):
             show(self._findings)
             self._findings = []
-        self._way, self._copies, self._recipe = way, copies, recipe
+        self._matrices, self._copies, self._recipe = matrices, copies, recipe
         self._shape = vertices  # their shape, or their number, where that is fixed
 
     def points_and_normals(
@@ -60,11 +63,11 @@ class Choice(Meanings):
             shapes = f"{points.shape} and {normals.shape}"
             raise ValueError(f"points and normals must have one shape, not {shapes}")
         if at == -1 and dtype is None and points.flags.c_contiguous and normals.flags.c_contiguous:
-            way = self._fitted(points, "points", points.ndim - 1, at)._way
+            matrices = self._fitted(points, "points", points.ndim - 1, at)._matrices
             shape = self._shape_for(points)
             moved, turned = (np.empty(shape, working_type(it)) for it in (points, normals))
             arrays = [it.reshape(-1, 3) for it in (points, normals, moved, turned)]
-            if _native.pose_points_and_normals(way, arrays, thread_limit(threads)):
+            if _native.move_points_and_normals(matrices, arrays, thread_limit(threads)):
                 show(self._findings)
                 return moved, turned
         return (
@@ -76,11 +79,11 @@ class Choice(Meanings):
         self, points: ArrayLike, *, axis: SupportsIndex = -1, threads: int | None = None
     ) -> tuple[FloatArray, FloatArray]:
         """Return the low and high corners of the box around the moved points, and store none."""
-        way, source, _ = self._rows(points, _arrays.POINTS, axis)
+        matrices, source, _ = self._rows(points, _arrays.POINTS, axis)
         source, limit = source.reshape(-1, 3), thread_limit(threads)
         if self._copies == 0:
             raise ValueError("the palette has no matrices, so there is no box")
-        return _arrays.corners(lambda rows: _native.pose_bounds(way, rows, limit), source)
+        return _arrays.corners(lambda rows: _native.bounds(matrices, rows, limit), source)
 
     def _apply(
         self,
@@ -91,7 +94,10 @@ class Choice(Meanings):
         out: Out | None,
         threads: int | None,
     ) -> Out:
-        (way, source, at), threads = self._rows(values, attribute, axis), thread_limit(threads)
+        if _encoded.is_involved(values, out):
+            stored = _encoded.read(values, attribute, axis)
+            return cast("Out", self._apply_encoded(attribute, stored, dtype, out, threads))
+        (matrices, source, at), threads = self._rows(values, attribute, axis), thread_limit(threads)
         shape, width = self._shape_for(source), source.shape[-1]
         arranged = shape if at == -1 else (*shape[:at], width, *shape[at:-1])
         if out is None:
@@ -104,7 +110,7 @@ class Choice(Meanings):
 
         def run(rows: AnyArray, into: AnyArray) -> bool:
             rows, into = rows.reshape(-1, width), into.reshape(-1, width)
-            return _native.pose(way, attribute.meaning, rows, into, threads)
+            return _native.move_rows(matrices, attribute.meaning, rows, into, threads)
 
         # Otherwise `reshape` would copy it.
         has_rows = (
@@ -121,10 +127,22 @@ class Choice(Meanings):
                 target[...] = detour
         return cast("Out", result)
 
+    def _apply_encoded(
+        self,
+        attribute: Attribute,
+        stored: _encoded.Stored,
+        dtype: DTypeLike | None,
+        out: object,
+        threads: int | None,
+    ) -> object:
+        matrices, stand_in, _ = self._rows(stored.stand_in(attribute), attribute, -1)
+        shape = self._shape_for(stand_in)[:-1]
+        return _encoded.move(matrices, attribute, stored, shape, dtype, out, threads)
+
     def _apply_to_records(
         self, form: RecordFormat, source: AnyArray, target: AnyArray, threads: int | None
     ) -> bool:
-        return _native.pose_records(self._way, form, source, target, threads)
+        return _native.move_records(self._matrices, form, source, target, threads)
 
     def _vertices(
         self,
@@ -135,35 +153,37 @@ class Choice(Meanings):
         out: object,
         threads: int | None,
     ) -> AnyArray:
-        choice = self._fitted(source, "vertices", source.ndim - (source.dtype.names is None), axis)
+        bound = self._fitted(source, "vertices", source.ndim - (source.dtype.names is None), axis)
         self._check(records)
         if self._findings:
             show(self._findings)
-            choice = choice._with_numbers(np.asarray, choice._shape)  # it does not warn again
+            bound = bound._with_numbers(np.asarray, bound._shape)  # it does not warn again
         if self._copies is not None:
             # Each copy of the vertices is a run.
             count = source.size // (1 if source.dtype.names else source.shape[-1])
             lengths = np.full((self._copies, 1), count, np.uintp)
-            choice = Choice((self._way[0], None, None, lengths), count * self._copies)
+            bound = BoundMatrices(
+                (self._matrices[0], None, None, lengths, None), count * self._copies
+            )
             source = np.broadcast_to(source, self._shape_for(source))
         target = _vertices.target_for(source, axis, dtype, out)
-        _vertices.move(choice, source, records, target, out is None, threads)
+        _vertices.move(bound, source, records, target, out is None, threads)
         return from_last(target, axis) if out is None else cast("AnyArray", out)
 
     def _rows(
         self, values: object, attribute: Attribute, axis: SupportsIndex
-    ) -> tuple[Way, AnyArray, int]:
-        """Return the way for vectors, those with their components last, and where that axis was."""
+    ) -> tuple[MatrixSource, AnyArray, int]:
+        """Return the matrices, the vectors with their components last, and where that axis was."""
         array, at = _arrays.along(values, attribute, axis)
         source = to_last(array, at)
-        way = self._fitted(source, attribute.name, source.ndim - 1, at)._way
+        matrices = self._fitted(source, attribute.name, source.ndim - 1, at)._matrices
         # Normals and tangents get unit length, whatever the sum of their weights.
         if self._findings and attribute not in (_arrays.NORMALS, _arrays.TANGENTS):
             show(self._findings)
-        return way, source, at
+        return matrices, source, at
 
-    def _fitted(self, source: AnyArray, name: str, axes: int, axis: int) -> Choice:
-        """Return this choice for the vertices that the first `axes` count, or raise."""
+    def _fitted(self, source: AnyArray, name: str, axes: int, axis: int) -> BoundMatrices:
+        """Return these matrices for the vertices that the first `axes` count, or raise."""
         wanted, counted = self._shape, source.shape[:axes]
         if isinstance(wanted, int) and (count := math.prod(counted)) != wanted:
             raise ValueError(f"the runs have {wanted} vertices, but there are {count} {name}")
@@ -173,7 +193,9 @@ class Choice(Meanings):
         if _broadcasts(wanted, counted) and math.prod(wanted) > 1:
             return self._with_numbers(lambda rows: _spread(rows, wanted, counted), counted)
         numbers = (
-            "stamps" if isinstance(self._way[0], _native.Sampler) else "joints, weights or indices"
+            "stamps"
+            if isinstance(self._matrices[0], _native.Sampler)
+            else "joints, weights or indices"
         )
         shape, hint = list(wanted), ""
         if axes < source.ndim:
@@ -186,21 +208,25 @@ class Choice(Meanings):
             f"not {from_last(source, axis).shape}{hint}"
         )
 
-    def _apart_from(self, target: AnyArray) -> Choice:
-        if any(it is not None and np.may_share_memory(it, target) for it in self._way[1:3]):
+    def _apart_from(self, target: AnyArray) -> BoundMatrices:
+        _, first, second, _, second_set = self._matrices
+        numbers = (first, second, *(second_set or ()))
+        if any(it is not None and np.may_share_memory(it, target) for it in numbers):
             return self._with_numbers(np.copy, self._shape)
         return self
 
     def _with_numbers(
         self, change: Callable[[AnyArray], AnyArray], vertices: tuple[int, ...] | int | None
-    ) -> Choice:
-        """Return a choice for one call, with changed joints, weights, indices or stamps."""
-        matrices, first, second, lengths = self._way
+    ) -> BoundMatrices:
+        """Return matrices for one call, with changed joints, weights, indices or stamps."""
+        matrices, first, second, lengths, second_set = self._matrices
         first, second = (None if it is None else change(it) for it in (first, second))
-        choice = object.__new__(Choice)
-        choice._way, choice._shape = (matrices, first, second, lengths), vertices
-        choice._copies, choice._findings, choice._recipe = self._copies, [], None
-        return choice
+        if second_set is not None:
+            second_set = change(second_set[0]), change(second_set[1])
+        bound = object.__new__(BoundMatrices)
+        bound._matrices, bound._shape = (matrices, first, second, lengths, second_set), vertices
+        bound._copies, bound._findings, bound._recipe = self._copies, [], None
+        return bound
 
     def _shape_for(self, source: AnyArray) -> tuple[int, ...]:
         return source.shape if self._copies is None else (self._copies, *source.shape)

@@ -1,0 +1,176 @@
+//! Which of the library's direct loops a binding compiles. Every other pair of layouts goes through tiles.
+//!
+//! A binding holds each of them for every kernel and precision, so it takes only those that its users need. Each
+//! set here tries its own pairs, and leaves the rest to the next smaller set.
+
+use affinery::{Destination, Error, Float, Source};
+
+use crate::attribute::Layout::{Fields, Packed, Planes};
+use crate::pair::Pair;
+
+/// A batch of one attribute, with one matrix or many.
+pub trait AttributeBatch<T: Float, const I: usize, const O: usize> {
+    fn between(
+        &self,
+        source: impl Source<T, I>,
+        destination: impl Destination<T, O>,
+    ) -> Result<(), Error>;
+    fn in_place(&self, data: impl Destination<T, O>) -> Result<(), Error>;
+}
+
+pub trait Loops {
+    /// Returns how many vertices did not fit the destination.
+    ///
+    /// # Safety
+    ///
+    /// The sides have `I` and `O` components, under the contract of [`Job::run`](crate::Job::run).
+    unsafe fn run<T: Float, const I: usize, const O: usize>(
+        batch: &impl AttributeBatch<T, I, O>,
+        pair: &Pair,
+    ) -> Result<usize, Error>;
+}
+
+/// Nothing but the stages.
+pub struct TilesOnly;
+
+/// From packed floats to packed floats.
+pub struct PackedFloats;
+
+/// Also planes to planes, and fields to fields. Packed floats count as fields beside those.
+pub struct LikeLayouts;
+
+/// Also from fields into a packed array, and in `f32` between planes and packed: NumPy's slices and transposes.
+pub struct ArrayViews;
+
+impl Loops for TilesOnly {
+    #[inline(never)]
+    unsafe fn run<T: Float, const I: usize, const O: usize>(
+        batch: &impl AttributeBatch<T, I, O>,
+        Pair { source, destination }: &Pair,
+    ) -> Result<usize, Error> {
+        // SAFETY: the caller vouches for both sides, and there is a source only if it is not the destination.
+        unsafe {
+            let mut to = destination.staged_mut()?;
+            if source.is(destination) {
+                batch.in_place(&mut to)
+            } else {
+                batch.between(source.staged()?, &mut to)
+            }?;
+            Ok(to.clamped())
+        }
+    }
+}
+
+impl Loops for PackedFloats {
+    #[inline(always)]
+    unsafe fn run<T: Float, const I: usize, const O: usize>(
+        batch: &impl AttributeBatch<T, I, O>,
+        pair @ Pair { source, destination }: &Pair,
+    ) -> Result<usize, Error> {
+        // SAFETY: as above, and each layout takes its own method.
+        unsafe {
+            match layouts::<T>(pair) {
+                Some((Packed, Packed)) if source.is(destination) => {
+                    batch.in_place(destination.packed_mut())
+                }
+                Some((Packed, Packed)) => batch.between(source.packed(), destination.packed_mut()),
+                _ => return TilesOnly::run(batch, pair),
+            }
+        }
+        .map(|()| 0)
+    }
+}
+
+impl Loops for LikeLayouts {
+    #[inline(always)]
+    unsafe fn run<T: Float, const I: usize, const O: usize>(
+        batch: &impl AttributeBatch<T, I, O>,
+        pair @ Pair { source, destination }: &Pair,
+    ) -> Result<usize, Error> {
+        // SAFETY: as above.
+        unsafe {
+            match layouts::<T>(pair) {
+                Some((Planes, Planes)) if source.is(destination) => {
+                    batch.in_place(destination.planes_mut())
+                }
+                Some((Planes, Planes)) => batch.between(source.planes(), destination.planes_mut()),
+                Some((Fields, Fields)) if source.is(destination) => {
+                    batch.in_place(destination.fields_mut())
+                }
+                Some((Fields, Fields | Packed) | (Packed, Fields)) => {
+                    batch.between(source.fields(), destination.fields_mut())
+                }
+                _ => return PackedFloats::run(batch, pair),
+            }
+        }
+        .map(|()| 0)
+    }
+}
+
+impl Loops for ArrayViews {
+    #[inline(always)]
+    unsafe fn run<T: Float, const I: usize, const O: usize>(
+        batch: &impl AttributeBatch<T, I, O>,
+        pair @ Pair { source, destination }: &Pair,
+    ) -> Result<usize, Error> {
+        // SAFETY: as above. Sides in two layouts are never the same.
+        unsafe {
+            match layouts::<T>(pair) {
+                Some((Fields, Packed)) => batch.between(source.fields(), destination.packed_mut()),
+                Some((Planes, Packed)) if const { size_of::<T>() == 4 } => {
+                    batch.between(source.planes(), destination.packed_mut())
+                }
+                Some((Packed, Planes)) if const { size_of::<T>() == 4 } => {
+                    batch.between(source.packed(), destination.planes_mut())
+                }
+                _ => return LikeLayouts::run(batch, pair),
+            }
+        }
+        .map(|()| 0)
+    }
+}
+
+/// Those of both sides, if both are plainly floats of `T`.
+#[inline(always)]
+fn layouts<T: Float>(
+    Pair { source, destination }: &Pair,
+) -> Option<(crate::Layout, crate::Layout)> {
+    (source.is_plainly::<T>() && destination.is_plainly::<T>())
+        .then_some((source.layout, destination.layout))
+}
+
+/// Evaluates to the result of `MoveTogether`, for two batches that have the library's calls for two and for three
+/// attributes. Those of one matrix and of many have no trait in common.
+macro_rules! move_together {
+    ($two:expr, $three:expr, $float:ty, $pairs:expr, $clamped:expr) => {{
+        match $pairs {
+            [a, b] if $crate::loops::are_packed_and_apart::<$float>([a, b]) => {
+                let sources = (a.source.packed::<$float, 3>(), b.source.packed());
+                $two.apply(sources, (a.destination.packed_mut(), b.destination.packed_mut()))?;
+            }
+            [a, b] => {
+                let mut to =
+                    (a.destination.staged_mut::<$float, 3>()?, b.destination.staged_mut()?);
+                $two.apply((a.source.staged()?, b.source.staged()?), (&mut to.0, &mut to.1))?;
+                *$clamped = [to.0.clamped(), to.1.clamped(), 0];
+            }
+            [a, b, c] => {
+                let mut to =
+                    (a.destination.staged_mut::<$float, 3>()?, b.destination.staged_mut()?);
+                let mut tangents = c.destination.staged_mut()?;
+                let sources = (a.source.staged()?, b.source.staged()?, c.source.staged()?);
+                $three.apply(sources, (&mut to.0, &mut to.1, &mut tangents))?;
+                *$clamped = [to.0.clamped(), to.1.clamped(), tangents.clamped()];
+            }
+            _ => return Err($crate::work::UNSUITED),
+        }
+        Ok(0)
+    }};
+}
+pub(crate) use move_together;
+
+pub(crate) fn are_packed_and_apart<T: Float>(pairs: [&Pair; 2]) -> bool {
+    pairs.into_iter().all(|pair| {
+        layouts::<T>(pair) == Some((Packed, Packed)) && !pair.source.is(&pair.destination)
+    })
+}

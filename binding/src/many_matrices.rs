@@ -1,0 +1,204 @@
+//! The library's calls with a palette or a trajectory.
+
+use std::any::Any;
+
+use affinery::arithmetic::Arithmetic;
+use affinery::palette::{self, BoundMatrices, MatrixSource, WithMatrices};
+use affinery::{Batch, Destination, Error, Finding, Float, Indexed, Palette, Source, Threads};
+
+use crate::attribute::with_source;
+use crate::loops::{AttributeBatch, LikeLayouts, Loops, PackedFloats, TilesOnly, move_together};
+use crate::numbers::{NumberRows, Sampler, select, skin, with_second_set};
+use crate::work::{Meaning, UNSUITED, Work, widened};
+
+#[derive(Clone, Copy)]
+pub enum ManyMatrices<'a> {
+    /// A `Palette` of the job's precision.
+    Palette(&'a (dyn Any + Sync), Binding<'a>),
+    /// The stamps. With an offset they lie there in the records that move, and only their type counts.
+    Trajectory(Sampler<'a>, NumberRows<'a>, Option<usize>),
+}
+
+/// What gives each vertex its matrix of a palette.
+#[derive(Clone, Copy)]
+pub enum Binding<'a> {
+    /// Joints and their weights, and perhaps a second set of both.
+    Skin([NumberRows<'a>; 2], Option<[NumberRows<'a>; 2]>),
+    /// A weight for every matrix.
+    DenseSkin(NumberRows<'a>),
+    Select(NumberRows<'a>),
+    Runs(&'a [usize]),
+    Instances,
+}
+
+impl ManyMatrices<'_> {
+    /// The longer it takes to find a vertex's matrix, the less a direct loop gains.
+    ///
+    /// # Safety
+    ///
+    /// As [`Job::run`](crate::Job::run).
+    #[inline(never)]
+    pub(crate) unsafe fn run<T: Float, A: Arithmetic>(
+        &self,
+        work: Work,
+        threads: Threads,
+    ) -> Result<usize, Error> {
+        let (palette, binding) = match *self {
+            Self::Trajectory(sampler, stamps, offset) => {
+                // SAFETY: the two have one contract.
+                return unsafe {
+                    perform::<_, A, PackedFloats>(
+                        sampler.sample::<T>(stamps, offset)?,
+                        work,
+                        threads,
+                    )
+                };
+            }
+            Self::Palette(palette, binding) => (as_palette::<T>(palette).ok_or(UNSUITED)?, binding),
+        };
+        // SAFETY: as above.
+        unsafe {
+            match binding {
+                Binding::Skin(set, None) => {
+                    perform::<_, A, PackedFloats>(skin(palette, set)?, work, threads)
+                }
+                Binding::Skin(set, Some(second)) => perform::<_, A, TilesOnly>(
+                    with_second_set(skin(palette, set)?, second)?,
+                    work,
+                    threads,
+                ),
+                Binding::DenseSkin(weights) => perform::<_, A, TilesOnly>(
+                    palette.skin_dense(&weights.as_floats()?)?,
+                    work,
+                    threads,
+                ),
+                Binding::Select(indices) => {
+                    perform::<_, A, PackedFloats>(select(palette, indices)?, work, threads)
+                }
+                Binding::Runs(lengths) => {
+                    perform_runs::<_, A>(palette.runs(lengths)?, work, threads)
+                }
+                Binding::Instances => perform_runs::<_, A>(palette.instances(), work, threads),
+            }
+        }
+    }
+
+    /// The indices, and all stamps but the first, play no part in this, and checking them would take time.
+    pub(crate) fn findings_for_f32(&self, points: Indexed<f64, 3>) -> Option<Vec<Finding>> {
+        match *self {
+            Self::Palette(palette, _) => match as_palette::<f32>(palette) {
+                Some(palette) => Some(palette.instances().findings_for_f32(points)),
+                None => Some(as_palette::<f64>(palette)?.instances().findings_for_f32(points)),
+            },
+            Self::Trajectory(sampler, stamps, _) => {
+                let first = NumberRows { rows: stamps.rows.min(1), ..stamps };
+                Some(sampler.sample::<f32>(first, None).ok()?.findings_for_f32(points))
+            }
+        }
+    }
+}
+
+fn as_palette<T: Float>(palette: &dyn Any) -> Option<&Palette<T>> {
+    palette.downcast_ref()
+}
+
+struct Many<W, M, A>(Batch<WithMatrices<W, M>, A>);
+
+impl<
+    W: MatrixSource,
+    M: affinery::meaning::Meaning + palette::Attribute<N>,
+    A: Arithmetic,
+    const N: usize,
+> AttributeBatch<W::Float, N, N> for Many<W, M, A>
+{
+    #[inline(always)]
+    fn between(
+        &self,
+        source: impl Source<W::Float, N>,
+        destination: impl Destination<W::Float, N>,
+    ) -> Result<(), Error> {
+        self.0.apply(source, destination)
+    }
+
+    #[inline(always)]
+    fn in_place(&self, data: impl Destination<W::Float, N>) -> Result<(), Error> {
+        self.0.apply_in_place(data)
+    }
+}
+
+/// Runs are as quick as one matrix, so they have its direct loops.
+///
+/// # Safety
+///
+/// As [`Job::run`](crate::Job::run).
+unsafe fn perform_runs<W: MatrixSource, A: Arithmetic>(
+    matrices: BoundMatrices<W>,
+    work: Work,
+    threads: Threads,
+) -> Result<usize, Error> {
+    // SAFETY: the two have one contract.
+    unsafe {
+        let Work::Bound(points, bounds) = work else {
+            return perform::<W, A, LikeLayouts>(matrices, work, threads);
+        };
+        let batch = matrices.points().in_arithmetic::<A>().threads(threads);
+        *bounds = widened(with_source!(points, W::Float, |points| batch.bounds(points))?);
+    }
+    Ok(0)
+}
+
+/// # Safety
+///
+/// As [`Job::run`](crate::Job::run).
+#[inline(never)]
+unsafe fn perform<W: MatrixSource, A: Arithmetic, L: Loops>(
+    matrices: BoundMatrices<W>,
+    work: Work,
+    threads: Threads,
+) -> Result<usize, Error> {
+    /// The batch with this job's settings.
+    macro_rules! batch {
+        ($meaning:ident($($argument:expr)?)) => {
+            matrices.$meaning($($argument)?).in_arithmetic::<A>().threads(threads)
+        };
+    }
+    // SAFETY: each meaning gets its own numbers of components, and the caller vouches for the rest.
+    unsafe {
+        match work {
+            Work::Move(Meaning::Points, pair, []) => L::run(&Many(batch!(points())), pair),
+            Work::Move(Meaning::Directions, pair, []) => L::run(&Many(batch!(directions())), pair),
+            Work::Move(Meaning::Normals, pair, []) => L::run(&Many(batch!(normals())), pair),
+            Work::Move(Meaning::Tangents, pair, []) => L::run(&Many(batch!(tangents())), pair),
+            Work::Move(Meaning::Homogeneous, ..) => Err(Error::OutOfRange {
+                what: "meaning under many matrices",
+                must: "be points, directions, normals or tangents, because they hold no projection",
+            }),
+            Work::MoveTogether(pairs, clamped) => {
+                move_together!(
+                    batch!(points_and_normals()),
+                    batch!(points_normals_and_tangents()),
+                    W::Float,
+                    pairs,
+                    clamped
+                )
+            }
+            Work::MoveRecords(layout, buffers) => {
+                let batch = batch!(vertices(layout.typed()?));
+                match buffers.slices() {
+                    (None, records) => batch.apply_in_place(records),
+                    (Some(from), to) => batch.apply(from, to),
+                }
+                .map(|()| 0)
+            }
+            Work::Bound(points, bounds) => {
+                *bounds = widened(batch!(points()).bounds(points.staged()?)?);
+                Ok(0)
+            }
+            Work::Inspect(findings) => {
+                *findings = matrices.findings();
+                Ok(0)
+            }
+            _ => Err(UNSUITED),
+        }
+    }
+}

@@ -1,0 +1,344 @@
+//! The library's calls with one matrix or a camera.
+//!
+//! Each function here does the [`Work`](crate::Work) of its name, and has the contract of
+//! [`Job::run`](crate::Job::run).
+
+#![allow(clippy::missing_safety_doc, reason = "it stands above")]
+
+use affinery::arithmetic::{Arithmetic, Unfused};
+use affinery::meaning::{Maps, Points};
+use affinery::sensor::Depth;
+use affinery::{
+    Batch, Bounds, Camera, DepthRange, Destination, Error, Float, NumberType, Source, Threads,
+    Transform,
+};
+
+use crate::attribute::{Attribute, Layout, with_source};
+use crate::loops::{AttributeBatch, Loops, move_together};
+use crate::numbers::NumberRows;
+use crate::pair::{Pair, SharedAxis, share_runs};
+use crate::records::{RecordBuffers, RecordLayout};
+use crate::work::{CropBox, Meaning, widened};
+
+struct One<M, A>(Batch<M, A>);
+
+impl<M: Maps<I, O> + Maps<O, O>, A: Arithmetic, T: Float, const I: usize, const O: usize>
+    AttributeBatch<T, I, O> for One<M, A>
+{
+    #[inline(always)]
+    fn between(
+        &self,
+        source: impl Source<T, I>,
+        destination: impl Destination<T, O>,
+    ) -> Result<(), Error> {
+        self.0.apply(source, destination)
+    }
+
+    #[inline(always)]
+    fn in_place(&self, data: impl Destination<T, O>) -> Result<(), Error> {
+        self.0.try_apply_in_place(data)
+    }
+}
+
+pub unsafe fn attribute<T: Float, A: Arithmetic, L: Loops>(
+    matrix: &Transform,
+    meaning: Meaning,
+    pair: &Pair,
+    axes: &[SharedAxis],
+    threads: Threads,
+) -> Result<usize, Error> {
+    // SAFETY: each meaning gets its own numbers of components.
+    unsafe {
+        match (meaning, pair.source.components) {
+            (Meaning::Points, _) => each_run(
+                One(matrix.points().in_arithmetic::<A>()),
+                pair,
+                axes,
+                threads,
+                points::<T, A, L>,
+            ),
+            (Meaning::Directions, _) => each_run(
+                One(matrix.directions().in_arithmetic::<A>()),
+                pair,
+                axes,
+                threads,
+                run::<_, T, L, 3, 3>,
+            ),
+            (Meaning::Normals, _) => each_run(
+                One(matrix.normals()?.in_arithmetic::<A>()),
+                pair,
+                axes,
+                threads,
+                run::<_, T, L, 3, 3>,
+            ),
+            (Meaning::Tangents, _) => each_run(
+                One(matrix.tangents()?.in_arithmetic::<A>()),
+                pair,
+                axes,
+                threads,
+                run::<_, T, L, 4, 4>,
+            ),
+            (Meaning::Homogeneous, 3) => each_run(
+                One(matrix.homogeneous().in_arithmetic::<A>()),
+                pair,
+                axes,
+                threads,
+                run::<_, T, L, 3, 4>,
+            ),
+            (Meaning::Homogeneous, _) => each_run(
+                One(matrix.homogeneous().in_arithmetic::<A>()),
+                pair,
+                axes,
+                threads,
+                run::<_, T, L, 4, 4>,
+            ),
+        }
+    }
+}
+
+pub unsafe fn project<T: Float, L: Loops>(
+    camera: &Camera,
+    pair: &Pair,
+    axes: &[SharedAxis],
+    threads: Threads,
+) -> Result<usize, Error> {
+    // SAFETY: the two have one contract.
+    unsafe {
+        each_run(One::<_, Unfused>(camera.project()), pair, axes, threads, run::<_, T, L, 3, 3>)
+    }
+}
+
+/// Further runs are floats, and as long as the first, so they cannot fail or be clamped.
+#[inline(always)]
+unsafe fn each_run<M: Copy + Sync, A: Arithmetic>(
+    One(batch): One<M, A>,
+    pair: &Pair,
+    axes: &[SharedAxis],
+    threads: Threads,
+    run: unsafe fn(&One<M, A>, &Pair) -> Result<usize, Error>,
+) -> Result<usize, Error> {
+    if axes.is_empty() {
+        // SAFETY: the two have one contract.
+        return unsafe { run(&One(batch.threads(threads)), pair) };
+    }
+    share_runs(
+        axes.iter().map(|axis| axis.len).product(),
+        pair.source.len(),
+        threads,
+        &|numbers, threads| {
+            let batch = One(batch.threads(threads));
+            for number in numbers {
+                // SAFETY: as above, and no two threads get one run.
+                unsafe { run(&batch, &pair.run(axes, number)) }
+                    .expect("the two sides of a run are equally long");
+            }
+        },
+    );
+    Ok(0)
+}
+
+#[inline(never)]
+unsafe fn run<B: AttributeBatch<T, I, O>, T: Float, L: Loops, const I: usize, const O: usize>(
+    batch: &B,
+    pair: &Pair,
+) -> Result<usize, Error> {
+    // SAFETY: the two have one contract.
+    unsafe { L::run(batch, pair) }
+}
+
+/// Points often go between a map in `f64` and a local frame in `f32`, so those pairs have typed calls too.
+#[inline(always)]
+unsafe fn points<T: Float, A: Arithmetic, L: Loops>(
+    batch: &One<Points, A>,
+    pair: &Pair,
+) -> Result<usize, Error> {
+    let Pair { source, destination } = pair;
+    // SAFETY: each precision takes its own type.
+    unsafe {
+        if const { size_of::<T>() == size_of::<f64>() } && source.layout == destination.layout {
+            if source.is_plainly::<f32>() && destination.is_plainly::<f64>() {
+                return mixed::<f32, f64>(&batch.0, pair);
+            } else if source.is_plainly::<f64>() && destination.is_plainly::<f32>() {
+                return mixed::<f64, f32>(&batch.0, pair);
+            }
+        }
+        run::<_, T, L, 3, 3>(batch, pair)
+    }
+}
+
+/// Both sides have one layout.
+#[inline(never)]
+unsafe fn mixed<T: Float, U: Float>(
+    batch: &Batch<Points, impl Arithmetic>,
+    Pair { source, destination }: &Pair,
+) -> Result<usize, Error> {
+    // SAFETY: each layout takes its own method.
+    unsafe {
+        match source.layout {
+            Layout::Packed => {
+                batch.apply_mixed(source.packed::<T, 3>(), destination.packed_mut::<U, 3>())
+            }
+            Layout::Planes => {
+                batch.apply_mixed(source.planes::<T, 3>(), destination.planes_mut::<U, 3>())
+            }
+            Layout::Fields => {
+                batch.apply_mixed(source.fields::<T, 3>(), destination.fields_mut::<U, 3>())
+            }
+        }
+    }
+    .map(|()| 0)
+}
+
+pub unsafe fn together<T: Float, A: Arithmetic>(
+    matrix: &Transform,
+    pairs: &[Pair],
+    clamped: &mut [usize; 3],
+    threads: Threads,
+) -> Result<usize, Error> {
+    // SAFETY: the caller vouches for the pairs.
+    unsafe {
+        move_together!(
+            matrix.points_and_normals()?.in_arithmetic::<A>().threads(threads),
+            matrix.points_normals_and_tangents()?.in_arithmetic::<A>().threads(threads),
+            T,
+            pairs,
+            clamped
+        )
+    }
+}
+
+pub unsafe fn records<T: Float, A: Arithmetic>(
+    matrix: &Transform,
+    layout: RecordLayout,
+    buffers: RecordBuffers,
+    threads: Threads,
+) -> Result<usize, Error> {
+    let batch = matrix.vertices(layout.typed::<T>()?)?.in_arithmetic::<A>().threads(threads);
+    // SAFETY: the caller vouches for both buffers.
+    match unsafe { buffers.slices() } {
+        (None, records) => batch.apply_in_place(records),
+        (Some(from), to) => batch.apply(from, to),
+    }
+    .map(|()| 0)
+}
+
+pub unsafe fn clip<T: Float, A: Arithmetic>(
+    matrix: &Transform,
+    Pair { source, destination }: &Pair,
+    codes: &mut [u8],
+    depth: DepthRange,
+    threads: Threads,
+) -> Result<usize, Error> {
+    let batch = matrix.homogeneous().in_arithmetic::<A>().threads(threads);
+    // SAFETY: the caller vouches for both sides.
+    unsafe {
+        let to = destination.staged_mut::<T, 4>()?;
+        match source.components {
+            3 => batch.clip(source.staged::<T, 3>()?, to, codes, depth),
+            _ => batch.clip(source.staged::<T, 4>()?, to, codes, depth),
+        }
+    }
+    .map(|_| 0)
+}
+
+pub unsafe fn bound<T: Float, A: Arithmetic>(
+    matrix: &Transform,
+    points: &Attribute,
+    bounds: &mut Option<Bounds<f64>>,
+    threads: Threads,
+) -> Result<usize, Error> {
+    let batch = matrix.points().in_arithmetic::<A>().threads(threads);
+    // SAFETY: the caller vouches for the points.
+    *bounds = widened(unsafe { with_source!(points, T, |points| batch.bounds(points)) });
+    Ok(0)
+}
+
+fn crop_batch<T: Float>(
+    matrix: &Transform,
+    CropBox { bounds, invert }: CropBox,
+    layout: RecordLayout,
+    threads: Threads,
+) -> Result<Batch<affinery::meaning::Crop<T>>, Error> {
+    let bounds = Bounds { min: bounds.min.map(T::nearest), max: bounds.max.map(T::nearest) };
+    Ok(matrix.crop(layout.typed()?, bounds)?.invert(invert).threads(threads))
+}
+
+pub unsafe fn crop<T: Float>(
+    matrix: &Transform,
+    region: CropBox,
+    layout: RecordLayout,
+    buffers: RecordBuffers,
+    indices: &mut [u32],
+    threads: Threads,
+) -> Result<usize, Error> {
+    let batch = crop_batch::<T>(matrix, region, layout, threads)?;
+    // SAFETY: the caller vouches for both buffers.
+    match unsafe { buffers.slices() } {
+        (None, records) => batch.apply_in_place(records, indices),
+        (Some(from), to) => batch.apply(from, to, indices),
+    }
+}
+
+pub unsafe fn crop_indices<T: Float>(
+    matrix: &Transform,
+    region: CropBox,
+    points: &Attribute,
+    indices: &mut [u32],
+    threads: Threads,
+) -> Result<usize, Error> {
+    let layout =
+        RecordLayout { stride: size_of::<[T; 3]>(), position: 0, normal: None, tangent: None };
+    let batch = crop_batch::<T>(matrix, region, layout, threads)?;
+    // SAFETY: the caller vouches for the points.
+    unsafe { with_source!(points, T, |points| batch.indices(points, indices)) }
+}
+
+pub unsafe fn visible<T: Float>(
+    camera: &Camera,
+    Pair { source, destination }: &Pair,
+    indices: &mut [u32],
+    threads: Threads,
+) -> Result<usize, Error> {
+    let batch = camera.visible().threads(threads);
+    // SAFETY: the caller vouches for both sides.
+    unsafe {
+        with_source!(source, T, |points| batch.apply(points, destination.packed_mut(), indices))
+    }
+}
+
+pub unsafe fn unproject<T: Float>(
+    camera: &Camera,
+    depths: NumberRows,
+    scale: f64,
+    points: &Attribute,
+    threads: Threads,
+) -> Result<usize, Error> {
+    unsafe fn lift<T: Float, D: Depth>(
+        batch: Batch<affinery::sensor::Depths<T>>,
+        depths: &[D],
+        points: &Attribute,
+    ) -> Result<(), Error> {
+        // SAFETY: each layout takes its own method.
+        unsafe {
+            match points.layout {
+                Layout::Packed => batch.apply(depths, points.packed_mut()),
+                Layout::Planes => batch.apply(depths, points.planes_mut()),
+                Layout::Fields => batch.apply(depths, points.fields_mut()),
+            }
+        }
+    }
+    let batch = || camera.unproject::<T>(scale).map(|batch| batch.threads(threads));
+    // SAFETY: the caller vouches for the points.
+    unsafe {
+        match depths.number_type {
+            NumberType::U16 => lift(batch()?, depths.as_slice::<u16>("depths")?, points),
+            NumberType::F32 => lift(batch()?, depths.as_slice::<f32>("depths")?, points),
+            NumberType::F64 => lift(batch()?, depths.as_slice::<f64>("depths")?, points),
+            _ => Err(Error::OutOfRange {
+                what: "depths",
+                must: "be floats, or unsigned integers of 16 bits",
+            }),
+        }
+    }
+    .map(|()| 0)
+}
