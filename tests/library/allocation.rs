@@ -150,10 +150,10 @@ fn formats_and_indices_on_one_thread_allocate_nothing() {
         let count = count_allocations(|| {
             let both = affine().points_and_normals().unwrap().threads(Threads::Single);
             let sources = (Indexed::new(from.source(), &indices).unwrap(), from.source());
-            let destinations = (&mut points.destination(), &mut normals.destination());
+            let destinations = (points.destination(), normals.destination());
             both.backend(backend).apply::<f32>(sources, destinations).unwrap();
             let select = palette.select(&indices).unwrap().points().threads(Threads::Single);
-            select.backend(backend).apply(from.source(), &mut points.destination()).unwrap();
+            select.backend(backend).apply(from.source(), points.destination()).unwrap();
         });
         assert_eq!(count, 0, "{backend}");
     }

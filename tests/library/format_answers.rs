@@ -8,7 +8,7 @@ use bytemuck::{cast_slice, cast_slice_mut};
 
 use crate::support::Sample;
 use crate::support::compare::backends;
-use crate::support::formats::{HALVES, Stored, check_call, integers, is_octahedral, width};
+use crate::support::formats::{Call, HALVES, Stored, check_call, integers, is_octahedral, width};
 use crate::support::samples::{ordinary, projective};
 use crate::support::sensors::assert_near;
 
@@ -52,7 +52,7 @@ fn known_answers<T: Sample>(backend: Backend) {
 
     let mut normal = of_codes(Snorm8, [76, 102, 0]);
     let stretch = Transform::scale([2.0, 1.0, 1.0]).normals().unwrap().backend(backend);
-    stretch.try_apply_in_place(&mut normal.destination::<T, 3>()).unwrap();
+    stretch.try_apply_in_place(normal.destination::<T, 3>()).unwrap();
     assert_eq!(normal.bytes, [44, 119, 0]);
 
     let written = |transform, point: [f64; 3], format| {
@@ -69,12 +69,12 @@ fn known_answers<T: Sample>(backend: Backend) {
 
     let (tangent, mut word) = (of_floats(&[[1.0, 0.0, 0.0, 1.0]]), packed(Snorm10_10_10_2, 4, 1));
     let mirror = Transform::scale([-1.0, 1.0, 1.0]).tangents().unwrap().backend(backend);
-    mirror.apply(tangent.source::<T, 4>(), &mut word.destination::<T, 4>()).unwrap();
+    mirror.apply(tangent.source::<T, 4>(), word.destination::<T, 4>()).unwrap();
     assert_eq!(word.bytes, 0xC000_0201_u32.to_le_bytes());
 
     let (normal, mut pair) = (of_floats(&[[0.6, 0.0, -0.8]]), packed(Octahedral8, 3, 1));
     let same = IDENTITY.normals().unwrap().backend(backend);
-    same.apply(normal.source::<T, 3>(), &mut pair.destination()).unwrap();
+    same.apply(normal.source::<T, 3>(), pair.destination()).unwrap();
     assert_eq!(pair.bytes, [127, 73]);
 }
 
@@ -185,10 +185,10 @@ fn every_octahedral8_is_a_unit_vector_that_is_written_back_as_the_same_vector() 
     for backend in backends() {
         let (mut read, mut again) = (packed(Float64, 3, all.count), all.clone());
         let directions = IDENTITY.directions().backend(backend);
-        directions.apply(all.source::<f64, 3>(), &mut read.destination()).unwrap();
+        directions.apply(all.source::<f64, 3>(), read.destination()).unwrap();
         assert!(read.vertices::<f64, 3>() == vectors, "{backend}");
         let normals = IDENTITY.normals().unwrap().backend(backend);
-        normals.try_apply_in_place(&mut again.destination::<f32, 3>()).unwrap();
+        normals.try_apply_in_place(again.destination::<f32, 3>()).unwrap();
         // On the border of the square, two codes stand for one vector.
         for (found, &[x, y, z]) in again.vertices::<f64, 3>().into_iter().zip(&vectors) {
             assert_near([x * x + y * y + z * z], [1.0], 1e-15);
@@ -205,8 +205,8 @@ fn an_octahedral_normal_is_as_near_as_its_steps_allow() {
     let (from, normals) = (of_floats(&vectors), IDENTITY.normals().unwrap());
     for (format, one) in [(Octahedral8, 127.0), (Octahedral16, 32_767.0)] {
         let (mut small, mut back) = (packed(format, 3, from.count), from.clone());
-        normals.apply(from.source::<f64, 3>(), &mut small.destination()).unwrap();
-        normals.apply(small.source::<f64, 3>(), &mut back.destination()).unwrap();
+        normals.apply(from.source::<f64, 3>(), small.destination()).unwrap();
+        normals.apply(small.source::<f64, 3>(), back.destination()).unwrap();
         for (found, &[x, y, z]) in back.vertices::<f64, 3>().into_iter().zip(&vectors) {
             let unit = [x, y, z].map(|part| part / (x * x + y * y + z * z).sqrt());
             assert_near(found, unit, 18.0_f64.sqrt() * 0.5 / one);
@@ -243,15 +243,15 @@ fn names_parse_and_sizes_are_those_of_the_components() {
 }
 
 /// The formats that `call` refuses as a source, and those that it refuses as a destination.
-fn refused<const N: usize>(
-    call: &dyn Fn(Encoded<f32, N>, &mut EncodedMut<f32, N>) -> Result<(), Error>,
-) -> [Vec<VertexFormat>; 2] {
+fn refused<const N: usize>(call: Call<f32, N>) -> [Vec<VertexFormat>; 2] {
     [false, true].map(|is_destination| {
         let is_refused = |&format: &VertexFormat| {
             let (own, other) = (packed(format, N, 5), packed(Float32, N, 5));
             let (from, before) = if is_destination { (other, own) } else { (own, other) };
             let mut to = before.clone();
-            let Err(error) = call(from.source(), &mut to.destination()) else { return false };
+            let Err(error) = call(Backend::best(), from.source(), &mut to.destination()) else {
+                return false;
+            };
             assert!(matches!(error, Error::UnsuitableFormat { format: it, .. } if it == format));
             assert_eq!(to.bytes, before.bytes, "{error}");
             true
@@ -268,16 +268,22 @@ fn a_format_that_does_not_suit_the_meaning_is_refused_before_anything_is_written
     let for_unit_vectors: [&[_]; 2] =
         [&[Uint8, Uint16, Unorm8, Unorm16], &[Uint8, Sint8, Uint16, Sint16, Unorm8, Unorm16]];
     let (normals, tangents) = (IDENTITY.normals().unwrap(), IDENTITY.tangents().unwrap());
-    assert_eq!(refused(&|from, to| IDENTITY.points().apply::<_, 3, 3>(from, to)), for_points);
-    let directions = refused(&|from, to| IDENTITY.directions().apply::<_, 3, 3>(from, to));
+    assert_eq!(refused(&|_, from, to| IDENTITY.points().apply::<_, 3, 3>(from, to)), for_points);
+    let directions = refused(&|_, from, to| IDENTITY.directions().apply::<_, 3, 3>(from, to));
     assert_eq!(directions, [&[][..], &octahedral]);
-    assert_eq!(refused(&|from, to| normals.apply::<_, 3, 3>(from, to)), for_unit_vectors);
-    assert_eq!(refused(&|from, to| tangents.apply::<_, 4, 4>(from, to)), for_unit_vectors);
-    assert_eq!(refused::<3>(&|_, data| normals.try_apply_in_place(data))[1], for_unit_vectors[1]);
+    assert_eq!(refused(&|_, from, to| normals.apply::<_, 3, 3>(from, to)), for_unit_vectors);
+    assert_eq!(refused(&|_, from, to| tangents.apply::<_, 4, 4>(from, to)), for_unit_vectors);
+    assert_eq!(
+        refused::<3>(&|_, _, data| normals.try_apply_in_place(data))[1],
+        for_unit_vectors[1]
+    );
 
     let palette = Palette::<f32>::new(&[IDENTITY]).unwrap();
-    assert_eq!(refused::<3>(&|from, to| palette.instances().points().apply(from, to)), for_points);
-    let many = refused::<3>(&|from, to| palette.instances().normals().apply(from, to));
+    assert_eq!(
+        refused::<3>(&|_, from, to| palette.instances().points().apply(from, to)),
+        for_points
+    );
+    let many = refused::<3>(&|_, from, to| palette.instances().normals().apply(from, to));
     assert_eq!(many, for_unit_vectors);
 
     let fourth = Encoded::<f32, 4>::new(&[0; 4], 0, 4, 1, Octahedral16);
@@ -287,7 +293,7 @@ fn a_format_that_does_not_suit_the_meaning_is_refused_before_anything_is_written
 #[test]
 #[should_panic = "the format octahedral8 holds only unit vectors"]
 fn the_call_in_place_that_returns_no_error_panics() {
-    IDENTITY.points().apply_in_place(&mut packed(Octahedral8, 3, 1).destination::<f32, 3>());
+    IDENTITY.points().apply_in_place(packed(Octahedral8, 3, 1).destination::<f32, 3>());
 }
 
 #[test]
@@ -300,12 +306,12 @@ fn a_fault_in_a_later_attribute_leaves_the_earlier_ones_unwritten() {
         let mut points = before.clone();
         let result = IDENTITY.points_and_normals().unwrap().apply::<f32>(
             (from.source(), other.source()),
-            (&mut points.destination(), &mut normals.destination()),
+            (points.destination(), normals.destination()),
         );
         assert!(result.is_err() && points.bytes == before.bytes, "{normals:?}");
     }
-    assert!(matches!(projective().points_and_normals(), Err(Error::NotAffine { .. })));
-    assert!(matches!(projective().points_normals_and_tangents(), Err(Error::NotAffine { .. })));
+    assert!(matches!(projective().points_and_normals(), Err(Error::NotAffine)));
+    assert!(matches!(projective().points_normals_and_tangents(), Err(Error::NotAffine)));
 }
 
 #[test]

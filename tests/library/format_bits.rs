@@ -39,11 +39,13 @@ fn source(format: VertexFormat, components: usize, len: usize) -> Stored {
     Stored::new(format, components, len, [1, 3]).suited_to(Snorm8)
 }
 
+type OnFloats<'a, T, const N: usize> = &'a dyn Fn(&[[T; N]]) -> Vec<[T; N]>;
+
 /// Each source goes into `Float64`, which shows every bit that was read. Each destination is written from
 /// `Float64`, from another format and in place. The places take turns.
 fn sweep<T: Sample, const N: usize>(
     [sources, destinations]: [&[VertexFormat]; 2],
-    reference: &dyn Fn(&[[T; N]]) -> Vec<[T; N]>,
+    reference: OnFloats<T, N>,
     [between, in_place]: [Call<T, N>; 2],
 ) {
     for (round, len) in LENGTHS.into_iter().enumerate() {
@@ -242,10 +244,10 @@ fn several_attributes_move_in_place_in_one_call() {
     for backend in backends() {
         let ([mut a, mut b, mut c], [mut d, mut e, _]) = (before.clone(), before.clone());
         let three = gentle().points_normals_and_tangents().unwrap().backend(backend);
-        let data = (&mut a.destination(), &mut b.destination(), &mut c.destination());
+        let data = (a.destination(), b.destination(), c.destination());
         three.apply_in_place::<f32>(data).unwrap();
         let two = gentle().points_and_normals().unwrap().backend(backend);
-        two.apply_in_place::<f32>((&mut d.destination(), &mut e.destination())).unwrap();
+        two.apply_in_place::<f32>((d.destination(), e.destination())).unwrap();
         for (found, expected) in [a, b, c, d, e].iter().zip(expected.iter().cycle()) {
             found.assert_is(&expected.0, &backend);
         }
@@ -398,10 +400,10 @@ fn threads_of_each_kind_give_the_bits_and_the_count_of_one() {
             wide.assert_is(&spread.0, &threads);
 
             floats.bytes[4..].fill(0);
-            batch.apply::<f32, 3, 3>(wide.source(), &mut floats.destination()).unwrap();
+            batch.apply::<f32, 3, 3>(wide.source(), floats.destination()).unwrap();
             floats.assert_is(&expected[0], &threads);
 
-            instances.threads(threads).apply(mesh.source(), &mut wide.destination()).unwrap();
+            instances.threads(threads).apply(mesh.source(), wide.destination()).unwrap();
             wide.assert_is(&expected[1], &threads);
         });
     }

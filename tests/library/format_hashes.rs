@@ -8,7 +8,7 @@ use crate::support::Sample;
 use crate::support::compare::backends;
 use crate::support::formats::{Call, Stored, gentle, is_octahedral};
 
-/// Reads `format` into `Float64`, and writes it from that. The hash covers all bytes and the counts of clamped vertices.
+/// Reads `format` into `Float64`, and writes it from that. The hash covers all bytes, and what was clamped.
 fn both_ways<T: Sample, const N: usize>(
     format: VertexFormat,
     backend: Backend,
