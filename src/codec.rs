@@ -6,7 +6,7 @@
 
 #![forbid(unsafe_code)]
 
-use crate::simd::fma;
+use crate::simd::{Lanes, fma};
 use crate::{Float, VertexFormat};
 
 /// The bits of one component, and whether its value failed to fit them.
@@ -17,8 +17,6 @@ pub type Code = (u32, bool);
 pub struct BitField {
     shift: u32,
     mask: u32,
-    /// The highest bit of the mask if the integer is signed, and else 0.
-    sign: u32,
     /// The range of the integers that are written.
     least: i32,
     most: i32,
@@ -40,15 +38,14 @@ impl BitField {
         };
         let shift = step * component as u32 % u32::BITS;
         let mask = u32::MAX >> (u32::BITS - step.min(u32::BITS - shift));
-        let (sign, most) = if is_signed { (mask / 2 + 1, mask / 2) } else { (0, mask) };
-        let most = most.cast_signed();
+        let most = if is_signed { mask / 2 } else { mask }.cast_signed();
         let (least, one) = match (is_signed, is_fraction) {
             (true, true) => (-most, most),
             (true, false) => (-most - 1, 1),
             (false, true) => (0, most),
             (false, false) => (0, 1),
         };
-        Self { shift, mask, sign, least, most, one }
+        Self { shift, mask, least, most, one }
     }
 
     #[inline(always)]
@@ -59,37 +56,72 @@ impl BitField {
     /// The number, for a field that is no fraction.
     #[inline(always)]
     pub fn whole<T: Float>(self, word: u32) -> T {
-        let integer =
-            (word.wrapping_shr(self.shift) & self.mask ^ self.sign).wrapping_sub(self.sign);
-        T::nearest(integer.cast_signed().max(self.least).into())
+        T::nearest(self.integer(word).into())
     }
 
     #[inline(always)]
-    pub fn fraction<T: Float>(self, word: u32) -> T {
-        self.whole::<T>(word) / T::nearest(self.one.into())
+    fn integer(self, word: u32) -> i32 {
+        let above = self.mask.leading_zeros();
+        let extended =
+            word.wrapping_shl(above.wrapping_sub(self.shift)).cast_signed().wrapping_shr(above);
+        if self.least < 0 { extended } else { extended & self.mask.cast_signed() }
     }
 
     #[inline(always)]
-    pub fn encode<T: Float>(self, value: T) -> Code {
-        /// Adding this rounds a number to an integer, and leaves that in the low bits.
-        const ROUNDER: f64 = (3_u64 << 51) as f64;
+    pub fn fraction<T: Float, V: Lanes>(self, word: u32) -> T {
+        let (integer, one) =
+            (T::nearest(self.integer(word).max(self.least).into()), T::nearest(self.one.into()));
+        if const { !has_fused_arithmetic::<V>() } {
+            return integer / one;
+        }
+        // The product with the reciprocal, corrected by its exact remainder, has the bits of the quotient. The tests
+        // try every integer of every format.
+        let reciprocal = T::nearest(1.0) / one;
+        let estimate = integer * reciprocal;
+        fma(fma(-estimate, one, integer), reciprocal, estimate)
+    }
 
-        // Beyond this no integer fits, and within it none overflows. A NaN becomes the lower end.
-        let (one, reach) =
-            (f64::from(self.one), T::nearest(f64::from(1 << 17) / f64::from(self.one)));
-        let bounded = if value > -reach { value } else { -reach };
-        let bounded: f64 = if bounded < reach { bounded } else { reach }.into();
+    #[inline(always)]
+    pub fn encode<T: Float, V: Lanes>(self, value: T) -> Code {
         // The product must not be rounded before the sum is. That of an `f32` is exact in `f64`.
-        let sum = if size_of::<T>() == size_of::<f32>() {
-            bounded * one + ROUNDER
+        let (bits, fits) = if const { size_of::<T>() == size_of::<f32>() && !has_fused_arithmetic::<V>() }
+        {
+            self.clamped(value.into() * f64::from(self.one) + rounder::<f64>())
         } else {
-            fma(bounded, one, ROUNDER)
+            self.clamped(fma(value, T::nearest(self.one.into()), rounder()))
         };
-        let rounded = sum.to_bits() as i32;
-        let clamped = rounded.max(self.least).min(self.most);
-        let integer = if value.into().is_nan() { 0 } else { clamped };
-        ((integer.cast_unsigned() & self.mask).wrapping_shl(self.shift), clamped != rounded)
+        let bits = if value.into().is_nan() { 0 } else { bits & self.mask };
+        (bits.wrapping_shl(self.shift), !fits)
     }
+
+    /// From the sum of a number and the [`rounder`], the bits of the nearest integer that fits, and whether that is
+    /// the nearest of all.
+    #[inline(always)]
+    fn clamped<T: Float>(self, sum: T) -> (u32, bool) {
+        let (least, most) = (
+            rounder::<T>() + T::nearest(self.least.into()),
+            rounder::<T>() + T::nearest(self.most.into()),
+        );
+        let clamped = if sum > least { sum } else { least };
+        let clamped: f64 = if clamped < most { clamped } else { most }.into();
+        let bits = if size_of::<T>() == size_of::<f32>() {
+            (clamped as f32).to_bits()
+        } else {
+            clamped.to_bits() as u32
+        };
+        (bits, clamped == sum.into())
+    }
+}
+
+/// Adding this rounds a small number to an integer, and leaves that in the low bits of the sum.
+#[inline(always)]
+fn rounder<T: Float>() -> T {
+    T::nearest(if size_of::<T>() == size_of::<f32>() { 3_u64 << 22 } else { 3 << 51 } as f64)
+}
+
+/// Whether a loop that is compiled for these vectors has an instruction for [`fma`], as all with long vectors do.
+const fn has_fused_arithmetic<V: Lanes>() -> bool {
+    size_of::<V>() >= 32
 }
 
 /// An `f32` has so many more bits of mantissa than a half.
@@ -131,7 +163,7 @@ pub fn to_half<T: Float>(value: T) -> Code {
 
 /// An `f32` that rounds to the same half as `value`: its last bit is set if any that it lacks was.
 #[inline(always)]
-fn rounded_to_odd<T: Float>(value: T) -> f32 {
+pub fn rounded_to_odd<T: Float>(value: T) -> f32 {
     const LOST: u64 = (1 << (f64::MANTISSA_DIGITS - f32::MANTISSA_DIGITS)) - 1;
     if size_of::<T>() == size_of::<f32>() {
         return value.into() as f32;

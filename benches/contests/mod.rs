@@ -4,11 +4,13 @@ mod apart;
 #[path = "../../src/bin/affinery/bench/copy.rs"]
 mod copy;
 mod engine;
+mod formats;
 mod loops;
 mod many;
 mod peers;
 mod plain;
 mod records;
+pub mod routes;
 mod sensors;
 mod triples;
 
@@ -58,10 +60,13 @@ pub enum Job {
     Visible,
     Unproject,
     UnprojectDistorted,
+    Decode,
+    Transcode,
+    Routes,
 }
 
 impl Job {
-    pub const ALL: [Self; 36] = [
+    pub const ALL: [Self; 39] = [
         Self::Points,
         Self::Projection,
         Self::Directions,
@@ -98,6 +103,9 @@ impl Job {
         Self::Visible,
         Self::Unproject,
         Self::UnprojectDistorted,
+        Self::Decode,
+        Self::Transcode,
+        Self::Routes,
     ];
 
     /// Allocates nothing large until a contender is checked.
@@ -140,6 +148,9 @@ impl Job {
             Self::Visible => sensors::visible(len),
             Self::Unproject => sensors::unproject(len, false),
             Self::UnprojectDistorted => sensors::unproject(len, true),
+            Self::Decode => formats::decode(len),
+            Self::Transcode => formats::transcode(len),
+            Self::Routes => routes::routes(len),
         }
     }
 }
@@ -165,6 +176,9 @@ pub trait Contest {
 
 /// Buffers, with every output made into numbers to compare.
 trait Arena: 'static {
+    /// How far a peer's result may be from the reference's.
+    const TOLERANCE: f64 = 1e-4;
+
     fn new(len: usize) -> Self;
     /// Makes the input and the output of the contender of this name ready.
     fn reset(&mut self, contender: &str);
@@ -265,7 +279,7 @@ impl<A: Arena> Contest for Entries<A> {
         let entry = &self.entries[contender];
         let found = outcome(entry, arena);
         let close = |(found, expected): (&f64, &f64)| {
-            (found - expected).abs() <= 1e-4 * (1.0 + expected.abs())
+            (found - expected).abs() <= A::TOLERANCE * (1.0 + expected.abs())
         };
         let right = match entry.standard {
             Standard::Exact => found == *expected,

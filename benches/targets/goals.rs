@@ -57,6 +57,8 @@ const RANGES: &[(Job, usize, &str, &str, [Range; 2])] = &[
     (DeskewRows, 128 * KI, "sensor/*", "sensor/glam", [[8.0, 15.0]; 2]),
     (Crop, 128 * KI, "sensor/*", "sensor/glam", [[1.4, 2.0]; 2]),
     (Unproject, 640 * 480, "sensor/*", "sensor/glam", [[2.8, 4.0]; 2]),
+    (Decode, 4 * KI, "formats/*", "formats/glam", [[2.5, 4.5]; 2]),
+    (Transcode, 4 * KI, "formats/*", "formats/glam", [[3.0, 6.0]; 2]),
 ];
 
 const WHOLE_IN_CACHE: [Range; 2] = [[2.8, 4.0], [2.2, 3.3]];

@@ -1,8 +1,8 @@
 //! Side-by-side timings: the speed targets, and the Markdown tables of `docs/performance.md`.
 //!
-//! `cargo bench --bench targets` prints the targets; `-- times`, `records`, `fused`, `many`, `sensors`, `few`,
-//! `portable`, `peers` or `debug` another table; `-- chart` the chart; and `-- JOB SIZE [PART]...`, such as
-//! `-- normals 16384 soa`, each contender with a part in its name.
+//! `cargo bench --bench targets` prints the targets; `-- times`, `records`, `fused`, `many`, `sensors`,
+//! `formats`, `tiles`, `few`, `portable`, `peers` or `debug` another table; `-- chart` the chart; and
+//! `-- JOB SIZE [PART]...`, such as `-- normals 16384 soa`, each contender with a part in its name.
 
 mod chart;
 #[path = "../contests/mod.rs"]
@@ -20,13 +20,15 @@ use race::{Effort, Track};
 
 type Write = fn(&mut Track) -> String;
 
-const OUTPUTS: [(&str, Write); 11] = [
+const OUTPUTS: [(&str, Write); 13] = [
     ("targets", goals::table),
     ("times", tables::times),
     ("records", tables::records),
     ("fused", tables::fused),
     ("many", tables::many),
     ("sensors", tables::sensors),
+    ("formats", tables::formats),
+    ("tiles", tables::tiles),
     ("few", tables::few),
     ("portable", tables::portable),
     ("peers", tables::peers),

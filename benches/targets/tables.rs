@@ -1,6 +1,6 @@
 //! Tables of nanoseconds per vertex.
 
-use crate::contests::Job;
+use crate::contests::{Job, routes};
 use crate::race::{Track, matches};
 use crate::timer::count_label;
 
@@ -124,6 +124,33 @@ pub fn sensors(track: &mut Track) -> String {
         }
     }
     table(track, &columns, &rows, false)
+}
+
+pub fn formats(track: &mut Track) -> String {
+    let columns = [
+        ("Affinery", "formats/best"),
+        ("`avx2`", "formats/avx2"),
+        ("`wide`", "formats/wide"),
+        ("glam", "formats/glam"),
+    ];
+    let rows = [4 << 10, 4 << 20].map(|len| jobs_with("formats/best", len));
+    table(track, &columns, &rows.concat(), false)
+}
+
+pub fn tiles(track: &mut Track) -> String {
+    let mut text =
+        "| layouts | direct | tiles | `avx2`, direct | `avx2`, tiles |\n|---|--:|--:|--:|--:|\n"
+            .to_owned();
+    for pair in routes::PAIRS {
+        let patterns = ["best/direct", "best/tiles", "avx2/direct", "avx2/tiles"]
+            .map(|who| format!("{pair}/{who}"));
+        let times =
+            track.race(Job::Routes, 4 << 10, |name| patterns.iter().any(|it| matches(it, name)));
+        let cells =
+            patterns.map(|it| times.of(&it).map_or(String::new(), |time| format!("{time:.2}")));
+        text += &format!("| {pair} | {} |\n", cells.join(" | "));
+    }
+    text
 }
 
 pub fn few(track: &mut Track) -> String {

@@ -125,10 +125,10 @@ impl<'a> Attribute<'a> {
         Self { layout: Layout::Planes, format, components: 3, starts, count, stride, indices: None }
     }
 
-    /// An attribute like this one, so many bytes further on.
+    /// Makes it start so many bytes after `first`.
     #[inline]
-    pub fn shifted(self, bytes: usize) -> Self {
-        Self { starts: self.starts.map(|start| start.wrapping_add(bytes)), ..self }
+    pub(crate) fn start_after(&mut self, first: &Self, bytes: usize) {
+        self.starts = first.starts.map(|start| start.wrapping_add(bytes));
     }
 
     /// The vertices that a call gets from it.

@@ -15,13 +15,15 @@ use crate::work::{UNSUITED, Work};
 pub type ThreadLimit = Option<NonZero<usize>>;
 
 /// More would only wait for memory.
-const MOST_THREADS: NonZero<usize> = NonZero::new(16).unwrap();
+const MOST_THREADS: NonZero<u16> = NonZero::new(16).unwrap();
 
 /// A large call starts threads of its own, which end with it. So a `fork` finds no pool that it could break, a
 /// plug-in can be unloaded, and calls from several threads never wait for each other.
 #[inline]
 pub fn threads(limit: ThreadLimit) -> Threads {
-    Threads::Scoped(limit.unwrap_or(MOST_THREADS))
+    Threads::Scoped(
+        limit.map_or(MOST_THREADS, |limit| limit.try_into().unwrap_or(NonZero::<u16>::MAX)),
+    )
 }
 
 #[derive(Clone, Copy)]
@@ -118,6 +120,11 @@ impl MatrixSource<'_> {
     /// They have three components, and nothing writes them.
     #[inline]
     pub unsafe fn findings_for_f32(self, points: &Attribute) -> Vec<Finding> {
+        if let Self::One(matrix) = self
+            && !matrix.may_be_coarse_in_f32()
+        {
+            return Vec::new();
+        }
         // SAFETY: the caller vouches for the points.
         let Ok(points) = (unsafe { points.staged::<f64, 3>() }) else { return Vec::new() };
         match self {

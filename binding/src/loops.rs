@@ -5,6 +5,7 @@
 
 use affinery::{Destination, Error, Float, Source};
 
+use crate::attribute::Attribute;
 use crate::attribute::Layout::{Fields, Packed, Planes};
 use crate::pair::Pair;
 
@@ -19,6 +20,12 @@ pub trait AttributeBatch<T: Float, const I: usize, const O: usize> {
 }
 
 pub trait Loops {
+    /// The set for homogeneous coordinates, which mostly go from one packed array to another.
+    type ForClipSpace: Loops;
+
+    /// Whether it has loops between any two layouts.
+    const HAS_UNLIKE_LAYOUTS: bool = false;
+
     /// Returns how many vertices did not fit the destination.
     ///
     /// # Safety
@@ -39,10 +46,12 @@ pub struct PackedFloats;
 /// Also planes to planes, and fields to fields. Packed floats count as fields beside those.
 pub struct LikeLayouts;
 
-/// Also from fields into a packed array, and in `f32` between planes and packed: NumPy's slices and transposes.
+/// Any pair of layouts, as NumPy's slices and transposes make them. Those loops also spare any other job one stage.
 pub struct ArrayViews;
 
 impl Loops for TilesOnly {
+    type ForClipSpace = Self;
+
     #[inline(never)]
     unsafe fn run<T: Float, const I: usize, const O: usize>(
         batch: &impl AttributeBatch<T, I, O>,
@@ -62,6 +71,8 @@ impl Loops for TilesOnly {
 }
 
 impl Loops for PackedFloats {
+    type ForClipSpace = Self;
+
     #[inline(always)]
     unsafe fn run<T: Float, const I: usize, const O: usize>(
         batch: &impl AttributeBatch<T, I, O>,
@@ -82,6 +93,8 @@ impl Loops for PackedFloats {
 }
 
 impl Loops for LikeLayouts {
+    type ForClipSpace = PackedFloats;
+
     #[inline(always)]
     unsafe fn run<T: Float, const I: usize, const O: usize>(
         batch: &impl AttributeBatch<T, I, O>,
@@ -108,6 +121,10 @@ impl Loops for LikeLayouts {
 }
 
 impl Loops for ArrayViews {
+    type ForClipSpace = Self;
+
+    const HAS_UNLIKE_LAYOUTS: bool = true;
+
     #[inline(always)]
     unsafe fn run<T: Float, const I: usize, const O: usize>(
         batch: &impl AttributeBatch<T, I, O>,
@@ -117,16 +134,51 @@ impl Loops for ArrayViews {
         unsafe {
             match layouts::<T>(pair) {
                 Some((Fields, Packed)) => batch.between(source.fields(), destination.packed_mut()),
-                Some((Planes, Packed)) if const { size_of::<T>() == 4 } => {
-                    batch.between(source.planes(), destination.packed_mut())
-                }
-                Some((Packed, Planes)) if const { size_of::<T>() == 4 } => {
-                    batch.between(source.packed(), destination.planes_mut())
-                }
-                _ => return LikeLayouts::run(batch, pair),
+                Some((Fields, Planes)) => batch.between(source.fields(), destination.planes_mut()),
+                Some((Packed, Fields)) => batch.between(source.packed(), destination.fields_mut()),
+                Some((Packed, Planes)) => batch.between(source.packed(), destination.planes_mut()),
+                Some((Planes, Fields)) => batch.between(source.planes(), destination.fields_mut()),
+                Some((Planes, Packed)) => batch.between(source.planes(), destination.packed_mut()),
+                Some(_) => return LikeLayouts::run(batch, pair),
+                None => return with_one_stage(batch, pair),
             }
         }
         .map(|()| 0)
+    }
+}
+
+/// For a pair of which at most one side is plainly floats of `T`.
+///
+/// # Safety
+///
+/// As [`Loops::run`].
+#[inline(always)]
+unsafe fn with_one_stage<T: Float, const I: usize, const O: usize>(
+    batch: &impl AttributeBatch<T, I, O>,
+    pair @ Pair { source, destination }: &Pair,
+) -> Result<usize, Error> {
+    let layout = |side: &Attribute| side.is_plainly::<T>().then_some(side.layout);
+    // SAFETY: the caller vouches for both sides, and each layout takes its own method. Sides that differ in their
+    // format or by indices are never the same.
+    unsafe {
+        match (layout(source), layout(destination)) {
+            (_, Some(Packed)) => {
+                batch.between(source.staged()?, destination.packed_mut()).map(|()| 0)
+            }
+            (Some(Packed), _) => {
+                let mut to = destination.staged_mut()?;
+                batch.between(source.packed(), &mut to).map(|()| to.clamped())
+            }
+            // Fields have their stage in `f32`, where only vertex formats come here.
+            (_, Some(Fields)) if const { size_of::<T>() == 8 } => {
+                batch.between(source.staged()?, destination.fields_mut()).map(|()| 0)
+            }
+            (Some(Fields), _) if const { size_of::<T>() == 8 } => {
+                let mut to = destination.staged_mut()?;
+                batch.between(source.fields(), &mut to).map(|()| to.clamped())
+            }
+            _ => TilesOnly::run(batch, pair),
+        }
     }
 }
 

@@ -73,7 +73,7 @@ impl ManyMatrices<'_> {
                     threads,
                 ),
                 Binding::Select(indices) => {
-                    perform::<_, A, PackedFloats>(select(palette, indices)?, work, threads)
+                    perform::<_, A, LikeLayouts>(select(palette, indices)?, work, threads)
                 }
                 Binding::Runs(lengths) => {
                     perform_runs::<_, A>(palette.runs(lengths)?, work, threads)

@@ -47,51 +47,24 @@ pub unsafe fn attribute<T: Float, A: Arithmetic, L: Loops>(
     axes: &[SharedAxis],
     threads: Threads,
 ) -> Result<usize, Error> {
+    macro_rules! moved {
+        ($batch:expr, $run:expr) => {
+            each_run(&One($batch.in_arithmetic::<A>().threads(threads)), pair, axes, threads, $run)
+        };
+    }
     // SAFETY: each meaning gets its own numbers of components.
     unsafe {
         match (meaning, pair.source.components) {
-            (Meaning::Points, _) => each_run(
-                One(matrix.points().in_arithmetic::<A>()),
-                pair,
-                axes,
-                threads,
-                points::<T, A, L>,
-            ),
-            (Meaning::Directions, _) => each_run(
-                One(matrix.directions().in_arithmetic::<A>()),
-                pair,
-                axes,
-                threads,
-                run::<_, T, L, 3, 3>,
-            ),
-            (Meaning::Normals, _) => each_run(
-                One(matrix.normals()?.in_arithmetic::<A>()),
-                pair,
-                axes,
-                threads,
-                run::<_, T, L, 3, 3>,
-            ),
-            (Meaning::Tangents, _) => each_run(
-                One(matrix.tangents()?.in_arithmetic::<A>()),
-                pair,
-                axes,
-                threads,
-                run::<_, T, L, 4, 4>,
-            ),
-            (Meaning::Homogeneous, 3) => each_run(
-                One(matrix.homogeneous().in_arithmetic::<A>()),
-                pair,
-                axes,
-                threads,
-                run::<_, T, L, 3, 4>,
-            ),
-            (Meaning::Homogeneous, _) => each_run(
-                One(matrix.homogeneous().in_arithmetic::<A>()),
-                pair,
-                axes,
-                threads,
-                run::<_, T, L, 4, 4>,
-            ),
+            (Meaning::Points, _) => moved!(matrix.points(), points::<T, A, L>),
+            (Meaning::Directions, _) => moved!(matrix.directions(), run::<_, T, L, 3, 3>),
+            (Meaning::Normals, _) => moved!(matrix.normals()?, widening::<_, T, A, L>),
+            (Meaning::Tangents, _) => moved!(matrix.tangents()?, run::<_, T, L, 4, 4>),
+            (Meaning::Homogeneous, 3) => {
+                moved!(matrix.homogeneous(), run::<_, T, L::ForClipSpace, 3, 4>)
+            }
+            (Meaning::Homogeneous, _) => {
+                moved!(matrix.homogeneous(), run::<_, T, L::ForClipSpace, 4, 4>)
+            }
         }
     }
 }
@@ -104,14 +77,20 @@ pub unsafe fn project<T: Float, L: Loops>(
 ) -> Result<usize, Error> {
     // SAFETY: the two have one contract.
     unsafe {
-        each_run(One::<_, Unfused>(camera.project()), pair, axes, threads, run::<_, T, L, 3, 3>)
+        each_run(
+            &One::<_, Unfused>(camera.project().threads(threads)),
+            pair,
+            axes,
+            threads,
+            run::<_, T, L, 3, 3>,
+        )
     }
 }
 
-/// Further runs are floats, and as long as the first, so they cannot fail or be clamped.
+/// `batch` has these `threads` already. Further runs are floats, and as long as the first, so they cannot fail or be clamped.
 #[inline(always)]
 unsafe fn each_run<M: Copy + Sync, A: Arithmetic>(
-    One(batch): One<M, A>,
+    batch: &One<M, A>,
     pair: &Pair,
     axes: &[SharedAxis],
     threads: Threads,
@@ -119,14 +98,14 @@ unsafe fn each_run<M: Copy + Sync, A: Arithmetic>(
 ) -> Result<usize, Error> {
     if axes.is_empty() {
         // SAFETY: the two have one contract.
-        return unsafe { run(&One(batch.threads(threads)), pair) };
+        return unsafe { run(batch, pair) };
     }
     share_runs(
         axes.iter().map(|axis| axis.len).product(),
         pair.source.len(),
         threads,
         &|numbers, threads| {
-            let batch = One(batch.threads(threads));
+            let batch = One(batch.0.threads(threads));
             for number in numbers {
                 // SAFETY: as above, and no two threads get one run.
                 unsafe { run(&batch, &pair.run(axes, number)) }
@@ -161,6 +140,38 @@ unsafe fn points<T: Float, A: Arithmetic, L: Loops>(
             } else if source.is_plainly::<f64>() && destination.is_plainly::<f32>() {
                 return mixed::<f64, f32>(&batch.0, pair);
             }
+        }
+        widening::<_, T, A, L>(batch, pair)
+    }
+}
+
+/// As `run`, with the loops from `f32` to `f64` for which tiles took 30 to 40% longer on Zen 4.
+#[inline(always)]
+unsafe fn widening<M: Maps<3, 3>, T: Float, A: Arithmetic, L: Loops>(
+    batch: &One<M, A>,
+    pair @ Pair { source, destination }: &Pair,
+) -> Result<usize, Error> {
+    use Layout::{Fields, Packed, Planes};
+
+    // SAFETY: each layout and each precision takes its own method.
+    unsafe {
+        if const { L::HAS_UNLIKE_LAYOUTS && size_of::<T>() == size_of::<f64>() }
+            && source.is_plainly::<f32>()
+            && destination.is_plainly::<f64>()
+        {
+            match (source.layout, destination.layout) {
+                (Fields, Packed) => batch
+                    .0
+                    .apply_mixed(source.fields::<f32, 3>(), destination.packed_mut::<f64, 3>()),
+                (Fields, Planes) => batch
+                    .0
+                    .apply_mixed(source.fields::<f32, 3>(), destination.planes_mut::<f64, 3>()),
+                (Packed, Planes) => batch
+                    .0
+                    .apply_mixed(source.packed::<f32, 3>(), destination.planes_mut::<f64, 3>()),
+                _ => return run::<_, T, L, 3, 3>(batch, pair),
+            }?;
+            return Ok(0);
         }
         run::<_, T, L, 3, 3>(batch, pair)
     }

@@ -30,16 +30,27 @@ pub struct Pair<'a> {
 impl Pair<'_> {
     /// The run of this number, where these two are the first along the `axes`, of which the first is the fastest.
     #[inline(always)]
-    pub fn run(mut self, axes: &[SharedAxis], mut number: usize) -> Self {
+    pub fn run(&self, axes: &[SharedAxis], number: usize) -> Self {
+        let mut run = *self;
+        run.go_to_run(self, axes, number);
+        run
+    }
+
+    /// Becomes `first.run(axes, number)`, if it is another of those runs. That spares a loop over short runs a copy.
+    #[inline(always)]
+    pub fn go_to_run(&mut self, first: &Self, axes: &[SharedAxis], mut number: usize) {
         let mut shifts = [0; 2];
         for axis in axes {
             let index;
-            (number, index) = (number / axis.len, number % axis.len);
+            (number, index) = if number < axis.len {
+                (0, number)
+            } else {
+                (number / axis.len, number % axis.len)
+            };
             shifts = [0, 1].map(|side| shifts[side] + index * axis.strides[side]);
         }
-        (self.source, self.destination) =
-            (self.source.shifted(shifts[0]), self.destination.shifted(shifts[1]));
-        self
+        self.source.start_after(&first.source, shifts[0]);
+        self.destination.start_after(&first.destination, shifts[1]);
     }
 }
 

@@ -53,7 +53,10 @@ def refuse_mask(value: object, name: str) -> None:
 
 def as_numbers(value: object, name: str) -> AnyArray:
     """Return an array of real numbers, of any type."""
-    if type(value) is not np.ndarray and hasattr(type(value), "as_matrix"):
+    if type(value) is np.ndarray:
+        if value.dtype.kind in "fiub":
+            return value
+    elif hasattr(type(value), "as_matrix"):
         raise TypeError(f"{name} must hold real numbers, and not be a {type(value).__name__}")
     array = as_array(value, name)
     if array.dtype.kind in "fiub":
@@ -163,6 +166,8 @@ def is_from_zero(depth: DepthRange) -> bool:
 def thread_limit(threads: int | None) -> int | None:
     if threads is None:
         return None
+    if type(threads) is int and 1 <= threads <= sys.maxsize:
+        return threads
     wanted = f"threads must be 1 or more, or None for all that pay, not {threads!r}"
     if isinstance(threads, bool) or not hasattr(threads, "__index__"):
         raise TypeError(wanted)
@@ -173,6 +178,8 @@ def thread_limit(threads: int | None) -> int | None:
 
 def axis_from_end(axis: SupportsIndex, shape: tuple[int, ...], name: str) -> int:
     """Return an axis of an array of this shape, as a negative number."""
+    if type(axis) is int and axis == -1:
+        return -1
     if isinstance(axis, bool) or not hasattr(axis, "__index__"):
         raise TypeError(f"axis must be one integer, not {axis!r}")
     at = operator.index(axis)

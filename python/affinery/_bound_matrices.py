@@ -109,7 +109,8 @@ class BoundMatrices(Meanings):
             result, target = out, to_last(writable_floats(out, arranged, dtype), at)
 
         def run(rows: AnyArray, into: AnyArray) -> bool:
-            rows, into = rows.reshape(-1, width), into.reshape(-1, width)
+            if rows.ndim != 2 or into.ndim != 2:
+                rows, into = rows.reshape(-1, width), into.reshape(-1, width)
             return _native.move_rows(matrices, attribute.meaning, rows, into, threads)
 
         # Otherwise `reshape` would copy it.
@@ -174,8 +175,9 @@ class BoundMatrices(Meanings):
         self, values: object, attribute: Attribute, axis: SupportsIndex
     ) -> tuple[MatrixSource, AnyArray, int]:
         """Return the matrices, the vectors with their components last, and where that axis was."""
-        array, at = _arrays.along(values, attribute, axis)
-        source = to_last(array, at)
+        source, at = _arrays.along(values, attribute, axis)
+        if at != -1:
+            source = to_last(source, at)
         matrices = self._fitted(source, attribute.name, source.ndim - 1, at)._matrices
         # Normals and tangents get unit length, whatever the sum of their weights.
         if self._findings and attribute not in (_arrays.NORMALS, _arrays.TANGENTS):

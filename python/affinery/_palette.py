@@ -105,7 +105,9 @@ class Palette(Meanings, MatrixLike):
         array([[2., 4., 6.]])
         """
         rows, shares, shape = self._influences(joints, weights)
-        given: tuple[object, ...] = rows.reshape(shape), shares.reshape(shape)
+        given: tuple[object, ...] = (
+            (rows, shares) if len(shape) == 2 else (rows.reshape(shape), shares.reshape(shape))
+        )
         second = None
         if second_set is not None:
             if not isinstance(second_set, tuple | list) or len(second_set) != 2:

@@ -220,13 +220,15 @@ impl<'a, 'py> Call<'a, 'py> {
             };
             release_gil(py, runs.len(), limit, |threads| {
                 share_runs(all.len(), runs.len() / all.len(), threads, &|clouds, threads| {
+                    let mut pair = runs.first;
                     for cloud in clouds {
-                        let (matrix, pair) =
-                            (all.get(cloud).expect("each cloud has a matrix"), runs.cloud(cloud));
+                        runs.go_to_cloud(cloud, &mut pair);
+                        let matrix = all.get(cloud);
+                        let matrices =
+                            MatrixSource::One(matrix.as_ref().expect("each cloud has a matrix"));
                         let work = Work::Move(meaning.into(), &pair, runs.within_cloud());
-                        let job =
-                            Job { matrices: MatrixSource::One(&matrix), work, precision, threads };
-                        run_here(job).expect("a palette's matrices are affine");
+                        run_here(Job { matrices, work, precision, threads })
+                            .expect("a palette's matrices are affine");
                     }
                 });
             });

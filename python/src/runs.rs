@@ -70,10 +70,10 @@ impl RunPairs {
         &self.outer[..self.axes_within_cloud]
     }
 
-    /// The first runs of the cloud that has this number in C order.
+    /// Makes `pair`, a copy of `first`, the first runs of the cloud that has this number in C order.
     #[inline(always)]
-    pub fn cloud(&self, number: usize) -> Pair<'static> {
-        self.first.run(&self.outer[self.axes_within_cloud..], number)
+    pub fn go_to_cloud(&self, number: usize, pair: &mut Pair<'static>) {
+        pair.go_to_run(&self.first, &self.outer[self.axes_within_cloud..], number);
     }
 }
 

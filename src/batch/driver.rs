@@ -57,9 +57,7 @@ pub fn drive<M: Work<K, S>, K: Copy + Sync, S: Streams>(
     mut streams: S,
     settings: Settings,
 ) -> M::Reduction {
-    let plan = Plan { backend: settings.backend, residency: residency(streams.traffic()) };
-    let cost = source.cost(&streams) * settings.backend.relative_time() / 100;
-    let threads = settings.threads.count_for(streams.len(), cost);
+    let (plan, threads) = plan(settings, streams.len(), streams.traffic(), source.cost(&streams));
     if threads > 1 {
         // Passing `streams` itself would keep them in memory for the other branch too.
         return share(
@@ -74,8 +72,15 @@ pub fn drive<M: Work<K, S>, K: Copy + Sync, S: Streams>(
     source.apply(kernel, streams, plan)
 }
 
-/// Threads take chunks as they come, so one that wakes late gets fewer. Chunks shrink towards the end, so
-/// that all threads finish together.
+/// The plan and the number of threads for `len` vertices, of which each has this `cost`.
+#[inline(never)]
+fn plan(settings: Settings, len: usize, traffic: usize, cost: usize) -> (Plan, usize) {
+    let Settings { backend, threads } = settings;
+    let threads = threads.count_for(len, cost * backend.relative_time() / 100);
+    (Plan { backend, residency: residency(traffic) }, threads)
+}
+
+/// This is compiled for every job, so it leaves all that it can to functions that many jobs share.
 #[inline(never)]
 fn share<M: Work<K, S>, K: Copy + Sync, S: Streams>(
     source: M,
@@ -85,24 +90,36 @@ fn share<M: Work<K, S>, K: Copy + Sync, S: Streams>(
     kind: Threads,
     threads: usize,
 ) -> M::Reduction {
-    let shared = Mutex::new((source, streams, M::Reduction::EMPTY));
+    let (rest, total) = (Mutex::new((source, streams)), Mutex::new(M::Reduction::EMPTY));
     kind.run_on_each(threads, &|| {
-        let mut done = M::Reduction::EMPTY;
-        loop {
-            let mut guard = shared.lock().unwrap_or_else(PoisonError::into_inner);
-            let (source, rest, total) = &mut *guard;
-            *total = total.merge(done);
-            if rest.len() == 0 {
-                return;
-            }
-            let count = rest.len().div_ceil(2 * threads).next_multiple_of(GRAIN);
-            let (matrices, chunk) = (*source, rest.split_off_front(count));
-            source.skip(chunk.len());
-            drop(guard);
-            done = matrices.apply(kernel, chunk, plan);
+        while let Some((matrices, chunk)) = next_chunk(&rest, threads, M::skip) {
+            add(&total, matrices.apply(kernel, chunk, plan));
         }
     });
-    shared.into_inner().unwrap_or_else(PoisonError::into_inner).2
+    add(&total, M::Reduction::EMPTY)
+}
+
+/// Threads take chunks as they come, so one that wakes late gets fewer. Chunks shrink towards the end, so
+/// that all threads finish together.
+#[inline(never)]
+fn next_chunk<M: Copy, S: Streams>(
+    rest: &Mutex<(M, S)>,
+    threads: usize,
+    skip: fn(&mut M, usize),
+) -> Option<(M, S)> {
+    let (source, streams) = &mut *rest.lock().unwrap_or_else(PoisonError::into_inner);
+    let count = streams.len().div_ceil(2 * threads).next_multiple_of(GRAIN);
+    let (matrices, chunk) = (*source, streams.split_off_front(count));
+    skip(source, chunk.len());
+    (count > 0).then_some((matrices, chunk))
+}
+
+/// Returns the new total.
+#[inline(never)]
+fn add<R: Reduction>(total: &Mutex<R>, part: R) -> R {
+    let mut total = total.lock().unwrap_or_else(PoisonError::into_inner);
+    *total = total.merge(part);
+    *total
 }
 
 /// Where a batch that reads and writes this many bytes finds them. Half the last cache is where the two

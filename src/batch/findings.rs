@@ -3,7 +3,7 @@
 use crate::finding::sample_of;
 use crate::format::Quantity::Position;
 use crate::layout::{Stream, Streams};
-use crate::transform::{Matrix, coarse_results};
+use crate::transform::{FAR, Matrix, coarse_results, distance_of};
 use crate::{Finding, Float, Source, Transform};
 
 /// So many points show how large a cloud is.
@@ -23,6 +23,14 @@ impl Transform {
     #[must_use]
     pub fn findings_for_f32<T: Float>(self, points: impl Source<T, 3>) -> Vec<Finding> {
         precision_findings(&self.matrix(), points)
+    }
+
+    /// Whether `findings_for_f32` has anything to say of any points. It spares a binding's small calls the rest.
+    #[doc(hidden)]
+    #[inline]
+    #[must_use]
+    pub fn may_be_coarse_in_f32(&self) -> bool {
+        distance_of(&self.matrix()) >= FAR
     }
 }
 

@@ -5,7 +5,7 @@
 //! by `layout/blocks.rs` for everything else. A job without a direct loop runs this one on its tiles.
 
 use super::driver::{Plan, Settings, Work, drive};
-use super::routes::{Matrices, has_direct_loop};
+use super::routes::{Matrices, has_direct_loop, is_plain};
 use crate::kernel::{Accumulator, Coefficients, Kernel, Prepared, Reduction, Undivided};
 use crate::layout::{
     Cursor, LoopStrategy, Reader, Residency, ShortBatch, Spacing, Step, Stream, Streams, TilePlan,
@@ -61,9 +61,23 @@ impl<K: Reference<I, O>, R: Reader<I>, W: Writer<O>, const I: usize, const O: us
         if const { !has_direct_loop::<R, W>(Matrices::Shared) } {
             let (in_cache, mut total) =
                 (Plan { backend, residency: Residency::Cache }, K::Reduction::EMPTY);
-            stream.for_each_tile::<Working<R, W>>(&TilePlan::new(backend, residency), |tile| {
-                total = total.merge(matrix.apply(kernel, tile, in_cache));
-            });
+            let tiles = &TilePlan::new(backend, residency);
+            let mut add = |part| total = total.merge(part);
+            // In the cache, a side of plain floats needs no stage: the kernel has a direct loop between it and a tile.
+            // In memory the stages are faster, as they prefetch and fence across tiles.
+            if const { is_plain::<W, Working<R, W>>() } && residency == Residency::Cache {
+                stream.for_each_decoded_tile::<Working<R, W>>(tiles, |tile| {
+                    add(matrix.apply(kernel, tile, in_cache));
+                });
+            } else if const { is_plain::<R, Working<R, W>>() } && residency == Residency::Cache {
+                stream.for_each_tile_to_encode::<Working<R, W>>(tiles, |tile| {
+                    add(matrix.apply(kernel, tile, in_cache));
+                });
+            } else {
+                stream.for_each_tile::<Working<R, W>>(tiles, |tile| {
+                    add(matrix.apply(kernel, tile, in_cache));
+                });
+            }
             total
         } else if stream.is_short() {
             backend.enter(OneMatrixLoop { kernel, matrix, stream, strategy: ShortBatch })

@@ -20,10 +20,19 @@ pub const fn has_direct_loop<R: Cursor, W: Cursor>(matrices: Matrices) -> bool {
     match (R::SPACING, W::SPACING, matrices) {
         // Vertex formats and indices.
         (Spacing::Staged, ..) | (_, Spacing::Staged, _) => false,
-        // This is also the kernel's stage on a tile.
-        (Spacing::Planes, Spacing::Planes, _) => true,
-        // Packed vertices, and XYZI.
-        (Spacing::Fixed(_), Spacing::Fixed(_), _) | (_, _, Matrices::Shared) => has_one_precision,
-        (_, _, Matrices::PerVertex) => false,
+        // Planes are also the kernel's stage on a tile.
+        (Spacing::Planes, Spacing::Planes, _) | (.., Matrices::Shared) => true,
+        // Packed vertices and XYZI; and fields of records.
+        (Spacing::Fixed(_), Spacing::Fixed(_), _)
+        | (Spacing::Varying | Spacing::Bare, Spacing::Varying | Spacing::Bare, _) => {
+            has_one_precision
+        }
+        (.., Matrices::PerVertex) => false,
     }
+}
+
+/// Whether a side is packed floats or fields of `T`, between which and a tile of `T` a kernel has a direct loop.
+pub const fn is_plain<C: Cursor, T>() -> bool {
+    !matches!(C::SPACING, Spacing::Staged | Spacing::Planes)
+        && size_of::<C::Float>() == size_of::<T>()
 }

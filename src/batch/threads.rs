@@ -41,7 +41,7 @@ pub enum Threads {
     /// Starts threads for a large batch, which end with it. With the caller's they are at most so many, and at
     /// most as many as the process has CPUs. This needs no rayon, and leaves no pool that a `fork` could break or
     /// that would keep a plug-in loaded.
-    Scoped(NonZero<usize>),
+    Scoped(NonZero<u16>),
 }
 
 impl Threads {
@@ -53,7 +53,7 @@ impl Threads {
             Self::Auto => len.saturating_mul(cost) / WORK_PER_THREAD,
             Self::Single => 0,
             Self::Scoped(limit) => (len.saturating_mul(cost.max(LEAST_COST)) / WORK_PER_NEW_THREAD)
-                .min(limit.get() as u64),
+                .min(limit.get().into()),
         };
         if worthwhile < 2 { 1 } else { worthwhile.min(self.available() as u64) as usize }
     }

@@ -9,7 +9,7 @@ use super::{Batch, Plan, Settings, Threads, Work, drive};
 use crate::arithmetic::{Arithmetic, Unfused};
 use crate::format::Quantity::{Position, UnitVector};
 use crate::kernel::{Affine, Kernel, Normal, Tangent};
-use crate::layout::{Reader, Stream, Streams, TILE, Writer, both};
+use crate::layout::{LONGEST_TILE, Reader, Stream, Streams, Writer, both};
 use crate::{Destination, Error, Float, Source, Transform};
 
 impl Transform {
@@ -136,7 +136,10 @@ impl<S: Streams, F: Fn(S, Settings) + Copy + Send> Work<(), S> for InTurns<F> {
 
     fn apply(self, (): (), mut rest: S, Plan { backend, .. }: Plan) {
         while rest.len() > 0 {
-            (self.turn)(rest.split_off_front(TILE), Settings { backend, threads: Threads::Single });
+            (self.turn)(
+                rest.split_off_front(LONGEST_TILE),
+                Settings { backend, threads: Threads::Single },
+            );
         }
     }
 }

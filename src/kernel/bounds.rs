@@ -5,7 +5,7 @@ use std::array::from_fn;
 use super::{Coefficients, Kernel, Reduction};
 use crate::Float;
 use crate::real::Real;
-use crate::simd::Lanes;
+use crate::simd::{Lanes, for_each_component};
 
 /// The smallest axis-aligned box around some points, from [`Batch::bounds`](crate::Batch::bounds).
 ///
@@ -48,15 +48,15 @@ impl<K: Kernel<3, 3, Reduction = ()>> Kernel<3, 3> for Bounded<K> {
         if V::any(x.unordered(y + z)) {
             super::rarely();
             let unusable = x.unordered(y) | z.unordered(z);
-            for axis in 0..3 {
+            for_each_component!(axis < 3, {
                 low[axis] = V::select(unusable, bounds.min[axis], point[axis]);
                 high[axis] = V::select(unusable, bounds.max[axis], point[axis]);
-            }
+            });
         }
-        for axis in 0..3 {
+        for_each_component!(axis < 3, {
             bounds.min[axis] = bounds.min[axis].min(low[axis]);
             bounds.max[axis] = bounds.max[axis].max(high[axis]);
-        }
+        });
         point
     }
 }

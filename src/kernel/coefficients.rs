@@ -21,21 +21,21 @@ impl Prepared {
         Self { exact, single: [convert(a), convert(b), convert(c), convert(d)] }
     }
 
+    /// The matrix in the precision of `T`.
     #[inline(always)]
-    fn entry<T: Float>(&self, row: usize, column: usize) -> T {
-        bytemuck::try_cast(self.single[row][column]).unwrap_or(T::nearest(self.exact[row][column]))
-    }
-
-    #[inline(always)]
-    fn row<V: Lanes>(&self, isa: V::Isa, row: usize) -> [V; 4] {
-        splat(isa, [self.entry(row, 0), self.entry(row, 1), self.entry(row, 2), self.entry(row, 3)])
+    fn entries<T: Float>(&self) -> &[[T; 4]; 4] {
+        if const { size_of::<T>() == size_of::<f32>() } {
+            bytemuck::cast_ref(&self.single)
+        } else {
+            bytemuck::cast_ref(&self.exact)
+        }
     }
 
     /// In each four lanes.
     #[inline(always)]
     fn column<V: Lanes>(&self, isa: V::Isa, at: usize) -> V {
-        let [a, b, c, d] =
-            [self.entry(0, at), self.entry(1, at), self.entry(2, at), self.entry(3, at)];
+        let rows = self.entries();
+        let [a, b, c, d] = [rows[0][at], rows[1][at], rows[2][at], rows[3][at]];
         V::from_array(isa, &[a, b, c, d, a, b, c, d, a, b, c, d, a, b, c, d])
     }
 }
@@ -65,9 +65,7 @@ pub struct Coefficients<'a, V: Lanes> {
 impl<'a, V: Lanes> Coefficients<'a, V> {
     #[inline(always)]
     pub fn new(isa: V::Isa, matrix: &'a Prepared) -> Self {
-        // Spelled out, as loops would be unrolled anew in every instance.
-        let rows = [matrix.row(isa, 0), matrix.row(isa, 1), matrix.row(isa, 2), matrix.row(isa, 3)];
-        Self { isa, rows, unrounded: Unrounded::Shared(&matrix.exact) }
+        Self::of_rows(isa, matrix.entries(), Unrounded::Shared(&matrix.exact))
     }
 
     #[inline(always)]
@@ -76,6 +74,7 @@ impl<'a, V: Lanes> Coefficients<'a, V> {
         [a, b, c, d]: &[[V::Float; 4]; 4],
         unrounded: Unrounded<'a>,
     ) -> Self {
+        // Spelled out, as loops would be unrolled anew in every instance.
         Self {
             isa,
             rows: [splat(isa, *a), splat(isa, *b), splat(isa, *c), splat(isa, *d)],

@@ -81,10 +81,7 @@ fn fix_up<V: Lanes>(
             rescale_lanes(&|lane| table[indices.get(lane)], &input, &chosen, &mut results);
         }
         Unrounded::AsTheyAre => {
-            let mut entries = [chosen; 9];
-            for at in 0..9 {
-                entries[at] = m.rows[at / 3][at % 3].to_array();
-            }
+            let entries = [linear_part(m.rows[0]), linear_part(m.rows[1]), linear_part(m.rows[2])];
             rescale_lanes(&|lane| linear_of(&entries, lane), &input, &chosen, &mut results);
         }
     }
@@ -95,9 +92,14 @@ fn fix_up<V: Lanes>(
     ]
 }
 
-fn linear_of<T: Float>(entries: &[[T; MAX_WIDTH]; 9], lane: usize) -> Matrix {
+#[inline(always)]
+fn linear_part<V: Lanes>([a, b, c, _]: [V; 4]) -> [[V::Float; MAX_WIDTH]; 3] {
+    [a.to_array(), b.to_array(), c.to_array()]
+}
+
+fn linear_of<T: Float>(entries: &[[[T; MAX_WIDTH]; 3]; 3], lane: usize) -> Matrix {
     let mut matrix = Matrix::default();
-    for (at, values) in entries.iter().enumerate() {
+    for (at, values) in entries.as_flattened().iter().enumerate() {
         matrix[at / 3][at % 3] = values[lane].into();
     }
     matrix

@@ -9,10 +9,11 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use super::numbers::Numbers;
 use super::packed::Packed;
-use super::packing::{self, PackedFields};
+use super::packing;
 use super::planes::Planes;
 use super::strided::Fields;
-use super::tile::{TILE, TilePlan};
+use super::tile::{LONGEST_TILE, TILE, TilePlan};
+use super::words::PackedFields;
 use super::{Cursor, Reader, Spacing, Writer};
 use crate::VertexFormat::{self, Float32, Float64};
 use crate::real::{convert, map};
@@ -113,9 +114,17 @@ impl<const N: usize> Attribute<'_, N> {
     }
 
     /// The indices of the first `len` vertices, if it has indices.
-    fn indices<'b>(&self, len: usize, room: &'b mut Option<[u32; TILE]>) -> Option<&'b [u32]> {
+    fn indices<'b>(
+        &self,
+        len: usize,
+        room: &'b mut Option<[u32; LONGEST_TILE]>,
+    ) -> Option<&'b [u32]> {
         let (mut indices, count) = self.indices?;
-        let indices = indices.take(len, &mut None).indices(room.insert([0; TILE]));
+        let room = room.insert([0; LONGEST_TILE]);
+        for (part, done) in room.as_chunks_mut().0.iter_mut().zip((0..len).step_by(TILE)) {
+            indices.take(TILE.min(len - done), &mut None).indices(part);
+        }
+        let indices = &mut room[..len];
         // They were checked, but in another language's memory a second thread may have changed them since.
         let last = u32::try_from(count - 1).unwrap_or(u32::MAX);
         indices.iter_mut().for_each(|index| *index = last.min(*index));

@@ -7,7 +7,7 @@
 use super::loops::{LoopStrategy, PREFETCH_DISTANCE, Pass, Step};
 use super::{Cursor, Reader, Spacing, Stream, Writer};
 use crate::simd::cache::FenceOnDrop;
-use crate::simd::{Lanes, MIN_WIDTH, Transfer, Vectorised, resize};
+use crate::simd::{Lanes, MIN_WIDTH, Transfer, Vectorised, components, resize};
 
 /// A [`Step`] that depends on the place of its block.
 pub trait NumberedStep<V, const I: usize, const O: usize> {
@@ -191,11 +191,7 @@ unsafe fn load<V: Lanes, R: Reader<N>, const N: usize>(
     assert!(const { lanes_fit::<R, V>() });
     // SAFETY: the caller vouches for the block, `isa` for the CPU, and the lanes fit.
     let stored = unsafe { reader.load::<Stored<R, V>>(index) };
-    let mut block = [R::Float::from_stored(isa, stored[0]); N];
-    for component in 1..N {
-        block[component] = R::Float::from_stored(isa, stored[component]);
-    }
-    block
+    components!(component < N, R::Float::from_stored(isa, stored[component]))
 }
 
 /// Rounds a block to the precision of `W`, and writes it.
@@ -213,10 +209,7 @@ unsafe fn store<V: Lanes, W: Writer<N>, const N: usize>(
     non_temporal: bool,
 ) {
     assert!(const { lanes_fit::<W, V>() });
-    let mut stored = [W::Float::to_stored(block[0]); N];
-    for component in 1..N {
-        stored[component] = W::Float::to_stored(block[component]);
-    }
+    let stored = components!(component < N, W::Float::to_stored(block[component]));
     // SAFETY: the caller vouches for the block, `block` for the CPU, and the lanes fit.
     unsafe {
         if non_temporal {

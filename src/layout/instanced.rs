@@ -23,7 +23,7 @@ pub struct Instanced<'a, R, W, const I: usize, const O: usize = I> {
 
 impl<'a, R: Reader<I>, W: Writer<O>, const I: usize, const O: usize> Instanced<'a, R, W, I, O> {
     /// The destination must hold so many `copies` of the source.
-    #[inline]
+    #[inline(never)] // All sources of matrices share one copy of these checks.
     pub fn between(
         quantity: Quantity,
         source: impl Readable<R::Float, I, Cursor = R> + 'a,
@@ -166,7 +166,7 @@ impl<R: Reader<I>, W: Writer<O>, const I: usize, const O: usize> Streams
 }
 
 impl<'a, C: Reader<N> + Writer<N>, const N: usize> Instanced<'a, C, C, N> {
-    #[inline]
+    #[inline(never)]
     pub fn in_place(
         quantity: Quantity,
         data: impl Writable<C::Float, N, Cursor = C> + 'a,

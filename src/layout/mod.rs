@@ -29,6 +29,7 @@ mod transposition;
 mod vectors;
 mod vertex;
 mod vertex_buffer;
+mod words;
 mod write_combining;
 
 pub use blocks::NumberedStep;
@@ -47,7 +48,7 @@ pub use sinks::Discard;
 pub use soa::{SoaBuffer, SoaIter};
 pub use stream::{Stream, Streams, both};
 pub use strided::{Strided, StridedMut};
-pub use tile::{TILE, TilePlan};
+pub use tile::{LONGEST_TILE, TILE, TilePlan};
 pub use vectors::{Vectors, VectorsMut, vectors, vectors_mut};
 pub use vertex::VertexLayout;
 pub use vertex_buffer::InterleavedMut;
@@ -240,7 +241,7 @@ pub trait Reader<const N: usize>: Cursor {
     ///
     /// # Safety
     ///
-    /// Those vertices may be read. `len` is from 1 to [`TILE`], and `tile` is aligned and has room for so many.
+    /// Those vertices may be read. `len` is from 1 to [`LONGEST_TILE`], and `tile` is aligned and has room for so many.
     #[inline(always)]
     unsafe fn decode<T: Float>(
         self,
@@ -280,7 +281,7 @@ pub trait Writer<const N: usize>: Cursor {
     ///
     /// # Safety
     ///
-    /// Those vertices may be written. `len` is at most [`TILE`], and `tile` is aligned and holds so many. With
+    /// Those vertices may be written. `len` is at most [`LONGEST_TILE`], and `tile` is aligned and holds so many. With
     /// `in_memory`, this thread calls `cache::fence` before anyone touches them again.
     #[inline(always)]
     unsafe fn encode<T: Float>(

@@ -209,7 +209,7 @@ impl<'a> Numbers<'a> {
         cache::prefetch_run(first, vertices.len() * self.stride.min(cache::LINE));
     }
 
-    /// Takes up to `count` vertices, and no more than a [`TILE`], off the front.
+    /// Takes up to `count` vertices off the front. They must have no more than a [`TILE`] of numbers.
     #[inline]
     pub fn take<'b>(&mut self, count: usize, room: &'b mut Scratch) -> PackedNumbers<'b>
     where

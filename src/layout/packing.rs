@@ -1,7 +1,7 @@
 //! The stages between a tile and the formats that are smaller than floats. Each takes two steps:
 //!
 //! ```text
-//! fields in memory  <- copy ->  two planes of 32-bit words  <- codec.rs ->  the tile
+//! fields in memory  <- words.rs ->  two planes of 32-bit words  <- codec.rs ->  the tile
 //! ```
 //!
 //! The first knows only a field's size, and touches no byte between fields. The second knows no stride, and is
@@ -11,29 +11,18 @@ use std::mem::MaybeUninit;
 use std::slice::{from_raw_parts, from_raw_parts_mut};
 
 use super::planes::Planes;
-use super::tile::TILE;
+use super::tile::LONGEST_TILE;
+use super::words::{PackedFields, Words, gather, gather_blocks, scatter, scatter_blocks};
 use crate::codec::{self, BitField, Code};
 use crate::real::map;
-use crate::simd::{Lanes, Task, read_unaligned, resize, write_unaligned};
+use crate::simd::{Lanes, MAX_WIDTH, Task, resize};
 use crate::{Backend, Float, VertexFormat};
-
-/// The first four bytes of each vertex of a tile, and the rest. Each has its first component in its lowest bits.
-#[repr(align(64))]
-struct Words([[MaybeUninit<u32>; TILE]; 2]);
-
-/// Where the vertices lie.
-#[derive(Clone, Copy)]
-pub struct PackedFields {
-    pub first: *mut u8,
-    pub stride: usize,
-    pub format: VertexFormat,
-}
 
 /// Decodes the first `len` vertices, or those at so many `indices`.
 ///
 /// # Safety
 ///
-/// Those vertices may be read. `tile` is aligned, and has room for them. `len` is at most [`TILE`].
+/// Those vertices may be read. `tile` is aligned, and has room for them. `len` is at most [`LONGEST_TILE`].
 #[inline(never)]
 pub unsafe fn decode<T: Float, const N: usize>(
     fields: PackedFields,
@@ -42,10 +31,16 @@ pub unsafe fn decode<T: Float, const N: usize>(
     tile: Planes<T, N>,
     backend: Backend,
 ) {
-    let (mut words, size) = (Words([[MaybeUninit::uninit(); TILE]; 2]), fields.format.size(N));
+    let (mut words, size) =
+        (Words([[MaybeUninit::uninit(); LONGEST_TILE]; 2]), fields.format.size(N));
     // SAFETY: the caller vouches for both sides. `gather` fills the second plane for fields of over four bytes.
     unsafe {
-        gather(fields, size, indices, len, &mut words);
+        let done = if indices.is_none() {
+            gather_blocks(fields, size, len, &mut words, backend)
+        } else {
+            0
+        };
+        gather(fields, size, indices, done..len, &mut words);
         let words =
             map([0, usize::from(size > 4)], |at| from_raw_parts(words.0[at].as_ptr().cast(), len));
         let planes = tile.0.map(|plane| from_raw_parts_mut(plane.cast(), len));
@@ -57,7 +52,7 @@ pub unsafe fn decode<T: Float, const N: usize>(
 ///
 /// # Safety
 ///
-/// Those vertices may be read and written. `tile` is aligned, and holds them. `len` is at most [`TILE`].
+/// Those vertices may be read and written. `tile` is aligned, and holds them. `len` is at most [`LONGEST_TILE`].
 #[inline(never)]
 pub unsafe fn encode<T: Float, const N: usize>(
     fields: PackedFields,
@@ -65,14 +60,16 @@ pub unsafe fn encode<T: Float, const N: usize>(
     len: usize,
     backend: Backend,
 ) -> usize {
-    let mut words = Words([[MaybeUninit::uninit(); TILE]; 2]);
+    let mut words = Words([[MaybeUninit::uninit(); LONGEST_TILE]; 2]);
     // SAFETY: the caller vouches for both sides, and `Packing` fills both planes of words.
     unsafe {
         let planes = map(tile.0, |plane| from_raw_parts(plane.cast_const(), len));
         let clamped = backend.enter(Packing { format: fields.format, planes, words: &mut words });
         let kept_bits =
             if fields.format == VertexFormat::Snorm10_10_10_2 && N == 3 { 3 << 30 } else { 0 };
-        scatter(fields, fields.format.size(N), kept_bits, len, &words);
+        let size = fields.format.size(N);
+        let done = scatter_blocks(fields, size, kept_bits, len, &words, backend);
+        scatter(fields, size, kept_bits, done..len, &words);
         clamped
     }
 }
@@ -97,7 +94,7 @@ impl<T: Float, const N: usize> Task for Unpacking<'_, T, N> {
             };
             for (((&word, x), y), z) in words[0].iter().zip(&mut **x).zip(&mut **y).zip(&mut **z) {
                 [*x, *y, *z] = map(
-                    codec::from_octahedral([u.fraction(word), v.fraction(word)]),
+                    codec::from_octahedral([u.fraction::<T, V>(word), v.fraction::<T, V>(word)]),
                     MaybeUninit::new,
                 );
             }
@@ -119,7 +116,7 @@ impl<T: Float, const N: usize> Task for Unpacking<'_, T, N> {
                     plane,
                     words,
                     #[inline(always)]
-                    |word| field.fraction(word),
+                    |word| field.fraction::<T, V>(word),
                 );
             } else {
                 fill(
@@ -151,15 +148,15 @@ struct Packing<'a, T, const N: usize> {
 }
 
 impl<T: Float, const N: usize> Packing<'_, T, N> {
-    /// `codes` gives the bits of `M` components, each in its place within its word.
+    /// Encodes all vertices after those that are `done`. `codes` gives the bits of `M` components, each in its place within its word.
     #[inline(always)]
-    fn pack_each<const M: usize>(self, codes: impl Fn([T; N]) -> [Code; M]) -> usize {
+    fn pack_each<const M: usize>(self, done: usize, codes: impl Fn([T; N]) -> [Code; M]) -> usize {
         let len = self.planes[0].len();
         let (planes, [low, high]) = (map(self.planes, |plane| &plane[..len]), &mut self.words.0);
         let (low, high) = (&mut low[..len], &mut high[..len]);
         let (in_one_word, mut clamped) =
             (if self.format.size(N) <= 4 { u32::MAX } else { 0 }, 0_u32);
-        for index in 0..len {
+        for index in done..len {
             let mut vertex = [T::default(); N];
             for component in 0..N {
                 vertex[component] = planes[component][index];
@@ -175,6 +172,33 @@ impl<T: Float, const N: usize> Packing<'_, T, N> {
         }
         clamped as usize
     }
+
+    /// Encodes blocks with the CPU's own instruction, if it has one, up to the first in which a number becomes no
+    /// finite half. Returns how many vertices those are.
+    #[inline(always)]
+    fn pack_finite_halves<V: Lanes>(&mut self, isa: V::Isa) -> usize {
+        let mut done = 0;
+        while done + MAX_WIDTH <= self.planes[0].len() {
+            let mut words = [[0; MAX_WIDTH]; 2];
+            for component in 0..N {
+                let mut floats = [0.0; MAX_WIDTH];
+                for (float, &value) in
+                    floats.iter_mut().zip(&self.planes[component][done..][..MAX_WIDTH])
+                {
+                    *float = codec::rounded_to_odd(value);
+                }
+                let Some(halves) = V::finite_halves(isa, floats) else { return done };
+                for (word, half) in words[component / 2].iter_mut().zip(halves) {
+                    *word |= half << (component % 2 * 16);
+                }
+            }
+            for (plane, words) in self.words.0.iter_mut().zip(words) {
+                plane[done..][..MAX_WIDTH].copy_from_slice(&map(words, MaybeUninit::new));
+            }
+            done += MAX_WIDTH;
+        }
+        done
+    }
 }
 
 impl<T: Float, const N: usize> Task for Packing<'_, T, N> {
@@ -182,11 +206,13 @@ impl<T: Float, const N: usize> Task for Packing<'_, T, N> {
     type Output = usize;
 
     #[inline(always)]
-    fn run<V: Lanes>(self, _: V::Isa) -> usize {
+    fn run<V: Lanes>(mut self, isa: V::Isa) -> usize {
         let format = self.format;
         let fields = map([0, 1, 2, 3], |component| BitField::of(format, component));
         if format == VertexFormat::Float16 {
+            let done = self.pack_finite_halves::<V>(isa);
             self.pack_each(
+                done,
                 #[inline(always)]
                 |vertex| {
                     let mut codes = [(0, false); N];
@@ -199,19 +225,21 @@ impl<T: Float, const N: usize> Task for Packing<'_, T, N> {
             )
         } else if const { N == 3 } && format.is_octahedral() {
             self.pack_each(
+                0,
                 #[inline(always)]
                 |vertex| {
                     let [u, v] = codec::to_octahedral(resize(vertex));
-                    [fields[0].encode(u), fields[1].encode(v)]
+                    [fields[0].encode::<T, V>(u), fields[1].encode::<T, V>(v)]
                 },
             )
         } else {
             self.pack_each(
+                0,
                 #[inline(always)]
                 |vertex| {
                     let mut codes = [(0, false); N];
                     for component in 0..N {
-                        codes[component] = fields[component].encode(vertex[component]);
+                        codes[component] = fields[component].encode::<T, V>(vertex[component]);
                     }
                     codes
                 },
@@ -221,138 +249,5 @@ impl<T: Float, const N: usize> Task for Packing<'_, T, N> {
 
     fn run_scalar(self) -> usize {
         unreachable!("the scalar back end takes `reference/format.rs`")
-    }
-}
-
-/// # Safety
-///
-/// The first `len` fields of `size` bytes, or those at so many `indices`, may be read.
-#[inline(never)]
-unsafe fn gather(
-    fields: PackedFields,
-    size: usize,
-    indices: Option<&[u32]>,
-    len: usize,
-    words: &mut Words,
-) {
-    /// # Safety
-    ///
-    /// As around it.
-    #[inline(always)]
-    unsafe fn sized<const SIZE: usize>(
-        fields: PackedFields,
-        indices: Option<&[u32]>,
-        len: usize,
-        words: &mut Words,
-    ) {
-        let [low, high] = &mut words.0;
-        let (low, high) = (&mut low[..len], &mut high[..len]);
-        // SAFETY: each read lies within one of the fields.
-        let mut copy = |place: usize, index: usize| unsafe {
-            let field = fields.first.add(index.wrapping_mul(fields.stride));
-            low[place].write(read_word(field, SIZE.min(4)));
-            if SIZE > 4 {
-                high[place].write(read_word(field.add(4), SIZE.wrapping_sub(4)));
-            }
-        };
-        match indices {
-            None => in_fours(len, |place| copy(place, place)),
-            Some(indices) => {
-                (0..len).zip(indices).for_each(|(place, &index)| copy(place, index as usize))
-            }
-        }
-    }
-    let sized = match size {
-        2 => sized::<2>,
-        3 => sized::<3>,
-        4 => sized::<4>,
-        6 => sized::<6>,
-        _ => sized::<8>,
-    };
-    // SAFETY: the two have one contract.
-    unsafe { sized(fields, indices, len, words) }
-}
-
-/// Of a field of four bytes, the `kept_bits` stay as they are.
-///
-/// # Safety
-///
-/// The first `len` fields of `size` bytes may be read and written, and `words` holds so many in both planes.
-#[inline(never)]
-unsafe fn scatter(fields: PackedFields, size: usize, kept_bits: u32, len: usize, words: &Words) {
-    /// # Safety
-    ///
-    /// As around it.
-    #[inline(always)]
-    unsafe fn sized<const SIZE: usize>(
-        fields: PackedFields,
-        kept_bits: u32,
-        len: usize,
-        words: &Words,
-    ) {
-        let (low, high) = (&words.0[0][..len], &words.0[1][..len]);
-        // SAFETY: each write lies within one of the fields, and the words are set.
-        in_fours(len, |index| unsafe {
-            let field = fields.first.add(index.wrapping_mul(fields.stride));
-            let kept = if kept_bits == 0 { 0 } else { read_word(field, 4) & kept_bits };
-            write_word(field, SIZE.min(4), low[index].assume_init() | kept);
-            if SIZE > 4 {
-                write_word(field.add(4), SIZE.wrapping_sub(4), high[index].assume_init());
-            }
-        });
-    }
-    // SAFETY: the two have one contract.
-    unsafe {
-        match size {
-            2 => sized::<2>(fields, 0, len, words),
-            3 => sized::<3>(fields, 0, len, words),
-            4 if kept_bits == 0 => sized::<4>(fields, 0, len, words),
-            4 => sized::<4>(fields, kept_bits, len, words),
-            6 => sized::<6>(fields, 0, len, words),
-            _ => sized::<8>(fields, 0, len, words),
-        }
-    }
-}
-
-/// The compiler does not unroll these loops, whose counting would take as long as their work.
-#[inline(always)]
-fn in_fours(len: usize, mut step: impl FnMut(usize)) {
-    for four in 0..len / 4 {
-        for index in 0..4 {
-            step(4 * four + index);
-        }
-    }
-    (len / 4 * 4..len).for_each(step);
-}
-
-/// # Safety
-///
-/// So many `bytes`, from 2 to 4, may be read.
-#[inline(always)]
-unsafe fn read_word(from: *const u8, bytes: usize) -> u32 {
-    // SAFETY: each branch reads just so many.
-    unsafe {
-        match bytes {
-            2 => u16::from_le(read_unaligned(from)).into(),
-            3 => u32::from(u16::from_le(read_unaligned(from))) | u32::from(*from.add(2)) << 16,
-            _ => u32::from_le(read_unaligned(from)),
-        }
-    }
-}
-
-/// # Safety
-///
-/// So many `bytes`, from 2 to 4, may be written.
-#[inline(always)]
-unsafe fn write_word(to: *mut u8, bytes: usize, word: u32) {
-    // SAFETY: each branch writes just so many.
-    unsafe {
-        if bytes == 4 {
-            return write_unaligned(to, word.to_le());
-        }
-        write_unaligned(to, (word as u16).to_le());
-        if bytes == 3 {
-            *to.add(2) = (word >> 16) as u8;
-        }
     }
 }

@@ -5,7 +5,7 @@ use super::{
     prefetch_bytes, transposition,
 };
 use crate::real::map;
-use crate::simd::Transfer;
+use crate::simd::{Transfer, components, for_each_component};
 use crate::{Backend, Error, Float, SoaBuffer};
 
 #[derive(Clone, Copy)]
@@ -72,7 +72,7 @@ impl<T: Float, const N: usize> Cursor for Planes<T, N> {
     }
     #[inline(always)]
     fn skip(self, count: usize) -> Self {
-        Self(self.0.map(|plane| plane.wrapping_add(count)))
+        Self(components!(plane < N, self.0[plane].wrapping_add(count)))
     }
     #[inline(always)]
     fn peel(self, width: usize) -> Option<usize> {
@@ -84,9 +84,10 @@ impl<T: Float, const N: usize> Cursor for Planes<T, N> {
     }
     #[inline(always)]
     fn prefetch(self, index: usize, width: usize) {
-        for plane in &self.0 {
-            prefetch_bytes(plane.wrapping_add(index).cast(), width * size_of::<T>());
-        }
+        for_each_component!(
+            plane < N,
+            prefetch_bytes(self.0[plane].wrapping_add(index).cast(), width * size_of::<T>())
+        );
     }
 }
 
@@ -94,13 +95,7 @@ impl<T: Float, const N: usize> Reader<N> for Planes<T, N> {
     #[inline(always)]
     unsafe fn load<V: Transfer>(self, index: usize) -> [V; N] {
         // SAFETY: the caller vouches for the CPU and for `V::WIDTH` floats of each plane.
-        unsafe {
-            let mut block = [V::load(self.0[0].add(index).cast()); N];
-            for plane in 1..N {
-                block[plane] = V::load(self.0[plane].add(index).cast());
-            }
-            block
-        }
+        unsafe { components!(plane < N, V::load(self.0[plane].add(index).cast())) }
     }
 
     #[inline(always)]
@@ -130,9 +125,12 @@ impl<T: Float, const N: usize> Reader<N> for Planes<T, N> {
 impl<T: Float, const N: usize> Writer<N> for Planes<T, N> {
     #[inline(always)]
     unsafe fn store<V: Transfer, const NON_TEMPORAL: bool>(self, index: usize, block: [V; N]) {
-        for plane in 0..N {
-            // SAFETY: the caller vouches for `V::WIDTH` floats of each plane, and for a non-temporal store.
-            unsafe { block[plane].put::<NON_TEMPORAL>(self.0[plane].add(index).cast()) }
+        // SAFETY: the caller vouches for `V::WIDTH` floats of each plane, and for a non-temporal store.
+        unsafe {
+            for_each_component!(
+                plane < N,
+                block[plane].put::<NON_TEMPORAL>(self.0[plane].add(index).cast())
+            )
         }
     }
 

@@ -129,7 +129,7 @@ impl<'a, R: Reader<I>, W: Writer<O>, const I: usize, const O: usize> Stream<'a, 
         matches!(R::SPACING, Spacing::Staged) || matches!(W::SPACING, Spacing::Staged);
 
     /// Whether both sides are planes, or both arrays of a known stride. Only these streams get more
-    /// code to save nanoseconds: the others are seven in nine, and do more work for each vertex.
+    /// code to save nanoseconds: seven of the nine pairs of layouts are unlike, and do more work for each vertex.
     pub const IS_ALIKE: bool = matches!(
         (R::SPACING, W::SPACING),
         (Spacing::Fixed(_), Spacing::Fixed(_)) | (Spacing::Planes, Spacing::Planes)

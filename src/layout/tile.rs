@@ -14,12 +14,20 @@ use std::mem::MaybeUninit;
 
 use super::planes::Planes;
 use super::{Reader, Residency, Stream, Streams, Writer};
-use crate::simd::MAX_WIDTH;
 use crate::simd::cache::FenceOnDrop;
+use crate::simd::{MAX_WIDTH, components};
 use crate::{Backend, Float};
 
-/// The most vertices in a tile.
+/// The most vertices in a tile that has a matrix for each vertex, or is filtered.
 pub const TILE: usize = 512;
+
+/// The most vertices in any tile. On Zen 4, vertex formats took 8% less time with so many than with half.
+pub const LONGEST_TILE: usize = 2 * TILE;
+
+/// The vertices that a tile of `T` has room for. They take as many bytes in either precision.
+pub const fn tile_len<T>() -> usize {
+    LONGEST_TILE * size_of::<f32>() / size_of::<T>()
+}
 
 /// Clip space has four components and an outcode.
 const MOST_PLANES: usize = 5;
@@ -47,22 +55,20 @@ impl TilePlan {
 }
 
 /// The planes are a little longer than a tile, so that they do not compete for the same sets of the cache.
-#[repr(align(64))]
-struct Tile<T>(MaybeUninit<[[T; TILE + MAX_WIDTH]; MOST_PLANES]>);
+#[repr(C, align(64))]
+struct Tile(MaybeUninit<[[f32; LONGEST_TILE + 2 * MAX_WIDTH]; MOST_PLANES]>);
 
-impl<T> Tile<T> {
+impl Tile {
     /// # Safety
     ///
     /// `tile` is alive.
     #[inline(always)]
-    unsafe fn planes<const N: usize>(tile: *mut Self) -> Planes<T, N> {
+    unsafe fn planes<T, const N: usize>(tile: *mut Self) -> Planes<T, N> {
         const { assert!(N <= MOST_PLANES) };
-        let mut planes = [tile.cast::<T>(); N];
-        for plane in 1..N {
-            // SAFETY: the tile has so many planes.
-            planes[plane] = unsafe { planes[0].add(plane * (TILE + MAX_WIDTH)) };
-        }
-        Planes(planes)
+        // SAFETY: the tile has so many planes.
+        Planes(components!(plane < N, unsafe {
+            tile.cast::<T>().add(plane * (tile_len::<T>() + MAX_WIDTH))
+        }))
     }
 }
 
@@ -74,7 +80,7 @@ impl<R: Reader<I>, W: Writer<O>, const I: usize, const O: usize> Stream<'_, R, W
         plan: &TilePlan,
         mut kernel: impl FnMut(TileStream<T, I, O>),
     ) {
-        let whole = TILE * size_of::<f32>() / size_of::<T>();
+        let whole = tile_len::<T>();
         // A first short tile aligns the destination for non-temporal stores.
         let peel = plan.fence.as_ref().and_then(|_| self.writer.peel(MAX_WIDTH));
         let mut len = peel.filter(|&peel| peel > 0).unwrap_or(whole);
@@ -84,7 +90,45 @@ impl<R: Reader<I>, W: Writer<O>, const I: usize, const O: usize> Stream<'_, R, W
         }
     }
 
-    /// The same for one tile. Panics for more than [`TILE`] vertices.
+    /// As `for_each_tile`, but the kernel itself writes the destination.
+    #[inline(always)]
+    pub fn for_each_decoded_tile<T: Float>(
+        mut self,
+        plan: &TilePlan,
+        mut kernel: impl FnMut(Stream<Planes<T, I>, W, I, O>),
+    ) {
+        let mut tile = Tile(MaybeUninit::uninit());
+        while self.len > 0 {
+            let Self { reader, writer, len, .. } = self.split_off_front(tile_len::<T>());
+            // SAFETY: the stream may read these vertices, and the tile has room for them.
+            let reader = unsafe { reader.decode(len, Tile::planes(&raw mut tile), plan) };
+            kernel(Stream { reader, writer, len, in_place: false, borrow: PhantomData });
+        }
+    }
+
+    /// As `for_each_tile`, but the kernel itself reads the source. There are no non-temporal stores.
+    #[inline(always)]
+    pub fn for_each_tile_to_encode<T: Float>(
+        mut self,
+        plan: &TilePlan,
+        mut kernel: impl FnMut(Stream<R, Planes<T, O>, I, O>),
+    ) {
+        let mut tile = Tile(MaybeUninit::uninit());
+        while self.len > 0 {
+            let Self { reader, writer, len, .. } = self.split_off_front(tile_len::<T>());
+            let own_planes = writer.as_planes::<T>();
+            // SAFETY: the tile has room for these vertices, and the kernel writes all that is encoded.
+            unsafe {
+                let to = own_planes.unwrap_or(Tile::planes(&raw mut tile));
+                kernel(Stream { reader, writer: to, len, in_place: false, borrow: PhantomData });
+                if own_planes.is_none() {
+                    writer.encode(to, len, plan.backend, false);
+                }
+            }
+        }
+    }
+
+    /// Takes the vertices through one tile. Panics for more than [`tile_len`] vertices.
     #[inline(always)]
     pub fn through_tile<T: Float, X>(
         self,
@@ -108,8 +152,8 @@ impl<R: Reader<I>, W: Writer<O>, const I: usize, const O: usize> Stream<'_, R, W
         kernel: impl FnOnce(TileStream<T, I, O>) -> X,
     ) -> X {
         let Self { writer, len, in_place, .. } = self;
-        assert!(len <= TILE);
-        let mut tile = Tile::<T>(MaybeUninit::uninit());
+        assert!(len <= tile_len::<T>());
+        let mut tile = Tile(MaybeUninit::uninit());
         let (tile, own_planes) = (&raw mut tile, writer.as_planes::<T>());
         // SAFETY: the kernel's two sides are the same planes or share no byte, and it writes all that is
         // encoded. Non-temporal stores are left to the plan's fence, and in place there are none.

@@ -3,7 +3,7 @@
 //! The transposition is done in the precision in which the floats are stored, where a vector holds most of them.
 
 use super::planes::Planes;
-use super::tile::{TILE, TilePlan};
+use super::tile::{TilePlan, tile_len};
 use super::{Reader, Writer};
 use crate::real::Real;
 use crate::simd::{Lanes, MAX_WIDTH, Single, Task, unrolled};
@@ -53,10 +53,7 @@ impl<R: Reader<N>, T: Float, const N: usize> Decoding<R, T, N> {
         while done < len {
             let first = done.min(len.wrapping_sub(V::WIDTH));
             if V::WIDTH > 1 && in_memory {
-                from.prefetch(
-                    first.wrapping_add(TILE * size_of::<f32>() / size_of::<T>()),
-                    V::WIDTH,
-                );
+                from.prefetch(first.wrapping_add(tile_len::<T>()), V::WIDTH);
             }
             // SAFETY: the argument proves the CPU, and the block is among the vertices of both sides.
             unsafe {
@@ -104,7 +101,7 @@ impl<W: Writer<N>, T: Float, const N: usize> Encoding<W, T, N> {
         while done < len {
             let first = done.min(len.wrapping_sub(V::WIDTH));
             if in_memory && to.has_gaps() {
-                to.prefetch(first.wrapping_add(TILE * size_of::<f32>() / size_of::<T>()), V::WIDTH);
+                to.prefetch(first.wrapping_add(tile_len::<T>()), V::WIDTH);
             }
             // SAFETY: the block is among the vertices of both sides. Those that get non-temporal stores are
             // aligned and do not overlap, and the caller of `encode` fences them.

@@ -1,4 +1,4 @@
-//! What looks wrong about a choice of matrices: its weights, or the precision of its results.
+//! What looks wrong about bound matrices: their weights, or the precision of their results.
 
 use super::{BoundMatrices, MatrixSource};
 use crate::batch::precision_findings;

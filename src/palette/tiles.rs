@@ -166,7 +166,7 @@ impl<K: Reference<N, N>, R: Reader<N>, W: Writer<N>, const N: usize> AttributeSt
     fn peel(&self) -> usize {
         self.unaligned_front()
     }
-    #[inline(always)]
+    #[inline(never)] // Calls on one attribute and on several share one copy.
     fn apply<M: TileMatrices>(self, kernel: K, matrices: &M, plan: &TilePlan) -> K::Reduction {
         if const { has_direct_loop::<R, W>(M::MATRICES) } {
             return matrices.run(kernel, self, plan);

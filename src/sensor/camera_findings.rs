@@ -24,7 +24,7 @@ const LARGEST_DEPTH: f64 = 1e5;
 /// No depth image counts in steps of 100 m, or of 100 mm.
 const LARGEST_STEP: f64 = 100.0;
 
-/// From so many steps of a depth image on, the steps between `f32` numbers are over two of them.
+/// At this distance, counted in steps of the depth image, neighbouring `f32` numbers are over two steps apart.
 const MOST_DEPTH_STEPS: f64 = (1 << 25) as f64;
 
 impl Camera {

@@ -106,7 +106,7 @@ impl<'a, S: Stamp> Stamps<'a, S> {
         Self { origin: Time::float(origin), ..self }
     }
 
-    /// As [`origin`](Self::origin), with all digits of an integer such as a Unix time in nanoseconds.
+    /// As [`origin`](Self::origin), for an integer that an `f64` would round, such as a Unix time in nanoseconds.
     pub fn integer_origin(self, origin: impl Into<i128>) -> Self {
         Self { origin: Time::integer(origin.into()), ..self }
     }

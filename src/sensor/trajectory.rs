@@ -55,7 +55,7 @@ impl Trajectory {
         Self::from_times(times, poses)
     }
 
-    /// As [`new`](Self::new), for times of any type. Integers keep all their digits, even Unix times in
+    /// As [`new`](Self::new), for times of any type. Integers lose no precision, not even Unix times in
     /// nanoseconds, because the first is subtracted before they become floats.
     ///
     /// ```
@@ -160,7 +160,7 @@ impl Trajectory {
         self.pose_at(Time::float(time))
     }
 
-    /// As [`at`](Self::at), with all digits of an integer. [`from_times`](Self::from_times) has an example.
+    /// As [`at`](Self::at), for an integer that an `f64` would round. [`from_times`](Self::from_times) has an example.
     ///
     /// # Errors
     ///

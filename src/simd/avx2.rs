@@ -19,12 +19,15 @@ pub struct Avx2(pub(super) ());
 impl Avx2 {
     #[inline]
     pub fn detect() -> Option<Self> {
-        (is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma")).then_some(Self(()))
+        let found = is_x86_feature_detected!("avx2")
+            && is_x86_feature_detected!("fma")
+            && is_x86_feature_detected!("f16c");
+        found.then_some(Self(()))
     }
 
     #[inline]
     pub fn enter<T: Task>(self, task: T) -> T::Output {
-        #[target_feature(enable = "avx2,fma")]
+        #[target_feature(enable = "avx2,fma,f16c")]
         fn entry<T: Task>(isa: Avx2, task: T) -> T::Output {
             task.run_on(isa)
         }
@@ -35,7 +38,7 @@ impl Avx2 {
     /// Runs `task` on the four lanes of the `wide` back end, which take fewer instructions here.
     #[inline]
     pub fn enter_with_half<T: Task>(self, task: T) -> T::Output {
-        #[target_feature(enable = "avx2,fma")]
+        #[target_feature(enable = "avx2,fma,f16c")]
         fn entry<T: Task>(task: T) -> T::Output {
             task.run_on(Portable)
         }
@@ -46,7 +49,7 @@ impl Avx2 {
     /// Runs `task` on one lane, with the instruction for fused multiply-add.
     #[inline]
     pub fn enter_with_single<T: Task>(self, task: T) -> T::Output {
-        #[target_feature(enable = "avx2,fma")]
+        #[target_feature(enable = "avx2,fma,f16c")]
         fn entry<T: Task>(task: T) -> T::Output {
             task.run::<Single<T::Float>>(())
         }
@@ -83,6 +86,9 @@ impl Not for F64x4 {
     intrinsics! { fn not(self) -> Self { Self(_mm256_xor_pd(self.0, cast([u64::MAX; 4]))) } }
 }
 
+/// A float of this size rounds to an infinite half.
+pub const HALF_OVERFLOW: f32 = 65520.0;
+
 macro_rules! arithmetic {
     ($float:ty: $splat:ident $sqrt:ident $fma:ident $min:ident $max:ident $compare:ident $signs:ident $blend:ident) => {
         type Float = $float;
@@ -90,6 +96,15 @@ macro_rules! arithmetic {
         type Mask = Self;
 
         intrinsics! {
+            fn finite_halves(_: Avx2, floats: [f32; 16]) -> Option<[u32; 16]> {
+                let [a, b]: [__m256; 2] = cast(floats);
+                let (sign, limit) = (_mm256_set1_ps(-0.0), _mm256_set1_ps(HALF_OVERFLOW));
+                let a_fits = _mm256_cmp_ps::<_CMP_LT_OQ>(_mm256_andnot_ps(sign, a), limit);
+                let b_fits = _mm256_cmp_ps::<_CMP_LT_OQ>(_mm256_andnot_ps(sign, b), limit);
+                let a = _mm256_cvtepu16_epi32(_mm256_cvtps_ph::<_MM_FROUND_TO_NEAREST_INT>(a));
+                let b = _mm256_cvtepu16_epi32(_mm256_cvtps_ph::<_MM_FROUND_TO_NEAREST_INT>(b));
+                if _mm256_movemask_ps(_mm256_and_ps(a_fits, b_fits)) == 0xFF { Some(cast([a, b])) } else { None }
+            }
             fn splat(_: Avx2, value: $float) -> Self { Self($splat(value)) }
             fn sqrt(self) -> Self { Self($sqrt(self.0)) }
             fn mul_add(self, factor: Self, addend: Self) -> Self { Self($fma(self.0, factor.0, addend.0)) }

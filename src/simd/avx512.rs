@@ -2,12 +2,12 @@
 
 use std::arch::x86_64::*;
 
-use super::avx2::{Avx2, F32x8};
+use super::avx2::{Avx2, F32x8, HALF_OVERFLOW};
 use super::groups::{Groups, Quads};
 use super::packed::Transpose;
 use super::stamp::{already_narrow, fields_by, intrinsics, operators, packed_by};
 use super::unaligned::cast;
-use super::{Isa, Lanes, Task, Transfer};
+use super::{Isa, Lanes, Task, Transfer, for_each_component};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Avx512(());
@@ -30,7 +30,7 @@ impl Avx512 {
 
     #[inline]
     pub fn enter<T: Task>(self, task: T) -> T::Output {
-        #[target_feature(enable = "avx512f,avx512dq,avx512vl,avx2,fma")]
+        #[target_feature(enable = "avx512f,avx512dq,avx512vl,avx2,fma,f16c")]
         fn entry<T: Task>(isa: Avx512, task: T) -> T::Output {
             task.run_on(isa)
         }
@@ -74,6 +74,14 @@ macro_rules! arithmetic {
             fn unordered(self, other: Self) -> $mask { $compare::<_CMP_UNORD_Q>(self.0, other.0) }
             fn select(mask: $mask, yes: Self, no: Self) -> Self { Self($blend(mask, no.0, yes.0)) }
             fn or_where(self, mask: $mask, bits: Self) -> Self { Self($or(self.0, mask, self.0, bits.0)) }
+        }
+        intrinsics! {
+            fn finite_halves(_: Avx512, floats: [f32; 16]) -> Option<[u32; 16]> {
+                let (floats, limit) = (cast(floats), _mm512_set1_ps(HALF_OVERFLOW));
+                let fits = _mm512_cmp_ps_mask::<_CMP_LT_OQ>(_mm512_abs_ps(floats), limit) == u16::MAX;
+                let halves = _mm512_cvtepu16_epi32(_mm512_cvtps_ph::<_MM_FROUND_TO_NEAREST_INT>(floats));
+                if fits { Some(cast(halves)) } else { None }
+            }
         }
         #[inline(always)]
         fn any(mask: $mask) -> bool {
@@ -302,7 +310,7 @@ impl Groups for F32x16 {
     unsafe fn scatter<const BYTES: usize>(self, to: *mut u8, step: usize) {
         // SAFETY: `self` proves the CPU.
         let groups: [__m128; 4] = cast(unsafe { whole(self.0) });
-        for index in 0..4 {
+        for_each_component!(index < 4, {
             // SAFETY: `self` proves the CPU, and the mask admits the `BYTES` that the caller
             // vouches for; the rest are neither written nor able to fault.
             unsafe {
@@ -312,7 +320,7 @@ impl Groups for F32x16 {
                     groups[index],
                 )
             }
-        }
+        });
     }
     intrinsics! {
         fn zip_low(self, other: Self) -> Self { Self(_mm512_unpacklo_ps(self.0, other.0)) }

@@ -151,6 +151,12 @@ impl Backend {
         }
     }
 
+    #[cfg(target_arch = "x86_64")]
+    #[inline]
+    pub(crate) fn avx512(self) -> Option<Avx512> {
+        if let InstructionSet::Avx512(isa) = self.0 { Some(isa) } else { None }
+    }
+
     /// Runs `task` on the widest vectors, of this back end or a narrower one, that it fills.
     #[inline(always)]
     pub(crate) fn enter<T: Task>(self, task: T) -> T::Output {

@@ -3,7 +3,7 @@
 //! That beats the gather instructions, and every instruction set has it.
 
 use super::groups::{Groups, Quads, rows_of_triples, transpose, triples_of_rows};
-use super::{MAX_WIDTH, Transfer, resize, unaligned};
+use super::{MAX_WIDTH, Transfer, components, for_each_component, resize, unaligned, unrolled};
 
 /// `Transfer::load_fields` for `f32`. A field of six is its first four values and its last four.
 ///
@@ -16,9 +16,9 @@ pub unsafe fn load_quads<V: Quads, const N: usize>(from: *const u8, stride: usiz
     // first three of each four fields read towards the next field, and the fourth towards the one
     // before, so that all stay between the first field and the last.
     unsafe {
-        if N == 3 {
+        if const { N == 3 } {
             resize(triples_of_rows(gather_rows(from, stride, 4)))
-        } else if N == 4 {
+        } else if const { N == 4 } {
             resize(transpose(gather_rows(from, stride, 0)))
         } else {
             let [a, b, c, d] = transpose(gather_rows(from, stride, 0));
@@ -36,13 +36,13 @@ pub unsafe fn load_quads<V: Quads, const N: usize>(from: *const u8, stride: usiz
 #[inline(always)]
 pub unsafe fn load_bare_triples<V: Transfer>(from: *const u8, stride: usize) -> [V; 3] {
     // Each row is x, y, y, z. The compiler keeps them in registers.
-    let mut rows = [wide::f64x2::ZERO; MAX_WIDTH];
+    let mut rows: [wide::f64x2; MAX_WIDTH] = bytemuck::Zeroable::zeroed();
     // SAFETY: each read lies within a field, and there is a row for every lane.
     unsafe {
-        for lane in 0..V::WIDTH {
+        unrolled!(lane < V::WIDTH, {
             let xy = from.add(lane * stride);
             rows[lane] = [unaligned::read::<f64>(xy), unaligned::read(xy.add(4))].into();
-        }
+        });
         let [x, y, _, z] = V::load_fields(rows.as_ptr().cast(), size_of::<wide::f64x2>());
         [x, y, z]
     }
@@ -62,12 +62,12 @@ pub unsafe fn store_quads<V: Quads, const N: usize>(
     let [a, b, c, d, e, f] = resize(components);
     // SAFETY: each write lies within a field.
     unsafe {
-        if N == 3 {
+        if const { N == 3 } {
             scatter_rows::<V, 12>(rows_of_triples([a, b, c]), to, stride);
         } else {
             scatter_rows::<V, 16>(transpose([a, b, c, d]), to, stride);
         }
-        if N == 6 {
+        if const { N == 6 } {
             scatter_rows::<V, 16>(transpose([c, d, e, f]), to.add(8), stride);
         }
     }
@@ -100,9 +100,9 @@ unsafe fn gather_rows<V: Quads>(from: *const u8, stride: usize, early: usize) ->
 /// Those bytes may be written.
 #[inline(always)]
 unsafe fn scatter_rows<V: Quads, const BYTES: usize>(rows: [V; 4], to: *mut u8, stride: usize) {
-    for row in 0..4 {
-        // SAFETY: these are the bytes that the caller vouches for.
-        unsafe { rows[row].scatter::<BYTES>(to.add(row * stride), 4 * stride) }
+    // SAFETY: these are the bytes that the caller vouches for.
+    unsafe {
+        for_each_component!(row < 4, rows[row].scatter::<BYTES>(to.add(row * stride), 4 * stride))
     }
 }
 
@@ -119,17 +119,19 @@ const fn first_of_pair<const N: usize>(pair: usize) -> usize {
 /// Those of [`Transfer::load_fields`].
 #[inline(always)]
 pub unsafe fn load_pairs<V: Groups, const N: usize>(from: *const u8, stride: usize) -> [V; N] {
-    // SAFETY: each read lies within one field.
-    unsafe {
-        let mut components = [V::gather(from, 2 * stride); N];
-        for pair in (0..N.div_ceil(2)).rev() {
-            let first = first_of_pair::<N>(pair);
-            let even = V::gather(from.add(8 * first), 2 * stride);
-            let odd = V::gather(from.add(8 * first + stride), 2 * stride);
-            (components[first], components[first + 1]) = (even.zip_low(odd), even.zip_high(odd));
-        }
-        components
-    }
+    let pairs: [[V; 2]; 3] = components!(pair < 3, {
+        let first = first_of_pair::<N>(if 2 * pair < N { pair } else { 0 });
+        // SAFETY: each read lies within one field.
+        let (even, odd) = unsafe {
+            (
+                V::gather(from.add(8 * first), 2 * stride),
+                V::gather(from.add(8 * first + stride), 2 * stride),
+            )
+        };
+        [even.zip_low(odd), even.zip_high(odd)]
+    });
+    let [[a, b], [c, d], [e, f]] = pairs;
+    if const { N == 3 } { resize([a, b, d]) } else { resize([a, b, c, d, e, f]) }
 }
 
 /// `Transfer::store_fields` for `f64`, in the pieces that [`load_pairs`] reads.
@@ -143,7 +145,7 @@ pub unsafe fn store_pairs<V: Groups, const N: usize>(
     to: *mut u8,
     stride: usize,
 ) {
-    for pair in 0..N.div_ceil(2) {
+    for_each_component!(pair < N.div_ceil(2), {
         let first = first_of_pair::<N>(pair);
         let (a, b) = (components[first], components[first + 1]);
         // SAFETY: each write lies within one field.
@@ -151,5 +153,5 @@ pub unsafe fn store_pairs<V: Groups, const N: usize>(
             a.zip_low(b).scatter::<16>(to.add(8 * first), 2 * stride);
             a.zip_high(b).scatter::<16>(to.add(8 * first + stride), 2 * stride);
         }
-    }
+    });
 }

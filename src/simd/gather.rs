@@ -128,7 +128,7 @@ impl<'a, T: Float> Gather<'a, T> {
     #[inline(always)]
     pub fn row_by_lane<V: Lanes<Float = T>>(self, _: V::Isa, row: usize) -> [V; 4] {
         // The compiler keeps these in registers.
-        let mut rows = [[T::default(); 4]; MAX_WIDTH];
+        let mut rows: [[T; 4]; MAX_WIDTH] = bytemuck::Zeroable::zeroed();
         unrolled!(lane < V::WIDTH, rows[lane] = self.entry(lane).0[row]);
         // SAFETY: the first argument proves the CPU, and there is a row for every lane.
         unsafe { V::load_fields(rows.as_ptr().cast(), size_of::<[T; 4]>()) }

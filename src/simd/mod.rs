@@ -24,6 +24,8 @@ mod packed;
 mod portable;
 mod scalars;
 mod single;
+#[cfg(target_arch = "x86_64")]
+pub mod small_fields;
 mod stamp;
 mod twice;
 mod unaligned;
@@ -35,7 +37,7 @@ pub(crate) use fma::fma;
 pub use gather::{AlignedMatrix, Gather, Indices, MOST_IN_ORDER, MOST_MATRICES};
 pub use groups::{Quads, broadcast, rows_of_triples, transpose, triples_of_rows};
 pub use single::Single;
-pub(crate) use stamp::unrolled;
+pub(crate) use stamp::{components, for_each_component, unrolled};
 pub use twice::Twice;
 pub use unaligned::{Unaligned, read as read_unaligned, write as write_unaligned};
 
@@ -88,6 +90,11 @@ pub trait Lanes:
 
     fn splat(isa: Self::Isa, value: Self::Float) -> Self;
     fn sqrt(self) -> Self;
+    /// The nearest half to each float, if the back end has an instruction for that and none of them is infinite or a NaN.
+    #[inline(always)]
+    fn finite_halves(_: Self::Isa, _: [f32; MAX_WIDTH]) -> Option<[u32; MAX_WIDTH]> {
+        None
+    }
     /// `self * factor + addend`, rounded once.
     fn mul_add(self, factor: Self, addend: Self) -> Self;
     /// Where a side is NaN, the result is unspecified. Of two zeros, it is either.
@@ -167,7 +174,7 @@ pub trait Lanes:
     /// The lanes, followed by zeros.
     #[inline(always)]
     fn to_array(self) -> [Self::Float; MAX_WIDTH] {
-        let mut values = [Self::Float::default(); MAX_WIDTH];
+        let mut values: [Self::Float; MAX_WIDTH] = bytemuck::Zeroable::zeroed();
         // SAFETY: the array has room for the widest vector.
         unsafe { self.store(values.as_mut_ptr().cast()) };
         values
@@ -292,11 +299,16 @@ pub trait Transfer: Copy {
 /// length to and from the fixed length that a branch on that length has established.
 #[inline(always)]
 pub fn resize<V: Copy, const N: usize, const M: usize>(items: [V; N]) -> [V; M] {
-    let mut resized = [items[N - 1]; M];
-    for index in 0..M {
-        resized[index] = items[index.min(N - 1)];
-    }
-    resized
+    components!(index < M, items[if index < N { index } else { N - 1 }])
+}
+
+/// # Safety
+///
+/// Each item has been written.
+#[inline(always)]
+pub unsafe fn assume_init<V, const N: usize>(items: [std::mem::MaybeUninit<V>; N]) -> [V; N] {
+    // SAFETY: the two arrays have one layout, and the caller vouches for the items.
+    unsafe { items.as_ptr().cast::<[V; N]>().read() }
 }
 
 /// Has the calling function align its stack frame to a cache line.

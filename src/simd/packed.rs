@@ -1,6 +1,6 @@
 //! Packed vertices by way of whole vectors, transposed in registers.
 
-use super::{Transfer, resize};
+use super::{Transfer, components, for_each_component, resize};
 
 /// Turning lanes between vertex order and component order.
 pub trait Transpose: Transfer {
@@ -22,14 +22,13 @@ pub trait Transpose: Transfer {
 #[inline(always)]
 pub unsafe fn load<V: Transpose, const N: usize>(from: *const u8) -> [V; N] {
     // SAFETY: the caller vouches for the CPU and for `V::WIDTH` vertices, which are N vectors.
-    let packed = unsafe {
-        let mut packed = [V::load(from); N];
-        for position in 1..N {
-            packed[position] = V::load(from.add(position * size_of::<V>()));
-        }
-        packed
-    };
-    if N == 3 { resize(V::unpack3(resize(packed))) } else { resize(V::unpack4(resize(packed))) }
+    let packed: [V; N] =
+        unsafe { components!(position < N, V::load(from.add(position * size_of::<V>()))) };
+    if const { N == 3 } {
+        resize(V::unpack3(resize(packed)))
+    } else {
+        resize(V::unpack4(resize(packed)))
+    }
 }
 
 /// `Transfer::store_packed`.
@@ -42,10 +41,16 @@ pub unsafe fn store<V: Transpose, const N: usize, const NON_TEMPORAL: bool>(
     block: [V; N],
     to: *mut u8,
 ) {
-    let packed: [V; N] =
-        if N == 3 { resize(V::pack3(resize(block))) } else { resize(V::pack4(resize(block))) };
-    for position in 0..N {
-        // SAFETY: the caller vouches for `V::WIDTH` vertices, which are N vectors, and for a non-temporal store.
-        unsafe { packed[position].put::<NON_TEMPORAL>(to.add(position * size_of::<V>())) }
+    let packed: [V; N] = if const { N == 3 } {
+        resize(V::pack3(resize(block)))
+    } else {
+        resize(V::pack4(resize(block)))
+    };
+    // SAFETY: the caller vouches for `V::WIDTH` vertices, which are N vectors, and for a non-temporal store.
+    unsafe {
+        for_each_component!(
+            position < N,
+            packed[position].put::<NON_TEMPORAL>(to.add(position * size_of::<V>()))
+        )
     }
 }

@@ -9,7 +9,7 @@ use super::groups::{Groups, Quads, pack_triples, transpose, unpack_triples};
 use super::packed::Transpose;
 use super::scalars::Scalars;
 use super::stamp::{already_narrow, fields_by, packed_by};
-use super::{Isa, Lanes, Transfer, unaligned};
+use super::{Isa, Lanes, Transfer, components, unaligned};
 
 /// Every CPU runs this.
 #[derive(Clone, Copy)]
@@ -28,7 +28,7 @@ macro_rules! arithmetic {
 
         #[inline(always)]
         fn splat(_: Portable, value: $float) -> Self {
-            Self::splat(value)
+            Self::from_array(components!(_lane < 16 / size_of::<$float>(), value))
         }
         #[inline(always)]
         fn sqrt(self) -> Self {
@@ -47,12 +47,11 @@ macro_rules! arithmetic {
         )))]
         #[inline(always)]
         fn mul_add(self, factor: Self, addend: Self) -> Self {
-            let (mut lanes, factor, addend) =
-                (self.to_array(), factor.to_array(), addend.to_array());
-            for lane in 0..Self::WIDTH {
-                lanes[lane] = super::fma(lanes[lane], factor[lane], addend[lane]);
-            }
-            Self::from_array(lanes)
+            let (own, factor, addend) = (self.to_array(), factor.to_array(), addend.to_array());
+            Self::from_array(components!(
+                lane < 16 / size_of::<$float>(),
+                super::fma(own[lane], factor[lane], addend[lane])
+            ))
         }
         #[inline(always)]
         fn min(self, other: Self) -> Self {

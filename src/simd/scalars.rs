@@ -1,7 +1,7 @@
 //! Lanes that fill no register, moved one at a time.
 
 use super::Transfer;
-use super::{Float, unaligned};
+use super::{Float, components, for_each_component, unaligned, unrolled};
 
 /// Every CPU runs this.
 #[derive(Clone, Copy)]
@@ -47,25 +47,20 @@ impl<T: Float, const WIDTH: usize> Transfer for Scalars<T, WIDTH> {
     }
     #[inline(always)]
     unsafe fn load_fields<const N: usize>(from: *const u8, stride: usize) -> [Self; N] {
-        let mut components = [Self([T::default(); WIDTH]); N];
-        for lane in 0..WIDTH {
+        let mut block: [[T; WIDTH]; N] = bytemuck::Zeroable::zeroed();
+        unrolled!(lane < WIDTH, {
             // SAFETY: the caller vouches for a field per lane.
             let field: [T; N] = unsafe { unaligned::read(from.add(lane * stride)) };
-            for component in 0..N {
-                components[component].0[lane] = field[component];
-            }
-        }
-        components
+            for_each_component!(component < N, block[component][lane] = field[component]);
+        });
+        components!(component < N, Self(block[component]))
     }
     #[inline(always)]
     unsafe fn store_fields<const N: usize>(components: [Self; N], to: *mut u8, stride: usize) {
-        for lane in 0..WIDTH {
-            let mut field = [T::default(); N];
-            for component in 0..N {
-                field[component] = components[component].0[lane];
-            }
+        unrolled!(lane < WIDTH, {
+            let field: [T; N] = components!(component < N, components[component].0[lane]);
             // SAFETY: as above.
             unsafe { unaligned::write(to.add(lane * stride), field) }
-        }
+        });
     }
 }

@@ -76,7 +76,8 @@ macro_rules! operators {
 }
 
 /// `for index in 0..count`, for a constant `count` of up to 16, written out. At `opt-level = 1` the compiler
-/// does not unroll a loop with a long body, and then keeps its vectors on the stack.
+/// does not unroll a loop with a long body, and then keeps its vectors on the stack. At any level, it would unroll
+/// the loop anew in each of thousands of inlined copies, which makes builds slow.
 macro_rules! unrolled {
     ($index:ident < $count:expr, $body:expr) => {
         unrolled!($index < $count, $body, 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15)
@@ -89,7 +90,34 @@ macro_rules! unrolled {
     )*};
 }
 
-pub(crate) use unrolled;
+/// As [`unrolled`], for the components of a vertex, of which there are six at most.
+macro_rules! for_each_component {
+    ($index:ident < $count:expr, $body:expr) => {{
+        const { assert!($count <= 6) };
+        #[allow(unconditional_panic, reason = "no index beyond the count is reached")]
+        {
+            $crate::simd::unrolled!($index < $count, $body, 0 1 2 3 4 5);
+        }
+    }};
+}
+
+/// An array with the value of `$item` for each component. Even `[item; N]` would be a loop.
+macro_rules! components {
+    ($index:ident < $count:expr, $item:expr) => {{
+        let mut items = [const { std::mem::MaybeUninit::uninit() }; $count];
+        $crate::simd::for_each_component!(
+            $index < $count,
+            items[$index] = std::mem::MaybeUninit::new($item)
+        );
+        #[allow(unused_unsafe, reason = "some callers are in an `unsafe` block")]
+        // SAFETY: each item has been written.
+        unsafe {
+            $crate::simd::assume_init(items)
+        }
+    }};
+}
+
 pub(super) use {already_narrow, fields_by, packed_by};
+pub(crate) use {components, for_each_component, unrolled};
 #[cfg(target_arch = "x86_64")]
 pub(super) use {intrinsics, operators};

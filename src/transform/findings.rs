@@ -8,7 +8,7 @@ use crate::{Finding, FindingKind};
 const LEAST_CENTRE: f64 = 8.0;
 
 /// From here on, the steps between `f32` numbers are four thousandths of a unit or more.
-const FAR: f64 = 32_768.0;
+pub const FAR: f64 = 32_768.0;
 
 /// A translation that is this many times as large as the points costs them 8 of their 24 bits. Without this
 /// test, a room that is measured in millimetres would count as far.

@@ -22,7 +22,7 @@ mod surface;
 pub use angle::Angle;
 pub use camera::Handedness;
 pub use convert::Convention;
-pub use findings::{coarse_at, coarse_results, distance_of, f32_step};
+pub use findings::{FAR, coarse_at, coarse_results, distance_of, f32_step};
 pub use harmonics::Bands;
 pub use node::{Axis, EulerOrder};
 pub use polar::Polar;

@@ -75,7 +75,7 @@ fn named(options: &Options) -> impl Iterator<Item = (&str, VectorKind, &[String]
     })
 }
 
-/// Of two names, the second serves for z too.
+/// The places of x, y and z. If only two names are wanted, z gets the place of y.
 fn locate(names: &[String], wanted: &[String]) -> Option<[usize; 3]> {
     let [x, y, z] = [&wanted[0], &wanted[1], &wanted[wanted.len() - 1]].map(|wanted| {
         let exact = names.iter().position(|name| name == wanted);

@@ -11,7 +11,7 @@ pub enum Mark {
     Comma,
 }
 
-/// The value of `word`. One too large for `f64` is none.
+/// The value of `word`. A number that is too large for `f64` gives `None`.
 #[inline]
 pub fn parse(word: &[u8], mark: Mark) -> Option<f64> {
     if mark == Mark::Comma {

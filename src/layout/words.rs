@@ -1,0 +1,226 @@
+//! Copies between small fields in memory and two planes of 32-bit words. They touch no byte between the fields.
+
+use std::mem::MaybeUninit;
+use std::ops::Range;
+
+use super::tile::LONGEST_TILE;
+#[cfg(target_arch = "x86_64")]
+use crate::simd::small_fields::{BLOCK, SmallFields};
+use crate::simd::{read_unaligned, write_unaligned};
+use crate::{Backend, VertexFormat};
+
+/// The first four bytes of each vertex of a tile, and the rest. Each has its first component in its lowest bits.
+#[repr(align(64))]
+pub struct Words(pub [[MaybeUninit<u32>; LONGEST_TILE]; 2]);
+
+/// Where the vertices lie.
+#[derive(Clone, Copy)]
+pub struct PackedFields {
+    pub first: *mut u8,
+    pub stride: usize,
+    pub format: VertexFormat,
+}
+
+/// Copies as many of the first `len` fields as the back end has a faster way for, and returns their number.
+///
+/// # Safety
+///
+/// Those fields may be read, and `len` is at most [`LONGEST_TILE`].
+#[cfg_attr(
+    not(target_arch = "x86_64"),
+    allow(unused_variables, reason = "only AVX-512 has such a way")
+)]
+pub unsafe fn gather_blocks(
+    fields: PackedFields,
+    size: usize,
+    len: usize,
+    words: &mut Words,
+    backend: Backend,
+) -> usize {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(small) = small_fields(fields, size, len, backend) {
+        let planes = words.0.each_mut().map(|plane| plane.as_mut_ptr().cast());
+        // SAFETY: the caller vouches for the fields, and `small` proves the CPU.
+        unsafe { small.gather(fields.first, len / BLOCK, planes) };
+        return len / BLOCK * BLOCK;
+    }
+    0
+}
+
+/// The reverse of [`gather_blocks`], with the `kept_bits` of [`scatter`].
+///
+/// # Safety
+///
+/// Those fields may be read and written, and both planes hold their words.
+#[cfg_attr(
+    not(target_arch = "x86_64"),
+    allow(unused_variables, reason = "only AVX-512 has such a way")
+)]
+pub unsafe fn scatter_blocks(
+    fields: PackedFields,
+    size: usize,
+    kept_bits: u32,
+    len: usize,
+    words: &Words,
+    backend: Backend,
+) -> usize {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(small) = small_fields(fields, size, len, backend) {
+        let planes = words.0.each_ref().map(|plane| plane.as_ptr().cast());
+        // SAFETY: the caller vouches for both sides, and `small` proves the CPU.
+        unsafe { small.scatter(fields.first, len / BLOCK, planes, kept_bits) };
+        return len / BLOCK * BLOCK;
+    }
+    0
+}
+
+/// Making the masks takes as long as copying a few blocks field by field.
+#[cfg(target_arch = "x86_64")]
+fn small_fields(
+    fields: PackedFields,
+    size: usize,
+    len: usize,
+    backend: Backend,
+) -> Option<SmallFields> {
+    SmallFields::new(backend.avx512().filter(|_| len >= 4 * BLOCK)?, fields.stride, size)
+}
+
+/// # Safety
+///
+/// The fields of `size` bytes at these `places` may be read. With `indices`, the places begin at 0, and those fields may be.
+#[inline(never)]
+pub unsafe fn gather(
+    fields: PackedFields,
+    size: usize,
+    indices: Option<&[u32]>,
+    places: Range<usize>,
+    words: &mut Words,
+) {
+    /// # Safety
+    ///
+    /// As around it.
+    #[inline(always)]
+    unsafe fn sized<const SIZE: usize>(
+        fields: PackedFields,
+        indices: Option<&[u32]>,
+        places: Range<usize>,
+        words: &mut Words,
+    ) {
+        let [low, high] = &mut words.0;
+        let (low, high) = (&mut low[..places.end], &mut high[..places.end]);
+        // SAFETY: each read lies within one of the fields.
+        let mut copy = |place: usize, index: usize| unsafe {
+            let field = fields.first.add(index.wrapping_mul(fields.stride));
+            low[place].write(read_word(field, SIZE.min(4)));
+            if SIZE > 4 {
+                high[place].write(read_word(field.add(4), SIZE.wrapping_sub(4)));
+            }
+        };
+        match indices {
+            None => in_fours(places, |place| copy(place, place)),
+            Some(indices) => {
+                places.zip(indices).for_each(|(place, &index)| copy(place, index as usize))
+            }
+        }
+    }
+    let sized = match size {
+        2 => sized::<2>,
+        3 => sized::<3>,
+        4 => sized::<4>,
+        6 => sized::<6>,
+        _ => sized::<8>,
+    };
+    // SAFETY: the two have one contract.
+    unsafe { sized(fields, indices, places, words) }
+}
+
+/// Of a field of four bytes, the `kept_bits` stay as they are.
+///
+/// # Safety
+///
+/// The fields of `size` bytes at these `places` may be read and written, and both planes hold their words.
+#[inline(never)]
+pub unsafe fn scatter(
+    fields: PackedFields,
+    size: usize,
+    kept_bits: u32,
+    places: Range<usize>,
+    words: &Words,
+) {
+    /// # Safety
+    ///
+    /// As around it.
+    #[inline(always)]
+    unsafe fn sized<const SIZE: usize>(
+        fields: PackedFields,
+        kept_bits: u32,
+        places: Range<usize>,
+        words: &Words,
+    ) {
+        let (low, high) = (&words.0[0][..places.end], &words.0[1][..places.end]);
+        // SAFETY: each write lies within one of the fields, and the words are set.
+        in_fours(places, |index| unsafe {
+            let field = fields.first.add(index.wrapping_mul(fields.stride));
+            let kept = if kept_bits == 0 { 0 } else { read_word(field, 4) & kept_bits };
+            write_word(field, SIZE.min(4), low[index].assume_init() | kept);
+            if SIZE > 4 {
+                write_word(field.add(4), SIZE.wrapping_sub(4), high[index].assume_init());
+            }
+        });
+    }
+    // SAFETY: the two have one contract.
+    unsafe {
+        match size {
+            2 => sized::<2>(fields, 0, places, words),
+            3 => sized::<3>(fields, 0, places, words),
+            4 if kept_bits == 0 => sized::<4>(fields, 0, places, words),
+            4 => sized::<4>(fields, kept_bits, places, words),
+            6 => sized::<6>(fields, 0, places, words),
+            _ => sized::<8>(fields, 0, places, words),
+        }
+    }
+}
+
+/// The compiler does not unroll these loops, whose counting would take as long as their work.
+#[inline(always)]
+fn in_fours(mut places: Range<usize>, mut step: impl FnMut(usize)) {
+    while places.len() >= 4 {
+        for index in 0..4 {
+            step(places.start + index);
+        }
+        places.start += 4;
+    }
+    places.for_each(step);
+}
+
+/// # Safety
+///
+/// So many `bytes`, from 2 to 4, may be read.
+#[inline(always)]
+unsafe fn read_word(from: *const u8, bytes: usize) -> u32 {
+    // SAFETY: each branch reads just so many.
+    unsafe {
+        match bytes {
+            2 => u16::from_le(read_unaligned(from)).into(),
+            3 => u32::from(u16::from_le(read_unaligned(from))) | u32::from(*from.add(2)) << 16,
+            _ => u32::from_le(read_unaligned(from)),
+        }
+    }
+}
+
+/// # Safety
+///
+/// So many `bytes`, from 2 to 4, may be written.
+#[inline(always)]
+unsafe fn write_word(to: *mut u8, bytes: usize, word: u32) {
+    // SAFETY: each branch writes just so many.
+    unsafe {
+        if bytes == 4 {
+            return write_unaligned(to, word.to_le());
+        }
+        write_unaligned(to, (word as u16).to_le());
+        if bytes == 3 {
+            *to.add(2) = (word >> 16) as u8;
+        }
+    }
+}
