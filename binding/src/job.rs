@@ -15,15 +15,13 @@ use crate::work::{UNSUITED, Work};
 pub type ThreadLimit = Option<NonZero<usize>>;
 
 /// More would only wait for memory.
-const MOST_THREADS: NonZero<u16> = NonZero::new(16).unwrap();
+const MOST_THREADS: NonZero<usize> = NonZero::new(16).unwrap();
 
 /// A large call starts threads of its own, which end with it. So a `fork` finds no pool that it could break, a
 /// plug-in can be unloaded, and calls from several threads never wait for each other.
 #[inline]
 pub fn threads(limit: ThreadLimit) -> Threads {
-    Threads::Scoped(
-        limit.map_or(MOST_THREADS, |limit| limit.try_into().unwrap_or(NonZero::<u16>::MAX)),
-    )
+    Threads::Scoped(limit.unwrap_or(MOST_THREADS))
 }
 
 #[derive(Clone, Copy)]

@@ -61,7 +61,7 @@ pub struct Choice {
     /// 0 stands for 1.
     pub unit: f64,
     pub origin: f64,
-    /// In place of `origin`, with all digits of an integer such as a Unix time in nanoseconds.
+    /// In place of `origin`, for an integer that a double would round, such as Unix nanoseconds.
     pub integer_origin: i64,
     /// More joints and weights, such as glTF's JOINTS_1 and WEIGHTS_1. These fields are like the first ones.
     pub second_indices: *const c_void,

@@ -26,7 +26,7 @@ pub unsafe extern "C" fn affinery_trajectory_new(
     unsafe { affinery_trajectory_from_times(times.cast(), AFFINERY_F64, poses, count, result) }
 }
 
-/// The same, for times of any type but AFFINERY_U8. Integers keep all their digits, even Unix times in
+/// The same, for times of any type but AFFINERY_U8. Integers lose no precision, not even Unix times in
 /// nanoseconds.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn affinery_trajectory_from_times(
@@ -107,7 +107,7 @@ pub unsafe extern "C" fn affinery_trajectory_at(
     })
 }
 
-/// The same, with all digits of an integer.
+/// The same, for an integer that a double would round.
 /// cbindgen:ptrs-as-arrays=[[pose; 16]]
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn affinery_trajectory_at_integer(

@@ -6,8 +6,9 @@
 
 use bytemuck::{Pod, cast_slice, cast_slice_mut, try_cast_slice, try_cast_slice_mut};
 
+use super::threads::ThreadCode;
 use super::vertices::Vertices;
-use super::{Batch, FILTER_TILE, Filter, Plan, Settings, Threads, Work, drive};
+use super::{Batch, FILTER_TILE, Filter, Plan, Settings, Work, drive};
 use crate::arithmetic::Unfused;
 use crate::format::Quantity::Position;
 use crate::kernel::{Affine, Carrying, CropBox};
@@ -252,7 +253,7 @@ impl<T: Float> Work<(), KeptRecords<'_>> for &Crop<T> {
             let KeptRecords { source, indices, destination, stride } =
                 rest.split_off_front(STRETCH.div_ceil(rest.stride));
             copy_records(Some(source), indices, stride, destination, 0);
-            self.move_in_place(destination, Settings { backend, threads: Threads::Single });
+            self.move_in_place(destination, Settings { backend, threads: ThreadCode::SINGLE });
         }
     }
 }

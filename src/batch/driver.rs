@@ -7,7 +7,7 @@
 
 use std::sync::{Mutex, PoisonError};
 
-use super::threads::Threads;
+use super::threads::ThreadCode;
 use crate::Backend;
 use crate::kernel::Reduction;
 use crate::layout::{Residency, Streams};
@@ -27,7 +27,7 @@ const GRAIN: usize = 4096;
 #[derive(Clone, Copy, Debug)]
 pub struct Settings {
     pub backend: Backend,
-    pub threads: Threads,
+    pub threads: ThreadCode,
 }
 
 /// What the driver decided for a call. It changes the speed, and never the results.
@@ -76,7 +76,7 @@ pub fn drive<M: Work<K, S>, K: Copy + Sync, S: Streams>(
 #[inline(never)]
 fn plan(settings: Settings, len: usize, traffic: usize, cost: usize) -> (Plan, usize) {
     let Settings { backend, threads } = settings;
-    let threads = threads.count_for(len, cost * backend.relative_time() / 100);
+    let threads = threads.get().count_for(len, cost * backend.relative_time() / 100);
     (Plan { backend, residency: residency(traffic) }, threads)
 }
 
@@ -87,11 +87,11 @@ fn share<M: Work<K, S>, K: Copy + Sync, S: Streams>(
     kernel: K,
     streams: S,
     plan: Plan,
-    kind: Threads,
+    kind: ThreadCode,
     threads: usize,
 ) -> M::Reduction {
     let (rest, total) = (Mutex::new((source, streams)), Mutex::new(M::Reduction::EMPTY));
-    kind.run_on_each(threads, &|| {
+    kind.get().run_on_each(threads, &|| {
         while let Some((matrices, chunk)) = next_chunk(&rest, threads, M::skip) {
             add(&total, matrices.apply(kernel, chunk, plan));
         }

@@ -15,6 +15,7 @@
 use std::ops::Range;
 
 use super::indices::SetBits;
+use super::threads::ThreadCode;
 use super::{Plan, Settings, Threads, Work, drive};
 use crate::kernel::{Coefficients, Prepared, Region, rarely};
 use crate::layout::{
@@ -62,16 +63,19 @@ impl<'m, K: Reference<N, N, Reduction = ()>, Q: RegionReference, const N: usize>
         mut settings: Settings,
         len: usize,
     ) -> Self {
-        if settings.threads.count_for(len, Self::cost() * settings.backend.relative_time() / 100)
+        if settings
+            .threads
+            .get()
+            .count_for(len, Self::cost() * settings.backend.relative_time() / 100)
             == 1
         {
-            settings.threads = Threads::Single;
+            settings.threads = ThreadCode::SINGLE;
         }
         Self { kernel, matrix, region, settings, len }
     }
 
     pub fn is_shared(&self) -> bool {
-        self.settings.threads != Threads::Single
+        self.settings.threads.get() != Threads::Single
     }
 
     /// The tiles, of at most `longest` vertices on one thread, if `indices` has room for all vertices.

@@ -22,6 +22,7 @@ pub(crate) use filter::{FILTER_TILE, Filter, longest_tile};
 pub(crate) use findings::precision_findings;
 pub(crate) use one_matrix::{BoundKernel, Working, run, run_in_memory, run_reference};
 pub(crate) use routes::{Matrices, has_direct_loop};
+use threads::ThreadCode;
 pub use threads::Threads;
 
 use crate::arithmetic::{Arithmetic, Fused, Unfused};
@@ -57,7 +58,8 @@ pub struct Batch<M, A = Unfused> {
 impl<M> Batch<M> {
     #[inline]
     pub(crate) fn new(meaning: M) -> Self {
-        let settings = Settings { backend: Backend::best(), threads: Threads::Auto };
+        let settings =
+            Settings { backend: Backend::best(), threads: ThreadCode::of(Threads::Auto) };
         Self { meaning, arithmetic: Unfused, settings }
     }
 
@@ -104,7 +106,7 @@ impl<M, A> Batch<M, A> {
     /// Says whether large batches may use several threads. The results are the same.
     #[inline]
     pub fn threads(mut self, threads: Threads) -> Self {
-        self.settings.threads = threads;
+        self.settings.threads = ThreadCode::of(threads);
         self
     }
 }

@@ -2,7 +2,6 @@
 //!
 //! A direct loop is compiled for each kernel and each pair of layouts, so it has to earn its place: one stays
 //! where tiles took over 30% longer for some kernel. `cargo bench --bench targets -- tiles` shows both.
-//! Short batches of floats, and whole vertices under one matrix, always have one.
 
 use crate::layout::{Cursor, Spacing};
 

@@ -41,7 +41,34 @@ pub enum Threads {
     /// Starts threads for a large batch, which end with it. With the caller's they are at most so many, and at
     /// most as many as the process has CPUs. This needs no rayon, and leaves no pool that a `fork` could break or
     /// that would keep a plug-in loaded.
-    Scoped(NonZero<u16>),
+    Scoped(NonZero<usize>),
+}
+
+/// [`Threads`] as one number, so that a batch's settings are passed in two registers. As an enum it made a call on a
+/// few vertices take 4 ns longer. 0 is `Auto`, and any other is the most threads.
+#[derive(Clone, Copy, Debug)]
+pub struct ThreadCode(usize);
+
+impl ThreadCode {
+    pub const SINGLE: Self = Self(1);
+
+    #[inline]
+    pub fn of(threads: Threads) -> Self {
+        Self(match threads {
+            Threads::Auto => 0,
+            Threads::Single => 1,
+            Threads::Scoped(limit) => limit.get(),
+        })
+    }
+
+    #[inline]
+    pub fn get(self) -> Threads {
+        match NonZero::new(self.0) {
+            None => Threads::Auto,
+            Some(NonZero::<usize>::MIN) => Threads::Single,
+            Some(limit) => Threads::Scoped(limit),
+        }
+    }
 }
 
 impl Threads {
@@ -53,7 +80,7 @@ impl Threads {
             Self::Auto => len.saturating_mul(cost) / WORK_PER_THREAD,
             Self::Single => 0,
             Self::Scoped(limit) => (len.saturating_mul(cost.max(LEAST_COST)) / WORK_PER_NEW_THREAD)
-                .min(limit.get().into()),
+                .min(limit.get() as u64),
         };
         if worthwhile < 2 { 1 } else { worthwhile.min(self.available() as u64) as usize }
     }

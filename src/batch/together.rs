@@ -1,11 +1,11 @@
 //! One matrix over several attributes in buffers of their own.
 //!
-//! The attributes take turns, a few hundred vertices at a time. So a destination that interleaves them passes
+//! The attributes take turns, a tile at a time. So a destination that interleaves them passes
 //! through memory once.
 
 use super::one_attribute::sealed::{Dispatch, Sealed};
 use super::one_attribute::{Fusable, Normals, Points, Tangents};
-use super::{Batch, Plan, Settings, Threads, Work, drive};
+use super::{Batch, Plan, Settings, ThreadCode, Work, drive};
 use crate::arithmetic::{Arithmetic, Unfused};
 use crate::format::Quantity::{Position, UnitVector};
 use crate::kernel::{Affine, Kernel, Normal, Tangent};
@@ -138,7 +138,7 @@ impl<S: Streams, F: Fn(S, Settings) + Copy + Send> Work<(), S> for InTurns<F> {
         while rest.len() > 0 {
             (self.turn)(
                 rest.split_off_front(LONGEST_TILE),
-                Settings { backend, threads: Threads::Single },
+                Settings { backend, threads: ThreadCode::SINGLE },
             );
         }
     }

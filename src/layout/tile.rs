@@ -1,4 +1,4 @@
-//! Tiles: a few hundred vertices as planes, on the stack and in the first-level cache.
+//! Tiles: up to a thousand vertices as planes, on the stack and in the first-level cache.
 //!
 //! A job that has no direct loop takes each tile through three stages:
 //!

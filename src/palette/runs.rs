@@ -11,7 +11,7 @@ use crate::batch::{BoundKernel, Matrices, Working, run_in_memory, run_reference}
 use crate::kernel::{Coefficients, MatrixKind, Reduction, Unrounded};
 use crate::layout::{Instanced, Reader, ShortBatch, Spacing, Stream, Streams, TilePlan, Writer};
 use crate::reference::Reference;
-use crate::simd::{Lanes, Length, Single, Task};
+use crate::simd::{Lanes, Length, Single, Task, align_frame};
 use crate::transform::Matrix;
 use crate::{Error, Float};
 
@@ -225,6 +225,7 @@ impl<K: Reference<N, N>, T: Float, R: Reader<N>, W: Writer<N>, const N: usize> T
     #[inline(always)]
     fn run<V: Lanes<Float = T>>(self, isa: V::Isa) -> K::Reduction {
         let Self { kernel, table, mut runs, mut stream, plan } = self;
+        align_frame();
         let in_memory = plan.fence.is_some();
         let (mut accumulator, mut reduction) = (K::Reduction::start::<V>(isa), K::Reduction::EMPTY);
         while stream.len() > 0 {

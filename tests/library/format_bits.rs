@@ -19,9 +19,9 @@ use crate::support::sensors::{RATIONAL, guarded, posed_camera, winding_path};
 use crate::support::{Sample, assert_same_bits};
 use crate::threads::with_threads;
 
-/// Around each width of vector, and around a tile, which has 256 vertices of `f64` or 512 of `f32`.
+/// Around each width of vector, and around a tile, which has 512 vertices of `f64` or 1,024 of `f32`.
 const LENGTHS: [usize; 22] =
-    [0, 1, 2, 3, 4, 5, 7, 8, 9, 15, 16, 17, 31, 33, 129, 255, 256, 257, 511, 512, 513, 1031];
+    [0, 1, 2, 3, 4, 5, 7, 8, 9, 15, 16, 17, 31, 33, 63, 64, 129, 511, 512, 513, 1024, 1031];
 
 /// The offset and the gap between fields, and whether the buffer ends at an inaccessible page or begins at one.
 const PLACES: [([usize; 2], bool); 5] =
@@ -98,6 +98,27 @@ fn normals_and_tangents_are_read_and_written_in_every_format_that_suits_them() {
     sweep_batch::<_, f64, 3>(gentle().normals().unwrap(), [&sources, &SIGNED]);
     let formats = [&not_octahedral(&sources)[..], &not_octahedral(&SIGNED)];
     sweep_batch::<_, f32, 4>(gentle().tangents().unwrap(), formats);
+}
+
+fn check_strides<M: Maps<N, N>, const N: usize>(batch: Batch<M>, formats: &[VertexFormat]) {
+    let between: Call<f32, N> = &|backend, from, to| batch.backend(backend).apply(from, to);
+    for (&format, gap) in formats.iter().flat_map(|format| (0..32).map(move |gap| (format, gap))) {
+        // Whole blocks of fields may be copied at once, and the last of those ends the buffer.
+        for (len, at_end) in [(80, true), (70, false)] {
+            let input = Stored::new(format, N, len, [gap % 3, gap]).suited_to(format);
+            let moved = reference::<_, f32, f32, N, N>(batch, &input.vertices());
+            check_call([&input, &input], at_end, &moved, between);
+        }
+    }
+}
+
+#[test]
+fn fields_of_each_size_are_read_and_written_at_every_stride() {
+    check_strides::<_, 3>(
+        gentle().normals().unwrap(),
+        &[Octahedral8, Snorm8, Snorm10_10_10_2, Float16],
+    );
+    check_strides::<_, 4>(gentle().homogeneous(), &[Uint8, Sint16]);
 }
 
 /// So many indices below `bound`.

@@ -145,7 +145,7 @@ typedef struct {
     // 0 stands for 1.
     double unit;
     double origin;
-    // In place of `origin`, with all digits of an integer such as a Unix time in nanoseconds.
+    // In place of `origin`, for an integer that a double would round, such as Unix nanoseconds.
     int64_t integer_origin;
     // More joints and weights, such as glTF's JOINTS_1 and WEIGHTS_1. These fields are like the
     // first ones.
@@ -444,7 +444,7 @@ void affinery_palette_free(affinery_palette *palette);
 affinery_status affinery_trajectory_new(const double *times, const affinery_matrix *poses,
                                         size_t count, affinery_trajectory **result);
 
-// The same, for times of any type but AFFINERY_U8. Integers keep all their digits, even Unix times
+// The same, for times of any type but AFFINERY_U8. Integers lose no precision, not even Unix times
 // in nanoseconds.
 affinery_status affinery_trajectory_from_times(const void *times, affinery_type time_type,
                                                const affinery_matrix *poses, size_t count,
@@ -470,7 +470,7 @@ affinery_status affinery_trajectory_mounted(const affinery_trajectory *trajector
 affinery_status affinery_trajectory_at(const affinery_trajectory *trajectory, double time,
                                        double pose[16]);
 
-// The same, with all digits of an integer.
+// The same, for an integer that a double would round.
 affinery_status affinery_trajectory_at_integer(const affinery_trajectory *trajectory, int64_t time,
                                                double pose[16]);
 

@@ -23,14 +23,14 @@ struct Clock {
     double origin = 0;
     /// With it, a time outside the trajectory is no error: the motion at each end goes on.
     bool extrapolate = false;
-    /// In place of `origin`, with all digits of an integer such as a Unix time in nanoseconds.
+    /// In place of `origin`, for an integer that a double would round, such as Unix nanoseconds.
     std::int64_t integer_origin = 0;
 };
 
 /// Rigid poses at rising times, or a constant velocity. It never changes, and copies share it.
 class Trajectory {
 public:
-    /// From a contiguous range of `double` or of integers, which keep all their digits, and a range
+    /// From a contiguous range of `double` or of integers, which lose no precision, and a range
     /// of whatever converts to `Transform`. Between two poses the rotation takes the shorter arc at
     /// an even rate, and the origin a straight line.
     template <typename Times, typename Poses>
@@ -70,7 +70,7 @@ public:
         return Transform::from_columns(pose.data());
     }
 
-    /// The same, with all digits of an integer.
+    /// The same, for an integer that a double would round.
     template <typename Integer, std::enable_if_t<std::is_integral_v<Integer>, int> = 0>
     Transform at(Integer time) const {
         std::array<double, 16> pose{};
