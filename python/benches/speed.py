@@ -21,7 +21,7 @@ import trimesh
 from numpy.typing import NDArray
 from scipy.spatial.transform import RigidTransform, Rotation
 
-from affinery import BACKEND, BoundMatrices, Encoded, Palette, Transform
+from affinery import BACKEND, BoundMatrices, Palette, Transform
 
 Array: TypeAlias = NDArray[Any]
 Forms: TypeAlias = dict[str, list[Callable[[], Any]]]
@@ -99,26 +99,6 @@ def for_view(points: Array) -> Forms:
         "Affinery": [lambda: POSE.points(points, threads=1)],
         "all threads": [lambda: POSE.points(points)],
         "NumPy": with_numpy(points),
-    }
-
-
-def for_halves(points: Array) -> Forms:
-    """From uint16 into float16. The scale is a power of two, so that all round alike."""
-    step = Transform.uniform_scale(2**-10).then(Transform.rotation_z(degrees=90))
-    matrix, source = np.asarray(step, np.float32), Encoded(points, "uint16")
-    turn, shift = matrix[:3, :3].copy(), matrix[:3, 3].copy()
-
-    def ours(threads: int | None) -> Array:
-        return step.points(source, out=np.empty(points.shape, np.float16), threads=threads)
-
-    return {
-        "Affinery": [lambda: ours(1)],
-        "all threads": [lambda: ours(None)],
-        "NumPy": [
-            lambda: (points @ turn.T + shift).astype(np.float16),
-            lambda: plus(points.astype(np.float32) @ turn.T.copy(), shift).astype(np.float16),
-            lambda: plus(turn @ points.astype(np.float32).T, shift[:, None]).astype(np.float16).T,
-        ],
     }
 
 
@@ -210,8 +190,6 @@ def main() -> None:
     for count in SIZES[1:]:
         row("points, `a.T`", for_view, random((3, count)).astype(np.float32).T)
         row("points, `xyzi[:, :3]`", for_view, random((count, 4)).astype(np.float32)[:, :3])
-    quantised = np.random.default_rng(1).integers(0, 65536, (SIZES[1], 3), np.uint16)
-    row("points, into `float16`", for_halves, quantised)
     for way in "skin", "select", "runs", "instances":
         points = random((192 if ONCE else 120_000, 3)).astype(np.float32)
         row(f"points, `{way}`", partial(for_many, way), points)
