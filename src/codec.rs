@@ -53,24 +53,19 @@ impl BitField {
         self.one > 1
     }
 
-    /// The number, for a field that is no fraction.
+    /// The integer, which is the number unless the field is a fraction.
     #[inline(always)]
     pub fn whole<T: Float>(self, word: u32) -> T {
-        T::nearest(self.integer(word).into())
-    }
-
-    #[inline(always)]
-    fn integer(self, word: u32) -> i32 {
         let above = self.mask.leading_zeros();
         let extended =
             word.wrapping_shl(above.wrapping_sub(self.shift)).cast_signed().wrapping_shr(above);
-        if self.least < 0 { extended } else { extended & self.mask.cast_signed() }
+        let integer = if self.least < 0 { extended } else { extended & self.mask.cast_signed() };
+        T::nearest(integer.max(self.least).into())
     }
 
     #[inline(always)]
     pub fn fraction<T: Float, V: Lanes>(self, word: u32) -> T {
-        let (integer, one) =
-            (T::nearest(self.integer(word).max(self.least).into()), T::nearest(self.one.into()));
+        let (integer, one) = (self.whole::<T>(word), T::nearest(self.one.into()));
         if const { !has_fused_arithmetic::<V>() } {
             return integer / one;
         }

@@ -262,7 +262,7 @@ impl<S: Float, const N: usize> Floats<S, N> {
     }
 }
 
-pub const fn format_of<T: Float>() -> VertexFormat {
+const fn format_of<T: Float>() -> VertexFormat {
     if size_of::<T>() == size_of::<f32>() { Float32 } else { Float64 }
 }
 
@@ -313,6 +313,53 @@ impl<T: Float, const N: usize> Cursor for Staged<'_, T, N> {
     }
 }
 
+/// A cursor that can tell where its vertices lie, so that indices can pick among them.
+pub trait AsAttribute<const N: usize> {
+    fn attribute<'a>(self) -> Attribute<'a, N>
+    where
+        Self: 'a;
+}
+
+impl<T: Float, const N: usize> AsAttribute<N> for Packed<T, N> {
+    #[inline(always)]
+    fn attribute<'a>(self) -> Attribute<'a, N>
+    where
+        Self: 'a,
+    {
+        Attribute::of_fields(self.0.cast(), size_of::<[T; N]>(), format_of::<T>())
+    }
+}
+
+impl<T: Float, const N: usize, const BARE: bool> AsAttribute<N> for Fields<T, N, BARE> {
+    #[inline(always)]
+    fn attribute<'a>(self) -> Attribute<'a, N>
+    where
+        Self: 'a,
+    {
+        Attribute::of_fields(self.first.cast(), self.stride, format_of::<T>())
+    }
+}
+
+impl<T: Float, const N: usize> AsAttribute<N> for Planes<T, N> {
+    #[inline(always)]
+    fn attribute<'a>(self) -> Attribute<'a, N>
+    where
+        Self: 'a,
+    {
+        Attribute::of_planes(self.0)
+    }
+}
+
+impl<T, const N: usize> AsAttribute<N> for Staged<'_, T, N> {
+    #[inline(always)]
+    fn attribute<'a>(self) -> Attribute<'a, N>
+    where
+        Self: 'a,
+    {
+        self.0
+    }
+}
+
 impl<T: Float, const N: usize> Reader<N> for Staged<'_, T, N> {
     /// This serves the few places that look at single vertices.
     #[inline]
@@ -341,14 +388,6 @@ impl<T: Float, const N: usize> Reader<N> for Staged<'_, T, N> {
     ) -> Planes<U, N> {
         // SAFETY: the two have one contract.
         unsafe { self.0.decode(len, tile, plan) }
-    }
-
-    #[inline(always)]
-    fn attribute<'b>(self) -> Attribute<'b, N>
-    where
-        Self: 'b,
-    {
-        self.0
     }
 }
 

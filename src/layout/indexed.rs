@@ -3,8 +3,8 @@
 use std::fmt;
 use std::marker::PhantomData;
 
-use super::attribute::{Attribute, Staged};
-use super::{Joint, PerVertex, Readable, Reader, Source};
+use super::attribute::{AsAttribute, Attribute, Staged};
+use super::{Joint, PerVertex, Readable, Source};
 use crate::{Error, Float};
 
 /// The vertices of another [`Source`] at some indices, in their order. An index may come any number of times.

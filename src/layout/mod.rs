@@ -56,7 +56,7 @@ pub use vertex_buffer::InterleavedMut;
 use crate::format::Quantity;
 use crate::simd::Transfer;
 use crate::{Backend, Error, Float, VertexFormat};
-use attribute::Attribute;
+use attribute::{AsAttribute, Attribute};
 use planes::Planes;
 
 /// Vertices of `N` components of `T` that a batch can read. Sealed.
@@ -229,13 +229,19 @@ pub trait Cursor: Copy {
 }
 
 /// A cursor that loads vertices of `N` components.
-pub trait Reader<const N: usize>: Cursor {
+pub trait Reader<const N: usize>: Cursor + AsAttribute<N> {
     /// Reads `V::WIDTH` vertices from `index` on.
     ///
     /// # Safety
     ///
     /// The CPU runs `V`, whose lanes are `Self::Float`, and those vertices may be read.
     unsafe fn load<V: Transfer>(self, index: usize) -> [V; N];
+
+    /// Its vertices, if they are planes of `T`.
+    #[inline(always)]
+    fn own_planes<T: Float>(self) -> Option<Planes<T, N>> {
+        None
+    }
 
     /// The stage that reads the first `len` vertices. It returns `tile`, or planes that hold them already.
     ///
@@ -249,15 +255,13 @@ pub trait Reader<const N: usize>: Cursor {
         tile: Planes<T, N>,
         plan: &TilePlan,
     ) -> Planes<T, N> {
+        if const { is_planes_of::<Self, T>() } {
+            return self.own_planes().expect("it is planes");
+        }
         // SAFETY: the two have one contract.
         unsafe { transposition::decode(self, len, tile, plan) };
         tile
     }
-
-    /// The same vertices as plain data.
-    fn attribute<'a>(self) -> Attribute<'a, N>
-    where
-        Self: 'a;
 }
 
 /// A cursor that stores vertices of `N` components.
@@ -292,8 +296,17 @@ pub trait Writer<const N: usize>: Cursor {
         in_memory: bool,
     ) {
         // SAFETY: the two have one contract.
-        unsafe { transposition::encode(self, tile, len, backend, in_memory) }
+        unsafe {
+            if const { is_planes_of::<Self, T>() } {
+                return self.as_planes().expect("it is planes").copy_from(tile, len);
+            }
+            transposition::encode(self, tile, len, backend, in_memory);
+        }
     }
+}
+
+const fn is_planes_of<C: Cursor, T>() -> bool {
+    matches!(C::SPACING, Spacing::Planes) && size_of::<C::Float>() == size_of::<T>()
 }
 
 /// Floats from `address` up to the next multiple of a vector of `width` of them.

@@ -1,6 +1,5 @@
 //! Arrays of `[x, y, z]` or `[x, y, z, w]`: whole vectors in and out, transposed in registers.
 
-use super::attribute::{Attribute, format_of};
 use super::{
     Cursor, Readable, Reader, Spacing, Writable, Writer, floats_to_alignment, prefetch_bytes,
 };
@@ -55,14 +54,6 @@ impl<T: Float, const N: usize> Reader<N> for Packed<T, N> {
         const { assert!(N == 3 || N == 4) };
         // SAFETY: the caller vouches for the CPU and for `V::WIDTH` vertices.
         unsafe { V::load_packed(self.0.add(index).cast()) }
-    }
-
-    #[inline(always)]
-    fn attribute<'a>(self) -> Attribute<'a, N>
-    where
-        Self: 'a,
-    {
-        Attribute::of_fields(self.0.cast(), size_of::<[T; N]>(), format_of::<T>())
     }
 }
 

@@ -1,12 +1,9 @@
 //! Structure of arrays: one plane per component, which is how lanes want it.
 
-use super::{
-    Attribute, Cursor, Readable, Reader, TilePlan, Writable, Writer, floats_to_alignment,
-    prefetch_bytes, transposition,
-};
+use super::{Cursor, Readable, Reader, Writable, Writer, floats_to_alignment, prefetch_bytes};
 use crate::real::map;
 use crate::simd::{Transfer, components, for_each_component};
-use crate::{Backend, Error, Float, SoaBuffer};
+use crate::{Error, Float, SoaBuffer};
 
 #[derive(Clone, Copy)]
 pub struct Planes<T, const N: usize>(pub(super) [*mut T; N]);
@@ -99,26 +96,8 @@ impl<T: Float, const N: usize> Reader<N> for Planes<T, N> {
     }
 
     #[inline(always)]
-    unsafe fn decode<U: Float>(
-        self,
-        len: usize,
-        tile: Planes<U, N>,
-        plan: &TilePlan,
-    ) -> Planes<U, N> {
-        if const { size_of::<U>() == size_of::<T>() } {
-            return self.as_planes_of();
-        }
-        // SAFETY: the two have one contract.
-        unsafe { transposition::decode(self, len, tile, plan) };
-        tile
-    }
-
-    #[inline(always)]
-    fn attribute<'a>(self) -> Attribute<'a, N>
-    where
-        Self: 'a,
-    {
-        Attribute::of_planes(self.0)
+    fn own_planes<U: Float>(self) -> Option<Planes<U, N>> {
+        self.as_planes()
     }
 }
 
@@ -137,24 +116,6 @@ impl<T: Float, const N: usize> Writer<N> for Planes<T, N> {
     #[inline(always)]
     fn as_planes<U: Float>(self) -> Option<Planes<U, N>> {
         (size_of::<U>() == size_of::<T>()).then(|| self.as_planes_of())
-    }
-
-    #[inline(always)]
-    unsafe fn encode<U: Float>(
-        self,
-        tile: Planes<U, N>,
-        len: usize,
-        backend: Backend,
-        in_memory: bool,
-    ) {
-        // SAFETY: the two have one contract.
-        unsafe {
-            if const { size_of::<U>() == size_of::<T>() } {
-                self.as_planes_of().copy_from(tile, len);
-            } else {
-                transposition::encode(self, tile, len, backend, in_memory);
-            }
-        }
     }
 }
 

@@ -5,7 +5,6 @@ use std::marker::PhantomData;
 
 use bytemuck::Pod;
 
-use super::attribute::{Attribute, format_of};
 use super::{Cursor, Readable, Reader, Spacing, Writable, Writer, prefetch_bytes};
 use crate::simd::{Transfer, cache, load_bare_triples, may_pack, resize};
 use crate::{Error, Float};
@@ -214,8 +213,8 @@ unsafe impl<T: Float, const N: usize> Writable<T, N> for StridedMut<'_, T, N> {
 /// With `BARE` it has no right to the bytes between the fields, and touches none.
 #[derive(Clone, Copy)]
 pub struct Fields<T, const N: usize, const BARE: bool = false> {
-    first: *mut [T; N],
-    stride: usize,
+    pub(super) first: *mut [T; N],
+    pub(super) stride: usize,
 }
 
 impl<T, const N: usize, const BARE: bool> Fields<T, N, BARE> {
@@ -277,14 +276,6 @@ impl<T: Float, const N: usize, const BARE: bool> Reader<N> for Fields<T, N, BARE
             }
             V::load_fields(self.at(index).cast(), self.stride)
         }
-    }
-
-    #[inline(always)]
-    fn attribute<'a>(self) -> Attribute<'a, N>
-    where
-        Self: 'a,
-    {
-        Attribute::of_fields(self.first.cast(), self.stride, format_of::<T>())
     }
 }
 

@@ -4,6 +4,7 @@ use std::marker::PhantomData;
 
 use bytemuck::{Pod, bytes_of_mut, cast_slice};
 
+use super::attribute::AsAttribute;
 use super::packed::Packed;
 use super::strided::Fields;
 use super::{Attribute, Cursor, Readable, Reader, Spacing, Writable, Writer};
@@ -150,19 +151,21 @@ impl<E: Copy, T: Float, const N: usize> Cursor for Elements<E, T, N> {
     }
 }
 
-impl<E: Copy, T: Float, const N: usize> Reader<N> for Elements<E, T, N> {
-    #[inline(always)]
-    unsafe fn load<V: Transfer>(self, index: usize) -> [V; N] {
-        // SAFETY: the same vertices, under the same contract.
-        unsafe { if Self::PACKED { self.packed().load(index) } else { self.fields().load(index) } }
-    }
-
+impl<E: Copy, T: Float, const N: usize> AsAttribute<N> for Elements<E, T, N> {
     #[inline(always)]
     fn attribute<'a>(self) -> Attribute<'a, N>
     where
         Self: 'a,
     {
         self.fields().attribute()
+    }
+}
+
+impl<E: Copy, T: Float, const N: usize> Reader<N> for Elements<E, T, N> {
+    #[inline(always)]
+    unsafe fn load<V: Transfer>(self, index: usize) -> [V; N] {
+        // SAFETY: the same vertices, under the same contract.
+        unsafe { if Self::PACKED { self.packed().load(index) } else { self.fields().load(index) } }
     }
 }
 
