@@ -19,7 +19,7 @@ from ._records import Records
 from ._types import AnyArray, FloatArray, Out, Recipe, RecordFormat
 
 if TYPE_CHECKING:
-    from ._native import MatrixSource
+    from ._native import _MatrixSource
 
 
 @final
@@ -35,7 +35,7 @@ class BoundMatrices(Meanings):
 
     def __init__(
         self,
-        matrices: MatrixSource,
+        matrices: _MatrixSource,
         vertices: tuple[int, ...] | int | None,
         copies: int | None = None,
         recipe: Recipe | None = None,
@@ -173,7 +173,7 @@ class BoundMatrices(Meanings):
 
     def _rows(
         self, values: object, attribute: Attribute, axis: SupportsIndex
-    ) -> tuple[MatrixSource, AnyArray, int]:
+    ) -> tuple[_MatrixSource, AnyArray, int]:
         """Return the matrices, the vectors with their components last, and where that axis was."""
         source, at = _arrays.along(values, attribute, axis)
         if at != -1:

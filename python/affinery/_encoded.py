@@ -15,7 +15,7 @@ from ._outputs import float_type, writable, writable_floats
 from ._types import AnyArray, FloatArray, VertexFormat
 
 if TYPE_CHECKING:
-    from ._native import Core, MatrixSource
+    from ._native import Core, _MatrixSource
 
 # The types of array that may hold each format.
 _STORED_AS: Final[dict[VertexFormat, tuple[str, ...]]] = {
@@ -205,7 +205,7 @@ def read(values: object, attribute: Attribute, axis: SupportsIndex) -> Stored:
 
 
 def move(
-    matrices: Core | MatrixSource,
+    matrices: Core | _MatrixSource,
     attribute: Attribute,
     source: Stored,
     shape: tuple[int, ...],

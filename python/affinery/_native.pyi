@@ -50,7 +50,7 @@ _EncodedRows: TypeAlias = tuple[AnyArray, str | None, int]
 
 # A palette with rows of joints and of weights, and last perhaps a second set of both; with weights
 # or indices alone; with lengths; or with none of those, for instances. Or a sampler with stamps.
-MatrixSource: TypeAlias = tuple[
+_MatrixSource: TypeAlias = tuple[
     Matrices | Sampler,
     AnyArray | None,
     AnyArray | None,
@@ -146,10 +146,10 @@ class Calibration:
     def findings(self) -> Findings: ...
     def project(self, source: object, out: object, threads: int | None, /) -> FloatArray | None: ...
     def visible(
-        self, source: AnyArray, pixels: FloatArray, threads: int | None, /
+        self, source: AnyArray, pixels: FloatArray, limit: int | None, /
     ) -> IndexArray | None: ...
     def unproject(
-        self, depths: AnyArray, scale: float, out: FloatArray, threads: int | None, /
+        self, depths: AnyArray, scale: float, out: FloatArray, limit: int | None, /
     ) -> bool: ...
 
 @final
@@ -208,17 +208,17 @@ def apply(
 ) -> FloatArray | None: ...
 def vector(given: object, len: int, /) -> list[float] | None: ...
 def bounds(
-    matrices: Core | MatrixSource, source: object, threads: int | None, /
+    matrices: Core | _MatrixSource, source: object, limit: int | None, /
 ) -> list[list[float]] | None: ...
 def apply_to_columns(
-    core: Core, meaning: Meaning, columns: list[AnyArray], out: FloatArray, threads: int | None, /
+    core: Core, meaning: Meaning, columns: list[AnyArray], out: FloatArray, limit: int | None, /
 ) -> bool: ...
 def move_records(
-    matrices: Core | MatrixSource,
+    matrices: Core | _MatrixSource,
     description: RecordFormat,
     source: AnyArray,
     out: AnyArray,
-    threads: int | None,
+    limit: int | None,
     /,
 ) -> bool: ...
 def move_splat_shapes(
@@ -228,7 +228,7 @@ def turn_harmonics(
     core: Core, harmonics: FloatArray, coefficients: int, by_colour: bool, threads: int | None, /
 ) -> None: ...
 def move_rows(
-    matrices: Core | MatrixSource,
+    matrices: Core | _MatrixSource,
     meaning: Meaning,
     source: AnyArray,
     out: AnyArray,
@@ -236,10 +236,10 @@ def move_rows(
     /,
 ) -> bool: ...
 def move_points_and_normals(
-    matrices: Core | MatrixSource, arrays: list[AnyArray], threads: int | None, /
+    matrices: Core | _MatrixSource, arrays: list[AnyArray], limit: int | None, /
 ) -> bool: ...
 def move_encoded(
-    matrices: Core | MatrixSource,
+    matrices: Core | _MatrixSource,
     meaning: Meaning,
     source: _EncodedRows,
     indices: AnyArray | None,
@@ -254,7 +254,7 @@ def clip(
     source: AnyArray,
     out: FloatArray,
     outcodes: NDArray[np.uint8],
-    threads: int | None,
+    limit: int | None,
     /,
 ) -> bool: ...
 def reverse_winding(indices: AnyArray, /) -> None: ...
@@ -263,18 +263,18 @@ def look_like_splats(names: Sequence[str], /) -> bool: ...
 def splat_fields(
     names: Sequence[str], core: Core, /
 ) -> tuple[list[list[int]] | None, Findings]: ...
-def check_matrices(matrices: MatrixSource, /) -> Findings: ...
+def check_matrices(matrices: _MatrixSource, /) -> Findings: ...
 def crop(
     core: Core,
     region: Region,
     description: RecordFormat,
     source: AnyArray,
     out: AnyArray,
-    threads: int | None,
+    limit: int | None,
     /,
 ) -> IndexArray | None: ...
 def crop_indices(
-    core: Core, region: Region, source: AnyArray, threads: int | None, /
+    core: Core, region: Region, source: AnyArray, limit: int | None, /
 ) -> IndexArray | None: ...
 def stage_file(
     core: Core,
