@@ -74,7 +74,7 @@ impl<'a> Attribute<'a> {
     /// Finds the layout of `F32` or `F64` numbers that share no byte. There is none if neither the components of a
     /// vertex nor the vertices of a component lie side by side.
     ///
-    /// `shifts` are the steps by which the attribute may later be [shifted](Self::shifted).
+    /// `shifts` are the steps by which the attribute may later be moved on, from one run to the next.
     #[inline]
     pub fn of_floats(
         first: *mut u8,
