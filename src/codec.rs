@@ -56,24 +56,26 @@ impl BitField {
     /// The integer, which is the number unless the field is a fraction.
     #[inline(always)]
     pub fn whole<T: Float>(self, word: u32) -> T {
-        let above = self.mask.leading_zeros();
-        let extended =
-            word.wrapping_shl(above.wrapping_sub(self.shift)).cast_signed().wrapping_shr(above);
-        let integer = if self.least < 0 { extended } else { extended & self.mask.cast_signed() };
-        T::nearest(integer.max(self.least).into())
+        // From 2²³ on, the lowest bits of an `f32` count ones. Flipping a sign bit adds its weight to the integer.
+        let sign = if self.least < 0 { self.mask / 2 + 1 } else { 0 };
+        let zero = ((1 << 23) as f32).to_bits() | sign;
+        let biased = word.wrapping_shr(self.shift) & self.mask ^ zero;
+        T::nearest((f32::from_bits(biased) - f32::from_bits(zero)).into())
     }
 
     #[inline(always)]
     pub fn fraction<T: Float, V: Lanes>(self, word: u32) -> T {
-        let (integer, one) = (self.whole::<T>(word), T::nearest(self.one.into()));
+        let (least, one) = (T::nearest(self.least.into()), T::nearest(self.one.into()));
+        let integer = self.whole::<T>(word);
+        let integer = if integer > least { integer } else { least };
         if const { !has_fused_arithmetic::<V>() } {
             return integer / one;
         }
-        // The product with the reciprocal, corrected by its exact remainder, has the bits of the quotient. The tests
-        // try every integer of every format.
+        // The product with a reciprocal of twice the precision has the bits of the quotient. The tests try every
+        // integer of every format.
         let reciprocal = T::nearest(1.0) / one;
-        let estimate = integer * reciprocal;
-        fma(fma(-estimate, one, integer), reciprocal, estimate)
+        let remainder = fma(-reciprocal, one, T::nearest(1.0)) / one;
+        fma(integer, reciprocal, integer * remainder)
     }
 
     #[inline(always)]

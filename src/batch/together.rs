@@ -1,6 +1,6 @@
 //! One matrix over several attributes in buffers of their own.
 //!
-//! The attributes take turns, a tile at a time. So a destination that interleaves them passes
+//! The attributes take turns, a few tiles at a time. So a destination that interleaves them passes
 //! through memory once.
 
 use super::one_attribute::sealed::{Dispatch, Sealed};
@@ -11,6 +11,9 @@ use crate::format::Quantity::{Position, UnitVector};
 use crate::kernel::{Affine, Kernel, Normal, Tangent};
 use crate::layout::{LONGEST_TILE, Reader, Stream, Streams, Writer, both};
 use crate::{Destination, Error, Float, Source, Transform};
+
+/// The vertices of one turn. Their records stay in the second-level cache until the next attribute's turn.
+const TURN: usize = 4 * LONGEST_TILE;
 
 impl Transform {
     /// For positions and normals in buffers of their own, in one pass. [`InterleavedMut`](crate::InterleavedMut)
@@ -137,7 +140,7 @@ impl<S: Streams, F: Fn(S, Settings) + Copy + Send> Work<(), S> for InTurns<F> {
     fn apply(self, (): (), mut rest: S, Plan { backend, .. }: Plan) {
         while rest.len() > 0 {
             (self.turn)(
-                rest.split_off_front(LONGEST_TILE),
+                rest.split_off_front(TURN),
                 Settings { backend, threads: ThreadCode::SINGLE },
             );
         }

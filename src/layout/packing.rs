@@ -177,27 +177,31 @@ impl<T: Float, const N: usize> Packing<'_, T, N> {
     /// finite half. Returns how many vertices those are.
     #[inline(always)]
     fn pack_finite_halves<V: Lanes>(&mut self, isa: V::Isa) -> usize {
-        let mut done = 0;
-        while done + MAX_WIDTH <= self.planes[0].len() {
-            let mut words = [[0; MAX_WIDTH]; 2];
+        let count = self.planes[0].len() / MAX_WIDTH;
+        let planes = map(self.planes, |plane| &plane.as_chunks::<MAX_WIDTH>().0[..count]);
+        let [low, high] = self.words.0.each_mut().map(|plane| &mut plane.as_chunks_mut::<MAX_WIDTH>().0[..count]);
+        for block in 0..count {
+            let (mut words, mut are_finite) = ([[0; MAX_WIDTH]; 2], true);
             for component in 0..N {
                 let mut floats = [0.0; MAX_WIDTH];
-                for (float, &value) in
-                    floats.iter_mut().zip(&self.planes[component][done..][..MAX_WIDTH])
-                {
+                for (float, &value) in floats.iter_mut().zip(&planes[component][block]) {
                     *float = codec::rounded_to_odd(value);
                 }
-                let Some(halves) = V::finite_halves(isa, floats) else { return done };
+                let Some((halves, fit)) = V::halves(isa, floats) else { return 0 };
                 for (word, half) in words[component / 2].iter_mut().zip(halves) {
                     *word |= half << (component % 2 * 16);
                 }
+                are_finite &= fit;
             }
-            for (plane, words) in self.words.0.iter_mut().zip(words) {
-                plane[done..][..MAX_WIDTH].copy_from_slice(&map(words, MaybeUninit::new));
+            if !are_finite {
+                return block * MAX_WIDTH;
             }
-            done += MAX_WIDTH;
+            for lane in 0..MAX_WIDTH {
+                low[block][lane].write(words[0][lane]);
+                high[block][lane].write(words[1][lane]);
+            }
         }
-        done
+        count * MAX_WIDTH
     }
 }
 

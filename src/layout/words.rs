@@ -88,6 +88,7 @@ fn small_fields(
 /// # Safety
 ///
 /// The fields of `size` bytes at these `places` may be read. With `indices`, the places begin at 0, and those fields may be.
+/// The places are within [`LONGEST_TILE`].
 #[inline(never)]
 pub unsafe fn gather(
     fields: PackedFields,
@@ -107,13 +108,12 @@ pub unsafe fn gather(
         words: &mut Words,
     ) {
         let [low, high] = &mut words.0;
-        let (low, high) = (&mut low[..places.end], &mut high[..places.end]);
-        // SAFETY: each read lies within one of the fields.
+        // SAFETY: each read lies within one of the fields, and each place within a tile.
         let mut copy = |place: usize, index: usize| unsafe {
             let field = fields.first.add(index.wrapping_mul(fields.stride));
-            low[place].write(read_word(field, SIZE.min(4)));
+            low.get_unchecked_mut(place).write(read_word(field, SIZE.min(4)));
             if SIZE > 4 {
-                high[place].write(read_word(field.add(4), SIZE.wrapping_sub(4)));
+                high.get_unchecked_mut(place).write(read_word(field.add(4), SIZE.wrapping_sub(4)));
             }
         };
         match indices {
@@ -157,14 +157,14 @@ pub unsafe fn scatter(
         places: Range<usize>,
         words: &Words,
     ) {
-        let (low, high) = (&words.0[0][..places.end], &words.0[1][..places.end]);
+        let [low, high] = words.0.each_ref().map(|plane| plane.as_ptr().cast::<u32>());
         // SAFETY: each write lies within one of the fields, and the words are set.
         in_fours(places, |index| unsafe {
             let field = fields.first.add(index.wrapping_mul(fields.stride));
             let kept = if kept_bits == 0 { 0 } else { read_word(field, 4) & kept_bits };
-            write_word(field, SIZE.min(4), low[index].assume_init() | kept);
+            write_word(field, SIZE.min(4), *low.add(index) | kept);
             if SIZE > 4 {
-                write_word(field.add(4), SIZE.wrapping_sub(4), high[index].assume_init());
+                write_word(field.add(4), SIZE.wrapping_sub(4), *high.add(index));
             }
         });
     }
@@ -184,11 +184,11 @@ pub unsafe fn scatter(
 /// The compiler does not unroll these loops, whose counting would take as long as their work.
 #[inline(always)]
 fn in_fours(mut places: Range<usize>, mut step: impl FnMut(usize)) {
-    while places.len() >= 4 {
+    for _ in 0..places.len() / 4 {
         for index in 0..4 {
-            step(places.start + index);
+            step(places.start.wrapping_add(index));
         }
-        places.start += 4;
+        places.start = places.start.wrapping_add(4);
     }
     places.for_each(step);
 }

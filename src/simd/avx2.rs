@@ -96,14 +96,14 @@ macro_rules! arithmetic {
         type Mask = Self;
 
         intrinsics! {
-            fn finite_halves(_: Avx2, floats: [f32; 16]) -> Option<[u32; 16]> {
+            fn halves(_: Avx2, floats: [f32; 16]) -> Option<([u32; 16], bool)> {
                 let [a, b]: [__m256; 2] = cast(floats);
                 let (sign, limit) = (_mm256_set1_ps(-0.0), _mm256_set1_ps(HALF_OVERFLOW));
                 let a_fits = _mm256_cmp_ps::<_CMP_LT_OQ>(_mm256_andnot_ps(sign, a), limit);
                 let b_fits = _mm256_cmp_ps::<_CMP_LT_OQ>(_mm256_andnot_ps(sign, b), limit);
                 let a = _mm256_cvtepu16_epi32(_mm256_cvtps_ph::<_MM_FROUND_TO_NEAREST_INT>(a));
                 let b = _mm256_cvtepu16_epi32(_mm256_cvtps_ph::<_MM_FROUND_TO_NEAREST_INT>(b));
-                if _mm256_movemask_ps(_mm256_and_ps(a_fits, b_fits)) == 0xFF { Some(cast([a, b])) } else { None }
+                Some((cast([a, b]), _mm256_movemask_ps(_mm256_and_ps(a_fits, b_fits)) == 0xFF))
             }
             fn splat(_: Avx2, value: $float) -> Self { Self($splat(value)) }
             fn sqrt(self) -> Self { Self($sqrt(self.0)) }

@@ -76,11 +76,11 @@ macro_rules! arithmetic {
             fn or_where(self, mask: $mask, bits: Self) -> Self { Self($or(self.0, mask, self.0, bits.0)) }
         }
         intrinsics! {
-            fn finite_halves(_: Avx512, floats: [f32; 16]) -> Option<[u32; 16]> {
+            fn halves(_: Avx512, floats: [f32; 16]) -> Option<([u32; 16], bool)> {
                 let (floats, limit) = (cast(floats), _mm512_set1_ps(HALF_OVERFLOW));
                 let fits = _mm512_cmp_ps_mask::<_CMP_LT_OQ>(_mm512_abs_ps(floats), limit) == u16::MAX;
                 let halves = _mm512_cvtepu16_epi32(_mm512_cvtps_ph::<_MM_FROUND_TO_NEAREST_INT>(floats));
-                if fits { Some(cast(halves)) } else { None }
+                Some((cast(halves), fits))
             }
         }
         #[inline(always)]

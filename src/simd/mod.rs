@@ -90,9 +90,9 @@ pub trait Lanes:
 
     fn splat(isa: Self::Isa, value: Self::Float) -> Self;
     fn sqrt(self) -> Self;
-    /// The nearest half to each float, if the back end has an instruction for that and none of them is infinite or a NaN.
+    /// The nearest half to each float, and whether all of those are finite, if the back end has an instruction for it.
     #[inline(always)]
-    fn finite_halves(_: Self::Isa, _: [f32; MAX_WIDTH]) -> Option<[u32; MAX_WIDTH]> {
+    fn halves(_: Self::Isa, _: [f32; MAX_WIDTH]) -> Option<([u32; MAX_WIDTH], bool)> {
         None
     }
     /// `self * factor + addend`, rounded once.
