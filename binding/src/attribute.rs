@@ -5,7 +5,7 @@ use std::ptr::null_mut;
 use std::slice::{from_raw_parts, from_raw_parts_mut};
 
 use affinery::VertexFormat::{self, Float32, Float64};
-use affinery::{Encoded, EncodedMut, Error, Float, Indexed, NumberType, RawStrided, RawStridedMut};
+use affinery::{Encoded, EncodedMut, Error, Float, NumberType, RawStrided, RawStridedMut};
 
 use crate::footprint::Footprint;
 use crate::numbers::NumberRows;
@@ -69,6 +69,27 @@ macro_rules! with_source {
     };
 }
 pub(crate) use with_source;
+
+/// The same for a destination, with the contract of `Attribute::packed_mut`.
+macro_rules! with_destination {
+    ($attribute:expr, $float:ty, |$name:ident| $body:expr) => {
+        match $attribute.layout {
+            $crate::Layout::Packed => {
+                let $name = $attribute.packed_mut::<$float, 3>();
+                $body
+            }
+            $crate::Layout::Planes => {
+                let $name = $attribute.planes_mut::<$float, 3>();
+                $body
+            }
+            $crate::Layout::Fields => {
+                let $name = $attribute.fields_mut::<$float, 3>();
+                $body
+            }
+        }
+    };
+}
+pub(crate) use with_destination;
 
 impl<'a> Attribute<'a> {
     /// Finds the layout of `F32` or `F64` numbers that share no byte. There is none if neither the components of a
@@ -138,6 +159,12 @@ impl<'a> Attribute<'a> {
         self.indices.map_or(self.count, |indices| indices.rows)
     }
 
+    /// The least precise floats that hold its numbers.
+    #[inline]
+    pub fn precision(&self) -> NumberType {
+        if self.format == Float64 { NumberType::F64 } else { NumberType::F32 }
+    }
+
     /// Whether the two are the same numbers in the same order, so that a call from one to the other is in place.
     #[inline]
     pub fn is(&self, other: &Self) -> bool {
@@ -197,11 +224,13 @@ impl<'a> Attribute<'a> {
     #[inline(never)]
     pub(crate) unsafe fn staged<T: Float, const N: usize>(
         &self,
-    ) -> Result<Indexed<'a, T, N>, Error> {
+    ) -> Result<Encoded<'a, T, N>, Error> {
         // SAFETY: the two have one contract.
-        let vertices = unsafe { self.encoded() }?;
-        self.indices
-            .map_or_else(|| Indexed::in_order(vertices), |indices| indices.pick_from(vertices))
+        let vertices = unsafe { self.encoded() };
+        match self.indices {
+            None => vertices,
+            Some(indices) => indices.pick_from(vertices?),
+        }
     }
 
     /// # Safety

@@ -3,10 +3,12 @@
 //! A binding holds each of them for every kernel and precision, so it takes only those that its users need. Each
 //! set here tries its own pairs, and leaves the rest to the next smaller set.
 
-use affinery::{Destination, Error, Float, Source};
+use affinery::arithmetic::Arithmetic;
+use affinery::meaning::Maps;
+use affinery::{Batch, Destination, Error, Float, Source};
 
-use crate::attribute::Attribute;
 use crate::attribute::Layout::{Fields, Packed, Planes};
+use crate::attribute::{Attribute, with_destination, with_source};
 use crate::pair::Pair;
 
 /// A batch of one attribute, with one matrix or many.
@@ -19,7 +21,7 @@ pub trait AttributeBatch<T: Float, const I: usize, const O: usize> {
     fn in_place(&self, data: impl Destination<T, O>) -> Result<(), Error>;
 }
 
-pub trait Loops {
+pub trait Loops: Sized {
     /// The set for homogeneous coordinates, which mostly go from one packed array to another.
     type ForClipSpace: Loops;
 
@@ -35,6 +37,23 @@ pub trait Loops {
         batch: &impl AttributeBatch<T, I, O>,
         pair: &Pair,
     ) -> Result<usize, Error>;
+
+    /// Runs a direct loop from floats of `S` to floats of `D`, if those are the two sides and this set has their
+    /// layouts. Points often go so between a map in `f64` and a local frame in `f32`.
+    ///
+    /// # Safety
+    ///
+    /// As `run`, for three components.
+    #[inline(always)]
+    unsafe fn across_precisions<S: Float, D: Float>(
+        batch: &Batch<impl Maps<3, 3>, impl Arithmetic>,
+        pair @ Pair { source, destination }: &Pair,
+    ) -> Option<Result<(), Error>> {
+        let has_layouts = Self::HAS_UNLIKE_LAYOUTS || source.layout == destination.layout;
+        // SAFETY: the caller vouches for both sides, and each has its precision.
+        (has_layouts && source.is_plainly::<S>() && destination.is_plainly::<D>())
+            .then(|| unsafe { mixed::<S, D, Self>(batch, pair) })
+    }
 }
 
 /// Nothing but the stages.
@@ -178,6 +197,29 @@ unsafe fn with_one_stage<T: Float, const I: usize, const O: usize>(
                 batch.between(source.fields(), &mut to).map(|()| to.clamped())
             }
             _ => TilesOnly::run(batch, pair),
+        }
+    }
+}
+
+/// # Safety
+///
+/// As [`Loops::across_precisions`], for a pair that it takes.
+#[inline(never)]
+unsafe fn mixed<S: Float, D: Float, L: Loops>(
+    batch: &Batch<impl Maps<3, 3>, impl Arithmetic>,
+    Pair { source, destination }: &Pair,
+) -> Result<(), Error> {
+    // SAFETY: each layout takes its own method.
+    unsafe {
+        if const { L::HAS_UNLIKE_LAYOUTS } {
+            return with_source!(source, S, |from| {
+                with_destination!(destination, D, |to| batch.apply_mixed(from, to))
+            });
+        }
+        match source.layout {
+            Packed => batch.apply_mixed(source.packed::<S, 3>(), destination.packed_mut::<D, 3>()),
+            Planes => batch.apply_mixed(source.planes::<S, 3>(), destination.planes_mut::<D, 3>()),
+            Fields => batch.apply_mixed(source.fields::<S, 3>(), destination.fields_mut::<D, 3>()),
         }
     }
 }

@@ -4,7 +4,7 @@ use std::any::Any;
 
 use affinery::arithmetic::Arithmetic;
 use affinery::palette::{self, BoundMatrices, MatrixSource, WithMatrices};
-use affinery::{Batch, Destination, Error, Finding, Float, Indexed, Palette, Source, Threads};
+use affinery::{Batch, Destination, Encoded, Error, Finding, Float, Palette, Source, Threads};
 
 use crate::attribute::with_source;
 use crate::loops::{AttributeBatch, LikeLayouts, Loops, PackedFloats, TilesOnly, move_together};
@@ -33,11 +33,12 @@ pub enum Binding<'a> {
 
 impl ManyMatrices<'_> {
     /// The longer it takes to find a vertex's matrix, the less a direct loop gains.
+    /// It is always inlined for the same reason as `Job::run`.
     ///
     /// # Safety
     ///
     /// As [`Job::run`](crate::Job::run).
-    #[inline(never)]
+    #[inline(always)]
     pub(crate) unsafe fn run<T: Float, A: Arithmetic>(
         &self,
         work: Work,
@@ -84,7 +85,7 @@ impl ManyMatrices<'_> {
     }
 
     /// The indices, and all stamps but the first, play no part in this, and checking them would take time.
-    pub(crate) fn findings_for_f32(&self, points: Indexed<f64, 3>) -> Option<Vec<Finding>> {
+    pub(crate) fn findings_for_f32(&self, points: Encoded<f64, 3>) -> Option<Vec<Finding>> {
         match *self {
             Self::Palette(palette, _) => match as_palette::<f32>(palette) {
                 Some(palette) => Some(palette.instances().findings_for_f32(points)),
@@ -131,6 +132,7 @@ impl<
 /// # Safety
 ///
 /// As [`Job::run`](crate::Job::run).
+#[inline(always)]
 unsafe fn perform_runs<W: MatrixSource, A: Arithmetic>(
     matrices: BoundMatrices<W>,
     work: Work,
@@ -141,16 +143,24 @@ unsafe fn perform_runs<W: MatrixSource, A: Arithmetic>(
         let Work::Bound(points, bounds) = work else {
             return perform::<W, A, LikeLayouts>(matrices, work, threads);
         };
-        let batch = matrices.points().in_arithmetic::<A>().threads(threads);
-        *bounds = widened(with_source!(points, W::Float, |points| batch.bounds(points))?);
+        out_of_line(|| {
+            let batch = matrices.points().in_arithmetic::<A>().threads(threads);
+            *bounds = widened(with_source!(points, W::Float, |points| batch.bounds(points))?);
+            Ok(0)
+        })
     }
-    Ok(0)
+}
+
+/// Makes one kind of work a function of its own, which a program links only if it calls it.
+#[inline(never)]
+fn out_of_line(work: impl FnOnce() -> Result<usize, Error>) -> Result<usize, Error> {
+    work()
 }
 
 /// # Safety
 ///
 /// As [`Job::run`](crate::Job::run).
-#[inline(never)]
+#[inline(always)]
 unsafe fn perform<W: MatrixSource, A: Arithmetic, L: Loops>(
     matrices: BoundMatrices<W>,
     work: Work,
@@ -165,15 +175,17 @@ unsafe fn perform<W: MatrixSource, A: Arithmetic, L: Loops>(
     // SAFETY: each meaning gets its own numbers of components, and the caller vouches for the rest.
     unsafe {
         match work {
-            Work::Move(Meaning::Points, pair, []) => L::run(&Many(batch!(points())), pair),
-            Work::Move(Meaning::Directions, pair, []) => L::run(&Many(batch!(directions())), pair),
-            Work::Move(Meaning::Normals, pair, []) => L::run(&Many(batch!(normals())), pair),
-            Work::Move(Meaning::Tangents, pair, []) => L::run(&Many(batch!(tangents())), pair),
-            Work::Move(Meaning::Homogeneous, ..) => Err(Error::OutOfRange {
-                what: "meaning under many matrices",
-                must: "be points, directions, normals or tangents, because they hold no projection",
+            Work::Move(meaning, pair, []) => out_of_line(|| match meaning {
+                Meaning::Points => L::run(&Many(batch!(points())), pair),
+                Meaning::Directions => L::run(&Many(batch!(directions())), pair),
+                Meaning::Normals => L::run(&Many(batch!(normals())), pair),
+                Meaning::Tangents => L::run(&Many(batch!(tangents())), pair),
+                Meaning::Homogeneous => Err(Error::OutOfRange {
+                    what: "meaning under many matrices",
+                    must: "be points, directions, normals or tangents, because they hold no projection",
+                }),
             }),
-            Work::MoveTogether(pairs, clamped) => {
+            Work::MoveTogether(pairs, clamped) => out_of_line(|| {
                 move_together!(
                     batch!(points_and_normals()),
                     batch!(points_normals_and_tangents()),
@@ -181,19 +193,19 @@ unsafe fn perform<W: MatrixSource, A: Arithmetic, L: Loops>(
                     pairs,
                     clamped
                 )
-            }
-            Work::MoveRecords(layout, buffers) => {
+            }),
+            Work::MoveRecords(layout, buffers) => out_of_line(|| {
                 let batch = batch!(vertices(layout.typed()?));
                 match buffers.slices() {
                     (None, records) => batch.apply_in_place(records),
                     (Some(from), to) => batch.apply(from, to),
                 }
                 .map(|()| 0)
-            }
-            Work::Bound(points, bounds) => {
+            }),
+            Work::Bound(points, bounds) => out_of_line(|| {
                 *bounds = widened(batch!(points()).bounds(points.staged()?)?);
                 Ok(0)
-            }
+            }),
             Work::Inspect(findings) => {
                 *findings = matrices.findings();
                 Ok(0)

@@ -67,8 +67,8 @@ impl<'a> NumberRows<'a> {
     pub(crate) fn pick_from<T: Float, const N: usize>(
         self,
         vertices: Encoded<'a, T, N>,
-    ) -> Result<Indexed<'a, T, N>, Error> {
-        with_indices!(self, |indices| Indexed::new(vertices, indices))
+    ) -> Result<Encoded<'a, T, N>, Error> {
+        with_indices!(self, |indices| Indexed::new(vertices, indices)).map(Indexed::into_encoded)
     }
 
     pub fn addresses(&self) -> std::ops::Range<usize> {

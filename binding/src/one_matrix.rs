@@ -6,14 +6,14 @@
 #![allow(clippy::missing_safety_doc, reason = "it stands above")]
 
 use affinery::arithmetic::{Arithmetic, Unfused};
-use affinery::meaning::{Maps, Points};
+use affinery::meaning::{Maps, Normals, Points};
 use affinery::sensor::Depth;
 use affinery::{
     Batch, Bounds, Camera, DepthRange, Destination, Error, Float, NumberType, Source, Threads,
     Transform,
 };
 
-use crate::attribute::{Attribute, Layout, with_source};
+use crate::attribute::{Attribute, with_destination, with_source};
 use crate::loops::{AttributeBatch, Loops, move_together};
 use crate::numbers::NumberRows;
 use crate::pair::{Pair, SharedAxis, share_runs};
@@ -57,7 +57,7 @@ pub unsafe fn attribute<T: Float, A: Arithmetic, L: Loops>(
         match (meaning, pair.source.components) {
             (Meaning::Points, _) => moved!(matrix.points(), points::<T, A, L>),
             (Meaning::Directions, _) => moved!(matrix.directions(), run::<_, T, L, 3, 3>),
-            (Meaning::Normals, _) => moved!(matrix.normals()?, widening::<_, T, A, L>),
+            (Meaning::Normals, _) => moved!(matrix.normals()?, normals::<T, A, L>),
             (Meaning::Tangents, _) => moved!(matrix.tangents()?, run::<_, T, L, 4, 4>),
             (Meaning::Homogeneous, 3) => {
                 moved!(matrix.homogeneous(), run::<_, T, L::ForClipSpace, 3, 4>)
@@ -125,79 +125,39 @@ unsafe fn run<B: AttributeBatch<T, I, O>, T: Float, L: Loops, const I: usize, co
     unsafe { L::run(batch, pair) }
 }
 
-/// Points often go between a map in `f64` and a local frame in `f32`, so those pairs have typed calls too.
+/// As `run`, with the set's direct loops from `f32` to `f64`, and back.
 #[inline(always)]
 unsafe fn points<T: Float, A: Arithmetic, L: Loops>(
     batch: &One<Points, A>,
     pair: &Pair,
 ) -> Result<usize, Error> {
-    let Pair { source, destination } = pair;
-    // SAFETY: each precision takes its own type.
+    // SAFETY: all have one contract.
     unsafe {
-        if const { size_of::<T>() == size_of::<f64>() } && source.layout == destination.layout {
-            if source.is_plainly::<f32>() && destination.is_plainly::<f64>() {
-                return mixed::<f32, f64>(&batch.0, pair);
-            } else if source.is_plainly::<f64>() && destination.is_plainly::<f32>() {
-                return mixed::<f64, f32>(&batch.0, pair);
-            }
-        }
-        widening::<_, T, A, L>(batch, pair)
-    }
-}
-
-/// As `run`, with the loops from `f32` to `f64` for which tiles took 30 to 40% longer on Zen 4.
-#[inline(always)]
-unsafe fn widening<M: Maps<3, 3>, T: Float, A: Arithmetic, L: Loops>(
-    batch: &One<M, A>,
-    pair @ Pair { source, destination }: &Pair,
-) -> Result<usize, Error> {
-    use Layout::{Fields, Packed, Planes};
-
-    // SAFETY: each layout and each precision takes its own method.
-    unsafe {
-        if const { L::HAS_UNLIKE_LAYOUTS && size_of::<T>() == size_of::<f64>() }
-            && source.is_plainly::<f32>()
-            && destination.is_plainly::<f64>()
+        if const { size_of::<T>() == size_of::<f64>() }
+            && let Some(result) = L::across_precisions::<f32, f64>(&batch.0, pair)
+                .or_else(|| L::across_precisions::<f64, f32>(&batch.0, pair))
         {
-            match (source.layout, destination.layout) {
-                (Fields, Packed) => batch
-                    .0
-                    .apply_mixed(source.fields::<f32, 3>(), destination.packed_mut::<f64, 3>()),
-                (Fields, Planes) => batch
-                    .0
-                    .apply_mixed(source.fields::<f32, 3>(), destination.planes_mut::<f64, 3>()),
-                (Packed, Planes) => batch
-                    .0
-                    .apply_mixed(source.packed::<f32, 3>(), destination.planes_mut::<f64, 3>()),
-                _ => return run::<_, T, L, 3, 3>(batch, pair),
-            }?;
-            return Ok(0);
+            return result.map(|()| 0);
         }
         run::<_, T, L, 3, 3>(batch, pair)
     }
 }
 
-/// Both sides have one layout.
-#[inline(never)]
-unsafe fn mixed<T: Float, U: Float>(
-    batch: &Batch<Points, impl Arithmetic>,
-    Pair { source, destination }: &Pair,
+/// As `run`, with any direct loops from `f32` to `f64` for unlike layouts. On Zen 4, tiles took up to 50% longer there.
+#[inline(always)]
+unsafe fn normals<T: Float, A: Arithmetic, L: Loops>(
+    batch: &One<Normals, A>,
+    pair: &Pair,
 ) -> Result<usize, Error> {
-    // SAFETY: each layout takes its own method.
+    // SAFETY: all have one contract.
     unsafe {
-        match source.layout {
-            Layout::Packed => {
-                batch.apply_mixed(source.packed::<T, 3>(), destination.packed_mut::<U, 3>())
-            }
-            Layout::Planes => {
-                batch.apply_mixed(source.planes::<T, 3>(), destination.planes_mut::<U, 3>())
-            }
-            Layout::Fields => {
-                batch.apply_mixed(source.fields::<T, 3>(), destination.fields_mut::<U, 3>())
-            }
+        if const { size_of::<T>() == size_of::<f64>() && L::HAS_UNLIKE_LAYOUTS }
+            && let Some(result) = L::across_precisions::<f32, f64>(&batch.0, pair)
+        {
+            return result.map(|()| 0);
         }
+        run::<_, T, L, 3, 3>(batch, pair)
     }
-    .map(|()| 0)
 }
 
 pub unsafe fn together<T: Float, A: Arithmetic>(
@@ -329,14 +289,8 @@ pub unsafe fn unproject<T: Float>(
         depths: &[D],
         points: &Attribute,
     ) -> Result<(), Error> {
-        // SAFETY: each layout takes its own method.
-        unsafe {
-            match points.layout {
-                Layout::Packed => batch.apply(depths, points.packed_mut()),
-                Layout::Planes => batch.apply(depths, points.planes_mut()),
-                Layout::Fields => batch.apply(depths, points.fields_mut()),
-            }
-        }
+        // SAFETY: the caller vouches for the points.
+        unsafe { with_destination!(points, T, |points| batch.apply(depths, points)) }
     }
     let batch = || camera.unproject::<T>(scale).map(|batch| batch.threads(threads));
     // SAFETY: the caller vouches for the points.

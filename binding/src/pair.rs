@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use affinery::Threads;
+use affinery::{NumberType, Threads};
 
 use crate::attribute::Attribute;
 
@@ -28,6 +28,13 @@ pub struct Pair<'a> {
 }
 
 impl Pair<'_> {
+    /// That of its more precise side.
+    #[inline]
+    pub fn precision(&self) -> NumberType {
+        let source = self.source.precision();
+        if source == NumberType::F64 { source } else { self.destination.precision() }
+    }
+
     /// The run of this number, where these two are the first along the `axes`, of which the first is the fastest.
     #[inline(always)]
     pub fn run(&self, axes: &[SharedAxis], number: usize) -> Self {

@@ -117,6 +117,7 @@ impl Choice {
     /// # Safety
     ///
     /// The header's contract, for this struct and for the vertices of `work`, which `extent` describes.
+    #[inline(always)]
     pub unsafe fn run(
         &self,
         work: Work,
@@ -126,7 +127,12 @@ impl Choice {
     ) -> Outcome<usize> {
         // SAFETY: the two have one contract.
         unsafe {
-            self.with_matrices(precision, extent, |matrices| options.run(matrices, work, precision))
+            self.with_matrices(
+                precision,
+                extent,
+                #[inline(always)]
+                |matrices| options.run(matrices, work, precision),
+            )
         }
     }
 

@@ -142,6 +142,8 @@ def along(values: object, attribute: Attribute, axis: SupportsIndex) -> tuple[An
     """Return numbers whose `axis` suits the attribute, and that axis counted from the end."""
     name, _, takes = attribute
     array = as_numbers(values, name)
+    if array is not values and name == "points" and hasattr(values, "_check_holds_points"):
+        values._check_holds_points()
     if isinstance(values, list | tuple) and not values:
         return array.reshape(0, takes[0]), -1
     at = axis_from_end(axis, array.shape, name)

@@ -95,8 +95,7 @@ class BoundMatrices(Meanings):
         threads: int | None,
     ) -> Out:
         if _encoded.is_involved(values, out):
-            stored = _encoded.read(values, attribute, axis)
-            return cast("Out", self._apply_encoded(attribute, stored, dtype, out, threads))
+            return self._apply_in_formats(attribute, values, axis, dtype, out, threads)
         (matrices, source, at), threads = self._rows(values, attribute, axis), thread_limit(threads)
         shape, width = self._shape_for(source), source.shape[-1]
         arranged = shape if at == -1 else (*shape[:at], width, *shape[at:-1])

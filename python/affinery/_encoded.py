@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Final, NamedTuple, SupportsIndex, cast, final
+import math
+from typing import TYPE_CHECKING, Final, NamedTuple, SupportsIndex, final
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
@@ -10,9 +11,9 @@ from numpy.typing import ArrayLike, DTypeLike
 from . import _arrays, _native
 from ._arguments import as_numbers, axis_from_end, thread_limit, working_type
 from ._arrays import Attribute
-from ._findings import show
+from ._findings import warn_of_clamping
 from ._outputs import float_type, writable, writable_floats
-from ._types import AnyArray, FloatArray, VertexFormat
+from ._types import OCTAHEDRAL, AnyArray, FloatArray, VertexFormat
 
 if TYPE_CHECKING:
     from ._native import Core, _MatrixSource
@@ -42,6 +43,8 @@ _PLAIN: Final[dict[tuple[str, int], VertexFormat]] = {
     ("u", 2): "uint16",
     ("i", 2): "sint16",
 }
+# The formats whose numbers stand for themselves.
+_LITERAL: Final = frozenset({*_PLAIN.values(), "float32", "float64"})
 _TYPES: Final = {
     format: {(np.dtype(it).kind, np.dtype(it).itemsize) for it in types}
     for format, types in _STORED_AS.items()
@@ -62,7 +65,7 @@ class Encoded:
     [[44, 119, 0]]
     """
 
-    __slots__ = ("_array", "_format", "clamped")
+    __slots__ = ("_array", "_format", "clamped")  # the native module uses these too
 
     def __init__(self, array: ArrayLike, format: VertexFormat) -> None:
         if not isinstance(format, str) or format not in _STORED_AS:
@@ -74,7 +77,7 @@ class Encoded:
                 f"{format} is stored as {wanted}, not as {numbers.dtype}; "
                 f"if the array has those bits, pass array.view(np.{wanted})"
             )
-        if format.startswith("octahedral") and numbers.shape[-1:] != (2,):
+        if format in OCTAHEDRAL and numbers.shape[-1:] != (2,):
             raise ValueError(f"an array of {format} must have shape (..., 2), not {numbers.shape}")
         self._array, self._format = numbers, format
         self.clamped: int = 0
@@ -94,7 +97,7 @@ class Encoded:
         """Return the decoded numbers. Of "snorm10_10_10_2", those are x, y and z."""
         if copy is False:
             raise ValueError("decoded numbers are always a copy")
-        if not self._format.startswith(("snorm", "unorm", "octahedral")):
+        if self._format in _LITERAL:
             return np.array(
                 self._array, dtype or (np.float64 if self._array.itemsize == 8 else np.float32)
             )
@@ -103,6 +106,11 @@ class Encoded:
         stored, identity = read(self, attribute, -1), _native.Core.scale([1, 1, 1])
         number = np.float64 if dtype is not None and np.dtype(dtype).itemsize == 8 else None
         return np.asarray(move(identity, attribute, stored, stored.shape, number, None, 1), dtype)
+
+    def _check_holds_points(self) -> None:
+        """For the calls that take no formats, and so only see the decoded numbers."""
+        if self._format in OCTAHEDRAL:
+            raise ValueError(f"{self._format} holds only unit vectors, and no points")
 
     def __repr__(self) -> str:
         return f"<Encoded {self._format} in an array of shape {self._array.shape}>"
@@ -218,8 +226,8 @@ def move(
         usual = np.float64 if source.is_double else np.float32
         out = np.empty((*shape, attribute.takes[-1]), usual if dtype is None else float_type(dtype))
     target, limit = _destination(out, shape, attribute.takes[-1], dtype), thread_limit(threads)
-    indices, clamped = _index_column(source), cast("int | None", 0)
-    in_double = source.is_double or target.is_double
+    indices, in_double = _index_column(source), source.is_double or target.is_double
+    clamped: int | None = 0
 
     def run(rows: AnyArray, indices: AnyArray | None, into: AnyArray) -> int | None:
         given = rows, source.format, source.components
@@ -236,10 +244,11 @@ def move(
             detour = _tidy_copy(into)
             clamped = run(_tidy_copy(rows), indices, detour)
             target.numbers[...] = detour.reshape(target.numbers.shape)
+    assert clamped is not None, "the native module takes all tidy copies"
     if isinstance(out, Encoded):
-        out.clamped = cast("int", clamped)
+        out.clamped = clamped
     if clamped:
-        _warn_of_clamping(clamped, target, attribute)
+        warn_of_clamping(clamped, math.prod(shape), target.format, attribute.name)
     return out
 
 
@@ -248,7 +257,7 @@ def _open(encoded: Encoded, components: int) -> Stored:
     array, format = encoded.array, encoded.format
     if format == "snorm10_10_10_2":
         return Stored(array[..., None], format, components, False)
-    if format.startswith("octahedral"):
+    if format in OCTAHEDRAL:
         return Stored(array, format, components, False)
     plain = format in ("float32", "float64")
     width = array.shape[-1] if array.ndim else 0
@@ -268,7 +277,7 @@ def _destination(
     if out.format == "snorm10_10_10_2":
         writable(out.array, shape)
     else:
-        writable(out.array, (*shape, 2 if out.format.startswith("octahedral") else components))
+        writable(out.array, (*shape, 2 if out.format in OCTAHEDRAL else components))
     return _open(out, components)
 
 
@@ -294,12 +303,3 @@ def _check_indices(indices: AnyArray, count: int) -> None:
 
 def _tidy_copy(array: AnyArray) -> AnyArray:
     return np.array(array, array.dtype.newbyteorder("="), order="C")
-
-
-def _warn_of_clamping(count: int, target: Stored, attribute: Attribute) -> None:
-    outcome = "have an infinity" if target.format == "float16" else "were clamped, with NaN as 0"
-    if target.format in ("octahedral8", "octahedral16"):
-        outcome = "have lost their meaning: it holds no vector of zero length, and no NaN"
-    total = target.numbers.size // target.numbers.shape[-1]
-    message = f"{count} of the {total} {attribute.name} do not fit {target.format}, and {outcome}"
-    show([("Clamped", message)])

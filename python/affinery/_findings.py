@@ -6,7 +6,7 @@ import numpy as np
 
 from . import _native
 from ._arguments import warn
-from ._types import Findings, FloatArray
+from ._types import OCTAHEDRAL, Findings, FloatArray, VertexFormat
 
 _SAMPLE: Final = 64
 
@@ -31,6 +31,14 @@ def show(findings: Findings) -> None:
         warning = InputWarning(message + _IN_PYTHON.get(kind, ""))
         warning.kind = kind
         warn(warning)
+
+
+def warn_of_clamping(count: int, total: int, format: VertexFormat | None, name: str) -> None:
+    """Warn that `count` of the `total` vertices did not fit. The native module calls this too."""
+    outcome = "have an infinity" if format == "float16" else "were clamped, with NaN as 0"
+    if format in OCTAHEDRAL:
+        outcome = "have lost their meaning: it holds no vector of zero length, and no NaN"
+    show([("Clamped", f"{count} of the {total} {name} do not fit {format}, and {outcome}")])
 
 
 def warn_of_narrowing(moved: FloatArray, types: list[np.dtype[Any]]) -> None:

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Final, SupportsIndex, overload
+from typing import TYPE_CHECKING, Final, SupportsIndex, cast, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
-from . import _records, _splats, _tables
+from . import _encoded, _records, _splats, _tables
 from ._arguments import as_numbers, column_of, common_type, thread_limit, working_type
 from ._arrays import DIRECTIONS, NORMALS, POINTS, TANGENTS, Attribute
 from ._fields import Where, Wheres
@@ -246,6 +246,29 @@ class Meanings:
         out: Out | None,
         threads: int | None,
     ) -> Out:
+        raise NotImplementedError
+
+    def _apply_in_formats(
+        self,
+        attribute: Attribute,
+        values: object,
+        axis: SupportsIndex,
+        dtype: DTypeLike | None,
+        out: Out | None,
+        threads: int | None,
+    ) -> Out:
+        """Do `_apply` for a call with a vertex format or with indices."""
+        stored = _encoded.read(values, attribute, axis)
+        return cast("Out", self._apply_encoded(attribute, stored, dtype, out, threads))
+
+    def _apply_encoded(
+        self,
+        attribute: Attribute,
+        stored: _encoded.Stored,
+        dtype: DTypeLike | None,
+        out: object,
+        threads: int | None,
+    ) -> object:
         raise NotImplementedError
 
     def _vertices(

@@ -64,8 +64,8 @@ class OneMatrix(Meanings):
             rows = rows.reshape(-1, source.shape[-1])
             return _native.clip(self._core, from_zero, rows, *results, limit)
 
-        if codes.size and not run(source):
-            run(_arrays.tidy_copy(source))
+        is_done = not codes.size or run(source) or run(_arrays.tidy_copy(source))
+        assert is_done, "the native module takes all tidy copies"
         return moved, codes
 
     def bounds(
@@ -235,8 +235,7 @@ class OneMatrix(Meanings):
         if result is not None:
             return result  # type: ignore[return-value]  # this spares a call of `cast`
         if _encoded.is_involved(values, out):
-            stored = _encoded.read(values, attribute, axis)
-            return cast("Out", self._apply_encoded(attribute, stored, dtype, out, threads))
+            return self._apply_in_formats(attribute, values, axis, dtype, out, threads)
         is_table = hasattr(type(values), "columns")
         if (
             is_table

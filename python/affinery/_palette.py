@@ -225,8 +225,7 @@ class Palette(Meanings, MatrixLike):
             if result is not None:
                 return cast("Out", result)
         if _encoded.is_involved(values, out):
-            stored = _encoded.read(values, attribute, axis)
-            return cast("Out", self._apply_encoded(attribute, stored, dtype, out, threads))
+            return self._apply_in_formats(attribute, values, axis, dtype, out, threads)
         array, at = _arrays.along(values, attribute, axis)
         palette, source = self._broadcast(to_last(array, at), attribute.name, 1, at)
         mover: Meanings = palette

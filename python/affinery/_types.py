@@ -1,7 +1,7 @@
 """Names for the types of arguments and results."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, Literal, Protocol, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, Any, Final, Literal, Protocol, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -76,6 +76,9 @@ VertexFormat: TypeAlias = Literal[
     "snorm8", "snorm16", "snorm10_10_10_2", "octahedral8", "octahedral16",
 ]  # fmt: skip
 """How each component of a vertex is stored, under the names that WebGPU has for it."""
+
+OCTAHEDRAL: Final = frozenset({"octahedral8", "octahedral16"})
+"""The formats that hold a unit vector as two numbers."""
 
 Convention: TypeAlias = Literal["column", "row"]
 """Which side of a matrix the vector stands on: "column" as in M @ v, "row" as in v @ M."""

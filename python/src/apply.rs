@@ -12,46 +12,12 @@ use pyo3::types::PyInt;
 use crate::findings::show_precision;
 use crate::job::{self, ThreadLimit, release_gil, run_here, threads};
 use crate::matrices::AnyMatrices;
+use crate::meaning::Meaning;
 use crate::palette::Matrices;
-use crate::refusal;
 use crate::runs::RunPairs;
 use crate::transform::Core;
 use crate::view::{Array, View, is_writable, plain_array, precision_of};
-
-#[pyclass(frozen, module = "affinery._native", rename_all = "UPPERCASE", from_py_object)]
-#[derive(Clone, Copy)]
-pub enum Meaning {
-    Points,
-    Directions,
-    Normals,
-    Tangents,
-    Homogeneous,
-}
-
-impl Meaning {
-    /// The components of its results.
-    fn width(self) -> usize {
-        if matches!(self, Self::Tangents | Self::Homogeneous) { 4 } else { 3 }
-    }
-
-    /// Whether it takes vertices of so many components to so many.
-    pub fn takes(self, source: usize, destination: usize) -> bool {
-        destination == self.width()
-            && (source == destination || source == 3 && matches!(self, Self::Homogeneous))
-    }
-}
-
-impl From<Meaning> for affinery_binding::Meaning {
-    fn from(meaning: Meaning) -> Self {
-        match meaning {
-            Meaning::Points => Self::Points,
-            Meaning::Directions => Self::Directions,
-            Meaning::Normals => Self::Normals,
-            Meaning::Tangents => Self::Tangents,
-            Meaning::Homogeneous => Self::Homogeneous,
-        }
-    }
-}
+use crate::{refusal, shortcut};
 
 /// Moves by a `Core`, or by `Matrices` whose axes are the first of `source`. Returns `out` or a new array, or None
 /// if it declines.
@@ -65,19 +31,14 @@ pub fn apply<'py>(
     dtype: Option<&Bound<'py, PyAny>>,
     out: Option<&Bound<'py, PyAny>>,
     threads: &Bound<'py, PyAny>,
-) -> PyResult<Option<Array<'py>>> {
+) -> PyResult<Option<Bound<'py, PyAny>>> {
     let axis = axis.is_exact_instance_of::<PyInt>().then(|| axis.extract().ok()).flatten();
     let call = axis.and_then(|axis| Call::new(source, axis, dtype, out, threads));
     let Some(call) = call else { return Ok(None) };
-    if let Ok(core) = matrices.cast::<Core>() {
-        return call.run(meaning, Mover::One(&core.get().0));
+    match matrices.cast::<Core>() {
+        Ok(core) => call.run(meaning, Mover::One(&core.get().0)),
+        Err(_) => call.run(meaning, Mover::ForEachCloud(matrices.cast::<Matrices>()?.get())),
     }
-    let matrices = matrices.cast::<Matrices>()?.get();
-    let lengths = call.from.axes.iter().map(|axis| &axis.len);
-    if !lengths.take(matrices.shape.len()).eq(&matrices.shape) {
-        return Ok(None);
-    }
-    call.run(meaning, Mover::ForEachCloud(matrices))
 }
 
 #[derive(Clone, Copy)]
@@ -141,9 +102,9 @@ pub fn bounds(
 }
 
 /// A source of vertices, and where their results go.
+#[derive(Clone, Copy)]
 pub struct Call<'a, 'py> {
-    py: Python<'py>,
-    from: View,
+    source: &'a Bound<'py, PyAny>,
     axis: isize,
     /// Of the results, if the caller has named one.
     precision: Option<NumberType>,
@@ -153,8 +114,9 @@ pub struct Call<'a, 'py> {
 
 impl<'a, 'py> Call<'a, 'py> {
     /// There is none if an argument needs converting.
+    #[inline]
     pub fn new(
-        source: &Bound<'py, PyAny>,
+        source: &'a Bound<'py, PyAny>,
         axis: isize,
         dtype: Option<&Bound<'py, PyAny>>,
         out: Option<&'a Bound<'py, PyAny>>,
@@ -162,16 +124,40 @@ impl<'a, 'py> Call<'a, 'py> {
     ) -> Option<Self> {
         let is_plain = threads.is_none() || threads.is_exact_instance_of::<PyInt>();
         let limit = is_plain.then(|| threads.extract().ok())??;
-        let (py, from) = (source.py(), View::along(plain_array(source)?, axis)?);
         let precision = match dtype {
-            Some(dtype) => Some(precision_of(&PyArrayDescr::new(py, dtype).ok()?)?),
+            Some(dtype) => Some(precision_of(&PyArrayDescr::new(source.py(), dtype).ok()?)?),
             None => None,
         };
-        Some(Self { py, from, axis, precision, out, limit })
+        Some(Self { source, axis, precision, out, limit })
     }
 
-    pub fn run(self, meaning: Meaning, mover: Mover) -> PyResult<Option<Array<'py>>> {
-        let (Self { py, from, axis, precision, out, limit }, width) = (self, meaning.width());
+    /// Returns `out` or a new array, or None if it declines.
+    pub fn run(&self, meaning: Meaning, mover: Mover) -> PyResult<Option<Bound<'py, PyAny>>> {
+        let Self { source, axis, precision, out, limit } = *self;
+        let single = match mover {
+            Mover::One(matrix) => Some(MatrixSource::One(matrix)),
+            Mover::Camera(camera) => Some(MatrixSource::Camera(camera)),
+            Mover::ForEachCloud(_) => None,
+        };
+        if let Some(matrices) = single.filter(|_| axis == -1)
+            && let Some(result) = shortcut::apply(matrices, meaning, source, precision, out, limit)?
+        {
+            return Ok(Some(result));
+        }
+        Ok(self.run_on_views(meaning, mover)?.map(Bound::into_any))
+    }
+
+    fn run_on_views(&self, meaning: Meaning, mover: Mover) -> PyResult<Option<Array<'py>>> {
+        let (Self { source, axis, precision, out, limit }, width) = (*self, meaning.width());
+        let py = source.py();
+        let Some(from) = plain_array(source).and_then(|array| View::along(array, axis)) else {
+            return Ok(None);
+        };
+        if let Mover::ForEachCloud(Matrices { shape, .. }) = mover
+            && !from.axes.iter().map(|axis| &axis.len).take(shape.len()).eq(shape)
+        {
+            return Ok(None);
+        }
         let array = match out.map(plain_array) {
             _ if !meaning.takes(from.components.len, width) => return Ok(None),
             None => from.new_like(py, width, precision.unwrap_or(from.precision))?,

@@ -7,13 +7,14 @@ use affinery_binding::{Job, Layout, MatrixSource, Pair, Work};
 use numpy::PyReadonlyArray1;
 use pyo3::prelude::*;
 
-use crate::apply::{Call, Meaning, Mover};
+use crate::apply::{Call, Mover};
+use crate::array_rows::points_in_rows;
 use crate::findings::{Findings, listed, show};
 use crate::job::{self, ThreadLimit, run_here, threads};
 use crate::kept::{Indices, keep};
+use crate::meaning::Meaning;
 use crate::numbers::rows_of;
 use crate::refusal;
-use crate::runs::points_in_rows;
 use crate::transform::Core;
 use crate::view::{Array, is_writable};
 
@@ -59,7 +60,7 @@ impl Calibration {
         source: &Bound<'py, PyAny>,
         out: Option<&Bound<'py, PyAny>>,
         threads: &Bound<'py, PyAny>,
-    ) -> PyResult<Option<Array<'py>>> {
+    ) -> PyResult<Option<Bound<'py, PyAny>>> {
         Call::new(source, -1, None, out, threads)
             .map_or(Ok(None), |call| call.run(Meaning::Points, Mover::Camera(&self.0)))
     }

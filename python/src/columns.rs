@@ -5,11 +5,10 @@ use affinery_binding::{Attribute, Job, MatrixSource, Pair, Work};
 use numpy::PyUntypedArrayMethods;
 use pyo3::prelude::*;
 
-use crate::apply::Meaning;
+use crate::array_rows::floats_along;
 use crate::findings::show_precision;
 use crate::job::{self, ThreadLimit, threads};
-use crate::rows::precision_of;
-use crate::runs::rows_of_view;
+use crate::meaning::Meaning;
 use crate::transform::Core;
 use crate::view::{Array, View, is_writable};
 
@@ -34,14 +33,14 @@ pub fn apply_to_columns(
         if matches!(meaning, Meaning::Points) && pair.destination.format == VertexFormat::Float32 {
             show_precision(out.py(), matrices, &pair.source)?;
         }
-        let job = Job { matrices, work, precision: precision_of(&[pair]), threads: threads(limit) };
+        let job = Job { matrices, work, precision: pair.precision(), threads: threads(limit) };
         job::run(out.py(), pair.source.len(), job).map(|_| true)
     }
 }
 
 /// Three aligned arrays of floats, and a writable destination that is as long and shares no byte with them.
 fn pair_of<'a>(columns: &'a [Array; 3], out: &'a Array) -> Option<Pair<'a>> {
-    let destination = rows_of_view(&View::along(out, 0).filter(|_| is_writable(out))?)?;
+    let destination = floats_along(out, 0).filter(|_| is_writable(out))?;
     let (precision, written) = (View::of(&columns[0])?.precision, destination.addresses());
     let start_of = |column: &Array| {
         let view = View::of(column).filter(|view| view.precision == precision)?;

@@ -5,11 +5,11 @@ use affinery_binding::{CropBox, Job, MatrixSource, NumberType, Work, collected};
 use numpy::PyArray1;
 use pyo3::prelude::*;
 
+use crate::array_rows::points_in_rows;
 use crate::findings::show_precision;
 use crate::job::{ThreadLimit, release_gil, run_here};
 use crate::records::{Description, Records};
 use crate::refusal;
-use crate::runs::points_in_rows;
 use crate::transform::Core;
 use crate::view::Array;
 

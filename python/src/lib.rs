@@ -4,6 +4,7 @@
 //! package then converts them, or says what is wrong with them.
 
 mod apply;
+mod array_rows;
 mod camera;
 mod columns;
 mod fields;
@@ -14,12 +15,14 @@ mod huge_pages;
 mod job;
 mod kept;
 mod matrices;
+mod meaning;
 mod numbers;
 mod palette;
 mod plain;
 mod records;
 mod rows;
 mod runs;
+mod shortcut;
 mod splats;
 mod trajectory;
 mod transform;
@@ -45,7 +48,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("BACKEND", affinery::Backend::best().name())?;
     module.add_class::<transform::Core>()?;
     module.add_function(wrap_pyfunction!(plain::vector, module)?)?;
-    module.add_class::<apply::Meaning>()?;
+    module.add_class::<meaning::Meaning>()?;
     module.add_function(wrap_pyfunction!(apply::apply, module)?)?;
     module.add_function(wrap_pyfunction!(columns::apply_to_columns, module)?)?;
     module.add_function(wrap_pyfunction!(apply::bounds, module)?)?;

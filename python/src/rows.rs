@@ -1,20 +1,21 @@
 //! The calls on arrays with a row for each vertex, in any format and under any matrices.
 
 use affinery::{DepthRange, VertexFormat};
-use affinery_binding::NumberType::{self, F32, F64};
+use affinery_binding::NumberType::{F32, F64};
 use affinery_binding::{ArrayAxis, Attribute, Job, MatrixSource, Pair, Work};
-use numpy::{PyArrayDescrMethods, PyReadwriteArray1, PyUntypedArrayMethods};
+use numpy::PyReadwriteArray1;
 use pyo3::prelude::*;
+use pyo3::pybacked::PyBackedStr;
 
-use crate::apply::Meaning;
+use crate::array_rows::{fields_in_rows, floats_in_rows};
 use crate::findings::show_precision;
 use crate::job::{self, ThreadLimit, threads};
 use crate::matrices::AnyMatrices;
+use crate::meaning::Meaning;
 use crate::numbers::rows_of;
 use crate::refusal;
-use crate::runs::floats_in_rows;
 use crate::transform::Core;
-use crate::view::{Array, first_byte, is_writable};
+use crate::view::{Array, is_writable};
 
 /// From rows of floats into others, or the same. Returns false if it declines.
 #[pyfunction]
@@ -34,28 +35,15 @@ pub fn move_rows(
 
 /// An array with a row for each vertex, its format unless that is `float32` or `float64`, and its components.
 #[derive(FromPyObject)]
-pub struct EncodedRows<'py>(Array<'py>, Option<String>, usize);
+pub struct EncodedRows<'py>(Array<'py>, Option<PyBackedStr>, usize);
 
 impl EncodedRows<'_> {
-    /// There is none unless the numbers of a row lie side by side, and the rows ascend.
     fn open(&self) -> PyResult<Option<Attribute<'_>>> {
-        let Self(array, Some(format), components) = self else {
-            return Ok(floats_in_rows(&self.0));
-        };
-        let (format, number) = (format.parse::<VertexFormat>().map_err(refusal)?, array.dtype());
-        let (&[len, width], &[stride, step]) = (array.shape(), array.strides()) else {
-            return Ok(None);
-        };
-        let size = format.size(*components);
-        let fits = len > 0
-            && (3..=4).contains(components)
-            && width * number.itemsize() == size
-            && !number.has_object()
-            && number.is_native_byteorder() != Some(false)
-            && (width == 1 || step == number.itemsize().cast_signed())
-            && (len == 1 || stride >= size.cast_signed());
-        let rows = ArrayAxis { len, stride: stride.cast_unsigned() };
-        Ok(fits.then(|| Attribute::of_fields(first_byte(array), format, rows, *components)))
+        let Self(array, format, components) = self;
+        Ok(match format {
+            None => floats_in_rows(array),
+            Some(format) => fields_in_rows(array, format.parse().map_err(refusal)?, *components),
+        })
     }
 }
 
@@ -99,7 +87,7 @@ fn move_pair(
     {
         return Ok(None);
     }
-    let precision = if in_double { F64 } else { precision_of(&[pair]) };
+    let precision = if in_double { F64 } else { pair.precision() };
     matrices.with_source(
         precision,
         matches!(meaning, Meaning::Normals | Meaning::Tangents),
@@ -152,7 +140,7 @@ pub fn move_points_and_normals(
         Pair { source: points, destination: moved },
         Pair { source: normals, destination: turned },
     ];
-    let (precision, clamped) = (precision_of(&pairs), &mut [0; 3]);
+    let (precision, clamped) = (points.precision(), &mut [0; 3]);
     matrices.with_source(precision, true, |matrices| {
         let job = Job {
             matrices,
@@ -204,7 +192,7 @@ pub fn clip(
     let job = Job {
         matrices: MatrixSource::One(&core.0),
         work,
-        precision: precision_of(&[pair]),
+        precision: pair.precision(),
         threads: threads(limit),
     };
     // SAFETY: the call keeps the arrays alive. No two share a byte, and those that it writes are writable.
@@ -213,11 +201,4 @@ pub fn clip(
 
 fn may_write(out: &Array, attribute: &Attribute, matrices: &AnyMatrices) -> bool {
     is_writable(out) && matrices.is_outside(attribute.addresses())
-}
-
-pub fn precision_of(pairs: &[Pair]) -> NumberType {
-    let is_double = |pair: &Pair| {
-        [pair.source.format, pair.destination.format].contains(&VertexFormat::Float64)
-    };
-    if pairs.iter().any(is_double) { F64 } else { F32 }
 }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use affinery_binding::{ArrayAxis, Attribute, Pair, SharedAxis};
 
-use crate::view::{Array, View};
+use crate::view::View;
 
 /// A shorter innermost axis gives way to a longer one: each run costs as much as about 30 vertices.
 const SHORT_RUN: usize = 32;
@@ -87,24 +87,4 @@ fn run_of<'a>(view: &View, len: usize, stride: usize) -> Option<Attribute<'a>> {
         view.components,
         shifts,
     )
-}
-
-/// All of an array of two axes that has a vertex of 3 or 4 components at least.
-pub fn rows_of_view<'a>(view: &View) -> Option<Attribute<'a>> {
-    let &[rows] = &view.axes[..] else { return None };
-    run_of(view, rows.len, rows.stride)
-        .filter(|_| rows.len > 0 && (3..=4).contains(&view.components.len))
-}
-
-/// The same, with the components along the last axis.
-pub fn floats_in_rows<'a>(array: &'a Array) -> Option<Attribute<'a>> {
-    rows_of_view(&View::of(array)?)
-}
-
-/// Rows of three floats, and their precision.
-pub fn points_in_rows<'a>(
-    array: &'a Array,
-) -> Option<(Attribute<'a>, affinery_binding::NumberType)> {
-    let view = View::of(array).filter(|view| view.components.len == 3)?;
-    Some((rows_of_view(&view)?, view.precision))
 }

@@ -60,23 +60,23 @@ impl View {
     }
 
     /// With the components along `axis`, which counts from the end if it is negative.
+    #[inline(always)]
     pub fn along(array: &Array, axis: isize) -> Option<Self> {
         let precision = precision_of(&array.dtype())?;
         let components_at = if axis < 0 { array.ndim() } else { 0 }.checked_add_signed(axis);
         let components_at = components_at.filter(|&at| at < array.ndim())?;
-        let is_empty = array.shape().contains(&0);
-        let axis = |(&len, &stride): (&usize, &isize)| {
-            Some(ArrayAxis {
-                len,
-                stride: if len == 1 || is_empty { 0 } else { stride.try_into().ok()? },
-            })
-        };
-        let mut axes: Vec<_> =
-            array.shape().iter().zip(array.strides()).map(axis).collect::<Option<_>>()?;
-        if !is_empty && !array.is_contiguous() && !are_nested(&axes, precision) {
+        let (shape, strides) = (array.shape(), array.strides());
+        let is_empty = shape.contains(&0);
+        let stride = |at: usize| if shape[at] == 1 || is_empty { 0 } else { strides[at] };
+        let axis = |at: usize| ArrayAxis { len: shape[at], stride: stride(at).cast_unsigned() };
+        let all = 0..shape.len();
+        if !(is_empty || array.is_contiguous())
+            && (all.clone().any(|at| stride(at) < 0) || !are_nested(all.map(axis), precision))
+        {
             return None;
         }
-        let components = axes.remove(components_at);
+        let others = (1..shape.len()).map(|at| if at <= components_at { at - 1 } else { at });
+        let (axes, components) = (others.map(axis).collect(), axis(components_at));
         Some(Self { first: first_byte(array), precision, axes, components, components_at })
     }
 
@@ -138,22 +138,9 @@ impl View {
                 stride.saturating_mul(shape[axis])
             });
         }
-        let number = if precision == NumberType::F32 { dtype::<f32>(py) } else { dtype::<f64>(py) };
-        // SAFETY: the shape and any strides have the given length, and the strides fill the array's
-        // memory exactly. NumPy refuses a size that overflows. The result is an array or an error.
+        // SAFETY: each stride is the product of the axes that are faster.
         unsafe {
-            let array = PY_ARRAY_API.PyArray_NewFromDescr(
-                py,
-                get_type_object(py, NpyTypes::PyArray_Type),
-                number.into_dtype_ptr(),
-                shape.len() as c_int,
-                shape.as_mut_ptr(),
-                if strides.is_empty() { null_mut() } else { strides.as_mut_ptr() },
-                null_mut(),
-                0,
-                null_mut(),
-            );
-            Ok(Bound::from_owned_ptr_or_err(py, array)?.cast_into_unchecked())
+            new_array(py, &mut shape, (!strides.is_empty()).then_some(&mut strides), precision)
         }
     }
 
@@ -168,15 +155,44 @@ impl View {
     }
 }
 
+/// An array of floats that are not yet set.
+///
+/// # Safety
+///
+/// Any `strides` are as many as its axes, and fill its memory exactly.
+pub unsafe fn new_array<'py>(
+    py: Python<'py>,
+    shape: &mut [isize],
+    strides: Option<&mut [isize]>,
+    precision: NumberType,
+) -> PyResult<Array<'py>> {
+    let number = if precision == NumberType::F32 { dtype::<f32>(py) } else { dtype::<f64>(py) };
+    // SAFETY: the caller vouches for the strides. NumPy refuses a size that overflows. The result is an array or an error.
+    unsafe {
+        let array = PY_ARRAY_API.PyArray_NewFromDescr(
+            py,
+            get_type_object(py, NpyTypes::PyArray_Type),
+            number.into_dtype_ptr(),
+            shape.len() as c_int,
+            shape.as_mut_ptr(),
+            strides.map_or(null_mut(), <[isize]>::as_mut_ptr),
+            null_mut(),
+            0,
+            null_mut(),
+        );
+        Ok(Bound::from_owned_ptr_or_err(py, array)?.cast_into_unchecked())
+    }
+}
+
 fn reach(axis: &ArrayAxis) -> usize {
     axis.len.saturating_sub(1) * axis.stride
 }
 
 /// Whether each step along an axis passes all that the shorter steps reach.
-fn are_nested(axes: &[ArrayAxis], precision: NumberType) -> bool {
-    let mut axes: Vec<_> = axes.iter().filter(|axis| axis.len > 1).collect();
+fn are_nested(axes: impl Iterator<Item = ArrayAxis>, precision: NumberType) -> bool {
+    let mut axes: Vec<_> = axes.filter(|axis| axis.len > 1).collect();
     axes.sort_unstable_by_key(|axis| axis.stride);
-    let extend = |inner: usize, axis: &ArrayAxis| {
+    let extend = |inner: usize, axis: ArrayAxis| {
         (axis.len - 1).checked_mul(axis.stride)?.checked_add(inner).filter(|_| axis.stride >= inner)
     };
     axes.into_iter().try_fold(precision.bytes(), extend).is_some()

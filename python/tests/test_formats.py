@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from affinery import Encoded, Indexed, InputWarning, Palette, Trajectory, Transform
+from affinery import Camera, Encoded, Indexed, InputWarning, Palette, Trajectory, Transform
 
 IDENTITY = Transform.IDENTITY
 # Its arithmetic is exact on the numbers below, so that NumPy's has the same bits.
@@ -229,3 +229,25 @@ def test_wrong_arguments_are_named():
     points.flags.writeable = False
     with pytest.raises(ValueError, match="read-only"):
         SHIFT.points(points, out=Encoded(points, "uint16"))
+
+
+@pytest.mark.parametrize("shape", [(2,), (1, 2)])
+def test_rows_and_arrays_of_more_axes_report_clamping_alike(shape):
+    points = np.array([[1, 2, 3], [1, 200, 3]], np.float32).reshape(*shape, 3)
+    out = Encoded(np.zeros((*shape, 3), np.int8), "sint8")
+    with pytest.warns(InputWarning, match="1 of the 2 points do not fit sint8") as caught:
+        assert Transform.IDENTITY.points(points, out=out) is out
+    assert caught[0].filename == __file__
+    assert (out.clamped, out.array.ravel().tolist()) == (1, [1, 2, 3, 1, 127, 3])
+    Transform.uniform_scale(0.5).points(points, out=out)
+    assert (out.clamped, out.array.ravel().tolist()) == (0, [0, 1, 2, 0, 100, 2])
+
+
+def test_octahedral_normals_are_no_points_for_any_call():
+    normals = Encoded(np.zeros((4, 2), np.int8), "octahedral8")
+    camera = Camera([[500, 0, 320], [0, 500, 240], [0, 0, 1]], (640, 480))
+    identity = Transform.IDENTITY
+    calls = [identity.points, identity.bounds, camera.project, camera.visible]
+    for call in [*calls, lambda points: identity.clip(points, depth="zero_to_one")]:
+        with pytest.raises(ValueError, match="only unit vectors"):
+            call(normals)

@@ -8,8 +8,8 @@ use super::driver::{Plan, Settings, Work, drive};
 use super::routes::{Matrices, has_direct_loop, is_plain};
 use crate::kernel::{Accumulator, Coefficients, Kernel, Prepared, Reduction, Undivided};
 use crate::layout::{
-    Cursor, LoopStrategy, Reader, Residency, ShortBatch, Spacing, Step, Stream, Streams, TilePlan,
-    Writer,
+    Cursor, LoopStrategy, Reader, Residency, ShortBatch, Spacing, Step, Stream, Streams, TILE,
+    TilePlan, Writer,
 };
 use crate::reference::{Reference, Rounded};
 use crate::simd::{Isa, Lanes, Length, Task, Transfer, Twice, Vectorised};
@@ -25,11 +25,15 @@ pub fn run<K: Reference<I, O>, R: Reader<I>, W: Writer<O>, const I: usize, const
     settings: Settings,
     stream: Stream<R, W, I, O>,
 ) -> K::Reduction {
-    if const { !Stream::<R, W, I, O>::IS_STAGED } && stream.is_short() {
-        settings.backend.enter(OneMatrixLoop { kernel, matrix, stream, strategy: ShortBatch })
-    } else {
-        run_long(kernel, matrix, settings, stream)
+    let backend = settings.backend;
+    if const { Stream::<R, W, I, O>::IS_STAGED } {
+        if stream.len() <= TILE {
+            return matrix.apply(kernel, stream, Plan { backend, residency: Residency::Cache });
+        }
+    } else if stream.is_short() {
+        return backend.enter(OneMatrixLoop { kernel, matrix, stream, strategy: ShortBatch });
     }
+    run_long(kernel, matrix, settings, stream)
 }
 
 /// This keeps the driver out of every call site.

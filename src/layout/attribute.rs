@@ -287,6 +287,13 @@ impl<T: Float, const N: usize> Cursor for Staged<'_, T, N> {
     fn format(self) -> Option<VertexFormat> {
         Some(self.0.format)
     }
+    #[inline(always)]
+    fn as_planes<U: Float, const M: usize>(self) -> Option<Planes<U, M>> {
+        match self.0.floats::<U>() {
+            Floats::Planes(planes) if self.0.format == format_of::<U>() => planes.as_planes(),
+            _ => None,
+        }
+    }
     #[inline]
     fn footprint(self) -> usize {
         self.0.stride.min(cache::LINE).max(self.0.format.size(N))
@@ -394,14 +401,6 @@ impl<T: Float, const N: usize> Reader<N> for Staged<'_, T, N> {
 impl<T: Float, const N: usize> Writer<N> for Staged<'_, T, N> {
     unsafe fn store<V: Transfer, const NON_TEMPORAL: bool>(self, _: usize, _: [V; N]) {
         unreachable!("an attribute has no direct loop")
-    }
-
-    #[inline(always)]
-    fn as_planes<U: Float>(self) -> Option<Planes<U, N>> {
-        match self.0.floats::<U>() {
-            Floats::Planes(planes) if self.0.format == format_of::<U>() => Some(planes),
-            _ => None,
-        }
     }
 
     #[inline(always)]

@@ -20,9 +20,9 @@ use crate::{Error, Float, VertexFormat};
 /// ```
 #[derive(Clone, Copy)]
 pub struct Encoded<'a, T = f32, const N: usize = 3> {
-    attribute: Attribute<'a, N>,
-    count: usize,
-    float: PhantomData<T>,
+    pub(super) attribute: Attribute<'a, N>,
+    pub(super) count: usize,
+    pub(super) float: PhantomData<T>,
 }
 
 /// As [`Encoded`], for a [`Destination`](crate::Destination). The bytes between the fields are neither read nor

@@ -3,8 +3,8 @@
 use std::fmt;
 use std::marker::PhantomData;
 
-use super::attribute::{AsAttribute, Attribute, Staged};
-use super::{Joint, PerVertex, Readable, Source};
+use super::attribute::{AsAttribute, Staged};
+use super::{Encoded, Joint, PerVertex, Readable, Source};
 use crate::{Error, Float};
 
 /// The vertices of another [`Source`] at some indices, in their order. An index may come any number of times.
@@ -19,11 +19,7 @@ use crate::{Error, Float};
 /// # Ok::<(), affinery::Error>(())
 /// ```
 #[derive(Clone, Copy)]
-pub struct Indexed<'a, T = f32, const N: usize = 3> {
-    attribute: Attribute<'a, N>,
-    count: usize,
-    float: PhantomData<T>,
-}
+pub struct Indexed<'a, T = f32, const N: usize = 3>(Encoded<'a, T, N>);
 
 impl<'a, T: Float, const N: usize> Indexed<'a, T, N> {
     /// The indices are `u8`, `u16` or `u32`, one by one or in arrays such as triangles.
@@ -52,30 +48,27 @@ impl<'a, T: Float, const N: usize> Indexed<'a, T, N> {
             other => other,
         })?;
         attribute.indices = Some((indices, len));
-        Ok(Self { attribute, count: indices.count, float: PhantomData })
+        Ok(Self(Encoded { attribute, count: indices.count, float: PhantomData }))
     }
 
-    /// The source as it is. For the bindings to other languages, which so have one type for all sources.
+    /// For the bindings to other languages, which so have one type for all sources.
     #[doc(hidden)]
     #[inline]
-    pub fn in_order(source: super::Encoded<'a, T, N>) -> Result<Self, Error> {
-        source.open().map(|(cursor, count)| Self {
-            attribute: cursor.attribute(),
-            count,
-            float: PhantomData,
-        })
+    #[must_use]
+    pub const fn into_encoded(self) -> Encoded<'a, T, N> {
+        self.0
     }
 
     /// The number of indices.
     #[must_use]
     pub const fn len(&self) -> usize {
-        self.count
+        self.0.len()
     }
 
     /// Whether there are no indices.
     #[must_use]
     pub const fn is_empty(&self) -> bool {
-        self.count == 0
+        self.0.is_empty()
     }
 }
 
@@ -85,7 +78,7 @@ unsafe impl<'a, T: Float, const N: usize> Readable<T, N> for Indexed<'a, T, N> {
 
     #[inline]
     fn open(self) -> Result<(Self::Cursor, usize), Error> {
-        Ok((Staged::new(self.attribute), self.count))
+        self.0.open()
     }
 }
 
@@ -101,6 +94,6 @@ unsafe impl<'a, T: Float, const N: usize> Readable<T, N> for &Indexed<'a, T, N> 
 
 impl<T, const N: usize> fmt::Debug for Indexed<'_, T, N> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Indexed").field("count", &self.count).finish_non_exhaustive()
+        f.debug_struct("Indexed").field("count", &self.0.len()).finish_non_exhaustive()
     }
 }

@@ -199,6 +199,12 @@ pub trait Cursor: Copy {
         None
     }
 
+    /// Its vertices, if they are planes of `T` and so need no stage. `N` is their number of components.
+    #[inline(always)]
+    fn as_planes<T: Float, const N: usize>(self) -> Option<Planes<T, N>> {
+        None
+    }
+
     /// Bytes of memory that pass by per vertex.
     fn footprint(self) -> usize;
 
@@ -237,12 +243,6 @@ pub trait Reader<const N: usize>: Cursor + AsAttribute<N> {
     /// The CPU runs `V`, whose lanes are `Self::Float`, and those vertices may be read.
     unsafe fn load<V: Transfer>(self, index: usize) -> [V; N];
 
-    /// Its vertices, if they are planes of `T`.
-    #[inline(always)]
-    fn own_planes<T: Float>(self) -> Option<Planes<T, N>> {
-        None
-    }
-
     /// The stage that reads the first `len` vertices. It returns `tile`, or planes that hold them already.
     ///
     /// # Safety
@@ -256,7 +256,7 @@ pub trait Reader<const N: usize>: Cursor + AsAttribute<N> {
         plan: &TilePlan,
     ) -> Planes<T, N> {
         if const { is_planes_of::<Self, T>() } {
-            return self.own_planes().expect("it is planes");
+            return self.as_planes().expect("it is planes");
         }
         // SAFETY: the two have one contract.
         unsafe { transposition::decode(self, len, tile, plan) };
@@ -274,12 +274,6 @@ pub trait Writer<const N: usize>: Cursor {
     /// `NON_TEMPORAL`, this thread calls `cache::fence` before anyone touches those bytes again; and in
     /// a layout without gaps, `can_bypass_cache` holds for the cursor at `index`.
     unsafe fn store<V: Transfer, const NON_TEMPORAL: bool>(self, index: usize, block: [V; N]);
-
-    /// Its vertices, if they are planes of `T`, and so need no [`encode`](Self::encode).
-    #[inline(always)]
-    fn as_planes<T: Float>(self) -> Option<Planes<T, N>> {
-        None
-    }
 
     /// The stage that writes the first `len` vertices. `in_memory` allows non-temporal stores.
     ///

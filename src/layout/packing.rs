@@ -179,7 +179,8 @@ impl<T: Float, const N: usize> Packing<'_, T, N> {
     fn pack_finite_halves<V: Lanes>(&mut self, isa: V::Isa) -> usize {
         let count = self.planes[0].len() / MAX_WIDTH;
         let planes = map(self.planes, |plane| &plane.as_chunks::<MAX_WIDTH>().0[..count]);
-        let [low, high] = self.words.0.each_mut().map(|plane| &mut plane.as_chunks_mut::<MAX_WIDTH>().0[..count]);
+        let [low, high] =
+            self.words.0.each_mut().map(|plane| &mut plane.as_chunks_mut::<MAX_WIDTH>().0[..count]);
         for block in 0..count {
             let (mut words, mut are_finite) = ([[0; MAX_WIDTH]; 2], true);
             for component in 0..N {

@@ -51,11 +51,6 @@ impl<T: Float, const N: usize> Planes<T, N> {
             }
         }
     }
-
-    #[inline(always)]
-    fn as_planes_of<U>(self) -> Planes<U, N> {
-        Planes(map(self.0, <*mut T>::cast))
-    }
 }
 
 impl<T: Float, const N: usize> Cursor for Planes<T, N> {
@@ -63,6 +58,11 @@ impl<T: Float, const N: usize> Cursor for Planes<T, N> {
 
     const COST: usize = 0;
 
+    #[inline(always)]
+    fn as_planes<U: Float, const M: usize>(self) -> Option<Planes<U, M>> {
+        (size_of::<U>() == size_of::<T>())
+            .then(|| Planes(components!(plane < M, self.0[plane].cast())))
+    }
     #[inline(always)]
     fn footprint(self) -> usize {
         size_of::<[T; N]>()
@@ -94,11 +94,6 @@ impl<T: Float, const N: usize> Reader<N> for Planes<T, N> {
         // SAFETY: the caller vouches for the CPU and for `V::WIDTH` floats of each plane.
         unsafe { components!(plane < N, V::load(self.0[plane].add(index).cast())) }
     }
-
-    #[inline(always)]
-    fn own_planes<U: Float>(self) -> Option<Planes<U, N>> {
-        self.as_planes()
-    }
 }
 
 impl<T: Float, const N: usize> Writer<N> for Planes<T, N> {
@@ -111,11 +106,6 @@ impl<T: Float, const N: usize> Writer<N> for Planes<T, N> {
                 block[plane].put::<NON_TEMPORAL>(self.0[plane].add(index).cast())
             )
         }
-    }
-
-    #[inline(always)]
-    fn as_planes<U: Float>(self) -> Option<Planes<U, N>> {
-        (size_of::<U>() == size_of::<T>()).then(|| self.as_planes_of())
     }
 }
 

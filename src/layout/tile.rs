@@ -106,25 +106,18 @@ impl<R: Reader<I>, W: Writer<O>, const I: usize, const O: usize> Stream<'_, R, W
         }
     }
 
-    /// As `for_each_tile`, but the kernel itself reads the source. There are no non-temporal stores.
+    /// As `for_each_tile`, but the kernel itself reads the source.
     #[inline(always)]
     pub fn for_each_tile_to_encode<T: Float>(
         mut self,
         plan: &TilePlan,
         mut kernel: impl FnMut(Stream<R, Planes<T, O>, I, O>),
     ) {
-        let mut tile = Tile(MaybeUninit::uninit());
         while self.len > 0 {
-            let Self { reader, writer, len, .. } = self.split_off_front(tile_len::<T>());
-            let own_planes = writer.as_planes::<T>();
-            // SAFETY: the tile has room for these vertices, and the kernel writes all that is encoded.
-            unsafe {
-                let to = own_planes.unwrap_or(Tile::planes(&raw mut tile));
-                kernel(Stream { reader, writer: to, len, in_place: false, borrow: PhantomData });
-                if own_planes.is_none() {
-                    writer.encode(to, len, plan.backend, false);
-                }
-            }
+            let front = self.split_off_front(tile_len::<T>());
+            let reader = front.reader;
+            // SAFETY: this is the source itself.
+            unsafe { front.decoded_by(|_| reader, plan, &mut kernel) }
         }
     }
 
@@ -142,19 +135,19 @@ impl<R: Reader<I>, W: Writer<O>, const I: usize, const O: usize> Stream<'_, R, W
 
     /// # Safety
     ///
-    /// `decode` returns planes that hold as many vertices as this stream. They are the tile that it is given, or
-    /// are the source's own.
+    /// `decode` returns a cursor that holds as many vertices as this stream. It is the tile that it is given, or
+    /// points to the source's own vertices.
     #[inline(always)]
-    pub(super) unsafe fn decoded_by<T: Float, X>(
+    pub(super) unsafe fn decoded_by<T: Float, D, X>(
         self,
-        decode: impl FnOnce(Planes<T, I>) -> Planes<T, I>,
+        decode: impl FnOnce(Planes<T, I>) -> D,
         plan: &TilePlan,
-        kernel: impl FnOnce(TileStream<T, I, O>) -> X,
+        kernel: impl FnOnce(Stream<D, Planes<T, O>, I, O>) -> X,
     ) -> X {
         let Self { writer, len, in_place, .. } = self;
         assert!(len <= tile_len::<T>());
         let mut tile = Tile(MaybeUninit::uninit());
-        let (tile, own_planes) = (&raw mut tile, writer.as_planes::<T>());
+        let (tile, own_planes) = (&raw mut tile, writer.as_planes::<T, O>());
         // SAFETY: the kernel's two sides are the same planes or share no byte, and it writes all that is
         // encoded. Non-temporal stores are left to the plan's fence, and in place there are none.
         unsafe {
