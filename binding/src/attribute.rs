@@ -17,6 +17,8 @@ pub struct ArrayAxis {
     pub stride: usize,
 }
 
+// As one byte it would be the tag of an `Option<Attribute>`, whose copies at odd offsets slow a short call down.
+#[repr(usize)]
 #[derive(Clone, Copy, PartialEq)]
 pub enum Layout {
     /// An array of structures (AoS) of floats, aligned and with no gaps.

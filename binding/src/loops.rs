@@ -188,6 +188,13 @@ unsafe fn with_one_stage<T: Float, const I: usize, const O: usize>(
                 let mut to = destination.staged_mut()?;
                 batch.between(source.packed(), &mut to).map(|()| to.clamped())
             }
+            (_, Some(Planes)) => {
+                batch.between(source.staged()?, destination.planes_mut()).map(|()| 0)
+            }
+            (Some(Planes), _) => {
+                let mut to = destination.staged_mut()?;
+                batch.between(source.planes(), &mut to).map(|()| to.clamped())
+            }
             // Fields have their stage in `f32`, where only vertex formats come here.
             (_, Some(Fields)) if const { size_of::<T>() == 8 } => {
                 batch.between(source.staged()?, destination.fields_mut()).map(|()| 0)

@@ -40,6 +40,8 @@ impl<M: Maps<I, O> + Maps<O, O>, A: Arithmetic, T: Float, const I: usize, const 
     }
 }
 
+/// It is always inlined, so that a function of C that only moves points links no other meaning.
+#[inline(always)]
 pub unsafe fn attribute<T: Float, A: Arithmetic, L: Loops>(
     matrix: &Transform,
     meaning: Meaning,
