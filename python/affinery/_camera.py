@@ -113,7 +113,7 @@ class Camera:
                 None,
                 out,
             )
-        return cast("Out", result)
+        return result  # type: ignore[return-value]  # this spares a call of `cast`
 
     def visible(
         self, points: ArrayLike, *, threads: int | None = None

@@ -25,7 +25,7 @@ pub fn floats_along<'a>(array: &'a Array, axis: usize) -> Option<Attribute<'a>> 
     let (vertices, components) = (along(1 - axis)?, along(axis)?);
     let precision = precision_of(&array.dtype())?;
     let passes = |outer: ArrayAxis, inner: ArrayAxis| {
-        outer.len == 1 || outer.stride / precision.bytes() >= inner.len
+        outer.len == 1 || outer.stride >= inner.len.saturating_mul(precision.bytes())
     };
     let are_apart = if components.stride == precision.bytes() {
         passes(vertices, components)
