@@ -50,21 +50,21 @@ unsafe impl Send for Attribute<'_> {}
 // SAFETY: as above.
 unsafe impl Sync for Attribute<'_> {}
 
-/// Evaluates `$body` with `$name` bound to floats of three components, as the source that their layout calls for.
+/// Evaluates `$body` with `$name` bound to floats of so many components, as the source that their layout calls for.
 /// It has the contract of `Attribute::packed`, for any layout.
 macro_rules! with_source {
-    ($attribute:expr, $float:ty, |$name:ident| $body:expr) => {
+    ($attribute:expr, $float:ty, $components:tt, |$name:ident| $body:expr) => {
         match $attribute.layout {
             $crate::Layout::Packed => {
-                let $name = $attribute.packed::<$float, 3>();
+                let $name = $attribute.packed::<$float, $components>();
                 $body
             }
             $crate::Layout::Planes => {
-                let $name = $attribute.planes::<$float, 3>();
+                let $name = $attribute.planes::<$float, $components>();
                 $body
             }
             $crate::Layout::Fields => {
-                let $name = $attribute.fields::<$float, 3>();
+                let $name = $attribute.fields::<$float, $components>();
                 $body
             }
         }
@@ -74,18 +74,18 @@ pub(crate) use with_source;
 
 /// The same for a destination, with the contract of `Attribute::packed_mut`.
 macro_rules! with_destination {
-    ($attribute:expr, $float:ty, |$name:ident| $body:expr) => {
+    ($attribute:expr, $float:ty, $components:tt, |$name:ident| $body:expr) => {
         match $attribute.layout {
             $crate::Layout::Packed => {
-                let $name = $attribute.packed_mut::<$float, 3>();
+                let $name = $attribute.packed_mut::<$float, $components>();
                 $body
             }
             $crate::Layout::Planes => {
-                let $name = $attribute.planes_mut::<$float, 3>();
+                let $name = $attribute.planes_mut::<$float, $components>();
                 $body
             }
             $crate::Layout::Fields => {
-                let $name = $attribute.fields_mut::<$float, 3>();
+                let $name = $attribute.fields_mut::<$float, $components>();
                 $body
             }
         }

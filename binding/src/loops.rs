@@ -21,7 +21,7 @@ pub trait AttributeBatch<T: Float, const I: usize, const O: usize> {
     fn in_place(&self, data: impl Destination<T, O>) -> Result<(), Error>;
 }
 
-pub trait Loops: Sized {
+pub trait Loops {
     /// The set for homogeneous coordinates, which mostly go from one packed array to another.
     type ForClipSpace: Loops;
 
@@ -37,23 +37,6 @@ pub trait Loops: Sized {
         batch: &impl AttributeBatch<T, I, O>,
         pair: &Pair,
     ) -> Result<usize, Error>;
-
-    /// Runs a direct loop from floats of `S` to floats of `D`, if those are the two sides and this set has their
-    /// layouts. Points often go so between a map in `f64` and a local frame in `f32`.
-    ///
-    /// # Safety
-    ///
-    /// As `run`, for three components.
-    #[inline(always)]
-    unsafe fn across_precisions<S: Float, D: Float>(
-        batch: &Batch<impl Maps<3, 3>, impl Arithmetic>,
-        pair @ Pair { source, destination }: &Pair,
-    ) -> Option<Result<(), Error>> {
-        let has_layouts = Self::HAS_UNLIKE_LAYOUTS || source.layout == destination.layout;
-        // SAFETY: the caller vouches for both sides, and each has its precision.
-        (has_layouts && source.is_plainly::<S>() && destination.is_plainly::<D>())
-            .then(|| unsafe { mixed::<S, D, Self>(batch, pair) })
-    }
 }
 
 /// Nothing but the stages.
@@ -188,47 +171,51 @@ unsafe fn with_one_stage<T: Float, const I: usize, const O: usize>(
                 let mut to = destination.staged_mut()?;
                 batch.between(source.packed(), &mut to).map(|()| to.clamped())
             }
-            (_, Some(Planes)) => {
-                batch.between(source.staged()?, destination.planes_mut()).map(|()| 0)
-            }
-            (Some(Planes), _) => {
-                let mut to = destination.staged_mut()?;
-                batch.between(source.planes(), &mut to).map(|()| to.clamped())
-            }
-            // Fields have their stage in `f32`, where only vertex formats come here.
-            (_, Some(Fields)) if const { size_of::<T>() == 8 } => {
-                batch.between(source.staged()?, destination.fields_mut()).map(|()| 0)
-            }
-            (Some(Fields), _) if const { size_of::<T>() == 8 } => {
-                let mut to = destination.staged_mut()?;
-                batch.between(source.fields(), &mut to).map(|()| to.clamped())
-            }
             _ => TilesOnly::run(batch, pair),
         }
     }
 }
 
+/// Runs the set's direct loop from floats of `S` to floats of `D`, if those are the two sides and it has their layouts.
+///
 /// # Safety
 ///
-/// As [`Loops::across_precisions`], for a pair that it takes.
-#[inline(never)]
-unsafe fn mixed<S: Float, D: Float, L: Loops>(
-    batch: &Batch<impl Maps<3, 3>, impl Arithmetic>,
+/// As [`Loops::run`].
+#[inline(always)]
+pub(crate) unsafe fn across_precisions<
+    S: Float,
+    D: Float,
+    L: Loops,
+    const I: usize,
+    const O: usize,
+>(
+    batch: &Batch<impl Maps<I, O>, impl Arithmetic>,
     Pair { source, destination }: &Pair,
-) -> Result<(), Error> {
-    // SAFETY: each layout takes its own method.
-    unsafe {
-        if const { L::HAS_UNLIKE_LAYOUTS } {
-            return with_source!(source, S, |from| {
-                with_destination!(destination, D, |to| batch.apply_mixed(from, to))
-            });
-        }
-        match source.layout {
-            Packed => batch.apply_mixed(source.packed::<S, 3>(), destination.packed_mut::<D, 3>()),
-            Planes => batch.apply_mixed(source.planes::<S, 3>(), destination.planes_mut::<D, 3>()),
-            Fields => batch.apply_mixed(source.fields::<S, 3>(), destination.fields_mut::<D, 3>()),
-        }
+) -> Option<Result<(), Error>> {
+    if !(source.is_plainly::<S>() && destination.is_plainly::<D>()) {
+        return None;
     }
+    // SAFETY: the caller vouches for both sides, and each layout takes its own method.
+    Some(unsafe {
+        if const { L::HAS_UNLIKE_LAYOUTS } {
+            with_source!(source, S, I, |from| {
+                with_destination!(destination, D, O, |to| batch.apply_mixed(from, to))
+            })
+        } else {
+            match (source.layout, destination.layout) {
+                (Packed, Packed) => {
+                    batch.apply_mixed(source.packed::<S, I>(), destination.packed_mut::<D, O>())
+                }
+                (Planes, Planes) => {
+                    batch.apply_mixed(source.planes::<S, I>(), destination.planes_mut::<D, O>())
+                }
+                (Fields, Fields) => {
+                    batch.apply_mixed(source.fields::<S, I>(), destination.fields_mut::<D, O>())
+                }
+                _ => return None,
+            }
+        }
+    })
 }
 
 /// Those of both sides, if both are plainly floats of `T`.

@@ -7,7 +7,7 @@ use affinery::palette::{self, BoundMatrices, MatrixSource, WithMatrices};
 use affinery::{Batch, Destination, Encoded, Error, Finding, Float, Palette, Source, Threads};
 
 use crate::attribute::with_source;
-use crate::loops::{AttributeBatch, LikeLayouts, Loops, PackedFloats, TilesOnly, move_together};
+use crate::loops::{AttributeBatch, LikeLayouts, Loops, TilesOnly, move_together};
 use crate::numbers::{NumberRows, Sampler, select, skin, with_second_set};
 use crate::work::{Meaning, UNSUITED, Work, widened};
 
@@ -48,7 +48,7 @@ impl ManyMatrices<'_> {
             Self::Trajectory(sampler, stamps, offset) => {
                 // SAFETY: the two have one contract.
                 return unsafe {
-                    perform::<_, A, PackedFloats>(
+                    perform::<_, A, LikeLayouts>(
                         sampler.sample::<T>(stamps, offset)?,
                         work,
                         threads,
@@ -61,7 +61,7 @@ impl ManyMatrices<'_> {
         unsafe {
             match binding {
                 Binding::Skin(set, None) => {
-                    perform::<_, A, PackedFloats>(skin(palette, set)?, work, threads)
+                    perform::<_, A, LikeLayouts>(skin(palette, set)?, work, threads)
                 }
                 Binding::Skin(set, Some(second)) => perform::<_, A, TilesOnly>(
                     with_second_set(skin(palette, set)?, second)?,
@@ -145,7 +145,7 @@ unsafe fn perform_runs<W: MatrixSource, A: Arithmetic>(
         };
         out_of_line(|| {
             let batch = matrices.points().in_arithmetic::<A>().threads(threads);
-            *bounds = widened(with_source!(points, W::Float, |points| batch.bounds(points))?);
+            *bounds = widened(with_source!(points, W::Float, 3, |points| batch.bounds(points))?);
             Ok(0)
         })
     }

@@ -6,7 +6,7 @@
 #![allow(clippy::missing_safety_doc, reason = "it stands above")]
 
 use affinery::arithmetic::{Arithmetic, Unfused};
-use affinery::meaning::{Maps, Normals, Points};
+use affinery::meaning::Maps;
 use affinery::sensor::Depth;
 use affinery::{
     Batch, Bounds, Camera, DepthRange, Destination, Error, Float, NumberType, Source, Threads,
@@ -14,7 +14,7 @@ use affinery::{
 };
 
 use crate::attribute::{Attribute, with_destination, with_source};
-use crate::loops::{AttributeBatch, Loops, move_together};
+use crate::loops::{AttributeBatch, Loops, across_precisions, move_together};
 use crate::numbers::NumberRows;
 use crate::pair::{Pair, SharedAxis, share_runs};
 use crate::records::{RecordBuffers, RecordLayout};
@@ -57,15 +57,15 @@ pub unsafe fn attribute<T: Float, A: Arithmetic, L: Loops>(
     // SAFETY: each meaning gets its own numbers of components.
     unsafe {
         match (meaning, pair.source.components) {
-            (Meaning::Points, _) => moved!(matrix.points(), points::<T, A, L>),
-            (Meaning::Directions, _) => moved!(matrix.directions(), run::<_, T, L, 3, 3>),
-            (Meaning::Normals, _) => moved!(matrix.normals()?, normals::<T, A, L>),
-            (Meaning::Tangents, _) => moved!(matrix.tangents()?, run::<_, T, L, 4, 4>),
+            (Meaning::Points, _) => moved!(matrix.points(), run::<_, T, _, L, 3, 3, true>),
+            (Meaning::Directions, _) => moved!(matrix.directions(), run::<_, T, _, L, 3, 3, false>),
+            (Meaning::Normals, _) => moved!(matrix.normals()?, run::<_, T, _, L, 3, 3, false>),
+            (Meaning::Tangents, _) => moved!(matrix.tangents()?, run::<_, T, _, L, 4, 4, false>),
             (Meaning::Homogeneous, 3) => {
-                moved!(matrix.homogeneous(), run::<_, T, L::ForClipSpace, 3, 4>)
+                moved!(matrix.homogeneous(), run::<_, T, _, L::ForClipSpace, 3, 4, false>)
             }
             (Meaning::Homogeneous, _) => {
-                moved!(matrix.homogeneous(), run::<_, T, L::ForClipSpace, 4, 4>)
+                moved!(matrix.homogeneous(), run::<_, T, _, L::ForClipSpace, 4, 4, false>)
             }
         }
     }
@@ -84,7 +84,7 @@ pub unsafe fn project<T: Float, L: Loops>(
             pair,
             axes,
             threads,
-            run::<_, T, L, 3, 3>,
+            run::<_, T, _, L, 3, 3, false>,
         )
     }
 }
@@ -118,47 +118,29 @@ unsafe fn each_run<M: Copy + Sync, A: Arithmetic>(
     Ok(0)
 }
 
+/// With `MIXED`, it has the set's direct loops from `f32` to `f64` and back too.
 #[inline(never)]
-unsafe fn run<B: AttributeBatch<T, I, O>, T: Float, L: Loops, const I: usize, const O: usize>(
-    batch: &B,
-    pair: &Pair,
-) -> Result<usize, Error> {
-    // SAFETY: the two have one contract.
-    unsafe { L::run(batch, pair) }
-}
-
-/// As `run`, with the set's direct loops from `f32` to `f64`, and back.
-#[inline(always)]
-unsafe fn points<T: Float, A: Arithmetic, L: Loops>(
-    batch: &One<Points, A>,
-    pair: &Pair,
-) -> Result<usize, Error> {
-    // SAFETY: all have one contract.
-    unsafe {
-        if const { size_of::<T>() == size_of::<f64>() }
-            && let Some(result) = L::across_precisions::<f32, f64>(&batch.0, pair)
-                .or_else(|| L::across_precisions::<f64, f32>(&batch.0, pair))
-        {
-            return result.map(|()| 0);
-        }
-        run::<_, T, L, 3, 3>(batch, pair)
-    }
-}
-
-/// As `run`, with any direct loops from `f32` to `f64` for unlike layouts. On Zen 4, tiles took up to 50% longer there.
-#[inline(always)]
-unsafe fn normals<T: Float, A: Arithmetic, L: Loops>(
-    batch: &One<Normals, A>,
+unsafe fn run<
+    M: Maps<I, O> + Maps<O, O>,
+    T: Float,
+    A: Arithmetic,
+    L: Loops,
+    const I: usize,
+    const O: usize,
+    const MIXED: bool,
+>(
+    batch: &One<M, A>,
     pair: &Pair,
 ) -> Result<usize, Error> {
     // SAFETY: all have one contract.
     unsafe {
-        if const { size_of::<T>() == size_of::<f64>() && L::HAS_UNLIKE_LAYOUTS }
-            && let Some(result) = L::across_precisions::<f32, f64>(&batch.0, pair)
+        if const { size_of::<T>() == size_of::<f64>() && (MIXED || L::HAS_UNLIKE_LAYOUTS) }
+            && let Some(result) = across_precisions::<f32, f64, L, I, O>(&batch.0, pair)
+                .or_else(|| across_precisions::<f64, f32, L, I, O>(&batch.0, pair))
         {
             return result.map(|()| 0);
         }
-        run::<_, T, L, 3, 3>(batch, pair)
+        L::run::<T, I, O>(batch, pair)
     }
 }
 
@@ -222,7 +204,7 @@ pub unsafe fn bound<T: Float, A: Arithmetic>(
 ) -> Result<usize, Error> {
     let batch = matrix.points().in_arithmetic::<A>().threads(threads);
     // SAFETY: the caller vouches for the points.
-    *bounds = widened(unsafe { with_source!(points, T, |points| batch.bounds(points)) });
+    *bounds = widened(unsafe { with_source!(points, T, 3, |points| batch.bounds(points)) });
     Ok(0)
 }
 
@@ -263,7 +245,7 @@ pub unsafe fn crop_indices<T: Float>(
         RecordLayout { stride: size_of::<[T; 3]>(), position: 0, normal: None, tangent: None };
     let batch = crop_batch::<T>(matrix, region, layout, threads)?;
     // SAFETY: the caller vouches for the points.
-    unsafe { with_source!(points, T, |points| batch.indices(points, indices)) }
+    unsafe { with_source!(points, T, 3, |points| batch.indices(points, indices)) }
 }
 
 pub unsafe fn visible<T: Float>(
@@ -275,7 +257,7 @@ pub unsafe fn visible<T: Float>(
     let batch = camera.visible().threads(threads);
     // SAFETY: the caller vouches for both sides.
     unsafe {
-        with_source!(source, T, |points| batch.apply(points, destination.packed_mut(), indices))
+        with_source!(source, T, 3, |points| batch.apply(points, destination.packed_mut(), indices))
     }
 }
 
@@ -292,7 +274,7 @@ pub unsafe fn unproject<T: Float>(
         points: &Attribute,
     ) -> Result<(), Error> {
         // SAFETY: the caller vouches for the points.
-        unsafe { with_destination!(points, T, |points| batch.apply(depths, points)) }
+        unsafe { with_destination!(points, T, 3, |points| batch.apply(depths, points)) }
     }
     let batch = || camera.unproject::<T>(scale).map(|batch| batch.threads(threads));
     // SAFETY: the caller vouches for the points.

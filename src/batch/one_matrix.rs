@@ -68,14 +68,16 @@ impl<K: Reference<I, O>, R: Reader<I>, W: Writer<O>, const I: usize, const O: us
             let tiles = &TilePlan::new(backend, residency);
             let mut add = |part| total = total.merge(part);
             // In the cache, a side of plain floats needs no stage: the kernel has a direct loop between it and a tile.
-            // In memory the stages are faster, as they prefetch and fence across tiles.
+            // A destination in memory has its stage, so that one fence serves the non-temporal stores of all tiles.
             if const { is_plain::<W, Working<R, W>>() } && residency == Residency::Cache {
                 stream.for_each_decoded_tile::<Working<R, W>>(tiles, |tile| {
                     add(matrix.apply(kernel, tile, in_cache));
                 });
-            } else if const { is_plain::<R, Working<R, W>>() } && residency == Residency::Cache {
+            } else if const { is_plain::<R, Working<R, W>>() } {
+                let residency =
+                    if residency == Residency::Cache { residency } else { Residency::MemoryToTile };
                 stream.for_each_tile_to_encode::<Working<R, W>>(tiles, |tile| {
-                    add(matrix.apply(kernel, tile, in_cache));
+                    add(matrix.apply(kernel, tile, Plan { backend, residency }));
                 });
             } else {
                 stream.for_each_tile::<Working<R, W>>(tiles, |tile| {

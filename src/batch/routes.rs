@@ -1,7 +1,7 @@
 //! Which jobs have a direct loop, from their source to their destination. All others go through tiles.
 //!
 //! A direct loop is compiled for each kernel and each pair of layouts, so it has to earn its place: one stays
-//! where tiles took over 30% longer for some kernel. `cargo bench --bench targets -- tiles` shows both.
+//! where tiles took over 30% longer for some kernel, in the cache or in memory. `cargo bench --bench targets -- tiles` shows both.
 
 use crate::layout::{Cursor, Spacing};
 
@@ -21,12 +21,7 @@ pub const fn has_direct_loop<R: Cursor, W: Cursor>(matrices: Matrices) -> bool {
         (Spacing::Staged, ..) | (_, Spacing::Staged, _) => false,
         // Planes are also the kernel's stage on a tile.
         (Spacing::Planes, Spacing::Planes, _) | (.., Matrices::Shared) => true,
-        // Packed vertices and XYZI; and fields of records.
-        (Spacing::Fixed(_), Spacing::Fixed(_), _)
-        | (Spacing::Varying | Spacing::Bare, Spacing::Varying | Spacing::Bare, _) => {
-            has_one_precision
-        }
-        (.., Matrices::PerVertex) => false,
+        (.., Matrices::PerVertex) => has_one_precision,
     }
 }
 

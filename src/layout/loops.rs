@@ -62,6 +62,8 @@ pub enum Residency {
     Cache,
     /// Beyond the last cache: it is prefetched, and the results get non-temporal stores if they can.
     Memory,
+    /// The source is in memory and is prefetched. The destination is a tile, which must stay in the cache.
+    MemoryToTile,
 }
 
 /// How many vertices ahead to prefetch data in memory. With 16 Mi points on Zen 3, anything from
@@ -204,8 +206,8 @@ impl LoopStrategy for Residency {
                     if P::SPECIALISES_CACHED && self == Self::Cache {
                         inner_blocks(&mut pass, &mut index, end, &mut block, false, false);
                     } else {
-                        let far = P::SPECIALISES_CACHED || self == Self::Memory;
-                        let non_temporal = far && pass.can_bypass_cache(peel);
+                        let far = P::SPECIALISES_CACHED || self != Self::Cache;
+                        let non_temporal = self == Self::Memory && pass.can_bypass_cache(peel);
                         let _fence = if non_temporal { Some(cache::FenceOnDrop) } else { None };
                         inner_blocks(&mut pass, &mut index, end, &mut block, far, non_temporal);
                     }
