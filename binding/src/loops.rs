@@ -24,9 +24,8 @@ pub trait AttributeBatch<T: Float, const I: usize, const O: usize> {
 pub trait Loops {
     /// The set for homogeneous coordinates, which mostly go from one packed array to another.
     type ForClipSpace: Loops;
-
-    /// Whether it has loops between any two layouts.
-    const HAS_UNLIKE_LAYOUTS: bool = false;
+    /// The set between `f32` and `f64` for all but points, which take this set itself.
+    type ForMixed: Loops;
 
     /// Returns how many vertices did not fit the destination.
     ///
@@ -37,6 +36,19 @@ pub trait Loops {
         batch: &impl AttributeBatch<T, I, O>,
         pair: &Pair,
     ) -> Result<usize, Error>;
+
+    /// From one precision to the other, if it has a direct loop for these layouts.
+    ///
+    /// # Safety
+    ///
+    /// As `run`. The source is plainly floats of `S`, and the destination of `D`.
+    #[inline(always)]
+    unsafe fn run_mixed<S: Float, D: Float, const I: usize, const O: usize>(
+        _: &Batch<impl Maps<I, O>, impl Arithmetic>,
+        _: &Pair,
+    ) -> Option<Result<(), Error>> {
+        None
+    }
 }
 
 /// Nothing but the stages.
@@ -53,6 +65,7 @@ pub struct ArrayViews;
 
 impl Loops for TilesOnly {
     type ForClipSpace = Self;
+    type ForMixed = TilesOnly;
 
     #[inline(never)]
     unsafe fn run<T: Float, const I: usize, const O: usize>(
@@ -74,6 +87,7 @@ impl Loops for TilesOnly {
 
 impl Loops for PackedFloats {
     type ForClipSpace = Self;
+    type ForMixed = TilesOnly;
 
     #[inline(always)]
     unsafe fn run<T: Float, const I: usize, const O: usize>(
@@ -96,6 +110,7 @@ impl Loops for PackedFloats {
 
 impl Loops for LikeLayouts {
     type ForClipSpace = PackedFloats;
+    type ForMixed = TilesOnly;
 
     #[inline(always)]
     unsafe fn run<T: Float, const I: usize, const O: usize>(
@@ -120,12 +135,31 @@ impl Loops for LikeLayouts {
         }
         .map(|()| 0)
     }
+
+    #[inline(always)]
+    unsafe fn run_mixed<S: Float, D: Float, const I: usize, const O: usize>(
+        batch: &Batch<impl Maps<I, O>, impl Arithmetic>,
+        Pair { source, destination }: &Pair,
+    ) -> Option<Result<(), Error>> {
+        // SAFETY: as above.
+        Some(unsafe {
+            match (source.layout, destination.layout) {
+                (Packed, Packed) => {
+                    batch.apply_mixed(source.packed::<S, I>(), destination.packed_mut::<D, O>())
+                }
+                (Planes, Planes) => {
+                    batch.apply_mixed(source.planes::<S, I>(), destination.planes_mut::<D, O>())
+                }
+                (Planes, _) | (_, Planes) => return None,
+                _ => batch.apply_mixed(source.fields::<S, I>(), destination.fields_mut::<D, O>()),
+            }
+        })
+    }
 }
 
 impl Loops for ArrayViews {
     type ForClipSpace = Self;
-
-    const HAS_UNLIKE_LAYOUTS: bool = true;
+    type ForMixed = Self;
 
     #[inline(always)]
     unsafe fn run<T: Float, const I: usize, const O: usize>(
@@ -146,6 +180,19 @@ impl Loops for ArrayViews {
             }
         }
         .map(|()| 0)
+    }
+
+    #[inline(always)]
+    unsafe fn run_mixed<S: Float, D: Float, const I: usize, const O: usize>(
+        batch: &Batch<impl Maps<I, O>, impl Arithmetic>,
+        Pair { source, destination }: &Pair,
+    ) -> Option<Result<(), Error>> {
+        // SAFETY: as above.
+        Some(unsafe {
+            with_source!(source, S, I, |from| {
+                with_destination!(destination, D, O, |to| batch.apply_mixed(from, to))
+            })
+        })
     }
 }
 
@@ -174,48 +221,6 @@ unsafe fn with_one_stage<T: Float, const I: usize, const O: usize>(
             _ => TilesOnly::run(batch, pair),
         }
     }
-}
-
-/// Runs the set's direct loop from floats of `S` to floats of `D`, if those are the two sides and it has their layouts.
-///
-/// # Safety
-///
-/// As [`Loops::run`].
-#[inline(always)]
-pub(crate) unsafe fn across_precisions<
-    S: Float,
-    D: Float,
-    L: Loops,
-    const I: usize,
-    const O: usize,
->(
-    batch: &Batch<impl Maps<I, O>, impl Arithmetic>,
-    Pair { source, destination }: &Pair,
-) -> Option<Result<(), Error>> {
-    if !(source.is_plainly::<S>() && destination.is_plainly::<D>()) {
-        return None;
-    }
-    // SAFETY: the caller vouches for both sides, and each layout takes its own method.
-    Some(unsafe {
-        if const { L::HAS_UNLIKE_LAYOUTS } {
-            with_source!(source, S, I, |from| {
-                with_destination!(destination, D, O, |to| batch.apply_mixed(from, to))
-            })
-        } else {
-            match (source.layout, destination.layout) {
-                (Packed, Packed) => {
-                    batch.apply_mixed(source.packed::<S, I>(), destination.packed_mut::<D, O>())
-                }
-                (Planes, Planes) => {
-                    batch.apply_mixed(source.planes::<S, I>(), destination.planes_mut::<D, O>())
-                }
-                (Fields, Fields) => {
-                    batch.apply_mixed(source.fields::<S, I>(), destination.fields_mut::<D, O>())
-                }
-                _ => return None,
-            }
-        }
-    })
 }
 
 /// Those of both sides, if both are plainly floats of `T`.

@@ -77,9 +77,11 @@ impl ManyMatrices<'_> {
                     perform::<_, A, LikeLayouts>(select(palette, indices)?, work, threads)
                 }
                 Binding::Runs(lengths) => {
-                    perform_runs::<_, A>(palette.runs(lengths)?, work, threads)
+                    perform::<_, A, LikeLayouts>(palette.runs(lengths)?, work, threads)
                 }
-                Binding::Instances => perform_runs::<_, A>(palette.instances(), work, threads),
+                Binding::Instances => {
+                    perform::<_, A, LikeLayouts>(palette.instances(), work, threads)
+                }
             }
         }
     }
@@ -124,30 +126,6 @@ impl<
     #[inline(always)]
     fn in_place(&self, data: impl Destination<W::Float, N>) -> Result<(), Error> {
         self.0.apply_in_place(data)
-    }
-}
-
-/// Runs are as quick as one matrix, so they have its direct loops.
-///
-/// # Safety
-///
-/// As [`Job::run`](crate::Job::run).
-#[inline(always)]
-unsafe fn perform_runs<W: MatrixSource, A: Arithmetic>(
-    matrices: BoundMatrices<W>,
-    work: Work,
-    threads: Threads,
-) -> Result<usize, Error> {
-    // SAFETY: the two have one contract.
-    unsafe {
-        let Work::Bound(points, bounds) = work else {
-            return perform::<W, A, LikeLayouts>(matrices, work, threads);
-        };
-        out_of_line(|| {
-            let batch = matrices.points().in_arithmetic::<A>().threads(threads);
-            *bounds = widened(with_source!(points, W::Float, 3, |points| batch.bounds(points))?);
-            Ok(0)
-        })
     }
 }
 
@@ -203,7 +181,9 @@ unsafe fn perform<W: MatrixSource, A: Arithmetic, L: Loops>(
                 .map(|()| 0)
             }),
             Work::Bound(points, bounds) => out_of_line(|| {
-                *bounds = widened(batch!(points()).bounds(points.staged()?)?);
+                let batch = batch!(points());
+                *bounds =
+                    widened(with_source!(points, W::Float, 3, |points| batch.bounds(points))?);
                 Ok(0)
             }),
             Work::Inspect(findings) => {

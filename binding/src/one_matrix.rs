@@ -14,7 +14,7 @@ use affinery::{
 };
 
 use crate::attribute::{Attribute, with_destination, with_source};
-use crate::loops::{AttributeBatch, Loops, across_precisions, move_together};
+use crate::loops::{AttributeBatch, Loops, move_together};
 use crate::numbers::NumberRows;
 use crate::pair::{Pair, SharedAxis, share_runs};
 use crate::records::{RecordBuffers, RecordLayout};
@@ -57,15 +57,21 @@ pub unsafe fn attribute<T: Float, A: Arithmetic, L: Loops>(
     // SAFETY: each meaning gets its own numbers of components.
     unsafe {
         match (meaning, pair.source.components) {
-            (Meaning::Points, _) => moved!(matrix.points(), run::<_, T, _, L, 3, 3, true>),
-            (Meaning::Directions, _) => moved!(matrix.directions(), run::<_, T, _, L, 3, 3, false>),
-            (Meaning::Normals, _) => moved!(matrix.normals()?, run::<_, T, _, L, 3, 3, false>),
-            (Meaning::Tangents, _) => moved!(matrix.tangents()?, run::<_, T, _, L, 4, 4, false>),
+            (Meaning::Points, _) => moved!(matrix.points(), run::<T, L, L, 3, 3>),
+            (Meaning::Directions, _) => {
+                moved!(matrix.directions(), run::<T, L, L::ForMixed, 3, 3>)
+            }
+            (Meaning::Normals, _) => {
+                moved!(matrix.normals()?, run::<T, L, L::ForMixed, 3, 3>)
+            }
+            (Meaning::Tangents, _) => {
+                moved!(matrix.tangents()?, run::<T, L, L::ForMixed, 4, 4>)
+            }
             (Meaning::Homogeneous, 3) => {
-                moved!(matrix.homogeneous(), run::<_, T, _, L::ForClipSpace, 3, 4, false>)
+                moved!(matrix.homogeneous(), run::<T, L::ForClipSpace, L::ForMixed, 3, 4>)
             }
             (Meaning::Homogeneous, _) => {
-                moved!(matrix.homogeneous(), run::<_, T, _, L::ForClipSpace, 4, 4, false>)
+                moved!(matrix.homogeneous(), run::<T, L::ForClipSpace, L::ForMixed, 4, 4>)
             }
         }
     }
@@ -84,7 +90,7 @@ pub unsafe fn project<T: Float, L: Loops>(
             pair,
             axes,
             threads,
-            run::<_, T, _, L, 3, 3, false>,
+            run::<T, L, L::ForMixed, 3, 3>,
         )
     }
 }
@@ -118,29 +124,27 @@ unsafe fn each_run<M: Copy + Sync, A: Arithmetic>(
     Ok(0)
 }
 
-/// With `MIXED`, it has the set's direct loops from `f32` to `f64` and back too.
+/// `L` is the set of loops in one precision, and `X` that between the two.
 #[inline(never)]
-unsafe fn run<
-    M: Maps<I, O> + Maps<O, O>,
-    T: Float,
-    A: Arithmetic,
-    L: Loops,
-    const I: usize,
-    const O: usize,
-    const MIXED: bool,
->(
-    batch: &One<M, A>,
-    pair: &Pair,
+unsafe fn run<T: Float, L: Loops, X: Loops, const I: usize, const O: usize>(
+    batch: &One<impl Maps<I, O> + Maps<O, O>, impl Arithmetic>,
+    pair @ Pair { source, destination }: &Pair,
 ) -> Result<usize, Error> {
-    // SAFETY: all have one contract.
+    // SAFETY: all have one contract, and each precision takes its own type.
     unsafe {
-        if const { size_of::<T>() == size_of::<f64>() && (MIXED || L::HAS_UNLIKE_LAYOUTS) }
-            && let Some(result) = across_precisions::<f32, f64, L, I, O>(&batch.0, pair)
-                .or_else(|| across_precisions::<f64, f32, L, I, O>(&batch.0, pair))
-        {
-            return result.map(|()| 0);
+        let mixed = if const { size_of::<T>() == size_of::<f32>() } {
+            None
+        } else if source.is_plainly::<f32>() && destination.is_plainly::<f64>() {
+            X::run_mixed::<f32, f64, I, O>(&batch.0, pair)
+        } else if source.is_plainly::<f64>() && destination.is_plainly::<f32>() {
+            X::run_mixed::<f64, f32, I, O>(&batch.0, pair)
+        } else {
+            None
+        };
+        match mixed {
+            Some(result) => result.map(|()| 0),
+            None => L::run::<T, I, O>(batch, pair),
         }
-        L::run::<T, I, O>(batch, pair)
     }
 }
 

@@ -91,12 +91,22 @@ fn share<M: Work<K, S>, K: Copy + Sync, S: Streams>(
     threads: usize,
 ) -> M::Reduction {
     let (rest, total) = (Mutex::new((source, streams)), Mutex::new(M::Reduction::EMPTY));
-    kind.get().run_on_each(threads, &|| {
-        while let Some((matrices, chunk)) = next_chunk(&rest, threads, M::skip) {
-            add(&total, matrices.apply(kernel, chunk, plan));
-        }
-    });
+    kind.get().run_on_each(threads, &|| take_chunks(&rest, &total, kernel, plan, threads));
     add(&total, M::Reduction::EMPTY)
+}
+
+/// What each thread does. In the closure that calls it, this would be compiled twice.
+#[inline(never)]
+fn take_chunks<M: Work<K, S>, K: Copy, S: Streams>(
+    rest: &Mutex<(M, S)>,
+    total: &Mutex<M::Reduction>,
+    kernel: K,
+    plan: Plan,
+    threads: usize,
+) {
+    while let Some((matrices, chunk)) = next_chunk(rest, threads, M::skip) {
+        add(total, matrices.apply(kernel, chunk, plan));
+    }
 }
 
 /// Threads take chunks as they come, so one that wakes late gets fewer. Chunks shrink towards the end, so

@@ -184,8 +184,8 @@ where
     }
 }
 
-/// The scalar reference of `kernel` over the whole stream, computed in `T`.
-#[inline(always)]
+/// The scalar reference of `kernel` over the whole stream, computed in `T`. Short and long batches share one copy.
+#[inline(never)]
 pub fn run_reference<T: Float, K: Reference<I, O>, const I: usize, const O: usize>(
     kernel: K,
     matrix: &Matrix,

@@ -1,5 +1,7 @@
 //! Linear blend skinning with a weight for every joint. It takes the two steps of `skin.rs`, with no indices.
 
+use bytemuck::Zeroable;
+
 use super::findings::{farthest, weight_findings};
 use super::gathering::{Computed, Gathered};
 use super::tiles::{AttributeStreams, FindMatrices, Tiles};
@@ -82,7 +84,8 @@ impl<T: Float> FindMatrices for DenseSkin<'_, T> {
     }
 
     fn feed<K: Copy, S: AttributeStreams<K>>(mut self, tiles: &mut Tiles<K, S>) {
-        let (mut blends, backend) = ([AlignedMatrix::default(); MOST_IN_ORDER], tiles.plan.backend);
+        let (mut blends, backend) =
+            (<[AlignedMatrix<T>; MOST_IN_ORDER]>::zeroed(), tiles.plan.backend);
         while let Some(len) = tiles.next_len(MOST_IN_ORDER) {
             let blends = &mut blends[..len];
             if const { S::IS_FUSED } {

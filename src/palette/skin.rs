@@ -7,7 +7,7 @@
 
 use std::marker::PhantomData;
 
-use bytemuck::{cast_slice, cast_slice_mut};
+use bytemuck::{Zeroable, cast_slice, cast_slice_mut};
 
 use super::findings::{farthest, weight_findings};
 use super::gathering::{Computed, Gathered};
@@ -120,8 +120,11 @@ impl<T: Float, const SETS: usize> FindMatrices for Skin<'_, T, SETS> {
         let longest = MOST_IN_ORDER.min(TILE / widest / MAX_WIDTH * MAX_WIDTH);
         let (table, backend) = (&self.palette.points, tiles.plan.backend);
         // Clearing the whole table takes as long as skinning twenty vertices.
-        let (zero, is_short) = (AlignedMatrix::<T>::default(), self.sets[0][0].count <= 64);
-        let blends: &mut [_] = if is_short { &mut [zero; 64] } else { &mut [zero; MOST_IN_ORDER] };
+        let blends: &mut [AlignedMatrix<T>] = if self.sets[0][0].count <= 64 {
+            &mut <[_; 64]>::zeroed()
+        } else {
+            &mut <[_; MOST_IN_ORDER]>::zeroed()
+        };
         let mut scratch = BlendScratch::new();
         while let Some(len) = tiles.next_len(longest) {
             if const { S::IS_AFFINE && SETS == 1 && size_of::<T>() == 4 }
