@@ -14,7 +14,7 @@ use std::mem::MaybeUninit;
 
 use super::planes::Planes;
 use super::{Reader, Residency, Stream, Streams, Writer};
-use crate::simd::cache::FenceOnDrop;
+use crate::simd::cache::{self, FenceOnDrop};
 use crate::simd::{MAX_WIDTH, components};
 use crate::{Backend, Float};
 
@@ -58,9 +58,12 @@ impl TilePlan {
     }
 }
 
-/// The planes are a little longer than a tile, so that they do not compete for the same sets of the cache.
+/// The bytes from one plane to the next: a tile's, and a fifth of a page more. A load waits for any recent store at
+/// the same place in another page, and with only a cache line more, a kernel took three times as long in one process of ten on Zen 4.
+const PLANE_BYTES: usize = LONGEST_TILE * size_of::<f32>() + 13 * cache::LINE;
+
 #[repr(C, align(64))]
-struct Tile(MaybeUninit<[[f32; LONGEST_TILE + 2 * MAX_WIDTH]; MOST_PLANES]>);
+struct Tile(MaybeUninit<[[u8; PLANE_BYTES]; MOST_PLANES]>);
 
 impl Tile {
     /// # Safety
@@ -71,7 +74,7 @@ impl Tile {
         const { assert!(N <= MOST_PLANES) };
         // SAFETY: the tile has so many planes.
         Planes(components!(plane < N, unsafe {
-            tile.cast::<T>().add(plane * (tile_len::<T>() + MAX_WIDTH))
+            tile.cast::<T>().byte_add(plane * PLANE_BYTES)
         }))
     }
 }
