@@ -9,6 +9,7 @@ use crate::arithmetic::Arithmetic;
 use crate::format::Quantity::Position;
 use crate::kernel::{Affine, Bounded, Projective};
 use crate::layout::{Reader, Stream, Writer};
+use crate::real::convert;
 use crate::{Bounds, Destination, Error, Float, Source, Transform};
 
 impl<A: Arithmetic> Batch<Points, A> {
@@ -116,7 +117,38 @@ impl<T: Float> Bounds<T> {
     /// assert_eq!(moved, Some(Bounds { min: [-2.0; 3], max: [-1.0; 3] }));
     /// ```
     #[must_use]
+    #[inline]
     pub fn transformed(self, transform: Transform) -> Option<Self> {
+        self.moved_by_terms(&transform).or_else(|| self.around_moved_corners(transform))
+    }
+
+    /// For an affine transform, a box that is not empty, and finite results. Rounding keeps the order of sums, so the
+    /// least result is the sum of the least terms, to the bit.
+    #[inline(always)]
+    fn moved_by_terms(self, transform: &Transform) -> Option<Self> {
+        let (rows, zero) = (transform.matrix(), T::default());
+        let (mut moved, mut fits) = (self, transform.is_affine());
+        for axis in 0..3 {
+            let [a, b, c, offset]: [T; 4] = convert(rows[axis]);
+            let terms = |entry: T, column: usize| {
+                let (first, second) = (entry * self.min[column], entry * self.max[column]);
+                // One of the two keeps a NaN.
+                (
+                    if first < second { first } else { second },
+                    if second > first { second } else { first },
+                )
+            };
+            let (x, y, z) = (terms(a, 0), terms(b, 1), terms(c, 2));
+            moved.min[axis] = x.0 + y.0 + z.0 + offset + zero;
+            moved.max[axis] = x.1 + y.1 + z.1 + offset + zero;
+            let width = moved.max[axis] - moved.min[axis];
+            fits &= (self.min[axis] <= self.max[axis]) & (width < T::nearest(f64::INFINITY));
+        }
+        fits.then_some(moved)
+    }
+
+    #[inline(never)]
+    fn around_moved_corners(self, transform: Transform) -> Option<Self> {
         let corners: [[T; 3]; 8] =
             from_fn(|corner| from_fn(|axis| [self.min, self.max][corner >> axis & 1][axis]));
         let (mut products, zero) = ([[T::default(); 4]; 8], T::default());

@@ -1,18 +1,21 @@
 //! Moving whole records, and keeping those that land in a box.
 //!
 //! The [`Filter`] finds the indices from the positions alone. The records at those indices are then copied
-//! together and moved in place, so one that is dropped costs no more than its test. Records of XYZI fit
-//! the lanes whole, and on one thread the filter stores them itself.
+//! together and moved in place, so one that is dropped costs no more than its test. Where none is dropped, they
+//! move straight to their places. Records of XYZI fit the lanes whole, and on one thread the filter stores them itself.
+
+use std::ops::Range;
 
 use bytemuck::{Pod, cast_slice, cast_slice_mut, try_cast_slice, try_cast_slice_mut};
 
+use super::indices::as_range;
 use super::threads::ThreadCode;
 use super::vertices::Vertices;
 use super::{Batch, FILTER_TILE, Filter, Plan, Settings, Work, drive};
 use crate::arithmetic::Unfused;
 use crate::format::Quantity::Position;
 use crate::kernel::{Affine, Carrying, CropBox};
-use crate::layout::{Stream, Streams};
+use crate::layout::{Compacting, Stream, Streams};
 use crate::reference::Reference;
 use crate::{Bounds, Error, Float, Source, Strided, Transform, VertexLayout};
 
@@ -94,18 +97,31 @@ impl<T: Float> Batch<Crop<T>> {
         let what = "items in the destination, as many as in the source";
         Error::check_room(what, source.len(), destination.len())?;
         let filter = self.filter(Affine(Unfused), len);
-        if let Some(buffers) =
-            self.as_quadruples(source, destination).filter(|_| !filter.is_shared())
-        {
-            return self.apply_to_quadruples(buffers, indices);
-        }
-        let (source, mut free, mut count) = (cast_slice(source), cast_slice_mut(destination), 0);
+        let (source, destination) = (cast_slice(source), cast_slice_mut(destination));
+        let (mut count, mut keeps_all) = (0, true);
         for tile in filter.tiles(FILTER_TILE, indices)? {
-            let indices = self.find(&filter, source, tile, &mut indices[count..])?;
-            let destination = free.split_off_front(indices.len() * stride);
-            let kept = KeptRecords { source, indices, destination, stride };
-            drive(&self.meaning, (), kept, self.settings);
-            count += indices.len();
+            let (room, indices) = (&mut destination[count * stride..], &mut indices[count..]);
+            let kept = match self.as_quadruples(source, &tile, room) {
+                // After a tile that was kept whole, the next is likely to be.
+                Some((records, room)) if !filter.is_shared() => self.compact(
+                    records,
+                    Compacting { room, expects_all: keeps_all },
+                    tile.start,
+                    indices,
+                )?,
+                _ => {
+                    let indices = self.find(&filter, source, tile.clone(), indices)?;
+                    let destination = &mut room[..indices.len() * stride];
+                    drive(
+                        &self.meaning,
+                        (),
+                        KeptRecords { source, indices, destination, stride },
+                        self.settings,
+                    );
+                    indices.len()
+                }
+            };
+            (count, keeps_all) = (count + kept, kept == tile.len());
         }
         Ok(count)
     }
@@ -122,8 +138,10 @@ impl<T: Float> Batch<Crop<T>> {
         for tile in filter.tiles(FILTER_TILE, indices)? {
             let indices = self.find(&filter, records, tile, &mut indices[count..])?;
             let kept = count * stride..(count + indices.len()) * stride;
-            copy_records(None, indices, stride, records, count);
-            self.meaning.move_in_place(&mut records[kept], self.settings);
+            if as_range(indices).is_none_or(|range| range.start != count) {
+                copy_records(None, indices, stride, records, count);
+            }
+            self.meaning.move_records(None, &mut records[kept], self.settings);
             count += indices.len();
         }
         Ok(count)
@@ -161,31 +179,33 @@ impl<T: Float> Batch<Crop<T>> {
         Filter::new(kernel, &vertices.position.matrix, *region, self.settings, len)
     }
 
-    /// Both buffers as XYZI, if they are that, and are aligned for their floats.
-    fn as_quadruples<'a, R: Pod>(
+    /// The records of a tile and the room for them as XYZI, if they are that, and are aligned for their floats.
+    fn as_quadruples<'a>(
         &self,
-        source: &'a [R],
-        destination: &'a mut [R],
+        source: &'a [u8],
+        tile: &Range<usize>,
+        room: &'a mut [u8],
     ) -> Option<Quadruples<'a, T>> {
         let VertexLayout { stride, position, .. } = self.meaning.vertices.layout;
-        let to = try_cast_slice_mut(&mut destination[..source.len()]).ok()?;
-        let fits = stride == size_of::<[T; 4]>() && position == 0;
-        fits.then_some((try_cast_slice(source).ok()?, to))
+        if stride != size_of::<[T; 4]>() || position != 0 {
+            return None;
+        }
+        let from = try_cast_slice(&source[tile.start * stride..tile.end * stride]).ok()?;
+        Some((from, try_cast_slice_mut(&mut room[..tile.len() * stride]).ok()?))
     }
 
-    fn apply_to_quadruples(
+    /// Moves, tests and keeps the records of one tile in one loop. The first has the index `first`.
+    fn compact(
         &self,
-        (source, destination): Quadruples<T>,
+        source: &[[T; 4]],
+        output: Compacting<T>,
+        first: usize,
         indices: &mut [u32],
     ) -> Result<usize, Error> {
-        let (filter, mut count) = (self.filter(Carrying(Affine(Unfused)), source.len()), 0);
+        let filter = self.filter(Carrying(Affine(Unfused)), source.len());
         // Fields are loaded with no shuffle across 128 bits, unlike packed vertices.
-        let mut rest = Stream::to_nowhere(Position, Strided::<T, 4>::field(source, 0)?)?;
-        for tile in filter.tiles(FILTER_TILE, indices)? {
-            let (records, room) = (rest.split_off_front(tile.len()), &mut destination[count..]);
-            count += filter.find_and_keep(records, tile.start, &mut indices[count..], room).len();
-        }
-        Ok(count)
+        let records = Stream::to_nowhere(Position, Strided::<T, 4>::field(source, 0)?)?;
+        Ok(filter.find_and_keep(records, first, indices, output).len())
     }
 
     /// The number of records, if all are whole.
@@ -202,7 +222,7 @@ impl<T: Float> Batch<Crop<T>> {
         &self,
         filter: &Filter<Affine<Unfused>, CropBox<T>, 3>,
         records: &[u8],
-        tile: std::ops::Range<usize>,
+        tile: Range<usize>,
         indices: &'a mut [u32],
     ) -> Result<&'a [u32], Error> {
         let VertexLayout { stride, position, .. } = self.meaning.vertices.layout;
@@ -212,9 +232,26 @@ impl<T: Float> Batch<Crop<T>> {
 }
 
 impl<T: Float> Crop<T> {
-    fn move_in_place(&self, records: &mut [u8], settings: Settings) {
-        let batch = Batch { meaning: self.vertices, arithmetic: Unfused, settings };
-        batch.apply_in_place(records).expect("the records are whole");
+    /// Moves whole records, from a `source` or where they lie. Packed points have a faster loop than records have.
+    fn move_records(&self, source: Option<&[u8]>, records: &mut [u8], settings: Settings) {
+        let (vertices, arithmetic) = (self.vertices, Unfused);
+        let packed = source.map(try_cast_slice::<_, [T; 3]>).transpose();
+        if vertices.layout.stride == size_of::<[T; 3]>()
+            && let (Ok(source), Ok(points)) = (packed, try_cast_slice_mut::<_, [T; 3]>(records))
+        {
+            let batch = Batch { meaning: vertices.position, arithmetic, settings };
+            match source {
+                Some(source) => batch.apply(source, points),
+                None => batch.try_apply_in_place(points),
+            }
+        } else {
+            let batch = Batch { meaning: vertices, arithmetic, settings };
+            match source {
+                Some(source) => batch.apply(source, records),
+                None => batch.apply_in_place(records),
+            }
+        }
+        .expect("the records are whole");
     }
 }
 
@@ -252,8 +289,16 @@ impl<T: Float> Work<(), KeptRecords<'_>> for &Crop<T> {
         while rest.len() > 0 {
             let KeptRecords { source, indices, destination, stride } =
                 rest.split_off_front(STRETCH.div_ceil(rest.stride));
-            copy_records(Some(source), indices, stride, destination, 0);
-            self.move_in_place(destination, Settings { backend, threads: ThreadCode::SINGLE });
+            let unbroken =
+                as_range(indices).map(|range| &source[range.start * stride..range.end * stride]);
+            if unbroken.is_none() {
+                copy_records(Some(source), indices, stride, destination, 0);
+            }
+            self.move_records(
+                unbroken,
+                destination,
+                Settings { backend, threads: ThreadCode::SINGLE },
+            );
         }
     }
 }

@@ -1,5 +1,7 @@
 //! From a bit for each vertex to the indices of those that are set.
 
+use std::ops::Range;
+
 use crate::Backend;
 use crate::real::map;
 use crate::simd::{Lanes, Task};
@@ -46,6 +48,15 @@ impl<'a> Task for SetBits<'a, '_> {
     #[inline(always)]
     fn run_scalar(self) -> &'a [u32] {
         let (Self { bits, mut first, indices }, (places, counts)) = (self, &SET_BITS);
+        if bits[..indices.len() / 8].iter().fold(u8::MAX, |all, byte| all & byte) == u8::MAX
+            && indices.len().is_multiple_of(8)
+        {
+            indices
+                .iter_mut()
+                .enumerate()
+                .for_each(|(place, index)| *index = first.wrapping_add(place as u32));
+            return indices;
+        }
         let ((whole, rest), mut count) = (bits.split_at(indices.len() / 8), 0_usize);
         for &byte in whole {
             // All eight places are written, and the next byte overwrites those that were too many.
@@ -62,4 +73,11 @@ impl<'a> Task for SetBits<'a, '_> {
         }
         &indices[..count]
     }
+}
+
+/// The vertices that these rising indices name, if none between them is left out.
+#[inline]
+pub fn as_range(indices: &[u32]) -> Option<Range<usize>> {
+    let range = *indices.first()? as usize..*indices.last()? as usize + 1;
+    (range.len() == indices.len()).then_some(range)
 }

@@ -20,9 +20,10 @@ mod vertices;
 pub(crate) use driver::{Plan, Settings, Work, drive};
 pub(crate) use filter::{FILTER_TILE, Filter, longest_tile};
 pub(crate) use findings::precision_findings;
+pub(crate) use indices::as_range;
 pub(crate) use one_matrix::{BoundKernel, Working, run, run_in_memory, run_reference};
 pub(crate) use routes::{Matrices, has_direct_loop};
-use threads::ThreadCode;
+pub(crate) use threads::ThreadCode;
 pub use threads::Threads;
 
 use crate::arithmetic::{Arithmetic, Fused, Unfused};

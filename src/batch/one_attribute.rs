@@ -112,6 +112,7 @@ impl Transform {
     /// # Errors
     ///
     /// [`Error::NotAffine`] for a projection. A last row of `0 0 0 w` does not count as a projection.
+    #[inline]
     pub fn normals(self) -> Result<Batch<Normals>, Error> {
         Ok(Batch::new(Normals(Prepared::new(self.normal_matrix()?))))
     }
@@ -129,6 +130,7 @@ impl Transform {
     /// # Errors
     ///
     /// [`Error::NotAffine`] for a projection. A last row of `0 0 0 w` does not count as a projection.
+    #[inline]
     pub fn tangents(self) -> Result<Batch<Tangents>, Error> {
         Ok(Batch::new(Tangents(Prepared::new(self.tangent_matrix()?))))
     }

@@ -14,9 +14,9 @@ use crate::kernel::{
 };
 use crate::layout::{AttributeSteps, Records, Residency, Streams};
 use crate::reference::{Reference, Rounded};
-use crate::simd::{Lanes, Length, Task};
+use crate::simd::{Isa, Lanes, Length, MAX_WIDTH, Task, Transfer};
 use crate::transform::Matrix;
-use crate::{Error, Float, Transform, VertexLayout};
+use crate::{Backend, Error, Float, Transform, VertexLayout};
 
 /// Whole interleaved vertices, from [`Transform::vertices`].
 #[derive(Clone, Copy, Debug)]
@@ -47,6 +47,7 @@ impl Transform {
     /// # Errors
     ///
     /// [`Error::NotAffine`] for a projection, if the layout has a normal or a tangent.
+    #[inline]
     pub fn vertices<T: Float>(self, layout: VertexLayout<T>) -> Result<Batch<Vertices<T>>, Error> {
         let normal = layout.normal.map_or(Ok(Matrix::default()), |_| self.normal_matrix())?;
         let tangent = layout.tangent.map_or(Ok(Matrix::default()), |_| self.tangent_matrix())?;
@@ -147,7 +148,83 @@ impl<K: PositionKernel, T: Float> Work<K, Records<'_, T>> for &Vertices<T> {
             (_, false, false) => run_as::<T, K, 3, false, false>,
             (_, false, true) => run_as::<T, K, 3, false, true>,
         };
+        if const { size_of::<T>() == size_of::<f32>() && K::IS_AFFINE }
+            && plan.residency == Residency::Cache
+        {
+            while records.len() >= LEAST_WHOLE
+                && run_whole(self, kernel, &mut records, plan.backend)
+            {
+                // This is a block that needs a slow way, or the last few records.
+                run(self, kernel, &mut records.split_off_front(MAX_WIDTH), plan);
+            }
+        }
         run(self, kernel, &mut records, plan);
+    }
+}
+
+/// For fewer records, a second loop is not worth beginning.
+const LEAST_WHOLE: usize = 64;
+
+/// Takes blocks off the records, if their layout and the back end have a loop in `layout/whole_records.rs`.
+fn run_whole<T: Float, K: PositionKernel>(
+    vertices: &Vertices<T>,
+    kernel: K,
+    records: &mut Records<T>,
+    backend: Backend,
+) -> bool {
+    macro_rules! for_layouts {
+        ($([$groups:literal, $normal:literal, $tangent:literal])*) => {
+            match records.in_groups() {
+                $(Some([$groups, $normal, $tangent]) => {
+                    backend.enter(WholeLoop::<_, _, $groups, $normal, $tangent> { vertices, kernel, records })
+                })*
+                _ => false,
+            }
+        };
+    }
+    // The texture coordinates come last, or before the last attribute. PCL and shaders pad a position to four floats.
+    for_layouts!([2, 3, 0] [2, 4, 0] [2, 5, 0] [3, 3, 6] [3, 3, 8] [3, 4, 0] [3, 4, 8])
+}
+
+/// The constants are those of [`Records::in_groups`].
+struct WholeLoop<'a, 'b, T, K, const GROUPS: usize, const NORMAL: usize, const TANGENT: usize> {
+    vertices: &'a Vertices<T>,
+    kernel: K,
+    records: &'a mut Records<'b, T>,
+}
+
+impl<T: Float, K: PositionKernel, const GROUPS: usize, const NORMAL: usize, const TANGENT: usize>
+    Task for WholeLoop<'_, '_, T, K, GROUPS, NORMAL, TANGENT>
+{
+    type Float = T;
+    /// Whether the instruction set has this loop.
+    type Output = bool;
+
+    const LENGTH: Length = Length::Long;
+    const IS_FUSED: bool = K::IS_FUSED;
+
+    #[inline(always)]
+    fn count(&self) -> usize {
+        self.records.len()
+    }
+
+    /// It gains nothing with 128 bits, nor with AVX-512 where a third of each record is only copied.
+    #[inline(always)]
+    fn run_on<S: Isa>(self, isa: S) -> bool {
+        if const { S::F32::WIDTH < 8 || S::F32::WIDTH > 8 && GROUPS == 3 && TANGENT == 0 } {
+            return false;
+        }
+        let kernels = VertexKernels::<_, S::F32>::new(isa, self.kernel, self.vertices);
+        self.records.map_whole_blocks::<_, GROUPS, NORMAL, TANGENT>(isa, &kernels);
+        true
+    }
+
+    fn run<V: Lanes>(self, _: V::Isa) -> bool {
+        false
+    }
+
+    fn run_scalar(self) -> bool {
+        false
     }
 }
 
@@ -191,12 +268,7 @@ impl<T: Float, K: PositionKernel, const N: usize, const NORMAL: bool, const TANG
 
     #[inline(always)]
     fn run<V: Lanes<Float = T>>(self, isa: V::Isa) {
-        let kernels = VertexKernels {
-            kernel: self.kernel,
-            position: Coefficients::new(isa, &self.vertices.position.matrix),
-            normal: Coefficients::new(isa, &self.vertices.normal),
-            tangent: Coefficients::new(isa, &self.vertices.tangent),
-        };
+        let kernels = VertexKernels::new(isa, self.kernel, self.vertices);
         let residency = if V::WIDTH == 1 { Residency::Cache } else { self.residency };
         self.records.map_blocks::<V, N, NORMAL, TANGENT>(isa, residency, &kernels);
     }
@@ -240,6 +312,18 @@ struct VertexKernels<'a, K, V: Lanes> {
     tangent: Coefficients<'a, V>,
 }
 
+impl<'a, K, V: Lanes> VertexKernels<'a, K, V> {
+    #[inline(always)]
+    fn new<T>(isa: V::Isa, kernel: K, vertices: &'a Vertices<T>) -> Self {
+        Self {
+            kernel,
+            position: Coefficients::new(isa, &vertices.position.matrix),
+            normal: Coefficients::new(isa, &vertices.normal),
+            tangent: Coefficients::new(isa, &vertices.tangent),
+        }
+    }
+}
+
 impl<K: PositionKernel, V: Lanes> AttributeSteps<V> for VertexKernels<'_, K, V> {
     #[inline(always)]
     fn position(&self, position: [V; 3]) -> [V; 3] {
@@ -254,6 +338,16 @@ impl<K: PositionKernel, V: Lanes> AttributeSteps<V> for VertexKernels<'_, K, V> 
     #[inline(always)]
     fn tangent(&self, tangent: [V; 4]) -> Undivided<V, 4> {
         Tangent(K::Arithmetic::default()).begin(&self.tangent, tangent, &mut ())
+    }
+
+    #[inline(always)]
+    fn try_normal(&self, normal: [V; 3]) -> Option<Undivided<V, 3>> {
+        Normal(K::Arithmetic::default()).try_begin(&self.normal, normal, &mut ())
+    }
+
+    #[inline(always)]
+    fn try_tangent(&self, tangent: [V; 4]) -> Option<Undivided<V, 4>> {
+        Tangent(K::Arithmetic::default()).try_begin(&self.tangent, tangent, &mut ())
     }
 
     #[inline(always)]

@@ -77,10 +77,10 @@ pub fn blend_dense<V: Lanes, const GROUP: usize>(
     }
 }
 
-/// The same sums, for a block of vertices with four joints each, whose table holds columns and not rows. Of
-/// each four vertices it takes the one at `place`, and gives each of their columns as a vector.
+/// The same sums, for a block of vertices with four joints each. Of each four vertices it takes the one at `place`,
+/// and gives each of their rows as a vector.
 #[inline(always)]
-pub fn blend_columns<V: Lanes<Float = f32> + Quads>(
+pub fn blend_rows<V: Lanes<Float = f32> + Quads>(
     arithmetic: impl Arithmetic,
     isa: V::Isa,
     joints: Gather<f32>,
@@ -88,15 +88,19 @@ pub fn blend_columns<V: Lanes<Float = f32> + Quads>(
     place: usize,
 ) -> [V; 4] {
     let (parts, mut sums) = (16 / V::WIDTH, [V::splat(isa, 0.0); 4]);
-    unrolled!(at < 4, {
-        let (first, part) = (4 * (4 * (at / parts) + place), at % parts);
-        let weights = &weights[first..][..4];
-        let mut sum = weight_of::<V>(isa, weights, 0) * joints.entry(first).part(isa, part);
-        unrolled!(joint < 3, {
-            let entries = joints.entry(first + joint + 1).part(isa, part);
-            sum = add_product(arithmetic, sum, weight_of(isa, weights, joint + 1), entries);
-        }, 0 1 2);
-        sums[at] = sum;
+    unrolled!(vertex < V::WIDTH / 4, {
+        let first = 4 * (4 * vertex + place);
+        let four = &weights[first..][..4];
+        let [a, b] = [weight_of::<V>(isa, four, 0), weight_of(isa, four, 1)];
+        let weights = [a, b, weight_of(isa, four, 2), weight_of(isa, four, 3)];
+        unrolled!(part < 16 / V::WIDTH, {
+            let mut sum = weights[0] * joints.entry(first).part(isa, part);
+            unrolled!(joint < 3, {
+                let entries = joints.entry(first + joint + 1).part(isa, part);
+                sum = add_product(arithmetic, sum, weights[joint + 1], entries);
+            }, 0 1 2);
+            sums[vertex * parts + part] = sum;
+        }, 0 1 2 3);
     }, 0 1 2 3);
     V::transpose_groups(sums)
 }

@@ -76,15 +76,11 @@ impl Reduction for Bounds<f64> {
 
     #[inline(always)]
     fn finish<V: Lanes>(accumulator: Bounds<V>) -> Self {
-        let mut bounds = Self::EMPTY;
-        for axis in 0..3 {
-            let (min, max) = (accumulator.min[axis].to_array(), accumulator.max[axis].to_array());
-            for lane in 0..V::WIDTH {
-                bounds.min[axis] = lesser(bounds.min[axis], min[lane].into());
-                bounds.max[axis] = greater(bounds.max[axis], max[lane].into());
-            }
+        let Bounds { min: [a, b, c], max: [d, e, f] } = accumulator;
+        Self {
+            min: [extreme(a, lesser), extreme(b, lesser), extreme(c, lesser)],
+            max: [extreme(d, greater), extreme(e, greater), extreme(f, greater)],
         }
-        bounds
     }
 
     #[inline]
@@ -96,13 +92,26 @@ impl Reduction for Bounds<f64> {
     }
 }
 
+/// The lane that `pick` prefers to all others. It halves the lanes again and again, which is compiled to vectors.
+#[inline(always)]
+fn extreme<V: Lanes>(vector: V, pick: impl Fn(V::Float, V::Float) -> V::Float) -> f64 {
+    let (mut lanes, mut len) = (vector.to_array(), V::WIDTH);
+    while len > 1 {
+        len /= 2;
+        for lane in 0..len {
+            lanes[lane] = pick(lanes[lane], lanes[lane + len]);
+        }
+    }
+    lanes[0].into()
+}
+
 // One instruction each, where `f64::min` and `f64::max` spend four on a NaN that cannot be here.
 #[inline(always)]
-fn lesser(a: f64, b: f64) -> f64 {
+fn lesser<T: PartialOrd>(a: T, b: T) -> T {
     if a < b { a } else { b }
 }
 
 #[inline(always)]
-fn greater(a: f64, b: f64) -> f64 {
+fn greater<T: PartialOrd>(a: T, b: T) -> T {
     if a > b { a } else { b }
 }

@@ -41,7 +41,7 @@ impl Prepared {
 }
 
 #[inline(always)]
-fn splat<V: Lanes>(isa: V::Isa, [a, b, c, d]: [V::Float; 4]) -> [V; 4] {
+pub(super) fn splat<V: Lanes>(isa: V::Isa, [a, b, c, d]: [V::Float; 4]) -> [V; 4] {
     [V::splat(isa, a), V::splat(isa, b), V::splat(isa, c), V::splat(isa, d)]
 }
 

@@ -22,7 +22,7 @@ mod tangent;
 mod unit;
 mod vector;
 
-pub use blend::{Blended, blend, blend_columns, blend_dense};
+pub use blend::{Blended, blend, blend_dense, blend_rows};
 pub use bounds::{Bounded, Bounds};
 pub use camera::{ByPrecision, Distorted, Distortion, Intrinsics, Lift, Pinhole, Rings};
 pub use carry::Carrying;

@@ -11,9 +11,10 @@
 
 use std::f64::consts::TAU;
 
+use super::coefficients::splat;
 use crate::Float;
 use crate::real::Real;
-use crate::simd::{Lanes, MAX_WIDTH};
+use crate::simd::{Lanes, MAX_WIDTH, unrolled};
 
 /// One segment, made ready for stamps of one clock and for vertices of `T`.
 #[derive(Clone, Copy)]
@@ -30,7 +31,8 @@ pub struct SegmentTerms<T> {
     pub rows: [RowTerms<T>; 3],
 }
 
-#[derive(Clone, Copy)]
+/// Numbers, or vectors of them.
+#[derive(Clone, Copy, Default)]
 pub struct RowTerms<T> {
     pub start: [T; 4],
     pub by_sine: [T; 4],
@@ -78,15 +80,23 @@ pub fn shares<V: Lanes, D: Lanes<Float = f64, Isa = V::Isa>>(
     (V::from_array(isa, &shares), outside)
 }
 
-/// The weights of `by_sine` and `by_versine`, for the first `V::WIDTH` stamps and their [`shares`].
+/// s and w of a block's stamps in `f64`, which only wide angles need.
+#[derive(Clone, Copy)]
+pub enum Exact<'a, T> {
+    /// The stamps of one segment.
+    InOne(&'a SegmentTerms<T>, &'a [f64]),
+    /// For each stamp, its share and the angle of its segment.
+    ByLane(&'a [[f64; MAX_WIDTH]; 2]),
+}
+
+/// The weights of `by_sine` and `by_versine`, for the [`shares`] of a block and the angles of their segments.
 #[inline(always)]
 pub fn weights<V: Lanes, D: Lanes<Float = f64, Isa = V::Isa>>(
     isa: V::Isa,
-    segment: &SegmentTerms<V::Float>,
-    stamps: &[f64],
-    share: V,
+    [share, whole_angle]: [V; 2],
+    exact: Exact<V::Float>,
 ) -> [V; 2] {
-    let angle = share * V::splat(isa, segment.rounded_angle);
+    let angle = share * whole_angle;
     let (square, terms) = (angle * angle, if size_of::<V::Float>() == 4 { 3 } else { 6 });
     let mut sine = share * series(isa, square, 1, terms);
     let mut versine = share * share * series(isa, square, 2, terms);
@@ -94,7 +104,7 @@ pub fn weights<V: Lanes, D: Lanes<Float = f64, Isa = V::Isa>>(
     let is_wide = V::splat(isa, V::Float::nearest(NARROW)).lt(square);
     if V::any(is_wide) {
         super::rarely();
-        let [sines, versines] = wide_weights::<D, _>(isa, segment, &stamps[..V::WIDTH]);
+        let [sines, versines] = wide_weights::<D, _>(isa, exact, V::WIDTH);
         sine = V::select(is_wide, V::from_array(isa, &sines), sine);
         versine = V::select(is_wide, V::from_array(isa, &versines), versine);
     }
@@ -105,45 +115,80 @@ pub fn weights<V: Lanes, D: Lanes<Float = f64, Isa = V::Isa>>(
 #[inline(always)]
 fn wide_weights<D: Lanes<Float = f64>, T: Float>(
     isa: D::Isa,
-    segment: &SegmentTerms<T>,
-    stamps: &[f64],
+    exact: Exact<T>,
+    len: usize,
 ) -> [[T; MAX_WIDTH]; 2] {
     let mut weights = [[T::default(); MAX_WIDTH]; 2];
     let [one, rounder] = [D::splat(isa, 1.0), D::splat(isa, ROUNDER)];
-    for part in 0..stamps.len() / D::WIDTH {
+    for part in 0..len / D::WIDTH {
         let first = part * D::WIDTH;
-        let share = share(isa, segment, D::from_slice(isa, &stamps[first..]));
-        let turns = share * D::splat(isa, segment.angle / TAU);
+        let (share, angle) = match exact {
+            Exact::InOne(segment, stamps) => (
+                share(isa, segment, D::from_slice(isa, &stamps[first..])),
+                D::splat(isa, segment.angle),
+            ),
+            Exact::ByLane([shares, angles]) => {
+                (D::from_slice(isa, &shares[first..]), D::from_slice(isa, &angles[first..]))
+            }
+        };
+        let turns = share * (angle / D::splat(isa, TAU));
         let half = (turns - (turns + rounder - rounder)) * D::splat(isa, TAU / 2.0);
         let square = half * half;
         let cosine = one - square * series(isa, square, 2, MOST_TERMS);
-        let sine = half * series(isa, square, 1, MOST_TERMS) / D::splat(isa, segment.angle);
+        let sine = half * series(isa, square, 1, MOST_TERMS) / angle;
         ((sine + sine) * cosine).write_to(&mut weights[0][first..]);
         ((sine + sine) * sine).write_to(&mut weights[1][first..]);
     }
     weights
 }
 
+/// s for stamps of this segment.
 #[inline(always)]
-fn share<D: Lanes<Float = f64>, T>(isa: D::Isa, segment: &SegmentTerms<T>, stamps: D) -> D {
+pub fn share<D: Lanes<Float = f64>, T>(isa: D::Isa, segment: &SegmentTerms<T>, stamps: D) -> D {
     (stamps - D::splat(isa, segment.zero)) * D::splat(isa, segment.rate)
+}
+
+impl<T: Float> RowTerms<T> {
+    /// The same terms in every lane.
+    #[inline(always)]
+    pub fn splat<V: Lanes<Float = T>>(&self, isa: V::Isa) -> RowTerms<V> {
+        RowTerms {
+            start: splat(isa, self.start),
+            by_sine: splat(isa, self.by_sine),
+            by_versine: splat(isa, self.by_versine),
+            drift: V::splat(isa, self.drift),
+        }
+    }
+
+    /// Each lane's own terms.
+    #[inline(always)]
+    pub fn by_lane<V: Lanes<Float = T>>(isa: V::Isa, terms: &[Self; MAX_WIDTH]) -> RowTerms<V> {
+        let (mut parts, mut drifts) =
+            ([[[T::default(); 4]; MAX_WIDTH]; 3], [T::default(); MAX_WIDTH]);
+        unrolled!(lane < V::WIDTH, {
+            let Self { start, by_sine, by_versine, drift } = terms[lane];
+            (parts[0][lane], parts[1][lane], parts[2][lane], drifts[lane]) =
+                (start, by_sine, by_versine, drift);
+        });
+        RowTerms {
+            start: V::from_rows(isa, &parts[0]),
+            by_sine: V::from_rows(isa, &parts[1]),
+            by_versine: V::from_rows(isa, &parts[2]),
+            drift: V::from_array(isa, &drifts),
+        }
+    }
 }
 
 /// One row of each lane's matrix, from its share and its two weights.
 #[inline(always)]
-pub fn row<V: Lanes>(
-    isa: V::Isa,
-    terms: &RowTerms<V::Float>,
-    [share, sine, versine]: [V; 3],
-) -> [V; 4] {
+pub fn row<V: Lanes>(terms: &RowTerms<V>, [share, sine, versine]: [V; 3]) -> [V; 4] {
     let mut entries = [share; 4];
     for at in 0..4 {
-        let mut change =
-            sine * V::splat(isa, terms.by_sine[at]) + versine * V::splat(isa, terms.by_versine[at]);
+        let mut change = sine * terms.by_sine[at] + versine * terms.by_versine[at];
         if at == 3 {
-            change = change + share * V::splat(isa, terms.drift);
+            change = change + share * terms.drift;
         }
-        entries[at] = V::splat(isa, terms.start[at]) + change;
+        entries[at] = terms.start[at] + change;
     }
     entries
 }

@@ -1,7 +1,7 @@
 //! Tangents: a unit direction, and in w the side that the bitangent is on.
 
 use super::rounding::divide;
-use super::unit::direction_and_length;
+use super::unit::{direction_and_length, with_zeros};
 use super::{Coefficients, Kernel, MatrixKind, Undivided};
 use crate::arithmetic::Arithmetic;
 use crate::simd::Lanes;
@@ -32,6 +32,17 @@ impl<A: Arithmetic> Kernel<4, 4> for Tangent<A> {
     ) -> Undivided<V, 4> {
         let ([x, y, z], length) = direction_and_length(self.0, m, [x, y, z]);
         ([x, y, z, m.rows[3][3] * w], length)
+    }
+
+    #[inline(always)]
+    fn try_begin<V: Lanes>(
+        self,
+        m: &Coefficients<V>,
+        [x, y, z, w]: [V; 4],
+        (): &mut (),
+    ) -> Option<Undivided<V, 4>> {
+        let ([x, y, z], length) = with_zeros::<V, true>(self.0, m, [x, y, z]).ok()?;
+        Some(([x, y, z, m.rows[3][3] * w], length))
     }
 
     #[inline(always)]

@@ -30,6 +30,9 @@ pub trait AttributeSteps<V> {
     /// A normal or a tangent, and the length that it still has to be divided by.
     fn normal(&self, normal: [V; 3]) -> ([V; 3], V);
     fn tangent(&self, tangent: [V; 4]) -> ([V; 4], V);
+    /// The same two, unless the block needs the slow way.
+    fn try_normal(&self, normal: [V; 3]) -> Option<([V; 3], V)>;
+    fn try_tangent(&self, tangent: [V; 4]) -> Option<([V; 4], V)>;
     /// Divides the three components from `first` on.
     fn divide<const N: usize>(&self, field: ([V; N], V), first: usize) -> [V; N];
 }

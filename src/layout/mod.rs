@@ -29,11 +29,12 @@ mod transposition;
 mod vectors;
 mod vertex;
 mod vertex_buffer;
+mod whole_records;
 mod words;
 mod write_combining;
 
 pub use blocks::NumberedStep;
-pub use compaction::CompactedOutput;
+pub use compaction::{CompactedOutput, Compacting};
 pub use encoded::{Encoded, EncodedMut};
 pub use flat::{flat, flat_mut};
 pub use indexed::Indexed;

@@ -7,9 +7,10 @@ use bytemuck::{Pod, cast_slice, cast_slice_mut};
 use super::interleaved::{self, AttributeSteps};
 use super::packed::Packed;
 use super::strided::Fields;
+use super::whole_records::{self, ABSENT};
 use super::{Instanced, Residency, Stream, Streams, StridedMut, VertexLayout};
 use crate::format::Quantity;
-use crate::simd::{Lanes, may_pack};
+use crate::simd::{Lanes, Quads, may_pack};
 use crate::{Error, Float};
 
 /// `len` records of `layout` in `destination`. The last may end with its last attribute.
@@ -169,6 +170,38 @@ impl<'a, T: Float> Records<'a, T> {
         unsafe {
             interleaved::map::<V, N, NORMAL, TANGENT>(layout, from, to, blocks, residency, steps)
         }
+    }
+
+    /// For records of `f32` that are whole groups of four floats and begin with their position: the number of those
+    /// groups, and the floats at which the normal and the tangent begin, or 0 for none.
+    #[inline(always)]
+    pub fn in_groups(&self) -> Option<[usize; 3]> {
+        let VertexLayout { stride, position, normal, tangent, .. } = self.layout;
+        let [normal, tangent] = [normal.unwrap_or(ABSENT), tangent.unwrap_or(ABSENT)];
+        let fits =
+            size_of::<T>() == 4 && position == 0 && stride % 16 == 0 && (normal | tangent) % 4 == 0;
+        fits.then_some([stride / 16, normal / 4, tangent / 4])
+    }
+
+    /// As `map_blocks`, by way of whole vectors. It stops at a block that needs a slow way. Panics unless the constants are those of [`in_groups`](Self::in_groups).
+    #[inline(always)]
+    pub fn map_whole_blocks<
+        V: Lanes + Quads,
+        const GROUPS: usize,
+        const NORMAL: usize,
+        const TANGENT: usize,
+    >(
+        &mut self,
+        _: V::Isa,
+        steps: &impl AttributeSteps<V>,
+    ) {
+        let blocks = self.len / V::WIDTH;
+        assert!(blocks > 0 && self.in_groups() == Some([GROUPS, NORMAL, TANGENT]));
+        let (from, to) = self.addresses();
+        // SAFETY: the second argument proves the CPU, and both slices hold these blocks.
+        let done =
+            unsafe { whole_records::map::<V, GROUPS, NORMAL, TANGENT>(from, to, blocks, steps) };
+        self.split_off_front(done * V::WIDTH);
     }
 }
 

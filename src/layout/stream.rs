@@ -2,6 +2,7 @@
 
 use std::marker::PhantomData;
 
+use super::packed::Packed;
 use super::sinks::{Coded, Discard};
 use super::{Readable, Reader, Spacing, Writable, Writer, open, open_mut};
 use crate::format::Quantity;
@@ -121,7 +122,28 @@ impl<R: Reader<I>, T: Float, const I: usize> Stream<'_, R, Discard<T>, I, I> {
     pub fn reborrow(&self) -> Self {
         Self { ..*self }
     }
+
+    /// As many of its vertices, from `first` on, as `destination` holds. Panics if there are fewer.
+    #[inline]
+    pub fn part_into<'b>(
+        &'b self,
+        first: usize,
+        destination: &'b mut [[T; I]],
+    ) -> Stream<'b, R, Packed<T, I>, I, I> {
+        let (len, writer) = (destination.len(), Packed(destination.as_mut_ptr().cast()));
+        assert!(first <= self.len && len <= self.len - first);
+        Stream {
+            reader: self.reader.skip(first),
+            writer,
+            len,
+            in_place: false,
+            borrow: PhantomData,
+        }
+    }
 }
+
+// SAFETY: a stream that writes nothing stands for a `&[T]` of plain numbers.
+unsafe impl<R, T, const I: usize> Sync for Stream<'_, R, Discard<T>, I, I> {}
 
 impl<'a, R: Reader<I>, W: Writer<O>, const I: usize, const O: usize> Stream<'a, R, W, I, O> {
     /// Whether a side is read or written only by the stages of a tile.

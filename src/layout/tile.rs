@@ -73,9 +73,7 @@ impl Tile {
     unsafe fn planes<T, const N: usize>(tile: *mut Self) -> Planes<T, N> {
         const { assert!(N <= MOST_PLANES) };
         // SAFETY: the tile has so many planes.
-        Planes(components!(plane < N, unsafe {
-            tile.cast::<T>().byte_add(plane * PLANE_BYTES)
-        }))
+        Planes(components!(plane < N, unsafe { tile.cast::<T>().byte_add(plane * PLANE_BYTES) }))
     }
 }
 

@@ -14,12 +14,13 @@
 //! ```
 
 mod bound;
-mod by_column;
 mod calls;
 mod dense;
 mod findings;
+mod four_joints;
 mod gathering;
 mod influences;
+mod planes;
 mod runs;
 mod select;
 mod skin;
@@ -34,7 +35,8 @@ pub use bound::{
     WithMatrices as Posed,
 };
 pub use dense::DenseSkin;
-pub(crate) use gathering::{Computed, VertexMatrices};
+pub(crate) use gathering::Computed;
+pub(crate) use planes::{MatrixPlanes, PLANE_TILE, Plane, load_planes, store_planes};
 pub use runs::Runs;
 pub use select::Select;
 pub use skin::Skin;
@@ -280,10 +282,10 @@ impl<T: Float> Palette<T> {
     fn derived<'a>(
         &self,
         table: &'a DerivedTable,
-        derive: fn(Transform) -> Result<Matrix, Error>,
+        derive: fn(&Transform) -> Result<Matrix, Error>,
     ) -> Result<Table<'a, T>, Error> {
         table.get_or_fill(self.points.len(), |index| {
-            let derived = self.get(index).map(derive).and_then(Result::ok);
+            let derived = self.get(index).and_then(|transform| derive(&transform).ok());
             derived.expect("a palette's matrices are finite, and no projections")
         })
     }

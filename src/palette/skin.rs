@@ -3,7 +3,7 @@
 //! It takes two steps for each tile. The first blends each vertex's matrices into a table, with the
 //! entries of one matrix in the lanes. The second is the loop of `select`, which gathers from that table
 //! in order, with a vertex in each lane. So the blending is compiled once, and not for each layout, meaning
-//! and type of joint. `by_column.rs` has a shorter way for the commonest case.
+//! and type of joint. `four_joints.rs` has a faster way for the commonest case.
 
 use std::marker::PhantomData;
 
@@ -13,7 +13,7 @@ use super::findings::{farthest, weight_findings};
 use super::gathering::{Computed, Gathered};
 use super::influences::BlendScratch;
 use super::tiles::{AttributeStreams, FindMatrices, Tiles};
-use super::{BoundMatrices, Joint, MatrixSource, Palette, PerVertex, Weight, by_column};
+use super::{BoundMatrices, Joint, MatrixSource, Palette, PerVertex, Weight, four_joints};
 use crate::arithmetic::{Arithmetic, Fused, Unfused};
 use crate::kernel::blend;
 use crate::layout::{Numbers, TILE};
@@ -119,19 +119,20 @@ impl<T: Float, const SETS: usize> FindMatrices for Skin<'_, T, SETS> {
         let widest = self.sets.iter().fold(1, |widest, set| set[0].width.max(widest));
         let longest = MOST_IN_ORDER.min(TILE / widest / MAX_WIDTH * MAX_WIDTH);
         let (table, backend) = (&self.palette.points, tiles.plan.backend);
+        let has_four_joints =
+            SETS == 1 && size_of::<T>() == 4 && four_joints::suits(&self.sets[0][0], backend);
         // Clearing the whole table takes as long as skinning twenty vertices.
-        let blends: &mut [AlignedMatrix<T>] = if self.sets[0][0].count <= 64 {
+        let blends: &mut [AlignedMatrix<T>] = if has_four_joints {
+            &mut <[_; MAX_WIDTH]>::zeroed()
+        } else if self.sets[0][0].count <= 64 {
             &mut <[_; 64]>::zeroed()
         } else {
             &mut <[_; MOST_IN_ORDER]>::zeroed()
         };
         let mut scratch = BlendScratch::new();
         while let Some(len) = tiles.next_len(longest) {
-            if const { S::IS_AFFINE && SETS == 1 && size_of::<T>() == 4 }
-                && len >= MAX_WIDTH
-                && by_column::suits(table, &self.sets[0][0], backend)
-            {
-                by_column::feed(table, &mut self.sets[0], &mut scratch, tiles);
+            if const { SETS == 1 && size_of::<T>() == 4 } && has_four_joints && len >= MAX_WIDTH {
+                four_joints::feed(table, &mut self.sets[0], &mut scratch, tiles);
                 continue;
             }
             for (index, set) in self.sets.iter_mut().enumerate() {

@@ -124,9 +124,6 @@ pub trait AttributeStreams<K>: Streams {
     /// Whether the kernels' arithmetic is fused. That of a blend follows it.
     const IS_FUSED: bool;
 
-    /// Whether they are one attribute, whose kernel [is affine](crate::kernel::Kernel::IS_AFFINE).
-    const IS_AFFINE: bool = false;
-
     /// The most vertices that are worth taking at a time.
     const LONGEST_TILE: usize = usize::MAX;
 
@@ -151,7 +148,6 @@ impl<K: Reference<N, N>, R: Reader<N>, W: Writer<N>, const N: usize> AttributeSt
     type Reduction = K::Reduction;
 
     const IS_FUSED: bool = K::IS_FUSED;
-    const IS_AFFINE: bool = K::IS_AFFINE;
     // Sources of a matrix per vertex never take more than a tile.
     const LONGEST_TILE: usize =
         if has_direct_loop::<R, W>(Matrices::Shared) { usize::MAX } else { TILE };

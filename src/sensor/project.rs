@@ -3,14 +3,15 @@
 use super::Camera;
 use super::lens::Lens;
 use crate::arithmetic::Arithmetic;
-use crate::batch::{FILTER_TILE, Filter, Settings, longest_tile, run};
+use crate::batch::{
+    FILTER_TILE, Filter, Plan, Settings, ThreadCode, Work, as_range, drive, longest_tile, run,
+};
 use crate::format::Quantity::Position;
 use crate::kernel::{ImageArea, Intrinsics, Pinhole, Prepared};
-use crate::layout::{Reader, Stream, Streams, Writer};
+use crate::layout::{Discard, Reader, Stream, Streams, Writer};
 use crate::meaning::sealed::{Dispatch, Sealed};
 use crate::meaning::{Maps, Meaning};
 use crate::reference::Reference;
-use crate::simd::MAX_WIDTH;
 use crate::{Batch, Error, Float, Source};
 
 /// Points that become a pixel and a depth, from [`Camera::project`].
@@ -113,24 +114,67 @@ impl Batch<Visible> {
         let filter = Filter::new(kernel, matrix, ImageArea { right, bottom }, settings, rest.len());
         let tiles = filter.tiles(longest_tile(&rest), indices)?;
         if filter.is_shared() {
-            let kept = filter.find(rest.reborrow(), 0, indices);
-            for (pixel, &index) in pixels.iter_mut().zip(kept) {
-                *pixel = rest.get(index as usize);
-            }
-            run(kernel, matrix, settings, Stream::in_place(Position, &mut pixels[..kept.len()])?);
-            return Ok(kept.len());
+            let count = filter.find(rest.reborrow(), 0, indices).len();
+            let kept = (&mut indices[..count], &mut pixels[..count]);
+            drive(Fetching { points: &rest, matrix }, kernel, kept, settings);
+            return Ok(count);
         }
-        // They are a little longer than a tile, so that they do not compete for the same sets of the cache.
-        let mut planes = [[T::default(); FILTER_TILE + MAX_WIDTH]; 3];
         for tile in tiles {
-            let points = rest.split_off_front(tile.len());
-            let kept = filter.find_and_keep(points, tile.start, &mut indices[count..], &mut planes);
-            for (pixel, &index) in pixels[count..].iter_mut().zip(kept) {
-                let at = index as usize % longest_tile(&rest);
-                *pixel = [planes[0][at], planes[1][at], planes[2][at]];
+            let (points, room) =
+                (rest.split_off_front(tile.len()), &mut pixels[count..][..tile.len()]);
+            let kept = filter.find_and_keep(points, tile.start, &mut indices[count..], &mut *room);
+            if kept.len() < tile.len() {
+                for (place, &index) in kept.iter().enumerate() {
+                    room[place] = room[index as usize - tile.start];
+                }
             }
             count += kept.len();
         }
         Ok(count)
+    }
+}
+
+/// The second step of several threads: the points at the indices are projected again, to their places.
+struct Fetching<'a, R, T> {
+    points: &'a Stream<'a, R, Discard<T>, 3, 3>,
+    matrix: &'a Prepared,
+}
+
+impl<R, T> Clone for Fetching<'_, R, T> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<R, T> Copy for Fetching<'_, R, T> {}
+
+impl<K: Reference<3, 3, Reduction = ()>, R: Reader<3>, T: Float>
+    Work<K, (&mut [u32], &mut [[T; 3]])> for Fetching<'_, R, T>
+{
+    type Reduction = ();
+
+    /// With the copy of a point.
+    fn cost(&self, _: &(&mut [u32], &mut [[T; 3]])) -> usize {
+        (K::COST + 1000) * size_of::<T>() / size_of::<f32>()
+    }
+
+    fn apply(
+        self,
+        kernel: K,
+        (indices, pixels): (&mut [u32], &mut [[T; 3]]),
+        Plan { backend, .. }: Plan,
+    ) {
+        let settings = Settings { backend, threads: ThreadCode::SINGLE };
+        for (indices, pixels) in indices.chunks(FILTER_TILE).zip(pixels.chunks_mut(FILTER_TILE)) {
+            if let Some(range) = as_range(indices) {
+                run(kernel, self.matrix, settings, self.points.part_into(range.start, pixels));
+                continue;
+            }
+            for (pixel, &index) in pixels.iter_mut().zip(indices) {
+                *pixel = self.points.get(index as usize);
+            }
+            let stream = Stream::in_place(Position, pixels).expect("packed floats hold points");
+            run(kernel, self.matrix, settings, stream);
+        }
     }
 }

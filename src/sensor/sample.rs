@@ -9,13 +9,12 @@ use std::marker::PhantomData;
 use super::clock::Clock;
 use super::column::StampColumn;
 use super::matrices::Interpolator;
-use super::sorting::TILE;
 use super::stamps::StampPlace;
 use super::time_findings::Sweep;
 use super::{Stamp, Stamps, Trajectory};
 use crate::layout::{Records, Streams};
 use crate::palette::{
-    AttributeStreams, BoundMatrices, Computed, FindMatrices, MatrixSource, Tiles,
+    AttributeStreams, BoundMatrices, Computed, FindMatrices, MatrixSource, PLANE_TILE, Tiles,
 };
 use crate::transform::Matrix;
 use crate::{Error, Finding, Float, Transform};
@@ -123,7 +122,7 @@ impl<T: Float> FindMatrices for Sample<'_, T> {
 
     fn feed<K: Copy, S: AttributeStreams<K>>(mut self, tiles: &mut Tiles<K, S>) {
         let mut interpolator = Interpolator::<T>::new();
-        while let Some(len) = tiles.next_len(TILE) {
+        while let Some(len) = tiles.next_len(PLANE_TILE) {
             let column = match self.place {
                 StampPlace::Apart(column) => column,
                 StampPlace::InRecords(offset, column) => column

@@ -1,6 +1,7 @@
 //! The motion from each pose of a trajectory to the next, and its terms for the kernel.
 
 use std::array::from_fn;
+use std::hint::select_unpredictable;
 
 use super::Trajectory;
 use super::clock::Clock;
@@ -114,6 +115,29 @@ impl Segments {
     /// The index of the segment that a stamp belongs to.
     pub fn find(&self, clock: &Clock, stamp: f64) -> usize {
         self.times[1..].partition_point(|&time| clock.stamp_at(time) <= stamp)
+    }
+
+    /// As `find` for many stamps, but within rounding of a segment's end it may give the neighbour. It bisects for several
+    /// stamps in step, so that their loads overlap.
+    #[inline(never)]
+    pub fn guess(&self, clock: &Clock, stamps: &[f64], indices: &mut [usize]) {
+        const GROUP: usize = 8;
+        for (stamps, indices) in stamps.chunks(GROUP).zip(indices.chunks_mut(GROUP)) {
+            let (mut times, mut firsts, mut len) = ([0.0; GROUP], [0; GROUP], self.times.len());
+            times.iter_mut().zip(stamps).for_each(|(time, &stamp)| *time = clock.time_at(stamp));
+            while len > 1 {
+                let half = len / 2;
+                for (first, time) in firsts.iter_mut().zip(times) {
+                    *first = select_unpredictable(
+                        self.times[*first + half] <= time,
+                        *first + half,
+                        *first,
+                    );
+                }
+                len -= half;
+            }
+            indices.iter_mut().zip(firsts).for_each(|(index, first)| *index = first);
+        }
     }
 }
 

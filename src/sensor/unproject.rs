@@ -9,6 +9,7 @@ use std::fmt;
 
 use super::Camera;
 use super::lens::Lens;
+use super::rays::RayFinder;
 use crate::batch::{Plan, Work, drive};
 use crate::format::Quantity::Position;
 use crate::kernel::{Coefficients, Kernel, Lift, Prepared, rarely};
@@ -91,17 +92,16 @@ impl Camera {
     }
 
     fn find_rays<T: Float>(&self, lens: &Lens) -> Result<Rays<T>, Error> {
-        let ([width, height], model, bands) = (self.size, lens.distortion, lens.bands());
-        let [for_x, for_y, ..] = self.intrinsics.inverse().matrix();
+        let ([width, height], [for_x, for_y, ..]) = (self.size, self.intrinsics.inverse().matrix());
+        let mut finder = RayFinder::new(lens, [for_x, for_y].map(|[a, b, c, _]| [a, b, c]));
         let mut rays = [vec_with_room(width * height)?, vec_with_room(width * height)?];
-        // Each search begins at the ray of the pixel above. So neighbours in a row do not wait for each other.
-        let mut guesses = vec_with_room(width)?;
-        guesses.resize(width, [0.0; 2]);
-        for v in 0..height {
-            for (u, guess) in guesses.iter_mut().enumerate() {
-                let goal = [for_x, for_y].map(|[a, b, c, _]| a * u as f64 + b * v as f64 + c);
-                *guess = model.undistort(&bands, goal, *guess).unwrap_or([f64::NAN; 2]);
-                rays.iter_mut().zip(*guess).for_each(|(plane, part)| plane.push(T::nearest(part)));
+        let padded = width.next_multiple_of(MAX_WIDTH);
+        let mut row = vec_with_room(2 * padded)?;
+        row.resize(2 * padded, 0.0);
+        for _ in 0..height {
+            finder.next_row(row.split_at_mut(padded).into());
+            for (plane, parts) in rays.iter_mut().zip(row.chunks(padded)) {
+                plane.extend(parts[..width].iter().map(|&part| T::nearest(part)));
             }
         }
         Ok(rays)

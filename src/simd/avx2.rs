@@ -151,7 +151,9 @@ impl Lanes for F32x8 {
     #[inline(always)]
     fn splat_of_four(_: Avx2, values: &[f32; 4], at: usize) -> Self {
         // SAFETY: the first argument proves the CPU.
-        broadcast(Self(unsafe { whole(_mm256_set_m128(cast(*values), cast(*values))) }))[at]
+        unsafe {
+            Self(whole(broadcast(Self(whole(_mm256_set_m128(cast(*values), cast(*values)))))[at].0))
+        }
     }
 }
 

@@ -7,7 +7,7 @@ use super::groups::{Groups, Quads};
 use super::packed::Transpose;
 use super::stamp::{already_narrow, fields_by, intrinsics, operators, packed_by};
 use super::unaligned::cast;
-use super::{Isa, Lanes, Task, Transfer, for_each_component};
+use super::{Isa, Lanes, Task, Transfer, components, for_each_component, resize};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Avx512(());
@@ -172,13 +172,16 @@ const fn two_way(width: usize, packing: bool, k: usize) -> Permutation {
     table(width, lanes)
 }
 
-/// Transposition by two-source permutes, for either precision.
-trait Permute: Transfer {
+/// Transposition by two-source permutes, of floats of either precision or of whole groups.
+trait Permute: Copy {
+    /// How many of those a vector holds.
+    const ITEMS: usize;
+
     fn permute(self, other: Self, table: Permutation) -> Self;
 
     #[inline(always)]
     fn of_three<const PACKING: bool, const K: usize>([a, b, c]: [Self; 3]) -> Self {
-        let [first, second] = const { three_way(Self::WIDTH, PACKING, K) };
+        let [first, second] = const { three_way(Self::ITEMS, PACKING, K) };
         a.permute(b, first).permute(c, second)
     }
 
@@ -194,13 +197,15 @@ trait Permute: Transfer {
     #[inline(always)]
     fn two<const PACKING: bool>(self, other: Self) -> [Self; 2] {
         [
-            self.permute(other, const { two_way(Self::WIDTH, PACKING, 0) }),
-            self.permute(other, const { two_way(Self::WIDTH, PACKING, 1) }),
+            self.permute(other, const { two_way(Self::ITEMS, PACKING, 0) }),
+            self.permute(other, const { two_way(Self::ITEMS, PACKING, 1) }),
         ]
     }
 }
 
 impl Permute for F32x16 {
+    const ITEMS: usize = 16;
+
     intrinsics! {
         fn permute(self, other: Self, table: Permutation) -> Self {
             Self(_mm512_permutex2var_ps(self.0, cast(table), other.0))
@@ -209,9 +214,39 @@ impl Permute for F32x16 {
 }
 
 impl Permute for F64x8 {
+    const ITEMS: usize = 8;
+
     #[inline(always)]
     fn permute(self, other: Self, table: Permutation) -> Self {
         Self(cast(F32x16(cast(self.0)).permute(F32x16(cast(other.0)), table).0))
+    }
+}
+
+/// A vector as four groups of 128 bits.
+#[derive(Clone, Copy)]
+struct FourGroups(F32x16);
+
+impl Permute for FourGroups {
+    const ITEMS: usize = 4;
+
+    #[inline(always)]
+    fn permute(self, other: Self, table: Permutation) -> Self {
+        Self(self.0.permute(other.0, table))
+    }
+}
+
+impl FourGroups {
+    /// Between records of `N` groups, and a vector for each of their groups.
+    #[inline(always)]
+    fn transposed<const PACKING: bool, const N: usize>(vectors: [F32x16; N]) -> [F32x16; N] {
+        let [a, b, c] = resize(components!(at < N, Self(vectors[at])));
+        let results: [Self; N] = if const { N == 2 } {
+            resize(a.two::<PACKING>(b))
+        } else {
+            resize(Self::three::<PACKING>([a, b, c]))
+        };
+        // SAFETY: the vectors prove the CPU.
+        components!(at < N, F32x16(unsafe { whole(results[at].0.0) }))
     }
 }
 
@@ -339,6 +374,19 @@ impl Quads for F32x16 {
         let ([first, third], [second, fourth]) =
             (ab_even.deal_groups(cd_even), ab_odd.deal_groups(cd_odd));
         [first, second, third, fourth]
+    }
+    #[inline(always)]
+    unsafe fn load_records<const N: usize>(from: *const u8) -> [Self; N] {
+        // SAFETY: the caller vouches for the CPU and for `N` vectors.
+        FourGroups::transposed::<false, N>(unsafe {
+            components!(at < N, Self::load(from.add(64 * at)))
+        })
+    }
+    #[inline(always)]
+    unsafe fn store_records<const N: usize>(groups: [Self; N], to: *mut u8) {
+        let vectors = FourGroups::transposed::<true, N>(groups);
+        // SAFETY: the caller vouches for `N` vectors.
+        unsafe { for_each_component!(at < N, vectors[at].store(to.add(64 * at))) }
     }
 }
 

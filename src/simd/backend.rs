@@ -193,12 +193,6 @@ impl Backend {
             _ => portable_entry(task),
         }
     }
-
-    /// Whether its vectors have more than 128 bits.
-    #[inline]
-    pub(crate) fn has_long_vectors(self) -> bool {
-        !matches!(self.0, InstructionSet::Scalar | InstructionSet::Wide)
-    }
 }
 
 #[cfg(target_arch = "x86_64")]

@@ -126,11 +126,10 @@ impl<'a, T: Float> Gather<'a, T> {
 
     /// One row of each matrix of a block, as a vector per column.
     #[inline(always)]
-    pub fn row_by_lane<V: Lanes<Float = T>>(self, _: V::Isa, row: usize) -> [V; 4] {
+    pub fn row_by_lane<V: Lanes<Float = T>>(self, isa: V::Isa, row: usize) -> [V; 4] {
         // The compiler keeps these in registers.
         let mut rows: [[T; 4]; MAX_WIDTH] = bytemuck::Zeroable::zeroed();
         unrolled!(lane < V::WIDTH, rows[lane] = self.entry(lane).0[row]);
-        // SAFETY: the first argument proves the CPU, and there is a row for every lane.
-        unsafe { V::load_fields(rows.as_ptr().cast(), size_of::<[T; 4]>()) }
+        V::from_rows(isa, &rows)
     }
 }

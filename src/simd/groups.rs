@@ -1,6 +1,6 @@
 //! Transpositions within each 128 bits, which every instruction set does cheaply.
 
-use super::Transfer;
+use super::{Transfer, components, for_each_component};
 
 /// A vector seen as groups of 128 bits: four `f32` or two `f64`.
 pub trait Groups: Transfer {
@@ -30,6 +30,30 @@ pub trait Quads: Groups {
     fn with_last_of(self, other: Self) -> Self;
     /// Deals the groups of four vectors out to four others in turn, as cards are dealt.
     fn transpose_groups(vectors: [Self; 4]) -> [Self; 4];
+
+    /// Reads `N` vectors, which are records of `N` groups (2 or 3). Result `i` has group `i` of each record.
+    ///
+    /// # Safety
+    ///
+    /// The CPU runs this type, and those bytes may be read. No alignment is needed.
+    #[inline(always)]
+    unsafe fn load_records<const N: usize>(from: *const u8) -> [Self; N] {
+        // SAFETY: these are the groups of those records.
+        unsafe { components!(group < N, Self::gather(from.add(16 * group), 16 * N)) }
+    }
+
+    /// Writes the records that `load_records` reads.
+    ///
+    /// # Safety
+    ///
+    /// Those bytes may be written. No alignment is needed.
+    #[inline(always)]
+    unsafe fn store_records<const N: usize>(groups: [Self; N], to: *mut u8) {
+        // SAFETY: as above.
+        unsafe {
+            for_each_component!(group < N, groups[group].scatter::<16>(to.add(16 * group), 16 * N))
+        }
+    }
 }
 
 /// Four lane numbers, two bits each.

@@ -187,6 +187,13 @@ pub trait Lanes:
         unsafe { Self::load(values.as_ptr().cast()) }
     }
 
+    /// The first `WIDTH` rows, as a vector for each column.
+    #[inline(always)]
+    fn from_rows(_: Self::Isa, rows: &[[Self::Float; 4]; MAX_WIDTH]) -> [Self; 4] {
+        // SAFETY: the first argument proves the CPU, and there is a row for every lane.
+        unsafe { Self::load_fields(rows.as_ptr().cast(), size_of::<[Self::Float; 4]>()) }
+    }
+
     /// The first `WIDTH` values. Panics if there are fewer.
     #[inline(always)]
     fn from_slice(_: Self::Isa, values: &[Self::Float]) -> Self {

@@ -3,7 +3,7 @@
 use super::exact::Minor;
 use super::scaling::{Unbounded, largest};
 use super::surface::Sheet;
-use super::{Matrix, Transform, dot};
+use super::{Matrix, Transform, cross, dot};
 use crate::Float;
 
 /// The most that is left of space.
@@ -45,21 +45,47 @@ const DOUBLE_NOISE: f64 = 16.0 * f64::EPSILON;
 /// largest, it was scaled, and its noise with it.
 const CANCELLATION: f64 = 512.0;
 
+/// A determinant is far from any noise if it is over this share of the cube of the entries' Euclidean norm. For a
+/// rotation that share is 0.19, and for a scale of one axis it is reached at about 30 and at 1/350.
+const ORDINARY_VOLUME: f64 = 1e-3;
+
 impl Transform {
+    /// The determinant of an affine matrix that is plainly finite and regular, as nearly all are. The exact tests
+    /// below would say the same of it, in many times as long.
+    #[inline(always)]
+    pub(super) fn ordinary_determinant(&self) -> Option<f64> {
+        let [a, b, c] = self.linear();
+        let square = |[x, y, z]: [f64; 3]| x * x + y * y + z * z;
+        let ([x, y, z], size) = (cross(b, c), square(a) + square(b) + square(c));
+        let determinant = a[0] * x + a[1] * y + a[2] * z;
+        let is_ordinary = self.is_affine()
+            && !matches!(self.origin.steps, Some(Extent::Line | Extent::Plane))
+            && (1e-40..1e40).contains(&size)
+            && square(self.offset()) < 1e60
+            && determinant * determinant > ORDINARY_VOLUME * ORDINARY_VOLUME * size * size * size;
+        is_ordinary.then_some(determinant)
+    }
+
     /// What is known of `self.then(next)`.
+    #[inline(always)]
     pub(super) fn joined_origin(&self, next: &Self) -> Origin {
         let (single, extents) =
             (self.origin.single || next.origin.single, [self.extent(), next.extent()]);
-        let sees_edge_on = |(first, second): (Sheet, Sheet)| {
-            let cosine = dot(first.normal, second.side) / dot(second.side, second.side).sqrt();
-            cosine.abs() < 4.0 * if single { SINGLE_NOISE } else { DOUBLE_NOISE }
-        };
-        let is_line = extents == [Extent::Plane; 2]
-            && self.sheet().zip(next.sheet()).is_some_and(sees_edge_on);
+        let is_line = extents == [Extent::Plane; 2] && self.is_seen_edge_on(next, single);
         Origin {
             single,
             steps: Some(if is_line { Extent::Line } else { extents[0].min(extents[1]) }),
         }
+    }
+
+    /// For two flattenings onto planes.
+    #[cold]
+    fn is_seen_edge_on(&self, next: &Self, single: bool) -> bool {
+        let sees_edge_on = |(first, second): (Sheet, Sheet)| {
+            let cosine = dot(first.normal, second.side) / dot(second.side, second.side).sqrt();
+            cosine.abs() < 4.0 * if single { SINGLE_NOISE } else { DOUBLE_NOISE }
+        };
+        self.sheet().zip(next.sheet()).is_some_and(sees_edge_on)
     }
 
     /// The determinant of the 4×4 matrix, unless it is singular or not finite.
@@ -74,7 +100,13 @@ impl Transform {
     }
 
     /// A matrix that is not finite counts as leaving space whole.
+    #[inline(always)]
     pub(super) fn extent(&self) -> Extent {
+        if self.ordinary_determinant().is_some() { Extent::Space } else { self.exact_extent() }
+    }
+
+    #[inline(never)]
+    fn exact_extent(&self) -> Extent {
         if !self.is_finite() || self.regular_determinant().is_some() {
             return Extent::Space;
         }

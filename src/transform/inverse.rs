@@ -5,11 +5,12 @@
 
 use std::array::from_fn;
 
-use super::elimination::Elimination;
+use super::elimination::{Elimination, moderate_inverse};
 use super::exact::Minor;
 use super::scaling::Unbounded;
-use super::{Transform, dot, require_finite, transpose};
+use super::{Linear, Transform, dot, require_finite};
 use crate::Error;
+use crate::real::map;
 
 /// The relative error up to which the results of elimination are kept.
 const TOLERATED: f64 = 1e-12;
@@ -29,12 +30,37 @@ impl Transform {
     /// [`Error::Singular`] if the determinant is zero, or so near it that the rounding of the
     /// entries, in the precision that they came in, decides its sign. A thin scale is not singular.
     /// [`Error::NotFinite`] if the matrix or its inverse holds a NaN or an infinity.
+    #[inline]
     pub fn inverse(self) -> Result<Self, Error> {
+        self.inverted()
+    }
+
+    /// By reference, which spares the caller a copy.
+    fn inverted(&self) -> Result<Self, Error> {
+        let (linear, mut is_moderate) = (self.linear(), self.ordinary_determinant().is_some());
+        for entry in linear.as_flattened() {
+            is_moderate &= (*entry == 0.0) | (entry.abs() > 1e-30);
+        }
+        match moderate_inverse(linear) {
+            Some(inverse) if is_moderate && undoes(&linear, &inverse) => {
+                Ok(Self { origin: self.origin.inverted(), ..self.undoing_offset(inverse) })
+            }
+            _ => self.doubtful_inverse(),
+        }
+    }
+
+    /// The affine transform of this linear part that takes our offset to the origin.
+    #[inline(always)]
+    fn undoing_offset(&self, linear: Linear) -> Self {
+        Self::affine(linear, map(linear, |row| 0.0 - dot(row, self.offset())))
+    }
+
+    #[inline(never)]
+    fn doubtful_inverse(&self) -> Result<Self, Error> {
         require_finite(self.rows.as_flattened(), "matrix")?;
         self.regular_determinant().ok_or(Error::Singular)?;
         let inverse = if self.is_affine() {
-            let linear = self.invert(self.linear(), Minor::LINEAR);
-            Self::affine(linear, linear.map(|row| 0.0 - dot(row, self.offset())))
+            self.undoing_offset(self.invert(self.linear(), Minor::LINEAR))
         } else {
             Self::general(self.invert(self.rows, Minor::WHOLE))
         };
@@ -73,32 +99,53 @@ impl Transform {
     /// assert!(!Transform::scale([-1.0, -1.0, 1.0]).mirrors());
     /// ```
     #[must_use]
+    #[inline]
     pub fn mirrors(self) -> bool {
-        self.regular_determinant().is_some_and(Unbounded::is_negative)
+        match self.ordinary_determinant() {
+            Some(determinant) => determinant < 0.0,
+            None => self.regular_determinant().is_some_and(Unbounded::is_negative),
+        }
     }
 
     /// The inverse of `rows`, which are the regular `minor` of this matrix.
+    #[inline(always)]
     fn invert<const N: usize>(&self, rows: [[f64; N]; N], minor: Minor) -> [[f64; N]; N] {
-        let eliminated = Elimination::of(rows).map(|done| done.inverse());
-        eliminated.filter(|&inverse| undoes(rows, inverse)).unwrap_or_else(|| {
-            let determinant = minor.determinant(&self.rows);
-            let entry = |i: usize, j: usize| {
-                let quotient = minor.without((j, i)).determinant(&self.rows).over(determinant);
-                if (i + j).is_multiple_of(2) { quotient + 0.0 } else { 0.0 - quotient }
-            };
-            from_fn(|i| from_fn(|j| entry(i, j)))
-        })
+        if let Some(done) = Elimination::of(rows) {
+            let inverse = done.inverse();
+            if undoes(&rows, &inverse) {
+                return inverse;
+            }
+        }
+        self.invert_exactly(minor)
+    }
+
+    #[cold]
+    fn invert_exactly<const N: usize>(&self, minor: Minor) -> [[f64; N]; N] {
+        let determinant = minor.determinant(&self.rows);
+        let entry = |i: usize, j: usize| {
+            let quotient = minor.without((j, i)).determinant(&self.rows).over(determinant);
+            if (i + j).is_multiple_of(2) { quotient + 0.0 } else { 0.0 - quotient }
+        };
+        from_fn(|i| from_fn(|j| entry(i, j)))
     }
 }
 
 /// Whether each entry of the product is that of the identity, to within the size of its terms.
-/// That says nothing where terms could underflow, so extreme entries fail.
-fn undoes<const N: usize>(rows: [[f64; N]; N], inverse: [[f64; N]; N]) -> bool {
-    let columns = transpose(inverse);
-    let moderate = |entry: &f64| *entry == 0.0 || (1e-60..1e60).contains(&entry.abs());
-    let right = |i: usize, j: usize| {
-        let size = dot(rows[i].map(f64::abs), columns[j].map(f64::abs));
-        size.is_finite() && (dot(rows[i], columns[j]) - f64::from(i == j)).abs() <= TOLERATED * size
-    };
-    rows.as_flattened().iter().all(moderate) && (0..N).all(|i| (0..N).all(|j| right(i, j)))
+/// That says nothing where terms could underflow, so extreme entries fail. Without branches, it is compiled to vectors.
+#[inline(always)]
+fn undoes<const N: usize>(rows: &[[f64; N]; N], inverse: &[[f64; N]; N]) -> bool {
+    let mut is_right = true;
+    for i in 0..N {
+        for j in 0..N {
+            let (mut sum, mut size, entry) = (0.0, 0.0, rows[i][j].abs());
+            for term in 0..N {
+                let product = rows[i][term] * inverse[term][j];
+                (sum, size) = (sum + product, size + product.abs());
+            }
+            is_right &=
+                ((entry == 0.0) | (entry >= 1e-60)) & (entry < 1e60) & (size < f64::INFINITY);
+            is_right &= (sum - f64::from(i == j)).abs() <= TOLERATED * size;
+        }
+    }
+    is_right
 }

@@ -28,10 +28,10 @@ pub use node::{Axis, EulerOrder};
 pub use polar::Polar;
 pub use rigid::Rigid;
 
-use std::array::from_fn;
 use std::fmt;
 
 use crate::Error;
+use crate::real::map;
 use flatness::{Extent, Origin};
 
 /// The rows of a matrix that multiplies column vectors.
@@ -96,17 +96,35 @@ impl Transform {
     /// assert_eq!(grow.then(shift).to_cols_array()[12], 1.0);
     /// assert_eq!(shift.then(grow).to_cols_array()[12], 2.0);
     /// ```
+    #[inline]
     pub fn then(self, next: Self) -> Self {
-        let columns = transpose(self.rows);
-        let entry = |row, index| {
-            if index < 3 {
-                dot_without_noise(row, columns[index])
-            } else {
-                dot(row, columns[index])
+        self.followed_by(&next)
+    }
+
+    /// By reference, which spares the caller two copies.
+    fn followed_by(&self, next: &Self) -> Self {
+        let [a, b, c, d] = &next.rows;
+        let rows = [self.after(a), self.after(b), self.after(c), self.after(d)];
+        Self { rows, origin: self.joined_origin(next) }
+    }
+
+    /// A row of the next step's matrix times this one: [`dot_without_noise`] with each of the first three columns, and
+    /// [`dot`] with the last. It goes along the rows, so that it is compiled to vectors.
+    #[inline(always)]
+    fn after(&self, row: &[f64; 4]) -> [f64; 4] {
+        let (mut sums, mut sizes) = ([0.0; 4], [0.0; 4]);
+        for term in 0..4 {
+            for column in 0..4 {
+                let product = row[term] * self.rows[term][column];
+                sums[column] += product;
+                sizes[column] += product.abs();
             }
-        };
-        let origin = self.joined_origin(&next);
-        Self { rows: next.rows.map(|row| from_fn(|index| entry(row, index))), origin }
+        }
+        let shares = [NOISE, NOISE, NOISE, 0.0];
+        for column in 0..4 {
+            sums[column] = without_noise(sums[column], shares[column] * sizes[column]);
+        }
+        sums
     }
 
     /// Whether the row that gives w is exactly `0 0 0 1`, so that points need no division.
@@ -204,51 +222,75 @@ impl Transform {
         self.rows.as_flattened().iter().all(|entry| entry.is_finite())
     }
 
+    #[inline(always)]
     fn finite(self, what: &'static str) -> Result<Self, Error> {
         require_finite(self.rows.as_flattened(), what).map(|()| self)
     }
 
+    #[inline(always)]
     const fn general(rows: Matrix) -> Self {
         Self { rows, origin: Origin::of::<f64>() }
     }
 
+    #[inline(always)]
     const fn affine(linear: Linear, offset: [f64; 3]) -> Self {
         let [[a, b, c], [d, e, f], [g, h, i]] = linear;
         let [x, y, z] = offset;
         Self::general([[a, b, c, x], [d, e, f, y], [g, h, i, z], [0.0, 0.0, 0.0, 1.0]])
     }
 
-    fn linear(self) -> Linear {
-        from_fn(|row| from_fn(|column| self.rows[row][column]))
+    #[inline(always)]
+    fn linear(&self) -> Linear {
+        let [[a, b, c, _], [d, e, f, _], [g, h, i, _], _] = self.rows;
+        [[a, b, c], [d, e, f], [g, h, i]]
     }
 
-    fn offset(self) -> [f64; 3] {
-        from_fn(|row| self.rows[row][3])
+    #[inline(always)]
+    fn offset(&self) -> [f64; 3] {
+        [self.rows[0][3], self.rows[1][3], self.rows[2][3]]
     }
 }
 
+#[inline(always)]
 fn transpose<const N: usize>(rows: [[f64; N]; N]) -> [[f64; N]; N] {
-    from_fn(|column| rows.map(|row| row[column]))
+    let mut columns = rows;
+    for row in 0..N {
+        for column in 0..N {
+            columns[column][row] = rows[row][column];
+        }
+    }
+    columns
 }
 
 /// Starts from +0, so that no entry of a product is -0.
+#[inline(always)]
 pub fn dot<const N: usize>(a: [f64; N], b: [f64; N]) -> f64 {
-    a.into_iter().zip(b).fold(0.0, |sum, (a, b)| sum + a * b)
+    (0..N).fold(0.0, |sum, at| sum + a[at] * b[at])
 }
 
+#[inline(always)]
 pub fn cross(a: [f64; 3], b: [f64; 3]) -> [f64; 3] {
-    [(1, 2), (2, 0), (0, 1)].map(|(i, j)| a[i] * b[j] - a[j] * b[i])
+    [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
 }
 
 /// As `dot`, but zero where the products cancel to within their own rounding. Such a residue would
 /// pass for a tiny scale, with a sign of its own, where a transform really flattens.
+#[inline(always)]
 fn dot_without_noise<const N: usize>(a: [f64; N], b: [f64; N]) -> f64 {
-    let (sum, size) = (dot(a, b), dot(a.map(f64::abs), b.map(f64::abs)));
-    if sum.abs() < 4.0 * f64::EPSILON * size { 0.0 } else { sum }
+    without_noise(dot(a, b), NOISE * dot(map(a, f64::abs), map(b, f64::abs)))
 }
 
+/// The share of the terms' magnitudes below which their sum is taken for rounding.
+const NOISE: f64 = 4.0 * f64::EPSILON;
+
+#[inline(always)]
+fn without_noise(sum: f64, noise: f64) -> f64 {
+    if sum.abs() < noise { 0.0 } else { sum }
+}
+
+#[inline]
 pub fn require_finite(values: &[f64], what: &'static str) -> Result<(), Error> {
-    if values.iter().all(|value| value.is_finite()) {
+    if values.iter().fold(true, |all, value| all & (value.abs() < f64::INFINITY)) {
         Ok(())
     } else {
         Err(Error::NotFinite { what })

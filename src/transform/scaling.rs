@@ -5,28 +5,44 @@ const MANTISSA_BITS: u32 = 52;
 /// The widest exponent that is normal with either sign.
 const REACH: i32 = 1022;
 
-/// The largest magnitude.
+/// The largest magnitude, with any NaN left out.
+#[inline]
 pub fn largest(values: &[f64]) -> f64 {
-    values.iter().fold(0.0, |largest: f64, value| largest.max(value.abs()))
+    values
+        .iter()
+        .fold(0.0, |largest, value| if value.abs() > largest { value.abs() } else { largest })
 }
 
 /// The exponent of the largest magnitude: dividing by 2 to this power brings it near 1.
+#[inline]
 pub fn exponent(values: &[f64]) -> i32 {
     ((largest(values).to_bits() >> MANTISSA_BITS) as i32 - BIAS).max(-REACH)
 }
 
 /// `value` × 2 to the power `exponent`, for any exponent.
-pub fn shift(mut value: f64, mut exponent: i32) -> f64 {
-    while exponent != 0 {
-        let step = exponent.clamp(-REACH, REACH);
-        value *= f64::from_bits(((step + BIAS) as u64) << MANTISSA_BITS);
-        exponent -= step;
+#[inline]
+pub fn shift(value: f64, exponent: i32) -> f64 {
+    if exponent.abs() <= REACH {
+        value * power_of_two(exponent)
+    } else {
+        shift_far(value, exponent)
     }
-    value
+}
+
+#[cold]
+fn shift_far(value: f64, exponent: i32) -> f64 {
+    let step = exponent.clamp(-REACH, REACH);
+    shift(value * power_of_two(step), exponent - step)
+}
+
+#[inline]
+fn power_of_two(exponent: i32) -> f64 {
+    f64::from_bits(((exponent + BIAS) as u64) << MANTISSA_BITS)
 }
 
 /// Scales all values alike, so that the largest magnitude is below 2 to the power `limit` and,
 /// unless it is subnormal, at least half that.
+#[inline]
 pub fn level(values: &mut [f64], limit: i32) {
     let by = limit - 1 - exponent(values);
     for value in values {

@@ -1,12 +1,10 @@
 //! The matrices for vectors that belong to a surface and come out at unit length.
 
-use std::array::from_fn;
-
 use super::build::unit;
 use super::scaling::level;
 use super::{Extent, Linear, Matrix, Transform, dot_without_noise, transpose};
 use crate::Error;
-use crate::real::convert;
+use crate::real::{convert, map};
 
 /// Entries stay below 2 to this power. At a quarter, a sum of three products with finite inputs
 /// cannot overflow, so with a finite matrix a NaN in a result always comes from the input.
@@ -54,7 +52,17 @@ impl Transform {
     /// With those of a flattening onto a tilted plane, a normal that is edge-on would come out as
     /// three unrelated rounding errors. So that 3×3 is zero, which sends each normal the slow way.
     /// There the last row tells its side, and the last column is the plane's unit normal.
-    pub(crate) fn normal_matrix(self) -> Result<Matrix, Error> {
+    pub(crate) fn normal_matrix(&self) -> Result<Matrix, Error> {
+        match self.ordinary_determinant() {
+            Some(determinant) => {
+                Ok(Self::affine(self.cofactors_times(determinant.signum()), [0.0; 3]).rows)
+            }
+            None => self.doubtful_normal_matrix(),
+        }
+    }
+
+    #[inline(never)]
+    fn doubtful_normal_matrix(&self) -> Result<Matrix, Error> {
         let extent = self.extent();
         let cofactors = self.cofactors(extent)?;
         let is_tilted = cofactors.iter().filter(|&&row| row != [0.0; 3]).count() > 1;
@@ -77,9 +85,9 @@ impl Transform {
     }
 
     /// The linear part for x, y and z, and the sign of the determinant for w.
-    pub(crate) fn tangent_matrix(self) -> Result<Matrix, Error> {
+    pub(crate) fn tangent_matrix(&self) -> Result<Matrix, Error> {
         let sign = self.constant_w().ok_or(Error::NotAffine)?.signum();
-        let linear = self.linear().map(|row| row.map(|entry| sign * entry));
+        let linear = map(self.linear(), |row| map(row, |entry| sign * entry));
         let mut rows = Self::affine(rescaled(linear), [0.0; 3]).rows;
         rows[3][3] = self.handedness();
         Ok(rows)
@@ -92,20 +100,27 @@ impl Transform {
         if extent == Extent::Line {
             return Ok([[0.0; 3]; 3]);
         }
-        let (rows, sign) = (rescaled(self.linear()), self.handedness());
-        let cofactor = |i: usize, j: usize| {
-            let (a, b) = (rows[(i + 1) % 3], rows[(i + 2) % 3]);
-            let (next, last) = ((j + 1) % 3, (j + 2) % 3);
-            dot_without_noise([a[next], -a[last]], [b[last], b[next]])
-        };
-        Ok(rescaled(from_fn(|i| from_fn(|j| sign * cofactor(i, j) + 0.0))))
+        Ok(self.cofactors_times(self.handedness()))
     }
 
-    fn handedness(self) -> f64 {
+    #[inline(always)]
+    fn cofactors_times(&self, sign: f64) -> Linear {
+        let [a, b, c] = rescaled(self.linear());
+        let row = |a: [f64; 3], b: [f64; 3]| {
+            let cofactor = |next: usize, last: usize| {
+                sign * dot_without_noise([a[next], -a[last]], [b[last], b[next]]) + 0.0
+            };
+            [cofactor(1, 2), cofactor(2, 0), cofactor(0, 1)]
+        };
+        rescaled([row(b, c), row(c, a), row(a, b)])
+    }
+
+    fn handedness(&self) -> f64 {
         if self.mirrors() { -1.0 } else { 1.0 }
     }
 }
 
+#[inline(always)]
 fn rescaled(mut linear: Linear) -> Linear {
     level(linear.as_flattened_mut(), ENTRY_LIMIT);
     linear
