@@ -50,7 +50,7 @@ impl BitField {
 
     #[inline(always)]
     pub fn is_fraction(self) -> bool {
-        self.one > 1
+        self.one == self.most
     }
 
     /// The integer, which is the number unless the field is a fraction.

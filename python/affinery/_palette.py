@@ -29,6 +29,10 @@ State: TypeAlias = tuple[FloatArray | tuple[Transform, ...]]
 # done before those indices would be made.
 _SHORT_CLOUD, _FEW_CLOUDS = 8, 128
 
+# Where an axis of a palette is broadcast, clouds of fewer points than this get an index for each
+# point. Longer ones each get a copy of their matrix, which takes as long to prepare as to use.
+_LONG_CLOUD = 128
+
 _BEYOND_ALL = np.iinfo(np.uint32).max
 
 
@@ -57,7 +61,8 @@ class Palette(Meanings, MatrixLike):
            [2., 8., 0.]])
     """
 
-    __slots__ = ("_matrices", "_shape", "_transforms")
+    __slots__ = ("_known_places", "_matrices", "_shape", "_transforms")
+    _known_places: IndexArray | None
     _matrices: Matrices
     _shape: tuple[int, ...]
     _transforms: tuple[Transform, ...] | None
@@ -70,6 +75,7 @@ class Palette(Meanings, MatrixLike):
         convention: Convention = "column",
     ) -> None:
         by_rows = convention != "column" and is_first(convention, "convention", "row", "column")
+        self._known_places = None
         if isinstance(matrices, list | tuple) and any(isinstance(it, Transform) for it in matrices):
             matrices = cast(
                 "Sequence[Transform]",
@@ -228,7 +234,7 @@ class Palette(Meanings, MatrixLike):
             return self._apply_in_formats(attribute, values, axis, dtype, out, threads)
         array, at = _arrays.along(values, attribute, axis)
         palette, source = self._broadcast(to_last(array, at), attribute.name, 1, at)
-        mover: Meanings = palette
+        mover = palette
         if isinstance(palette, Palette):
             if not palette._has_short_clouds(source.size // 3):
                 arguments = attribute, from_last(source, at), at, dtype, out, threads
@@ -267,8 +273,8 @@ class Palette(Meanings, MatrixLike):
 
     def _broadcast(
         self, source: AnyArray, name: str, channel_axes: int, axis: int
-    ) -> tuple[Palette | Transform, AnyArray]:
-        """Return the source, and a palette that matches its first axes or one matrix for all."""
+    ) -> tuple[Meanings, AnyArray]:
+        """Return the source, and a palette that matches its first axes, or what else moves it."""
         ours, axes = self._shape, len(self._shape)
         if source.ndim == channel_axes:
             source = source.reshape((1,) * axes + source.shape)
@@ -288,8 +294,14 @@ class Palette(Meanings, MatrixLike):
         if math.prod(ours) == 1:
             return wrap(self._matrices.core(0)), source
         both = np.broadcast_shapes(ours, theirs)
-        palette = self if both == ours else self._take(np.broadcast_to(self._places(), both))
-        return palette, np.broadcast_to(source, both + source.shape[axes:])
+        source, cloud = np.broadcast_to(source, both + source.shape[axes:]), counted[axes:]
+        if both == ours:
+            return self, source
+        if math.prod(cloud) >= _LONG_CLOUD:
+            return self._take(np.broadcast_to(self._places(), both)), source
+        indices = np.empty((*both, math.prod(cloud)), np.uint32)
+        indices[...] = self._places().astype(np.uint32)[..., None]
+        return self._selected(indices), source
 
     def _has_short_clouds(self, vertices: int) -> bool:
         count = math.prod(self._shape)
@@ -304,8 +316,12 @@ class Palette(Meanings, MatrixLike):
                 (self._matrices, None, None, np.full((count, 1), share, np.uintp), None), vertices
             )
         indices = np.arange(count, dtype=np.uint32)
-        indices = indices if share == 1 else indices.repeat(share)
-        return BoundMatrices((self._matrices, indices[:, None], None, None, None), vertices)
+        return self._selected(indices if share == 1 else indices.repeat(share))
+
+    def _selected(self, indices: AnyArray) -> BoundMatrices:
+        """Return matrices for as many vertices as there are indices, in any shape."""
+        source = self._matrices, indices.reshape(-1, 1), None, None, None
+        return BoundMatrices(source, indices.size)
 
     def _list(self) -> Matrices:
         """Return the matrices, if one index tells them apart."""
@@ -317,7 +333,10 @@ class Palette(Meanings, MatrixLike):
         return self._matrices
 
     def _places(self) -> IndexArray:
-        return np.arange(math.prod(self._shape)).reshape(self._shape)
+        """Return the index of each matrix. They are kept, or each lookup would make them all."""
+        if self._known_places is None:
+            self._known_places = np.arange(math.prod(self._shape)).reshape(self._shape)
+        return self._known_places
 
     def _entries(self, places: IndexArray) -> FloatArray:
         return self._matrices.take(places.astype(np.uintp).ravel()).reshape(*places.shape, 4, 4)

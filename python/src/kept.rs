@@ -1,7 +1,8 @@
 //! The calls that keep some vertices, and return their indices.
 
 use affinery::{Bounds, Error};
-use affinery_binding::{CropBox, Job, MatrixSource, NumberType, Work, collected};
+use affinery_binding::{CropBox, Job, MatrixSource, NumberType, Work};
+use bytemuck::{cast_slice, cast_slice_mut};
 use numpy::PyArray1;
 use pyo3::prelude::*;
 
@@ -24,17 +25,41 @@ pub fn keep<'py>(
     find: impl FnOnce(&mut [u32], affinery::Threads) -> Result<usize, Error> + Send,
 ) -> PyResult<Indices<'py>> {
     let indices = release_gil(py, len, limit, |threads| {
-        let mut indices = zeros(len)?;
-        let count = find(&mut indices, threads)?;
-        collected(indices[..count].iter().map(|&index| index as isize))
+        let mut indices = zeros(len.div_ceil(size_of::<isize>() / size_of::<u32>()))?;
+        let count = find(&mut cast_slice_mut(&mut indices)[..len], threads)?;
+        widened(indices, count)
     });
     Ok(PyArray1::from_vec(py, indices.map_err(refusal)?))
 }
 
 /// As `vec![0; len]`, which touches no page until it is written, with an error if there is no memory.
-fn zeros(len: usize) -> Result<Vec<u32>, Error> {
-    let bytes = len.saturating_mul(size_of::<u32>());
-    bytemuck::allocation::try_zeroed_vec(len).map_err(|()| Error::OutOfMemory { bytes })
+fn zeros(len: usize) -> Result<Vec<isize>, Error> {
+    bytemuck::allocation::try_zeroed_vec(len).map_err(|()| no_room_for(len))
+}
+
+/// The `count` numbers of `u32` that `indices` begins with, in the same allocation. With a second one, a call would
+/// free so much that glibc gives it back to the system, and the next call would pay for its page faults.
+fn widened(mut indices: Vec<isize>, count: usize) -> Result<Vec<isize>, Error> {
+    let more = count.saturating_sub(indices.len());
+    indices.try_reserve_exact(more).map_err(|_| no_room_for(count))?;
+    indices.resize(count, 0);
+    indices.shrink_to_fit();
+    // The upper half of what is left never overwrites a number that is still to be read.
+    let mut end = count;
+    while end > 1 && size_of::<isize>() > size_of::<u32>() {
+        let (lower, upper) = indices[..end].split_at_mut(end.div_ceil(2));
+        let narrow: &[u32] = &cast_slice(lower)[lower.len()..];
+        upper.iter_mut().zip(narrow).for_each(|(wide, &narrow)| *wide = narrow as isize);
+        end = lower.len();
+    }
+    if count > 0 {
+        indices[0] = cast_slice::<_, u32>(&indices)[0] as isize;
+    }
+    Ok(indices)
+}
+
+fn no_room_for(len: usize) -> Error {
+    Error::OutOfMemory { bytes: len.saturating_mul(size_of::<isize>()) }
 }
 
 /// The low corner, the high one, and whether the outside is kept.

@@ -222,6 +222,7 @@ impl<K: Kernel<I, O>, V: Lanes, const I: usize, const O: usize> Step<V, I, O>
 {
     const BRANCHES: bool = K::BRANCHES;
     const DIVIDES: bool = K::DIVIDES;
+    const IS_FUSED: bool = K::IS_FUSED;
 
     #[inline(always)]
     fn begin(&mut self, block: [V; I]) -> Undivided<V, O> {

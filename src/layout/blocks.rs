@@ -50,9 +50,10 @@ impl<R: Reader<I>, W: Writer<O>, const I: usize, const O: usize> Stream<'_, R, W
         // SAFETY: no index is above `last`. Blocks that bypass the cache are aligned and do not overlap.
         unsafe {
             // At first the source itself waits, which spares a branch and does no harm in place.
-            let (mut index, mut waiting) = (0, (0, resize(load::<V, R, I>(isa, self.reader, 0))));
+            let (mut index, mut waiting) =
+                (0, (0, resize(load::<V, R, I, false>(isa, self.reader, 0))));
             loop {
-                let block = step.step_at(index, load(isa, self.reader, index));
+                let block = step.step_at(index, load::<V, R, I, false>(isa, self.reader, index));
                 if fence.is_some() {
                     self.prefetch(index, V::WIDTH);
                 }
@@ -82,7 +83,7 @@ impl<R: Reader<I>, W: Writer<O>, const I: usize, const O: usize> Stream<'_, R, W
         for index in 0..self.len {
             // SAFETY: the vertex is on the stream.
             unsafe {
-                let vertex = step.step(load(isa, self.reader, index));
+                let vertex = step.step(load::<V, R, I, false>(isa, self.reader, index));
                 store(self.writer, index, vertex, false);
             }
         }
@@ -107,7 +108,9 @@ impl<V: Lanes, S: Step<V, I, O>, R: Reader<I>, W: Writer<O>, const I: usize, con
             4 => !matches!(R::SPACING, Spacing::Planes),
             _ => V::WIDTH > 2 && !S::BRANCHES && R::SPACING.is(24) && W::SPACING.is(24),
         };
-    const DELAYS_STORES: bool = Self::PIPELINED && S::DIVIDES;
+    const DELAYS_STORES: bool = Self::PIPELINED
+        && (S::DIVIDES
+            || S::IS_FUSED && size_of::<V>() == 64 && R::SPACING.is(3 * size_of::<R::Float>()));
     /// On NEON, where each plane has a pointer of its own to advance.
     const UNROLLS: bool = V::STRUCTURED
         && Self::SPECIALISES_CACHED
@@ -137,8 +140,15 @@ impl<V: Lanes, S: Step<V, I, O>, R: Reader<I>, W: Writer<O>, const I: usize, con
 
     #[inline(always)]
     unsafe fn load(&self, index: usize) -> [V; I] {
+        let Self { isa, stream: Stream { reader, .. }, .. } = *self;
         // SAFETY: the caller vouches for the block.
-        unsafe { load(self.isa, self.stream.reader, index) }
+        unsafe {
+            if const { S::IS_FUSED } {
+                load::<V, R, I, true>(isa, reader, index)
+            } else {
+                load::<V, R, I, false>(isa, reader, index)
+            }
+        }
     }
 
     #[inline(always)]
@@ -183,14 +193,15 @@ const fn lanes_fit<C: Cursor, V: Lanes>() -> bool {
 ///
 /// The `V::WIDTH` vertices from `index` on may be read.
 #[inline(always)]
-unsafe fn load<V: Lanes, R: Reader<N>, const N: usize>(
+unsafe fn load<V: Lanes, R: Reader<N>, const N: usize, const FOR_FMA: bool>(
     isa: V::Isa,
     reader: R,
     index: usize,
 ) -> [V; N] {
     assert!(const { lanes_fit::<R, V>() });
     // SAFETY: the caller vouches for the block, `isa` for the CPU, and the lanes fit.
-    let stored = unsafe { reader.load::<Stored<R, V>>(index) };
+    let stored: [Stored<R, V>; N] =
+        unsafe { if FOR_FMA { reader.load_for_fma(index) } else { reader.load(index) } };
     components!(component < N, R::Float::from_stored(isa, stored[component]))
 }
 

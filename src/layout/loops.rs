@@ -26,6 +26,9 @@ pub trait Step<V, const I: usize, const O: usize> {
     /// Whether `end` has anything to do.
     const DIVIDES: bool;
 
+    /// Whether its arithmetic is fused.
+    const IS_FUSED: bool;
+
     /// All that comes before a division, and the divisor. The methods must be `#[inline(always)]`, which is
     /// why this is no closure.
     fn begin(&mut self, block: [V; I]) -> ([V; O], V);
@@ -87,7 +90,7 @@ pub trait Pass {
     const PIPELINED: bool;
 
     /// Whether to store each block only after the next one is computed. The shuffles and stores then do not
-    /// crowd the CPU's queues while they wait for a division.
+    /// crowd the CPU's queues while they wait for a division, or for a chain of fused multiply-adds.
     const DELAYS_STORES: bool;
 
     /// Whether a batch in the cache takes two blocks in each turn of its loop. For the shortest kernels, the

@@ -244,6 +244,17 @@ pub trait Reader<const N: usize>: Cursor + AsAttribute<N> {
     /// The CPU runs `V`, whose lanes are `Self::Float`, and those vertices may be read.
     unsafe fn load<V: Transfer>(self, index: usize) -> [V; N];
 
+    /// The same for a loop of fused multiply-adds.
+    ///
+    /// # Safety
+    ///
+    /// Those of `load`.
+    #[inline(always)]
+    unsafe fn load_for_fma<V: Transfer>(self, index: usize) -> [V; N] {
+        // SAFETY: the two functions have one contract.
+        unsafe { self.load(index) }
+    }
+
     /// The stage that reads the first `len` vertices. It returns `tile`, or planes that hold them already.
     ///
     /// # Safety

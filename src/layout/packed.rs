@@ -3,7 +3,7 @@
 use super::{
     Cursor, Readable, Reader, Spacing, Writable, Writer, floats_to_alignment, prefetch_bytes,
 };
-use crate::simd::Transfer;
+use crate::simd::{Transfer, resize};
 use crate::{Error, Float};
 
 /// The address is aligned as [`may_pack`](crate::simd::may_pack) demands, and perhaps no further.
@@ -54,6 +54,19 @@ impl<T: Float, const N: usize> Reader<N> for Packed<T, N> {
         const { assert!(N == 3 || N == 4) };
         // SAFETY: the caller vouches for the CPU and for `V::WIDTH` vertices.
         unsafe { V::load_packed(self.0.add(index).cast()) }
+    }
+
+    #[inline(always)]
+    unsafe fn load_for_fma<V: Transfer>(self, index: usize) -> [V; N] {
+        // SAFETY: as in `load`.
+        unsafe {
+            let from = self.0.add(index).cast();
+            if const { N == 3 } {
+                resize(V::load_triples_for_fma(from))
+            } else {
+                V::load_packed(from)
+            }
+        }
     }
 }
 

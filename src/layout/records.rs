@@ -59,6 +59,11 @@ impl<'a, T: Float> Records<'a, T> {
         if self.source.is_empty() { self.destination } else { &self.source[self.skipped..] }
     }
 
+    #[inline(always)]
+    pub fn is_in_place(&self) -> bool {
+        self.source.is_empty()
+    }
+
     /// Picoseconds per record of `f32`, measured as `Kernel::COST` is.
     pub fn cost(&self) -> usize {
         let VertexLayout { normal, tangent, .. } = self.layout;
@@ -119,7 +124,7 @@ impl<'a, T: Float> Records<'a, T> {
             reader: Packed(from.cast_mut().cast()),
             writer: Packed(to.cast()),
             len: self.len,
-            in_place: self.source.is_empty(),
+            in_place: self.is_in_place(),
             borrow: PhantomData,
         })
     }

@@ -167,6 +167,12 @@ impl<E: Copy, T: Float, const N: usize> Reader<N> for Elements<E, T, N> {
         // SAFETY: the same vertices, under the same contract.
         unsafe { if Self::PACKED { self.packed().load(index) } else { self.fields().load(index) } }
     }
+
+    #[inline(always)]
+    unsafe fn load_for_fma<V: Transfer>(self, index: usize) -> [V; N] {
+        // SAFETY: as in `load`.
+        unsafe { if Self::PACKED { self.packed().load_for_fma(index) } else { self.load(index) } }
+    }
 }
 
 impl<E: Copy, T: Float, const N: usize> Writer<N> for Elements<E, T, N> {

@@ -23,8 +23,12 @@ use crate::{Backend, Float};
 
 const JOINTS: usize = 4;
 
-/// How many bytes ahead to prefetch the weights.
-const PREFETCH_DISTANCE: usize = 4 << 10;
+/// How many bytes ahead to prefetch the weights. For data in memory on Zen 5, half and twice as many took a tenth to a fifth
+/// longer.
+const PREFETCH_DISTANCE: usize = 2 << 10;
+
+/// The joints of a tile are unpacked together, so they are prefetched a tile and so many vertices ahead.
+const JOINTS_AHEAD: usize = 64;
 
 /// With fewer vertices, clearing the planes takes longer than they save.
 const LEAST_VERTICES: usize = 128;
@@ -88,9 +92,7 @@ impl Blending<'_, '_> {
             let rest = self.len - done;
             let len =
                 if rest <= TILE / JOINTS { rest } else { (rest / 2).next_multiple_of(MAX_WIDTH) };
-            if self.in_memory {
-                self.set[0].prefetch(2 * len..3 * len);
-            }
+            let stored_joints = self.set[0];
             let (indices, weights) = self.scratch.unpack::<f32>(self.set, len, self.table.len());
             let joints = Gather::new(self.table, indices);
             let mut next = 0;
@@ -108,6 +110,10 @@ impl Blending<'_, '_> {
                             .cast::<u8>()
                             .wrapping_add(PREFETCH_DISTANCE + line * cache::LINE),
                     );
+                }
+                if self.in_memory {
+                    let ahead = first + len + JOINTS_AHEAD;
+                    stored_joints.prefetch(ahead..ahead + V::WIDTH);
                 }
                 let mut blends = waiting.1;
                 unrolled!(place < 4, {

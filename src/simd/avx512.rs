@@ -6,8 +6,8 @@ use super::avx2::{Avx2, F32x8, HALF_OVERFLOW};
 use super::groups::{Groups, Quads};
 use super::packed::Transpose;
 use super::stamp::{already_narrow, fields_by, intrinsics, operators, packed_by};
-use super::unaligned::cast;
-use super::{Isa, Lanes, Task, Transfer, components, for_each_component, resize};
+use super::unaligned::{self, cast};
+use super::{Isa, Lanes, Task, Transfer, broadcast, components, for_each_component, resize};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Avx512(());
@@ -99,6 +99,16 @@ impl Lanes for F32x16 {
         _mm512_cmp_ps_mask _mm512_mask_blend_ps _mm512_mask_or_ps);
     already_narrow!();
 
+    /// Two loads and three shuffles. A blend waits on its loads, and gains 7% on Zen 5.
+    #[inline(always)]
+    fn splat_of_four(isa: Avx512, values: &[f32; 4], at: usize) -> Self {
+        if at == 0 {
+            return Self::splat(isa, values[0]);
+        }
+        // SAFETY: the first argument proves the CPU.
+        unsafe { Self(whole(broadcast(Self(whole(_mm512_broadcast_f32x4(cast(*values)))))[at].0)) }
+    }
+
     #[inline(always)]
     fn finished(self) -> Self {
         // SAFETY: `self` proves the CPU.
@@ -170,6 +180,51 @@ const fn two_way(width: usize, packing: bool, k: usize) -> Permutation {
         lane += 1;
     }
     table(width, lanes)
+}
+
+/// For each component of packed triples, the 32-bit words in which their second and their third vector hold it. No two
+/// vectors hold it in the same lane, because no width is a multiple of three.
+const fn blend_masks(width: usize) -> [[u16; 2]; 3] {
+    let (mut masks, mut word) = ([[0; 2]; 3], 0);
+    while word < 32 {
+        masks[(width + word / (16 / width)) % 3][word / 16] |= 1 << (word % 16);
+        word += 1;
+    }
+    masks
+}
+
+/// The permute that puts the lanes of component `k`, which such blends have collected, in order.
+const fn in_order(width: usize, k: usize) -> Permutation {
+    let (mut lanes, mut vertex) = ([0; 16], 0);
+    while vertex < width {
+        lanes[vertex] = (3 * vertex + k) % width;
+        vertex += 1;
+    }
+    table(width, lanes)
+}
+
+/// Two blends and a permute for each component, in place of two permutes with three operands. A fused multiply-add has
+/// three too, and Zen 5 runs so few of both together that fused points were slower than the default. But blends share
+/// their pipes with the default's additions, so that is a fifth slower this way.
+macro_rules! triples_by_blends {
+    () => {
+        #[inline(always)]
+        unsafe fn load_triples_for_fma(from: *const u8) -> [Self; 3] {
+            let masks = const { blend_masks(Self::WIDTH) };
+            let tables = const {
+                [in_order(Self::WIDTH, 0), in_order(Self::WIDTH, 1), in_order(Self::WIDTH, 2)]
+            };
+            // SAFETY: the caller vouches for the CPU and for three vectors.
+            unsafe {
+                let [a, b, c]: [__m512; 3] = unaligned::read(from);
+                components!(k < 3, {
+                    let of_two = whole(_mm512_mask_blend_ps(masks[k][0], a, b));
+                    let of_three = whole(_mm512_mask_blend_ps(masks[k][1], of_two, c));
+                    Self(cast(_mm512_permutexvar_ps(cast(tables[k]), of_three)))
+                })
+            }
+        }
+    };
 }
 
 /// Transposition by two-source permutes, of floats of either precision or of whole groups.
@@ -287,6 +342,7 @@ impl Transfer for F32x16 {
     const WIDTH: usize = 16;
 
     packed_by!(packed);
+    triples_by_blends!();
     fields_by!(load_quads, store_quads);
 
     #[inline(always)]
@@ -305,6 +361,7 @@ impl Transfer for F64x8 {
     const WIDTH: usize = 8;
 
     packed_by!(packed);
+    triples_by_blends!();
     fields_by!(load_pairs, store_pairs);
 
     #[inline(always)]

@@ -275,6 +275,17 @@ pub trait Transfer: Copy {
     /// The CPU runs this type, and those vertices may be read. [`may_pack`] holds for `from`.
     unsafe fn load_packed<const N: usize>(from: *const u8) -> [Self; N];
 
+    /// The same for three floats, with instructions that suit a loop of fused multiply-adds.
+    ///
+    /// # Safety
+    ///
+    /// Those of `load_packed`.
+    #[inline(always)]
+    unsafe fn load_triples_for_fma(from: *const u8) -> [Self; 3] {
+        // SAFETY: the two functions have one contract.
+        unsafe { Self::load_packed(from) }
+    }
+
     /// Writes the vertices that `load_packed` reads, as `N` times [`put`](Self::put).
     ///
     /// # Safety
