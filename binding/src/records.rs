@@ -18,7 +18,7 @@ pub struct RecordLayout {
 
 impl RecordLayout {
     /// Fails unless attributes of `T` fit there.
-    #[inline]
+    #[inline(always)]
     pub fn typed<T: Float>(self) -> Result<VertexLayout<T>, Error> {
         let layout = VertexLayout::<T>::new(self.stride, self.position)?;
         let layout = self.normal.map_or(Ok(layout), |offset| layout.with_normal(offset))?;
@@ -86,7 +86,7 @@ impl RecordBuffers {
     /// For `'a`, both buffers stay alive, nothing else writes the first, and nothing else uses the second,
     /// which is writable.
     #[inline]
-    pub(crate) unsafe fn slices<'a>(&self) -> (Option<&'a [u8]>, &'a mut [u8]) {
+    pub unsafe fn slices<'a>(&self) -> (Option<&'a [u8]>, &'a mut [u8]) {
         let Self { from, source_len, to, len } = *self;
         // SAFETY: these are the bytes of both buffers, and two slices are made only if they share none.
         unsafe {

@@ -33,6 +33,7 @@ unsafe impl Growable for Matrix {
 /// # Safety
 ///
 /// The header's contract.
+#[inline(always)]
 pub unsafe fn transform(given: *const Matrix) -> Outcome<Transform> {
     // SAFETY: the caller vouches for the struct, and for one matrix.
     unsafe {
@@ -69,6 +70,7 @@ pub unsafe fn read_transforms(
 }
 
 impl Matrix {
+    #[inline(always)]
     fn entries(&self, count: usize) -> Outcome<Span> {
         match (self.f32.is_null(), self.f64.is_null()) {
             (false, false) => Err(bad_argument("`matrix` has both `f32` and `f64`; set only one")),
@@ -82,6 +84,7 @@ impl Matrix {
     /// # Safety
     ///
     /// `entries` are this struct's, and may be read.
+    #[inline(always)]
     unsafe fn get(&self, entries: Span, index: usize) -> Transform {
         // SAFETY: `entries` has checked that they are an aligned array of this type.
         unsafe {
@@ -93,6 +96,7 @@ impl Matrix {
         }
     }
 
+    #[inline(always)]
     fn transform_of<T: Float>(&self, entries: &[T; 16]) -> Transform {
         if self.by_rows == 0 {
             Transform::from_cols_array(entries)
@@ -102,8 +106,10 @@ impl Matrix {
     }
 
     /// `index` is its place, if it is one of many.
+    #[inline(always)]
     fn check(&self, transform: Transform, index: Option<usize>) -> Outcome {
-        let is_finite = transform.to_cols_array().iter().all(|entry| entry.is_finite());
+        let rows = transform.to_rows(Convention::ColumnVector);
+        let is_finite = rows.as_flattened().iter().fold(true, |all, entry| all & entry.is_finite());
         let is_allowed = || {
             transform.is_affine()
                 || self.allow_projection != 0

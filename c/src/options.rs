@@ -2,6 +2,7 @@
 
 use std::num::NonZero;
 
+use affinery::Threads;
 use affinery::arithmetic::{Fused, Unfused};
 use affinery_binding::loops::LikeLayouts;
 use affinery_binding::{Job, MatrixSource, NumberType, Work, threads};
@@ -45,6 +46,10 @@ impl Options {
         self.fused != 0
     }
 
+    pub fn thread_choice(self) -> Threads {
+        threads(NonZero::new(self.threads))
+    }
+
     /// For a call that has one arithmetic only.
     pub fn unfused(self) -> Outcome<Self> {
         if self.is_fused() {
@@ -77,7 +82,7 @@ impl Options {
         work: Work,
         precision: NumberType,
     ) -> Outcome<usize> {
-        let job = Job { matrices, work, precision, threads: threads(NonZero::new(self.threads)) };
+        let job = Job { matrices, work, precision, threads: self.thread_choice() };
         // SAFETY: the two have one contract.
         Ok(unsafe {
             if self.is_fused() {

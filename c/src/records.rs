@@ -58,6 +58,7 @@ impl Records {
     /// # Safety
     ///
     /// As [`Growable::read`], for `layout`.
+    #[inline(always)]
     pub unsafe fn new<T: Float>(
         layout: *const RecordLayout,
         source: *const c_void,

@@ -132,6 +132,33 @@ pub unsafe extern "C" fn affinery_transform_records_f64(
     })
 }
 
+/// As `affinery_transform_records_f32`, but the positions are computed in `double` and rounded once,
+/// which keeps the digits of a matrix of `double`. Its last row must be 0 0 0 1.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn affinery_transform_records_f32_via_f64(
+    matrix: *const Matrix,
+    layout: *const RecordLayout,
+    source: *const c_void,
+    destination: *mut c_void,
+    count: usize,
+    options: *const Options,
+) -> Status {
+    // SAFETY: the header's contract.
+    report(|| unsafe {
+        let records = Records::new::<f32>(layout, source, destination, [count; 2])?;
+        let (matrix, options) =
+            (transform(matrix)?, Options::or_default(options)?.without_planes()?);
+        let batch =
+            matrix.vertices(records.layout.typed::<f32>()?)?.threads(options.thread_choice());
+        let (from, to) = records.buffers.slices();
+        Ok(if options.is_fused() {
+            batch.fused().apply_via_f64(from, to)
+        } else {
+            batch.apply_via_f64(from, to)
+        }?)
+    })
+}
+
 /// The exact box around the moved points, which are not stored. A result with a NaN is left out. If
 /// none is left, `low` is plus infinity and `high` is minus infinity.
 /// cbindgen:ptrs-as-arrays=[[low; 3], [high; 3]]
@@ -191,6 +218,7 @@ unsafe fn move_attribute(
 /// # Safety
 ///
 /// The header's contract.
+#[inline(always)]
 unsafe fn move_records<T: Float>(
     matrix: *const Matrix,
     records: Records,

@@ -10,7 +10,8 @@ use super::one_attribute::{Fusable, Points};
 use super::{Batch, Plan, Work, drive, one_matrix};
 use crate::arithmetic::Arithmetic;
 use crate::kernel::{
-    Affine, Carrying, Coefficients, Kernel, Normal, Prepared, Projective, Tangent, Undivided,
+    Affine, AffineInF64, Carrying, Coefficients, Kernel, Normal, Prepared, Projective, Tangent,
+    Undivided,
 };
 use crate::layout::{AttributeSteps, Records, Residency, Streams};
 use crate::reference::{Reference, Rounded};
@@ -47,7 +48,7 @@ impl Transform {
     /// # Errors
     ///
     /// [`Error::NotAffine`] for a projection, if the layout has a normal or a tangent.
-    #[inline]
+    #[inline(always)] // Its result is long, and a short call would spend a fifth of its time copying it.
     pub fn vertices<T: Float>(self, layout: VertexLayout<T>) -> Result<Batch<Vertices<T>>, Error> {
         let normal = layout.normal.map_or(Ok(Matrix::default()), |_| self.normal_matrix())?;
         let tangent = layout.tangent.map_or(Ok(Matrix::default()), |_| self.tangent_matrix())?;
@@ -116,12 +117,42 @@ impl<T: Float, A: Arithmetic> Batch<Vertices<T>, A> {
     }
 }
 
+impl<A: Arithmetic> Batch<Vertices<f32>, A> {
+    /// For the stand-in for PCL, which moves the positions of floats in `f64` under a matrix of doubles. It is in place
+    /// without a source, and the matrix must be affine.
+    #[doc(hidden)]
+    pub fn apply_via_f64(
+        &self,
+        source: Option<&[u8]>,
+        destination: &mut [u8],
+    ) -> Result<(), Error> {
+        let Vertices { layout, position, .. } = self.meaning;
+        if !position.affine {
+            return Err(Error::OutOfRange { what: "last row of the matrix", must: "be 0 0 0 1" });
+        }
+        let mut records = match source {
+            Some(source) => Records::between(layout, source, 1, destination),
+            None => Records::in_place(layout, destination),
+        }?;
+        for part in [records.split_off_whole(), records] {
+            if part.len() > 0 {
+                drive(&self.meaning, AffineInF64(self.arithmetic), part, self.settings);
+            }
+        }
+        Ok(())
+    }
+}
+
 /// The kernel of the positions. Normals and tangents have one each, in the same arithmetic.
 trait PositionKernel: Reference<3, 3, Reduction = ()> {
     type Arithmetic: Arithmetic;
 }
 
 impl<A: Arithmetic> PositionKernel for Affine<A> {
+    type Arithmetic = A;
+}
+
+impl<A: Arithmetic> PositionKernel for AffineInF64<A> {
     type Arithmetic = A;
 }
 
@@ -183,7 +214,7 @@ fn run_whole<T: Float, K: PositionKernel>(
         };
     }
     // The texture coordinates come last, or before the last attribute. PCL and shaders pad a position to four floats.
-    for_layouts!([2, 3, 0] [2, 4, 0] [2, 5, 0] [3, 3, 6] [3, 3, 8] [3, 4, 0] [3, 4, 8])
+    for_layouts!([2, 0, 0] [2, 3, 0] [2, 4, 0] [2, 5, 0] [3, 3, 6] [3, 3, 8] [3, 4, 0] [3, 4, 8])
 }
 
 /// The constants are those of [`Records::in_groups`].

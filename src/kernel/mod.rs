@@ -31,7 +31,7 @@ pub use coefficients::{Coefficients, Prepared, Unrounded};
 pub use direction::Direction;
 pub use homogeneous::Homogeneous;
 pub use normal::Normal;
-pub use point::{Affine, Projective};
+pub use point::{Affine, AffineInF64, Projective};
 pub use region::{CropBox, ImageArea, Region};
 pub use tangent::Tangent;
 

@@ -30,6 +30,7 @@ impl<T: Float> VertexLayout<T> {
     /// # Errors
     ///
     /// [`Error::StrideTooSmall`] if the position does not end within the record.
+    #[inline]
     pub fn new(stride: usize, position: usize) -> Result<Self, Error> {
         Self { stride, position, normal: None, tangent: None, float: PhantomData }.checked()
     }
@@ -39,6 +40,7 @@ impl<T: Float> VertexLayout<T> {
     /// # Errors
     ///
     /// [`Error::FieldsOverlap`]; [`Error::StrideTooSmall`] if it does not end within the record.
+    #[inline]
     pub fn with_normal(self, offset: usize) -> Result<Self, Error> {
         Self { normal: Some(offset), ..self }.checked()
     }
@@ -48,11 +50,13 @@ impl<T: Float> VertexLayout<T> {
     /// # Errors
     ///
     /// [`Error::FieldsOverlap`]; [`Error::StrideTooSmall`] if it does not end within the record.
+    #[inline]
     pub fn with_tangent(self, offset: usize) -> Result<Self, Error> {
         Self { tangent: Some(offset), ..self }.checked()
     }
 
     /// Whether a slice is made of these records. The last may end with its last attribute.
+    #[inline]
     pub(crate) fn check_records<R>(self, records: &[R]) -> Result<(), Error> {
         let (len, element, stride) = (size_of_val(records), size_of::<R>(), self.stride);
         if !stride.is_multiple_of(element) {
@@ -80,11 +84,21 @@ impl<T: Float> VertexLayout<T> {
         }
     }
 
-    /// The first byte of each attribute, and the byte after its last.
+    /// The first byte of the position, the normal and the tangent, and the byte after the last of each.
+    #[inline(always)]
+    fn each_span(self) -> [Option<(usize, usize)>; 3] {
+        let span =
+            |offset: usize, floats: usize| (offset, offset.saturating_add(floats * size_of::<T>()));
+        [
+            Some(span(self.position, 3)),
+            self.normal.map(|at| span(at, 3)),
+            self.tangent.map(|at| span(at, 4)),
+        ]
+    }
+
+    #[inline(always)]
     fn spans(self) -> impl Iterator<Item = (usize, usize)> {
-        [(Some(self.position), 3), (self.normal, 3), (self.tangent, 4)].into_iter().filter_map(
-            |(offset, floats)| Some((offset?, offset?.saturating_add(floats * size_of::<T>()))),
-        )
+        self.each_span().into_iter().flatten()
     }
 
     /// Whether a record has bytes that belong to no attribute.
@@ -93,23 +107,30 @@ impl<T: Float> VertexLayout<T> {
         self.spans().map(|(start, end)| end - start).sum::<usize>() < self.stride
     }
 
+    #[inline]
     pub(super) fn end(self) -> usize {
-        self.spans().fold(0, |end, span| end.max(span.1))
+        let [position, normal, tangent] = self.each_span();
+        let end = |span: Option<(usize, usize)>| span.map_or(0, |(_, end)| end);
+        end(position).max(end(normal)).max(end(tangent))
     }
 
+    #[inline(always)]
     fn checked(self) -> Result<Self, Error> {
-        if self.end() == usize::MAX {
+        let [position, normal, tangent] = self.each_span();
+        let end = self.end();
+        if end == usize::MAX {
             let offset = self.spans().fold(0, |last, span| last.max(span.0));
             return Err(Error::SizeOverflow { offset, stride: self.stride, count: 1 });
         }
-        if self.stride < self.end() {
-            return Err(Error::StrideTooSmall { stride: self.stride, needed: self.end() });
+        if self.stride < end {
+            return Err(Error::StrideTooSmall { stride: self.stride, needed: end });
         }
-        for (index, (first, first_end)) in self.spans().enumerate() {
-            for (second, second_end) in self.spans().skip(index + 1) {
-                if first < second_end && second < first_end {
-                    return Err(Error::FieldsOverlap { first, second });
-                }
+        for pair in [position.zip(normal), position.zip(tangent), normal.zip(tangent)] {
+            if let Some(((first, first_end), (second, second_end))) = pair
+                && first < second_end
+                && second < first_end
+            {
+                return Err(Error::FieldsOverlap { first, second });
             }
         }
         Ok(self)

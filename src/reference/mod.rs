@@ -18,7 +18,8 @@ pub use region::RegionReference;
 
 use crate::arithmetic::{Arithmetic, Unfused};
 use crate::kernel::{
-    Affine, Bounded, Carrying, Clip, Direction, Homogeneous, Kernel, Normal, Projective, Tangent,
+    Affine, AffineInF64, Bounded, Carrying, Clip, Direction, Homogeneous, Kernel, Normal,
+    Projective, Tangent,
 };
 use crate::outcode::{self, DepthRange};
 use crate::real::{convert, map};
@@ -139,6 +140,12 @@ impl<A: Arithmetic> Reference<3, 3> for Affine<A> {
     fn vertex<T: Float>(self, m: &Rounded<T>, point: [T; 3], (): &mut ()) -> [T; 3] {
         let [x, y, z, _] = self.0.times_point(m, point);
         [x, y, z]
+    }
+}
+
+impl<A: Arithmetic> Reference<3, 3> for AffineInF64<A> {
+    fn vertex<T: Float>(self, m: &Rounded<T>, point: [T; 3], (): &mut ()) -> [T; 3] {
+        convert(Affine(self.0).vertex::<f64>(&Rounded::new(m.unrounded), convert(point), &mut ()))
     }
 }
 

@@ -68,6 +68,7 @@ impl Transform {
 
     /// The matrix as a book prints it, row by row. [`Convention`] has an example.
     #[must_use]
+    #[inline]
     pub fn to_rows(self, convention: Convention) -> [[f64; 4]; 4] {
         match convention {
             Convention::ColumnVector => self.rows,
@@ -83,6 +84,7 @@ impl Transform {
     /// let theirs = glam::Mat4::from_translation(glam::vec3(3.0, 4.0, 5.0));
     /// assert_eq!(Transform::from_cols_array(&theirs.to_cols_array()), Transform::translation([3., 4., 5.]));
     /// ```
+    #[inline]
     pub fn from_cols_array<T: Float>(entries: &[T; 16]) -> Self {
         Self::given_in::<T>(from_fn(|row| from_fn(|column| entries[4 * column + row].into())))
     }
@@ -118,6 +120,7 @@ impl Transform {
     /// assert_eq!(theirs, glam::DMat4::IDENTITY);
     /// ```
     #[must_use]
+    #[inline]
     pub fn to_cols_array(self) -> [f64; 16] {
         from_fn(|index| self.rows[index % 4][index / 4])
     }

@@ -389,6 +389,14 @@ affinery_status affinery_transform_records_f64(const affinery_matrix *matrix,
                                                void *destination, size_t count,
                                                const affinery_options *options);
 
+// As `affinery_transform_records_f32`, but the positions are computed in `double` and rounded once,
+// which keeps the digits of a matrix of `double`. Its last row must be 0 0 0 1.
+affinery_status affinery_transform_records_f32_via_f64(const affinery_matrix *matrix,
+                                                       const affinery_layout *layout,
+                                                       const void *source, void *destination,
+                                                       size_t count,
+                                                       const affinery_options *options);
+
 // The exact box around the moved points, which are not stored. A result with a NaN is left out. If
 // none is left, `low` is plus infinity and `high` is minus infinity.
 affinery_status affinery_bounds_f32(const affinery_matrix *matrix, const float *source,

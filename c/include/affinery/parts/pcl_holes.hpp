@@ -6,6 +6,7 @@
 
 #include "ranges.hpp"
 
+#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
@@ -24,6 +25,17 @@ inline bool is_finite(float value) {
     std::int32_t bits;
     std::memcpy(&bits, &value, sizeof bits);
     return (bits & exponent_bits) != exponent_bits;
+}
+
+inline bool are_all_finite(const std::array<double, 16> &values) {
+    const std::uint64_t exponent = 0x7FF0000000000000;
+    bool are_finite = true;
+    for (const double value : values) {
+        std::uint64_t bits;
+        std::memcpy(&bits, &value, sizeof bits);
+        are_finite &= (bits & exponent) != exponent;
+    }
+    return are_finite;
 }
 
 /// Whether a float follows z, as it does in PCL's own types.

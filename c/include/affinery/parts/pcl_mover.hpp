@@ -1,6 +1,6 @@
 // How pcl.hpp transforms a cloud, so that all but the arithmetic comes out as in PCL.
 //
-// A dense cloud under a matrix of floats is moved whole. Any other goes a tile at a time, which
+// A dense cloud whose fields are all copied is moved whole. Any other goes a tile at a time, which
 // stays in the cache:
 //
 //     save what PCL would leave in the output at each hole
@@ -35,9 +35,9 @@ public:
 
     void all(const pcl::PointCloud<PointT> &in, pcl::PointCloud<PointT> &out) const {
         const bool is_in_place = &in == &out;
-        if (in.is_dense && transform_.came_in_float() && (copy_all_fields_ || is_in_place)) {
+        if (in.is_dense && (copy_all_fields_ || is_in_place)) {
             return move_whole_points(in, out, [&](auto from, auto to) {
-                transform_.vertices(layout_, from, to, options_);
+                move_records(from.first, to.first, in.points.size());
             });
         }
         by_tiles(InOrder{in.points.data()}, in.points.size(), in.is_dense, out);
@@ -124,11 +124,12 @@ private:
     template <typename Input>
     void by_tiles(Input input, std::size_t count, bool is_dense,
                   pcl::PointCloud<PointT> &out) const {
-        // A bad matrix is refused here, before anything is written.
-        move_records(nullptr, nullptr, 0);
+        if (!are_all_finite(transform_.columns())) {
+            // The library says what is wrong, before anything is written.
+            move_records(nullptr, nullptr, 0);
+        }
         out.points.resize(count);
-        const bool needs_scratch = !is_dense || !transform_.came_in_float();
-        const std::size_t step = needs_scratch ? tile_size : long_tile_size;
+        const std::size_t step = is_dense ? long_tile_size : tile_size;
         for (std::size_t first = 0; first < count; first += step) {
             const std::size_t length = std::min(step, count - first);
             if (is_dense) {
@@ -142,10 +143,17 @@ private:
     template <typename Input>
     void move_around_holes(Input input, PointT *tile, std::size_t length) const {
         std::uint16_t holes[tile_size];
-        Geometry saved[tile_size];
         const std::size_t count = find_holes<PointT>(input, length, holes);
+        if (copy_all_fields_ && &input(0) != tile) {
+            move_tile(input, tile, length);
+            for (std::size_t hole = 0; hole < count; ++hole) {
+                tile[holes[hole]] = input(holes[hole]);
+            }
+            return;
+        }
+        Geometry saved[tile_size];
         for (std::size_t hole = 0; hole < count; ++hole) {
-            saved[hole].read(copy_all_fields_ ? input(holes[hole]) : tile[holes[hole]]);
+            saved[hole].read(tile[holes[hole]]);
         }
         move_tile(input, tile, length);
         for (std::size_t hole = 0; hole < count; ++hole) {
@@ -153,7 +161,17 @@ private:
         }
     }
 
-    void move_tile(Chosen input, PointT *tile, std::size_t length) const {
+    template <typename Input>
+    void move_tile(Input input, PointT *tile, std::size_t length) const {
+        if constexpr (std::is_same_v<Input, InOrder>) {
+            const PointT *from = input.points;
+            if (from == tile || (copy_all_fields_ && std::is_trivially_destructible_v<PointT>)) {
+                return move_records(from, tile, length);
+            }
+            if (!copy_all_fields_ && transform_.came_in_float()) {
+                return move_geometry(from, tile, length);
+            }
+        }
         if (copy_all_fields_) {
             for (std::size_t at = 0; at < length; ++at) {
                 tile[at] = input(at);
@@ -165,38 +183,16 @@ private:
                 geometry.write(tile[at]);
             }
         }
-        move_tile(InOrder{tile}, tile, length);
+        move_records(tile, tile, length);
     }
 
-    void move_tile(InOrder input, PointT *tile, std::size_t length) const {
-        const PointT *from = input.points;
-        const bool copies_bytes = copy_all_fields_ && std::is_trivially_destructible_v<PointT>;
-        if (transform_.came_in_float() && (from == tile || copies_bytes)) {
-            return move_records(from, tile, length);
-        }
-        const bool copies = copy_all_fields_ && from != tile;
+    void move_geometry(const PointT *from, PointT *to, std::size_t length) const {
         const affinery_layout &offsets = layout_.c_layout();
-        const auto positions = floats_at(offsets.position, from, length);
-        if (transform_.came_in_float()) {
-            std::copy_n(from, copies ? length : 0, tile);
-            transform_.points(positions, floats_at(offsets.position, tile, length), options_);
-        } else {
-            // As in PCL, a matrix of doubles moves the points in double, which keeps the digits of
-            // a map.
-            double moved[tile_size][3];
-            transform_.points(positions, Strided{moved, length, sizeof *moved}, options_);
-            for (std::size_t at = 0; at < length; ++at) {
-                if (copies) {
-                    tile[at] = from[at];
-                }
-                tile[at].x = float(moved[at][0]);
-                tile[at].y = float(moved[at][1]);
-                tile[at].z = float(moved[at][2]);
-            }
-        }
+        transform_.points(floats_at(offsets.position, from, length),
+                          floats_at(offsets.position, to, length), options_);
         if constexpr (WithNormals) {
             transform_.normals(floats_at(offsets.normal, from, length),
-                               floats_at(offsets.normal, tile, length), options_);
+                               floats_at(offsets.normal, to, length), options_);
         }
     }
 
@@ -208,8 +204,13 @@ private:
         return Strided{number_at<Float>(points, offset), length, sizeof *points};
     }
 
-    void move_records(const PointT *from, PointT *to, std::size_t length) const {
-        transform_.vertices(layout_, bytes_of(from, length), bytes_of(to, length), options_);
+    /// As in PCL, a matrix of doubles moves the points in double, which keeps the digits of a map.
+    void move_records(const void *from, void *to, std::size_t length) const {
+        const auto move = transform_.came_in_float() ? affinery_transform_records_f32
+                                                     : affinery_transform_records_f32_via_f64;
+        const affinery_options options = c_options(options_);
+        throw_on_failure(
+            move(OneMatrix(transform_).get(), &layout_.c_layout(), from, to, length, &options));
     }
 
     Transform transform_;
