@@ -2,11 +2,13 @@
 
 use std::ffi::c_void;
 
-use affinery::Float;
+use affinery::meaning::Vertices;
+use affinery::{Batch, Float};
 use affinery_binding::{MatrixSource, NumberType, Work};
 
 use crate::matrix::{Matrix, transform};
 use crate::options::Options;
+use crate::pointers::Span;
 use crate::records::{RecordLayout, Records};
 use crate::status::{Outcome, Status, report};
 use crate::vertices::{AFFINERY_POINTS, Corners, Described, Meaning, meaning_of, precision_of};
@@ -146,15 +148,41 @@ pub unsafe extern "C" fn affinery_transform_records_f32_via_f64(
     // SAFETY: the header's contract.
     report(|| unsafe {
         let records = Records::new::<f32>(layout, source, destination, [count; 2])?;
-        let (matrix, options) =
-            (transform(matrix)?, Options::or_default(options)?.without_planes()?);
-        let batch =
-            matrix.vertices(records.layout.typed::<f32>()?)?.threads(options.thread_choice());
+        let (batch, is_fused) = batch_of_records(matrix, &records, options)?;
         let (from, to) = records.buffers.slices();
-        Ok(if options.is_fused() {
+        Ok(if is_fused {
             batch.fused().apply_via_f64(from, to)
         } else {
             batch.apply_via_f64(from, to)
+        }?)
+    })
+}
+
+/// As `affinery_transform_records_f32`, for `count` records that `indices` pick among the
+/// `source_count` of the source. The destination must overlap neither of those.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn affinery_transform_picked_records_f32(
+    matrix: *const Matrix,
+    layout: *const RecordLayout,
+    source: *const c_void,
+    source_count: usize,
+    indices: *const u32,
+    destination: *mut c_void,
+    count: usize,
+    options: *const Options,
+) -> Status {
+    // SAFETY: the header's contract, and what is written shares no byte with what is read.
+    report(|| unsafe {
+        let records = Records::new::<f32>(layout, source, destination, [source_count, count])?;
+        let indices = Span::of_array("indices", indices, count)?;
+        records.destination.apart_from(&[records.source, indices])?;
+        let (batch, is_fused) = batch_of_records(matrix, &records, options)?;
+        let (from, indices, to) =
+            (records.source.slice(), indices.slice(), records.destination.slice_mut());
+        Ok(if is_fused {
+            batch.fused().apply_to_picked(from, indices, to)
+        } else {
+            batch.apply_to_picked(from, indices, to)
         }?)
     })
 }
@@ -231,6 +259,24 @@ unsafe fn move_records<T: Float>(
         let work = Work::MoveRecords(records.layout, records.buffers);
         options.run(MatrixSource::One(&matrix), work, precision_of::<T>()).map(drop)
     }
+}
+
+/// For the two calls that only C has, and that so need no `Job`. It also returns whether they are to be fused.
+///
+/// # Safety
+///
+/// The header's contract.
+#[inline(always)]
+unsafe fn batch_of_records(
+    matrix: *const Matrix,
+    records: &Records,
+    options: *const Options,
+) -> Outcome<(Batch<Vertices>, bool)> {
+    // SAFETY: the caller vouches for the pointers.
+    let (matrix, options) =
+        unsafe { (transform(matrix)?, Options::or_default(options)?.without_planes()?) };
+    let batch = matrix.vertices(records.layout.typed::<f32>()?)?;
+    Ok((batch.threads(options.thread_choice()), options.is_fused()))
 }
 
 /// # Safety

@@ -10,6 +10,7 @@ mod indices;
 pub mod meaning;
 mod one_attribute;
 mod one_matrix;
+mod picked;
 mod returned;
 mod routes;
 mod splats;

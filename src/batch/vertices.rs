@@ -239,10 +239,16 @@ impl<T: Float, K: PositionKernel, const GROUPS: usize, const NORMAL: usize, cons
         self.records.len()
     }
 
-    /// It gains nothing with 128 bits, with AVX2 in place, or with AVX-512 where a third of each record is only copied.
+    /// It gains nothing with 128 bits, with AVX2 in place or for a position alone, or with AVX-512 where a third of each record is only copied.
     #[inline(always)]
     fn run_on<S: Isa>(self, isa: S) -> bool {
-        if const { S::F32::WIDTH < 8 || S::F32::WIDTH > 8 && GROUPS == 3 && TANGENT == 0 } {
+        if const {
+            !match S::F32::WIDTH {
+                16 => GROUPS == 2 || TANGENT != 0,
+                8 => NORMAL != 0,
+                _ => false,
+            }
+        } {
             return false;
         }
         if S::F32::WIDTH == 8 && self.records.is_in_place() {

@@ -41,12 +41,7 @@ impl<'a, T: Float, const N: usize> Indexed<'a, T, N> {
                 must: "have no indices of its own",
             });
         }
-        indices.check_indices(len, None).map_err(|error| match error {
-            Error::IndexOutOfRange { vertex, index, len } => {
-                Error::VertexOutOfRange { place: vertex, index, len }
-            }
-            other => other,
-        })?;
+        indices.check_vertices(len)?;
         attribute.indices = Some((indices, len));
         Ok(Self(Encoded { attribute, count: indices.count, float: PhantomData }))
     }

@@ -260,6 +260,16 @@ impl<'a> Numbers<'a> {
         }
         Ok(())
     }
+
+    /// Fails unless all are indices of `len` vertices.
+    pub fn check_vertices(self, len: usize) -> Result<(), Error> {
+        self.check_indices(len, None).map_err(|error| match error {
+            Error::IndexOutOfRange { vertex, index, len } => {
+                Error::VertexOutOfRange { place: vertex, index, len }
+            }
+            other => other,
+        })
+    }
 }
 
 /// The place in a tile, and the value, of an index that counts and is not below `len`. The tile's weights

@@ -397,6 +397,15 @@ affinery_status affinery_transform_records_f32_via_f64(const affinery_matrix *ma
                                                        size_t count,
                                                        const affinery_options *options);
 
+// As `affinery_transform_records_f32`, for `count` records that `indices` pick among the
+// `source_count` of the source. The destination must overlap neither of those.
+affinery_status affinery_transform_picked_records_f32(const affinery_matrix *matrix,
+                                                      const affinery_layout *layout,
+                                                      const void *source, size_t source_count,
+                                                      const uint32_t *indices, void *destination,
+                                                      size_t count,
+                                                      const affinery_options *options);
+
 // The exact box around the moved points, which are not stored. A result with a NaN is left out. If
 // none is left, `low` is plus infinity and `high` is minus infinity.
 affinery_status affinery_bounds_f32(const affinery_matrix *matrix, const float *source,

@@ -52,11 +52,15 @@ public:
 
     void some(const pcl::PointCloud<PointT> &in, const Indices &indices,
               pcl::PointCloud<PointT> &out) const {
-        check_indices(indices, in.points.size());
         if (&in == &out) {
             return some(pcl::PointCloud<PointT>(in), indices, out);
         }
-        by_tiles(Chosen{in.points.data(), indices.data()}, indices.size(), in.is_dense, out);
+        if (can_pick && in.is_dense && copy_all_fields_ && transform_.came_in_float()) {
+            write_points(out, indices.size(), [&](PointT *first) { pick(in, indices, first); });
+        } else {
+            check_indices(indices, in.points.size());
+            by_tiles(Chosen{in.points.data(), indices.data()}, indices.size(), in.is_dense, out);
+        }
         copy_all_but_points(in, out);
         make_unorganised(out);
     }
@@ -68,6 +72,10 @@ private:
     /// Points in a tile that needs no scratch memory. Each tile pays the fixed cost of a call into
     /// the library, which on Zen 4 is a fifth of the time of 1024 points.
     static constexpr std::size_t long_tile_size = 4096;
+
+    /// Whether the library can read PCL's indices, and copy its points.
+    static constexpr bool can_pick =
+        sizeof(Index) == sizeof(std::uint32_t) && std::is_trivially_destructible_v<PointT>;
 
     /// The input's points, in the order of the output.
     struct InOrder {
@@ -119,6 +127,20 @@ private:
                                                    ", but the cloud has " + std::to_string(count) +
                                                    " points");
         }
+    }
+
+    void pick(const pcl::PointCloud<PointT> &in, const Indices &indices, PointT *to) const {
+        const affinery_options options = c_options(options_);
+        const std::size_t count =
+            std::min<std::size_t>(in.points.size(), std::numeric_limits<Index>::max());
+        const affinery_status status = affinery_transform_picked_records_f32(
+            OneMatrix(transform_).get(), &layout_.c_layout(), in.points.data(), count,
+            reinterpret_cast<const std::uint32_t *>(indices.data()), to, indices.size(), &options);
+        if (status == AFFINERY_OUT_OF_RANGE) {
+            // The library would name a negative index as a large one.
+            check_indices(indices, in.points.size());
+        }
+        throw_on_failure(status);
     }
 
     template <typename Input>
