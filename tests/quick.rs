@@ -136,7 +136,6 @@ fn many_matrices() {
     check("skinning", &|backend, len| {
         let (joints, weights) = (joints(4 * len), fractions(4 * len));
         let skin = palette.skin(joints.as_chunks::<4>().0, weights.as_chunks::<4>().0).unwrap();
-        // Packed points with four joints have a loop of their own.
         let points = skin.points().backend(backend).apply_to_vec(&hostile(len)).unwrap();
         let (mut normals, mut tangents) = (vertices::<f32, 3>(len), vertices::<f32, 4>(len));
         skin.normals().backend(backend).apply_in_place(normals.destination::<_, 3>()).unwrap();

@@ -218,6 +218,36 @@ pub fn skin_with_normals(len: usize) -> Box<dyn Contest> {
     })
 }
 
+/// Both sides leave the box in the first two normals.
+#[derive(Clone, Copy)]
+struct SkinWithBounds;
+
+impl Peer for SkinWithBounds {
+    #[inline(never)]
+    fn run<F: Form>(self, table: &[F], mesh: &mut Mesh) {
+        let (mut low, mut high) = (Vec3A::INFINITY, Vec3A::NEG_INFINITY);
+        let influences = mesh.joints.iter().zip(&mesh.weights);
+        for ((joints, weights), (point, posed)) in
+            influences.zip(mesh.points.iter().zip(&mut mesh.posed))
+        {
+            let moved =
+                F::blend(table, *joints, *weights).affine().transform_point3a((*point).into());
+            (low, high, *posed) = (low.min(moved), high.max(moved), moved.into());
+        }
+        mesh.turned[..2].copy_from_slice(&[low.into(), high.into()]);
+    }
+}
+
+pub fn skin_with_bounds(len: usize) -> Box<dyn Contest> {
+    contest(len, JOINTS, SkinWithBounds, |setting, palette, _, mesh| {
+        let batch = setting.of(palette.skin(&mesh.joints, &mesh.weights)?.points());
+        let bounds =
+            batch.apply_with_bounds(&mesh.points, &mut mesh.posed)?.expect("there are points");
+        mesh.turned[..2].copy_from_slice(&[bounds.min, bounds.max]);
+        Ok(())
+    })
+}
+
 #[derive(Clone, Copy)]
 struct Select;
 

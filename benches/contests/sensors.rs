@@ -3,12 +3,11 @@
 use std::cell::LazyCell;
 use std::hint::black_box;
 
-use affinery::{Angle, Bounds, Camera, Trajectory, Transform, VertexLayout};
+use affinery::{Angle, Backend, Bounds, Camera, Threads, Trajectory, Transform, VertexLayout};
 use glam::{Affine3A, Quat, Vec3A, Vec4};
 
 use super::{Arena, Contest, Entries, Standard, in_glam, numbers, value, vertices};
 
-const SEGMENTS: usize = 20;
 const DURATION: f32 = 0.1;
 const COLUMNS: usize = 1024;
 
@@ -48,8 +47,8 @@ fn pose(step: usize) -> Transform {
     turn.then(Transform::translation([0.1 * step, 0.01 * step, 0.5]))
 }
 
-fn times() -> Vec<f64> {
-    (0..=SEGMENTS).map(|step| f64::from(DURATION) * step as f64 / SEGMENTS as f64).collect()
+fn times(segments: usize) -> Vec<f64> {
+    (0..=segments).map(|step| f64::from(DURATION) * step as f64 / segments as f64).collect()
 }
 
 struct Keyframe {
@@ -73,10 +72,11 @@ fn slerp_each<const REMEMBERS: bool, const ORDER: u8>(keys: &[Keyframe], sweep: 
     }
 }
 
-pub fn deskew<const ORDER: u8>(len: usize) -> Box<dyn Contest> {
+pub fn deskew<const ORDER: u8>(len: usize, segments: usize) -> Box<dyn Contest> {
     let mut entries = Entries::<Sweep<ORDER>>::new(len);
     entries.add_ours("sensor/*", |setting| {
-        let path = Trajectory::new(&times(), &Vec::from_iter((0..=SEGMENTS).map(pose))).unwrap();
+        let path =
+            Trajectory::new(&times(segments), &Vec::from_iter((0..=segments).map(pose))).unwrap();
         move |sweep| {
             let batch = setting.of(path.sample(&sweep.stamps).unwrap().points());
             batch.apply(&sweep.points, &mut sweep.moved).unwrap();
@@ -90,7 +90,7 @@ pub fn deskew<const ORDER: u8>(len: usize) -> Box<dyn Contest> {
     let forms: [(&str, Peer<ORDER>); 2] =
         [("search", slerp_each::<false, ORDER>), ("remember", slerp_each::<true, ORDER>)];
     for (form, run) in forms {
-        let keys = Vec::from_iter(times().into_iter().enumerate().map(keyframe));
+        let keys = Vec::from_iter(times(segments).into_iter().enumerate().map(keyframe));
         entries.add(&format!("sensor/glam-{form}"), Standard::Close, move |it| run(&keys, it));
     }
     Box::new(entries)
@@ -119,8 +119,9 @@ impl<const N: usize> Arena for Cloud<N> {
     }
 }
 
-/// It holds half of the moved points.
-const BOX: Bounds = Bounds { min: [-0.82, -0.82, -0.27], max: [0.82, 0.82, 1.27] };
+/// Boxes that hold so many of the moved points.
+pub const HALF: Bounds = Bounds { min: [-0.82, -0.82, -0.27], max: [0.82, 0.82, 1.27] };
+pub const ALL: Bounds = Bounds { min: [-9.0; 3], max: [9.0; 3] };
 
 #[inline(never)]
 fn crop_in_glam<const BRANCHES: bool>(matrix: Affine3A, bounds: Bounds, cloud: &mut Cloud<4>) {
@@ -139,21 +140,21 @@ fn crop_in_glam<const BRANCHES: bool>(matrix: Affine3A, bounds: Bounds, cloud: &
     cloud.count = count;
 }
 
-pub fn crop(len: usize) -> Box<dyn Contest> {
+pub fn crop(len: usize, bounds: Bounds) -> Box<dyn Contest> {
     let mut entries = Entries::<Cloud<4>>::new(len);
     entries.add_ours("sensor/*", |setting| {
         let (pose, layout) = (pose(0), VertexLayout::new(16, 0).unwrap());
         move |cloud| {
-            let batch = setting.of(pose.crop(layout, black_box(BOX)).unwrap());
+            let batch = setting.of(pose.crop(layout, black_box(bounds)).unwrap());
             cloud.count = batch.apply(&cloud.points, &mut cloud.kept, &mut cloud.indices).unwrap();
         }
     });
     let matrix = Affine3A::from_mat4(in_glam(pose(0)));
     entries.add("sensor/glam-branchless", Standard::Close, move |cloud| {
-        crop_in_glam::<false>(matrix, black_box(BOX), cloud);
+        crop_in_glam::<false>(matrix, black_box(bounds), cloud);
     });
     entries.add("sensor/glam-branching", Standard::Close, move |cloud| {
-        crop_in_glam::<true>(matrix, black_box(BOX), cloud);
+        crop_in_glam::<true>(matrix, black_box(bounds), cloud);
     });
     Box::new(entries)
 }
@@ -179,11 +180,12 @@ pub fn project(len: usize) -> Box<dyn Contest> {
     Box::new(entries)
 }
 
-/// Without distortion. A fifth of the points are in the image.
-pub fn visible(len: usize) -> Box<dyn Contest> {
+/// Without distortion. A fifth of the points are in the image, or all of them.
+pub fn visible(len: usize, sees_all: bool) -> Box<dyn Contest> {
     let mut entries = Entries::<Cloud<3>>::new(len);
     entries.add_ours("sensor/*", |setting| {
-        let camera = camera([640, 480], &[], pose(0));
+        let pose = if sees_all { Transform::translation([0.1, 0.2, 5.0]) } else { pose(0) };
+        let camera = camera([640, 480], &[], pose);
         move |cloud| {
             let Cloud { points, kept, indices, count } = cloud;
             *count = setting.of(camera.visible()).apply(&*points, kept, indices).unwrap();
@@ -258,6 +260,19 @@ pub fn unproject(len: usize, is_distorted: bool) -> Box<dyn Contest> {
         });
         entries.add("sensor/glam-rays", Standard::Close, move |image| {
             unproject_in_glam::<true>(to_world, image);
+        });
+    }
+    Box::new(entries)
+}
+
+/// With a new distorted camera each time, which has to find its rays.
+pub fn first_unproject(len: usize) -> Box<dyn Contest> {
+    let mut entries = Entries::<DepthImage>::new(len);
+    for backend in [Backend::SCALAR, Backend::best()] {
+        entries.add(&format!("sensor/{backend}"), Standard::Exact, move |image| {
+            let camera = camera(image_size(len), &DISTORTION, pose(3));
+            let batch = camera.unproject(0.001).unwrap().backend(backend).threads(Threads::Single);
+            batch.apply(&image.depths, &mut image.points).unwrap();
         });
     }
     Box::new(entries)

@@ -1,6 +1,6 @@
 //! Side-by-side timings: the speed targets, and the Markdown tables of `docs/performance.md`.
 //!
-//! `cargo bench --bench targets` prints the targets; `-- times`, `records`, `fused`, `many`, `sensors`,
+//! `cargo bench --bench targets` prints the targets; `-- times`, `records`, `fused`, `many`, `matrices`, `sensors`,
 //! `formats`, `tiles`, `few`, `portable`, `peers` or `debug` another table; `-- chart` the chart; and
 //! `-- JOB SIZE [PART]...`, such as `-- normals 16384 soa`, each contender with a part in its name.
 
@@ -20,12 +20,13 @@ use race::{Effort, Track};
 
 type Write = fn(&mut Track) -> String;
 
-const OUTPUTS: [(&str, Write); 13] = [
+const OUTPUTS: [(&str, Write); 14] = [
     ("targets", goals::table),
     ("times", tables::times),
     ("records", tables::records),
     ("fused", tables::fused),
     ("many", tables::many),
+    ("matrices", tables::matrices),
     ("sensors", tables::sensors),
     ("formats", tables::formats),
     ("tiles", tables::tiles),

@@ -110,6 +110,12 @@ pub fn many(track: &mut Track) -> String {
     table(track, &columns, &rows, false)
 }
 
+pub fn matrices(track: &mut Track) -> String {
+    let columns = [("Affinery", "scene/affinery"), ("glam", "scene/glam")];
+    table(track, &columns, &jobs_with("scene/affinery", 256), false)
+        .replacen("vertices", "parts", 1)
+}
+
 pub fn sensors(track: &mut Track) -> String {
     let columns = [
         ("Affinery", "sensor/best"),
@@ -119,7 +125,7 @@ pub fn sensors(track: &mut Track) -> String {
     ];
     let mut rows = jobs_with("sensor/best", 128 << 10);
     for (job, len) in &mut rows {
-        if matches!(job, Job::Unproject | Job::UnprojectDistorted) {
+        if matches!(job, Job::Unproject | Job::UnprojectDistorted | Job::UnprojectFirst) {
             *len = 640 * 480;
         }
     }

@@ -41,6 +41,35 @@ static void a_last_row_of_zeros_and_a_number_is_no_projection(void) {
     CHECK(IS_AT(point, 3, 2, 3));
 }
 
+static void indices_pick_whole_records(void) {
+    const float records[3][4] = {{1, 2, 3, -1}, {4, 5, 6, -2}, {7, 8, 9, -3}};
+    const float expected[2][4] = {{24, 28, 39, -3}, {12, 22, 33, -1}};
+    const affinery_layout layout = {.struct_size = sizeof layout, .stride = 16, .position = 0};
+    const uint32_t indices[2] = {2, 0};
+    float moved[2][4];
+    CHECK_OK(affinery_transform_picked_records_f32(&MODEL, &layout, records, 3, indices, moved, 2,
+                                                   NULL));
+    CHECK(memcmp(moved, expected, sizeof moved) == 0);
+    CHECK(affinery_transform_picked_records_f32(&MODEL, &layout, records, 2, indices, moved, 2,
+                                                NULL) == AFFINERY_OUT_OF_RANGE);
+    CHECK(affinery_transform_picked_records_f32(&MODEL, &layout, moved, 2, indices + 1, moved, 1,
+                                                NULL) == AFFINERY_OVERLAP);
+    CHECK(memcmp(moved, expected, sizeof moved) == 0);
+}
+
+static void floats_via_doubles_keep_the_digits_of_the_matrix(void) {
+    // As a float, this offset would be -16777216.
+    double rows[16] = {1, 0, 0, -16777215.75, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1};
+    const affinery_matrix shift = {.struct_size = sizeof shift, .by_rows = true, .f64 = rows};
+    const affinery_layout layout = {.struct_size = sizeof layout, .stride = 16, .position = 0};
+    float record[4] = {16777216, 2, 3, 7};
+    CHECK_OK(affinery_transform_records_f32_via_f64(&shift, &layout, record, record, 1, NULL));
+    rows[15] = 2;
+    CHECK(affinery_transform_records_f32_via_f64(&shift, &layout, record, record, 1, NULL) ==
+          AFFINERY_BAD_ARGUMENT);
+    CHECK(IS_AT(record, 0.25, 2, 3) && record[3] == 7);
+}
+
 static void a_count_of_zero_needs_no_pointer(void) {
     const affinery_layout layout = {.struct_size = sizeof layout, .stride = 16, .position = 0};
     const affinery_box box = {.struct_size = sizeof box};
@@ -94,6 +123,8 @@ int main(void) {
     records_need_no_alignment();
     an_attribute_that_is_left_at_zero_is_absent();
     a_last_row_of_zeros_and_a_number_is_no_projection();
+    indices_pick_whole_records();
+    floats_via_doubles_keep_the_digits_of_the_matrix();
     a_count_of_zero_needs_no_pointer();
     a_struct_of_a_later_release_works_while_its_new_fields_are_zero();
     threads_move_every_vertex_once();

@@ -103,6 +103,17 @@ def with_many_matrices(dtype: DTypeLike) -> Iterator[Job]:
             lambda: plus(np.einsum("nij,nj->ni", many[:, :3, :3], points), many[:, :3, 3]),
         ],
     )
+    sweep, scan = poses(2048, dtype), cloud((64, 2048, 3), dtype)
+    turns, shifts = sweep[:, :3, :3], sweep[:, :3, 3]
+    yield Job(
+        "a pose for each column of (64, 2048, 3)",
+        64 * 2048,
+        lambda: Palette(sweep[None]).points(scan, threads=1),
+        [
+            lambda: np.einsum("cij,rcj->rci", turns, scan) + shifts,
+            lambda: plus(turns @ scan.transpose(1, 2, 0), shifts[..., None]).transpose(2, 0, 1),
+        ],
+    )
     joints, rest = poses(24, dtype), cloud((6890, 3), dtype)
     weights = RANDOM.dirichlet([1] * 24, len(rest)).astype(dtype)
 

@@ -67,3 +67,11 @@ def test_a_face_holds_the_float32_that_is_nearest_to_it():
 def test_bad_input_says_what_is_wrong(call, words):
     with pytest.raises(ValueError, match=words):
         call()
+
+
+@pytest.mark.parametrize("count", [1, 2, 3, 8, 1001])
+def test_any_number_of_kept_points_get_their_own_indices(count):
+    cloud = np.arange(count, dtype=np.float32).repeat(3).reshape(-1, 3)
+    for first in {0, 1, count // 2, count - 1, count}:
+        _, indices = Transform.IDENTITY.crop(cloud, [first] * 3, [np.inf] * 3)
+        assert_same(indices, np.arange(first, count, dtype=np.intp))

@@ -3,10 +3,11 @@
 use std::array::from_fn;
 
 use affinery::{Backend, Bounds, Transform};
+use fastrand::Rng;
 
 use crate::support::buffer::{with_destination, with_source};
 use crate::support::compare::{BLOCK, for_each_case, lengths_and_cases, reference};
-use crate::support::samples::{affine, hostile, ordinary, projective};
+use crate::support::samples::{affine, from_glam, hostile, ordinary, projective, random_model};
 use crate::support::{Sample, assert_same_bits, bits};
 
 type Sides = Option<[[u64; 3]; 2]>;
@@ -62,6 +63,20 @@ fn the_box_is_that_of_the_stored_points() {
 fn the_box_holds_among_nans_and_infinities() {
     everywhere::<f32>(projective(), hostile);
     everywhere::<f64>(affine(), hostile);
+}
+
+#[test]
+fn a_moved_box_is_the_box_of_its_moved_corners_to_the_bit() {
+    let mut rng = Rng::with_seed(1);
+    for &[a, b, c, d, e, f] in &ordinary::<f32, 6>(2000) {
+        let bounds =
+            Bounds { min: [a.min(d), b.min(e), c.min(f)], max: [a.max(d), b.max(e), c.max(f)] };
+        let transform = from_glam(random_model(&mut rng));
+        let corners: [[f32; 3]; 8] =
+            from_fn(|corner| from_fn(|axis| [bounds.min, bounds.max][corner >> axis & 1][axis]));
+        let moved = reference::<_, f32, f32, 3, 3>(transform.points(), &corners);
+        assert_eq!(sides(bounds.transformed(transform)), sides_around(&moved), "{bounds:?}");
+    }
 }
 
 #[test]

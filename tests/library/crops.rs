@@ -6,7 +6,7 @@ use bytemuck::{cast_slice, pod_read_unaligned};
 use crate::support::Sample;
 use crate::support::buffer::{Buffer, Fenced, LAYOUTS, Place, with_source};
 use crate::support::compare::{BLOCK, backends};
-use crate::support::samples::{affine, hostile, projective};
+use crate::support::samples::{affine, hostile, ordinary, projective};
 use crate::support::sensors::guarded;
 use crate::threads::with_threads;
 
@@ -55,12 +55,17 @@ fn is_kept<T: Sample>(Bounds { min, max }: Bounds<T>, invert: bool, point: [T; 3
 
 /// Records of `stride` bytes with a position at `offset`, and a normal after it where there is room.
 fn check_records<T: Sample>(len: usize, stride: usize, offset: usize) {
+    check_points(&hostile::<T, 3>(len), stride, offset);
+}
+
+fn check_points<T: Sample>(points: &[[T; 3]], stride: usize, offset: usize) {
+    let len = points.len();
     let size = size_of::<[T; 3]>();
     let layout = VertexLayout::<T>::new(stride, offset).unwrap();
     let layout = layout.with_normal(offset + size).unwrap_or(layout);
     let mut source = Vec::from_iter((0..len * stride).map(|at| (at % 59) as u8));
-    for (record, point) in source.chunks_mut(stride).zip(hostile::<T, 3>(len)) {
-        record[offset..][..size].copy_from_slice(cast_slice(&point));
+    for (record, point) in source.chunks_mut(stride).zip(points) {
+        record[offset..][..size].copy_from_slice(cast_slice(point));
     }
     let mut moved = source.clone();
     affine().vertices(layout).unwrap().backend(Backend::SCALAR).apply_in_place(&mut moved).unwrap();
@@ -105,6 +110,18 @@ fn records_of_any_stride_are_those_of_vertices_that_lie_in_the_box() {
         }
         check_records::<f64>(len, 32, 0);
         check_records::<f64>(len, 51, 3);
+    }
+}
+
+/// A tile in which all points stay goes a shorter way, which a single dropped point must end.
+#[test]
+fn long_stretches_that_are_kept_whole_move_to_their_places() {
+    for dropped in [None, Some(0), Some(1023), Some(1500), Some(4999)] {
+        let mut points = ordinary::<f32, 3>(5000);
+        dropped.into_iter().for_each(|at| points[at][1] = f32::NAN);
+        for stride in [12, 16, 32] {
+            check_points(&points, stride, 0);
+        }
     }
 }
 

@@ -210,11 +210,11 @@ fn threads_begin_in_the_middle_of_runs_and_instances() {
     });
 }
 
-/// From 1,024 vertices on, points with four joints are skinned by another loop. The last tile is of each kind.
+/// From 128 vertices on, four joints are blended by another loop. The last tile is of each kind.
 #[test]
 fn long_skins_have_the_bits_of_the_reference() {
     let palette = Palette::<f32>::new(&transforms()).unwrap();
-    for len in [1024, 1025, 1039, 1040, 1041, 1500] {
+    for len in [128, 143, 256, 271, 385, 1024, 1025, 1039, 1040, 1041, 1500] {
         let (source, bytes) = (hostile(len), influences(len, 4));
         let (choice, points) = (skin(&palette, &bytes, 4, 0..len), part::<_, 3>(&source, 0));
         check_apart(choice, &source, &skinned(&palette, &bytes, 4, &source));

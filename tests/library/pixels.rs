@@ -202,6 +202,25 @@ fn every_back_end_gives_the_bits_of_the_reference() {
     check_bits::<f64>(lengths);
 }
 
+/// A tile in which all points are visible goes a shorter way, which a single point behind the camera must end.
+#[test]
+fn long_stretches_of_visible_points_move_to_their_places() {
+    let (camera, mut rng) = (camera(&[]), Rng::with_seed(1));
+    for hidden in [None, Some(0), Some(1023), Some(1500), Some(4999)] {
+        let mut points = Vec::from_iter((0..5000).map(|_| [rng.f32(), rng.f32(), 4.0]));
+        hidden.into_iter().for_each(|at| points[at][2] = -4.0);
+        let (kept, places) = in_the_image::<f32>(&reference(camera.project(), &points));
+        assert_eq!(kept.len(), 5000 - usize::from(hidden.is_some()));
+        for backend in backends() {
+            let (mut pixels, mut indices) = (points.clone(), vec![0; 5000]);
+            let count =
+                camera.visible().backend(backend).apply(&points[..], &mut pixels, &mut indices);
+            assert_eq!(count, Ok(kept.len()));
+            assert!(pixels.starts_with(&kept) && indices.starts_with(&places), "{backend}");
+        }
+    }
+}
+
 #[test]
 fn threads_keep_the_visible_points_in_order() {
     let (camera, points) = (posed_camera([640, 480], &RATIONAL), cloud::<f32>(200_003));

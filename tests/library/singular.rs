@@ -8,6 +8,7 @@ use fastrand::Rng;
 use num_traits::{Signed, Zero};
 
 use crate::support::exact::{Exact, fraction, rounded};
+use crate::support::samples::random_turn;
 
 #[track_caller]
 pub fn assert_singular(transform: Transform) {
@@ -122,5 +123,31 @@ fn a_matrix_that_is_nearly_singular_keeps_the_digits_of_its_determinant() {
         let exact = rounded(&Exact::of(transform).determinant());
         assert_relative_eq!(transform.determinant(), exact, epsilon = 0.0, max_relative = 2e-12);
         assert_eq!(transform.mirrors(), exact < 0.0);
+    }
+}
+
+/// A cheap test passes ordinary matrices. These scales lie on both sides of where it gives up.
+#[test]
+fn the_inverse_is_as_accurate_on_either_side_of_the_test_for_ordinary_matrices() {
+    let mut rng = Rng::with_seed(4);
+    for scale in [1e-3, -2.5e-3, 3.2e-3, 0.1, -1.0, 25.0, -35.0, 100.0] {
+        for _ in 0..20 {
+            let [first, second] = [(); 2].map(|()| {
+                Transform::from_rotation_translation(random_turn(&mut rng).to_array(), [1.0; 3])
+                    .unwrap()
+            });
+            let transform = first.then(Transform::scale([scale, 1.0, 1.0])).then(second);
+            assert_eq!(transform.mirrors(), scale < 0.0);
+            let (exact, inverse) = (Exact::of(transform), transform.inverse().unwrap());
+            let (determinant, inverse) =
+                (exact.determinant(), inverse.to_rows(Convention::ColumnVector));
+            for (i, j) in (0..12).map(|entry| (entry / 4, entry % 4)) {
+                let expected = rounded(&(exact.cofactor(j, i) / &determinant));
+                assert!(
+                    (inverse[i][j] - expected).abs() < 4e-12 * (1.0 / scale).abs().max(1.0),
+                    "{transform:?}"
+                );
+            }
+        }
     }
 }

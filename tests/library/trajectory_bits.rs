@@ -99,6 +99,25 @@ fn whole_records_with_their_own_stamps_have_the_bits_of_the_reference() {
     }
 }
 
+/// They are more than a call ever keeps, so that segments share their slots.
+#[test]
+fn shuffled_stamps_find_their_segments_among_very_many() {
+    let (path, mut rng) = (winding_path(20_000), Rng::with_seed(1));
+    let stamps = Vec::from_iter((0..12_000).map(|_| rng.f64()));
+    let by_its_pose = |&time: &f64| path.at(time).unwrap().points().apply_one([1.0, 2.0, 3.0]);
+    let expected = Vec::from_iter(stamps.iter().map(by_its_pose));
+    for backend in backends() {
+        let mut points = vec![[1.0_f64, 2.0, 3.0]; stamps.len()];
+        path.sample(&stamps)
+            .unwrap()
+            .points()
+            .backend(backend)
+            .apply_in_place(&mut points)
+            .unwrap();
+        assert_same_bits(&points, &expected, backend);
+    }
+}
+
 #[test]
 fn threads_begin_in_the_middle_of_a_segment() {
     with_threads(4, || {

@@ -2,13 +2,13 @@
 
 use std::cell::LazyCell;
 
-use affinery::{Backend, StridedMut, Threads, Transform, VertexLayout};
-use bytemuck::{bytes_of, pod_read_unaligned};
+use affinery::{Backend, Error, StridedMut, Threads, Transform, VertexLayout};
+use bytemuck::{bytes_of, cast_slice, cast_slice_mut, pod_read_unaligned};
 
 use crate::support::buffer::Fenced;
 use crate::support::compare::{BLOCK, STREAMED, backends};
 use crate::support::samples::{affine, hostile, ordinary, projective};
-use crate::support::{Sample, bits};
+use crate::support::{Sample, assert_same_bits, bits};
 use crate::threads::with_threads;
 
 /// Offsets and stride in floats, and bytes of padding before and after.
@@ -53,9 +53,9 @@ impl Shape {
     }
 
     /// The last record ends with its last attribute.
-    fn records<T: Sample>(self, len: usize) -> Vec<u8> {
-        let mut bytes = Vec::new();
-        for (index, floats) in hostile::<T, 10>(len).iter().enumerate() {
+    fn records<T: Sample>(self, floats: &[[T; 12]]) -> Vec<u8> {
+        let (mut bytes, len) = (Vec::new(), floats.len());
+        for (index, floats) in floats.iter().enumerate() {
             bytes.extend(std::iter::repeat_n(index as u8, self.before));
             bytes.extend(&bytes_of(floats)[..self.floats * size_of::<T>()]);
             bytes.extend(std::iter::repeat_n(
@@ -114,7 +114,16 @@ impl Shape {
 }
 
 fn check<T: Sample>(transform: Transform, shape: Shape, len: usize, threads: Threads) {
-    let records = shape.records::<T>(len);
+    check_records::<T>(transform, shape, &hostile(len), threads);
+}
+
+fn check_records<T: Sample>(
+    transform: Transform,
+    shape: Shape,
+    floats: &[[T; 12]],
+    threads: Threads,
+) {
+    let (records, len) = (shape.records(floats), floats.len());
     let mut expected = records.clone();
     shape.one_by_one::<T>(transform, &mut expected, len);
     let contents = LazyCell::new(|| shape.contents::<T>(&expected));
@@ -199,6 +208,100 @@ fn the_strides_of_engines_equal_each_attribute_on_its_own() {
         check::<f32>(projective(), COMMON[7], len, Threads::Single);
         check::<f64>(projective(), COMMON[9], len, Threads::Single);
     }
+}
+
+/// Each of these has a loop of whole vectors, for `f32`.
+const WHOLE: [Shape; 8] = [
+    Shape { after: 20, ..POSITION },
+    NO_TANGENT,
+    Shape { normal: Some(4), floats: 7, after: 4, ..NO_TANGENT },
+    Shape { normal: Some(5), floats: 8, after: 0, ..NO_TANGENT },
+    FULL,
+    Shape { tangent: Some(8), floats: 12, after: 0, ..FULL },
+    Shape { normal: Some(4), floats: 7, after: 20, ..NO_TANGENT },
+    Shape { normal: Some(4), tangent: Some(8), floats: 12, after: 0, ..FULL },
+];
+
+/// A block with an extreme normal or tangent leaves that loop, and one with a zero stays in it.
+#[test]
+fn records_of_32_and_48_bytes_are_right_around_a_block_that_is_not_ordinary() {
+    for shape in WHOLE {
+        for len in [64, 65, 81, 200] {
+            check_records::<f32>(affine(), shape, &ordinary(len), Threads::Single);
+            for (at, size) in [(0, 1e30), (15, 0.0), (16, 1e-30), (40, f32::NAN), (63, 1e30)] {
+                let mut floats = ordinary::<f32, 12>(len);
+                floats[at] = floats[at].map(|float| size * float);
+                check_records(affine(), shape, &floats, Threads::Single);
+            }
+        }
+    }
+}
+
+#[test]
+fn positions_via_f64_are_those_of_doubles_rounded_once() {
+    let layout = VertexLayout::<f32>::new(32, 0).and_then(|it| it.with_normal(16)).unwrap();
+    let (batch, points) = (affine().vertices(layout).unwrap(), affine().points());
+    for len in [0, 3, 5, 37, 100] {
+        let source = hostile::<f32, 8>(len);
+        let mut expected = [source.clone(), source.clone()];
+        batch.apply_in_place(&mut expected[0]).unwrap();
+        batch.fused().apply_in_place(&mut expected[1]).unwrap();
+        for (at, record) in source.iter().enumerate() {
+            let point = [0, 1, 2].map(|axis| f64::from(record[axis]));
+            for (records, moved) in
+                expected.iter_mut().zip([points.apply_one(point), points.fused().apply_one(point)])
+            {
+                records[at][..3].copy_from_slice(&moved.map(|part| part as f32));
+            }
+        }
+        for backend in backends() {
+            let (batch, mut found) = (batch.backend(backend), vec![[0.0_f32; 8]; len]);
+            batch.apply_via_f64(Some(cast_slice(&source)), cast_slice_mut(&mut found)).unwrap();
+            assert_same_bits(&found, &expected[0], (backend, len));
+            found.copy_from_slice(&source);
+            batch.fused().apply_via_f64(None, cast_slice_mut(&mut found)).unwrap();
+            assert_same_bits(&found, &expected[1], ("fused", backend, len));
+        }
+    }
+}
+
+fn check_picked<const N: usize>(layout: VertexLayout) {
+    let (source, batch) = (hostile::<f32, N>(50), affine().vertices(layout).unwrap());
+    let mut moved = source.clone();
+    batch.backend(Backend::SCALAR).apply_in_place(&mut moved).unwrap();
+    for (backend, len) in backends().flat_map(|it| [0, 3, 4, 7, 9001].map(|len| (it, len))) {
+        let mut indices = Vec::from_iter((0..len).map(|at| at * at % 50));
+        let expected = Vec::from_iter(indices.iter().map(|&index| moved[index as usize]));
+        let mut found = vec![[0.0_f32; N]; indices.len()];
+        let pick = |indices: &[u32], found: &mut [[f32; N]]| {
+            batch.backend(backend).apply_to_picked(
+                cast_slice(&source),
+                indices,
+                cast_slice_mut(found),
+            )
+        };
+        pick(&indices, &mut found).unwrap();
+        assert_same_bits(&found, &expected, (backend, len));
+        if let Some(place) = indices.len().checked_sub(1) {
+            indices.fill(0);
+            indices[place] = 50;
+            assert_eq!(
+                pick(&indices, &mut found),
+                Err(Error::VertexOutOfRange { place, index: 50, len: 50 })
+            );
+            assert_same_bits(&found, &expected, "after a refusal");
+        }
+    }
+}
+
+#[test]
+fn picked_records_are_the_moved_records_at_their_indices() {
+    let position = |stride| VertexLayout::new(stride, 0).unwrap();
+    check_picked::<4>(position(16));
+    check_picked::<5>(position(20));
+    check_picked::<8>(position(32));
+    check_picked::<8>(position(32).with_normal(16).unwrap());
+    check_picked::<12>(position(48).with_normal(16).unwrap());
 }
 
 /// A few records over and over, so that the expected bytes cost next to nothing. The destination
