@@ -128,13 +128,14 @@ class Camera:
         """
         source = _arrays.rows(_positions(points), _arrays.BARE_POINTS).reshape(-1, 3)
         pixels, threads = np.empty(source.shape, working_type(source)), thread_limit(threads)
+        indices = np.empty(len(source), np.intp)
         if not len(source):
-            return pixels, np.empty(0, np.intp)
-        indices = self._calibration.visible(source, pixels, threads)
-        if indices is None:
+            return pixels, indices
+        count = self._calibration.visible(source, pixels, indices, threads)
+        if count is None:
             tidy = _arrays.tidy_copy(source)
-            indices = cast("IndexArray", self._calibration.visible(tidy, pixels, threads))
-        return _arrays.front_of(pixels, len(indices)), indices
+            count = cast("int", self._calibration.visible(tidy, pixels, indices, threads))
+        return _arrays.front_of(pixels, count), _arrays.front_of(indices, count)
 
     def unproject(
         self,

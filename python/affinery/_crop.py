@@ -39,9 +39,10 @@ def crop(
     """Return the moved vertices that are kept, along one axis, and their indices."""
     source = source.reshape(-1 if source.dtype.names else (-1, source.shape[-1]))
     if records.format is not None and source.flags.c_contiguous:
-        kept = np.empty(source.shape, source.dtype)
-        if (indices := _native.crop(core, box, records.format, source, kept, threads)) is not None:
-            return front_of(kept, len(indices)), indices
+        kept, indices = np.empty(source.shape, source.dtype), np.empty(len(source), np.intp)
+        count = _native.crop(core, box, records.format, source, kept, indices, threads)
+        if count is not None:
+            return front_of(kept, count), front_of(indices, count)
     indices = find(core, records.fields[0].gathered(source), box, threads)
     kept = source[indices]
     _vertices.move(mover, kept, records, kept, False, threads)
@@ -66,7 +67,8 @@ def find(core: Core, points: AnyArray, box: Region, threads: int | None) -> Inde
     if not points.size:
         return np.empty(0, np.intp)
     points = points.reshape(-1, 3)
-    indices = _native.crop_indices(core, box, points, threads)
-    if indices is None:
-        indices = _native.crop_indices(core, box, tidy_copy(points), threads)
-    return cast("IndexArray", indices)
+    indices = np.empty(len(points), np.intp)
+    count = _native.crop_indices(core, box, points, indices, threads)
+    if count is None:
+        count = _native.crop_indices(core, box, tidy_copy(points), indices, threads)
+    return front_of(indices, cast("int", count))

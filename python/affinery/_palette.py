@@ -29,9 +29,9 @@ State: TypeAlias = tuple[FloatArray | tuple[Transform, ...]]
 # done before those indices would be made.
 _SHORT_CLOUD, _FEW_CLOUDS = 8, 128
 
-# Where an axis of a palette is broadcast, clouds of fewer points than this get an index for each
-# point. Longer ones each get a copy of their matrix, which takes as long to prepare as to use.
-_LONG_CLOUD = 128
+# From this many points on, a cloud pays for a call of its own, or for a copy of its matrix where an
+# axis of the palette is broadcast.
+_LONG_CLOUD = 64
 
 _BEYOND_ALL = np.iinfo(np.uint32).max
 
@@ -225,7 +225,7 @@ class Palette(Meanings, MatrixLike):
         out: Out | None,
         threads: int | None,
     ) -> Out:
-        if type(values) is np.ndarray and not self._has_short_clouds(values.size // 3):
+        if type(values) is np.ndarray and not self._has_short_clouds(values, axis):
             matrices, meaning = self._matrices, attribute.meaning
             result = _native.apply(matrices, meaning, values, axis, dtype, out, threads)
             if result is not None:
@@ -236,7 +236,7 @@ class Palette(Meanings, MatrixLike):
         palette, source = self._broadcast(to_last(array, at), attribute.name, 1, at)
         mover = palette
         if isinstance(palette, Palette):
-            if not palette._has_short_clouds(source.size // 3):
+            if not palette._has_short_clouds(source, at):
                 arguments = attribute, from_last(source, at), at, dtype, out, threads
                 return cast("Out", _arrays.apply(palette._matrices, *arguments))
             mover = palette._for_each(math.prod(source.shape[:-1]))
@@ -303,9 +303,13 @@ class Palette(Meanings, MatrixLike):
         indices[...] = self._places().astype(np.uint32)[..., None]
         return self._selected(indices), source
 
-    def _has_short_clouds(self, vertices: int) -> bool:
+    def _has_short_clouds(self, source: AnyArray, axis: SupportsIndex) -> bool:
         count = math.prod(self._shape)
-        return count > _FEW_CLOUDS and vertices < _SHORT_CLOUD * count
+        if count <= _FEW_CLOUDS:
+            return False
+        # Clouds in any other order would have to be copied into one run.
+        is_one_run = axis == -1 and source.flags.c_contiguous
+        return source.size // 3 < (_LONG_CLOUD if is_one_run else _SHORT_CLOUD) * count
 
     def _for_each(self, vertices: int) -> BoundMatrices:
         """Return matrices of which each has an equal share of consecutive vertices."""

@@ -66,14 +66,15 @@ impl Calibration {
     }
 
     /// From rows of points to the front of `pixels`, which is packed, as long and of the same type. Returns
-    /// the indices, or None if it declines.
-    #[pyo3(signature = (source, pixels, limit, /))]
+    /// how many it has kept, or None if it declines.
+    #[pyo3(signature = (source, pixels, indices, limit, /))]
     fn visible<'py>(
         &self,
         source: &Array<'py>,
         pixels: &Array<'py>,
+        indices: &Indices<'py>,
         limit: ThreadLimit,
-    ) -> PyResult<Option<Indices<'py>>> {
+    ) -> PyResult<Option<usize>> {
         let (Some((points, precision)), Some((room, _))) =
             (points_in_rows(source), points_in_rows(pixels))
         else {
@@ -85,7 +86,7 @@ impl Calibration {
         {
             return Ok(None);
         }
-        keep(source.py(), points.len(), limit, |indices, threads| {
+        keep(indices, points.len(), limit, |indices, threads| {
             let work = Work::Visible(&Pair { source: points, destination: room }, indices);
             // SAFETY: the call keeps both arrays alive. They have three floats of that type in each row and share
             // no byte, and the second is packed and writable.

@@ -2,7 +2,7 @@
 //!
 //! The [`Filter`] finds the indices from the positions alone. The records at those indices are then copied
 //! together and moved in place, so one that is dropped costs no more than its test. Where none is dropped, they
-//! move straight to their places. Records of XYZI fit the lanes whole, and on one thread the filter stores them itself.
+//! move straight to their places. Packed points and XYZI fit the lanes whole, and on one thread the filter stores them itself.
 
 use std::ops::Range;
 
@@ -22,8 +22,8 @@ use crate::{Bounds, Error, Float, Source, Strided, Transform, VertexLayout};
 /// The bytes of records that are copied at a time, so that they move while they are in the L1 cache.
 const STRETCH: usize = 16 << 10;
 
-/// A source and a destination of XYZI.
-type Quadruples<'a, T> = (&'a [[T; 4]], &'a mut [[T; 4]]);
+/// A source and a destination.
+type Buffers<'a, R> = (&'a [R], &'a mut [R]);
 
 /// Whole records that are kept if they land in a box, from [`Transform::crop`].
 #[derive(Clone, Copy, Debug)]
@@ -97,29 +97,42 @@ impl<T: Float> Batch<Crop<T>> {
         let what = "items in the destination, as many as in the source";
         Error::check_room(what, source.len(), destination.len())?;
         let filter = self.filter(Affine(Unfused), len);
+        let carrying = self.filter(Carrying(Affine(Unfused)), len);
         let (source, destination) = (cast_slice(source), cast_slice_mut(destination));
-        let (mut count, mut keeps_all) = (0, true);
+        let (mut count, mut keeps_all) = (0, false);
         for tile in filter.tiles(FILTER_TILE, indices)? {
             let (room, indices) = (&mut destination[count * stride..], &mut indices[count..]);
-            let kept = match self.as_quadruples(source, &tile, room) {
-                // After a tile that was kept whole, the next is likely to be.
-                Some((records, room)) if !filter.is_shared() => self.compact(
-                    records,
-                    Compacting { room, expects_all: keeps_all },
-                    tile.start,
+            // After a tile that was kept whole, the next is likely to be.
+            let (is_alone, first) = (!filter.is_shared(), tile.start);
+            let expects_all = is_alone && keeps_all;
+            let kept = if expects_all
+                && let Some((points, room)) = self.as_floats(source, &tile, room)
+            {
+                filter.store_and_pick(Stream::to_nowhere(Position, points)?, first, indices, room)
+            } else if expects_all && let Some((records, room)) = self.as_floats(source, &tile, room)
+            {
+                carrying.store_and_pick(
+                    Stream::to_nowhere(Position, records)?,
+                    first,
                     indices,
-                )?,
-                _ => {
-                    let indices = self.find(&filter, source, tile.clone(), indices)?;
-                    let destination = &mut room[..indices.len() * stride];
-                    drive(
-                        &self.meaning,
-                        (),
-                        KeptRecords { source, indices, destination, stride },
-                        self.settings,
-                    );
-                    indices.len()
-                }
+                    room,
+                )
+            } else if is_alone
+                && let Some((records, room)) = self.as_floats::<4>(source, &tile, room)
+            {
+                // Fields are loaded with no shuffle across 128 bits, unlike packed vertices.
+                let records = Stream::to_nowhere(Position, Strided::<T, 4>::field(records, 0)?)?;
+                carrying.find_and_keep(records, first, indices, Compacting(room)).len()
+            } else {
+                let indices = self.find(&filter, source, tile.clone(), indices)?;
+                let destination = &mut room[..indices.len() * stride];
+                drive(
+                    &self.meaning,
+                    (),
+                    KeptRecords { source, indices, destination, stride },
+                    self.settings,
+                );
+                indices.len()
             };
             (count, keeps_all) = (count + kept, kept == tile.len());
         }
@@ -179,33 +192,19 @@ impl<T: Float> Batch<Crop<T>> {
         Filter::new(kernel, &vertices.position.matrix, *region, self.settings, len)
     }
 
-    /// The records of a tile and the room for them as XYZI, if they are that, and are aligned for their floats.
-    fn as_quadruples<'a>(
+    /// The records of a tile and the room for them as `N` floats that begin with the position, if they are that, and are aligned.
+    fn as_floats<'a, const N: usize>(
         &self,
         source: &'a [u8],
         tile: &Range<usize>,
         room: &'a mut [u8],
-    ) -> Option<Quadruples<'a, T>> {
+    ) -> Option<Buffers<'a, [T; N]>> {
         let VertexLayout { stride, position, .. } = self.meaning.vertices.layout;
-        if stride != size_of::<[T; 4]>() || position != 0 {
+        if stride != size_of::<[T; N]>() || position != 0 {
             return None;
         }
         let from = try_cast_slice(&source[tile.start * stride..tile.end * stride]).ok()?;
         Some((from, try_cast_slice_mut(&mut room[..tile.len() * stride]).ok()?))
-    }
-
-    /// Moves, tests and keeps the records of one tile in one loop. The first has the index `first`.
-    fn compact(
-        &self,
-        source: &[[T; 4]],
-        output: Compacting<T>,
-        first: usize,
-        indices: &mut [u32],
-    ) -> Result<usize, Error> {
-        let filter = self.filter(Carrying(Affine(Unfused)), source.len());
-        // Fields are loaded with no shuffle across 128 bits, unlike packed vertices.
-        let records = Stream::to_nowhere(Position, Strided::<T, 4>::field(source, 0)?)?;
-        Ok(filter.find_and_keep(records, first, indices, output).len())
     }
 
     /// The number of records, if all are whole.

@@ -119,6 +119,24 @@ impl<'m, K: Reference<N, N, Reduction = ()>, Q: RegionReference, const N: usize>
         })
     }
 
+    /// As `find`, on this thread. It stores every result in `room`, and then moves those that are kept to the front.
+    /// Returns how many it has kept.
+    pub fn store_and_pick(
+        &self,
+        vertices: Candidates<impl Reader<N>, Q, N>,
+        first: usize,
+        indices: &mut [u32],
+        room: &mut [[Q::Float; N]],
+    ) -> usize {
+        let kept = self.find_and_keep(vertices, first, indices, &mut *room);
+        if kept.len() < room.len() {
+            for (place, &index) in kept.iter().enumerate() {
+                room[place] = room[index as usize - first];
+            }
+        }
+        kept.len()
+    }
+
     /// A source that has to be decoded must fit one tile.
     #[inline(always)]
     fn mark<R: Reader<N>>(

@@ -36,7 +36,7 @@ pub struct Interpolator<T> {
     poses: MatrixPlanes<T>,
     weights: [Plane<T>; 3],
     stamps: Plane<f64>,
-    segments: SegmentCache<T>,
+    pub segments: SegmentCache<T>,
 }
 
 impl<T: Float> Interpolator<T> {

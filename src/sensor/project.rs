@@ -122,13 +122,7 @@ impl Batch<Visible> {
         for tile in tiles {
             let (points, room) =
                 (rest.split_off_front(tile.len()), &mut pixels[count..][..tile.len()]);
-            let kept = filter.find_and_keep(points, tile.start, &mut indices[count..], &mut *room);
-            if kept.len() < tile.len() {
-                for (place, &index) in kept.iter().enumerate() {
-                    room[place] = room[index as usize - tile.start];
-                }
-            }
-            count += kept.len();
+            count += filter.store_and_pick(points, tile.start, &mut indices[count..], room);
         }
         Ok(count)
     }

@@ -133,5 +133,6 @@ impl<T: Float> FindMatrices for Sample<'_, T> {
             tiles.apply(len, &Computed(poses));
             self.skip(len);
         }
+        interpolator.segments.finish(self.path);
     }
 }

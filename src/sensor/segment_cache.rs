@@ -1,9 +1,13 @@
 //! The terms of the segments that a thread has met in one call. Making them takes as long as moving a hundred points.
 
+use std::any::Any;
+use std::sync::{Mutex, MutexGuard};
+
 use super::Trajectory;
 use super::clock::Clock;
 use crate::Float;
 use crate::kernel::pose::SegmentTerms;
+use crate::memory::vec_with_room;
 
 /// So many are kept on the stack: those of a tenth of a second, at 1,000 poses a second.
 const FEW_SLOTS: usize = 128;
@@ -13,6 +17,33 @@ const MOST_SLOTS: usize = 1 << 14;
 
 /// A segment's index and its terms.
 type Slot<T> = Option<(usize, SegmentTerms<T>)>;
+
+/// Memory that a long trajectory reserves for the slots of one call at a time, so that the call need not allocate. None
+/// of it is touched until stamps jump about.
+#[derive(Default)]
+pub struct SpareSlots(Mutex<Vec<Slot<f32>>>, Mutex<Vec<Slot<f64>>>);
+
+impl SpareSlots {
+    pub fn for_segments(count: usize) -> Self {
+        Self(Mutex::new(room_for(count)), Mutex::new(room_for(count)))
+    }
+
+    /// It never waits, not even for a lock that a `fork` has left behind.
+    fn try_lock<T: Float>(&self) -> Option<MutexGuard<'_, Vec<Slot<T>>>> {
+        let both: [&dyn Any; 2] = [&self.0, &self.1];
+        both.into_iter().find_map(<dyn Any>::downcast_ref::<Mutex<_>>)?.try_lock().ok()
+    }
+}
+
+/// There is none for a few segments, or if the system has no memory. A call then only takes longer.
+fn room_for<T>(segments: usize) -> Vec<Slot<T>> {
+    let len = if segments > FEW_SLOTS { most_slots(segments) } else { 0 };
+    vec_with_room(len).unwrap_or_default()
+}
+
+fn most_slots(segments: usize) -> usize {
+    segments.next_power_of_two().min(MOST_SLOTS)
+}
 
 /// Each segment has one slot, by its index.
 pub struct SegmentCache<T> {
@@ -32,22 +63,41 @@ impl<T: Float> SegmentCache<T> {
     }
 
     /// Gets more slots, once it has made as many terms as it can hold. So clearing them takes no longer than that did.
-    /// Without the memory for them, the call only takes longer.
     #[inline(never)]
     pub fn make_room_for(&mut self, path: &Trajectory) {
-        let (len, mut slots) = (self.many.len().max(FEW_SLOTS), Vec::new());
-        let wanted = path.segments.len().next_power_of_two().min(MOST_SLOTS).min(8 * len);
-        if self.made >= len && wanted > len && slots.try_reserve_exact(wanted).is_ok() {
-            slots.resize(wanted, None);
-            self.many = slots;
+        let (len, segments) = (self.many.len().max(FEW_SLOTS), path.segments.len());
+        let wanted = most_slots(segments).min(8 * len);
+        if self.made < len || wanted <= len {
+            return;
+        }
+        if self.many.capacity() == 0 {
+            let spare = path.segments.spare_slots.try_lock().map(|mut it| std::mem::take(&mut *it));
+            self.many = spare.filter(|it| it.capacity() > 0).unwrap_or_else(|| room_for(segments));
+        }
+        self.many.clear();
+        if wanted <= self.many.capacity() {
+            self.many.resize(wanted, None);
+        }
+    }
+
+    /// Leaves its memory to the trajectory's next call.
+    #[inline(never)]
+    pub fn finish(&mut self, path: &Trajectory) {
+        if self.many.capacity() > 0
+            && let Some(mut spare) = path.segments.spare_slots.try_lock()
+        {
+            *spare = std::mem::take(&mut self.many);
         }
     }
 
     /// The segment that `stamp` belongs to. Mostly that is the latest one, or the next.
     #[inline(always)]
     pub fn find(&mut self, path: &Trajectory, clock: &Clock, stamp: f64) -> &SegmentTerms<T> {
-        let guess = self.latest + usize::from(self.holds(self.latest + 1, stamp));
-        self.find_near(path, clock, stamp, guess)
+        if self.holds(self.latest + 1, stamp) {
+            self.latest += 1;
+            return self.latest_terms();
+        }
+        self.find_near(path, clock, stamp, self.latest)
     }
 
     /// The same, where it is most likely the segment at `guess`.
@@ -61,6 +111,11 @@ impl<T: Float> SegmentCache<T> {
     ) -> &SegmentTerms<T> {
         self.latest =
             if self.holds(guess, stamp) { guess } else { self.search(path, clock, stamp) };
+        self.latest_terms()
+    }
+
+    #[inline(always)]
+    fn latest_terms(&mut self) -> &SegmentTerms<T> {
         &self.slot(self.latest).as_ref().expect("the slot was filled").1
     }
 

@@ -5,6 +5,7 @@ use std::hint::select_unpredictable;
 
 use super::Trajectory;
 use super::clock::Clock;
+use super::segment_cache::SpareSlots;
 use crate::kernel::pose::{RowTerms, SegmentTerms};
 use crate::memory::vec_with_room;
 use crate::real::convert;
@@ -43,6 +44,7 @@ pub struct Segments {
     segments: Vec<Segment>,
     /// For a constant velocity, its part across the axis, which turns with the body.
     turning_velocity: [f64; 3],
+    pub spare_slots: SpareSlots,
 }
 
 impl Segments {
@@ -63,7 +65,8 @@ impl Segments {
             start = end;
         }
         segments.push(Segment { pose: start, ..segments[times.len() - 2] });
-        Ok(Self { epoch, times, segments, turning_velocity: [0.0; 3] })
+        let spare_slots = SpareSlots::for_segments(times.len());
+        Ok(Self { epoch, times, segments, turning_velocity: [0.0; 3], spare_slots })
     }
 
     pub fn screw(linear: [f64; 3], angular: [f64; 3]) -> Self {
@@ -80,6 +83,7 @@ impl Segments {
                 drift,
             }],
             turning_velocity: from_fn(|axis| linear[axis] - drift[axis]),
+            spare_slots: SpareSlots::default(),
         }
     }
 
@@ -150,14 +154,17 @@ impl Trajectory {
 
         // The exponential of s times this matrix is the motion in the pose's own frame, without the drift.
         let twist = [[0.0, -z, y, *a], [z, 0.0, -x, *b], [-y, x, 0.0, *c], [0.0; 4]];
+        // A product with the identity would change no bit.
+        let is_mounted = self.before != Transform::IDENTITY;
+        let mounted = |row: [f64; 4]| convert(if is_mounted { product(row, &before) } else { row });
         let row = |row: usize| {
             let start = product(after[row], &pose.matrix());
             let by_sine = product(start, &twist);
             let by_versine = product(by_sine, &twist);
             RowTerms {
-                start: convert(product(start, &before)),
-                by_sine: convert(product(by_sine, &before)),
-                by_versine: convert(product(by_versine, &before)),
+                start: mounted(start),
+                by_sine: mounted(by_sine),
+                by_versine: mounted(by_versine),
                 drift: T::nearest(dot(from_fn(|axis| after[row][axis]), drift)),
             }
         };

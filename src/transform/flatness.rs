@@ -45,9 +45,10 @@ const DOUBLE_NOISE: f64 = 16.0 * f64::EPSILON;
 /// largest, it was scaled, and its noise with it.
 const CANCELLATION: f64 = 512.0;
 
-/// A determinant is far from any noise if it is over this share of the cube of the entries' Euclidean norm. For a
-/// rotation that share is 0.19, and for a scale of one axis it is reached at about 30 and at 1/350.
-const ORDINARY_VOLUME: f64 = 1e-3;
+/// A determinant is beyond any noise if it is over this share of the cube of the entries' Euclidean norm: that is more
+/// than the 18 times [`SINGLE_NOISE`] of [`plain_determinant`]. For a rotation the share is 0.19, and for a scale of one
+/// axis it is reached at about 300 and at 1/35,000.
+const ORDINARY_VOLUME: f64 = 1e-5;
 
 impl Transform {
     /// The determinant of an affine matrix that is plainly finite and regular, as nearly all are. The exact tests

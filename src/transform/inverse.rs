@@ -112,7 +112,9 @@ impl Transform {
     fn invert<const N: usize>(&self, rows: [[f64; N]; N], minor: Minor) -> [[f64; N]; N] {
         if let Some(done) = Elimination::of(rows) {
             let inverse = done.inverse();
-            if undoes(&rows, &inverse) {
+            // Where terms could underflow, their sums say nothing.
+            let is_in_range = |entry: &f64| *entry == 0.0 || (1e-60..1e60).contains(&entry.abs());
+            if rows.as_flattened().iter().all(is_in_range) && undoes(&rows, &inverse) {
                 return inverse;
             }
         }
@@ -131,19 +133,19 @@ impl Transform {
 }
 
 /// Whether each entry of the product is that of the identity, to within the size of its terms.
-/// That says nothing where terms could underflow, so extreme entries fail. Without branches, it is compiled to vectors.
+/// Without branches, it is compiled to vectors.
 #[inline(always)]
 fn undoes<const N: usize>(rows: &[[f64; N]; N], inverse: &[[f64; N]; N]) -> bool {
     let mut is_right = true;
     for i in 0..N {
         for j in 0..N {
-            let (mut sum, mut size, entry) = (0.0, 0.0, rows[i][j].abs());
-            for term in 0..N {
+            let first = rows[i][0] * inverse[0][j];
+            let (mut sum, mut size) = (first, first.abs());
+            for term in 1..N {
                 let product = rows[i][term] * inverse[term][j];
                 (sum, size) = (sum + product, size + product.abs());
             }
-            is_right &=
-                ((entry == 0.0) | (entry >= 1e-60)) & (entry < 1e60) & (size < f64::INFINITY);
+            is_right &= size < f64::INFINITY;
             is_right &= (sum - f64::from(i == j)).abs() <= TOLERATED * size;
         }
     }

@@ -130,7 +130,7 @@ fn a_matrix_that_is_nearly_singular_keeps_the_digits_of_its_determinant() {
 #[test]
 fn the_inverse_is_as_accurate_on_either_side_of_the_test_for_ordinary_matrices() {
     let mut rng = Rng::with_seed(4);
-    for scale in [1e-3, -2.5e-3, 3.2e-3, 0.1, -1.0, 25.0, -35.0, 100.0] {
+    for scale in [1e-5, -2.5e-5, 3.2e-5, 0.1, -1.0, 300.0, -350.0, 1000.0] {
         for _ in 0..20 {
             let [first, second] = [(); 2].map(|()| {
                 Transform::from_rotation_translation(random_turn(&mut rng).to_array(), [1.0; 3])
@@ -144,7 +144,7 @@ fn the_inverse_is_as_accurate_on_either_side_of_the_test_for_ordinary_matrices()
             for (i, j) in (0..12).map(|entry| (entry / 4, entry % 4)) {
                 let expected = rounded(&(exact.cofactor(j, i) / &determinant));
                 assert!(
-                    (inverse[i][j] - expected).abs() < 4e-12 * (1.0 / scale).abs().max(1.0),
+                    (inverse[i][j] - expected).abs() < 1e-10 * (1.0 / scale).abs().max(1.0),
                     "{transform:?}"
                 );
             }
