@@ -294,22 +294,21 @@ class Palette(Meanings, MatrixLike):
         if math.prod(ours) == 1:
             return wrap(self._matrices.core(0)), source
         both = np.broadcast_shapes(ours, theirs)
-        source, cloud = np.broadcast_to(source, both + source.shape[axes:]), counted[axes:]
+        spread, cloud = (
+            np.broadcast_to(source, both + source.shape[axes:]),
+            math.prod(counted[axes:]),
+        )
         if both == ours:
-            return self, source
-        if math.prod(cloud) >= _LONG_CLOUD:
-            return self._take(np.broadcast_to(self._places(), both)), source
-        indices = np.empty((*both, math.prod(cloud)), np.uint32)
+            return self, spread
+        if math.prod(both) <= _FEW_CLOUDS or cloud >= _least_long_cloud(source, axis):
+            return self._take(np.broadcast_to(self._places(), both)), spread
+        indices = np.empty((*both, cloud), np.uint32)
         indices[...] = self._places().astype(np.uint32)[..., None]
-        return self._selected(indices), source
+        return self._selected(indices), spread
 
     def _has_short_clouds(self, source: AnyArray, axis: SupportsIndex) -> bool:
         count = math.prod(self._shape)
-        if count <= _FEW_CLOUDS:
-            return False
-        # Clouds in any other order would have to be copied into one run.
-        is_one_run = axis == -1 and source.flags.c_contiguous
-        return source.size // 3 < (_LONG_CLOUD if is_one_run else _SHORT_CLOUD) * count
+        return count > _FEW_CLOUDS and source.size // 3 < _least_long_cloud(source, axis) * count
 
     def _for_each(self, vertices: int) -> BoundMatrices:
         """Return matrices of which each has an equal share of consecutive vertices."""
@@ -416,6 +415,12 @@ class Palette(Meanings, MatrixLike):
 
     def __setstate__(self, state: State) -> None:
         Palette.__init__(self, state[0], convention="row")
+
+
+def _least_long_cloud(source: AnyArray, axis: SupportsIndex) -> int:
+    """Clouds that are not one run would be copied into one, and lose their order in memory."""
+    is_one_run = isinstance(axis, int) and axis == -1 and source.flags.c_contiguous
+    return _LONG_CLOUD if is_one_run else _SHORT_CLOUD
 
 
 def _prepared(given: AnyArray, by_rows: bool) -> Matrices:

@@ -125,10 +125,16 @@ def test_dense_weights_mean_what_sparse_ones_do(kind):
     )
 
 
-@pytest.mark.parametrize("cloud", [(), (5,), (127,), (128,), (2, 70)])
-@pytest.mark.parametrize("shape", [(1, 6), (4, 1)])
+@pytest.mark.parametrize("cloud", [(), (5,), (63,), (64,), (2, 20)])
+@pytest.mark.parametrize("shape", [(1, 40), (4, 1)])
 def test_a_broadcast_axis_of_poses_is_right_for_short_and_long_clouds(shape, cloud):
-    matrices, source = poses(shape), sample((4, 6, *cloud, 3), np.float64)
+    matrices, source = poses(shape), sample((4, 40, *cloud, 3), np.float64)
     own = matrices.reshape(*shape, *[1] * len(cloud), 4, 4)
     expected = by_einsum("points", own, source)
     np.testing.assert_allclose(Palette(matrices).points(source), expected, rtol=0, atol=1e-11)
+
+
+@pytest.mark.parametrize("shape", [(1, 40), (4, 40)])
+def test_many_clouds_in_planes_come_out_in_planes(shape):
+    source = sample((4, 40, 3, 20), np.float64).swapaxes(-1, -2)
+    assert Palette(poses(shape)).points(source).strides == source.strides

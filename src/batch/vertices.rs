@@ -228,7 +228,7 @@ impl<T: Float, K: PositionKernel, const GROUPS: usize, const NORMAL: usize, cons
     Task for WholeLoop<'_, '_, T, K, GROUPS, NORMAL, TANGENT>
 {
     type Float = T;
-    /// Whether the instruction set has this loop.
+    /// Whether the loop ran.
     type Output = bool;
 
     const LENGTH: Length = Length::Long;

@@ -41,9 +41,9 @@ pub struct Interpolator<T> {
 
 impl<T: Float> Interpolator<T> {
     #[inline(always)]
-    pub fn new() -> Self {
+    pub fn new(allocates: bool) -> Self {
         let (poses, weights) = (MatrixPlanes::zeroed(), [[T::default(); _]; _]);
-        Self { poses, weights, stamps: [0.0; _], segments: SegmentCache::new() }
+        Self { poses, weights, stamps: [0.0; _], segments: SegmentCache::new(allocates) }
     }
 
     /// The poses of the first `len` stamps of `column`. `len` is from 1 to [`PLANE_TILE`].

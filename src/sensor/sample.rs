@@ -26,6 +26,8 @@ pub struct Sample<'a, T = f32> {
     place: StampPlace<'a>,
     clock: Clock,
     extrapolate: bool,
+    /// Whether this is a later chunk of a call on several threads. Only such a call may allocate.
+    is_later_chunk: bool,
     float: PhantomData<T>,
 }
 
@@ -49,7 +51,14 @@ impl Trajectory {
         let (StampPlace::Apart(column) | StampPlace::InRecords(_, column)) = place;
         let clock = Clock::new(unit, origin, self.segments.epoch)?;
         let clock = column.suited(clock, self.segments.start());
-        let sample = Sample { path: self, place, clock, extrapolate, float: PhantomData };
+        let sample = Sample {
+            path: self,
+            place,
+            clock,
+            extrapolate,
+            is_later_chunk: false,
+            float: PhantomData,
+        };
         sample.check_times(column).map(|()| BoundMatrices(sample))
     }
 }
@@ -66,6 +75,12 @@ impl<T> Sample<'_, T> {
             Some((vertex, stamp)) => {
                 Err(self.path.segments.out_of_range(Some(vertex), self.clock.time_at(stamp)))
             }
+        }
+    }
+
+    fn skip_stamps(&mut self, count: usize) {
+        if let StampPlace::Apart(column) = &mut self.place {
+            column.skip(count);
         }
     }
 
@@ -115,13 +130,12 @@ impl<T: Float> FindMatrices for Sample<'_, T> {
     }
 
     fn skip(&mut self, count: usize) {
-        if let StampPlace::Apart(column) = &mut self.place {
-            column.skip(count);
-        }
+        self.skip_stamps(count);
+        self.is_later_chunk = true;
     }
 
     fn feed<K: Copy, S: AttributeStreams<K>>(mut self, tiles: &mut Tiles<K, S>) {
-        let mut interpolator = Interpolator::<T>::new();
+        let mut interpolator = Interpolator::<T>::new(self.is_later_chunk);
         while let Some(len) = tiles.next_len(PLANE_TILE) {
             let column = match self.place {
                 StampPlace::Apart(column) => column,
@@ -131,7 +145,7 @@ impl<T: Float> FindMatrices for Sample<'_, T> {
             };
             let poses = interpolator.poses(self.path, &self.clock, column, len, tiles.plan.backend);
             tiles.apply(len, &Computed(poses));
-            self.skip(len);
+            self.skip_stamps(len);
         }
         interpolator.segments.finish(self.path);
     }

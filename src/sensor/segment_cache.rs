@@ -54,15 +54,18 @@ pub struct SegmentCache<T> {
     latest: usize,
     /// How often terms were made.
     made: usize,
+    /// Whether the memory for `many` is its own, and not the trajectory's [`SpareSlots`].
+    allocates: bool,
 }
 
 impl<T: Float> SegmentCache<T> {
     #[inline(always)]
-    pub fn new() -> Self {
-        Self { few: [None; _], many: Vec::new(), latest: 0, made: 0 }
+    pub fn new(allocates: bool) -> Self {
+        Self { few: [None; _], many: Vec::new(), latest: 0, made: 0, allocates }
     }
 
-    /// Gets more slots, once it has made as many terms as it can hold. So clearing them takes no longer than that did.
+    /// Gets more slots, once it has made as many terms as it can hold. Clearing the new slots then takes less time
+    /// than those terms took.
     #[inline(never)]
     pub fn make_room_for(&mut self, path: &Trajectory) {
         let (len, segments) = (self.many.len().max(FEW_SLOTS), path.segments.len());
@@ -71,8 +74,11 @@ impl<T: Float> SegmentCache<T> {
             return;
         }
         if self.many.capacity() == 0 {
-            let spare = path.segments.spare_slots.try_lock().map(|mut it| std::mem::take(&mut *it));
-            self.many = spare.filter(|it| it.capacity() > 0).unwrap_or_else(|| room_for(segments));
+            if self.allocates {
+                self.many = room_for(segments);
+            } else if let Some(mut spare) = path.segments.spare_slots.try_lock() {
+                self.many = std::mem::take(&mut *spare);
+            }
         }
         self.many.clear();
         if wanted <= self.many.capacity() {
@@ -80,10 +86,11 @@ impl<T: Float> SegmentCache<T> {
         }
     }
 
-    /// Leaves its memory to the trajectory's next call.
+    /// Gives the trajectory its memory back.
     #[inline(never)]
     pub fn finish(&mut self, path: &Trajectory) {
-        if self.many.capacity() > 0
+        if !self.allocates
+            && self.many.capacity() > 0
             && let Some(mut spare) = path.segments.spare_slots.try_lock()
         {
             *spare = std::mem::take(&mut self.many);
