@@ -99,7 +99,8 @@ pub fn blend_rows<V: Lanes<Float = f32> + Quads>(
                 let entries = joints.entry(first + joint + 1).part(isa, part);
                 sum = add_product(arithmetic, sum, weights[joint + 1], entries);
             }, 0 1 2);
-            sums[vertex * parts + part] = sum;
+            // In some builds the compiler would otherwise load all matrices of a block first, and spill them.
+            sums[vertex * parts + part] = sum.finished();
         }, 0 1 2 3);
     }, 0 1 2 3);
     V::transpose_groups(sums)

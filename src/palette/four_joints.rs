@@ -16,8 +16,8 @@ use crate::arithmetic::{Arithmetic, Fused, Unfused};
 use crate::kernel::blend_rows;
 use crate::layout::{Numbers, TILE};
 use crate::simd::{
-    AlignedMatrix, Gather, Isa, Lanes, Length, MAX_WIDTH, Quads, Task, cache, for_each_component,
-    transpose, unrolled,
+    AlignedMatrix, Gather, Isa, Lanes, Length, MAX_WIDTH, Quads, Task, align_frame, cache,
+    for_each_component, transpose, unrolled,
 };
 use crate::{Backend, Float};
 
@@ -85,6 +85,7 @@ impl Blending<'_, '_> {
         arithmetic: impl Arithmetic,
         isa: V::Isa,
     ) {
+        align_frame();
         // With 32 registers, a block waits to be transposed until the next is being blended. The CPU then shuffles
         // while it loads. What waits at first is overwritten.
         let (mut done, mut waiting) = (0, (0, [[V::splat(isa, 0.0); 4]; 4]));

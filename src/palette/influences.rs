@@ -5,6 +5,7 @@ use crate::layout::{Numbers, Scratch, TILE};
 use crate::simd::Indices;
 
 /// The buffers that this takes.
+#[repr(C, align(64))]
 pub struct BlendScratch {
     widened: [u32; TILE],
     packed: [Scratch; 2],
