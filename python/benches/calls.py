@@ -114,6 +114,9 @@ def with_many_matrices(dtype: DTypeLike) -> Iterator[Job]:
             lambda: plus(turns @ scan.transpose(1, 2, 0), shifts[..., None]).transpose(2, 0, 1),
         ],
     )
+    pairs = poses(60_000, dtype).reshape(-1, 2, 4, 4)
+    palette = Palette(pairs)
+    yield Job("the rows of a palette of (30000, 2)", 60_000, lambda: [*palette], [lambda: [*pairs]])
     joints, rest = poses(24, dtype), cloud((6890, 3), dtype)
     weights = RANDOM.dirichlet([1] * 24, len(rest)).astype(dtype)
 

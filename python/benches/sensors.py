@@ -80,9 +80,11 @@ def project() -> Job:
     )
 
 
-def visible() -> Job:
-    """A fifth of a lidar's points are in the image."""
+def visible(sees_all: bool) -> Job:
+    """A fifth of a lidar's points are in the image, or all the points of a box before it."""
     points, camera = scattered([-30, -2, -30], [30, 2, 30]), Camera(K, SIZE, None, POSE)
+    if sees_all:
+        points = POSE.inverse().points(scattered([-1, -1, 4], [1, 1, 6]))
     whole = K @ np.asarray(POSE)[:3]
     (u, v, z), (right, bottom) = whole, np.subtract(SIZE, 0.5).tolist()
     sides = np.float32([u + z / 2, right * z - u, v + z / 2, bottom * z - v])
@@ -104,7 +106,7 @@ def visible() -> Job:
         return image_of(points.take(indices, axis=0)).T, indices
 
     return Job(
-        "`visible`, without distortion",
+        "`visible`, where all points stay" if sees_all else "`visible`, without distortion",
         COUNT,
         lambda: camera.visible(points, threads=1),
         "NumPy",
@@ -167,7 +169,7 @@ def race(job: Job) -> tuple[float, float]:
 def main() -> None:
     cv2.setNumThreads(1)
     print("| job | vertices | Affinery | peer | its time |\n|---|--:|--:|---|--:|")
-    for job in deskew(), project(), visible(), unproject(), crop():
+    for job in deskew(), project(), visible(False), visible(True), unproject(), crop():
         ours, theirs = race(job)
         cells = f"{ours:.2f} | {job.peer} | {theirs:.2f} ({theirs / ours:.1f}×)"
         print(f"| {job.name} | {job.count:,} | {cells} |", flush=True)
