@@ -3,7 +3,10 @@
 use std::mem::MaybeUninit;
 use std::ops::Range;
 
+use wide::u32x4;
+
 use super::tile::LONGEST_TILE;
+use crate::real::map;
 #[cfg(target_arch = "x86_64")]
 use crate::simd::small_fields::{BLOCK, SmallFields};
 use crate::simd::{read_unaligned, write_unaligned};
@@ -104,24 +107,41 @@ pub unsafe fn gather(
     unsafe fn sized<const SIZE: usize>(
         fields: PackedFields,
         indices: Option<&[u32]>,
-        places: Range<usize>,
+        mut places: Range<usize>,
         words: &mut Words,
     ) {
-        let [low, high] = &mut words.0;
-        // SAFETY: each read lies within one of the fields, and each place within a tile.
-        let mut copy = |place: usize, index: usize| unsafe {
+        let [low, high] = words.0.each_mut().map(|plane| plane.as_mut_ptr().cast::<u32>());
+        // SAFETY: each read lies within one of the fields.
+        let read = |index: usize| unsafe {
             let field = fields.first.add(index.wrapping_mul(fields.stride));
-            low.get_unchecked_mut(place).write(read_word(field, SIZE.min(4)));
+            let rest = if SIZE > 4 { read_word(field.add(4), SIZE.wrapping_sub(4)) } else { 0 };
+            [read_word(field, SIZE.min(4)), rest]
+        };
+        // SAFETY: each place is within a tile.
+        let copy = |place: usize, index: usize| unsafe {
+            let [first, rest] = read(index);
+            low.add(place).write(first);
             if SIZE > 4 {
-                high.get_unchecked_mut(place).write(read_word(field.add(4), SIZE.wrapping_sub(4)));
+                high.add(place).write(rest);
             }
         };
-        match indices {
-            None => in_fours(places, |place| copy(place, place)),
-            Some(indices) => {
-                places.zip(indices).for_each(|(place, &index)| copy(place, index as usize))
-            }
+        if let Some(indices) = indices {
+            return places.zip(indices).for_each(|(place, &index)| copy(place, index as usize));
         }
+        // Four words are stored as one vector, since a store for each would take longer than all else.
+        for _ in 0..places.len() / 4 {
+            let place = places.start;
+            let [a, b, c, d] = map([0, 1, 2, 3], |at| read(place.wrapping_add(at)));
+            // SAFETY: these places are within a tile.
+            unsafe {
+                write_unaligned(low.add(place).cast(), u32x4::from([a[0], b[0], c[0], d[0]]));
+                if SIZE > 4 {
+                    write_unaligned(high.add(place).cast(), u32x4::from([a[1], b[1], c[1], d[1]]));
+                }
+            }
+            places.start = place.wrapping_add(4);
+        }
+        places.for_each(|place| copy(place, place));
     }
     let sized = match size {
         2 => sized::<2>,
