@@ -182,6 +182,43 @@ pub enum Error {
         /// The number of vertices.
         len: usize,
     },
+    /// A morph target has not one delta for each vertex, or if it is sparse, for each of its indices.
+    DeltaCountMismatch {
+        /// Its place among the targets.
+        target: usize,
+        /// The number of vertices, or of its indices.
+        expected: usize,
+        /// The number of its deltas.
+        found: usize,
+    },
+    /// A sparse morph target names a vertex that is not there.
+    DeltaOutOfRange {
+        /// Its place among the targets.
+        target: usize,
+        /// The first such index.
+        index: usize,
+        /// The number of vertices.
+        len: usize,
+    },
+    /// A sparse morph target names a vertex twice.
+    DeltaRepeated {
+        /// Its place among the targets.
+        target: usize,
+        /// The lowest such index.
+        index: usize,
+    },
+    /// The weight of a morph target is a NaN or an infinity.
+    WeightNotFinite {
+        /// The place of the first such target.
+        target: usize,
+    },
+    /// A joint for dual quaternion skinning is more than an even scale, a rotation and a translation.
+    JointNotRigid {
+        /// Its place in the palette.
+        index: usize,
+        /// What else it does, such as `"mirrors"`.
+        fault: &'static str,
+    },
 }
 
 /// No error of the library holds a NaN.
@@ -369,6 +406,31 @@ impl fmt::Display for Error {
                 f,
                 "the index at place {place} is {index}, but there are {len} vertices; an index must \
                  be below that"
+            ),
+            Self::DeltaCountMismatch { target, expected, found } => write!(
+                f,
+                "morph target {target} has {found} deltas, but must have {expected}: one for each \
+                 vertex, or if it is sparse, for each of its indices"
+            ),
+            Self::DeltaOutOfRange { target, index, len } => write!(
+                f,
+                "morph target {target} names vertex {index}, but there are {len} vertices; an index \
+                 must be below that"
+            ),
+            Self::DeltaRepeated { target, index } => write!(
+                f,
+                "morph target {target} names vertex {index} more than once; give each vertex one delta"
+            ),
+            Self::WeightNotFinite { target } => write!(
+                f,
+                "the weight of morph target {target} is a NaN, an infinity or too large for the \
+                 data's precision; it must be finite in that"
+            ),
+            Self::JointNotRigid { index, fault } => write!(
+                f,
+                "joint {index} {fault}, and a dual quaternion can only turn, move and scale evenly. \
+                 Use linear blend skinning; or if all joints share that, take it out of them and \
+                 transform the skinned vertices by it"
             ),
             Self::UnknownBackend { name } => {
                 let name = name.escape_debug();

@@ -30,6 +30,8 @@
 //! | read vertices by their indices | [`Indexed`] |
 //! | work on whole interleaved vertices | [`Transform::vertices`] |
 //! | skin a mesh, place instances, or use a matrix per run or vertex | [`Palette`] |
+//! | blend morph targets | [`MorphTargets`] |
+//! | bake a transform into morph targets | [`Transform::normal_deltas`] |
 //! | de-skew a lidar sweep | [`Trajectory`] |
 //! | project points into an image, or lift a depth image | [`Camera`] |
 //! | keep the records in a box | [`Transform::crop`] |
@@ -73,6 +75,7 @@ mod layout;
 #[allow(unsafe_code)]
 mod lazy;
 mod memory;
+mod morph;
 mod number_type;
 pub mod outcode;
 pub mod palette;
@@ -90,12 +93,13 @@ pub use finding::{Finding, FindingKind};
 pub use format::VertexFormat;
 pub use kernel::Bounds;
 pub use layout::{
-    Destination, Encoded, EncodedMut, Indexed, InterleavedMut, RawStrided, RawStridedMut,
+    Destination, Encoded, EncodedMut, Indexed, InterleavedMut, Morphed, RawStrided, RawStridedMut,
     SoaBuffer, SoaIter, Source, Strided, StridedMut, Vectors, VectorsMut, VertexLayout, flat,
     flat_mut, vectors, vectors_mut,
 };
 /// The earlier name of this type.
 pub use layout::{RawStrided as Lent, RawStridedMut as LentMut};
+pub use morph::{MorphTarget, MorphTargets};
 #[doc(hidden)]
 pub use number_type::NumberType;
 pub use outcode::DepthRange;
@@ -103,7 +107,9 @@ pub use palette::{Palette, PerVertex};
 pub use sensor::{Camera, Stamps, Trajectory};
 pub use simd::{Backend, Float};
 pub use transform::{Angle, Axis, Convention, EulerOrder, Handedness, Transform};
-pub use winding::{Index, reverse_winding};
+pub use winding::{
+    Index, Topology, reverse_winding, reversed_winding, reversed_winding_of_vertices,
+};
 
 /// The examples of the README and the manual, as tests.
 #[cfg(doctest)]
@@ -112,6 +118,7 @@ pub use winding::{Index, reverse_winding};
 #[doc = include_str!("../docs/layouts.md")]
 #[doc = include_str!("../docs/formats.md")]
 #[doc = include_str!("../docs/palettes.md")]
+#[doc = include_str!("../docs/characters.md")]
 #[doc = include_str!("../docs/sensors.md")]
 #[doc = include_str!("../docs/findings.md")]
 #[doc = include_str!("../docs/accuracy.md")]

@@ -14,3 +14,10 @@ pub fn vec_with_room<E>(len: usize) -> Result<Vec<E>, Error> {
     let mut items = Vec::new();
     reserve(&mut items, len).map(|()| items)
 }
+
+/// Makes room for so many `more` items, in a list that grows step by step.
+#[inline]
+pub fn grow<E>(items: &mut Vec<E>, more: usize) -> Result<(), Error> {
+    let bytes = items.len().saturating_add(more).saturating_mul(size_of::<E>());
+    items.try_reserve(more).map_err(|_| Error::OutOfMemory { bytes })
+}

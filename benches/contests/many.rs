@@ -8,17 +8,17 @@ use glam::{Affine3A, Mat3A, Mat4, Vec3, Vec3A, Vec4};
 
 use super::{Arena, Contest, Entries, Standard, numbers, value, vertices};
 
-const JOINTS: usize = 64;
+pub const JOINTS: usize = 64;
 
 /// Packed points and normals, each with four joints.
-struct Mesh {
-    points: Vec<[f32; 3]>,
-    normals: Vec<[f32; 3]>,
-    joints: Vec<[u16; 4]>,
-    weights: Vec<[f32; 4]>,
+pub struct Mesh {
+    pub points: Vec<[f32; 3]>,
+    pub normals: Vec<[f32; 3]>,
+    pub joints: Vec<[u16; 4]>,
+    pub weights: Vec<[f32; 4]>,
     indices: Vec<u16>,
-    posed: Vec<[f32; 3]>,
-    turned: Vec<[f32; 3]>,
+    pub posed: Vec<[f32; 3]>,
+    pub turned: Vec<[f32; 3]>,
 }
 
 impl Arena for Mesh {
@@ -47,18 +47,18 @@ impl Arena for Mesh {
 }
 
 /// Near enough to the identity that no blend flattens.
-fn matrices(count: usize) -> Vec<Mat4> {
+pub fn matrices(count: usize) -> Vec<Mat4> {
     let entry = |matrix, at| if at % 4 == 3 { 0.0 } else { value(16 * matrix + at) as f32 / 4.0 };
     let nudge = |matrix| Mat4::from_cols_array(&from_fn(|at| entry(matrix, at)));
     (0..count).map(|matrix| Mat4::IDENTITY + nudge(matrix)).collect()
 }
 
-fn palette(count: usize) -> Palette {
+pub fn palette(count: usize) -> Palette {
     Palette::from_cols_arrays(bytemuck::cast_slice(&matrices(count))).unwrap()
 }
 
 /// A form of glam's matrices.
-trait Form: Copy + 'static {
+pub trait Form: Copy + 'static {
     const NAME: &str;
 
     fn of(matrix: Mat4) -> Self;
@@ -160,38 +160,51 @@ fn contest(len: usize, count: usize, peer: impl Peer, ours: Ours) -> Box<dyn Con
 
 type Ours = fn(super::Setting, &Palette, &[usize], &mut Mesh) -> Result<(), affinery::Error>;
 
-/// It takes `STRETCH` vertices at a time through a loop for each attribute. Short loops overlap better.
 #[derive(Clone, Copy)]
-struct Skin<const NORMALS: bool, const STRETCH: usize>;
+struct Skin<const NORMALS: bool>;
 
-impl<const NORMALS: bool, const STRETCH: usize> Peer for Skin<NORMALS, STRETCH> {
+impl<const NORMALS: bool> Peer for Skin<NORMALS> {
     #[inline(never)]
     fn run<F: Form>(self, table: &[F], mesh: &mut Mesh) {
         let Mesh { joints, weights, points, normals, posed, turned, .. } = mesh;
-        let inputs = joints.chunks(STRETCH).zip(weights.chunks(STRETCH));
-        let points = points.chunks(STRETCH).zip(posed.chunks_mut(STRETCH));
-        let normals = normals.chunks(STRETCH).zip(turned.chunks_mut(STRETCH));
-        let mut blends = [table[0]; STRETCH];
-        for (((joints, weights), (points, posed)), (normals, turned)) in
-            inputs.zip(points).zip(normals)
+        let sources = [&points[..], &normals[..]];
+        skin_loop::<F, _, NORMALS>(table, joints, weights, sources, |&it, _| it, [posed, turned]);
+    }
+}
+
+/// It takes 128 vertices at a time through a loop for each attribute, since short loops overlap better. `read` gets an
+/// item of the points or of the normals, and 0 or 1 to tell which.
+#[inline(always)]
+pub fn skin_loop<F: Form, Item, const NORMALS: bool>(
+    table: &[F],
+    joints: &[[u16; 4]],
+    weights: &[[f32; 4]],
+    [points, normals]: [&[Item]; 2],
+    read: impl Fn(&Item, usize) -> [f32; 3],
+    [posed, turned]: [&mut [[f32; 3]]; 2],
+) {
+    const STRETCH: usize = 128;
+    let inputs = joints.chunks(STRETCH).zip(weights.chunks(STRETCH));
+    let points = points.chunks(STRETCH).zip(posed.chunks_mut(STRETCH));
+    let normals = normals.chunks(STRETCH).zip(turned.chunks_mut(STRETCH));
+    let mut blends = [table[0]; STRETCH];
+    for (((joints, weights), (points, posed)), (normals, turned)) in inputs.zip(points).zip(normals)
+    {
+        let influences = joints.iter().zip(weights).zip(&mut blends);
+        for (((joints, weights), kept), (point, posed)) in influences.zip(points.iter().zip(posed))
         {
-            let influences = joints.iter().zip(weights).zip(&mut blends);
-            for (((joints, weights), kept), (point, posed)) in
-                influences.zip(points.iter().zip(posed))
-            {
-                let matrix = F::blend(table, *joints, *weights);
-                *posed = matrix.point(*point);
-                if NORMALS {
-                    *kept = matrix;
-                }
-            }
+            let matrix = F::blend(table, *joints, *weights);
+            *posed = matrix.point(read(point, 0));
             if NORMALS {
-                for ((matrix, normal), turned) in blends.iter().zip(normals).zip(&mut *turned) {
-                    *turned = by_cofactors(matrix.affine().matrix3, *normal);
-                }
-                for normal in turned {
-                    *normal = Vec3::from(*normal).normalize_or_zero().into();
-                }
+                *kept = matrix;
+            }
+        }
+        if NORMALS {
+            for ((matrix, normal), turned) in blends.iter().zip(normals).zip(&mut *turned) {
+                *turned = by_cofactors(matrix.affine().matrix3, read(normal, 1));
+            }
+            for normal in turned {
+                *normal = Vec3::from(*normal).normalize_or_zero().into();
             }
         }
     }
@@ -204,7 +217,7 @@ fn by_cofactors(Mat3A { x_axis: x, y_axis: y, z_axis: z }: Mat3A, normal: [f32; 
 }
 
 pub fn skin(len: usize) -> Box<dyn Contest> {
-    contest(len, JOINTS, Skin::<false, 128>, |setting, palette, _, mesh| {
+    contest(len, JOINTS, Skin::<false>, |setting, palette, _, mesh| {
         setting
             .of(palette.skin(&mesh.joints, &mesh.weights)?.points())
             .apply(&mesh.points, &mut mesh.posed)
@@ -212,9 +225,17 @@ pub fn skin(len: usize) -> Box<dyn Contest> {
 }
 
 pub fn skin_with_normals(len: usize) -> Box<dyn Contest> {
-    contest(len, JOINTS, Skin::<true, 128>, |setting, palette, _, mesh| {
+    contest(len, JOINTS, Skin::<true>, |setting, palette, _, mesh| {
         let batch = setting.of(palette.skin(&mesh.joints, &mesh.weights)?.points_and_normals());
         batch.apply((&mesh.points, &mesh.normals), (&mut mesh.posed, &mut mesh.turned))
+    })
+}
+
+/// The weights add up to 1 already, so the peer's results are ours, and it is spared the divisions.
+pub fn skin_normalized(len: usize) -> Box<dyn Contest> {
+    contest(len, JOINTS, Skin::<false>, |setting, palette, _, mesh| {
+        let skin = palette.skin(&mesh.joints, &mesh.weights)?.normalize(true);
+        setting.of(skin.points()).apply(&mesh.points, &mut mesh.posed)
     })
 }
 

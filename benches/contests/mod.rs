@@ -3,11 +3,13 @@
 mod apart;
 #[path = "../../src/bin/affinery/bench/copy.rs"]
 mod copy;
+mod dual_quaternions;
 mod engine;
 mod formats;
 mod loops;
 mod many;
 mod matrices;
+mod morphs;
 mod peers;
 mod plain;
 mod records;
@@ -50,6 +52,13 @@ pub enum Job {
     Skin,
     SkinNormals,
     SkinBounds,
+    SkinNormalized,
+    Morph8,
+    Morph52,
+    Frame,
+    FrameInRuns,
+    DualQuaternions,
+    DualQuaternionsNormals,
     Select,
     Instances,
     Runs,
@@ -77,7 +86,7 @@ pub enum Job {
 }
 
 impl Job {
-    pub const ALL: [Self; 49] = [
+    pub const ALL: [Self; 56] = [
         Self::Points,
         Self::Projection,
         Self::Directions,
@@ -103,6 +112,13 @@ impl Job {
         Self::Skin,
         Self::SkinNormals,
         Self::SkinBounds,
+        Self::SkinNormalized,
+        Self::Morph8,
+        Self::Morph52,
+        Self::Frame,
+        Self::FrameInRuns,
+        Self::DualQuaternions,
+        Self::DualQuaternionsNormals,
         Self::Select,
         Self::Instances,
         Self::Runs,
@@ -158,6 +174,13 @@ impl Job {
             Self::Skin => many::skin(len),
             Self::SkinNormals => many::skin_with_normals(len),
             Self::SkinBounds => many::skin_with_bounds(len),
+            Self::SkinNormalized => many::skin_normalized(len),
+            Self::Morph8 => morphs::dense::<8>(len),
+            Self::Morph52 => morphs::dense::<52>(len),
+            Self::Frame => morphs::frame::<1>(len),
+            Self::FrameInRuns => morphs::frame::<50>(len),
+            Self::DualQuaternions => dual_quaternions::skin::<false>(len),
+            Self::DualQuaternionsNormals => dual_quaternions::skin::<true>(len),
             Self::Select => many::select(len),
             Self::Instances => many::instances(len),
             Self::Runs => many::runs(len),

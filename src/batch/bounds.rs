@@ -4,7 +4,7 @@ use std::array::from_fn;
 
 use super::one_attribute::Points;
 use super::one_matrix::run;
-use super::{Batch, or_panic};
+use super::{Batch, Settings, or_panic};
 use crate::arithmetic::Arithmetic;
 use crate::format::Quantity::Position;
 use crate::kernel::{Affine, Bounded, Projective};
@@ -78,11 +78,22 @@ impl<A: Arithmetic> Batch<Points, A> {
         &self,
         stream: Stream<R, W, 3, 3>,
     ) -> Option<Bounds<R::Float>> {
-        let Points { matrix, affine } = &self.meaning;
-        if *affine {
-            run(Bounded(Affine(self.arithmetic)), matrix, self.settings, stream).settle()
+        self.meaning.run_bounded(self.arithmetic, self.settings, stream).settle()
+    }
+}
+
+impl Points {
+    #[inline(always)]
+    pub(super) fn run_bounded(
+        &self,
+        arithmetic: impl Arithmetic,
+        settings: Settings,
+        stream: Stream<impl Reader<3>, impl Writer<3>, 3, 3>,
+    ) -> Bounds<f64> {
+        if self.affine {
+            run(Bounded(Affine(arithmetic)), &self.matrix, settings, stream)
         } else {
-            run(Bounded(Projective(self.arithmetic)), matrix, self.settings, stream).settle()
+            run(Bounded(Projective(arithmetic)), &self.matrix, settings, stream)
         }
     }
 }

@@ -18,6 +18,7 @@
 //! ```
 
 pub use super::crop::Crop;
+pub use super::deltas::Deltas;
 pub(crate) use super::one_attribute::sealed;
 pub use super::one_attribute::{
     Directions, Fusable, Homogeneous, Maps, Meaning, Normals, Points, Tangents,

@@ -2,7 +2,9 @@
 
 mod bounds;
 mod clip;
+mod copying;
 mod crop;
+mod deltas;
 mod driver;
 mod filter;
 mod findings;

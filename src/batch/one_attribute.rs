@@ -102,6 +102,8 @@ impl Transform {
     /// A zero normal stays zero. When space is flattened to a plane, each normal becomes one of that
     /// plane's two, or zero; when it is flattened to a line, all become zero.
     ///
+    /// What a morph target adds to a normal is no normal. Give that to [`normal_deltas`](Self::normal_deltas).
+    ///
     /// ```
     /// let mut normals = [[0.6_f32, 0.0, 0.8], [0.0, 0.0, 0.0]];
     /// affinery::Transform::scale([1.0, 1.0, 0.0]).normals()?.apply_in_place(&mut normals);
@@ -119,6 +121,7 @@ impl Transform {
 
     /// For tangents as glTF and MikkTSpace have them, 4 components to 4: x, y and z are a direction
     /// that comes out at unit length, and w changes sign when the transform [mirrors](Self::mirrors).
+    /// For their morph targets there is [`tangent_deltas`](Self::tangent_deltas).
     ///
     /// ```
     /// let mut tangents = [[0.0_f32, 0.0, 1.0, 1.0]];

@@ -55,8 +55,8 @@ impl<K: Reference<I, O>, R: Reader<I>, W: Writer<O>, const I: usize, const O: us
 {
     type Reduction = K::Reduction;
 
-    fn cost(&self, _: &Stream<R, W, I, O>) -> usize {
-        (K::COST + R::COST + W::COST) * size_of::<Working<R, W>>() / size_of::<f32>()
+    fn cost(&self, stream: &Stream<R, W, I, O>) -> usize {
+        (K::COST + stream.cost()) * size_of::<Working<R, W>>() / size_of::<f32>()
     }
 
     #[inline(never)]

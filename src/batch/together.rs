@@ -8,9 +8,9 @@ use super::one_attribute::{Fusable, Normals, Points, Tangents};
 use super::{Batch, Plan, Settings, ThreadCode, Work, drive};
 use crate::arithmetic::{Arithmetic, Unfused};
 use crate::format::Quantity::{Position, UnitVector};
-use crate::kernel::{Affine, Kernel, Normal, Tangent};
+use crate::kernel::{Affine, Kernel, Normal, Reduction, Tangent};
 use crate::layout::{LONGEST_TILE, Reader, Stream, Streams, Writer, both};
-use crate::{Destination, Error, Float, Source, Transform};
+use crate::{Bounds, Destination, Error, Float, Source, Transform};
 
 /// The vertices of one turn. Their records stay in the second-level cache until the next attribute's turn.
 const TURN: usize = 4 * LONGEST_TILE;
@@ -52,7 +52,18 @@ impl<A: Arithmetic> Batch<(Points, Normals), A> {
         destinations: (impl Destination<T, 3>, impl Destination<T, 3>),
     ) -> Result<(), Error> {
         let points = Stream::between(Position, sources.0, destinations.0)?;
-        self.run(points, Stream::between(UnitVector, sources.1, destinations.1)?)
+        self.run(Points::run, points, Stream::between(UnitVector, sources.1, destinations.1)?)
+    }
+
+    /// [`apply`](Self::apply), and the exact box around the transformed points, in one pass.
+    pub fn apply_with_bounds<T: Float>(
+        &self,
+        sources: (impl Source<T, 3>, impl Source<T, 3>),
+        destinations: (impl Destination<T, 3>, impl Destination<T, 3>),
+    ) -> Result<Option<Bounds<T>>, Error> {
+        let points = Stream::between(Position, sources.0, destinations.0)?;
+        let normals = Stream::between(UnitVector, sources.1, destinations.1)?;
+        self.run(Points::run_bounded, points, normals).map(Bounds::settle)
     }
 
     /// Transforms the points and the normals where they lie.
@@ -60,20 +71,25 @@ impl<A: Arithmetic> Batch<(Points, Normals), A> {
         &self,
         data: (impl Destination<T, 3>, impl Destination<T, 3>),
     ) -> Result<(), Error> {
-        self.run(Stream::in_place(Position, data.0)?, Stream::in_place(UnitVector, data.1)?)
+        self.run(
+            Points::run,
+            Stream::in_place(Position, data.0)?,
+            Stream::in_place(UnitVector, data.1)?,
+        )
     }
 
-    fn run<R: Reader<3>, W: Writer<3>>(
+    fn run<'a, R: Reader<3>, W: Writer<3>, X: Reduction>(
         &self,
-        points: Stream<R, W, 3, 3>,
+        move_points: impl Fn(&Points, A, Settings, Stream<'a, R, W, 3, 3>) -> X + Sync,
+        points: Stream<'a, R, W, 3, 3>,
         normals: Stream<impl Reader<3>, impl Writer<3>, 3, 3>,
-    ) -> Result<(), Error> {
-        let cost = (Affine::<Unfused>::COST + Normal::<Unfused>::COST + 2 * (R::COST + W::COST))
-            * size_of::<R::Float>()
-            / 4;
+    ) -> Result<X, Error> {
+        let kernels = Affine::<Unfused>::COST + Normal::<Unfused>::COST;
+        let cost = (kernels + points.cost() + normals.cost()) * size_of::<R::Float>() / 4;
         let turn = |(points, normals), settings| {
-            self.meaning.0.run(self.arithmetic, settings, points);
+            let reduction = move_points(&self.meaning.0, self.arithmetic, settings, points);
             self.meaning.1.run(self.arithmetic, settings, normals);
+            reduction
         };
         both(points, normals)
             .map(|streams| drive(InTurns { cost, turn: &turn }, (), streams, self.settings))
@@ -91,7 +107,20 @@ impl<A: Arithmetic> Batch<(Points, Normals, Tangents), A> {
     ) -> Result<(), Error> {
         let points = Stream::between(Position, sources.0, destinations.0)?;
         let normals = Stream::between(UnitVector, sources.1, destinations.1)?;
-        self.run(points, normals, Stream::between(UnitVector, sources.2, destinations.2)?)
+        let tangents = Stream::between(UnitVector, sources.2, destinations.2)?;
+        self.run(Points::run, points, normals, tangents)
+    }
+
+    /// [`apply`](Self::apply), and the exact box around the transformed points, in one pass.
+    pub fn apply_with_bounds<T: Float>(
+        &self,
+        sources: (impl Source<T, 3>, impl Source<T, 3>, impl Source<T, 4>),
+        destinations: (impl Destination<T, 3>, impl Destination<T, 3>, impl Destination<T, 4>),
+    ) -> Result<Option<Bounds<T>>, Error> {
+        let points = Stream::between(Position, sources.0, destinations.0)?;
+        let normals = Stream::between(UnitVector, sources.1, destinations.1)?;
+        let tangents = Stream::between(UnitVector, sources.2, destinations.2)?;
+        self.run(Points::run_bounded, points, normals, tangents).map(Bounds::settle)
     }
 
     /// Transforms the points, the normals and the tangents where they lie.
@@ -101,25 +130,28 @@ impl<A: Arithmetic> Batch<(Points, Normals, Tangents), A> {
     ) -> Result<(), Error> {
         let (points, normals) =
             (Stream::in_place(Position, data.0)?, Stream::in_place(UnitVector, data.1)?);
-        self.run(points, normals, Stream::in_place(UnitVector, data.2)?)
+        self.run(Points::run, points, normals, Stream::in_place(UnitVector, data.2)?)
     }
 
-    fn run<R: Reader<3>, W: Writer<3>>(
+    fn run<'a, R: Reader<3>, W: Writer<3>, X: Reduction>(
         &self,
-        points: Stream<R, W, 3, 3>,
+        move_points: impl Fn(&Points, A, Settings, Stream<'a, R, W, 3, 3>) -> X + Sync,
+        points: Stream<'a, R, W, 3, 3>,
         normals: Stream<impl Reader<3>, impl Writer<3>, 3, 3>,
         tangents: Stream<impl Reader<4>, impl Writer<4>, 4, 4>,
-    ) -> Result<(), Error> {
+    ) -> Result<X, Error> {
         let kernels = Affine::<Unfused>::COST + Normal::<Unfused>::COST + Tangent::<Unfused>::COST;
-        let cost = (kernels + 3 * (R::COST + W::COST)) * size_of::<R::Float>() / 4;
+        let cost = (kernels + points.cost() + normals.cost() + tangents.cost())
+            * size_of::<R::Float>()
+            / 4;
         let turn = |((points, normals), tangents), settings| {
-            self.meaning.0.run(self.arithmetic, settings, points);
+            let reduction = move_points(&self.meaning.0, self.arithmetic, settings, points);
             self.meaning.1.run(self.arithmetic, settings, normals);
             self.meaning.2.run(self.arithmetic, settings, tangents);
+            reduction
         };
         let streams = both(both(points, normals)?, tangents)?;
-        drive(InTurns { cost, turn: &turn }, (), streams, self.settings);
-        Ok(())
+        Ok(drive(InTurns { cost, turn: &turn }, (), streams, self.settings))
     }
 }
 
@@ -130,19 +162,18 @@ struct InTurns<F> {
     turn: F,
 }
 
-impl<S: Streams, F: Fn(S, Settings) + Copy + Send> Work<(), S> for InTurns<F> {
-    type Reduction = ();
+impl<S: Streams, X: Reduction, F: Fn(S, Settings) -> X + Copy + Send> Work<(), S> for InTurns<F> {
+    type Reduction = X;
 
     fn cost(&self, _: &S) -> usize {
         self.cost
     }
 
-    fn apply(self, (): (), mut rest: S, Plan { backend, .. }: Plan) {
+    fn apply(self, (): (), mut rest: S, Plan { backend, .. }: Plan) -> X {
+        let (settings, mut total) = (Settings { backend, threads: ThreadCode::SINGLE }, X::EMPTY);
         while rest.len() > 0 {
-            (self.turn)(
-                rest.split_off_front(TURN),
-                Settings { backend, threads: ThreadCode::SINGLE },
-            );
+            total = total.merge((self.turn)(rest.split_off_front(TURN), settings));
         }
+        total
     }
 }

@@ -2,7 +2,7 @@
 
 use super::coefficients::Unrounded;
 use super::rounding::add_product;
-use super::vector::{cross, times};
+use super::vector::{cross, magnitude, times};
 use super::{Accumulator, Coefficients, Kernel, MatrixKind, rarely};
 use crate::arithmetic::Arithmetic;
 use crate::real::Real;
@@ -181,8 +181,7 @@ fn rescaled<V: Lanes>(
 ) -> LinearLanes<V> {
     let (mut size, zero) = (least, m.splat(0.0));
     for entry in 0..9 {
-        let entry = linear[entry / 3][entry % 3];
-        size = size + V::select(entry.lt(zero), zero - entry, entry);
+        size = size + magnitude(linear[entry / 3][entry % 3], zero);
     }
     let divisor = V::select(chosen, size & m.splat(f64::INFINITY), m.splat(1.0));
     for entry in 0..9 {

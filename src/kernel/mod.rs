@@ -10,7 +10,9 @@ mod camera;
 mod carry;
 mod clip;
 mod coefficients;
+mod delta;
 mod direction;
+pub mod dual_quaternion;
 mod homogeneous;
 mod normal;
 mod point;
@@ -28,6 +30,7 @@ pub use camera::{ByPrecision, Distorted, Distortion, Intrinsics, Lift, Pinhole, 
 pub use carry::Carrying;
 pub use clip::Clip;
 pub use coefficients::{Coefficients, Prepared, Unrounded};
+pub use delta::moved_delta;
 pub use direction::Direction;
 pub use homogeneous::Homogeneous;
 pub use normal::Normal;

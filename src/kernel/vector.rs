@@ -23,3 +23,8 @@ pub fn times<V: Lanes, const N: usize>(factor: V, mut vector: [V; N]) -> [V; N] 
     }
     vector
 }
+
+#[inline(always)]
+pub fn magnitude<V: Lanes>(value: V, zero: V) -> V {
+    V::select(value.lt(zero), zero - value, value)
+}

@@ -7,6 +7,7 @@ use std::marker::PhantomData;
 use std::slice::{from_raw_parts, from_raw_parts_mut};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
+use super::morphing::Morph;
 use super::numbers::Numbers;
 use super::packed::Packed;
 use super::packing;
@@ -14,7 +15,7 @@ use super::planes::Planes;
 use super::strided::Fields;
 use super::tile::{LONGEST_TILE, TILE, TilePlan};
 use super::words::PackedFields;
-use super::{Cursor, Reader, Spacing, Writer};
+use super::{Cursor, Reader, Residency, Spacing, Writer};
 use crate::VertexFormat::{self, Float32, Float64};
 use crate::real::{convert, map};
 use crate::simd::{MAX_WIDTH, Transfer, cache, may_pack, read_unaligned};
@@ -29,6 +30,8 @@ pub struct Attribute<'a, const N: usize> {
     pub format: VertexFormat,
     /// For a source whose vertices are picked by indices: those, and the number of vertices to pick from.
     pub indices: Option<(Numbers<'a>, usize)>,
+    /// For a source: the targets that are added to its stored vertices, before any indices pick among them.
+    pub morph: Option<Morph<'a, N>>,
     /// For a destination: where the vertices that do not fit are counted.
     pub clamped: Option<&'a AtomicUsize>,
 }
@@ -39,7 +42,7 @@ unsafe impl<const N: usize> Send for Attribute<'_, N> {}
 unsafe impl<const N: usize> Sync for Attribute<'_, N> {}
 
 /// An attribute of floats, as the cursor of its layout.
-enum Floats<S, const N: usize> {
+pub enum Floats<S, const N: usize> {
     Planes(Planes<S, N>),
     Packed(Packed<S, N>),
     Fields(Fields<S, N, true>),
@@ -51,7 +54,7 @@ impl<const N: usize> Attribute<'_, N> {
     pub fn of_fields(first: *mut u8, stride: usize, format: VertexFormat) -> Self {
         const { assert!(N == 3 || N == 4, "a vertex has 3 or 4 components") };
         let components = from_fn(|component| first.wrapping_add(component * format.size(1)));
-        Self { components, stride, format, indices: None, clamped: None }
+        Self { components, stride, format, indices: None, morph: None, clamped: None }
     }
 
     #[inline]
@@ -62,6 +65,7 @@ impl<const N: usize> Attribute<'_, N> {
             stride: size_of::<S>(),
             format: format_of::<S>(),
             indices: None,
+            morph: None,
             clamped: None,
         }
     }
@@ -76,6 +80,33 @@ impl<const N: usize> Attribute<'_, N> {
         } else {
             Floats::Fields(Fields::new(first, self.stride))
         }
+    }
+
+    /// Its stored vertices, if they are floats of `S`.
+    #[inline(always)]
+    pub fn floats_of<S: Float>(&self) -> Option<Floats<S, N>> {
+        (self.format == format_of::<S>()).then(|| self.floats())
+    }
+
+    /// Its vertices as they are stored, with no targets added and none picked.
+    #[inline]
+    pub fn stored(&self) -> Self {
+        Self { indices: None, morph: None, ..*self }
+    }
+
+    /// The attribute `count` vertices on.
+    #[inline]
+    pub fn skip(mut self, count: usize) -> Self {
+        if let Some((indices, _)) = &mut self.indices {
+            indices.skip(count);
+            return self;
+        }
+        let bytes = count.wrapping_mul(self.stride);
+        self.components = map(self.components, |first| first.wrapping_add(bytes));
+        if let Some(morph) = &mut self.morph {
+            morph.first = morph.first.wrapping_add(count);
+        }
+        self
     }
 
     fn packed_fields(&self) -> PackedFields {
@@ -135,7 +166,7 @@ impl<const N: usize> Attribute<'_, N> {
     ///
     /// As [`Reader::decode`].
     #[inline(never)]
-    unsafe fn decode<T: Float>(
+    pub unsafe fn decode<T: Float>(
         &self,
         len: usize,
         tile: Planes<T, N>,
@@ -145,6 +176,11 @@ impl<const N: usize> Attribute<'_, N> {
         let indices = self.indices(len, &mut room);
         // SAFETY: the caller vouches for the vertices, and each index is that of one.
         unsafe {
+            if let Some(morph) = self.morph {
+                let picked = indices.zip(self.indices.map(|(_, count)| count));
+                morph.blend(self.stored(), picked, len, Attribute::of_planes(tile.0), plan.backend);
+                return tile;
+            }
             match (self.format, indices) {
                 (Float32, None) => return self.floats::<f32>().decode(len, tile, plan),
                 (Float64, None) => return self.floats::<f64>().decode(len, tile, plan),
@@ -176,7 +212,7 @@ impl<const N: usize> Attribute<'_, N> {
     ///
     /// As [`Writer::encode`].
     #[inline(never)]
-    unsafe fn encode<T: Float>(
+    pub unsafe fn encode<T: Float>(
         &self,
         tile: Planes<T, N>,
         len: usize,
@@ -283,14 +319,18 @@ impl<T: Float, const N: usize> Cursor for Staged<'_, T, N> {
     const COST: usize = 500;
     const SPACING: Spacing = Spacing::Staged;
 
+    #[inline]
+    fn cost(self) -> usize {
+        Self::COST + self.0.morph.map_or(0, Morph::cost)
+    }
     #[inline(always)]
     fn format(self) -> Option<VertexFormat> {
         Some(self.0.format)
     }
     #[inline(always)]
     fn as_planes<U: Float, const M: usize>(self) -> Option<Planes<U, M>> {
-        match self.0.floats::<U>() {
-            Floats::Planes(planes) if self.0.format == format_of::<U>() => planes.as_planes(),
+        match self.0.floats_of::<U>()? {
+            Floats::Planes(planes) => planes.as_planes(),
             _ => None,
         }
     }
@@ -299,16 +339,8 @@ impl<T: Float, const N: usize> Cursor for Staged<'_, T, N> {
         self.0.stride.min(cache::LINE).max(self.0.format.size(N))
     }
     #[inline]
-    fn skip(mut self, count: usize) -> Self {
-        let Attribute { components, stride, indices, .. } = &mut self.0;
-        match indices {
-            Some((indices, _)) => indices.skip(count),
-            None => {
-                *components =
-                    map(*components, |first| first.wrapping_add(count.wrapping_mul(*stride)))
-            }
-        }
-        self
+    fn skip(self, count: usize) -> Self {
+        Self::new(self.0.skip(count))
     }
     #[inline]
     fn peel(self, width: usize) -> Option<usize> {
@@ -372,7 +404,13 @@ impl<T: Float, const N: usize> Reader<N> for Staged<'_, T, N> {
     #[inline]
     unsafe fn load<V: Transfer>(self, index: usize) -> [V; N] {
         let mut planes = [[T::default(); MAX_WIDTH]; N];
-        for lane in 0..V::WIDTH {
+        if self.0.morph.is_some() {
+            let tile = Planes(planes.each_mut().map(|plane| plane.as_mut_ptr()));
+            let plan = &TilePlan::new(Backend::best(), Residency::Cache);
+            // SAFETY: the caller vouches for the vertices, and a blend is decoded into the planes, which have room.
+            unsafe { self.0.skip(index).decode(V::WIDTH, tile, plan) };
+        }
+        for lane in (0..V::WIDTH).filter(|_| self.0.morph.is_none()) {
             let place = index + lane;
             let stored = self
                 .0

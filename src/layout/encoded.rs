@@ -4,8 +4,9 @@ use std::fmt;
 use std::marker::PhantomData;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use super::attribute::{Attribute, Staged};
-use super::{Readable, Writable};
+use super::attribute::{AsAttribute, Attribute, Staged};
+use super::{Readable, Source, Writable};
+use crate::format::Quantity;
 use crate::{Error, Float, VertexFormat};
 
 /// Vertices of `N` components in a [`VertexFormat`], as a [`Source`](crate::Source). They are decoded to `T`.
@@ -94,6 +95,27 @@ impl<'a, T: Float, const N: usize> Encoded<'a, T, N> {
     #[inline]
     pub unsafe fn from_raw_planes<S: Float>(planes: [*mut S; N], count: usize) -> Self {
         Self { attribute: Attribute::of_planes(planes), count, float: PhantomData }
+    }
+}
+
+impl<'a, T: Float, const N: usize> Encoded<'a, T, N> {
+    /// Any source, with its layout known only at run time.
+    #[inline]
+    pub(crate) fn of(source: impl Source<T, N> + 'a) -> Result<Self, Error> {
+        let (cursor, count) = source.open()?;
+        Ok(Self { attribute: cursor.attribute(), count, float: PhantomData })
+    }
+
+    /// Itself, if its format can hold `quantity`.
+    #[inline]
+    pub(crate) fn holding(self, quantity: Quantity) -> Result<Self, Error> {
+        self.attribute.format.check_holds(quantity, false).map(|()| self)
+    }
+
+    /// The same vertices, decoded to `U`.
+    #[inline]
+    pub(crate) fn in_precision<U>(self) -> Encoded<'a, U, N> {
+        Encoded { attribute: self.attribute, count: self.count, float: PhantomData }
     }
 }
 

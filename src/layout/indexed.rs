@@ -3,7 +3,7 @@
 use std::fmt;
 use std::marker::PhantomData;
 
-use super::attribute::{AsAttribute, Staged};
+use super::attribute::Staged;
 use super::{Encoded, Joint, PerVertex, Readable, Source};
 use crate::{Error, Float};
 
@@ -33,8 +33,8 @@ impl<'a, T: Float, const N: usize> Indexed<'a, T, N> {
         source: impl Source<T, N> + 'a,
         indices: impl Into<PerVertex<'a, J>>,
     ) -> Result<Self, Error> {
-        let ((cursor, len), indices) = (source.open()?, indices.into().0.one_by_one()?);
-        let mut attribute = cursor.attribute();
+        let Encoded { mut attribute, count: len, .. } = Encoded::of(source)?;
+        let indices = indices.into().0.one_by_one()?;
         if attribute.indices.is_some() {
             return Err(Error::OutOfRange {
                 what: "source of indexed vertices",

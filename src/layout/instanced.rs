@@ -101,6 +101,12 @@ impl<'a, R: Reader<I>, W: Writer<O>, const I: usize, const O: usize> Instanced<'
         front
     }
 
+    /// As [`Stream::cost`].
+    #[inline(always)]
+    pub fn cost_of_sides(&self) -> usize {
+        self.stream.cost()
+    }
+
     /// A number of vertices after which the destination is aligned for vectors of any width.
     pub fn unaligned_front(&self) -> usize {
         self.stream.writer.peel(MAX_WIDTH).unwrap_or(0)

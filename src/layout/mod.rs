@@ -6,12 +6,15 @@
 mod attribute;
 mod blocks;
 mod compaction;
+mod copying;
 mod encoded;
 mod flat;
 mod indexed;
 mod instanced;
 mod interleaved;
 mod loops;
+mod morphed;
+mod morphing;
 mod numbers;
 mod packed;
 mod packing;
@@ -41,6 +44,8 @@ pub use indexed::Indexed;
 pub use instanced::Instanced;
 pub use interleaved::AttributeSteps;
 pub use loops::{LoopStrategy, Residency, ShortBatch, Step};
+pub use morphed::Morphed;
+pub use morphing::{Deltas, SEGMENT, SegmentRows, SegmentVertices};
 pub use numbers::{Joint, Numbers, PackedNumbers, PerVertex, Scratch, Weight};
 pub use raw_strided::{RawStrided, RawStridedMut};
 pub use records::Records;
@@ -49,7 +54,7 @@ pub use sinks::Discard;
 pub use soa::{SoaBuffer, SoaIter};
 pub use stream::{Stream, Streams, both};
 pub use strided::{Strided, StridedMut};
-pub use tile::{LONGEST_TILE, TILE, TilePlan};
+pub use tile::{LONGEST_TILE, TILE, TilePlan, TileStream};
 pub use vectors::{Vectors, VectorsMut, vectors, vectors_mut};
 pub use vertex::VertexLayout;
 pub use vertex_buffer::InterleavedMut;
@@ -57,6 +62,7 @@ pub use vertex_buffer::InterleavedMut;
 use crate::format::Quantity;
 use crate::simd::Transfer;
 use crate::{Backend, Error, Float, VertexFormat};
+pub use attribute::Staged;
 use attribute::{AsAttribute, Attribute};
 use planes::Planes;
 
@@ -72,6 +78,7 @@ use planes::Planes;
 /// | a field of interleaved records | [`Strided`] |
 /// | such a field, from a raw pointer | [`RawStrided`] |
 /// | halves, normalised integers and other vertex formats | [`Encoded`] |
+/// | any of these, with morph targets added | [`MorphTargets::blend`](crate::MorphTargets::blend) |
 /// | any of these, by indices | [`Indexed`] |
 ///
 /// ```
@@ -186,6 +193,12 @@ pub trait Cursor: Copy {
     const COST: usize;
 
     const SPACING: Spacing = Spacing::Planes;
+
+    /// [`COST`](Self::COST), and that of any stages which only this value knows of.
+    #[inline(always)]
+    fn cost(self) -> usize {
+        Self::COST
+    }
 
     /// The first vertex, if each is one run of floats, `bytes` after the one before, and may be
     /// loaded as packed vertices are.

@@ -167,6 +167,21 @@ pub struct Numbers<'a> {
 }
 
 impl<'a> Numbers<'a> {
+    pub fn of_indices(indices: &'a [u32], width: usize) -> Self {
+        Self::without_gaps(cast_slice(indices), width, NumberType::U32)
+    }
+
+    pub fn of_floats<T: Float>(floats: &'a [T], width: usize) -> Self {
+        let kind =
+            if size_of::<T>() == size_of::<f32>() { NumberType::F32 } else { NumberType::F64 };
+        Self::without_gaps(cast_slice(floats), width, kind)
+    }
+
+    fn without_gaps(bytes: &'a [u8], width: usize, kind: NumberType) -> Self {
+        let size = width * kind.bytes();
+        Self { bytes, stride: size, size, count: bytes.len() / size, width, kind }
+    }
+
     /// It may pass the last vertex, as the source of several instances does.
     #[inline]
     pub fn skip(&mut self, count: usize) {

@@ -165,6 +165,12 @@ impl<'a, R: Reader<I>, W: Writer<O>, const I: usize, const O: usize> Stream<'a, 
         self.len <= if Self::IS_ALIKE { 128 } else { 32 }
     }
 
+    /// Picoseconds that its two sides add to the cost of a kernel.
+    #[inline(always)]
+    pub fn cost(&self) -> usize {
+        self.reader.cost() + W::COST
+    }
+
     /// Its source alone.
     #[inline(always)]
     pub fn read_only(self) -> Stream<'a, R, Discard<R::Float>, I, I> {

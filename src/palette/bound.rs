@@ -18,7 +18,8 @@ use crate::{Batch, VertexLayout};
 #[must_use]
 pub struct BoundMatrices<W>(pub(crate) W);
 
-/// How each vertex gets its matrix: [`Skin`](super::Skin), [`DenseSkin`](super::DenseSkin), [`Select`](super::Select), [`Runs`](super::Runs) or
+/// How each vertex gets its matrix: [`Skin`](super::Skin), [`DualQuaternionSkin`](super::DualQuaternionSkin),
+/// [`DenseSkin`](super::DenseSkin), [`Select`](super::Select), [`Runs`](super::Runs) or
 /// [`Sample`](crate::sensor::Sample), for vertices of `T`. Sealed.
 pub trait MatrixSource: FindMatrices + Copy + Debug + Send + Sync {}
 

@@ -135,6 +135,17 @@ impl<W: MatrixSource, A: Arithmetic> Batch<WithMatrices<W, (Points, Normals)>, A
         self.run(self.two_kernels(), both(points, normals)?)
     }
 
+    /// [`apply`](Self::apply), and the exact box around the transformed points, in one pass.
+    pub fn apply_with_bounds(
+        &self,
+        sources: (impl Source<W::Float, 3>, impl Source<W::Float, 3>),
+        destinations: (impl Destination<W::Float, 3>, impl Destination<W::Float, 3>),
+    ) -> Result<Option<Bounds<W::Float>>, Error> {
+        let points = Instanced::between(Position, sources.0, self.copies(), destinations.0)?;
+        let normals = Instanced::between(UnitVector, sources.1, self.copies(), destinations.1)?;
+        self.run(self.two_kernels_with_bounds(), both(points, normals)?).map(Bounds::settle)
+    }
+
     /// Transforms the points and the normals where they lie.
     pub fn apply_in_place(
         &self,
@@ -167,6 +178,23 @@ impl<W: MatrixSource, A: Arithmetic> Batch<WithMatrices<W, (Points, Normals, Tan
             (self.two_kernels(), Tangent(self.arithmetic)),
             both(both(points, normals)?, tangents)?,
         )
+    }
+
+    /// [`apply`](Self::apply), and the exact box around the transformed points, in one pass.
+    pub fn apply_with_bounds(
+        &self,
+        sources: (impl Source<W::Float, 3>, impl Source<W::Float, 3>, impl Source<W::Float, 4>),
+        destinations: (
+            impl Destination<W::Float, 3>,
+            impl Destination<W::Float, 3>,
+            impl Destination<W::Float, 4>,
+        ),
+    ) -> Result<Option<Bounds<W::Float>>, Error> {
+        let points = Instanced::between(Position, sources.0, self.copies(), destinations.0)?;
+        let normals = Instanced::between(UnitVector, sources.1, self.copies(), destinations.1)?;
+        let tangents = Instanced::between(UnitVector, sources.2, self.copies(), destinations.2)?;
+        let kernels = (self.two_kernels_with_bounds(), Tangent(self.arithmetic));
+        self.run(kernels, both(both(points, normals)?, tangents)?).map(Bounds::settle)
     }
 
     /// Transforms the points, the normals and the tangents where they lie.
@@ -219,6 +247,10 @@ impl<W: MatrixSource, A: Arithmetic> Batch<VerticesWithMatrices<W>, A> {
 impl<W: MatrixSource, M, A: Arithmetic> Batch<WithMatrices<W, M>, A> {
     fn two_kernels(&self) -> (Affine<A>, Normal<A>) {
         (Affine(self.arithmetic), Normal(self.arithmetic))
+    }
+
+    fn two_kernels_with_bounds(&self) -> (Bounded<Affine<A>>, Normal<A>) {
+        (Bounded(Affine(self.arithmetic)), Normal(self.arithmetic))
     }
 
     fn copies(&self) -> usize {

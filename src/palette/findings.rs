@@ -69,16 +69,19 @@ pub fn weight_findings(
     let sum = sum(vertex);
     let is_near = |whole: f64| (sum / whole - 1.0).abs() < 0.02;
     let advice = if sum == 0.0 {
-        "If the vertex has no joint, give it one whose matrix is the identity, with a weight of 1"
+        "If the vertex has no joint, give it one whose matrix is the identity, with a weight of 1. With \
+         the option `normalize`, `skin` leaves such a vertex as it is"
     } else if is_near(255.0) || is_near(65_535.0) {
         "They look like fractions of 8 or 16 bits that were converted to another type; pass them as \
-         uint8 or uint16, or divide each vertex's weights by their sum"
+         uint8 or uint16, or divide each vertex's weights by their sum, as `skin` does with the option \
+         `normalize`"
     } else if is_near(1.0 / 255.0) || is_near(1.0 / 257.0) || is_near(1.0 / 65_535.0) {
         "A whole weight is 255 in uint8 and 65535 in uint16; convert them to floats, and divide each \
-         vertex's weights by their sum"
+         vertex's weights by their sum, as `skin` does with the option `normalize`"
     } else {
         "If the mesh has more joints for each vertex, such as glTF's WEIGHTS_1, pass those too; \
-         otherwise divide each vertex's weights by their sum, as floats"
+         otherwise divide each vertex's weights by their sum, as floats. `skin` does that with the \
+         option `normalize`"
     };
     // Three digits would show 0.9996 as 1.
     let shown = if is_near(1.0) {

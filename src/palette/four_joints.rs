@@ -10,6 +10,7 @@ use bytemuck::cast_slice;
 
 use super::gathering::Computed;
 use super::influences::BlendScratch;
+use super::normalizing::{Normalizer, next_sets};
 use super::planes::{MatrixPlanes, PLANE_TILE, store_planes};
 use super::tiles::{AttributeStreams, Tiles};
 use crate::arithmetic::{Arithmetic, Fused, Unfused};
@@ -38,17 +39,20 @@ pub fn suits(joints: &Numbers, backend: Backend) -> bool {
     joints.width == JOINTS && joints.count >= LEAST_VERTICES && backend != Backend::SCALAR
 }
 
-/// Moves tiles until the next one is too short for a vector. `T` must be `f32`.
+/// Moves tiles until the next one is too short for a vector. `T` must be `f32`, and there must be one set.
 #[inline(never)]
-pub fn feed<T: Float, K: Copy, S: AttributeStreams<K>>(
+pub fn feed<T: Float, K: Copy, S: AttributeStreams<K>, const SETS: usize>(
     table: &[AlignedMatrix<T>],
-    set: &mut [Numbers; 2],
+    sets: &mut [[Numbers; 2]; SETS],
+    mut normalizer: Option<&mut Normalizer<T, SETS>>,
     scratch: &mut BlendScratch,
     tiles: &mut Tiles<K, S>,
 ) {
     let mut planes = MatrixPlanes::<T>::zeroed();
     let (backend, in_memory) = (tiles.plan.backend, tiles.plan.fence.is_some());
-    while let Some(len) = tiles.next_len(PLANE_TILE).filter(|&len| len >= MAX_WIDTH) {
+    let longest = if normalizer.is_some() { TILE / JOINTS } else { PLANE_TILE };
+    while let Some(len) = tiles.next_len(longest).filter(|&len| len >= MAX_WIDTH) {
+        let set = &mut next_sets(sets, normalizer.as_deref_mut(), len, backend)[0];
         let blends = <dyn Any>::downcast_mut(&mut planes).expect("the planes are of `f32`");
         let blending =
             &mut Blending { table: cast_slice(table), set, scratch, blends, len, in_memory };

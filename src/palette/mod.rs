@@ -16,10 +16,12 @@
 mod bound;
 mod calls;
 mod dense;
+mod dual_quaternions;
 mod findings;
 mod four_joints;
 mod gathering;
 mod influences;
+mod normalizing;
 mod planes;
 mod runs;
 mod select;
@@ -35,6 +37,7 @@ pub use bound::{
     WithMatrices as Posed,
 };
 pub use dense::DenseSkin;
+pub use dual_quaternions::DualQuaternionSkin;
 pub(crate) use gathering::Computed;
 pub(crate) use planes::{MatrixPlanes, PLANE_TILE, Plane, load_planes, store_planes};
 pub use runs::Runs;
@@ -48,6 +51,7 @@ use bytemuck::cast_slice;
 use wide::u32x4;
 
 use crate::kernel::MatrixKind;
+use crate::lazy::Lazy;
 use crate::memory::{reserve, vec_with_room};
 use crate::real::convert;
 use crate::simd::{AlignedMatrix, MOST_MATRICES};
@@ -66,12 +70,14 @@ const AFFINE: [f64; 4] = [0.0, 0.0, 0.0, 1.0];
 /// [`instances`](Self::instances) say which of them moves each vertex.
 #[derive(Debug)]
 pub struct Palette<T = f32> {
-    /// And then a matrix of zeros, for the joints that have no weight and no place.
+    /// And then the identity, for the joints that have no weight and no place, and for the vertices that have no weight.
     points: Vec<AlignedMatrix<T>>,
     /// What the other tables are made from. It is empty where `points` holds the matrices exactly.
     given: Vec<Transform>,
     normals: DerivedTable,
     tangents: DerivedTable,
+    /// As the two before it, this is worked out on first use, in room that is reserved.
+    dual_quaternions: Lazy<Vec<AlignedMatrix<T>>>,
 }
 
 /// A copy has room for all its tables too.
@@ -86,8 +92,8 @@ impl<T: Clone> Clone for Palette<T> {
 
 impl<T> Palette<T> {
     fn without_room() -> Self {
-        let (normals, tangents) = Default::default();
-        Self { points: Vec::new(), given: Vec::new(), normals, tangents }
+        let (normals, tangents, dual_quaternions) = Default::default();
+        Self { points: Vec::new(), given: Vec::new(), normals, tangents, dual_quaternions }
     }
 
     /// Empties all tables but that for points, and reserves their room, so that no call allocates.
@@ -99,6 +105,7 @@ impl<T> Palette<T> {
         _ = reserve(&mut self.given, len);
         self.normals.reset::<T>(len);
         self.tangents.reset::<T>(len);
+        _ = reserve(self.dual_quaternions.reset(), len);
     }
 }
 
@@ -166,7 +173,7 @@ impl<T: Float> Palette<T> {
                 .refill_from_transforms(points.iter().map(stored_transform))
                 .map(|()| palette);
         }
-        points.push(AlignedMatrix::default());
+        points.push(identity());
         Ok(Self { points, ..Self::without_room() })
     }
 
@@ -259,7 +266,7 @@ impl<T: Float> Palette<T> {
         reserve(&mut self.points, len + 1)?;
         self.points.clear();
         self.points.extend(matrices.map(AlignedMatrix));
-        self.points.push(AlignedMatrix::default());
+        self.points.push(identity());
         self.reserve_tables();
         Ok(())
     }
@@ -289,6 +296,11 @@ impl<T: Float> Palette<T> {
             derived.expect("a palette's matrices are finite, and no projections")
         })
     }
+}
+
+#[inline(always)]
+fn identity<T: Float>() -> AlignedMatrix<T> {
+    AlignedMatrix(Transform::IDENTITY.matrix().map(convert))
 }
 
 /// Its rows; or with a last row of `0 0 0 w`, those of the same mapping with a 1 there.

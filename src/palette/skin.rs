@@ -12,8 +12,11 @@ use bytemuck::{Zeroable, cast_slice, cast_slice_mut};
 use super::findings::{farthest, weight_findings};
 use super::gathering::{Computed, Gathered};
 use super::influences::BlendScratch;
+use super::normalizing::{Normalizer, next_sets};
 use super::tiles::{AttributeStreams, FindMatrices, Tiles};
-use super::{BoundMatrices, Joint, MatrixSource, Palette, PerVertex, Weight, four_joints};
+use super::{
+    BoundMatrices, DualQuaternionSkin, Joint, MatrixSource, Palette, PerVertex, Weight, four_joints,
+};
 use crate::arithmetic::{Arithmetic, Fused, Unfused};
 use crate::kernel::blend;
 use crate::layout::{Numbers, TILE};
@@ -22,7 +25,7 @@ use crate::simd::{AlignedMatrix, Gather, Indices, Lanes, MAX_WIDTH, MOST_IN_ORDE
 use crate::transform::Matrix;
 use crate::{Backend, Error, Finding, Float};
 
-const MOST_JOINTS: usize = 8;
+pub const MOST_JOINTS: usize = 8;
 
 /// The matrix source of [`Palette::skin`], with one set of joints and weights or with two.
 #[derive(Clone, Copy, Debug)]
@@ -30,12 +33,16 @@ pub struct Skin<'a, T = f32, const SETS: usize = 1> {
     palette: &'a Palette<T>,
     /// Each is joints and their weights.
     sets: [[Numbers<'a>; 2]; SETS],
+    normalizes: bool,
 }
 
 impl<T: Float> Palette<T> {
     /// Linear blend skinning: each vertex moves by the sum of its 1 to 8 joints' matrices, each times its
-    /// weight. The weights are used as they are, whatever their sum. [The module](crate::palette) has an
-    /// example, and [`with_second_set`](BoundMatrices::with_second_set) adds glTF's `JOINTS_1` and `WEIGHTS_1`.
+    /// weight. [The module](crate::palette) has an example.
+    ///
+    /// On the result, [`with_second_set`](BoundMatrices::with_second_set) adds glTF's `JOINTS_1` and `WEIGHTS_1`. The
+    /// weights are used as they are, whatever their sum, unless you ask to [`normalize`](BoundMatrices::normalize) them.
+    /// [`dual_quaternion`](BoundMatrices::dual_quaternion) chooses the other kind of skinning.
     ///
     /// # Errors
     ///
@@ -55,7 +62,7 @@ impl<T: Float> Palette<T> {
         let what = "vertices with weights, as many as with joints";
         Error::check_count(what, joints.count, weights.count)?;
         joints.check_indices(self.len(), Some(weights))?;
-        Ok(BoundMatrices(Skin { palette: self, sets: [[joints, weights]] }))
+        Ok(BoundMatrices(Skin { palette: self, sets: [[joints, weights]], normalizes: false }))
     }
 }
 
@@ -81,10 +88,51 @@ impl<'a, T: Float> BoundMatrices<Skin<'a, T>> {
         joints: impl Into<PerVertex<'a, J>>,
         weights: impl Into<PerVertex<'a, W>>,
     ) -> Result<BoundMatrices<Skin<'a, T, 2>>, Error> {
-        let Skin { palette, sets: [first] } = self.0;
+        let Skin { palette, sets: [first], normalizes } = self.0;
         let [second] = palette.skin(joints, weights)?.0.sets;
         Error::check_count("vertices in the second set", first[0].count, second[0].count)?;
-        Ok(BoundMatrices(Skin { palette, sets: [first, second] }))
+        Ok(BoundMatrices(Skin { palette, sets: [first, second], normalizes }))
+    }
+}
+
+impl<'a, T: Float, const SETS: usize> BoundMatrices<Skin<'a, T, SETS>> {
+    /// Says whether each weight is divided by the sum of its vertex's weights, in both sets. A vertex whose sum is 0 then
+    /// stays as it is.
+    ///
+    /// ```
+    /// use affinery::{Palette, Transform};
+    ///
+    /// let palette = Palette::new(&[Transform::translation([3000.0, 0.0, 0.0]); 2])?;
+    /// let skin = palette.skin(&[[0_u8, 1]; 2], &[[0.375_f32, 0.125], [0.0, 0.0]])?.normalize(true);
+    /// assert_eq!(skin.points().apply_to_vec(&[[1.0_f32, 0.0, 0.0]; 2])?, [[3001.0, 0.0, 0.0], [1.0, 0.0, 0.0]]);
+    /// # Ok::<(), affinery::Error>(())
+    /// ```
+    pub fn normalize(self, normalize: bool) -> Self {
+        Self(Skin { normalizes: normalize, ..self.0 })
+    }
+
+    /// Blends the joints as dual quaternions, so that a twisted or bent limb keeps its volume. It always
+    /// [normalises](Self::normalize) the weights.
+    ///
+    /// A joint may scale evenly. Those scales are blended linearly, and applied before the rotation. The first call
+    /// after a palette is made or refilled works out the dual quaternions of all its joints.
+    ///
+    /// ```
+    /// use affinery::{Angle, Palette, Transform};
+    ///
+    /// let palette = Palette::<f64>::new(&[Transform::IDENTITY, Transform::rotation_x(Angle::degrees(120.0))])?;
+    /// let skin = palette.skin(&[[0_u8, 1]], &[[0.5, 0.5]])?.dual_quaternion()?;
+    /// let [_, y, z] = skin.points().apply_to_vec(&[[0.0, 1.0, 0.0]])?[0];
+    /// assert!((y - 0.5).abs() < 1e-12 && (y.hypot(z) - 1.0).abs() < 1e-12);
+    /// # Ok::<(), affinery::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Error::JointNotRigid`] for the first joint of the palette that shears, mirrors or scales unevenly;
+    /// [`Error::OutOfMemory`].
+    pub fn dual_quaternion(self) -> Result<BoundMatrices<DualQuaternionSkin<'a, T>>, Error> {
+        DualQuaternionSkin::new(self.0.palette, &self.0.sets).map(BoundMatrices)
     }
 }
 
@@ -101,6 +149,9 @@ impl<T: Float, const SETS: usize> FindMatrices for Skin<'_, T, SETS> {
     }
 
     fn findings(&self) -> Vec<Finding> {
+        if self.normalizes {
+            return Vec::new();
+        }
         let weights = self.sets.map(|[_, weights]| weights);
         let sum = |vertex| weights.iter().map(|set| set.sum_of_weights(vertex)).sum();
         let rounding = weights.iter().map(Numbers::rounding_of_sum).sum();
@@ -129,13 +180,24 @@ impl<T: Float, const SETS: usize> FindMatrices for Skin<'_, T, SETS> {
         } else {
             &mut <[_; MOST_IN_ORDER]>::zeroed()
         };
-        let mut scratch = BlendScratch::new();
+        let (mut scratch, mut room) = (BlendScratch::new(), None);
+        if self.normalizes {
+            room = Some(Normalizer::<T, SETS>::new(self.palette.len()));
+        }
+        let mut normalizer = room.as_mut();
         while let Some(len) = tiles.next_len(longest) {
             if const { SETS == 1 && size_of::<T>() == 4 } && has_four_joints && len >= MAX_WIDTH {
-                four_joints::feed(table, &mut self.sets[0], &mut scratch, tiles);
+                four_joints::feed(
+                    table,
+                    &mut self.sets,
+                    normalizer.as_deref_mut(),
+                    &mut scratch,
+                    tiles,
+                );
                 continue;
             }
-            for (index, set) in self.sets.iter_mut().enumerate() {
+            let mut sets = next_sets(&mut self.sets, normalizer.as_deref_mut(), len, backend);
+            for (index, set) in sets.iter_mut().enumerate() {
                 let (table, blends) = (cast_slice(table), cast_slice_mut(&mut blends[..len]));
                 let (adds, scratch) = (index > 0, &mut scratch);
                 let blending = &mut Blending { table, set, adds, scratch, blends };

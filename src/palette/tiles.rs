@@ -153,7 +153,7 @@ impl<K: Reference<N, N>, R: Reader<N>, W: Writer<N>, const N: usize> AttributeSt
         if has_direct_loop::<R, W>(Matrices::Shared) { usize::MAX } else { TILE };
 
     fn cost(&self) -> usize {
-        K::COST + R::COST + W::COST
+        K::COST + self.cost_of_sides()
     }
     #[inline(always)]
     fn prepare(&self, source: &impl FindMatrices) -> Result<(), Error> {
@@ -175,7 +175,7 @@ impl<K: Reference<N, N>, R: Reader<N>, W: Writer<N>, const N: usize> AttributeSt
 }
 
 impl<J, K, A: AttributeStreams<J>, B: AttributeStreams<K>> AttributeStreams<(J, K)> for (A, B) {
-    type Reduction = ();
+    type Reduction = A::Reduction;
 
     const IS_FUSED: bool = A::IS_FUSED;
     const LONGEST_TILE: usize =
@@ -190,9 +190,15 @@ impl<J, K, A: AttributeStreams<J>, B: AttributeStreams<K>> AttributeStreams<(J, 
     fn peel(&self) -> usize {
         self.0.peel()
     }
-    fn apply<M: TileMatrices>(self, kernels: (J, K), matrices: &M, plan: &TilePlan) {
-        self.0.apply(kernels.0, matrices, plan);
+    fn apply<M: TileMatrices>(
+        self,
+        kernels: (J, K),
+        matrices: &M,
+        plan: &TilePlan,
+    ) -> A::Reduction {
+        let reduction = self.0.apply(kernels.0, matrices, plan);
         self.1.apply(kernels.1, matrices, plan);
+        reduction
     }
 }
 

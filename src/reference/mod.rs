@@ -7,13 +7,17 @@
 
 mod blend;
 mod camera;
+mod dual_quaternion;
 pub mod format;
 mod fused;
+mod morph;
 pub mod pose;
 mod region;
 pub mod splat;
 
 pub use blend::blend;
+pub use dual_quaternion::blend_dual_quaternions;
+pub use morph::{morphed, moved_delta};
 pub use region::RegionReference;
 
 use crate::arithmetic::{Arithmetic, Unfused};

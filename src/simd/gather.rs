@@ -58,7 +58,7 @@ impl<'a> Indices<'a> {
     /// is. Panics if there is none.
     #[inline(always)]
     pub fn clamped(indices: impl Iterator<Item = u32>, bound: usize, room: &'a mut [u32]) -> Self {
-        let last = bound.checked_sub(1).expect("a table ends with a matrix of zeros");
+        let last = bound.checked_sub(1).expect("a table ends with a matrix that no joint has");
         let (last, mut len) = (last.min(MOST_MATRICES) as u32, 0_usize);
         for (clamped, index) in room.iter_mut().zip(indices) {
             // Neither overflows, and a debug build's checks would keep the loop from being vectorised.

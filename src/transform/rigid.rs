@@ -7,7 +7,7 @@ use super::{Linear, Matrix, Transform, dot, transpose};
 
 /// How far the dot products of a rotation's axes may be from 0 or 1. Printing it with four decimals moves
 /// them by up to 1.8e-4.
-const ROTATION_TOLERANCE: f64 = 5e-4;
+pub(super) const ROTATION_TOLERANCE: f64 = 5e-4;
 
 /// An inverse or a fit in `f32` leaves less than this in the last row.
 const LAST_ROW_TOLERANCE: f64 = 1e-5;

@@ -74,6 +74,11 @@ impl Transform {
         }))
     }
 
+    /// The cofactors in the upper left 3×3, for any flattening too.
+    pub(crate) fn cofactor_matrix(&self) -> Result<Matrix, Error> {
+        Ok(Self::affine(self.cofactors(self.extent())?, [0.0; 3]).rows)
+    }
+
     /// For a flattening onto a plane, whose cofactors are the products of those two vectors' parts.
     pub(super) fn sheet(self) -> Option<Sheet> {
         let cofactors = self.cofactors(Extent::Plane).ok()?;
