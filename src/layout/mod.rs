@@ -45,7 +45,7 @@ pub use instanced::Instanced;
 pub use interleaved::AttributeSteps;
 pub use loops::{LoopStrategy, Residency, ShortBatch, Step};
 pub use morphed::Morphed;
-pub use morphing::{Deltas, SEGMENT, SegmentRows, SegmentVertices};
+pub use morphing::{Deltas, Places, RowRoom, SEGMENT, SegmentRows, SegmentVertices, WholeSegments};
 pub use numbers::{Joint, Numbers, PackedNumbers, PerVertex, Scratch, Weight};
 pub use raw_strided::{RawStrided, RawStridedMut};
 pub use records::Records;

@@ -6,6 +6,7 @@
 
 use std::marker::PhantomData;
 use std::mem::MaybeUninit;
+use std::ops::Range;
 use std::panic::{RefUnwindSafe, UnwindSafe};
 
 use bytemuck::{Zeroable, cast_slice};
@@ -15,7 +16,7 @@ use super::packed::Packed;
 use super::planes::Planes;
 use super::tile::{LONGEST_TILE, TilePlan};
 use super::{Cursor, Encoded, Reader, Residency, Writer};
-use crate::simd::{Lanes, resize};
+use crate::simd::{Lanes, MAX_WIDTH, for_each_component, read_unaligned, resize, unrolled};
 use crate::{Backend, Error, Float};
 
 /// The vertices of a segment. The tiles of a skin are multiples of it.
@@ -29,12 +30,11 @@ pub trait Deltas: Sync {
     fn vertex_count(&self) -> Option<usize>;
     /// Picoseconds per vertex, as `Kernel::COST` counts them.
     fn cost(&self, weights: &[Self::Float]) -> usize;
-    /// Stores each vertex of the segment with this number, with its weighted deltas added.
+    /// Stores each vertex of the `segments`, with its weighted deltas added.
     fn add_to(
         &self,
-        segment: usize,
+        segments: WholeSegments<Self::Float>,
         weights: &[Self::Float],
-        vertices: SegmentVertices<Self::Float>,
         backend: Backend,
     );
 }
@@ -46,14 +46,76 @@ pub struct SegmentVertices<'a, T> {
     borrow: PhantomData<&'a mut [T]>,
 }
 
+/// That right for consecutive segments. It yields each with its number.
+pub struct WholeSegments<'a, T> {
+    numbers: Range<usize>,
+    next: SegmentVertices<'a, T>,
+}
+
+impl<'a, T: Float> Iterator for WholeSegments<'a, T> {
+    type Item = (usize, SegmentVertices<'a, T>);
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<Self::Item> {
+        let item = (self.numbers.next()?, SegmentVertices { ..self.next });
+        (self.next.rest, self.next.blend) = (item.1.rest.skip(SEGMENT), item.1.blend.skip(SEGMENT));
+        Some(item)
+    }
+}
+
 #[derive(Clone, Copy)]
 enum PlainFloats<T> {
     Planes(Planes<T, 3>),
     Packed(Packed<T, 3>),
 }
 
-/// The x, y and z of each vertex of a segment, and a fourth number that fills up a vector.
-pub type SegmentRows<T> = [[T; 4]; SEGMENT];
+/// Room for the x, y and z of each vertex of a segment, each with a fourth number that fills up a vector.
+#[repr(align(64))]
+pub struct RowRoom<T>(MaybeUninit<[[T; 4]; SEGMENT]>);
+
+impl<T> RowRoom<T> {
+    #[inline(always)]
+    pub fn new() -> Self {
+        Self(MaybeUninit::uninit())
+    }
+}
+
+/// That room, once it is filled.
+pub struct SegmentRows<'a, T>(&'a mut [[T; 4]; SEGMENT]);
+
+/// Four places within a segment. Each is kept as the offset of its row in `f32`, which spares the loop a shift and a
+/// check, and all are loaded as one number, since that loop waits for its loads.
+#[derive(Clone, Copy)]
+#[repr(C, packed(4))]
+pub struct Places(u64);
+
+impl Places {
+    const STEP: usize = size_of::<[f32; 4]>();
+
+    pub fn of_vertices(vertices: [usize; 4]) -> Self {
+        let offsets = vertices.map(|vertex| (vertex % SEGMENT * Self::STEP) as u64);
+        Self(offsets.into_iter().rfold(0, |all, offset| all << u16::BITS | offset))
+    }
+
+    pub fn get(self, at: usize) -> usize {
+        self.offset(at) / Self::STEP
+    }
+
+    #[inline(always)]
+    fn offset(self, at: usize) -> usize {
+        usize::from(self.0.wrapping_shr(u16::BITS.wrapping_mul(at as u32)) as u16)
+    }
+}
+
+impl<T: Float> SegmentRows<'_, T> {
+    /// That of one of the four `places`.
+    #[inline(always)]
+    pub fn row(&mut self, places: Places, at: usize) -> &mut [T; 4] {
+        let offset = places.offset(at).wrapping_mul(size_of::<T>() / size_of::<f32>());
+        // SAFETY: each 16 bits of the places are those of a row.
+        unsafe { &mut *self.0.as_mut_ptr().byte_add(offset) }
+    }
+}
 
 impl<T: Float> SegmentVertices<'_, T> {
     /// The block that begins at vertex `first`, with each -0 made +0. A sum that begins so is never -0. So adding a zero
@@ -89,28 +151,40 @@ impl<T: Float> SegmentVertices<'_, T> {
     pub fn load_rows<'r, V: Lanes<Float = T>>(
         &self,
         isa: V::Isa,
-        room: &'r mut MaybeUninit<SegmentRows<T>>,
-    ) -> &'r mut SegmentRows<T> {
-        let rows = room.as_mut_ptr().cast::<[T; 4]>();
-        // SAFETY: the blocks fill the room exactly.
+        room: &'r mut RowRoom<T>,
+    ) -> SegmentRows<'r, T> {
+        let (rows, mut done) = (room.0.as_mut_ptr().cast::<[T; 4]>(), 0);
+        // SAFETY: the rows fill the room exactly. Four numbers are read only for a vertex that another follows.
         unsafe {
-            for block in 0..SEGMENT / V::WIDTH {
-                let first = block * V::WIDTH;
-                let components = resize(self.load::<V>(isa, first));
-                V::store_packed::<4, false>(components, rows.add(first).cast());
+            if let PlainFloats::Packed(Packed(vertices)) = self.rest {
+                while done < SEGMENT - V::WIDTH {
+                    let mut copies: [[T; 4]; MAX_WIDTH] = Zeroable::zeroed();
+                    unrolled!(
+                        lane < V::WIDTH,
+                        copies[lane] = read_unaligned(vertices.add(done + lane).cast())
+                    );
+                    for_each_component!(part < 4, {
+                        let numbers = V::from_slice(isa, &copies.as_flattened()[part * V::WIDTH..]);
+                        let to = rows.add(done).cast::<V>().add(part);
+                        (numbers + V::splat(isa, T::default())).store(to.cast());
+                    });
+                    done += V::WIDTH;
+                }
             }
-            room.assume_init_mut()
+            while done < SEGMENT {
+                let components: [V; 4] = resize(self.load::<V>(isa, done));
+                V::store_fields(components, rows.add(done).cast(), size_of::<[T; 4]>());
+                done += V::WIDTH;
+            }
+            SegmentRows(room.0.assume_init_mut())
         }
     }
 
     #[inline(always)]
-    pub fn store_rows<V: Lanes<Float = T>>(&mut self, _: V::Isa, rows: &SegmentRows<T>) {
+    pub fn store_rows<V: Lanes<Float = T>>(&mut self, isa: V::Isa, rows: SegmentRows<T>) {
         for block in 0..SEGMENT / V::WIDTH {
             let first = block * V::WIDTH;
-            // SAFETY: the first argument proves the CPU, and the block lies within the rows.
-            let components: [V; 4] =
-                unsafe { V::load_fields(rows.as_ptr().add(first).cast(), size_of::<[T; 4]>()) };
-            self.store(first, resize(components));
+            self.store(first, resize(V::from_flat_rows(isa, rows.0[first..].as_flattened())));
         }
     }
 }
@@ -202,13 +276,23 @@ impl<T: Float, const LEN: usize, const N: usize> Buffer<T, LEN, N> {
     }
 }
 
-/// Its vertices from `first` on, if the loops can take them as they are.
-#[inline(always)]
-fn plain<T: Float, const N: usize>(side: &Attribute<N>, first: usize) -> Option<PlainFloats<T>> {
-    match side.floats_of::<T>().filter(|_| N == 3)? {
-        Floats::Planes(planes) => Some(PlainFloats::Planes(Planes(resize(planes.skip(first).0)))),
-        Floats::Packed(packed) => Some(PlainFloats::Packed(Packed(packed.skip(first).0.cast()))),
-        Floats::Fields(_) => None,
+impl<T: Float> PlainFloats<T> {
+    /// There are none unless the loops can take these vertices as they are.
+    #[inline(always)]
+    fn of<const N: usize>(side: &Attribute<N>) -> Option<Self> {
+        match side.floats_of::<T>().filter(|_| N == 3)? {
+            Floats::Planes(planes) => Some(Self::Planes(Planes(resize(planes.0)))),
+            Floats::Packed(packed) => Some(Self::Packed(Packed(packed.0.cast()))),
+            Floats::Fields(_) => None,
+        }
+    }
+
+    #[inline(always)]
+    fn skip(self, count: usize) -> Self {
+        match self {
+            Self::Planes(planes) => Self::Planes(planes.skip(count)),
+            Self::Packed(packed) => Self::Packed(packed.skip(count)),
+        }
     }
 }
 
@@ -227,16 +311,27 @@ impl<D: Deltas, const N: usize> MorphStage<N> for D {
         backend: Backend,
     ) {
         let (weights, plan) = (cast_slice(weights), &TilePlan::new(backend, Residency::Cache));
+        let (plain_rest, plain_blend) = (PlainFloats::of(&rest), PlainFloats::of(&to));
         let (mut buffer, mut done) = (None, 0);
         while done < len {
             let (segment, offset) = ((first + done) / SEGMENT, (first + done) % SEGMENT);
             let count = (SEGMENT - offset).min(len - done);
-            let [from, into] =
-                [&rest, &to].map(|side| plain(side, done).filter(|_| count == SEGMENT));
-            let borrow = PhantomData;
+            let at_segment = |side: Option<PlainFloats<_>>| {
+                side.filter(|_| count == SEGMENT).map(|floats| floats.skip(done))
+            };
+            let (from, into) = (at_segment(plain_rest), at_segment(plain_blend));
+            let add = |count, rest, blend| {
+                let next = SegmentVertices { rest, blend, borrow: PhantomData };
+                self.add_to(
+                    WholeSegments { numbers: segment..segment + count, next },
+                    weights,
+                    backend,
+                );
+            };
             if let (Some(rest), Some(blend)) = (from, into) {
-                self.add_to(segment, weights, SegmentVertices { rest, blend, borrow }, backend);
-                done += count;
+                let segments = (len - done) / SEGMENT;
+                add(segments, rest, blend);
+                done += segments * SEGMENT;
                 continue;
             }
             let planes = buffer.get_or_insert_with(Buffer::<D::Float, SEGMENT, N>::zeroed).planes();
@@ -250,8 +345,7 @@ impl<D: Deltas, const N: usize> MorphStage<N> for D {
                         part.copy_from(decoded, count);
                     }
                 }
-                let (rest, blend) = (from.unwrap_or(whole), into.unwrap_or(whole));
-                self.add_to(segment, weights, SegmentVertices { rest, blend, borrow }, backend);
+                add(1, from.unwrap_or(whole), into.unwrap_or(whole));
                 if into.is_none() {
                     to.skip(done).encode(part, count, backend, false);
                 }

@@ -6,16 +6,16 @@
 //! vertex as one short vector. The loop runs over the groups of all targets at once. A loop for each target would end after a few
 //! deltas, and the CPU would seldom foresee when.
 
-use std::mem::MaybeUninit;
-
 use super::MorphTargets;
 use super::segments::{BLOCK, Block, Form, GROUP, Group, Segments};
-use crate::layout::{Deltas, SEGMENT, SegmentRows, SegmentVertices};
-use crate::simd::{Lanes, Single, Task, align_frame, for_each_component, unrolled};
+use crate::layout::{Deltas, RowRoom, SEGMENT, SegmentRows, SegmentVertices, WholeSegments};
+use crate::simd::{
+    Lanes, Portable, Single, Task, Transfer, Vectorised, for_each_component, unrolled,
+};
 use crate::{Backend, Float, reference};
 
 /// What a byte of deltas takes to be read and added, with AVX2 on Zen 3.
-const PICOSECONDS_PER_BYTE: usize = 20;
+const PICOSECONDS_PER_BYTE: usize = 15;
 
 impl<T: Float> Deltas for MorphTargets<T> {
     type Float = T;
@@ -30,16 +30,15 @@ impl<T: Float> Deltas for MorphTargets<T> {
         bytes / self.vertex_count.max(1) * PICOSECONDS_PER_BYTE
     }
 
-    fn add_to(&self, segment: usize, weights: &[T], vertices: SegmentVertices<T>, on: Backend) {
-        on.enter(Blending { segments: &self.segments, segment, weights, vertices });
+    fn add_to(&self, segments: WholeSegments<T>, weights: &[T], backend: Backend) {
+        backend.enter(Blending { deltas: &self.segments, segments, weights });
     }
 }
 
 struct Blending<'a, T> {
-    segments: &'a Segments<T>,
-    segment: usize,
+    deltas: &'a Segments<T>,
+    segments: WholeSegments<'a, T>,
     weights: &'a [T],
-    vertices: SegmentVertices<'a, T>,
 }
 
 impl<T: Float> Task for Blending<'_, T> {
@@ -48,39 +47,46 @@ impl<T: Float> Task for Blending<'_, T> {
 
     #[inline(always)]
     fn run<V: Lanes<Float = T>>(self, isa: V::Isa) {
-        let Self { segments, segment, weights, mut vertices } = self;
-        match &segments.forms[segment] {
-            Form::Dense(ranges) => {
-                for (number, range) in ranges.iter().enumerate() {
-                    let (blocks, targets) =
-                        (&segments.blocks[range.clone()], &segments.block_targets[range.clone()]);
-                    add_blocks::<V>(isa, blocks, targets, weights, number * BLOCK, &mut vertices);
+        let Segments { forms, blocks, block_targets, groups, group_deltas } = self.deltas;
+        for (segment, mut vertices) in self.segments {
+            match &forms[segment] {
+                Form::Dense(ranges) => {
+                    for (number, range) in ranges.iter().enumerate() {
+                        let (blocks, targets) =
+                            (&blocks[range.clone()], &block_targets[range.clone()]);
+                        add_blocks::<V>(
+                            isa,
+                            blocks,
+                            targets,
+                            self.weights,
+                            number * BLOCK,
+                            &mut vertices,
+                        );
+                    }
                 }
-            }
-            Form::Sparse(range) => {
-                align_frame();
-                let mut room = AlignedRows(MaybeUninit::uninit());
-                let rows = vertices.load_rows::<V>(isa, &mut room.0);
-                let deltas = &segments.group_deltas[3 * GROUP * range.start..];
-                add_groups(&segments.groups[range.clone()], deltas, weights, rows);
-                vertices.store_rows::<V>(isa, rows);
+                Form::Sparse(range) => {
+                    let mut room = RowRoom::new();
+                    let mut rows = vertices.load_rows::<V>(isa, &mut room);
+                    let deltas = &group_deltas[3 * GROUP * range.start..];
+                    add_groups(&groups[range.clone()], deltas, self.weights, &mut rows);
+                    vertices.store_rows::<V>(isa, rows);
+                }
             }
         }
     }
 
-    fn run_scalar(mut self) {
-        for place in 0..SEGMENT {
-            let rest = self.vertices.load::<Single<T>>((), place).map(|lane| lane.0[0]);
-            let deltas = self.segments.deltas_of(self.segment, place);
-            let blend =
-                reference::morphed(rest, deltas.map(|(target, it)| (self.weights[target], it)));
-            self.vertices.store(place, blend.map(|value| Single::splat((), value)));
+    fn run_scalar(self) {
+        for (segment, mut vertices) in self.segments {
+            for place in 0..SEGMENT {
+                let rest = vertices.load::<Single<T>>((), place).map(|lane| lane.0[0]);
+                let terms = self.deltas.deltas_of(segment, place);
+                let blend =
+                    reference::morphed(rest, terms.map(|(target, it)| (self.weights[target], it)));
+                vertices.store(place, blend.map(|value| Single::splat((), value)));
+            }
         }
     }
 }
-
-#[repr(align(64))]
-struct AlignedRows<T>(MaybeUninit<SegmentRows<T>>);
 
 /// Blends the block that begins at vertex `first` of its segment, up to four vectors of each component at a time.
 #[inline(always)]
@@ -101,7 +107,7 @@ fn add_blocks<V: Lanes>(
         }, 0 1 2 3);
         for (Block(planes), &target) in blocks.iter().zip(targets) {
             let weight = weights[target as usize];
-            if weight == zero {
+            if is_zero(weight) {
                 continue;
             }
             let weight = V::splat(isa, weight);
@@ -118,24 +124,39 @@ fn add_blocks<V: Lanes>(
     }
 }
 
+/// The vector of 128 bits, which holds a row of `f32` or half a row of `f64`.
+type Short<T> = <T as Vectorised>::Vector<Portable>;
+
 /// The fourth number of each row sums the x of the next delta, and is never used.
 #[inline(always)]
 fn add_groups<T: Float>(groups: &[Group], deltas: &[T], weights: &[T], rows: &mut SegmentRows<T>) {
-    let all_deltas = deltas.windows(3 * GROUP + 1).step_by(3 * GROUP);
-    for (group, deltas) in groups.iter().zip(all_deltas) {
-        let weight = weights[group.target as usize];
-        if weight == T::default() {
+    let (count, width) = (groups.len(), Short::<T>::WIDTH);
+    // The same numbers twice: each group's, and from one number on, which reach to the fourth of its last delta.
+    let own = &deltas.as_chunks::<{ 3 * GROUP }>().0[..count];
+    let shifted = &deltas[1..].as_chunks::<{ 3 * GROUP }>().0[..count];
+    for ((&Group { target, places }, own), shifted) in groups.iter().zip(own).zip(shifted) {
+        let weight = weights[target as usize];
+        if is_zero(weight) {
             continue;
         }
+        let weight = Short::<T>::splat(Portable, weight);
         unrolled!(at < GROUP, {
-            let row = &mut rows[usize::from(group.places[at]) % SEGMENT];
-            let ([a, b, c, d], delta) = (*row, &deltas[3 * at..]);
-            *row = [
-                a + weight * delta[0],
-                b + weight * delta[1],
-                c + weight * delta[2],
-                d + weight * delta[3],
-            ];
+            let delta = if at == 0 { &own[..] } else { &shifted[(3 * at).saturating_sub(1)..] };
+            let row = rows.row(places, at);
+            unrolled!(part < 4 / Short::<T>::WIDTH, {
+                let (sums, delta) = (&mut row[part * width..], &delta[part * width..]);
+                let product = weight * Short::<T>::from_slice(Portable, delta);
+                (Short::<T>::from_slice(Portable, sums) + product).write_to(sums);
+            }, 0 1 2 3);
         }, 0 1 2 3);
+    }
+}
+
+/// As a test of bits it takes one branch, and none of the pipes that the sums need.
+#[inline(always)]
+fn is_zero<T: Float>(weight: T) -> bool {
+    match bytemuck::try_cast::<T, u32>(weight) {
+        Ok(bits) => bits << 1 == 0,
+        Err(_) => weight.into().to_bits() << 1 == 0,
     }
 }

@@ -5,12 +5,12 @@ use std::array::from_fn;
 use super::MorphTarget;
 use super::segments::{BLOCK, Block, Form, GROUP, Group, Segments};
 use crate::format::Quantity::Position;
-use crate::layout::SEGMENT;
+use crate::layout::{Places, SEGMENT};
 use crate::memory::{grow, vec_with_room};
 use crate::{Backend, Encoded, Error, Float};
 
 /// A block takes about as long to add as so many groups, on Zen 3 with deltas that come from the third-level cache.
-const GROUPS_FOR_A_BLOCK: usize = 3;
+const GROUPS_FOR_A_BLOCK: usize = 2;
 
 /// And a sparse segment takes as long as so many more groups, to transpose its vertices and back.
 const GROUPS_FOR_TRANSPOSING: usize = 24;
@@ -158,8 +158,9 @@ impl<T: Float> Segments<T> {
     /// The zeros that fill it up go to different vertices, so that none waits for the sum of another.
     fn push_group(&mut self, entries: &[Entry<T>]) {
         let last = entries[entries.len() - 1].place();
-        let place = |at: usize| entries.get(at).map_or((last + at) % SEGMENT, Entry::place) as u8;
-        self.groups.push(Group { target: entries[0].target, places: from_fn(place) });
+        let place = |at: usize| entries.get(at).map_or(last + at, Entry::place);
+        self.groups
+            .push(Group { target: entries[0].target, places: Places::of_vertices(from_fn(place)) });
         let delta = |at: usize| entries.get(at).map_or([T::default(); 3], |entry| entry.delta);
         self.group_deltas.extend((0..GROUP).flat_map(delta));
     }

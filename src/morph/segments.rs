@@ -8,7 +8,7 @@
 use std::ops::Range;
 
 use crate::Float;
-use crate::layout::SEGMENT;
+use crate::layout::{Places, SEGMENT};
 
 /// The vertices of a block. Their sums fill twelve of AVX2's sixteen registers.
 pub const BLOCK: usize = 32;
@@ -46,7 +46,7 @@ pub struct Block<T>(pub [[T; BLOCK]; 3]);
 pub struct Group {
     pub target: u32,
     /// For each delta, the place of its vertex within the segment.
-    pub places: [u8; GROUP],
+    pub places: Places,
 }
 
 impl<T: Float> Segments<T> {
@@ -60,11 +60,10 @@ impl<T: Float> Segments<T> {
             let Block(planes) = &self.blocks[at];
             (self.block_targets[at] as usize, planes.each_ref().map(|plane| plane[place % BLOCK]))
         });
-        let sparse = groups
-            .filter(move |at| usize::from(self.groups[at / GROUP].places[at % GROUP]) == place)
-            .map(|at| {
-                (self.groups[at / GROUP].target as usize, self.group_deltas.as_chunks().0[at])
-            });
+        let sparse =
+            groups.filter(move |at| self.groups[at / GROUP].places.get(at % GROUP) == place).map(
+                |at| (self.groups[at / GROUP].target as usize, self.group_deltas.as_chunks().0[at]),
+            );
         dense.chain(sparse)
     }
 

@@ -1,19 +1,20 @@
 //! Dual quaternion skinning: the joints of each vertex are blended as screws, and the blend becomes its matrix.
 //!
 //! Each lane has a vertex, and gathers its joints from a table of the palette. A first pass over the joints finds the
-//! heaviest, and a second adds them up. The matrices of a tile are stored as planes, by which each attribute then moves
-//! as under a linear blend.
+//! heaviest, and a second adds them up. The sums of a tile are stored as planes, and a loop of its own turns those into
+//! matrices. As one loop, the two would be too long for the CPU to overlap one block with the next. Each attribute then
+//! moves by the matrices, as under a linear blend.
 
 use bytemuck::Zeroable;
 
 use super::findings::farthest;
 use super::gathering::Computed;
 use super::influences::BlendScratch;
-use super::planes::{MatrixPlanes, PLANE_TILE, store_planes};
+use super::planes::{MatrixPlanes, PLANE_TILE, load_planes, store_planes};
 use super::skin::MOST_JOINTS;
 use super::tiles::{AttributeStreams, FindMatrices, Tiles};
 use super::{MatrixSource, Palette};
-use crate::kernel::dual_quaternion::{Blend, Survey};
+use crate::kernel::dual_quaternion::{Heaviest, add_weighted, matrix, normalizer_and_first_scale};
 use crate::layout::{Numbers, TILE};
 use crate::memory::reserve;
 use crate::real::convert;
@@ -24,7 +25,7 @@ use crate::simd::{
 use crate::transform::{DualQuaternion, Matrix};
 use crate::{Backend, Error, Float, Transform, reference};
 
-/// The rows of a joint's entry in the table. The last holds only the scale.
+/// The rows of a joint's entry in the table, and of the planes while they hold sums. The last has only the scale.
 const REAL: usize = 0;
 const DUAL: usize = 1;
 const SCALE: usize = 2;
@@ -62,7 +63,7 @@ impl<T: Float> MatrixSource for DualQuaternionSkin<'_, T> {}
 impl<T: Float> FindMatrices for DualQuaternionSkin<'_, T> {
     type Float = T;
 
-    const COST: usize = 4500;
+    const COST: usize = 6000;
 
     fn fit(self, len: usize) -> Result<Self, Error> {
         Error::check_count("vertices, as many as have joints", self.first_set[0].count, len)
@@ -94,21 +95,29 @@ impl<T: Float> DualQuaternionSkin<'_, T> {
     fn blend(
         &mut self,
         len: usize,
-        [first_scratch, second_scratch]: &mut [BlendScratch; 2],
+        scratch: &mut [BlendScratch; 2],
         planes: &mut MatrixPlanes<T>,
         backend: Backend,
     ) {
-        let Self { table, first_set, second_set, .. } = self;
-        let widths = [first_set[0].width, second_set.map_or(0, |set| set[0].width)];
-        let most = TILE / widths[0].max(widths[1]) / MAX_WIDTH * MAX_WIDTH;
+        let most = TILE / self.widths().into_iter().fold(1, usize::max) / MAX_WIDTH * MAX_WIDTH;
         for start in (0..len).step_by(most) {
-            let len = most.min(len - start);
-            let first = Set::unpack(table, first_set, len, first_scratch);
-            let second = second_set
-                .as_mut()
-                .map_or(first, |set| Set::unpack(table, set, len, second_scratch));
-            backend.enter(Blending { sets: [first, second], widths, start, len, planes });
+            backend.enter(Blending {
+                skin: self,
+                scratch,
+                start,
+                len: most.min(len - start),
+                planes,
+            });
         }
+        if backend != Backend::SCALAR {
+            backend.enter(SumsToMatrices { planes, len });
+        }
+    }
+
+    /// The joints of a vertex in each set.
+    #[inline(always)]
+    fn widths(&self) -> [usize; 2] {
+        [self.first_set[0].width, self.second_set.map_or(0, |set| set[0].width)]
     }
 }
 
@@ -138,17 +147,17 @@ impl<'a, T: Float> Set<'a, T> {
         Self { joints: self.joints.part(start, len), weights: &self.weights[start..][..len] }
     }
 
-    /// Each vertex's weight for its joint at `place`.
+    /// Sets a vector of weights for each of the `width` joints.
     #[inline(always)]
-    fn weight<V: Lanes<Float = T>>(self, isa: V::Isa, width: usize, place: usize) -> V {
+    fn load_weights<V: Lanes<Float = T>>(self, isa: V::Isa, width: usize, weights: &mut [V]) {
         if width == 4 {
-            let mut rows: [[T; 4]; MAX_WIDTH] = Zeroable::zeroed();
-            unrolled!(lane < V::WIDTH, rows[lane] = self.weights.as_chunks().0[lane]);
-            return V::from_rows(isa, &rows)[place];
+            return weights[..4].copy_from_slice(&V::from_flat_rows(isa, self.weights));
         }
-        let mut lanes: [T; MAX_WIDTH] = Zeroable::zeroed();
-        unrolled!(lane < V::WIDTH, lanes[lane] = self.weights[lane * width + place]);
-        V::from_array(isa, &lanes)
+        for place in 0..width {
+            let mut lanes: [T; MAX_WIDTH] = Zeroable::zeroed();
+            unrolled!(lane < V::WIDTH, lanes[lane] = self.weights[lane * width + place]);
+            weights[place] = V::from_array(isa, &lanes);
+        }
     }
 
     /// A row of each vertex's joint at `place`.
@@ -166,50 +175,115 @@ impl<'a, T: Float> Set<'a, T> {
     }
 }
 
-/// Stores the matrices of `len` vertices in the planes, from `start` on.
-struct Blending<'a, T> {
-    sets: [Set<'a, T>; 2],
-    /// The joints of a vertex in each set. The second may have none.
-    widths: [usize; 2],
+/// Takes `len` vertices off the sets, and stores their sums in the planes from `start` on. The scalar reference stores
+/// their matrices.
+struct Blending<'a, 'b, T> {
+    skin: &'a mut DualQuaternionSkin<'b, T>,
+    scratch: &'a mut [BlendScratch; 2],
     start: usize,
     len: usize,
     planes: &'a mut MatrixPlanes<T>,
 }
 
-impl<T: Float> Blending<'_, T> {
-    /// A vertex has `MOST` joints at most.
+impl<'a, T: Float> Blending<'a, '_, T> {
+    /// Without a second set, the first stands in its place.
     #[inline(always)]
-    fn in_blocks<V: Lanes<Float = T>, const MOST: usize>(self, isa: V::Isa, widths: [usize; 2]) {
-        align_frame();
-        let zero = V::splat(isa, T::default());
-        let (mut weights, mut reals) = ([zero; MOST], [[zero; 4]; MOST]);
-        let count = MOST.min(widths[0] + widths[1]);
-        for next in (0..self.len).step_by(V::WIDTH) {
-            // The last block overlaps the one before it.
-            let first = next.min(self.len - V::WIDTH);
-            let sets = [
-                self.sets[0].block::<V>(first, widths[0]),
-                self.sets[1].block::<V>(first, widths[1]),
-            ];
-            for joint in 0..count {
-                let (set, width, place) = locate(sets, widths, joint);
-                (weights[joint], reals[joint]) =
-                    (set.weight(isa, width, place), set.row(isa, width, place, REAL));
-            }
-            let mut survey = Survey::new(isa, weights[0], reals[0]);
-            for joint in 1..count {
-                survey.add(weights[joint], reals[joint]);
-            }
-            let mut blend = Blend::new(isa, survey);
-            for joint in 0..count {
-                let (set, width, place) = locate(sets, widths, joint);
-                let signed_share = blend.add_real(weights[joint], reals[joint]);
-                blend.add_dual(signed_share, set.row(isa, width, place, DUAL));
-                blend.add_scale(weights[joint], set.row::<V>(isa, width, place, SCALE)[0]);
-            }
-            let (rows, at) = (blend.matrix(), PLANE_TILE.min(self.start + first));
-            for_each_component!(row < 3, store_planes(rows[row], &mut self.planes.0[row], at));
+    fn unpack(self) -> ([Set<'a, T>; 2], &'a mut MatrixPlanes<T>) {
+        let (DualQuaternionSkin { table, first_set, second_set, .. }, [first, second]) =
+            (self.skin, self.scratch);
+        let first = Set::unpack(table, first_set, self.len, first);
+        let Some(second_set) = second_set else { return ([first; 2], self.planes) };
+        ([first, Set::unpack(table, second_set, self.len, second)], self.planes)
+    }
+}
+
+impl<T: Float> Task for Blending<'_, '_, T> {
+    type Float = T;
+    type Output = ();
+
+    const LENGTH: Length = Length::Any;
+
+    #[inline(always)]
+    fn count(&self) -> usize {
+        self.len
+    }
+
+    #[inline(always)]
+    fn run<V: Lanes<Float = T>>(self, isa: V::Isa) {
+        let (widths, start, len) = (self.skin.widths(), self.start, self.len);
+        let (sets, planes) = self.unpack();
+        // The sets of glTF get loops that know where each joint lies.
+        match widths {
+            [4, 0] => add_up::<V, 4>(isa, sets, [4, 0], start, len, planes),
+            [4, 4] => add_up::<V, 8>(isa, sets, [4, 4], start, len, planes),
+            _ => add_up::<V, { 2 * MOST_JOINTS }>(isa, sets, widths, start, len, planes),
         }
+    }
+
+    fn run_scalar(self) {
+        let (widths, start, len) = (self.skin.widths(), self.start, self.len);
+        let (sets, planes) = self.unpack();
+        for vertex in 0..len {
+            let joints = (0..widths[0] + widths[1]).map(|joint| {
+                let (set, width, place) = locate(sets, widths, joint);
+                (set.weights[vertex * width + place], set.joints.entry(vertex * width + place).0)
+            });
+            let rows = reference::blend_dual_quaternions(joints);
+            for (plane, &entry) in planes.0.as_flattened_mut().iter_mut().zip(rows.as_flattened()) {
+                plane[start + vertex] = entry;
+            }
+        }
+    }
+}
+
+/// A vertex has `MOST` joints at most. The last block overlaps the one before it.
+#[inline(always)]
+fn add_up<V: Lanes, const MOST: usize>(
+    isa: V::Isa,
+    sets: [Set<V::Float>; 2],
+    widths: [usize; 2],
+    start: usize,
+    len: usize,
+    planes: &mut MatrixPlanes<V::Float>,
+) {
+    align_frame();
+    let (zero, count) = (V::splat(isa, V::Float::default()), MOST.min(widths[0] + widths[1]));
+    let (mut weights, mut reals) = ([zero; MOST], [[zero; 4]; MOST]);
+    for next in (0..len).step_by(V::WIDTH) {
+        let first = next.min(len - V::WIDTH);
+        let sets = [sets[0].block::<V>(first, widths[0]), sets[1].block::<V>(first, widths[1])];
+        for set in 0..2 {
+            sets[set].load_weights(isa, widths[set], &mut weights[set * widths[0]..]);
+        }
+        let mut sum = weights[0];
+        for joint in 1..count {
+            sum = sum + weights[joint];
+        }
+        let (normalizer, mut scale) = normalizer_and_first_scale(isa, sum);
+        for joint in 0..count {
+            let (set, width, place) = locate(sets, widths, joint);
+            reals[joint] = set.row(isa, width, place, REAL);
+        }
+        let mut heaviest = Heaviest::new(isa, weights[0], reals[0]);
+        for joint in 1..count {
+            heaviest.consider(weights[joint], reals[joint]);
+        }
+        let (mut real, mut dual) = ([zero; 4], [zero; 4]);
+        for joint in 0..count {
+            let (set, width, place) = locate(sets, widths, joint);
+            let share = weights[joint] * normalizer;
+            weights[joint] = heaviest.signed(share, reals[joint]);
+            scale = scale + share * set.row::<V>(isa, width, place, SCALE)[0];
+        }
+        for joint in 0..count {
+            let (set, width, place) = locate(sets, widths, joint);
+            add_weighted(&mut real, weights[joint], reals[joint]);
+            add_weighted(&mut dual, weights[joint], set.row(isa, width, place, DUAL));
+        }
+        let at = PLANE_TILE.min(start + first);
+        store_planes(real, &mut planes.0[REAL], at);
+        store_planes(dual, &mut planes.0[DUAL], at);
+        scale.write_to(&mut planes.0[SCALE][0][at..]);
     }
 }
 
@@ -223,38 +297,28 @@ fn locate<S: Copy>(sets: [S; 2], widths: [usize; 2], joint: usize) -> (S, usize,
     }
 }
 
-impl<T: Float> Task for Blending<'_, T> {
+/// Turns the first `len` sums into matrices, where they lie. The planes have room for a whole last block.
+struct SumsToMatrices<'a, T> {
+    planes: &'a mut MatrixPlanes<T>,
+    len: usize,
+}
+
+impl<T: Float> Task for SumsToMatrices<'_, T> {
     type Float = T;
     type Output = ();
 
-    const LENGTH: Length = Length::Any;
-
-    #[inline(always)]
-    fn count(&self) -> usize {
-        self.len
-    }
-
     #[inline(always)]
     fn run<V: Lanes<Float = T>>(self, isa: V::Isa) {
-        // The sets of glTF get loops that know where each joint lies.
-        match self.widths {
-            [4, 0] => self.in_blocks::<V, 4>(isa, [4, 0]),
-            [4, 4] => self.in_blocks::<V, 8>(isa, [4, 4]),
-            widths => self.in_blocks::<V, { 2 * MOST_JOINTS }>(isa, widths),
+        let planes = &mut self.planes.0;
+        for at in (0..self.len.min(PLANE_TILE)).step_by(V::WIDTH) {
+            let (real, dual) =
+                (load_planes(isa, &planes[REAL], at), load_planes(isa, &planes[DUAL], at));
+            let rows = matrix(isa, real, dual, V::from_slice(isa, &planes[SCALE][0][at..]));
+            for_each_component!(row < 3, store_planes(rows[row], &mut planes[row], at));
         }
     }
 
     fn run_scalar(self) {
-        let Self { sets, widths, start, len, planes } = self;
-        for vertex in 0..len {
-            let joints = (0..widths[0] + widths[1]).map(|joint| {
-                let (set, width, place) = locate(sets, widths, joint);
-                (set.weights[vertex * width + place], set.joints.entry(vertex * width + place).0)
-            });
-            let rows = reference::blend_dual_quaternions(joints);
-            for (plane, &entry) in planes.0.as_flattened_mut().iter_mut().zip(rows.as_flattened()) {
-                plane[start + vertex] = entry;
-            }
-        }
+        unreachable!("the scalar reference has stored matrices already")
     }
 }

@@ -15,7 +15,8 @@ pub fn blend_dual_quaternions<T: Float>(
     let sum = joints.clone().map(|(weight, _)| weight).reduce(|a, b| a + b).unwrap_or(zero);
     let normalizer = if sum == zero { zero } else { one / sum };
 
-    let (mut real, mut dual, mut scale) = ([zero; 4], [zero; 4], zero);
+    let (mut real, mut dual, mut scale) =
+        ([zero; 4], [zero; 4], if sum == zero { one } else { zero });
     for (weight, rows) in joints {
         let share = weight * normalizer;
         let signed = if dot(rows[0], pivot) < zero { zero - share } else { share };
@@ -24,7 +25,6 @@ pub fn blend_dual_quaternions<T: Float>(
         scale = scale + share * rows[2][0];
     }
 
-    let scale = if sum == zero { one } else { scale };
     let factor = if dot(real, real) == zero { zero } else { (one + one) / dot(real, real) };
     let product = |first: usize, second: usize| factor * scale * real[first] * real[second];
     let skew = |axis: usize| real[3] * (factor * scale * real[axis]);

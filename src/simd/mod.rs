@@ -36,6 +36,7 @@ pub use float::{Float, Vectorised};
 pub(crate) use fma::fma;
 pub use gather::{AlignedMatrix, Gather, Indices, MOST_IN_ORDER, MOST_MATRICES};
 pub use groups::{Quads, broadcast, rows_of_triples, transpose, triples_of_rows};
+pub use portable::Portable;
 pub use single::Single;
 pub(crate) use stamp::{components, for_each_component, unrolled};
 pub use twice::Twice;
@@ -192,6 +193,14 @@ pub trait Lanes:
     fn from_rows(_: Self::Isa, rows: &[[Self::Float; 4]; MAX_WIDTH]) -> [Self; 4] {
         // SAFETY: the first argument proves the CPU, and there is a row for every lane.
         unsafe { Self::load_fields(rows.as_ptr().cast(), size_of::<[Self::Float; 4]>()) }
+    }
+
+    /// As [`from_rows`](Self::from_rows), for rows that are one run of numbers. Panics if there are too few.
+    #[inline(always)]
+    fn from_flat_rows(_: Self::Isa, numbers: &[Self::Float]) -> [Self; 4] {
+        let first = numbers[..4 * Self::WIDTH].as_ptr();
+        // SAFETY: the first argument proves the CPU, and there is a row for every lane.
+        unsafe { Self::load_fields(first.cast(), size_of::<[Self::Float; 4]>()) }
     }
 
     /// The first `WIDTH` values. Panics if there are fewer.
