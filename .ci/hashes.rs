@@ -5,6 +5,8 @@
 
 #[path = "../tests/library/backends.rs"]
 mod backends;
+#[path = "../tests/library/character_hashes.rs"]
+mod character_hashes;
 #[path = "../tests/library/format_hashes.rs"]
 mod format_hashes;
 #[path = "../tests/library/fused.rs"]

@@ -11,8 +11,9 @@ use affinery::VertexFormat::{self, Float32, Float64};
 use affinery::meaning::Maps;
 use affinery::outcode::DepthRange;
 use affinery::palette::{BoundMatrices, MatrixSource};
-use affinery::{Backend, Batch, Bounds, Palette, Transform, VertexLayout};
+use affinery::{Backend, Batch, Bounds, MorphTargets, Palette, Transform, VertexLayout};
 
+use support::characters::{deltas, influences, morph_weights, rigid_joints};
 use support::formats::{Call, Stored, check_call, gentle, is_octahedral, scrambled};
 use support::samples::{affine, hostile, projective};
 use support::sensors::{RATIONAL, pose, posed_camera, winding_path};
@@ -155,6 +156,32 @@ fn many_matrices() {
             points_by(path.sample(&stamps).unwrap(), backend, len)
         });
     }
+}
+
+#[test]
+fn characters() {
+    check("morph targets", &|backend, len| {
+        let (targets, weights) = (MorphTargets::new(&deltas(12, len)).unwrap(), morph_weights(12));
+        let (rest, mut to) = (hostile::<f32, 3>(len), vertices::<f32, 3>(len));
+        let blend = targets.blend(&rest, &weights).unwrap();
+        affine().points().backend(backend).apply(blend, to.destination::<_, 3>()).unwrap();
+        words_of::<3>(&to)
+    });
+    check("deltas of normals", &|backend, len| {
+        let (batch, mut deltas) = (affine().normal_deltas().unwrap(), vertices::<f64, 3>(len));
+        batch
+            .backend(backend)
+            .apply_in_place(&hostile::<f64, 3>(len), deltas.destination())
+            .unwrap();
+        words_of::<3>(&deltas)
+    });
+    let palette = Palette::<f32>::new(&rigid_joints()).unwrap();
+    check("normalised weights and dual quaternions", &|backend, len| {
+        let (joints, weights) = influences::<4>(1, len);
+        let skin = palette.skin(&joints, &weights).unwrap();
+        let dual = points_by(skin.dual_quaternion().unwrap(), backend, len);
+        [points_by(skin.normalize(true), backend, len), dual].concat()
+    });
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! Side-by-side timings: the speed targets, and the Markdown tables of `docs/performance.md`.
 //!
-//! `cargo bench --bench targets` prints the targets; `-- times`, `records`, `fused`, `many`, `matrices`, `sensors`,
-//! `formats`, `tiles`, `few`, `portable`, `peers` or `debug` another table; `-- chart` the chart; and
+//! `cargo bench --bench targets` prints the targets; `-- times`, `records`, `fused`, `many`, `characters`, `matrices`,
+//! `sensors`, `formats`, `tiles`, `few`, `portable`, `peers` or `debug` another table; `-- chart` the chart; and
 //! `-- JOB SIZE [PART]...`, such as `-- normals 16384 soa`, each contender with a part in its name.
 
 mod chart;
@@ -20,12 +20,13 @@ use race::{Effort, Track};
 
 type Write = fn(&mut Track) -> String;
 
-const OUTPUTS: [(&str, Write); 14] = [
+const OUTPUTS: [(&str, Write); 15] = [
     ("targets", goals::table),
     ("times", tables::times),
     ("records", tables::records),
     ("fused", tables::fused),
     ("many", tables::many),
+    ("characters", tables::characters),
     ("matrices", tables::matrices),
     ("sensors", tables::sensors),
     ("formats", tables::formats),

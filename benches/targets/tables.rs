@@ -110,6 +110,21 @@ pub fn many(track: &mut Track) -> String {
     table(track, &columns, &rows, false)
 }
 
+pub fn characters(track: &mut Track) -> String {
+    let columns =
+        [("Affinery", "character/best"), ("`wide`", "character/wide"), ("peer", "character/peer")];
+    let rows = [
+        (Job::Morph8, 4 << 10),
+        (Job::Morph8, 16 << 10),
+        (Job::Morph52, 16 << 10),
+        (Job::FrameInRuns, 10_000),
+        (Job::Frame, 10_000),
+        (Job::DualQuaternions, 10_000),
+        (Job::DualQuaternionsNormals, 10_000),
+    ];
+    table(track, &columns, &rows, false)
+}
+
 pub fn matrices(track: &mut Track) -> String {
     let columns = [("Affinery", "scene/affinery"), ("glam", "scene/glam")];
     table(track, &columns, &jobs_with("scene/affinery", 256), false)

@@ -8,6 +8,7 @@ use affinery::VertexFormat::{self, Float32, Float64};
 use affinery::{Encoded, EncodedMut, Error, Float, NumberType, RawStrided, RawStridedMut};
 
 use crate::footprint::Footprint;
+use crate::morph::Blend;
 use crate::numbers::NumberRows;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -41,7 +42,9 @@ pub struct Attribute<'a> {
     /// The vertices that are stored.
     count: usize,
     stride: usize,
-    /// For a source whose vertices are picked by these.
+    /// For a source: what is added to the vertices that are stored.
+    pub blend: Option<&'a Blend<'a>>,
+    /// For a source whose vertices are then picked by these.
     pub indices: Option<&'a NumberRows<'a>>,
 }
 
@@ -138,14 +141,32 @@ impl<'a> Attribute<'a> {
         let ArrayAxis { len: count, stride } = vertices;
         let stride = if count > 1 { stride } else { format.size(components) };
         let starts = [first, null_mut(), null_mut(), null_mut()];
-        Self { layout: Layout::Fields, format, components, starts, count, stride, indices: None }
+        Self {
+            layout: Layout::Fields,
+            format,
+            components,
+            starts,
+            count,
+            stride,
+            blend: None,
+            indices: None,
+        }
     }
 
     /// Three aligned arrays of `count` floats each.
     pub fn of_columns([x, y, z]: [*mut u8; 3], precision: NumberType, count: usize) -> Self {
         let format = if precision == NumberType::F32 { Float32 } else { Float64 };
         let (starts, stride) = ([x, y, z, null_mut()], precision.bytes());
-        Self { layout: Layout::Planes, format, components: 3, starts, count, stride, indices: None }
+        Self {
+            layout: Layout::Planes,
+            format,
+            components: 3,
+            starts,
+            count,
+            stride,
+            blend: None,
+            indices: None,
+        }
     }
 
     /// Makes it start so many bytes after `first`.
@@ -164,7 +185,8 @@ impl<'a> Attribute<'a> {
     /// The least precise floats that hold its numbers.
     #[inline]
     pub fn precision(&self) -> NumberType {
-        if self.format == Float64 { NumberType::F64 } else { NumberType::F32 }
+        let is_double = self.format == Float64 || matches!(self.blend, Some(Blend::Double(..)));
+        if is_double { NumberType::F64 } else { NumberType::F32 }
     }
 
     /// Whether the two are the same numbers in the same order, so that a call from one to the other is in place.
@@ -174,7 +196,8 @@ impl<'a> Attribute<'a> {
             |it: &Self| (it.layout, it.format, it.components, it.count, it.stride, it.starts[1]);
         self.starts[0] == other.starts[0]
             && shape(self) == shape(other)
-            && self.indices.or(other.indices).is_none()
+            && self.is_as_stored()
+            && other.is_as_stored()
     }
 
     /// Whether the two surely share no byte. Neither may come from [`of_columns`](Self::of_columns).
@@ -215,7 +238,13 @@ impl<'a> Attribute<'a> {
     #[inline(always)]
     pub(crate) fn is_plainly<T: Float>(&self) -> bool {
         self.format == if size_of::<T>() == size_of::<f32>() { Float32 } else { Float64 }
-            && self.indices.is_none()
+            && self.is_as_stored()
+    }
+
+    /// Whether a call gets just the vertices that are stored.
+    #[inline(always)]
+    fn is_as_stored(&self) -> bool {
+        self.indices.is_none() && self.blend.is_none()
     }
 
     /// It as a source that goes through tiles, whatever its layout and format.
@@ -228,16 +257,16 @@ impl<'a> Attribute<'a> {
         &self,
     ) -> Result<Encoded<'a, T, N>, Error> {
         // SAFETY: the two have one contract.
-        let vertices = unsafe { self.encoded() };
-        match self.indices {
-            None => vertices,
-            Some(indices) => indices.pick_from(vertices?),
+        let mut vertices = unsafe { self.encoded() }?;
+        if let Some(blend) = self.blend {
+            vertices = blend.added_to(vertices)?;
         }
+        self.indices.map_or(Ok(vertices), |indices| indices.pick_from(vertices))
     }
 
     /// # Safety
     ///
-    /// It has `N` components and no indices. For `'a`, they are writable, and nothing else reads or writes them.
+    /// It has `N` components, and neither a blend nor indices. For `'a`, they are writable, and nothing else reads or writes them.
     #[inline(never)]
     pub(crate) unsafe fn staged_mut<T: Float, const N: usize>(
         &self,

@@ -80,6 +80,12 @@ impl Job<'_> {
                 (One(matrix), Work::MoveTogether(pairs, clamped)) => {
                     one_matrix::together::<T, A>(matrix, pairs, clamped, threads)
                 }
+                (One(matrix), Work::MoveAndBound(pairs, clamped, bounds)) => {
+                    one_matrix::move_and_bound::<T, A>(matrix, pairs, clamped, bounds, threads)
+                }
+                (One(matrix), Work::MoveDeltas(vectors, pair)) => {
+                    one_matrix::deltas(matrix, vectors, pair, threads)
+                }
                 (One(matrix), Work::MoveRecords(layout, buffers)) => {
                     one_matrix::records::<T, A>(matrix, layout, buffers, threads)
                 }
@@ -88,6 +94,9 @@ impl Job<'_> {
                 }
                 (One(matrix), Work::Bound(points, bounds)) => {
                     one_matrix::bound::<T, A>(matrix, points, bounds, threads)
+                }
+                (One(matrix), Work::BoundAny(points, bounds)) => {
+                    one_matrix::bound_any::<T, A>(matrix, points, bounds, threads)
                 }
                 (One(matrix), Work::Crop(region, layout, buffers, indices)) => {
                     one_matrix::crop::<T>(matrix, region, layout, buffers, indices, threads)
@@ -123,6 +132,9 @@ impl MatrixSource<'_> {
         {
             return Vec::new();
         }
+        // The rest pose shows well enough how large a mesh is.
+        let mut points = *points;
+        points.blend = None;
         // SAFETY: the caller vouches for the points.
         let Ok(points) = (unsafe { points.staged::<f64, 3>() }) else { return Vec::new() };
         match self {

@@ -262,6 +262,35 @@ macro_rules! move_together {
 }
 pub(crate) use move_together;
 
+/// The same for `MoveAndBound`, which also has a batch for points alone. All of it goes through tiles.
+macro_rules! move_and_bound {
+    ($one:expr, $two:expr, $three:expr, $float:ty, $pairs:expr, $clamped:expr, $bounds:expr) => {{
+        let [a, others @ ..] = $pairs else { return Err($crate::work::UNSUITED) };
+        let (from, mut to) = (a.source.staged::<$float, 3>()?, a.destination.staged_mut()?);
+        let found = match others {
+            [] => $one.apply_with_bounds(from, &mut to)?,
+            [b, tangents @ ..] => {
+                let (normals, mut turned) = (b.source.staged()?, b.destination.staged_mut()?);
+                let found = if let [c] = tangents {
+                    let (sources, mut last) =
+                        ((from, normals, c.source.staged()?), c.destination.staged_mut()?);
+                    let found =
+                        $three.apply_with_bounds(sources, (&mut to, &mut turned, &mut last))?;
+                    $clamped[2] = last.clamped();
+                    found
+                } else {
+                    $two.apply_with_bounds((from, normals), (&mut to, &mut turned))?
+                };
+                $clamped[1] = turned.clamped();
+                found
+            }
+        };
+        ($clamped[0], *$bounds) = (to.clamped(), $crate::work::widened(found));
+        Ok(0)
+    }};
+}
+pub(crate) use move_and_bound;
+
 pub(crate) fn are_packed_and_apart<T: Float>(pairs: [&Pair; 2]) -> bool {
     pairs.into_iter().all(|pair| {
         layouts::<T>(pair) == Some((Packed, Packed)) && !pair.source.is(&pair.destination)

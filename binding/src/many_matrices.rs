@@ -7,7 +7,9 @@ use affinery::palette::{self, BoundMatrices, MatrixSource, WithMatrices};
 use affinery::{Batch, Destination, Encoded, Error, Finding, Float, Palette, Source, Threads};
 
 use crate::attribute::with_source;
-use crate::loops::{AttributeBatch, LikeLayouts, Loops, TilesOnly, move_together};
+use crate::loops::{
+    AttributeBatch, LikeLayouts, Loops, PackedFloats, TilesOnly, move_and_bound, move_together,
+};
 use crate::numbers::{NumberRows, Sampler, select, skin, with_second_set};
 use crate::work::{Meaning, UNSUITED, Work, widened};
 
@@ -23,12 +25,18 @@ pub enum ManyMatrices<'a> {
 #[derive(Clone, Copy)]
 pub enum Binding<'a> {
     /// Joints and their weights, and perhaps a second set of both.
-    Skin([NumberRows<'a>; 2], Option<[NumberRows<'a>; 2]>),
+    Skin([NumberRows<'a>; 2], Option<[NumberRows<'a>; 2]>, SkinMethod),
     /// A weight for every matrix.
     DenseSkin(NumberRows<'a>),
     Select(NumberRows<'a>),
     Runs(&'a [usize]),
     Instances,
+}
+
+#[derive(Clone, Copy)]
+pub enum SkinMethod {
+    Linear { normalize: bool },
+    DualQuaternion,
 }
 
 impl ManyMatrices<'_> {
@@ -60,14 +68,24 @@ impl ManyMatrices<'_> {
         // SAFETY: as above.
         unsafe {
             match binding {
-                Binding::Skin(set, None) => {
-                    perform::<_, A, LikeLayouts>(skin(palette, set)?, work, threads)
+                Binding::Skin(set, None, SkinMethod::Linear { normalize }) => {
+                    perform::<_, A, LikeLayouts>(
+                        skin(palette, set)?.normalize(normalize),
+                        work,
+                        threads,
+                    )
                 }
-                Binding::Skin(set, Some(second)) => perform::<_, A, TilesOnly>(
-                    with_second_set(skin(palette, set)?, second)?,
-                    work,
-                    threads,
-                ),
+                Binding::Skin(set, Some(second), SkinMethod::Linear { normalize }) => {
+                    let skin = with_second_set(skin(palette, set)?, second)?;
+                    perform::<_, A, TilesOnly>(skin.normalize(normalize), work, threads)
+                }
+                Binding::Skin(set, second, SkinMethod::DualQuaternion) => {
+                    let skin = match (skin(palette, set)?, second) {
+                        (skin, None) => skin.dual_quaternion(),
+                        (skin, Some(second)) => with_second_set(skin, second)?.dual_quaternion(),
+                    };
+                    perform::<_, A, PackedFloats>(skin?, work, threads)
+                }
                 Binding::DenseSkin(weights) => perform::<_, A, TilesOnly>(
                     palette.skin_dense(&weights.as_floats()?)?,
                     work,
@@ -172,6 +190,17 @@ unsafe fn perform<W: MatrixSource, A: Arithmetic, L: Loops>(
                     clamped
                 )
             }),
+            Work::MoveAndBound(pairs, clamped, bounds) => out_of_line(|| {
+                move_and_bound!(
+                    batch!(points()),
+                    batch!(points_and_normals()),
+                    batch!(points_normals_and_tangents()),
+                    W::Float,
+                    pairs,
+                    clamped,
+                    bounds
+                )
+            }),
             Work::MoveRecords(layout, buffers) => out_of_line(|| {
                 let batch = batch!(vertices(layout.typed()?));
                 match buffers.slices() {
@@ -184,6 +213,10 @@ unsafe fn perform<W: MatrixSource, A: Arithmetic, L: Loops>(
                 let batch = batch!(points());
                 *bounds =
                     widened(with_source!(points, W::Float, 3, |points| batch.bounds(points))?);
+                Ok(0)
+            }),
+            Work::BoundAny(points, bounds) => out_of_line(|| {
+                *bounds = widened(batch!(points()).bounds(points.staged()?)?);
                 Ok(0)
             }),
             Work::Inspect(findings) => {

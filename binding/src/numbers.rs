@@ -5,8 +5,10 @@ use std::borrow::Cow;
 use affinery::NumberType::{self, F32, F64, I32, I64, U8, U16, U32, U64};
 use affinery::palette::{BoundMatrices, Joint, Select, Skin, Weight};
 use affinery::sensor::{Sample, Stamp};
-use affinery::{Encoded, Error, Float, Indexed, Palette, PerVertex, Stamps, Trajectory, Transform};
-use bytemuck::{Pod, pod_read_unaligned, try_cast_slice, try_cast_slice_mut};
+use affinery::{
+    Encoded, Error, Float, Indexed, MorphTarget, Palette, PerVertex, Stamps, Trajectory, Transform,
+};
+use bytemuck::{Pod, pod_read_unaligned, try_cast_slice};
 
 use crate::memory::vec_with_room;
 
@@ -71,6 +73,14 @@ impl<'a> NumberRows<'a> {
         with_indices!(self, |indices| Indexed::new(vertices, indices)).map(Indexed::into_encoded)
     }
 
+    /// The morph target that has these indices.
+    pub(crate) fn sparse_target<T: Float>(
+        self,
+        deltas: Encoded<'a, T, 3>,
+    ) -> Result<MorphTarget<'a, T>, Error> {
+        with_indices!(self, |indices| Ok(MorphTarget::sparse(indices, deltas)))
+    }
+
     pub fn addresses(&self) -> std::ops::Range<usize> {
         self.bytes.as_ptr().addr()..self.bytes.as_ptr().addr() + self.bytes.len()
     }
@@ -133,22 +143,6 @@ pub fn with_second_set<'a, T: Float>(
 ) -> Result<BoundMatrices<Skin<'a, T, 2>>, Error> {
     with_indices!(joints, |joints| with_weights!(weights, |weights| skin
         .with_second_set(joints, weights)))
-}
-
-/// Turns the triangles of an aligned list of integers over.
-pub fn reverse_winding(bytes: &mut [u8], number_type: NumberType) -> Result<(), Error> {
-    fn of<I: Pod + affinery::Index>(bytes: &mut [u8]) -> Result<(), Error> {
-        let misaligned = Error::OutOfRange { what: "indices", must: "be aligned for their type" };
-        affinery::reverse_winding::<I>(try_cast_slice_mut(bytes).map_err(|_| misaligned)?)
-    }
-    match number_type {
-        F32 | F64 => Err(Error::OutOfRange { what: "indices", must: "be integers" }),
-        _ if bytes.is_empty() => Ok(()),
-        U8 => of::<u8>(bytes),
-        U16 => of::<u16>(bytes),
-        U32 | I32 => of::<u32>(bytes),
-        U64 | I64 => of::<u64>(bytes),
-    }
 }
 
 const BAD_STAMPS: Error =

@@ -14,7 +14,7 @@ use affinery::{
 };
 
 use crate::attribute::{Attribute, with_destination, with_source};
-use crate::loops::{AttributeBatch, Loops, move_together};
+use crate::loops::{AttributeBatch, Loops, move_and_bound, move_together};
 use crate::numbers::NumberRows;
 use crate::pair::{Pair, SharedAxis, share_runs};
 use crate::records::{RecordBuffers, RecordLayout};
@@ -166,6 +166,45 @@ pub unsafe fn together<T: Float, A: Arithmetic>(
     }
 }
 
+pub unsafe fn move_and_bound<T: Float, A: Arithmetic>(
+    matrix: &Transform,
+    pairs: &[Pair],
+    clamped: &mut [usize; 3],
+    bounds: &mut Option<Bounds<f64>>,
+    threads: Threads,
+) -> Result<usize, Error> {
+    // SAFETY: the caller vouches for the pairs.
+    unsafe {
+        move_and_bound!(
+            matrix.points().in_arithmetic::<A>().threads(threads),
+            matrix.points_and_normals()?.in_arithmetic::<A>().threads(threads),
+            matrix.points_normals_and_tangents()?.in_arithmetic::<A>().threads(threads),
+            T,
+            pairs,
+            clamped,
+            bounds
+        )
+    }
+}
+
+/// Deltas are always computed in `f64`.
+pub unsafe fn deltas(
+    matrix: &Transform,
+    vectors: &Attribute,
+    Pair { source, destination }: &Pair,
+    threads: Threads,
+) -> Result<usize, Error> {
+    // SAFETY: the caller vouches for all three.
+    unsafe {
+        let (from, mut to) = (source.staged::<f64, 3>()?, destination.staged_mut()?);
+        match vectors.components {
+            3 => matrix.normal_deltas()?.threads(threads).apply(vectors.staged()?, from, &mut to),
+            _ => matrix.tangent_deltas()?.threads(threads).apply(vectors.staged()?, from, &mut to),
+        }
+        .map(|()| to.clamped())
+    }
+}
+
 pub unsafe fn records<T: Float, A: Arithmetic>(
     matrix: &Transform,
     layout: RecordLayout,
@@ -209,6 +248,18 @@ pub unsafe fn bound<T: Float, A: Arithmetic>(
     let batch = matrix.points().in_arithmetic::<A>().threads(threads);
     // SAFETY: the caller vouches for the points.
     *bounds = widened(unsafe { with_source!(points, T, 3, |points| batch.bounds(points)) });
+    Ok(0)
+}
+
+pub unsafe fn bound_any<T: Float, A: Arithmetic>(
+    matrix: &Transform,
+    points: &Attribute,
+    bounds: &mut Option<Bounds<f64>>,
+    threads: Threads,
+) -> Result<usize, Error> {
+    let batch = matrix.points().in_arithmetic::<A>().threads(threads);
+    // SAFETY: the caller vouches for the points.
+    *bounds = widened(batch.try_bounds(unsafe { points.staged::<T, 3>() }?)?);
     Ok(0)
 }
 

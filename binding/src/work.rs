@@ -32,7 +32,7 @@ pub struct CropBox {
 }
 
 /// Each says what its job returns, unless that is 0. Where nothing else is said, attributes have three components
-/// of floats in the job's precision, and no indices.
+/// of floats in the job's precision, with no blend and no indices.
 pub enum Work<'a> {
     /// Moves an attribute of any format, and its further runs along these axes. Only one matrix and a camera take
     /// such axes. Returns how many vertices did not fit the destination.
@@ -40,11 +40,18 @@ pub enum Work<'a> {
     /// Moves points and normals, and tangents if there are three pairs, in one pass. They may have any format. Sets
     /// how many vertices of each did not fit.
     MoveTogether(&'a [Pair<'a>], &'a mut [usize; 3]),
+    /// As `MoveTogether`, where points alone will do too, and sets the box around the moved points.
+    MoveAndBound(&'a [Pair<'a>], &'a mut [usize; 3], &'a mut Option<Bounds<f64>>),
+    /// Moves the deltas of these normals, or of tangents if they have four components. All may have any format. Returns
+    /// as `Move` does.
+    MoveDeltas(&'a Attribute<'a>, &'a Pair<'a>),
     MoveRecords(RecordLayout, RecordBuffers),
     /// Takes points of 3 or 4 components to clip space, with an outcode for each.
     Clip(&'a Pair<'a>, &'a mut [u8], DepthRange),
     /// Sets the box around the moved points.
     Bound(&'a Attribute<'a>, &'a mut Option<Bounds<f64>>),
+    /// The same for points of any format.
+    BoundAny(&'a Attribute<'a>, &'a mut Option<Bounds<f64>>),
     /// Moves records, keeps those in the box, and sets their indices. Returns how many they are.
     Crop(CropBox, RecordLayout, RecordBuffers, &'a mut [u32]),
     /// As `Crop`, for the indices alone.

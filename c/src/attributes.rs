@@ -1,18 +1,21 @@
 //! The calls on attributes in any format: one at a time, or a vertex's position, normal and tangent together.
 
+use std::cell::Cell;
 use std::ffi::c_void;
 
 use affinery::VertexFormat;
-use affinery_binding::{MatrixSource, NumberType, Pair, Work};
+use affinery_binding::{Blend, MatrixSource, NumberType, Pair, Work};
 
 use crate::choice::{Choice, Extent};
 use crate::matrix::{Matrix, transform};
+use crate::morph::MorphTargetsHandle;
 use crate::numbers::{Column, Numbers, Type};
 use crate::options::Options;
 use crate::pointers::{Growable, Out, Span};
 use crate::status::{Outcome, Status, bad_argument, report};
 use crate::vertices::{
-    AFFINERY_NORMALS, AFFINERY_POINTS, AFFINERY_TANGENTS, Described, Meaning, Vertices, meaning_of,
+    AFFINERY_NORMALS, AFFINERY_POINTS, AFFINERY_TANGENTS, Corners, Described, Meaning, Vertices,
+    meaning_of,
 };
 
 /// How each component of a vertex is stored, under the names that WebGPU has for it. Encoding rounds once, to the
@@ -38,7 +41,7 @@ pub const AFFINERY_SNORM10_10_10_2: Format = 12;
 pub const AFFINERY_OCTAHEDRAL8: Format = 13;
 pub const AFFINERY_OCTAHEDRAL16: Format = 14;
 
-/// A source and its destination. They are the same, or share no byte.
+/// A source and its destination. They share no byte, or are the same and have neither indices nor morph targets.
 #[repr(C)]
 pub struct Attribute {
     pub struct_size: usize,
@@ -60,16 +63,27 @@ pub struct Attribute {
     pub destination_plane_stride: usize,
     /// If this is set, it gets the number of vertices that did not fit the destination's format.
     pub clamped: *mut usize,
+    /// If this is set, each target times its weight is added to the source as it is read, before any indices pick from
+    /// it. That is done in the order of the targets, and one whose weight is 0 is not read.
+    pub morph_targets: *const MorphTargetsHandle,
+    /// A weight for each target. Set the pointer that has the precision of the targets.
+    pub morph_weights_f32: *const f32,
+    pub morph_weights_f64: *const f64,
+    pub morph_weight_count: usize,
+    /// For points: if this is set, it gets six numbers, the low and the high corner of the box around the moved points.
+    /// With no box, low is above high. To store no points, leave the destination and its format at 0.
+    pub bounds: *mut f64,
 }
 
 // SAFETY: it is only numbers and raw pointers.
 unsafe impl Growable for Attribute {
     const NAME: &str = "attributes";
+    const FIRST_SIZE: usize = std::mem::offset_of!(Self, morph_targets);
 }
 
 /// Moves `count` vertices in one pass. `attributes` is an array of one attribute with any meaning; of points and
 /// normals; or of points, normals and tangents, in that order. Their destinations may be fields of the same records.
-/// It computes in `double` if any format is AFFINERY_FLOAT64, and otherwise in `float`.
+/// It computes in `double` if any format is AFFINERY_FLOAT64 or any morph targets are for `double`, and otherwise in `float`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn affinery_transform_attributes(
     matrix: *const Matrix,
@@ -151,24 +165,76 @@ unsafe fn with_attributes(
     counts: [usize; 2],
     run: &Run,
 ) -> Outcome {
-    // SAFETY: the caller vouches for the array and for its pointers, and no numbers are borrowed from what is written.
+    // SAFETY: the caller vouches for the array and for its pointers.
     unsafe {
         let given = read_all(first, len)?;
-        let given = || given.iter().flatten();
+        let points = given[0].as_ref().expect("there is one attribute at least");
+        let corners = (!points.bounds.is_null())
+            .then(|| Corners::new(points.bounds, points.bounds.wrapping_add(3)));
+        let (corners, found) = (corners.transpose()?, Cell::new(None));
+        if corners.is_some()
+            && len == 1
+            && points.destination.is_null()
+            && points.destination_format == 0
+        {
+            points.with_source(counts[0], &[], |Vertices { attribute, .. }| {
+                let mut bounds = None;
+                run(Work::BoundAny(&attribute, &mut bounds), attribute.precision(), &[])
+                    .map(|_| found.set(bounds))
+            })?;
+        } else {
+            with_pairs(&given, counts, &|pairs, written, clamped| {
+                let is_double = pairs.iter().any(|pair| pair.precision() == NumberType::F64);
+                let (precision, mut bounds) =
+                    (if is_double { NumberType::F64 } else { NumberType::F32 }, None);
+                let work = match pairs {
+                    _ if corners.is_some() => Work::MoveAndBound(pairs, clamped, &mut bounds),
+                    [only] => Work::Move(meaning_of(points.meaning)?.0, only, &[]),
+                    _ => Work::MoveTogether(pairs, clamped),
+                };
+                let returned = run(work, precision, written)?;
+                clamped[0] += returned;
+                found.set(bounds);
+                Ok(())
+            })?;
+        }
+        corners.into_iter().for_each(|corners| corners.set(found.get()));
+    }
+    Ok(())
+}
+
+/// Moves pairs, of which it is also told the bytes that are written, and sets how many vertices of each did not fit.
+type MovePairs<'a> = dyn Fn(&[Pair], &[Span], &mut [usize; 3]) -> Outcome + 'a;
+
+/// Opens one to three attributes, which come before any `None`, checks that they do not overlap, and has them moved.
+///
+/// # Safety
+///
+/// The header's contract.
+pub unsafe fn with_pairs(
+    given: &[Option<Attribute>],
+    counts: [usize; 2],
+    run: &MovePairs,
+) -> Outcome {
+    let given = || given.iter().flatten();
+    // SAFETY: the caller vouches for the pointers, and no numbers are borrowed from what is written.
+    unsafe {
         let (mut destinations, mut written) = ([const { None }; 3], [Span::NOTHING; 3]);
         for (at, attribute) in given().enumerate() {
             written[at] = destinations[at].insert(attribute.open_destination(counts[1])?).span;
         }
-        let mut indices = [const { None }; 3];
+        let (mut indices, mut blends) = ([const { None }; 3], [None; 3]);
         for (at, attribute) in given().enumerate() {
             indices[at] = attribute.read_indices(counts[0], &written)?;
+            blends[at] = attribute.read_blend(&written)?;
         }
         let indices = indices.each_ref().map(|numbers| numbers.as_ref().map(Numbers::rows));
         let mut pairs: [Option<Pair>; 3] = [None; 3];
         for (at, (attribute, destination)) in given().zip(destinations.iter().flatten()).enumerate()
         {
             let mut source = attribute.open_source(counts[0])?;
-            source.attribute.indices = indices[at].as_ref();
+            (source.attribute.blend, source.attribute.indices) =
+                (blends[at].as_ref(), indices[at].as_ref());
             pairs[at] = Some(source.paired_with(destination)?);
             for (_, other) in
                 destinations.iter().flatten().enumerate().filter(|&(other, _)| other != at)
@@ -177,17 +243,8 @@ unsafe fn with_attributes(
             }
         }
         let pairs = pairs.map(|pair| pair.or(pairs[0]).expect("there is one attribute at least"));
-        let is_double = given().any(|it| {
-            it.source_format == AFFINERY_FLOAT64 || it.destination_format == AFFINERY_FLOAT64
-        });
-        let (precision, mut clamped) =
-            (if is_double { NumberType::F64 } else { NumberType::F32 }, [0; 3]);
-        if let (1, Some(only)) = (len, given().next()) {
-            clamped[0] =
-                run(Work::Move(meaning_of(only.meaning)?.0, &pairs[0], &[]), precision, &written)?;
-        } else {
-            run(Work::MoveTogether(&pairs[..len], &mut clamped), precision, &written)?;
-        }
+        let mut clamped = [0; 3];
+        run(&pairs[..given().count()], &written, &mut clamped)?;
         for (attribute, count) in given().zip(clamped).filter(|(it, _)| !it.clamped.is_null()) {
             Out::new("clamped", attribute.clamped)?.set(count);
         }
@@ -212,7 +269,10 @@ unsafe fn read_all(first: *const Attribute, len: usize) -> Outcome<[Option<Attri
         all.iter_mut().zip([AFFINERY_POINTS, AFFINERY_NORMALS, AFFINERY_TANGENTS]).take(len)
     {
         // SAFETY: the caller vouches for the array.
-        let attribute = place.insert(unsafe { Attribute::read(next) }?);
+        let attribute = unsafe { Attribute::read(next) }?;
+        let is_points = attribute.meaning == AFFINERY_POINTS;
+        let attribute =
+            place.insert(if is_points { attribute } else { attribute.without_bounds()? });
         next = next.wrapping_byte_add(attribute.struct_size);
         if len > 1 && attribute.meaning != meaning {
             return Err(wrong());
@@ -222,6 +282,48 @@ unsafe fn read_all(first: *const Attribute, len: usize) -> Outcome<[Option<Attri
 }
 
 impl Attribute {
+    pub fn without_bounds(self) -> Outcome<Self> {
+        if self.bounds.is_null() {
+            Ok(self)
+        } else {
+            Err(bad_argument("only points that are transformed have `bounds`"))
+        }
+    }
+
+    /// Gives `work` its source alone.
+    ///
+    /// # Safety
+    ///
+    /// The header's contract. `work` writes no more than `written`.
+    pub unsafe fn with_source(
+        &self,
+        count: usize,
+        written: &[Span],
+        work: impl FnOnce(Vertices) -> Outcome,
+    ) -> Outcome {
+        // SAFETY: all three have one contract.
+        let (indices, blend) =
+            unsafe { (self.read_indices(count, written)?, self.read_blend(written)?) };
+        let (indices, mut source) = (indices.as_ref().map(Numbers::rows), self.open_source(count)?);
+        (source.attribute.blend, source.attribute.indices) = (blend.as_ref(), indices.as_ref());
+        work(source)
+    }
+
+    /// # Safety
+    ///
+    /// The header's contract.
+    unsafe fn read_blend<'a>(&self, written: &[Span]) -> Outcome<Option<Blend<'a>>> {
+        if self.morph_targets.is_null() && self.morph_weight_count == 0 {
+            return Ok(None);
+        }
+        let weights = (self.morph_weights_f32, self.morph_weights_f64);
+        // SAFETY: the two have one contract.
+        unsafe {
+            MorphTargetsHandle::blend(self.morph_targets, weights, self.morph_weight_count, written)
+        }
+        .map(Some)
+    }
+
     fn open_source<'a>(&self, count: usize) -> Outcome<Vertices<'a>> {
         let (format, [components, _]) =
             (format_of("source", self.source_format)?, meaning_of(self.meaning)?.1);
@@ -233,7 +335,7 @@ impl Attribute {
         )
     }
 
-    fn open_destination<'a>(&self, count: usize) -> Outcome<Vertices<'a>> {
+    pub fn open_destination<'a>(&self, count: usize) -> Outcome<Vertices<'a>> {
         let (format, [_, components]) =
             (format_of("destination", self.destination_format)?, meaning_of(self.meaning)?.1);
         let described =
@@ -261,7 +363,7 @@ impl Attribute {
     }
 }
 
-fn format_of(name: &str, format: Format) -> Outcome<VertexFormat> {
+pub fn format_of(name: &str, format: Format) -> Outcome<VertexFormat> {
     Ok(match format {
         AFFINERY_FLOAT16 => VertexFormat::Float16,
         AFFINERY_FLOAT32 => VertexFormat::Float32,

@@ -14,8 +14,8 @@ use crate::trajectory::TrajectoryHandle;
 
 /// How each vertex gets its matrix. Each way names the fields of `affinery_choice` that it reads.
 pub type Way = u32;
-/// Linear blend skinning: `palette`, `indices` for the joints, `weights` and `influences`; and the
-/// fields of a second set, if `second_influences` is set.
+/// Skinning: `palette`, `indices` for the joints, `weights`, `influences`, `skin_method` and
+/// `normalize`; and the fields of a second set, if `second_influences` is set.
 pub const AFFINERY_SKIN: Way = 1;
 /// The matrix at each vertex's index: `palette` and `indices`.
 pub const AFFINERY_SELECT: Way = 2;
@@ -30,6 +30,14 @@ pub const AFFINERY_SAMPLE: Way = 5;
 /// Linear blend skinning with a weight for every matrix, as in SMPL: `palette`, and `weights` of
 /// AFFINERY_F32 or F64.
 pub const AFFINERY_SKIN_DENSE: Way = 6;
+
+/// What AFFINERY_SKIN blends.
+pub type SkinMethod = u32;
+/// The joints' matrices.
+pub const AFFINERY_LINEAR: SkinMethod = 0;
+/// Their dual quaternions, so that a twisted or bent limb keeps its volume. It always normalises the weights. Each
+/// matrix of the palette may only turn, move and scale evenly.
+pub const AFFINERY_DUAL_QUATERNION: SkinMethod = 1;
 
 /// Which matrix moves each vertex. The indices, weights and stamps may be fields of the records that
 /// move. No other thread may write the bytes between them during a call.
@@ -71,6 +79,9 @@ pub struct Choice {
     pub second_index_type: Type,
     pub second_weight_type: Type,
     pub second_influences: usize,
+    pub skin_method: SkinMethod,
+    /// Unless this is 0, each weight is divided by its vertex's sum. A vertex whose sum is 0 then stays as it is.
+    pub normalize: u32,
 }
 
 // SAFETY: it is only numbers and raw pointers.
@@ -148,6 +159,7 @@ impl Choice {
     ) -> Outcome<R> {
         let Extent { count, written, .. } = extent;
         let (set, second_set, numbers);
+        let method = self.skin_method()?;
         // SAFETY: the caller vouches for the pointers, and no numbers are borrowed from what is written.
         let matrices = unsafe {
             let palette = || handle("palette", self.palette);
@@ -160,7 +172,7 @@ impl Choice {
                     (set, second_set) =
                         (self.first_set(count, written)?, self.second_set(count, written)?);
                     let second = second_set.as_ref().map(|set| set.each_ref().map(Numbers::rows));
-                    of_palette(Binding::Skin(set.each_ref().map(Numbers::rows), second))?
+                    of_palette(Binding::Skin(set.each_ref().map(Numbers::rows), second, method))?
                 }
                 AFFINERY_SKIN_DENSE => {
                     numbers = self.weights(count, palette()?.len())?.read(written)?;
@@ -201,6 +213,23 @@ impl Choice {
             }
         };
         work(MatrixSource::Many(&matrices))
+    }
+
+    #[inline(always)]
+    fn skin_method(&self) -> Outcome<affinery_binding::SkinMethod> {
+        let normalize = self.normalize != 0;
+        match (self.way == AFFINERY_SKIN, self.skin_method, normalize) {
+            (true, AFFINERY_LINEAR, _) | (false, AFFINERY_LINEAR, false) => {
+                Ok(affinery_binding::SkinMethod::Linear { normalize })
+            }
+            (true, AFFINERY_DUAL_QUATERNION, _) => Ok(affinery_binding::SkinMethod::DualQuaternion),
+            (true, ..) => Err(bad_argument(
+                "`skin_method` must be AFFINERY_LINEAR or AFFINERY_DUAL_QUATERNION",
+            )),
+            (false, ..) => {
+                Err(bad_argument("only AFFINERY_SKIN takes `skin_method` and `normalize`"))
+            }
+        }
     }
 
     fn indices(&self, count: usize, width: usize) -> Outcome<Column> {

@@ -1,12 +1,9 @@
-//! Clip space, and the winding of triangles: what a renderer does around a transformation.
-
-use std::ffi::c_void;
+//! Clip space, with an outcode for each vertex.
 
 use affinery::{DepthRange, Float};
-use affinery_binding::{MatrixSource, Pair, Work, reverse_winding};
+use affinery_binding::{MatrixSource, Pair, Work};
 
 use crate::matrix::{Matrix, transform};
-use crate::numbers::{Type, number_type};
 use crate::options::Options;
 use crate::pointers::Span;
 use crate::status::{Outcome, Status, bad_argument, report};
@@ -60,23 +57,6 @@ pub unsafe extern "C" fn affinery_clip_f64(
     ];
     // SAFETY: the header's contract.
     report(|| unsafe { clip::<f64>(matrix, depth_range, sides, outcodes, options) })
-}
-
-/// Turns every triangle of a list over, as is needed after a mirror: `a b c` becomes `a c b`. `count` is that of the
-/// indices, which are integers of any type.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn affinery_reverse_winding(
-    indices: *mut c_void,
-    index_type: Type,
-    count: usize,
-) -> Status {
-    report(|| {
-        let index_type = number_type("indices", index_type)?;
-        let span =
-            Span::of_items("indices", indices, count, index_type.bytes(), index_type.bytes())?;
-        // SAFETY: the header's contract.
-        Ok(reverse_winding(unsafe { span.slice_mut() }, index_type)?)
-    })
 }
 
 /// # Safety

@@ -21,7 +21,11 @@ mod pose;
 
 mod attributes;
 
+mod morph;
+
 mod clip;
+
+mod winding;
 
 mod camera;
 

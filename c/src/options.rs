@@ -19,7 +19,7 @@ pub struct Options {
     /// more than one, and they end with the call. The results are the same.
     pub threads: usize,
     /// Multiplies and adds with one rounding. The last bits differ from the default's, and are again
-    /// the same on every CPU. Cameras and crops refuse it.
+    /// the same on every CPU. Cameras, crops and the calls on morph targets alone refuse it.
     pub fused: Flag,
     /// For a structure of arrays (SoA): the bytes from the first x of the source to its first y. Its
     /// stride is then 0.
@@ -54,7 +54,7 @@ impl Options {
     pub fn unfused(self) -> Outcome<Self> {
         if self.is_fused() {
             return Err(bad_argument(
-                "cameras and crops have no fused arithmetic; leave `fused` off",
+                "blends, deltas, cameras and crops have no fused arithmetic; leave `fused` off",
             ));
         }
         Ok(self)

@@ -61,11 +61,13 @@ impl From<Error> for Failure {
             Error::OutOfMemory { .. } => Status::AFFINERY_OUT_OF_MEMORY,
             Error::SizeOverflow { .. } => Status::AFFINERY_SIZE_OVERFLOW,
             Error::FieldsOverlap { .. } => Status::AFFINERY_OVERLAP,
-            Error::Singular | Error::MatrixNotFinite { .. } | Error::PoseNotRigid { .. } => {
-                Status::AFFINERY_BAD_MATRIX
-            }
+            Error::Singular
+            | Error::MatrixNotFinite { .. }
+            | Error::PoseNotRigid { .. }
+            | Error::JointNotRigid { .. } => Status::AFFINERY_BAD_MATRIX,
             Error::IndexOutOfRange { .. }
             | Error::VertexOutOfRange { .. }
+            | Error::DeltaOutOfRange { .. }
             | Error::TimeOutOfRange { .. } => Status::AFFINERY_OUT_OF_RANGE,
             _ => Status::AFFINERY_BAD_ARGUMENT,
         };
@@ -102,6 +104,12 @@ pub fn report(body: impl FnOnce() -> Outcome) -> Status {
 }
 
 impl Failure {
+    /// The same, with the name of the part of an argument that is at fault.
+    #[cold]
+    pub fn within(self, part: &str) -> Self {
+        self.status.because(format!("in {part}, {}", self.message))
+    }
+
     #[cold]
     fn record(self) -> Status {
         MESSAGE.set(c_string(&self.message));

@@ -27,10 +27,12 @@ endfunction()
 
 add_test_program(answers.c)
 add_test_program(attributes.c)
+add_test_program(characters.c)
 add_test_program(hashes.c)
 add_test_program(refusals.c)
 add_test_program(formats.cpp)
 add_test_program(handles.cpp)
+add_test_program(morphs.cpp)
 add_test_program(rendering.cpp)
 add_test_program(ranges.cpp)
 

@@ -13,9 +13,10 @@ array([[5., 5., 6.],
 from . import _native
 from ._bound_matrices import BoundMatrices
 from ._camera import Camera
-from ._encoded import Encoded, Indexed
+from ._encoded import Encoded, Indexed, Morphed
 from ._files import FileReport, FileWarning, transform_file
 from ._findings import InputWarning
+from ._morph import MorphTargets
 from ._palette import Palette
 from ._trajectory import Trajectory
 from ._transform import Transform
@@ -31,6 +32,8 @@ __all__ = [
     "FileWarning",
     "Indexed",
     "InputWarning",
+    "MorphTargets",
+    "Morphed",
     "Palette",
     "Trajectory",
     "Transform",

@@ -15,6 +15,9 @@ from ._types import AnyArray, FloatArray
 # A longer last axis is more likely to count vertices than to hold the numbers of one.
 MOST_COLUMNS: Final = 16
 
+# The arguments of the calls that take `axis`.
+_HAVE_AXIS: Final = frozenset({"points", "directions", "normals", "tangents"})
+
 
 class Attribute(NamedTuple):
     """What the rows of an array mean."""
@@ -33,6 +36,9 @@ DIRECTIONS: Final = Attribute("directions", Meaning.DIRECTIONS, (3,))
 NORMALS: Final = Attribute("normals", Meaning.NORMALS, (3,))
 TANGENTS: Final = Attribute("tangents", Meaning.TANGENTS, (4,))
 HOMOGENEOUS: Final = Attribute("points", Meaning.HOMOGENEOUS, (3, 4))
+DELTAS: Final = Attribute("deltas", Meaning.DIRECTIONS, (3,))
+REST: Final = Attribute("rest", Meaning.HOMOGENEOUS, (3, 4))
+"""This is for vertices that are stored as they are, with any number of components."""
 
 
 def apply(
@@ -93,10 +99,17 @@ def corners(
     found = find(source)
     if found is None:
         found = find(tidy_copy(source))
+    return box_of(found or [], source.size > 0, working_type(source))
+
+
+def box_of(
+    found: list[list[float]], has_points: bool, number: DTypeLike
+) -> tuple[FloatArray, FloatArray]:
+    """Return the corners that a native call has found, or raise if there are none."""
     if not found:
-        why = "every point comes out with a NaN" if source.size else "there are no points"
+        why = "every point comes out with a NaN" if has_points else "there are no points"
         raise ValueError(f"{why}, so there is no box; bounds need one point at least")
-    low, high = np.array(found, working_type(source))
+    low, high = np.array(found, number)
     return low, high
 
 
@@ -159,7 +172,8 @@ def along(values: object, attribute: Attribute, axis: SupportsIndex) -> tuple[An
 
 def _hints(values: object, shape: tuple[int, ...], attribute: Attribute, at: int) -> list[str]:
     """Return the likely ways out, for an array whose axis `at` has the wrong length."""
-    (name, _, takes), is_bare = attribute, attribute is BARE_POINTS or attribute is MEANS
+    name, _, takes = attribute
+    is_bare = attribute is BARE_POINTS or name not in _HAVE_AXIS
     width, hints = takes[0], []
     if _tables.frame_of(values):
         if is_bare:

@@ -16,10 +16,10 @@ from ._findings import show, warn_of_narrowing
 from ._meanings import Meanings
 from ._outputs import float_type, writable_floats
 from ._records import Records
-from ._types import AnyArray, FloatArray, Out, Recipe, RecordFormat
+from ._types import AnyArray, FloatArray, HasFormat, Out, Recipe, RecordFormat, Tensor
 
 if TYPE_CHECKING:
-    from ._native import _MatrixSource
+    from ._native import _MatrixSource, _SourceRows
 
 
 @final
@@ -56,7 +56,20 @@ class BoundMatrices(Meanings):
         dtype: DTypeLike | None = None,
         threads: int | None = None,
     ) -> tuple[FloatArray, FloatArray]:
-        """Return both. In C order and of one type, they share one blend."""
+        """Return both. In C order and of one type, they share one blend of matrices."""
+        if dtype is None and _encoded.Morphed in (type(points), type(normals)):
+            pair = (
+                _encoded.read(points, _arrays.POINTS, axis),
+                _encoded.read(normals, _arrays.NORMALS, axis),
+            )
+            if pair[0].shape == pair[1].shape and pair[0].is_double == pair[1].is_double:
+                matrices, counted = self._for_stored(pair[0], _arrays.POINTS)
+                moved, turned = (it.new_floats(counted, 3) for it in pair)
+                outs = [moved.reshape(-1, 3), turned.reshape(-1, 3)]
+                if _native.move_points_and_normals(
+                    matrices, [it.as_source() for it in pair], outs, thread_limit(threads)
+                ):
+                    return moved, turned
         points, at = _arrays.along(points, _arrays.POINTS, axis)
         normals, _ = _arrays.along(normals, _arrays.NORMALS, axis)
         if points.shape != normals.shape:
@@ -66,8 +79,12 @@ class BoundMatrices(Meanings):
             matrices = self._fitted(points, "points", points.ndim - 1, at)._matrices
             shape = self._shape_for(points)
             moved, turned = (np.empty(shape, working_type(it)) for it in (points, normals))
-            arrays = [it.reshape(-1, 3) for it in (points, normals, moved, turned)]
-            if _native.move_points_and_normals(matrices, arrays, thread_limit(threads)):
+            sources: list[_SourceRows] = [
+                ((it.reshape(-1, 3), None, 3), None, None) for it in (points, normals)
+            ]
+            outs, limit = [moved.reshape(-1, 3), turned.reshape(-1, 3)], thread_limit(threads)
+            is_alike = moved.dtype == turned.dtype
+            if is_alike and _native.move_points_and_normals(matrices, sources, outs, limit):
                 show(self._findings)
                 return moved, turned
         return (
@@ -76,9 +93,21 @@ class BoundMatrices(Meanings):
         )
 
     def bounds(
-        self, points: ArrayLike, *, axis: SupportsIndex = -1, threads: int | None = None
+        self,
+        points: ArrayLike,
+        *,
+        axis: SupportsIndex = -1,
+        out: AnyArray | Tensor | HasFormat | None = None,
+        threads: int | None = None,
     ) -> tuple[FloatArray, FloatArray]:
-        """Return the low and high corners of the box around the moved points, and store none."""
+        """Return the low and high corners of the box around the moved points.
+
+        The points are not stored, unless you give `out`, which then gets them in the same pass.
+        """
+        if out is not None or _encoded.is_involved(points, None):
+            stored = _encoded.read(points, _arrays.POINTS, axis)
+            matrices, shape = self._for_stored(stored, _arrays.POINTS)
+            return _encoded.bound(matrices, stored, shape, out, threads)
         matrices, source, _ = self._rows(points, _arrays.POINTS, axis)
         source, limit = source.reshape(-1, 3), thread_limit(threads)
         if self._copies == 0:
@@ -135,9 +164,17 @@ class BoundMatrices(Meanings):
         out: object,
         threads: int | None,
     ) -> object:
-        matrices, stand_in, _ = self._rows(stored.stand_in(attribute), attribute, -1)
-        shape = self._shape_for(stand_in)[:-1]
+        matrices, shape = self._for_stored(stored, attribute)
         return _encoded.move(matrices, attribute, stored, shape, dtype, out, threads)
+
+    def _for_stored(
+        self, stored: _encoded.Stored, attribute: Attribute
+    ) -> tuple[_MatrixSource, tuple[int, ...]]:
+        """Return the matrices for these vertices, and the axes that count the results."""
+        if stored.shape == self._shape and not self._findings:
+            return self._matrices, stored.shape
+        matrices, stand_in, _ = self._rows(stored.stand_in(attribute), attribute, -1)
+        return matrices, self._shape_for(stand_in)[:-1]
 
     def _apply_to_records(
         self, form: RecordFormat, source: AnyArray, target: AnyArray, threads: int | None
@@ -210,8 +247,8 @@ class BoundMatrices(Meanings):
         )
 
     def _apart_from(self, target: AnyArray) -> BoundMatrices:
-        _, first, second, _, second_set = self._matrices
-        numbers = (first, second, *(second_set or ()))
+        _, first, second, _, options = self._matrices
+        numbers = (first, second, *((options and options[0]) or ()))
         if any(it is not None and np.may_share_memory(it, target) for it in numbers):
             return self._with_numbers(np.copy, self._shape)
         return self
@@ -220,12 +257,12 @@ class BoundMatrices(Meanings):
         self, change: Callable[[AnyArray], AnyArray], vertices: tuple[int, ...] | int | None
     ) -> BoundMatrices:
         """Return matrices for one call, with changed joints, weights, indices or stamps."""
-        matrices, first, second, lengths, second_set = self._matrices
+        matrices, first, second, lengths, options = self._matrices
         first, second = (None if it is None else change(it) for it in (first, second))
-        if second_set is not None:
-            second_set = change(second_set[0]), change(second_set[1])
+        if options is not None and (second_set := options[0]) is not None:
+            options = (change(second_set[0]), change(second_set[1])), *options[1:]
         bound = object.__new__(BoundMatrices)
-        bound._matrices, bound._shape = (matrices, first, second, lengths, second_set), vertices
+        bound._matrices, bound._shape = (matrices, first, second, lengths, options), vertices
         bound._copies, bound._findings, bound._recipe = self._copies, [], None
         return bound
 

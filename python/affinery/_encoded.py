@@ -1,8 +1,9 @@
-"""Vertices in the formats of a GPU or a file, and vertices that indices pick."""
+"""Vertices in the formats of a GPU or a file, and vertices that are blended or picked."""
 
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Final, NamedTuple, SupportsIndex, final
 
 import numpy as np
@@ -16,7 +17,7 @@ from ._outputs import float_type, writable, writable_floats
 from ._types import OCTAHEDRAL, AnyArray, FloatArray, VertexFormat
 
 if TYPE_CHECKING:
-    from ._native import Core, _MatrixSource
+    from ._native import Core, Targets, _EncodedRows, _MatrixSource, _SourceRows
 
 # The types of array that may hold each format.
 _STORED_AS: Final[dict[VertexFormat, tuple[str, ...]]] = {
@@ -102,10 +103,9 @@ class Encoded:
                 self._array, dtype or (np.float64 if self._array.itemsize == 8 else np.float32)
             )
         has_four = self._format != "snorm10_10_10_2" and self._array.shape[-1:] == (4,)
-        attribute = _arrays.HOMOGENEOUS if has_four else _arrays.DIRECTIONS
-        stored, identity = read(self, attribute, -1), _native.Core.scale([1, 1, 1])
-        number = np.float64 if dtype is not None and np.dtype(dtype).itemsize == 8 else None
-        return np.asarray(move(identity, attribute, stored, stored.shape, number, None, 1), dtype)
+        stored = read(self, _arrays.HOMOGENEOUS if has_four else _arrays.DIRECTIONS, -1)
+        is_double = dtype is not None and np.dtype(dtype).itemsize == 8
+        return np.asarray(stored._replace(is_double=is_double).materialized().numbers, dtype)
 
     def _check_holds_points(self) -> None:
         """For the calls that take no formats, and so only see the decoded numbers."""
@@ -149,6 +149,35 @@ class Indexed:
         return f"<Indexed with indices of shape {self._indices.shape}>"
 
 
+@final
+class Morphed:
+    """A rest pose plus weighted morph targets, from `MorphTargets.blend`.
+
+    It is the input of a call, which blends each vertex as it reads it. `np.asarray` gives its
+    values. Blended normals and tangents get unit length only from `normals` and `tangents`.
+    """
+
+    __slots__ = ("_blend", "_rest")
+
+    def __init__(self, rest: AnyArray | Encoded, blend: tuple[Targets, FloatArray]) -> None:
+        self._rest, self._blend = rest, blend
+
+    def __len__(self) -> int:
+        return len(self._rest.array if isinstance(self._rest, Encoded) else self._rest)
+
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> AnyArray:
+        if copy is False:
+            raise ValueError("the blended vertices are always a copy")
+        return np.asarray(read(self, _arrays.REST, -1).materialized().numbers, dtype)
+
+    def _check_holds_points(self) -> None:
+        if isinstance(self._rest, Encoded):
+            self._rest._check_holds_points()
+
+    def __repr__(self) -> str:
+        return f"<Morphed: a blend of {len(self)} vertices>"
+
+
 class Stored(NamedTuple):
     """The vertices of a source or of a destination."""
 
@@ -160,6 +189,8 @@ class Stored(NamedTuple):
     is_double: bool
     """Whether it calls for float64, as a plain array of integers does."""
     indices: AnyArray | None = None
+    blend: tuple[Targets, FloatArray] | None = None
+    """Morph targets for its numbers, and a column of their weights."""
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -173,13 +204,40 @@ class Stored(NamedTuple):
     def broadcast_to(self, shape: tuple[int, ...]) -> Stored:
         if self.indices is not None:
             return self._replace(indices=np.broadcast_to(self.indices, shape))
+        if self.blend is not None and shape != self.shape:
+            return self.materialized().broadcast_to(shape)
         width = self.numbers.shape[-1]
         return self._replace(numbers=np.broadcast_to(self.numbers, (*shape, width)))
+
+    def rows(self) -> _EncodedRows:
+        """Return its numbers as the native module takes them, if they are not empty."""
+        return self.numbers.reshape(-1, self.numbers.shape[-1]), self.format, self.components
+
+    def as_source(self) -> _SourceRows:
+        return self.rows(), self.blend, _index_column(self)
+
+    def tidied(self) -> Stored:
+        """Return a copy that the native module never declines."""
+        number = self.numbers.dtype.newbyteorder("=")
+        return self._replace(numbers=np.array(self.numbers, number, order="C"))
+
+    def new_floats(self, shape: tuple[int, ...], components: int) -> FloatArray:
+        return np.empty((*shape, components), np.float64 if self.is_double else np.float32)
+
+    def materialized(self) -> Stored:
+        """Return its vertices as plain floats: decoded, blended and picked."""
+        floats = self.new_floats(self.shape, self.components)
+        if floats.size and not _native.write_blend(
+            self.as_source(), rows := floats.reshape(-1, self.components)
+        ):
+            is_done = _native.write_blend(self.tidied().as_source(), rows)
+            assert is_done, "the native module takes all tidy copies"
+        return Stored(floats, None, self.components, self.is_double)
 
 
 def is_involved(values: object, out: object) -> bool:
     """Return whether a call with this input and this `out` is one for this module."""
-    if type(values) is Encoded or type(values) is Indexed:
+    if type(values) in (Encoded, Indexed, Morphed):
         return True
     return out is not None and (
         type(out) is Encoded or (isinstance(out, np.ndarray) and out.dtype.char == "e")
@@ -193,6 +251,8 @@ def read(values: object, attribute: Attribute, axis: SupportsIndex) -> Stored:
         if len(stored.shape) != 1:
             raise ValueError(f"indexed vertices must lie along one axis, not {stored.shape}")
         stored = stored._replace(indices=values._indices)
+    elif isinstance(values, Morphed):
+        stored = read(values._rest, attribute, -1)._replace(blend=values._blend)
     elif isinstance(values, Encoded):
         stored = _open(values, attribute.takes[0])
         if stored.components not in attribute.takes:
@@ -206,8 +266,8 @@ def read(values: object, attribute: Attribute, axis: SupportsIndex) -> Stored:
         stored = Stored(array, format, array.shape[-1], number.itemsize == 8)
     if axis != -1 and axis_from_end(axis, (*stored.shape, 0), attribute.name) != -1:
         raise ValueError(
-            "with a vertex format or with indices, the components must lie along the last axis; "
-            "leave out axis=, and pass views from np.moveaxis"
+            "with a vertex format, a blend, indices or the out= of bounds, the components must lie "
+            "along the last axis; leave out axis=, and pass views from np.moveaxis"
         )
     return stored
 
@@ -222,34 +282,66 @@ def move(
     threads: int | None,
 ) -> object:
     """Return `out` or a new array, with `shape` as the axes that count its vertices."""
-    if out is None:
-        usual = np.float64 if source.is_double else np.float32
-        out = np.empty((*shape, attribute.takes[-1]), usual if dtype is None else float_type(dtype))
+    if out is None and dtype is None:
+        out = source.new_floats(shape, attribute.takes[-1])
+    elif out is None:
+        out = np.empty((*shape, attribute.takes[-1]), float_type(dtype))
     target, limit = _destination(out, shape, attribute.takes[-1], dtype), thread_limit(threads)
-    indices, in_double = _index_column(source), source.is_double or target.is_double
+    meaning, in_double = attribute.meaning, source.is_double or target.is_double
+
+    def run(given: _SourceRows, wanted: _EncodedRows) -> int | None:
+        return _native.move_encoded(matrices, meaning, given, wanted, in_double, limit)
+
+    _store(run, source, target, out, attribute.name)
+    return out
+
+
+def bound(
+    matrices: Core | _MatrixSource,
+    source: Stored,
+    shape: tuple[int, ...],
+    out: object,
+    threads: int | None,
+) -> tuple[FloatArray, FloatArray]:
+    """Return the box around the moved points, and store those in any `out`, as `move` does."""
+    target = None if out is None else _destination(out, shape, 3, None)
+    limit, in_double = thread_limit(threads), source.is_double or bool(target and target.is_double)
+    corners: list[list[float]] = []
+
+    def run(given: _SourceRows, wanted: _EncodedRows | None) -> int | None:
+        found = _native.bound_encoded(matrices, given, wanted, in_double, limit)
+        corners.extend(found[1] if found else [])
+        return found[0] if found else None
+
+    if target is not None:
+        _store(run, source, target, out, "points")
+    elif math.prod(shape) and run(source.as_source(), None) is None:
+        run(source.tidied().as_source(), None)
+    return _arrays.box_of(corners, math.prod(shape) > 0, np.float64 if in_double else np.float32)
+
+
+def _store(
+    run: Callable[[_SourceRows, _EncodedRows], int | None],
+    source: Stored,
+    target: Stored,
+    out: object,
+    name: str,
+) -> None:
+    """Make a native call that returns how many did not fit, by way of copies if it declines."""
     clamped: int | None = 0
-
-    def run(rows: AnyArray, indices: AnyArray | None, into: AnyArray) -> int | None:
-        given = rows, source.format, source.components
-        wanted = into, target.format, target.components
-        return _native.move_encoded(
-            matrices, attribute.meaning, given, indices, wanted, in_double, limit
-        )
-
     if target.numbers.size:
-        rows, into = (it.numbers.reshape(-1, it.numbers.shape[-1]) for it in (source, target))
-        is_a_view = target.numbers.ndim <= 2 or np.may_share_memory(into, target.numbers)
-        if not is_a_view or (clamped := run(rows, indices, into)) is None:
+        into = target.rows()
+        is_a_view = target.numbers.ndim <= 2 or np.may_share_memory(into[0], target.numbers)
+        if not is_a_view or (clamped := run(source.as_source(), into)) is None:
             # This starts with the old numbers, since three components leave two of 32 bits alone.
-            detour = _tidy_copy(into)
-            clamped = run(_tidy_copy(rows), indices, detour)
-            target.numbers[...] = detour.reshape(target.numbers.shape)
+            detour = target.tidied()
+            clamped = run(source.tidied().as_source(), detour.rows())
+            target.numbers[...] = detour.numbers
     assert clamped is not None, "the native module takes all tidy copies"
     if isinstance(out, Encoded):
         out.clamped = clamped
     if clamped:
-        warn_of_clamping(clamped, math.prod(shape), target.format, attribute.name)
-    return out
+        warn_of_clamping(clamped, math.prod(target.shape), target.format, name)
 
 
 def _open(encoded: Encoded, components: int) -> Stored:
@@ -299,7 +391,3 @@ def _check_indices(indices: AnyArray, count: int) -> None:
             f"index {place} names vertex {indices.flat[place]}, but there are {count}, "
             "numbered from 0"
         )
-
-
-def _tidy_copy(array: AnyArray) -> AnyArray:
-    return np.array(array, array.dtype.newbyteorder("="), order="C")

@@ -13,6 +13,7 @@ _SAMPLE: Final = 64
 # What the library's advice is called in Python.
 _IN_PYTHON: Final = {
     "CoarseResults": "; for that, pass dtype=np.float64, or convert the points first",
+    "WeightSum": "; write skin(joints, weights, normalize=True)",
     "ProjectionAsPose": "; for pixels, use Camera(matrix, size). If you do mean the plain product, "
     "add the row [0, 0, 0, 1]",
 }

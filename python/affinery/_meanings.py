@@ -75,7 +75,8 @@ class Meanings:
     ) -> Out:
         """Keep normals perpendicular to their surface, and on its same side, at unit length.
 
-        A zero normal stays zero. A projection has none, and raises ValueError.
+        A zero normal stays zero. A projection has none, and raises ValueError. What a morph target
+        adds to a normal is no normal: give that to `Transform.normal_deltas`.
 
         >>> from affinery import Transform
         >>> Transform.scale([4, 3, 1]).normals([1, 1, 0])
@@ -257,7 +258,7 @@ class Meanings:
         out: Out | None,
         threads: int | None,
     ) -> Out:
-        """Do `_apply` for a call with a vertex format or with indices."""
+        """Do `_apply` for a call with a vertex format, a blend or indices."""
         stored = _encoded.read(values, attribute, axis)
         return cast("Out", self._apply_encoded(attribute, stored, dtype, out, threads))
 

@@ -19,25 +19,31 @@ __all__ = [
     "Poses",
     "Sampler",
     "Staged",
+    "Targets",
     "apply",
     "apply_to_columns",
+    "bound_encoded",
     "bounds",
     "check_matrices",
     "clip",
     "crop",
     "crop_indices",
     "look_like_splats",
+    "move_deltas",
     "move_encoded",
     "move_points_and_normals",
     "move_records",
     "move_rows",
     "move_splat_shapes",
     "reverse_winding",
+    "reversed_winding",
+    "reversed_winding_of_vertices",
     "splat_fields",
     "stage_file",
     "turn_harmonics",
     "unturned_fields",
     "vector",
+    "write_blend",
 ]
 
 VERSION: str
@@ -47,15 +53,19 @@ _Numbers: TypeAlias = Sequence[float]
 _Turn: TypeAlias = tuple[float, bool]  # an angle, and whether it is in degrees
 # An array with a row for each vertex, its format unless it has plain floats, and its components.
 _EncodedRows: TypeAlias = tuple[AnyArray, str | None, int]
+# Those; perhaps morph targets with a column of their weights; and perhaps a column of indices.
+_SourceRows: TypeAlias = tuple[_EncodedRows, tuple[Targets, FloatArray] | None, AnyArray | None]
+# Perhaps a second set of joints and weights; whether to normalise; whether to use dual quaternions.
+_SkinOptions: TypeAlias = tuple[tuple[AnyArray, AnyArray] | None, bool, bool]
 
-# A palette with rows of joints and of weights, and last perhaps a second set of both; with weights
+# A palette with rows of joints and of weights, and last perhaps options for them; with weights
 # or indices alone; with lengths; or with none of those, for instances. Or a sampler with stamps.
 _MatrixSource: TypeAlias = tuple[
     Matrices | Sampler,
     AnyArray | None,
     AnyArray | None,
     AnyArray | None,
-    tuple[AnyArray, AnyArray] | None,
+    _SkinOptions | None,
 ]
 
 @final
@@ -119,6 +129,15 @@ class Matrices:
     def from_array(array: object, by_rows: bool) -> Matrices | None: ...
     def core(self, index: int) -> Core: ...
     def take(self, indices: NDArray[np.uintp]) -> FloatArray: ...
+
+@final
+class Targets:
+    def __new__(
+        cls,
+        vertex_count: int,
+        targets: Sequence[tuple[_EncodedRows | None, AnyArray | None]],
+        in_double: bool,
+    ) -> Targets: ...
 
 @final
 class Poses:
@@ -236,18 +255,33 @@ def move_rows(
     /,
 ) -> bool: ...
 def move_points_and_normals(
-    matrices: Core | _MatrixSource, arrays: list[AnyArray], limit: int | None, /
+    matrices: Core | _MatrixSource,
+    sources: list[_SourceRows],
+    outs: list[FloatArray],
+    limit: int | None,
+    /,
 ) -> bool: ...
 def move_encoded(
     matrices: Core | _MatrixSource,
     meaning: Meaning,
-    source: _EncodedRows,
-    indices: AnyArray | None,
+    source: _SourceRows,
     out: _EncodedRows,
     in_double: bool,
     threads: int | None,
     /,
 ) -> int | None: ...
+def bound_encoded(
+    matrices: Core | _MatrixSource,
+    source: _SourceRows,
+    out: _EncodedRows | None,
+    in_double: bool,
+    limit: int | None,
+    /,
+) -> tuple[int, list[list[float]]] | None: ...
+def write_blend(source: _SourceRows, out: FloatArray, /) -> bool: ...
+def move_deltas(
+    core: Core, vectors: AnyArray, deltas: AnyArray, out: FloatArray, limit: int | None, /
+) -> bool: ...
 def clip(
     core: Core,
     from_zero: bool,
@@ -258,6 +292,8 @@ def clip(
     /,
 ) -> bool: ...
 def reverse_winding(indices: AnyArray, /) -> None: ...
+def reversed_winding(indices: AnyArray, topology: str, restart: bool, /) -> NDArray[np.uint8]: ...
+def reversed_winding_of_vertices(count: int, topology: str, /) -> NDArray[np.uint32]: ...
 def unturned_fields(names: Sequence[str], core: Core | None, /) -> Findings: ...
 def look_like_splats(names: Sequence[str], /) -> bool: ...
 def splat_fields(

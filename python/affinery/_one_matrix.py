@@ -7,7 +7,7 @@ from typing import SupportsIndex, cast, overload
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
-from . import _arrays, _crop, _encoded, _native, _records, _splats, _tables, _vertices
+from . import _arrays, _crop, _deltas, _encoded, _native, _records, _splats, _tables, _vertices
 from ._arguments import common_type, is_from_zero, thread_limit, working_type
 from ._arrays import Attribute, from_last
 from ._fields import Where
@@ -16,7 +16,17 @@ from ._meanings import Meanings
 from ._native import Core
 from ._outputs import float_type
 from ._records import Records
-from ._types import AnyArray, DepthRange, FloatArray, IndexArray, Out, RecordFormat, TableType
+from ._types import (
+    AnyArray,
+    DepthRange,
+    FloatArray,
+    HasFormat,
+    IndexArray,
+    Out,
+    RecordFormat,
+    TableType,
+    Tensor,
+)
 
 
 class OneMatrix(Meanings):
@@ -41,6 +51,53 @@ class OneMatrix(Meanings):
         array([2., 4., 6., 1.])
         """
         return self._apply(_arrays.HOMOGENEOUS, points, axis, dtype, out, threads)
+
+    def normal_deltas(
+        self,
+        normals: ArrayLike,
+        deltas: ArrayLike,
+        *,
+        dtype: DTypeLike | None = None,
+        out: Out | None = None,
+        threads: int | None = None,
+    ) -> Out:
+        """Move what morph targets add to normals, so that every blend of the results is right.
+
+        With N the matrix for normals, the delta d of the normal n becomes N·d / |N·n|. The deltas
+        of positions are `directions`.
+
+        Args:
+            normals: As they are before they move, of shape (N, 3). For a sparse target, pass
+                `normals[indices]`.
+            deltas: Of shape (N, 3), or (T, N, 3) for T targets.
+            dtype: That of the result, float32 or float64.
+            out: Where the result goes. It may be `deltas`.
+            threads: The most threads to use.
+
+        >>> from affinery import Transform
+        >>> Transform.scale([4, 3, 1]).normal_deltas([[1, 0, 0]], [[0, 0.75, 0]])
+        array([[0., 1., 0.]])
+        """
+        moved = _deltas.move(self._core, _arrays.NORMALS, normals, deltas, dtype, out, threads)
+        return cast("Out", moved)
+
+    def tangent_deltas(
+        self,
+        tangents: ArrayLike,
+        deltas: ArrayLike,
+        *,
+        dtype: DTypeLike | None = None,
+        out: Out | None = None,
+        threads: int | None = None,
+    ) -> Out:
+        """As `normal_deltas`, for tangents of shape (N, 4) and their deltas of three components.
+
+        >>> from affinery import Transform
+        >>> Transform.scale([4, 2, 1]).tangent_deltas([[1, 0, 0, 1]], [[0, 1, 0]])
+        array([[0. , 0.5, 0. ]])
+        """
+        moved = _deltas.move(self._core, _arrays.TANGENTS, tangents, deltas, dtype, out, threads)
+        return cast("Out", moved)
 
     def clip(
         self, points: ArrayLike, *, depth: DepthRange, threads: int | None = None
@@ -69,16 +126,25 @@ class OneMatrix(Meanings):
         return moved, codes
 
     def bounds(
-        self, points: ArrayLike, *, axis: SupportsIndex = -1, threads: int | None = None
+        self,
+        points: ArrayLike,
+        *,
+        axis: SupportsIndex = -1,
+        out: AnyArray | Tensor | HasFormat | None = None,
+        threads: int | None = None,
     ) -> tuple[FloatArray, FloatArray]:
-        """Return the low and high corners of the box around the moved points, and store none.
+        """Return the low and high corners of the box around the moved points.
 
+        The points are not stored, unless you give `out`, which then gets them in the same pass.
         A point with a NaN is left out. With none left it raises ValueError, as `np.min` does.
 
         >>> from affinery import Transform
         >>> Transform.uniform_scale(2).bounds([[1, 5, 0], [np.nan, 9, 9], [2, 3, 0]])
         (array([2., 6., 0.]), array([ 4., 10.,  0.]))
         """
+        if out is not None or _encoded.is_involved(points, None):
+            stored = _encoded.read(points, _arrays.POINTS, axis)
+            return _encoded.bound(self._core, stored, stored.shape, out, threads)
         source, limit = _arrays.rows(points, _arrays.POINTS, axis), thread_limit(threads)
         return _arrays.corners(lambda rows: _native.bounds(self._core, rows, limit), source)
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import operator
 from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import Any, SupportsIndex, TypeAlias, cast, final, overload
 
 import numpy as np
@@ -20,7 +21,7 @@ from ._meanings import Meanings
 from ._native import Matrices
 from ._records import Records
 from ._transform import Transform, wrap
-from ._types import AnyArray, Convention, FloatArray, HasMatrix, IndexArray, Out
+from ._types import AnyArray, Convention, FloatArray, HasMatrix, IndexArray, Out, SkinMethod
 
 State: TypeAlias = tuple[FloatArray | tuple[Transform, ...]]
 """What a pickle holds: Transforms, or matrices of shape (..., 4, 4) for `v @ M`."""
@@ -97,14 +98,20 @@ class Palette(Meanings, MatrixLike):
         joints: ArrayLike,
         weights: ArrayLike,
         second_set: tuple[ArrayLike, ArrayLike] | None = None,
+        *,
+        normalize: bool = False,
+        method: SkinMethod = "linear",
     ) -> BoundMatrices:
-        """Move each vertex by the sum of its joints' matrices, each times its weight.
+        """Move each vertex by a weighted blend of its joints.
 
-        Both have shape (..., K), with K from 1 to 8. Weights are used as they are, with a warning
-        if they do not add up to 1. In uint8 and uint16 the largest value is 1, as in glTF. A joint
-        without weight may be anything.
-
-        `second_set` is more joints and their weights, such as glTF's JOINTS_1 and WEIGHTS_1.
+        Args:
+            joints: Of shape (..., K), with K from 1 to 8. A joint without weight may be anything.
+            weights: Of the same shape. In uint8 and uint16 the largest value is 1, as in glTF.
+            second_set: More joints and their weights, such as glTF's JOINTS_1 and WEIGHTS_1.
+            normalize: Whether each weight is divided by its vertex's sum. A vertex whose sum is 0
+                then stays as it is. Otherwise there is a warning if they do not add up to 1.
+            method: "linear" sums the matrices. "dual_quaternion" keeps the volume of a twisted or
+                bent limb, and always normalises. Its joints may only turn, move and scale evenly.
 
         >>> palette = Palette([np.eye(4), np.diag([5, 5, 5, 1])])
         >>> palette.skin([[0]], [[0.75]], second_set=([[1]], [[0.25]])).points([[1, 2, 3]])
@@ -126,8 +133,14 @@ class Palette(Meanings, MatrixLike):
                 )
             second = more_rows, more_shares
             given += ((more_rows.reshape(more_shape), more_shares.reshape(more_shape)),)
-        source = self._list(), rows, shares, None, second
-        return BoundMatrices(source, shape[:-1], recipe=(Palette.skin, (self, *given)))
+        is_dual = method != "linear" and is_first(method, "method", "dual_quaternion", "linear")
+        call = (
+            partial(Palette.skin, normalize=bool(normalize), method=method)
+            if normalize or is_dual
+            else Palette.skin
+        )
+        source = self._list(), rows, shares, None, (second, bool(normalize), is_dual)
+        return BoundMatrices(source, shape[:-1], recipe=(call, (self, *given)))
 
     def _influences(
         self, joints: ArrayLike, weights: ArrayLike

@@ -80,6 +80,12 @@ VertexFormat: TypeAlias = Literal[
 OCTAHEDRAL: Final = frozenset({"octahedral8", "octahedral16"})
 """The formats that hold a unit vector as two numbers."""
 
+Topology: TypeAlias = Literal["triangles", "strip", "fan"]
+"""How indices make triangles."""
+
+SkinMethod: TypeAlias = Literal["linear", "dual_quaternion"]
+"""What is blended: the joints' matrices, or their dual quaternions."""
+
 Convention: TypeAlias = Literal["column", "row"]
 """Which side of a matrix the vector stands on: "column" as in M @ v, "row" as in v @ M."""
 

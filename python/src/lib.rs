@@ -16,6 +16,7 @@ mod job;
 mod kept;
 mod matrices;
 mod meaning;
+mod morph;
 mod numbers;
 mod palette;
 mod plain;
@@ -23,10 +24,12 @@ mod records;
 mod rows;
 mod runs;
 mod shortcut;
+mod sources;
 mod splats;
 mod trajectory;
 mod transform;
 mod view;
+mod winding;
 
 use numpy::{PyArray1, PyArrayMethods};
 use pyo3::exceptions::{PyMemoryError, PyValueError};
@@ -59,6 +62,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(rows::move_rows, module)?)?;
     module.add_function(wrap_pyfunction!(rows::move_points_and_normals, module)?)?;
     module.add_function(wrap_pyfunction!(rows::move_encoded, module)?)?;
+    module.add_function(wrap_pyfunction!(rows::bound_encoded, module)?)?;
     module.add_function(wrap_pyfunction!(rows::clip, module)?)?;
     module.add_function(wrap_pyfunction!(matrices::check_matrices, module)?)?;
     module.add_class::<trajectory::Poses>()?;
@@ -69,7 +73,12 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(fields::unturned_fields, module)?)?;
     module.add_function(wrap_pyfunction!(fields::look_like_splats, module)?)?;
     module.add_function(wrap_pyfunction!(fields::splat_fields_of, module)?)?;
-    module.add_function(wrap_pyfunction!(numbers::reverse_winding, module)?)?;
+    module.add_function(wrap_pyfunction!(winding::reverse_winding, module)?)?;
+    module.add_function(wrap_pyfunction!(winding::reversed_winding, module)?)?;
+    module.add_function(wrap_pyfunction!(winding::reversed_winding_of_vertices, module)?)?;
+    module.add_function(wrap_pyfunction!(morph::write_blend, module)?)?;
+    module.add_function(wrap_pyfunction!(morph::move_deltas, module)?)?;
+    module.add_class::<morph::Targets>()?;
     module.add_class::<file::Staged>()?;
     module.add_function(wrap_pyfunction!(file::stage_file, module)?)
 }

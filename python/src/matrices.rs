@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use affinery::{Error, Threads};
 use affinery_binding::NumberType::{self, F32, F64};
-use affinery_binding::{Binding, Job, ManyMatrices, MatrixSource, Work};
+use affinery_binding::{Binding, Job, ManyMatrices, MatrixSource, SkinMethod, Work};
 use numpy::{PyArrayDescrMethods, PyUntypedArrayMethods};
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
@@ -45,7 +45,7 @@ pub fn check_matrices(matrices: BoundArrays) -> PyResult<Findings> {
     }
 }
 
-/// `Matrices` with joints and weights, and perhaps a second set of both; with weights alone; with indices; with
+/// `Matrices` with joints and weights, and perhaps options for them; with weights alone; with indices; with
 /// lengths; or with none of those, for instances. Or a `Sampler` with stamps.
 #[derive(FromPyObject)]
 pub struct BoundArrays<'py>(
@@ -53,8 +53,12 @@ pub struct BoundArrays<'py>(
     Option<Array<'py>>,
     Option<Array<'py>>,
     Option<Array<'py>>,
-    Option<(Array<'py>, Array<'py>)>,
+    Option<SkinOptions<'py>>,
 );
+
+/// Perhaps a second set of joints and weights; whether to normalise the weights; and whether to blend dual quaternions.
+#[derive(FromPyObject)]
+struct SkinOptions<'py>(Option<(Array<'py>, Array<'py>)>, bool, bool);
 
 impl BoundArrays<'_> {
     /// This may fill a table of the palette, which must be done while the GIL keeps a `fork` away.
@@ -70,10 +74,18 @@ impl BoundArrays<'_> {
         };
         let set = |joints, weights| Ok::<_, PyErr>([rows_of(joints)?, rows_of(weights)?]);
         let binding = match self {
-            Self(_, Some(joints), Some(weights), None, second) => Binding::Skin(
-                set(joints, weights)?,
-                second.as_ref().map(|it| set(&it.0, &it.1)).transpose()?,
-            ),
+            Self(_, Some(joints), Some(weights), None, options) => {
+                let second = options.as_ref().and_then(|options| options.0.as_ref());
+                let method = match options {
+                    Some(SkinOptions(_, _, true)) => SkinMethod::DualQuaternion,
+                    _ => SkinMethod::Linear { normalize: options.as_ref().is_some_and(|it| it.1) },
+                };
+                Binding::Skin(
+                    set(joints, weights)?,
+                    second.map(|it| set(&it.0, &it.1)).transpose()?,
+                    method,
+                )
+            }
             Self(_, None, Some(weights), None, None) => Binding::DenseSkin(rows_of(weights)?),
             Self(_, Some(indices), None, None, None) => Binding::Select(rows_of(indices)?),
             Self(_, None, None, Some(lengths), None) => {
@@ -82,9 +94,11 @@ impl BoundArrays<'_> {
             Self(_, None, None, None, None) => Binding::Instances,
             _ => return Err(changed()),
         };
+        let is_exact =
+            has_surfaces || matches!(binding, Binding::Skin(.., SkinMethod::DualQuaternion));
         let palette: Result<&(dyn Any + Sync), Error> = match precision {
-            F32 => matrices.get().table::<f32>(has_surfaces).map(|table| table as _),
-            _ => matrices.get().table::<f64>(has_surfaces).map(|table| table as _),
+            F32 => matrices.get().table::<f32>(is_exact).map(|table| table as _),
+            _ => matrices.get().table::<f64>(is_exact).map(|table| table as _),
         };
         Ok(ManyMatrices::Palette(palette.map_err(refusal)?, binding))
     }
@@ -105,8 +119,11 @@ impl<'py> AnyMatrices<'py> {
 
     /// Whether none of its numbers for each vertex lies at these addresses.
     pub fn is_outside(&self, addresses: Range<usize>) -> bool {
-        let Self::Many(BoundArrays(_, first, second, lengths, set)) = self else { return true };
-        let second_set = set.iter().flat_map(|(joints, weights)| [joints, weights]);
+        let Self::Many(BoundArrays(_, first, second, lengths, options)) = self else { return true };
+        let second_set = options
+            .iter()
+            .flat_map(|options| &options.0)
+            .flat_map(|(joints, weights)| [joints, weights]);
         [first, second, lengths].into_iter().flatten().chain(second_set).all(|array| {
             let (first, len) = (first_byte(array).addr(), array.len() * array.dtype().itemsize());
             first + len <= addresses.start || addresses.end <= first

@@ -8,11 +8,10 @@ use numpy::{PyArrayDescrMethods, PyUntypedArrayMethods};
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 
-use crate::refusal;
-use crate::view::{Array, first_byte, is_writable};
+use crate::view::{Array, first_byte};
 
 /// There is none for a type that the library does not take, or that is in a foreign byte order.
-fn number_type(array: &Array) -> Option<NumberType> {
+pub fn number_type(array: &Array) -> Option<NumberType> {
     let number = array.dtype();
     match (number.kind(), number.itemsize()) {
         _ if number.is_native_byteorder() == Some(false) => None,
@@ -43,19 +42,4 @@ pub fn rows_of<'a>(array: &'a Array) -> PyResult<NumberRows<'a>> {
     // gives a segment.
     let bytes = unsafe { from_raw_parts(first_byte(array), rows * stride) };
     Ok(NumberRows { bytes, number_type, rows, width, stride })
-}
-
-/// Turns the triangles over, in a new array in C order that nobody else knows of.
-#[pyfunction]
-#[pyo3(signature = (indices, /))]
-pub fn reverse_winding(indices: &Array<'_>) -> PyResult<()> {
-    let number_type =
-        number_type(indices).filter(|_| indices.is_c_contiguous() && is_writable(indices));
-    let number_type =
-        number_type.ok_or_else(|| PyTypeError::new_err("the indices are no plain array"))?;
-    // SAFETY: these are the array's bytes, and the GIL is held.
-    let bytes = unsafe {
-        std::slice::from_raw_parts_mut(first_byte(indices), indices.len() * number_type.bytes())
-    };
-    affinery_binding::reverse_winding(bytes, number_type).map_err(refusal)
 }

@@ -27,7 +27,7 @@ pub struct Matrices {
 #[derive(Default)]
 pub struct Tables<T> {
     exact: OnceLock<Palette<T>>,
-    /// Made from converted entries alone, which is much faster. Its normal matrices would have other bits.
+    /// Made from converted entries alone, which is much faster. Its normal matrices and dual quaternions would have other bits.
     for_points: OnceLock<Palette<T>>,
 }
 
@@ -87,11 +87,11 @@ impl Matrices {
     }
 
     /// It may have to be made. That must be done while the GIL keeps a `fork` away.
-    pub fn table<T: Number>(&self, has_surfaces: bool) -> Result<&Palette<T>, Error> {
+    pub fn table<T: Number>(&self, needs_exact: bool) -> Result<&Palette<T>, Error> {
         let Tables { exact, for_points } = T::tables(self);
         let all =
             (0..self.len()).map(|index| self.get(index).expect("the shape counts the matrices"));
-        let is_exact = has_surfaces || exact.get().is_some();
+        let is_exact = needs_exact || exact.get().is_some();
         let table = if is_exact { exact } else { for_points };
         if let Some(palette) = table.get() {
             return Ok(palette);

@@ -32,6 +32,15 @@ impl<A: Arithmetic> Batch<Points, A> {
         self.run_bounded(or_panic(Stream::to_nowhere(Position, source)))
     }
 
+    /// For the bindings to other languages: `bounds`, with an error in place of its panic.
+    #[doc(hidden)]
+    pub fn try_bounds<T: Float>(
+        &self,
+        source: impl Source<T, 3>,
+    ) -> Result<Option<Bounds<T>>, Error> {
+        Ok(self.run_bounded(Stream::to_nowhere(Position, source)?))
+    }
+
     /// [`apply`](Self::apply) and [`bounds`](Self::bounds) in one pass.
     ///
     /// ```

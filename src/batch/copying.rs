@@ -26,7 +26,7 @@ impl<T: Float, const N: usize> Morphed<'_, T, N> {
         vertices
     }
 
-    /// For the bindings to other languages, which so have one type for all sources.
+    /// For the tests and the benchmarks, which choose the back end of [`Encoded::copy_to`].
     #[doc(hidden)]
     #[must_use]
     pub const fn as_encoded(&self) -> Encoded<'_, T, N> {

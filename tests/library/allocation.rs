@@ -5,8 +5,11 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
 
 use affinery::outcode::DepthRange;
-use affinery::{Backend, Bounds, Indexed, Palette, Stamps, Threads, VertexFormat, VertexLayout};
+use affinery::{
+    Backend, Bounds, Indexed, MorphTargets, Palette, Stamps, Threads, VertexFormat, VertexLayout,
+};
 
+use crate::support::characters::{deltas, influences, morph_weights, rigid_joints, vectors};
 use crate::support::formats::Stored;
 use crate::support::samples::{affine, hostile};
 use crate::support::sensors::{RATIONAL, posed_camera, winding_path};
@@ -157,4 +160,22 @@ fn formats_and_indices_on_one_thread_allocate_nothing() {
         });
         assert_eq!(count, 0, "{backend}");
     }
+}
+
+#[test]
+fn a_characters_frame_allocates_nothing() {
+    const LEN: usize = 3000;
+    let (rest, weights, (joints, shares)) =
+        (vectors::<f32, 3>(1, LEN), morph_weights(9), influences::<4>(2, LEN));
+    let (targets, matrices) = (MorphTargets::new(&deltas(9, LEN)).unwrap(), rigid_joints());
+    let (mut palette, mut posed) = (Palette::new(&matrices).unwrap(), (rest.clone(), rest.clone()));
+    let frame = || {
+        palette.refill(&matrices).unwrap();
+        let (blend, skin) =
+            (targets.blend(&rest, &weights).unwrap(), palette.skin(&joints, &shares).unwrap());
+        let batch = skin.dual_quaternion().unwrap().points_and_normals().threads(Threads::Single);
+        batch.apply_with_bounds((blend, blend), (&mut posed.0, &mut posed.1)).unwrap();
+        skin.normalize(true).points().threads(Threads::Single).apply(blend, &mut posed.0).unwrap();
+    };
+    assert_eq!(count_allocations(frame), 0);
 }

@@ -46,6 +46,10 @@ typedef enum {
 // y down and z forward, and pixel centres are at whole numbers.
 typedef struct affinery_camera affinery_camera;
 
+// The morph targets, or blend shapes, of one attribute of a mesh, such as its positions. An
+// `affinery_attribute` adds them to its source.
+typedef struct affinery_morph_targets affinery_morph_targets;
+
 // Affine matrices that are made ready for vertices of one precision, as for skinning.
 typedef struct affinery_palette affinery_palette;
 
@@ -77,7 +81,7 @@ typedef struct {
     // more than one, and they end with the call. The results are the same.
     size_t threads;
     // Multiplies and adds with one rounding. The last bits differ from the default's, and are again
-    // the same on every CPU. Cameras and crops refuse it.
+    // the same on every CPU. Cameras, crops and the calls on morph targets alone refuse it.
     bool fused;
     // For a structure of arrays (SoA): the bytes from the first x of the source to its first y. Its
     // stride is then 0.
@@ -115,6 +119,9 @@ typedef uint32_t affinery_type;
 
 // How each vertex gets its matrix. Each way names the fields of `affinery_choice` that it reads.
 typedef uint32_t affinery_way;
+
+// What AFFINERY_SKIN blends.
+typedef uint32_t affinery_skin_method;
 
 // Which matrix moves each vertex. The indices, weights and stamps may be fields of the records that
 // move. No other thread may write the bytes between them during a call.
@@ -156,6 +163,10 @@ typedef struct {
     affinery_type second_index_type;
     affinery_type second_weight_type;
     size_t second_influences;
+    affinery_skin_method skin_method;
+    // Unless this is 0, each weight is divided by its vertex's sum. A vertex whose sum is 0 then
+    // stays as it is.
+    uint32_t normalize;
 } affinery_choice;
 
 // How each component of a vertex is stored, under the names that WebGPU has for it. Encoding rounds
@@ -163,7 +174,8 @@ typedef struct {
 // half that is too large becomes an infinity.
 typedef uint32_t affinery_format;
 
-// A source and its destination. They are the same, or share no byte.
+// A source and its destination. They share no byte, or are the same and have neither indices nor
+// morph targets.
 typedef struct {
     size_t struct_size;
     affinery_meaning meaning;
@@ -184,10 +196,42 @@ typedef struct {
     size_t destination_plane_stride;
     // If this is set, it gets the number of vertices that did not fit the destination's format.
     size_t *clamped;
+    // If this is set, each target times its weight is added to the source as it is read, before any
+    // indices pick from it. That is done in the order of the targets, and one whose weight is 0 is
+    // not read.
+    const affinery_morph_targets *morph_targets;
+    // A weight for each target. Set the pointer that has the precision of the targets.
+    const float *morph_weights_f32;
+    const double *morph_weights_f64;
+    size_t morph_weight_count;
+    // For points: if this is set, it gets six numbers, the low and the high corner of the box
+    // around the moved points. With no box, low is above high. To store no points, leave the
+    // destination and its format at 0.
+    double *bounds;
 } affinery_attribute;
+
+// The deltas of one morph target, of three components each.
+typedef struct {
+    size_t struct_size;
+    affinery_format format;
+    // For a sparse target, that of `indices`: AFFINERY_U8, U16, U32 or I32. For a dense one, 0.
+    affinery_type index_type;
+    const void *deltas;
+    size_t stride;
+    // For floats as a structure of arrays, as in `affinery_options`.
+    size_t plane_stride;
+    // For a sparse target, the vertex of each delta, with no gaps. They may come in any order, but
+    // each only once.
+    const void *indices;
+    // The number of deltas. A dense target has one for each vertex.
+    size_t count;
+} affinery_morph_target;
 
 // The values of z/w that a graphics API keeps.
 typedef uint32_t affinery_depth_range;
+
+// How indices make triangles.
+typedef uint32_t affinery_topology;
 
 // What a camera is made from. Set `intrinsics` or `projection`.
 typedef struct {
@@ -260,6 +304,12 @@ typedef struct {
 // OpenGL.
 #define AFFINERY_MINUS_ONE_TO_ONE 2
 
+#define AFFINERY_TRIANGLES 1
+
+#define AFFINERY_STRIP 2
+
+#define AFFINERY_FAN 3
+
 // A matrix that is used as a pose looks like a camera's projection.
 #define AFFINERY_PROJECTION_AS_POSE 1
 
@@ -287,8 +337,8 @@ typedef struct {
 // The skin weights of a vertex do not add up to 1.
 #define AFFINERY_WEIGHT_SUM 9
 
-// Linear blend skinning: `palette`, `indices` for the joints, `weights` and `influences`; and the
-// fields of a second set, if `second_influences` is set.
+// Skinning: `palette`, `indices` for the joints, `weights`, `influences`, `skin_method` and
+// `normalize`; and the fields of a second set, if `second_influences` is set.
 #define AFFINERY_SKIN 1
 
 // The matrix at each vertex's index: `palette` and `indices`.
@@ -308,6 +358,13 @@ typedef struct {
 // Linear blend skinning with a weight for every matrix, as in SMPL: `palette`, and `weights` of
 // AFFINERY_F32 or F64.
 #define AFFINERY_SKIN_DENSE 6
+
+// The joints' matrices.
+#define AFFINERY_LINEAR 0
+
+// Their dual quaternions, so that a twisted or bent limb keeps its volume. It always normalises the
+// weights. Each matrix of the palette may only turn, move and scale evenly.
+#define AFFINERY_DUAL_QUATERNION 1
 
 #define AFFINERY_U8 1
 
@@ -528,8 +585,8 @@ affinery_status affinery_pose_bounds_f64(const affinery_choice *choice, const do
 
 // Moves `count` vertices in one pass. `attributes` is an array of one attribute with any meaning;
 // of points and normals; or of points, normals and tangents, in that order. Their destinations may
-// be fields of the same records. It computes in `double` if any format is AFFINERY_FLOAT64, and
-// otherwise in `float`.
+// be fields of the same records. It computes in `double` if any format is AFFINERY_FLOAT64 or any
+// morph targets are for `double`, and otherwise in `float`.
 affinery_status affinery_transform_attributes(const affinery_matrix *matrix,
                                               const affinery_attribute *attributes,
                                               size_t attribute_count, size_t count,
@@ -545,6 +602,40 @@ affinery_status affinery_pose_attributes(const affinery_choice *choice,
 // The bytes of one vertex in a format. `components` is 3, or 4 for tangents and homogeneous
 // coordinates.
 affinery_status affinery_format_size(affinery_format format, size_t components, size_t *size);
+
+// Copies `target_count` targets for a mesh of `vertex_count` vertices, to be blended in `float`.
+// Where most deltas are zero it keeps only the others. Free it when you are done.
+affinery_status affinery_morph_targets_new_f32(size_t vertex_count,
+                                               const affinery_morph_target *targets,
+                                               size_t target_count,
+                                               affinery_morph_targets **result);
+
+// The same, to be blended in `double`.
+affinery_status affinery_morph_targets_new_f64(size_t vertex_count,
+                                               const affinery_morph_target *targets,
+                                               size_t target_count,
+                                               affinery_morph_targets **result);
+
+// Does nothing with NULL.
+void affinery_morph_targets_free(affinery_morph_targets *targets);
+
+// Stores `count` vertices of one attribute, with its morph targets added, and transforms none. Its
+// meaning says only how many components they have. Blended normals and tangents do not get unit
+// length.
+affinery_status affinery_blend_attribute(const affinery_attribute *attribute, size_t count,
+                                         const affinery_options *options);
+
+// Moves `count` deltas that a morph target adds to normals or to tangents, so that every blend of
+// the results is right. With N the matrix for normals, the delta d of the normal n becomes N d / |N
+// n|, and likewise for tangents.
+//
+// Of `vectors`, only the source is used: the normals or the tangents before they move, as its
+// meaning says. For a sparse target, give it the target's indices. `deltas` has the meaning
+// AFFINERY_DIRECTIONS. The deltas of positions are plain directions, and need no such call.
+affinery_status affinery_transform_deltas(const affinery_matrix *matrix,
+                                          const affinery_attribute *vectors,
+                                          const affinery_attribute *deltas, size_t count,
+                                          const affinery_options *options);
 
 // Takes positions of 3 floats to the 4 floats of clip space, as AFFINERY_HOMOGENEOUS does, and
 // gives each an outcode. From the lowest on, its bits say that the vertex is outside the left,
@@ -562,6 +653,20 @@ affinery_status affinery_clip_f64(const affinery_matrix *matrix, affinery_depth_
 // Turns every triangle of a list over, as is needed after a mirror: `a b c` becomes `a c b`.
 // `count` is that of the indices, which are integers of any type.
 affinery_status affinery_reverse_winding(void *indices, affinery_type index_type, size_t count);
+
+// Writes new indices for the same triangles, each turned over, and sets `written` to their number.
+// `destination` has room for `capacity` indices of the same type, and may be `indices` itself.
+//
+// With `restart`, an index with all its bits set begins a new strip, fan or list. Each strip of an
+// even length gains an index, so `count + count / 5 + 1` is always room enough.
+affinery_status affinery_reversed_winding(const void *indices, affinery_type index_type,
+                                          size_t count, affinery_topology topology, bool restart,
+                                          void *destination, size_t capacity, size_t *written);
+
+// The same for a mesh of `count` vertices that has no indices. `count + 1` is always room enough.
+affinery_status affinery_reversed_winding_of_vertices(size_t count, affinery_topology topology,
+                                                      uint32_t *destination, size_t capacity,
+                                                      size_t *written);
 
 // A new camera, for points in its own frame. Free it when you are done.
 affinery_status affinery_camera_new(const affinery_calibration *calibration,

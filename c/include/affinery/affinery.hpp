@@ -21,6 +21,7 @@
 #include "parts/error.hpp"
 #include "parts/findings.hpp"
 #include "parts/formats.hpp"
+#include "parts/morph.hpp"
 #include "parts/palette.hpp"
 #include "parts/ranges.hpp"
 #include "parts/trajectory.hpp"

@@ -1,6 +1,7 @@
 //! What the topics share.
 
 pub mod buffer;
+pub mod characters;
 pub mod compare;
 pub mod exact;
 #[cfg_attr(target_family = "wasm", path = "unfenced.rs")]

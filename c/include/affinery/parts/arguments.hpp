@@ -19,7 +19,8 @@ namespace affinery {
 struct Options {
     /// The most threads to use, or 0 to leave that to the library. The results are the same.
     std::size_t threads = 0;
-    /// Multiplies and adds with one rounding. Cameras and crops refuse it.
+    /// Multiplies and adds with one rounding. Cameras, crops, deltas and a blend on its own refuse
+    /// it.
     bool fused = false;
 };
 

@@ -59,6 +59,23 @@ public:
         return copy;
     }
 
+    /// A copy of the result of `skin` that divides each weight by its vertex's sum. A vertex whose
+    /// sum is 0 then stays as it is.
+    [[nodiscard]] BoundMatrices normalize(bool normalizes = true) const {
+        BoundMatrices copy = *this;
+        copy.choice_.normalize = normalizes;
+        return copy;
+    }
+
+    /// A copy of the result of `skin` that blends dual quaternions, so that a twisted or bent limb
+    /// keeps its volume. It always normalises the weights. Its calls throw if a matrix of the
+    /// palette shears, mirrors or scales unevenly.
+    [[nodiscard]] BoundMatrices dual_quaternion() const {
+        BoundMatrices copy = *this;
+        copy.choice_.skin_method = AFFINERY_DUAL_QUATERNION;
+        return copy;
+    }
+
     /// Says if the weights do not add up to 1, or if the stamps seem to lack a unit, an origin or
     /// enough digits. It reads a sample of them, so it can miss a few odd vertices.
     [[nodiscard]] std::vector<Finding> findings() const {

@@ -177,7 +177,15 @@ private:
 template <typename Source, typename Indices>
 Indexed(Source &&, const Indices &) -> Indexed<Source>;
 
+template <typename Rest, typename T>
+class Morphed;
+
 namespace detail {
+
+template <typename T>
+inline constexpr bool is_morphed = false;
+template <typename Rest, typename T>
+inline constexpr bool is_morphed<Morphed<Rest, T>> = true;
 
 template <typename T>
 inline constexpr bool is_encoded = false;
@@ -191,11 +199,14 @@ inline constexpr bool is_indexed_source<Indexed<Source>> = true;
 
 /// Whether only the calls on an `affinery_attribute` can take this range.
 template <typename Range>
-inline constexpr bool needs_attribute = is_encoded<Plain<Range>> || is_indexed_source<Plain<Range>>;
+inline constexpr bool needs_attribute =
+    is_encoded<Plain<Range>> || is_indexed_source<Plain<Range>> || is_morphed<Plain<Range>>;
 
 template <affinery_meaning Meaning, typename Range>
 auto side_of(Range &range) {
     static_assert(!is_indexed_source<Plain<Range>>, "only a source may have indices");
+    static_assert(!is_morphed<Plain<Range>>,
+                  "a blend is no destination, and no rest pose or target of another");
     if constexpr (is_encoded<Plain<Range>>) {
         using Void = std::remove_pointer_t<decltype(range.first_)>;
         const std::size_t count = range.checked_count(width_of(Meaning));
@@ -216,37 +227,53 @@ struct Attribute {
     std::size_t written;
 };
 
-template <affinery_meaning Meaning, typename Source, typename Destination>
-Attribute attribute_of(const Source &source, Destination &destination) {
+/// An attribute that has no destination yet.
+template <affinery_meaning Meaning, typename Source>
+Attribute source_attribute_of(const Source &source) {
     if constexpr (is_indexed_source<Source>) {
         static_assert(!is_indexed_source<Plain<decltype(source.source())>>,
                       "a source may have only one list of indices");
-        Attribute picked = attribute_of<Meaning>(source.source(), destination);
+        Attribute picked = source_attribute_of<Meaning>(source.source());
         picked.fields.indices = source.c_indices().first;
         picked.fields.index_type = source.c_indices().type;
         picked.fields.source_count = picked.read;
         picked.read = source.c_indices().count;
         return picked;
+    } else if constexpr (is_morphed<Source>) {
+        using Rest = Plain<decltype(source.rest())>;
+        static_assert(!is_indexed_source<Rest> && !is_morphed<Rest>,
+                      "a rest pose may be neither indexed nor a blend; give the blend to Indexed");
+        Attribute blended = source_attribute_of<Meaning>(source.rest());
+        source.set_targets(blended.fields);
+        return blended;
     } else {
-        // Homogeneous coordinates come from points of three components, and have four.
-        constexpr bool widens = Meaning == AFFINERY_HOMOGENEOUS;
-        const auto from = side_of<(widens ? AFFINERY_POINTS : Meaning)>(source);
-        const auto to = side_of<(widens ? AFFINERY_HOMOGENEOUS_XYZW : Meaning)>(destination);
-        static_assert(std::is_same_v<decltype(to.first), void *>,
-                      "a destination must not be const, nor be a view of a range that is");
+        // Homogeneous coordinates come from points of three components.
+        const auto from =
+            side_of<(Meaning == AFFINERY_HOMOGENEOUS ? AFFINERY_POINTS : Meaning)>(source);
         auto fields = blank<affinery_attribute>();
         fields.meaning = Meaning;
         fields.source = from.first;
         fields.source_format = affinery_format(from.format);
         fields.source_stride = from.stride;
         fields.source_plane_stride = from.plane_stride;
-        fields.destination = to.first;
-        fields.destination_format = affinery_format(to.format);
-        fields.destination_stride = to.stride;
-        fields.destination_plane_stride = to.plane_stride;
-        fields.clamped = to.clamped;
-        return {fields, from.count, to.count};
+        return {fields, from.count, 0};
     }
+}
+
+template <affinery_meaning Meaning, typename Source, typename Destination>
+Attribute attribute_of(const Source &source, Destination &destination) {
+    Attribute attribute = source_attribute_of<Meaning>(source);
+    constexpr bool widens = Meaning == AFFINERY_HOMOGENEOUS;
+    const auto to = side_of<(widens ? AFFINERY_HOMOGENEOUS_XYZW : Meaning)>(destination);
+    static_assert(std::is_same_v<decltype(to.first), void *>,
+                  "a destination must not be const, nor be a view of a range that is");
+    attribute.fields.destination = to.first;
+    attribute.fields.destination_format = affinery_format(to.format);
+    attribute.fields.destination_stride = to.stride;
+    attribute.fields.destination_plane_stride = to.plane_stride;
+    attribute.fields.clamped = to.clamped;
+    attribute.written = to.count;
+    return attribute;
 }
 
 } // namespace detail

@@ -7,7 +7,9 @@
 #include "formats.hpp"
 #include "ranges.hpp"
 
+#include <array>
 #include <cstddef>
+#include <optional>
 
 namespace affinery::detail {
 
@@ -17,8 +19,8 @@ namespace affinery::detail {
 /// - a contiguous range of floats, of arrays, of vectors, or of structs with `x`, `y` and `z`;
 /// - a member of structs, from `field`, or any `Strided`;
 /// - an Eigen matrix, block or map, with a vertex in each column or in each row;
-/// - vertices in a packed format, from `Encoded`, or as a source those that `Indexed` picks.
-///   `vertices` and `bounds` take neither.
+/// - vertices in a packed format, from `Encoded`; or as a source, a blend of `MorphTargets` or the
+///   vertices that `Indexed` picks. `vertices` takes none of these.
 ///
 /// They write no other member of the destination's items. `vertices` copies those too. If the
 /// destination is a cloud of PCL's and gets a hole, they clear its `is_dense`.
@@ -40,6 +42,7 @@ public:
     }
 
     /// Moves normals, which stay perpendicular to their surface and come out at unit length.
+    /// What a morph target adds to a normal is no normal: give that to `Transform::normal_deltas`.
     template <typename Source, typename Destination>
     void normals(const Source &source, Destination &&destination,
                  const Options &options = {}) const {
@@ -93,21 +96,73 @@ public:
     }
 
     /// The exact box around the moved points, which are not stored. A result with a NaN is left
-    /// out, and with none left there is no box.
+    /// out, and with none left there is no box. It has the type of the source's floats, and is of
+    /// `double` for a source that is encoded, blended or indexed.
     template <typename Source>
     [[nodiscard]] auto bounds(const Source &source, const Options &options = {}) const {
-        const auto from = vertices_of<AFFINERY_POINTS>(source);
-        Bounds<typename decltype(from)::Number> box{};
-        mover().find_bounds(from, box, c_options(options, from.plane_stride));
-        return unless_empty(box);
+        if constexpr (needs_attribute<Source>) {
+            Attribute points = source_attribute_of<AFFINERY_POINTS>(source);
+            Corners corners{};
+            points.fields.bounds = corners.data();
+            mover().results_of(points.read);
+            mover().move_attributes(&points.fields, 1, points.read, c_options(options));
+            return box_of(corners);
+        } else {
+            const auto from = vertices_of<AFFINERY_POINTS>(source);
+            Bounds<typename decltype(from)::Number> box{};
+            mover().find_bounds(from, box, c_options(options, from.plane_stride));
+            return unless_empty(box);
+        }
+    }
+
+    /// `points` and `bounds` in one pass.
+    template <typename Source, typename Destination>
+    [[nodiscard]] auto points_with_bounds(const Source &source, Destination &&destination,
+                                          const Options &options = {}) const {
+        Corners corners{};
+        apply_together({attribute_of<AFFINERY_POINTS>(source, destination)}, destination, options,
+                       &corners);
+        return box_of(corners);
+    }
+
+    /// `points_and_normals` and `bounds` in one pass.
+    template <typename Points, typename Normals, typename MovedPoints, typename MovedNormals>
+    [[nodiscard]] auto points_and_normals_with_bounds(const Points &points, const Normals &normals,
+                                                      MovedPoints &&moved_points,
+                                                      MovedNormals &&moved_normals,
+                                                      const Options &options = {}) const {
+        Corners corners{};
+        apply_together({attribute_of<AFFINERY_POINTS>(points, moved_points),
+                        attribute_of<AFFINERY_NORMALS>(normals, moved_normals)},
+                       moved_points, options, &corners);
+        return box_of(corners);
+    }
+
+    /// The same with tangents.
+    template <typename Points, typename Normals, typename Tangents, typename MovedPoints,
+              typename MovedNormals, typename MovedTangents>
+    [[nodiscard]] auto points_normals_and_tangents_with_bounds(
+        const Points &points, const Normals &normals, const Tangents &tangents,
+        MovedPoints &&moved_points, MovedNormals &&moved_normals, MovedTangents &&moved_tangents,
+        const Options &options = {}) const {
+        Corners corners{};
+        apply_together({attribute_of<AFFINERY_POINTS>(points, moved_points),
+                        attribute_of<AFFINERY_NORMALS>(normals, moved_normals),
+                        attribute_of<AFFINERY_TANGENTS>(tangents, moved_tangents)},
+                       moved_points, options, &corners);
+        return box_of(corners);
     }
 
 protected:
-    /// Moves attributes of any format in one pass. `first_destination` may be a cloud.
+    /// The low and the high corner of a box.
+    using Corners = std::array<double, 6>;
+
+    /// Moves attributes of any format in one pass, and sets any `corners` around the first.
+    /// `first_destination` may be a cloud.
     template <std::size_t Count, typename Destination>
     void apply_together(const Attribute (&attributes)[Count],
-                        [[maybe_unused]] Destination &first_destination,
-                        const Options &options) const {
+                        [[maybe_unused]] Destination &first_destination, const Options &options,
+                        Corners *corners = nullptr) const {
         const std::size_t count = attributes[0].read;
         affinery_attribute fields[Count];
         for (std::size_t at = 0; at < Count; ++at) {
@@ -116,6 +171,7 @@ protected:
                         attributes[at].written);
             fields[at] = attributes[at].fields;
         }
+        fields[0].bounds = corners == nullptr ? nullptr : corners->data();
         mover().move_attributes(fields, Count, count, c_options(options));
         if constexpr (is_cloud<Destination>) {
             const auto to = vertices_of<AFFINERY_POINTS>(first_destination);
@@ -124,6 +180,11 @@ protected:
     }
 
 private:
+    static std::optional<Bounds<double>> box_of(const Corners &corners) {
+        const auto [a, b, c, x, y, z] = corners;
+        return unless_empty(Bounds<double>{{a, b, c}, {x, y, z}});
+    }
+
     const Mover &mover() const { return static_cast<const Mover &>(*this); }
 
     template <affinery_meaning Meaning, typename Source, typename Destination>

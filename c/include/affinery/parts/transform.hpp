@@ -115,6 +115,24 @@ public:
                        destination, options);
     }
 
+    /// Moves the deltas that one morph target adds to normals, so that every blend of the results
+    /// is right. `normals` are as they are before they move; for a sparse target, pass them
+    /// `Indexed` by its indices. The deltas of positions are `directions`.
+    template <typename Normals, typename Deltas, typename Destination>
+    void normal_deltas(const Normals &normals, const Deltas &deltas, Destination &&destination,
+                       const Options &options = {}) const {
+        move_deltas(detail::source_attribute_of<AFFINERY_NORMALS>(normals),
+                    detail::attribute_of<AFFINERY_DIRECTIONS>(deltas, destination), options);
+    }
+
+    /// The same for tangents of four numbers, and their deltas of three.
+    template <typename Tangents, typename Deltas, typename Destination>
+    void tangent_deltas(const Tangents &tangents, const Deltas &deltas, Destination &&destination,
+                        const Options &options = {}) const {
+        move_deltas(detail::source_attribute_of<AFFINERY_TANGENTS>(tangents),
+                    detail::attribute_of<AFFINERY_DIRECTIONS>(deltas, destination), options);
+    }
+
     /// As `homogeneous`, for floats of one precision, and also writes one `uint8_t` for each
     /// vertex. From the lowest on, the bits of this outcode say that the vertex is outside the
     /// left, right, bottom, top, near and far plane, and that it is at or behind the eye. So 0
@@ -180,6 +198,9 @@ private:
 
     void move_attributes(const affinery_attribute *attributes, std::size_t attribute_count,
                          std::size_t count, const affinery_options &options) const;
+
+    void move_deltas(const detail::Attribute &vectors, const detail::Attribute &deltas,
+                     const Options &options) const;
 
     template <typename T>
     void move_records(const affinery_layout &layout, const void *from, void *to, std::size_t count,
@@ -338,6 +359,15 @@ inline void Transform::move_attributes(const affinery_attribute *attributes,
                                        const affinery_options &options) const {
     detail::throw_on_failure(affinery_transform_attributes(
         detail::OneMatrix(*this).get(), attributes, attribute_count, count, &options));
+}
+
+inline void Transform::move_deltas(const detail::Attribute &vectors,
+                                   const detail::Attribute &deltas, const Options &options) const {
+    detail::check_count("deltas, one for each normal or tangent", vectors.read, deltas.read);
+    detail::check_count("vertices in the destination", deltas.read, deltas.written);
+    const auto settings = detail::c_options(options);
+    detail::throw_on_failure(affinery_transform_deltas(
+        detail::OneMatrix(*this).get(), &vectors.fields, &deltas.fields, deltas.read, &settings));
 }
 
 template <typename T>
