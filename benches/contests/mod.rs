@@ -178,7 +178,7 @@ impl Job {
             Self::Morph8 => morphs::dense::<8>(len),
             Self::Morph52 => morphs::dense::<52>(len),
             Self::Frame => morphs::frame::<1>(len),
-            Self::FrameInRuns => morphs::frame::<50>(len),
+            Self::FrameInRuns => morphs::frame::<24>(len),
             Self::DualQuaternions => dual_quaternions::skin::<false>(len),
             Self::DualQuaternionsNormals => dual_quaternions::skin::<true>(len),
             Self::Select => many::select(len),

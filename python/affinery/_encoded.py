@@ -157,18 +157,18 @@ class Morphed:
     values. Blended normals and tangents get unit length only from `normals` and `tangents`.
     """
 
-    __slots__ = ("_blend", "_rest")
+    __slots__ = ("_rest", "_stored")
 
-    def __init__(self, rest: AnyArray | Encoded, blend: tuple[Targets, FloatArray]) -> None:
-        self._rest, self._blend = rest, blend
+    def __init__(self, rest: AnyArray | Encoded, stored: Stored) -> None:
+        self._rest, self._stored = rest, stored
 
     def __len__(self) -> int:
-        return len(self._rest.array if isinstance(self._rest, Encoded) else self._rest)
+        return len(self._stored.numbers)
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> AnyArray:
         if copy is False:
             raise ValueError("the blended vertices are always a copy")
-        return np.asarray(read(self, _arrays.REST, -1).materialized().numbers, dtype)
+        return np.asarray(self._stored.materialized().numbers, dtype)
 
     def _check_holds_points(self) -> None:
         if isinstance(self._rest, Encoded):
@@ -211,7 +211,9 @@ class Stored(NamedTuple):
 
     def rows(self) -> _EncodedRows:
         """Return its numbers as the native module takes them, if they are not empty."""
-        return self.numbers.reshape(-1, self.numbers.shape[-1]), self.format, self.components
+        numbers, format, components = self[:3]
+        rows = numbers if numbers.ndim == 2 else numbers.reshape(-1, numbers.shape[-1])
+        return rows, format, components
 
     def as_source(self) -> _SourceRows:
         return self.rows(), self.blend, _index_column(self)
@@ -252,7 +254,10 @@ def read(values: object, attribute: Attribute, axis: SupportsIndex) -> Stored:
             raise ValueError(f"indexed vertices must lie along one axis, not {stored.shape}")
         stored = stored._replace(indices=values._indices)
     elif isinstance(values, Morphed):
-        stored = read(values._rest, attribute, -1)._replace(blend=values._blend)
+        stored = values._stored
+        # What a format holds, and whether it suits, may depend on the attribute.
+        if stored.format is not None or stored.components not in attribute.takes:
+            stored = read(values._rest, attribute, -1)._replace(blend=stored.blend)
     elif isinstance(values, Encoded):
         stored = _open(values, attribute.takes[0])
         if stored.components not in attribute.takes:
@@ -282,11 +287,13 @@ def move(
     threads: int | None,
 ) -> object:
     """Return `out` or a new array, with `shape` as the axes that count its vertices."""
+    width, limit = attribute.takes[-1], thread_limit(threads)
     if out is None and dtype is None:
-        out = source.new_floats(shape, attribute.takes[-1])
-    elif out is None:
-        out = np.empty((*shape, attribute.takes[-1]), float_type(dtype))
-    target, limit = _destination(out, shape, attribute.takes[-1], dtype), thread_limit(threads)
+        out = source.new_floats(shape, width)
+        target = Stored(out, None, width, source.is_double)
+    else:
+        out = np.empty((*shape, width), float_type(dtype)) if out is None else out
+        target = _destination(out, shape, width, dtype)
     meaning, in_double = attribute.meaning, source.is_double or target.is_double
 
     def run(given: _SourceRows, wanted: _EncodedRows) -> int | None:

@@ -96,7 +96,7 @@ class MorphTargets:
         if not isinstance(rest, Encoded):
             rest = as_numbers(rest, "rest")
         stored = _encoded.read(rest, _arrays.REST, -1)
-        if len(stored.shape) != 1 or (self._count and stored.shape[0] != self._vertex_count):
+        if stored.numbers.ndim != 2 or (self._count and len(stored.numbers) != self._vertex_count):
             raise ValueError(
                 f"rest must have the {self._vertex_count} vertices of the morph targets along one "
                 f"axis, but has {stored.shape}"
@@ -107,19 +107,13 @@ class MorphTargets:
                 f"weights must have shape ({self._count},), one for each morph target, "
                 f"not {given.shape}"
             )
-        number = np.float64 if stored.is_double else np.float32
-        if not (fits := np.abs(given) <= np.finfo(number).max).all():
-            target = np.argmin(fits)
-            raise ValueError(
-                f"the weight of morph target {target} is {given[target]}; "
-                f"it must be finite in {number.__name__}"
-            )
         if stored.is_double not in self._tables:
             targets = [
                 (_indices(at, 0, len(stored.numbers)), _deltas(it, 0)) for at, it in self._sparse()
             ]
             self._tables[stored.is_double] = _table(self._vertex_count, targets, stored.is_double)
-        return Morphed(rest, (self._tables[stored.is_double], given.astype(number)[:, None]))
+        table = self._tables[stored.is_double]
+        return Morphed(rest, Stored(*stored[:4], blend=(table, table.weights(given.tolist()))))
 
     def _dense(self) -> Iterator[FloatArray]:
         """Yield the deltas of each target."""

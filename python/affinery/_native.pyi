@@ -138,6 +138,7 @@ class Targets:
         targets: Sequence[tuple[_EncodedRows | None, AnyArray | None]],
         in_double: bool,
     ) -> Targets: ...
+    def weights(self, weights: _Numbers) -> FloatArray: ...
 
 @final
 class Poses:

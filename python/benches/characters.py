@@ -43,7 +43,7 @@ def forms_for(run: int) -> Forms:
 def main() -> None:
     print("| each target moves | vertices | Affinery | `weights @ deltas`, then `skin` |")
     print("|---|--:|--:|--:|")
-    for name, run in ("runs of 50 vertices", 50), ("single vertices", 1):
+    for name, run in ("runs of 25 vertices", 25), ("single vertices", 1):
         times = race(forms_for(run), VERTICES)
         ours, numpy = times["Affinery"], times["NumPy"]
         print(

@@ -2,11 +2,12 @@
 
 use std::ptr::dangling_mut;
 
-use affinery::VertexFormat;
+use affinery::{Float, MorphTargets, VertexFormat};
 use affinery_binding::NumberType::{F32, F64};
 use affinery_binding::{
     AnyMorphTargets, ArrayAxis, Attribute, Blend, Job, MatrixSource, Pair, StoredTarget, Work, copy,
 };
+use numpy::{Element, PyArray1, PyArrayMethods};
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 
@@ -46,6 +47,24 @@ impl Targets {
             .map(Self)
             .map_err(refusal)
     }
+
+    /// The weights as a column in the precision of the targets. It raises unless they suit those.
+    fn weights<'py>(&self, py: Python<'py>, weights: Vec<f64>) -> PyResult<Bound<'py, PyAny>> {
+        match &self.0 {
+            AnyMorphTargets::Single(targets) => checked_column(py, targets, &weights),
+            AnyMorphTargets::Double(targets) => checked_column(py, targets, &weights),
+        }
+    }
+}
+
+fn checked_column<'py, T: Float + Element>(
+    py: Python<'py>,
+    targets: &MorphTargets<T>,
+    weights: &[f64],
+) -> PyResult<Bound<'py, PyAny>> {
+    let rounded = Vec::from_iter(weights.iter().map(|&weight| T::nearest(weight)));
+    targets.check_weights(&rounded).map_err(refusal)?;
+    Ok(PyArray1::from_slice(py, &rounded).reshape([rounded.len(), 1])?.into_any())
 }
 
 impl Targets {

@@ -7,7 +7,7 @@
 //! deltas, and the CPU would seldom foresee when.
 
 use super::MorphTargets;
-use super::segments::{BLOCK, Block, Form, GROUP, Group, Segments};
+use super::segments::{BlockDeltas, Blocks, Form, GROUP, Group, Segments};
 use crate::layout::{Deltas, RowRoom, SEGMENT, SegmentRows, SegmentVertices, WholeSegments};
 use crate::simd::{
     Lanes, Portable, Single, Task, Transfer, Vectorised, for_each_component, unrolled,
@@ -47,22 +47,12 @@ impl<T: Float> Task for Blending<'_, T> {
 
     #[inline(always)]
     fn run<V: Lanes<Float = T>>(self, isa: V::Isa) {
-        let Segments { forms, blocks, block_targets, groups, group_deltas } = self.deltas;
+        let Segments { forms, wide, narrow, groups, group_deltas } = self.deltas;
         for (segment, mut vertices) in self.segments {
             match &forms[segment] {
-                Form::Dense(ranges) => {
-                    for (number, range) in ranges.iter().enumerate() {
-                        let (blocks, targets) =
-                            (&blocks[range.clone()], &block_targets[range.clone()]);
-                        add_blocks::<V>(
-                            isa,
-                            blocks,
-                            targets,
-                            self.weights,
-                            number * BLOCK,
-                            &mut vertices,
-                        );
-                    }
+                &Form::Wide(first) => add_blocks::<V, _>(isa, wide, first, self.weights, vertices),
+                &Form::Narrow(first) => {
+                    add_blocks::<V, _>(isa, narrow, first, self.weights, vertices)
                 }
                 Form::Sparse(range) => {
                     let mut room = RowRoom::new();
@@ -79,48 +69,48 @@ impl<T: Float> Task for Blending<'_, T> {
         for (segment, mut vertices) in self.segments {
             for place in 0..SEGMENT {
                 let rest = vertices.load::<Single<T>>((), place).map(|lane| lane.0[0]);
-                let terms = self.deltas.deltas_of(segment, place);
-                let blend =
-                    reference::morphed(rest, terms.map(|(target, it)| (self.weights[target], it)));
+                let terms = self.deltas.terms_of(segment, place);
+                let blend = reference::morphed(
+                    rest,
+                    terms.map(|(target, it)| (self.weights[target as usize], it)),
+                );
                 vertices.store(place, blend.map(|value| Single::splat((), value)));
             }
         }
     }
 }
 
-/// Blends the block that begins at vertex `first` of its segment, up to four vectors of each component at a time.
+/// Blends the segment whose blocks begin at `first_block`, up to four vectors of each component at a time.
 #[inline(always)]
-fn add_blocks<V: Lanes>(
+fn add_blocks<V: Lanes, const LEN: usize>(
     isa: V::Isa,
-    blocks: &[Block<V::Float>],
-    targets: &[u32],
+    blocks: &Blocks<V::Float, LEN>,
+    first_block: usize,
     weights: &[V::Float],
-    first: usize,
-    vertices: &mut SegmentVertices<V::Float>,
+    mut vertices: SegmentVertices<V::Float>,
 ) {
-    let (zero, span) = (V::Float::default(), BLOCK.min(4 * V::WIDTH));
-    for pass in 0..BLOCK / span {
-        let start = pass * span;
+    let (zero, span) = (V::Float::default(), LEN.min(4 * V::WIDTH));
+    for pass in 0..SEGMENT / span {
+        let first = pass * span;
+        let range = &blocks.ranges[first_block + first / LEN];
         let mut sums = [[V::splat(isa, zero); 3]; 4];
-        unrolled!(part < BLOCK / V::WIDTH, {
-            sums[part] = vertices.load(isa, first + start + part * V::WIDTH);
-        }, 0 1 2 3);
-        for (Block(planes), &target) in blocks.iter().zip(targets) {
+        unrolled!(part < LEN / V::WIDTH, sums[part] = vertices.load(isa, first + part * V::WIDTH), 0 1 2 3);
+        for (BlockDeltas(planes), &target) in
+            blocks.deltas[range.clone()].iter().zip(&blocks.targets[range.clone()])
+        {
             let weight = weights[target as usize];
-            if is_zero(weight) {
+            if weight == zero {
                 continue;
             }
             let weight = V::splat(isa, weight);
             for_each_component!(axis < 3, {
-                unrolled!(part < BLOCK / V::WIDTH, {
-                    let deltas = V::from_slice(isa, &planes[axis][start + part * V::WIDTH..]);
+                unrolled!(part < LEN / V::WIDTH, {
+                    let deltas = V::from_slice(isa, &planes[axis][first % LEN + part * V::WIDTH..]);
                     sums[part][axis] = sums[part][axis] + weight * deltas;
                 }, 0 1 2 3);
             });
         }
-        unrolled!(part < BLOCK / V::WIDTH, {
-            vertices.store(first + start + part * V::WIDTH, sums[part]);
-        }, 0 1 2 3);
+        unrolled!(part < LEN / V::WIDTH, vertices.store(first + part * V::WIDTH, sums[part]), 0 1 2 3);
     }
 }
 
@@ -136,7 +126,7 @@ fn add_groups<T: Float>(groups: &[Group], deltas: &[T], weights: &[T], rows: &mu
     let shifted = &deltas[1..].as_chunks::<{ 3 * GROUP }>().0[..count];
     for ((&Group { target, places }, own), shifted) in groups.iter().zip(own).zip(shifted) {
         let weight = weights[target as usize];
-        if is_zero(weight) {
+        if weight == T::default() {
             continue;
         }
         let weight = Short::<T>::splat(Portable, weight);
@@ -149,14 +139,5 @@ fn add_groups<T: Float>(groups: &[Group], deltas: &[T], weights: &[T], rows: &mu
                 (Short::<T>::from_slice(Portable, sums) + product).write_to(sums);
             }, 0 1 2 3);
         }, 0 1 2 3);
-    }
-}
-
-/// As a test of bits it takes one branch, and none of the pipes that the sums need.
-#[inline(always)]
-fn is_zero<T: Float>(weight: T) -> bool {
-    match bytemuck::try_cast::<T, u32>(weight) {
-        Ok(bits) => bits << 1 == 0,
-        Err(_) => weight.into().to_bits() << 1 == 0,
     }
 }

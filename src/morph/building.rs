@@ -3,17 +3,18 @@
 use std::array::from_fn;
 
 use super::MorphTarget;
-use super::segments::{BLOCK, Block, Form, GROUP, Group, Segments};
+use super::segments::{BlockDeltas, Blocks, Form, GROUP, Group, NARROW, Segments, WIDE};
 use crate::format::Quantity::Position;
 use crate::layout::{Places, SEGMENT};
 use crate::memory::{grow, vec_with_room};
 use crate::{Backend, Encoded, Error, Float};
 
-/// A block takes about as long to add as so many groups, on Zen 3 with deltas that come from the third-level cache.
-const GROUPS_FOR_A_BLOCK: usize = 2;
-
-/// And a sparse segment takes as long as so many more groups, to transpose its vertices and back.
-const GROUPS_FOR_TRANSPOSING: usize = 24;
+// What it takes to blend each form, in cycles of a Zen 3 with the deltas in its third-level cache: one target's deltas
+// for a block, a group, and transposing the vertices of a sparse segment and back.
+const WIDE_COST: usize = 16;
+const NARROW_COST: usize = 9;
+const GROUP_COST: usize = 7;
+const TRANSPOSING_COST: usize = 170;
 
 /// A delta that is not zero.
 #[derive(Clone, Copy)]
@@ -44,8 +45,7 @@ pub fn segments<T: Float>(
     let mut targets = targets.iter().enumerate().map(check).collect::<Result<Vec<_>, _>>()?;
     let vertex_count = if targets.is_empty() { 0 } else { vertex_count };
     let forms = vec_with_room(vertex_count.div_ceil(SEGMENT))?;
-    let (blocks, block_targets, groups, group_deltas) = Default::default();
-    let mut segments = Segments { forms, blocks, block_targets, groups, group_deltas };
+    let mut segments = Segments { forms, ..Segments::default() };
     let mut entries = Vec::new();
     for first in (0..vertex_count).step_by(SEGMENT) {
         let len = SEGMENT.min(vertex_count - first);
@@ -119,40 +119,22 @@ fn decoded<T: Float>(
 }
 
 impl<T: Float> Segments<T> {
-    /// Adds a segment in the form that is faster to blend. Its `entries` are sorted by target, and then by vertex.
+    /// Adds a segment in the form that is fastest to blend. Its `entries` are sorted by target, and then by vertex.
     fn push(&mut self, entries: &[Entry<T>]) -> Result<(), Error> {
-        let groups =
-            || entries.chunk_by(|a, b| a.target == b.target).flat_map(|it| it.chunks(GROUP));
-        let blocks = || {
-            entries.chunk_by(|a, b| (a.target, a.place() / BLOCK) == (b.target, b.place() / BLOCK))
-        };
-        let (group_count, block_count) = (groups().count(), blocks().count());
-        let form = if GROUPS_FOR_A_BLOCK * block_count <= group_count + GROUPS_FOR_TRANSPOSING {
-            grow(&mut self.blocks, block_count).and(grow(&mut self.block_targets, block_count))?;
-            Form::Dense(from_fn(|number| {
-                let start = self.blocks.len();
-                blocks()
-                    .filter(|block| block[0].place() / BLOCK == number)
-                    .for_each(|block| self.push_block(block));
-                start..self.blocks.len()
-            }))
-        } else {
-            grow(&mut self.groups, group_count)?;
-            grow(&mut self.group_deltas, 3 * GROUP * group_count)?;
+        let groups = || pieces(entries, SEGMENT).flat_map(|target| target.chunks(GROUP));
+        let (count, wide) = (groups().count(), WIDE_COST * pieces(entries, WIDE).count());
+        let narrow = NARROW_COST * pieces(entries, NARROW).count();
+        let form = if GROUP_COST * count + TRANSPOSING_COST < wide.min(narrow) {
+            grow(&mut self.groups, count).and(grow(&mut self.group_deltas, 3 * GROUP * count))?;
             groups().for_each(|group| self.push_group(group));
-            Form::Sparse(self.groups.len() - group_count..self.groups.len())
+            Form::Sparse(self.groups.len() - count..self.groups.len())
+        } else if narrow < wide {
+            Form::Narrow(self.narrow.push_segment(entries)?)
+        } else {
+            Form::Wide(self.wide.push_segment(entries)?)
         };
         self.forms.push(form);
         Ok(())
-    }
-
-    fn push_block(&mut self, entries: &[Entry<T>]) {
-        let mut planes = [[T::default(); BLOCK]; 3];
-        for entry in entries {
-            (0..3).for_each(|axis| planes[axis][entry.place() % BLOCK] = entry.delta[axis]);
-        }
-        self.blocks.push(Block(planes));
-        self.block_targets.push(entries[0].target);
     }
 
     /// The zeros that fill it up go to different vertices, so that none waits for the sum of another.
@@ -164,4 +146,31 @@ impl<T: Float> Segments<T> {
         let delta = |at: usize| entries.get(at).map_or([T::default(); 3], |entry| entry.delta);
         self.group_deltas.extend((0..GROUP).flat_map(delta));
     }
+}
+
+impl<T: Float, const LEN: usize> Blocks<T, LEN> {
+    /// Returns the number of the segment's first block.
+    fn push_segment(&mut self, entries: &[Entry<T>]) -> Result<usize, Error> {
+        let mut pieces = Vec::from_iter(pieces(entries, LEN));
+        grow(&mut self.targets, pieces.len()).and(grow(&mut self.deltas, pieces.len()))?;
+        grow(&mut self.ranges, Self::IN_SEGMENT)?;
+        for block in 0..Self::IN_SEGMENT {
+            let start = self.targets.len();
+            for piece in pieces.extract_if(.., |piece| piece[0].place() / LEN == block) {
+                let mut planes = [[T::default(); LEN]; 3];
+                for entry in piece {
+                    (0..3).for_each(|axis| planes[axis][entry.place() % LEN] = entry.delta[axis]);
+                }
+                self.targets.push(piece[0].target);
+                self.deltas.push(BlockDeltas(planes));
+            }
+            self.ranges.push(start..self.targets.len());
+        }
+        Ok(self.ranges.len() - Self::IN_SEGMENT)
+    }
+}
+
+/// The entries of each target for each block of `len` vertices, where it has any.
+fn pieces<T>(entries: &[Entry<T>], len: usize) -> impl Iterator<Item = &[Entry<T>]> {
+    entries.chunk_by(move |a, b| (a.target, a.place() / len) == (b.target, b.place() / len))
 }

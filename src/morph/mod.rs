@@ -124,11 +124,15 @@ impl<T: Float> MorphTargets<T> {
         rest: Encoded<'a, U, N>,
         weights: &'a [T],
     ) -> Result<Encoded<'a, U, N>, Error> {
+        self.check_weights(weights).and_then(|()| rest.morphed(self, weights))
+    }
+
+    /// For the bindings, which report a mistake where the weights are given.
+    #[doc(hidden)]
+    pub fn check_weights(&self, weights: &[T]) -> Result<(), Error> {
         Error::check_count("weights, one for each morph target", self.len, weights.len())?;
-        if let Some(target) = weights.iter().position(|&weight| !weight.into().is_finite()) {
-            return Err(Error::WeightNotFinite { target });
-        }
-        rest.morphed(self, weights)
+        let wrong = weights.iter().position(|&weight| !weight.into().is_finite());
+        wrong.map_or(Ok(()), |target| Err(Error::WeightNotFinite { target }))
     }
 }
 

@@ -76,7 +76,7 @@ fn check_layouts<T: Sample, const N: usize>(len: usize) {
 
 #[test]
 fn a_blend_has_the_bits_of_a_plain_loop_in_every_layout() {
-    for len in [0, 1, 31, 128, 129, 512, 700] {
+    for len in [0, 1, 31, 45, 128, 129, 512, 700] {
         check_layouts::<f32, 3>(len);
         check_layouts::<f64, 3>(len);
         check_layouts::<f32, 4>(len);

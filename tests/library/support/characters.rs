@@ -16,8 +16,8 @@ pub fn vectors<T: Sample, const N: usize>(seed: usize, len: usize) -> Vec<[T; N]
     (0..len).map(|vertex| from_fn(|at| fraction((seed << 20) + N * vertex + at))).collect()
 }
 
-/// Dense deltas. Of each 512 vertices, every target moves the first 200, so that the library stores some segments dense
-/// and some sparse. Each target moves one in sixteen of the others.
+/// Dense deltas. Of each 512 vertices, every target moves the first 200, and one in sixteen of the others. So the
+/// library stores segments in each of its forms.
 pub fn deltas<T: Sample>(targets: usize, len: usize) -> Vec<Vec<[T; 3]>> {
     let target = |target: usize| {
         let mut deltas = vectors(10 + target, len);
