@@ -14,7 +14,7 @@ from ._arguments import as_numbers, axis_from_end, thread_limit, working_type
 from ._arrays import Attribute
 from ._findings import warn_of_clamping
 from ._outputs import float_type, writable, writable_floats
-from ._types import OCTAHEDRAL, AnyArray, FloatArray, VertexFormat
+from ._types import OCTAHEDRAL, AnyArray, FloatArray, Recipe, VertexFormat
 
 if TYPE_CHECKING:
     from ._native import Core, Targets, _EncodedRows, _MatrixSource, _SourceRows
@@ -157,10 +157,10 @@ class Morphed:
     values. Blended normals and tangents get unit length only from `normals` and `tangents`.
     """
 
-    __slots__ = ("_rest", "_stored")
+    __slots__ = ("_recipe", "_rest", "_stored")
 
-    def __init__(self, rest: AnyArray | Encoded, stored: Stored) -> None:
-        self._rest, self._stored = rest, stored
+    def __init__(self, rest: AnyArray | Encoded, stored: Stored, recipe: Recipe) -> None:
+        self._rest, self._stored, self._recipe = rest, stored, recipe
 
     def __len__(self) -> int:
         return len(self._stored.numbers)
@@ -176,6 +176,9 @@ class Morphed:
 
     def __repr__(self) -> str:
         return f"<Morphed: a blend of {len(self)} vertices>"
+
+    def __reduce__(self) -> Recipe:
+        return self._recipe
 
 
 class Stored(NamedTuple):

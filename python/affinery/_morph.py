@@ -113,7 +113,9 @@ class MorphTargets:
             ]
             self._tables[stored.is_double] = _table(self._vertex_count, targets, stored.is_double)
         table = self._tables[stored.is_double]
-        return Morphed(rest, Stored(*stored[:4], blend=(table, table.weights(given.tolist()))))
+        column = table.weights(given.tolist())
+        recipe = MorphTargets.blend, (self, rest, column[:, 0])
+        return Morphed(rest, Stored(*stored[:4], blend=(table, column)), recipe)
 
     def _dense(self) -> Iterator[FloatArray]:
         """Yield the deltas of each target."""

@@ -104,6 +104,7 @@ def test_a_blend_is_the_input_of_any_call(dtype):
         lambda it: MODEL.points(Indexed(it, [5, 699, 5])),
     ):
         assert_same(np.asarray(call(blend)), np.asarray(call(plain)))
+    assert_same(np.asarray(pickle.loads(pickle.dumps(blend))), plain)
     expected = skin.tangents(blended(tangents, deltas, weights))
     assert_same(skin.tangents(targets.blend(tangents, weights)), expected)
     assert_same(MODEL.points(blend, out=rest), MODEL.points(plain))

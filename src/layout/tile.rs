@@ -8,6 +8,7 @@
 //!
 //! Each stage is compiled once for each instruction set and precision, whatever the other two are. The kernel
 //! is the loop from planes to planes. A side that is planes of the tile's precision already needs no stage.
+//! Decoding also adds any morph targets.
 
 use std::marker::PhantomData;
 use std::mem::MaybeUninit;
