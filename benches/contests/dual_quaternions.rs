@@ -44,7 +44,7 @@ fn blend(table: &[Joint], joints: [u16; 4], weights: [f32; 4]) -> Joint {
     let heaviest = weights.cmpeq(Vec4::splat(weights.max_element())).bitmask().trailing_zeros();
     let pivot = table[usize::from(joints[heaviest as usize % 4])].real;
     let [a, b, c, d] = joints.map(|joint| &table[usize::from(joint)]);
-    let dots = Mat4::from_cols(a.real, b.real, c.real, d.real).mul_transpose_vec4(pivot);
+    let dots = Mat4::from_cols(a.real, b.real, c.real, d.real).transpose_mul_vec4(pivot);
     let signed = weights.copysign(dots);
     Joint {
         real: a.real * signed.x + b.real * signed.y + c.real * signed.z + d.real * signed.w,
