@@ -259,6 +259,10 @@ impl<'a> Attribute<'a> {
         // SAFETY: the two have one contract.
         let mut vertices = unsafe { self.encoded() }?;
         if let Some(blend) = self.blend {
+            if matches!((blend, self.format), (Blend::Single(..), Float64)) {
+                let what = "morph targets of a rest pose of `double`";
+                return Err(Error::OutOfRange { what, must: "be made for `double` too" });
+            }
             vertices = blend.added_to(vertices)?;
         }
         self.indices.map_or(Ok(vertices), |indices| indices.pick_from(vertices))

@@ -61,7 +61,7 @@ pub struct Attribute {
     pub destination: *mut c_void,
     pub destination_stride: usize,
     pub destination_plane_stride: usize,
-    /// If this is set, it gets the number of vertices that did not fit the destination's format.
+    /// If this is set and there is a destination, it gets the number of vertices that did not fit its format.
     pub clamped: *mut usize,
     /// If this is set, each target times its weight is added to the source as it is read, before any indices pick from
     /// it. That is done in the order of the targets, and one whose weight is 0 is not read.

@@ -61,6 +61,8 @@ static void a_blend_is_a_source() {
                  MorphTargets<float>(2, {MorphTarget::sparse(first, swell)}));
     CHECK_THROWS(AFFINERY_BAD_ARGUMENT, "rest pose",
                  scaled(1, 1, 1).bounds(targets.blend(Triples(3), weights)));
+    CHECK_THROWS(AFFINERY_BAD_ARGUMENT, "`double` too",
+                 targets.blend(std::vector<double>(6), weights).write_to(moved));
     CHECK_THROWS(AFFINERY_BAD_ARGUMENT, "destination", blend.write_to(Triples(1)));
 }
 

@@ -104,7 +104,7 @@ class BoundMatrices(Meanings):
 
         The points are not stored, unless you give `out`, which then gets them in the same pass.
         """
-        if out is not None or _encoded.is_involved(points, None):
+        if out is not None or (_encoded.is_involved(points, None) and axis == -1):
             stored = _encoded.read(points, _arrays.POINTS, axis)
             matrices, shape = self._for_stored(stored, _arrays.POINTS)
             return _encoded.bound(matrices, stored, shape, out, threads)

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import DTypeLike
 
-from . import _arrays, _native
+from . import _arrays, _encoded, _native
 from ._arguments import common_type, thread_limit
 from ._arrays import Attribute
 from ._native import Core
@@ -20,6 +20,8 @@ def move(
     threads: int | None,
 ) -> object:
     """Return `out` or a new array. `attribute` says what the vectors are."""
+    if _encoded.is_involved(vectors, None):
+        vectors = _encoded.read(vectors, attribute, -1).materialized().numbers
     bases, given = _arrays.rows(vectors, attribute), _arrays.rows(deltas, _arrays.DELTAS)
     try:
         bases = np.broadcast_to(bases, (*given.shape[:-1], bases.shape[-1]))

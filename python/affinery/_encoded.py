@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
-from typing import TYPE_CHECKING, Final, NamedTuple, SupportsIndex, final
+from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING, Any, Final, NamedTuple, SupportsIndex, final
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
@@ -164,6 +164,13 @@ class Morphed:
 
     def __len__(self) -> int:
         return len(self._stored.numbers)
+
+    def __getitem__(self, key: Any) -> Any:
+        """Index its values, which are all blended for that."""
+        return np.asarray(self)[key]
+
+    def __iter__(self) -> Iterator[FloatArray]:
+        return iter(np.asarray(self))
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> AnyArray:
         if copy is False:

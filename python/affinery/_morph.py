@@ -90,7 +90,7 @@ class MorphTargets:
 
         Args:
             rest: Of shape (N, 3), or (N, 4) for tangents, whose w stays. It may be `Encoded`.
-                It is not copied.
+                It may or may not be copied, so blend again after you change it.
             weights: One for each target.
         """
         if not isinstance(rest, Encoded):

@@ -142,7 +142,7 @@ class OneMatrix(Meanings):
         >>> Transform.uniform_scale(2).bounds([[1, 5, 0], [np.nan, 9, 9], [2, 3, 0]])
         (array([2., 6., 0.]), array([ 4., 10.,  0.]))
         """
-        if out is not None or _encoded.is_involved(points, None):
+        if out is not None or (_encoded.is_involved(points, None) and axis == -1):
             stored = _encoded.read(points, _arrays.POINTS, axis)
             return _encoded.bound(self._core, stored, stored.shape, out, threads)
         source, limit = _arrays.rows(points, _arrays.POINTS, axis), thread_limit(threads)

@@ -98,6 +98,8 @@ def test_a_blend_is_the_input_of_any_call(dtype):
         *(MODEL.points, MODEL.normals, MODEL.homogeneous, MODEL.bounds, MODEL.vertices),
         *(skin.points, skin.directions, skin.bounds, each.points, each[:2].instances().points),
         lambda it: skin.points_and_normals(it, it),
+        lambda it: each[:2].points(it[None]),
+        list,
         lambda it: skin.points_and_normals(plain, it),
         lambda it: skin.points(it, dtype=np.float64),
         lambda it: skin.points(it, out=np.empty((COUNT, 3), np.float16)),
@@ -181,6 +183,13 @@ def test_any_blend_of_moved_deltas_is_the_moved_blend(dtype):
         in_place = deltas.copy()
         assert move_deltas(rest, in_place, out=in_place) is in_place
         assert_same(in_place, moved)
+
+
+def test_packed_tangents_and_planes_of_a_format_are_taken():
+    along_x = Encoded(np.array([0x4000_01FF], np.uint32), "snorm10_10_10_2")
+    assert Transform.scale([4, 2, 1]).tangent_deltas(along_x, [[0, 1, 0]]).tolist() == [[0, 0.5, 0]]
+    planes = Encoded(np.int16([[1, 2], [3, 4], [5, 6]]), "sint16")
+    assert Transform.IDENTITY.bounds(planes, axis=0)[1].tolist() == [2, 4, 6]
 
 
 def test_weights_are_normalised_on_request():

@@ -8,7 +8,9 @@
 
 use super::MorphTargets;
 use super::segments::{BlockDeltas, Blocks, Form, GROUP, Group, Segments};
-use crate::layout::{Deltas, RowRoom, SEGMENT, SegmentRows, SegmentVertices, WholeSegments};
+use crate::layout::{
+    RowRoom, SEGMENT, SegmentRows, SegmentVertices, SegmentedDeltas, WholeSegments,
+};
 use crate::simd::{
     Lanes, Portable, Single, Task, Transfer, Vectorised, for_each_component, unrolled,
 };
@@ -17,7 +19,7 @@ use crate::{Backend, Float, reference};
 /// What a byte of deltas takes to be read and added, with AVX2 on Zen 3.
 const PICOSECONDS_PER_BYTE: usize = 15;
 
-impl<T: Float> Deltas for MorphTargets<T> {
+impl<T: Float> SegmentedDeltas for MorphTargets<T> {
     type Float = T;
 
     fn vertex_count(&self) -> Option<usize> {

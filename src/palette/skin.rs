@@ -114,7 +114,8 @@ impl<'a, T: Float, const SETS: usize> BoundMatrices<Skin<'a, T, SETS>> {
     /// Blends the joints as dual quaternions, so that a twisted or bent limb keeps its volume. It always
     /// [normalises](Self::normalize) the weights.
     ///
-    /// A joint may scale evenly. Those scales are blended linearly, and applied before the rotation. The first call
+    /// A joint may scale evenly. Those scales are blended linearly, and applied before the rotation, about the origin. So
+    /// the vertices between two joints drift if those differ in both their scale and their rotation. The first call
     /// after a palette is made or refilled works out the dual quaternions of all its joints.
     ///
     /// ```

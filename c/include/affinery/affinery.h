@@ -194,7 +194,8 @@ typedef struct {
     void *destination;
     size_t destination_stride;
     size_t destination_plane_stride;
-    // If this is set, it gets the number of vertices that did not fit the destination's format.
+    // If this is set and there is a destination, it gets the number of vertices that did not fit
+    // its format.
     size_t *clamped;
     // If this is set, each target times its weight is added to the source as it is read, before any
     // indices pick from it. That is done in the order of the targets, and one whose weight is 0 is
