@@ -1,4 +1,4 @@
-//! Dual quaternion skinning, after Kavan, Collins, Žára and O'Sullivan (2008), with a vertex in each lane.
+//! Dual quaternion skinning, after Kavan and others (2008), with a vertex in each lane.
 //!
 //! A quaternion is x, y, z and w. It stands for the same rotation as its negative, so each joint gets the sign that is
 //! nearer to the vertex's heaviest joint. The blend then takes the shorter way round.
