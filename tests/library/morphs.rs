@@ -181,10 +181,6 @@ fn a_whole_frame_in_one_call_has_the_bits_of_its_steps() {
     let moved = skin.points().apply_to_vec(&blended(&points, &deltas, &weights)).unwrap();
     let turned = skin.normals().apply_to_vec(&blended(&normals, &deltas, &weights)).unwrap();
     let twisted = skin.tangents().apply_to_vec(&blended(&tangents, &deltas, &weights)).unwrap();
-    let (still, mut expected) = (Transform::IDENTITY.points(), vec![[0_u16; 3]; LEN]);
-    still
-        .apply(&moved, EncodedMut::new(cast_slice_mut(&mut expected), 0, 6, LEN, Float16).unwrap())
-        .unwrap();
 
     let sources = (
         targets.blend(&points, &weights).unwrap(),
@@ -192,6 +188,14 @@ fn a_whole_frame_in_one_call_has_the_bits_of_its_steps() {
         targets.blend(&tangents, &weights).unwrap(),
     );
     for backend in Backend::available() {
+        let (still, mut expected) =
+            (Transform::IDENTITY.points().backend(backend), vec![[0_u16; 3]; LEN]);
+        still
+            .apply(
+                &moved,
+                EncodedMut::new(cast_slice_mut(&mut expected), 0, 6, LEN, Float16).unwrap(),
+            )
+            .unwrap();
         let (mut halves, mut found) =
             (vec![[0_u16; 3]; LEN], (vec![[0.0; 3]; LEN], vec![[0.0; 4]; LEN]));
         let upload = EncodedMut::new(cast_slice_mut(&mut halves), 0, 6, LEN, Float16).unwrap();
