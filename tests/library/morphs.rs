@@ -193,7 +193,8 @@ fn a_whole_frame_in_one_call_has_the_bits_of_its_steps() {
         still
             .apply(
                 &moved,
-                EncodedMut::new(cast_slice_mut(&mut expected), 0, 6, LEN, Float16).unwrap(),
+                EncodedMut::<f32, 3>::new(cast_slice_mut(&mut expected), 0, 6, LEN, Float16)
+                    .unwrap(),
             )
             .unwrap();
         let (mut halves, mut found) =
@@ -202,7 +203,7 @@ fn a_whole_frame_in_one_call_has_the_bits_of_its_steps() {
         let batch = skin.points_normals_and_tangents().backend(backend);
         let bounds =
             batch.apply_with_bounds(sources, (upload, &mut found.0, &mut found.1)).unwrap();
-        assert_eq!((bounds, &halves), (still.bounds(&moved), &expected), "{backend}");
+        assert_eq!((bounds, &halves), (still.bounds::<f32>(&moved), &expected), "{backend}");
         assert_eq!((&found.0, &found.1), (&turned, &twisted), "{backend}");
     }
 }

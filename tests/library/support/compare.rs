@@ -22,7 +22,7 @@ pub struct Case {
 
 /// Under an emulator, which is there for one back end and is slow, the others and most long cases
 /// are left out.
-fn is_emulated() -> bool {
+pub fn is_emulated() -> bool {
     std::env::var_os("AFFINERY_EMULATED").is_some()
 }
 
