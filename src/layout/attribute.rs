@@ -166,7 +166,7 @@ impl<const N: usize> Attribute<'_, N> {
     ///
     /// As [`Reader::decode`].
     #[inline(never)]
-    pub unsafe fn decode<T: Float>(
+    unsafe fn decode<T: Float>(
         &self,
         len: usize,
         tile: Planes<T, N>,
@@ -196,6 +196,22 @@ impl<const N: usize> Attribute<'_, N> {
             }
         }
         tile
+    }
+
+    /// Decodes into `tile`, even where the vertices are planes that could be read where they lie.
+    ///
+    /// # Safety
+    ///
+    /// As [`Reader::decode`].
+    #[inline]
+    pub unsafe fn decode_into<T: Float>(&self, len: usize, tile: Planes<T, N>, plan: &TilePlan) {
+        // SAFETY: the caller vouches for the vertices, and the tile has room for them.
+        unsafe {
+            let decoded = self.decode(len, tile, plan);
+            if decoded.0 != tile.0 {
+                tile.copy_from(decoded, len);
+            }
+        }
     }
 
     /// # Safety
@@ -407,18 +423,19 @@ impl<T: Float, const N: usize> Reader<N> for Staged<'_, T, N> {
         if self.0.morph.is_some() {
             let tile = Planes(planes.each_mut().map(|plane| plane.as_mut_ptr()));
             let plan = &TilePlan::new(Backend::best(), Residency::Cache);
-            // SAFETY: the caller vouches for the vertices, and a blend is decoded into the planes, which have room.
-            unsafe { self.0.skip(index).decode(V::WIDTH, tile, plan) };
-        }
-        for lane in (0..V::WIDTH).filter(|_| self.0.morph.is_none()) {
-            let place = index + lane;
-            let stored = self
-                .0
-                .indices
-                .map_or(place, |(indices, count)| indices.index(place).min(count - 1));
-            // SAFETY: the caller vouches for the vertex.
-            let vertex = unsafe { self.0.stored_vertex::<T>(stored) };
-            (0..N).for_each(|component| planes[component][lane] = vertex[component]);
+            // SAFETY: the caller vouches for the vertices, and the planes have room for them.
+            unsafe { self.0.skip(index).decode_into(V::WIDTH, tile, plan) };
+        } else {
+            for lane in 0..V::WIDTH {
+                let place = index + lane;
+                let stored = self
+                    .0
+                    .indices
+                    .map_or(place, |(indices, count)| indices.index(place).min(count - 1));
+                // SAFETY: the caller vouches for the vertex.
+                let vertex = unsafe { self.0.stored_vertex::<T>(stored) };
+                (0..N).for_each(|component| planes[component][lane] = vertex[component]);
+            }
         }
         // SAFETY: the caller vouches for the CPU, and a plane fills the widest vector.
         from_fn(|component| unsafe { V::load(planes[component].as_ptr().cast()) })

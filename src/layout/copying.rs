@@ -17,12 +17,7 @@ impl<T: Float, const N: usize> Encoded<'_, T, N> {
         if len > 0 {
             let plan = &TilePlan::new(backend, Residency::Cache);
             // SAFETY: the vertices are among these, and the planes have room for them.
-            unsafe {
-                let decoded = self.attribute.skip(first).decode(len, to, plan);
-                if decoded.0 != to.0 {
-                    to.copy_from(decoded, len);
-                }
-            }
+            unsafe { self.attribute.skip(first).decode_into(len, to, plan) }
         }
     }
 }

@@ -161,10 +161,7 @@ impl<D: SegmentedDeltas, const N: usize> MorphStage<N> for D {
             // SAFETY: the caller vouches for these `count` vertices of both sides, and `part` has room for them.
             unsafe {
                 if from.is_none() {
-                    let decoded = rest.skip(done).decode(count, part, plan);
-                    if decoded.0 != part.0 {
-                        part.copy_from(decoded, count);
-                    }
+                    rest.skip(done).decode_into(count, part, plan);
                 }
                 add(1, from.unwrap_or(whole), into.unwrap_or(whole));
                 if into.is_none() {
