@@ -1,6 +1,5 @@
 # So that FetchContent needs no SOURCE_SUBDIR. The library for C and C++ is in c/.
 cmake_minimum_required(VERSION 3.16...3.31)
-# colcon takes the name of the package from this line.
 project(affinery NONE)
 add_subdirectory(c)
 if(NOT CMAKE_SOURCE_DIR STREQUAL PROJECT_SOURCE_DIR)

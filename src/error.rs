@@ -219,6 +219,16 @@ pub enum Error {
         /// What else it does, such as `"mirrors"`.
         fault: &'static str,
     },
+    /// A matrix of a palette flattens space, so nothing undoes it.
+    SingularMatrix {
+        /// Its place among them.
+        index: usize,
+    },
+    /// A [`CameraInfo`](crate::sensor::CameraInfo) names a model of distortion that the library does not have.
+    UnknownDistortionModel {
+        /// That name.
+        name: String,
+    },
 }
 
 /// No error of the library holds a NaN.
@@ -382,7 +392,7 @@ impl fmt::Display for Error {
                 let is_near = (first - time).max(time - last) <= last - first;
                 let advice = if is_near && *first > -crate::sensor::LONGEST_SCREW {
                     "check the stamps' `unit` and `origin`, or set `extrapolate` to continue the \
-                     motion at each end"
+                     motion at each end, or `nan_outside` to make such vertices NaN"
                 } else {
                     "check the stamps' `unit` and `origin`: the first is the time from one stamp to \
                      the next, such as 1e-9 for nanoseconds, and the second is the trajectory's time \
@@ -431,6 +441,16 @@ impl fmt::Display for Error {
                 "joint {index} {fault}, and a dual quaternion can only turn, move and scale evenly. \
                  Use linear blend skinning; or if all joints share that, take it out of them and \
                  transform the skinned vertices by it"
+            ),
+            Self::SingularMatrix { index } => write!(
+                f,
+                "matrix {index} is singular: it flattens space, as a scale of 0 does, and has no inverse"
+            ),
+            Self::UnknownDistortionModel { name } => write!(
+                f,
+                "the distortion model `{}` is not supported; it must be plumb_bob, rational_polynomial or \
+                 equidistant. The rectified image needs no model",
+                name.escape_debug()
             ),
             Self::UnknownBackend { name } => {
                 let name = name.escape_debug();

@@ -33,8 +33,8 @@
 //! | blend morph targets | [`MorphTargets`] |
 //! | bake a transform into morph targets | [`Transform::normal_deltas`] |
 //! | de-skew a lidar sweep | [`Trajectory`] |
-//! | project points into an image, or lift a depth image | [`Camera`] |
-//! | keep the records in a box | [`Transform::crop`] |
+//! | project points into an image, draw a depth image, or lift one | [`Camera`] |
+//! | keep the records in a box, or within a distance | [`Transform::crop`] |
 //! | turn the shapes and colours of Gaussian splats | [`Transform::splats`] |
 //! | pass slices of glam or nalgebra vectors | [`vectors`], [`vectors_mut`] |
 //! | pass a run of floats | [`flat`], [`flat_mut`] |
@@ -91,7 +91,7 @@ pub use batch::{Batch, Threads, meaning};
 pub use error::Error;
 pub use finding::{Finding, FindingKind};
 pub use format::VertexFormat;
-pub use kernel::Bounds;
+pub use kernel::{Bounds, DepthKind};
 pub use layout::{
     Destination, Encoded, EncodedMut, Indexed, InterleavedMut, Morphed, RawStrided, RawStridedMut,
     SoaBuffer, SoaIter, Source, Strided, StridedMut, Vectors, VectorsMut, VertexLayout, flat,

@@ -38,6 +38,8 @@ pub trait Real:
     #[doc(hidden)]
     fn low_byte(self) -> u8;
     #[doc(hidden)]
+    fn low_word(self) -> u32;
+    #[doc(hidden)]
     fn and_bits(self, other: Self) -> Self;
     #[doc(hidden)]
     fn or_bits(self, other: Self) -> Self;
@@ -67,6 +69,10 @@ macro_rules! shared_items {
         #[inline(always)]
         fn low_byte(self) -> u8 {
             self.to_bits() as u8
+        }
+        #[inline(always)]
+        fn low_word(self) -> u32 {
+            self.to_bits() as _
         }
         #[inline(always)]
         fn and_bits(self, other: Self) -> Self {

@@ -8,8 +8,8 @@ use affinery::{Camera, Error, Finding, Float, NumberType, Threads, Transform};
 use crate::attribute::Attribute;
 use crate::loops::Loops;
 use crate::many_matrices::ManyMatrices;
-use crate::one_matrix;
 use crate::work::{UNSUITED, Work};
+use crate::{camera, one_matrix};
 
 /// The most threads that a call may use. Without one, it is what the process may use.
 pub type ThreadLimit = Option<NonZero<usize>>;
@@ -105,13 +105,19 @@ impl Job<'_> {
                     one_matrix::crop_indices::<T>(matrix, region, points, indices, threads)
                 }
                 (Camera(camera), Work::Move(_, pair, axes)) => {
-                    one_matrix::project::<T, L>(camera, pair, axes, threads)
+                    camera::project::<T, L>(camera, pair, axes, threads)
                 }
                 (Camera(camera), Work::Visible(pair, indices)) => {
-                    one_matrix::visible::<T>(camera, pair, indices, threads)
+                    camera::visible::<T>(camera, pair, indices, threads)
                 }
                 (Camera(camera), Work::Unproject(depths, scale, points)) => {
-                    one_matrix::unproject::<T>(camera, depths, scale, points, threads)
+                    camera::unproject::<T>(camera, depths, scale, points, threads)
+                }
+                (Camera(camera), Work::DepthImage(points, depths, indices)) => {
+                    camera::depth_image::<T>(camera, points, depths, indices, threads)
+                }
+                (Camera(camera), Work::UnprojectPixels(pair)) => {
+                    camera::unproject_pixels::<T>(camera, pair, threads)
                 }
                 _ => Err(UNSUITED),
             }

@@ -4,6 +4,7 @@
 //! This crate turns what is known only at run time into the library's typed calls.
 
 mod attribute;
+mod camera;
 mod footprint;
 mod job;
 pub mod loops;
@@ -24,7 +25,7 @@ pub use job::{Job, MatrixSource, ThreadLimit, threads};
 pub use many_matrices::{Binding, ManyMatrices, SkinMethod};
 pub use memory::{collected, vec_with_room};
 pub use morph::{AnyMorphTargets, Blend, StoredTarget, copy};
-pub use numbers::{NumberRows, Sampler, Time, trajectory};
+pub use numbers::{NumberRows, Sampler, Time, poses_at, trajectory};
 pub use pair::{Pair, SharedAxis, share_runs};
 pub use records::{RecordBuffers, RecordLayout};
 pub use winding::{reverse_winding, reversed_winding};

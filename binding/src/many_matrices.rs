@@ -11,7 +11,7 @@ use crate::loops::{
     AttributeBatch, LikeLayouts, Loops, PackedFloats, TilesOnly, move_and_bound, move_together,
 };
 use crate::numbers::{NumberRows, Sampler, select, skin, with_second_set};
-use crate::work::{Meaning, UNSUITED, Work, widened};
+use crate::work::{Meaning, UNSUITED, Work, cropping, widened};
 
 #[derive(Clone, Copy)]
 pub enum ManyMatrices<'a> {
@@ -56,11 +56,19 @@ impl ManyMatrices<'_> {
             Self::Trajectory(sampler, stamps, offset) => {
                 // SAFETY: the two have one contract.
                 return unsafe {
-                    perform::<_, A, LikeLayouts>(
-                        sampler.sample::<T>(stamps, offset)?,
-                        work,
-                        threads,
-                    )
+                    match (sampler.sample::<T>(stamps, offset)?, work) {
+                        (poses, Work::Crop(region, layout, buffers, indices)) => {
+                            out_of_line(|| {
+                                let batch =
+                                    cropping!(poses, region, layout.typed()?).threads(threads);
+                                match buffers.slices() {
+                                    (None, records) => batch.apply_in_place(records, indices),
+                                    (Some(from), to) => batch.apply(from, to, indices),
+                                }
+                            })
+                        }
+                        (poses, work) => perform::<_, A, LikeLayouts>(poses, work, threads),
+                    }
                 };
             }
             Self::Palette(palette, binding) => (as_palette::<T>(palette).ok_or(UNSUITED)?, binding),
@@ -223,6 +231,10 @@ unsafe fn perform<W: MatrixSource, A: Arithmetic, L: Loops>(
                 *findings = matrices.findings();
                 Ok(0)
             }
+            Work::Crop(..) => Err(Error::OutOfRange {
+                what: "matrices of a crop",
+                must: "be one transform or a trajectory; move the vertices by the palette first, and then crop them",
+            }),
             _ => Err(UNSUITED),
         }
     }

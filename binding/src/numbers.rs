@@ -145,24 +145,29 @@ pub fn with_second_set<'a, T: Float>(
         .with_second_set(joints, weights)))
 }
 
-const BAD_STAMPS: Error =
-    Error::OutOfRange { what: "times or stamps", must: "have 16 bits or more" };
+/// Evaluates `$body` with `$stamp` as the type of these stamps or times.
+macro_rules! with_stamp_type {
+    ($rows:expr, $stamp:ident => $body:expr) => {
+        with_stamp_type!($rows, $stamp => $body, F32: f32, F64: f64, U16: u16, U32: u32, U64: u64, I32: i32, I64: i64)
+    };
+    ($rows:expr, $stamp:ident => $body:expr, $($name:ident: $number:ty),*) => {
+        match $rows.number_type {
+            $($name => {
+                type $stamp = $number;
+                $body
+            })*
+            U8 => Err(Error::OutOfRange { what: "times or stamps", must: "have 16 bits or more" }),
+        }
+    };
+}
 
 /// The times are one aligned array.
 pub fn trajectory(times: NumberRows, poses: &[Transform]) -> Result<Trajectory, Error> {
-    fn with<S: Stamp>(times: NumberRows, poses: &[Transform]) -> Result<Trajectory, Error> {
-        Trajectory::from_times(times.as_slice::<S>("times")?, poses)
-    }
-    match times.number_type {
-        F32 => with::<f32>(times, poses),
-        F64 => with::<f64>(times, poses),
-        U16 => with::<u16>(times, poses),
-        U32 => with::<u32>(times, poses),
-        U64 => with::<u64>(times, poses),
-        I32 => with::<i32>(times, poses),
-        I64 => with::<i64>(times, poses),
-        U8 => Err(BAD_STAMPS),
-    }
+    with_stamp_type!(times, S => Trajectory::from_times(times.as_slice::<S>("times")?, poses))
+}
+
+pub fn poses_at<T: Float>(path: &Trajectory, times: NumberRows) -> Result<Palette<T>, Error> {
+    with_stamp_type!(times, S => path.at_times(Stamps::<S>::strided(times.bytes, 0, times.stride, times.rows)?))
 }
 
 /// A time on a trajectory, with all the digits that it was given with.
@@ -179,6 +184,7 @@ pub struct Sampler<'a> {
     pub unit: f64,
     pub origin: Time,
     pub extrapolate: bool,
+    pub nan_outside: bool,
 }
 
 impl<'a> Sampler<'a> {
@@ -188,16 +194,7 @@ impl<'a> Sampler<'a> {
         stamps: NumberRows<'a>,
         in_records: Option<usize>,
     ) -> Result<BoundMatrices<Sample<'a, T>>, Error> {
-        match stamps.number_type {
-            F32 => self.sample_as::<T, f32>(stamps, in_records),
-            F64 => self.sample_as::<T, f64>(stamps, in_records),
-            U16 => self.sample_as::<T, u16>(stamps, in_records),
-            U32 => self.sample_as::<T, u32>(stamps, in_records),
-            U64 => self.sample_as::<T, u64>(stamps, in_records),
-            I32 => self.sample_as::<T, i32>(stamps, in_records),
-            I64 => self.sample_as::<T, i64>(stamps, in_records),
-            U8 => Err(BAD_STAMPS),
-        }
+        with_stamp_type!(stamps, S => self.sample_as::<T, S>(stamps, in_records))
     }
 
     fn sample_as<T: Float, S: Stamp>(
@@ -213,6 +210,8 @@ impl<'a> Sampler<'a> {
             Time::Float(origin) => stamps.origin(origin),
             Time::Integer(origin) => stamps.integer_origin(origin),
         };
-        self.path.sample(stamps.unit(self.unit).extrapolate(self.extrapolate))
+        self.path.sample(
+            stamps.unit(self.unit).extrapolate(self.extrapolate).nan_outside(self.nan_outside),
+        )
     }
 }

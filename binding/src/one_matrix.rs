@@ -1,26 +1,21 @@
-//! The library's calls with one matrix or a camera.
+//! The library's calls with one matrix.
 //!
 //! Each function here does the [`Work`](crate::Work) of its name, and has the contract of
 //! [`Job::run`](crate::Job::run).
 
 #![allow(clippy::missing_safety_doc, reason = "it stands above")]
 
-use affinery::arithmetic::{Arithmetic, Unfused};
+use affinery::arithmetic::Arithmetic;
 use affinery::meaning::Maps;
-use affinery::sensor::Depth;
-use affinery::{
-    Batch, Bounds, Camera, DepthRange, Destination, Error, Float, NumberType, Source, Threads,
-    Transform,
-};
+use affinery::{Batch, Bounds, DepthRange, Destination, Error, Float, Source, Threads, Transform};
 
-use crate::attribute::{Attribute, with_destination, with_source};
+use crate::attribute::{Attribute, with_source};
 use crate::loops::{AttributeBatch, Loops, move_and_bound, move_together};
-use crate::numbers::NumberRows;
 use crate::pair::{Pair, SharedAxis, share_runs};
 use crate::records::{RecordBuffers, RecordLayout};
-use crate::work::{CropBox, Meaning, widened};
+use crate::work::{CropBox, Meaning, cropping, widened};
 
-struct One<M, A>(Batch<M, A>);
+pub struct One<M, A>(pub Batch<M, A>);
 
 impl<M: Maps<I, O> + Maps<O, O>, A: Arithmetic, T: Float, const I: usize, const O: usize>
     AttributeBatch<T, I, O> for One<M, A>
@@ -77,27 +72,9 @@ pub unsafe fn attribute<T: Float, A: Arithmetic, L: Loops>(
     }
 }
 
-pub unsafe fn project<T: Float, L: Loops>(
-    camera: &Camera,
-    pair: &Pair,
-    axes: &[SharedAxis],
-    threads: Threads,
-) -> Result<usize, Error> {
-    // SAFETY: the two have one contract.
-    unsafe {
-        each_run(
-            &One::<_, Unfused>(camera.project().threads(threads)),
-            pair,
-            axes,
-            threads,
-            run::<T, L, L::ForMixed, 3, 3>,
-        )
-    }
-}
-
 /// `batch` has these `threads` already. Further runs are floats, and as long as the first, so they cannot fail or be clamped.
 #[inline(always)]
-unsafe fn each_run<M: Copy + Sync, A: Arithmetic>(
+pub unsafe fn each_run<M: Copy + Sync, A: Arithmetic>(
     batch: &One<M, A>,
     pair: &Pair,
     axes: &[SharedAxis],
@@ -126,7 +103,7 @@ unsafe fn each_run<M: Copy + Sync, A: Arithmetic>(
 
 /// `L` is the set of loops in one precision, and `X` that between the two.
 #[inline(never)]
-unsafe fn run<T: Float, L: Loops, X: Loops, const I: usize, const O: usize>(
+pub unsafe fn run<T: Float, L: Loops, X: Loops, const I: usize, const O: usize>(
     batch: &One<impl Maps<I, O> + Maps<O, O>, impl Arithmetic>,
     pair @ Pair { source, destination }: &Pair,
 ) -> Result<usize, Error> {
@@ -263,16 +240,6 @@ pub unsafe fn bound_any<T: Float, A: Arithmetic>(
     Ok(0)
 }
 
-fn crop_batch<T: Float>(
-    matrix: &Transform,
-    CropBox { bounds, invert }: CropBox,
-    layout: RecordLayout,
-    threads: Threads,
-) -> Result<Batch<affinery::meaning::Crop<T>>, Error> {
-    let bounds = Bounds { min: bounds.min.map(T::nearest), max: bounds.max.map(T::nearest) };
-    Ok(matrix.crop(layout.typed()?, bounds)?.invert(invert).threads(threads))
-}
-
 pub unsafe fn crop<T: Float>(
     matrix: &Transform,
     region: CropBox,
@@ -281,7 +248,7 @@ pub unsafe fn crop<T: Float>(
     indices: &mut [u32],
     threads: Threads,
 ) -> Result<usize, Error> {
-    let batch = crop_batch::<T>(matrix, region, layout, threads)?;
+    let batch = cropping!(matrix, region, layout.typed::<T>()?).threads(threads);
     // SAFETY: the caller vouches for both buffers.
     match unsafe { buffers.slices() } {
         (None, records) => batch.apply_in_place(records, indices),
@@ -298,51 +265,7 @@ pub unsafe fn crop_indices<T: Float>(
 ) -> Result<usize, Error> {
     let layout =
         RecordLayout { stride: size_of::<[T; 3]>(), position: 0, normal: None, tangent: None };
-    let batch = crop_batch::<T>(matrix, region, layout, threads)?;
+    let batch = cropping!(matrix, region, layout.typed::<T>()?).threads(threads);
     // SAFETY: the caller vouches for the points.
     unsafe { with_source!(points, T, 3, |points| batch.indices(points, indices)) }
-}
-
-pub unsafe fn visible<T: Float>(
-    camera: &Camera,
-    Pair { source, destination }: &Pair,
-    indices: &mut [u32],
-    threads: Threads,
-) -> Result<usize, Error> {
-    let batch = camera.visible().threads(threads);
-    // SAFETY: the caller vouches for both sides.
-    unsafe {
-        with_source!(source, T, 3, |points| batch.apply(points, destination.packed_mut(), indices))
-    }
-}
-
-pub unsafe fn unproject<T: Float>(
-    camera: &Camera,
-    depths: NumberRows,
-    scale: f64,
-    points: &Attribute,
-    threads: Threads,
-) -> Result<usize, Error> {
-    unsafe fn lift<T: Float, D: Depth>(
-        batch: Batch<affinery::sensor::Depths<T>>,
-        depths: &[D],
-        points: &Attribute,
-    ) -> Result<(), Error> {
-        // SAFETY: the caller vouches for the points.
-        unsafe { with_destination!(points, T, 3, |points| batch.apply(depths, points)) }
-    }
-    let batch = || camera.unproject::<T>(scale).map(|batch| batch.threads(threads));
-    // SAFETY: the caller vouches for the points.
-    unsafe {
-        match depths.number_type {
-            NumberType::U16 => lift(batch()?, depths.as_slice::<u16>("depths")?, points),
-            NumberType::F32 => lift(batch()?, depths.as_slice::<f32>("depths")?, points),
-            NumberType::F64 => lift(batch()?, depths.as_slice::<f64>("depths")?, points),
-            _ => Err(Error::OutOfRange {
-                what: "depths",
-                must: "be floats, or unsigned integers of 16 bits",
-            }),
-        }
-    }
-    .map(|()| 0)
 }

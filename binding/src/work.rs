@@ -22,14 +22,26 @@ pub enum Meaning {
     Homogeneous,
 }
 
-/// The box of a crop. Its corners are rounded to the precision of the points, so that a face at 0.1 holds an `f32`
-/// point at 0.1.
+/// What a crop keeps. The corners and the distances are rounded to the precision of the points, so that a face at 0.1 holds an
+/// `f32` point at 0.1.
 #[derive(Clone, Copy)]
 pub struct CropBox {
     pub bounds: Bounds<f64>,
-    /// Whether it is the outside that is kept.
+    /// Whether it is the outside of the box that is kept.
     pub invert: bool,
+    /// The least and the greatest distance of a point from the origin, before it moves.
+    pub distance: Option<[f64; 2]>,
 }
+
+/// Evaluates to the crop of a transform or of a trajectory, which have no trait in common.
+macro_rules! cropping {
+    ($matrices:expr, $region:expr, $layout:expr) => {{
+        let $crate::work::CropBox { bounds, invert, distance } = $region;
+        let crop = $matrices.crop($layout, $crate::work::rounded(bounds))?.invert(invert);
+        distance.map_or(Ok(crop), |[near, far]| crop.distance(near, far))?
+    }};
+}
+pub(crate) use cropping;
 
 /// Each says what its job returns, unless that is 0. Where nothing else is said, attributes have three components
 /// of floats in the job's precision, with no blend and no indices.
@@ -58,6 +70,10 @@ pub enum Work<'a> {
     CropIndices(CropBox, &'a Attribute<'a>, &'a mut [u32]),
     /// Projects points into packed pixels, and keeps those in the image as `Crop` does.
     Visible(&'a Pair<'a>, &'a mut [u32]),
+    /// Draws points into the bytes of an aligned image of depths, and perhaps into one of their indices.
+    DepthImage(&'a Attribute<'a>, &'a mut [u8], Option<&'a mut [u32]>),
+    /// Turns u, v and depth into points. Both sides may have either precision.
+    UnprojectPixels(&'a Pair<'a>),
     /// Turns an aligned depth image, times a scale, into points.
     Unproject(NumberRows<'a>, f64, &'a Attribute<'a>),
     /// Sets what looks wrong about the stamps or the weights of many matrices.
@@ -69,4 +85,8 @@ pub const UNSUITED: Error =
 
 pub fn widened<T: Float>(bounds: Option<Bounds<T>>) -> Option<Bounds<f64>> {
     bounds.map(|Bounds { min, max }| Bounds { min: min.map(T::into), max: max.map(T::into) })
+}
+
+pub fn rounded<T: Float>(Bounds { min, max }: Bounds<f64>) -> Bounds<T> {
+    Bounds { min: min.map(T::nearest), max: max.map(T::nearest) }
 }

@@ -1,19 +1,14 @@
-//! A handle to a camera, and its calls on points and on depth images.
+//! A handle to a camera, and the ways to make one.
 
-use std::ffi::c_void;
+use std::ffi::{CStr, c_char};
 
-use affinery::{Camera, Float};
-use affinery_binding::{MatrixSource, Meaning, Work};
+use affinery::{Angle, Camera};
 
-use crate::crop::Kept;
 use crate::matrix::{Matrix, transform};
-use crate::numbers::{Column, Type};
-use crate::options::Options;
-use crate::pointers::{Growable, Out, Span, array, free, handle};
+use crate::pointers::{Flag, Growable, Out, Span, array, free, handle};
 use crate::status::{Outcome, Status, bad_argument, report};
-use crate::vertices::{Described, precision_of};
 
-/// A pinhole camera with lens distortion, and its place in the world. As in OpenCV, x points right,
+/// A pinhole camera, a fisheye or a panorama, and its place in the world. As in OpenCV, x points right,
 /// y down and z forward, and pixel centres are at whole numbers.
 pub struct CameraHandle(pub Camera);
 
@@ -27,9 +22,10 @@ pub struct Calibration {
     pub intrinsics: *const f64,
     /// A 3x4 matrix by rows, such as KITTI's P2 or the P of a ROS CameraInfo.
     pub projection: *const f64,
-    /// OpenCV's coefficients: k1, k2, p1 and p2; then k3; then k4, k5 and k6.
+    /// OpenCV's coefficients: k1, k2, p1 and p2; then k3; then k4, k5 and k6; then s1 to s4;
+    /// then the two angles of the tilt. For a fisheye, call `affinery_camera_with_fisheye` instead.
     pub distortion: *const f64,
-    /// It is 0, 4, 5 or 8.
+    /// It is 0, 4, 5, 8, 12 or 14.
     pub distortion_count: usize,
 }
 
@@ -77,10 +73,152 @@ pub unsafe extern "C" fn affinery_camera_with_world_to_camera(
     result: *mut *mut CameraHandle,
 ) -> Status {
     // SAFETY: the header's contract.
+    unsafe {
+        derive(camera, result, |it| Ok(it.with_world_to_camera(transform(world_to_camera)?)?))
+    }
+}
+
+/// A new camera like this one, with the fisheye lens of OpenCV's k1 to k4 in place of any other.
+/// ROS calls that model equidistant. `count` is 4, or 0 for no distortion.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn affinery_camera_with_fisheye(
+    camera: *const CameraHandle,
+    coefficients: *const f64,
+    count: usize,
+    result: *mut *mut CameraHandle,
+) -> Status {
+    // SAFETY: the header's contract.
+    unsafe {
+        derive(camera, result, |it| {
+            Ok(it.with_fisheye(Span::of_array("coefficients", coefficients, count)?.slice())?)
+        })
+    }
+}
+
+/// What a camera means by depth.
+pub type DepthKind = u32;
+/// z in the camera's frame. This is the default, but for a panorama.
+pub const AFFINERY_DEPTH_Z: DepthKind = 0;
+/// The distance along the ray. Only with this does a fisheye see beyond 90 degrees from its axis.
+pub const AFFINERY_DEPTH_DISTANCE: DepthKind = 1;
+
+/// A new camera like this one, with this kind of depth in all its calls.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn affinery_camera_with_depth(
+    camera: *const CameraHandle,
+    depth: DepthKind,
+    result: *mut *mut CameraHandle,
+) -> Status {
+    let kind = || match depth {
+        AFFINERY_DEPTH_Z => Ok(affinery::DepthKind::Z),
+        AFFINERY_DEPTH_DISTANCE => Ok(affinery::DepthKind::Distance),
+        _ => Err(bad_argument("`depth` must be AFFINERY_DEPTH_Z or AFFINERY_DEPTH_DISTANCE")),
+    };
+    // SAFETY: the header's contract.
+    unsafe { derive(camera, result, |it| Ok(it.with_depth(kind()?)?)) }
+}
+
+/// A new camera for the same view in an image of another size, as `cv::resize` makes it.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn affinery_camera_resized(
+    camera: *const CameraHandle,
+    width: usize,
+    height: usize,
+    result: *mut *mut CameraHandle,
+) -> Status {
+    // SAFETY: the header's contract.
+    unsafe { derive(camera, result, |it| Ok(it.resized([width, height])?)) }
+}
+
+/// A new camera for an equirectangular image, such as a lidar's range image. z is in its middle
+/// column, -y is up, and the two elevations are at its edges. Its depth is the distance.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn affinery_camera_panorama(
+    width: usize,
+    height: usize,
+    lowest_degrees: f64,
+    highest_degrees: f64,
+    result: *mut *mut CameraHandle,
+) -> Status {
+    report(|| {
+        let camera = Camera::panorama(
+            [width, height],
+            [lowest_degrees, highest_degrees].map(Angle::degrees),
+        )?;
+        // SAFETY: the header's contract.
+        unsafe { Out::new("result", result) }?.set_to_new(CameraHandle(camera));
+        Ok(())
+    })
+}
+
+/// The fields of a CameraInfo of ROS, under their names there.
+#[repr(C)]
+pub struct CameraInfo {
+    pub struct_size: usize,
+    pub width: usize,
+    pub height: usize,
+    /// It may be NULL if there is no distortion.
+    pub distortion_model: *const c_char,
+    pub d: *const f64,
+    pub d_count: usize,
+    pub k: [f64; 9],
+    pub p: [f64; 12],
+    pub binning_x: usize,
+    pub binning_y: usize,
+    pub roi_x_offset: usize,
+    pub roi_y_offset: usize,
+    pub roi_width: usize,
+    pub roi_height: usize,
+}
+
+// SAFETY: it is only numbers and raw pointers.
+unsafe impl Growable for CameraInfo {
+    const NAME: &str = "info";
+}
+
+/// A new camera for the images that come with this message, after its region of interest and its
+/// binning. The raw image has K and the distortion, and the `rectified` one has P alone.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn affinery_camera_from_camera_info(
+    info: *const CameraInfo,
+    rectified: Flag,
+    result: *mut *mut CameraHandle,
+) -> Status {
+    // SAFETY: the header's contract.
     report(|| unsafe {
-        let placed =
-            handle("camera", camera)?.0.with_world_to_camera(transform(world_to_camera)?)?;
-        Out::new("result", result)?.set_to_new(CameraHandle(placed));
+        let (given, mut info) = (CameraInfo::read(info)?, affinery::sensor::CameraInfo::default());
+        let model = if given.distortion_model.is_null() {
+            c""
+        } else {
+            CStr::from_ptr(given.distortion_model)
+        };
+        let model = model.to_string_lossy();
+        (info.distortion_model, info.d) =
+            (&model, Span::of_array("d", given.d, given.d_count)?.slice());
+        (info.width, info.height, info.k, info.p) = (given.width, given.height, given.k, given.p);
+        info.binning = [given.binning_x, given.binning_y];
+        info.roi_offset = [given.roi_x_offset, given.roi_y_offset];
+        info.roi_size = [given.roi_width, given.roi_height];
+        let camera = Camera::from_camera_info(&info, rectified != 0)?;
+        Out::new("result", result)?.set_to_new(CameraHandle(camera));
+        Ok(())
+    })
+}
+
+/// The width and the height of its image, in pixels.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn affinery_camera_size(
+    camera: *const CameraHandle,
+    width: *mut usize,
+    height: *mut usize,
+) -> Status {
+    // SAFETY: the header's contract.
+    report(|| unsafe {
+        let (size, places) = (
+            handle("camera", camera)?.0.size(),
+            [Out::new("width", width)?, Out::new("height", height)?],
+        );
+        places.into_iter().zip(size).for_each(|(place, side)| place.set(side));
         Ok(())
     })
 }
@@ -106,213 +244,18 @@ pub unsafe extern "C" fn affinery_camera_free(camera: *mut CameraHandle) {
     unsafe { free(camera) }
 }
 
-/// Turns each point into u, v and depth. u and v may lie outside the image. They are NaN for a point
-/// that is behind the camera, beyond the radius where the distortion turns back, or in the thin ring
-/// around a pole of eight coefficients.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn affinery_project_f32(
-    camera: *const CameraHandle,
-    source: *const f32,
-    source_stride: usize,
-    destination: *mut f32,
-    destination_stride: usize,
-    count: usize,
-    options: *const Options,
-) -> Status {
-    let (from, to) = (
-        Described::floats(source, source_stride, count),
-        Described::floats(destination, destination_stride, count),
-    );
-    // SAFETY: the header's contract.
-    report(|| unsafe { project::<f32>(camera, from, to, options) })
-}
-
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn affinery_project_f64(
-    camera: *const CameraHandle,
-    source: *const f64,
-    source_stride: usize,
-    destination: *mut f64,
-    destination_stride: usize,
-    count: usize,
-    options: *const Options,
-) -> Status {
-    let (from, to) = (
-        Described::floats(source, source_stride, count),
-        Described::floats(destination, destination_stride, count),
-    );
-    // SAFETY: the header's contract.
-    report(|| unsafe { project::<f64>(camera, from, to, options) })
-}
-
-/// Projects only the points that land in the image, in their order. Their u, v and depth go to the
-/// front of `pixels`, their places in `source` to the front of `indices`, and their number to `kept`.
-/// Both buffers need room for `count`, have no gaps, and are apart from the source.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn affinery_visible_f32(
-    camera: *const CameraHandle,
-    source: *const f32,
-    source_stride: usize,
-    count: usize,
-    pixels: *mut f32,
-    indices: *mut u32,
-    kept: *mut usize,
-    options: *const Options,
-) -> Status {
-    let points = Described::floats(source, source_stride, count);
-    // SAFETY: the header's contract.
-    report(|| unsafe {
-        find_visible(camera, points, pixels, Kept::new(indices, count, kept)?, options)
-    })
-}
-
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn affinery_visible_f64(
-    camera: *const CameraHandle,
-    source: *const f64,
-    source_stride: usize,
-    count: usize,
-    pixels: *mut f64,
-    indices: *mut u32,
-    kept: *mut usize,
-    options: *const Options,
-) -> Status {
-    let points = Described::floats(source, source_stride, count);
-    // SAFETY: the header's contract.
-    report(|| unsafe {
-        find_visible(camera, points, pixels, Kept::new(indices, count, kept)?, options)
-    })
-}
-
-/// Turns a depth image into a point for each pixel. `depths` are AFFINERY_U16, F32 or F64, row by
-/// row with no padding, and `count` is the camera's width times its height. A value times `scale` is
-/// the depth along z. One that is not positive and finite gives a point of NaNs.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn affinery_unproject_f32(
-    camera: *const CameraHandle,
-    depths: *const c_void,
-    depth_type: Type,
-    scale: f64,
-    destination: *mut f32,
-    destination_stride: usize,
-    count: usize,
-    options: *const Options,
-) -> Status {
-    let points = Described::floats(destination, destination_stride, count);
-    // SAFETY: the header's contract.
-    report(|| unsafe { unproject::<f32>(camera, depths, depth_type, scale, points, options) })
-}
-
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn affinery_unproject_f64(
-    camera: *const CameraHandle,
-    depths: *const c_void,
-    depth_type: Type,
-    scale: f64,
-    destination: *mut f64,
-    destination_stride: usize,
-    count: usize,
-    options: *const Options,
-) -> Status {
-    let points = Described::floats(destination, destination_stride, count);
-    // SAFETY: the header's contract.
-    report(|| unsafe { unproject::<f64>(camera, depths, depth_type, scale, points, options) })
-}
-
 /// # Safety
 ///
 /// The header's contract.
-#[inline(always)]
-unsafe fn open<'a>(
+unsafe fn derive(
     camera: *const CameraHandle,
-    options: *const Options,
-) -> Outcome<(MatrixSource<'a>, Options)> {
+    result: *mut *mut CameraHandle,
+    change: impl FnOnce(&Camera) -> Outcome<Camera>,
+) -> Status {
     // SAFETY: the caller vouches for the pointers.
-    unsafe {
-        Ok((
-            MatrixSource::Camera(&handle("camera", camera)?.0),
-            Options::or_default(options)?.unfused()?,
-        ))
-    }
-}
-
-/// # Safety
-///
-/// The header's contract.
-unsafe fn project<T: Float>(
-    camera: *const CameraHandle,
-    from: Described,
-    to: Described,
-    options: *const Options,
-) -> Outcome {
-    // SAFETY: the caller vouches for the pointers, and the two sides are the same or share no byte.
-    unsafe {
-        let (camera, options) = open(camera, options)?;
-        let pair = from.source(3, options)?.paired_with(&to.destination(3, options)?)?;
-        options.run(camera, Work::Move(Meaning::Points, &pair, &[]), precision_of::<T>()).map(drop)
-    }
-}
-
-/// # Safety
-///
-/// The header's contract.
-unsafe fn find_visible<T: Float>(
-    camera: *const CameraHandle,
-    points: Described,
-    pixels: *mut T,
-    kept: Kept,
-    options: *const Options,
-) -> Outcome {
-    // SAFETY: the caller vouches for the pointers. The pixels are aligned, and so are packed, and no two of
-    // the three buffers share a byte.
-    unsafe {
-        let (camera, options) = open(camera, options)?;
-        if options.destination_plane_stride != 0 {
-            return Err(bad_argument(
-                "`pixels` have no planes; leave `destination_plane_stride` at 0",
-            ));
-        }
-        let source = points.source(3, options)?;
-        let written = Span::of_array("pixels", pixels.cast::<[T; 3]>(), points.count)?
-            .apart_from(&[source.span])?;
-        let indices = kept.indices.apart_from(&[source.span, written])?;
-        let pair = source
-            .paired_with(&Described::floats(pixels, 0, points.count).destination(3, options)?)?;
-        kept.count.set(options.run(
-            camera,
-            Work::Visible(&pair, indices.slice_mut()),
-            precision_of::<T>(),
-        )?);
-    }
-    Ok(())
-}
-
-/// # Safety
-///
-/// The header's contract.
-unsafe fn unproject<T: Float>(
-    camera: *const CameraHandle,
-    depths: *const c_void,
-    depth_type: Type,
-    scale: f64,
-    points: Described,
-    options: *const Options,
-) -> Outcome {
-    // SAFETY: the caller vouches for the pointers, and the depths share no byte with the points.
-    unsafe {
-        let (camera, options) = open(camera, options)?;
-        let (depths, points) = (
-            Column::new("depths", depths, depth_type, 0, points.count, 1)?,
-            points.destination(3, options)?,
-        );
-        depths.span.apart_from(&[points.span])?;
-        let depths = depths.read(&[])?;
-        options
-            .run(
-                camera,
-                Work::Unproject(depths.rows(), scale, &points.attribute),
-                precision_of::<T>(),
-            )
-            .map(drop)
-    }
+    report(|| unsafe {
+        let changed = change(&handle("camera", camera)?.0)?;
+        Out::new("result", result)?.set_to_new(CameraHandle(changed));
+        Ok(())
+    })
 }

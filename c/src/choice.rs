@@ -25,7 +25,7 @@ pub const AFFINERY_RUNS: Way = 3;
 /// vertices for each matrix.
 pub const AFFINERY_INSTANCES: Way = 4;
 /// The pose at each vertex's time, which de-skews a lidar sweep: `trajectory`, `stamps`, `unit`,
-/// `origin` or `integer_origin`, and `extrapolate`.
+/// `origin` or `integer_origin`, and `extrapolate` or `nan_outside`.
 pub const AFFINERY_SAMPLE: Way = 5;
 /// Linear blend skinning with a weight for every matrix, as in SMPL: `palette`, and `weights` of
 /// AFFINERY_F32 or F64.
@@ -82,6 +82,8 @@ pub struct Choice {
     pub skin_method: SkinMethod,
     /// Unless this is 0, each weight is divided by its vertex's sum. A vertex whose sum is 0 then stays as it is.
     pub normalize: u32,
+    /// Unless this is 0, a time outside the trajectory is no error, and makes its vertex NaN.
+    pub nan_outside: u64,
 }
 
 // SAFETY: it is only numbers and raw pointers.
@@ -298,7 +300,13 @@ impl Choice {
             origin if self.origin == 0.0 => Time::Integer(origin.into()),
             _ => return Err(bad_argument("set `origin` or `integer_origin`, and not both")),
         };
-        Ok(Sampler { path, unit, origin, extrapolate: self.extrapolate != 0 })
+        Ok(Sampler {
+            path,
+            unit,
+            origin,
+            extrapolate: self.extrapolate != 0,
+            nan_outside: self.nan_outside != 0,
+        })
     }
 }
 

@@ -1,10 +1,11 @@
-//! Keeping the vertices that land in a box.
+//! Keeping the vertices that land in a box, or lie within a range of distances.
 
 use std::ffi::c_void;
 
 use affinery::{Bounds, Float};
 use affinery_binding::{CropBox, MatrixSource, Work};
 
+use crate::choice::{Choice, Extent};
 use crate::matrix::{Matrix, transform};
 use crate::options::Options;
 use crate::pointers::{Flag, Growable, Out, Span};
@@ -21,11 +22,17 @@ pub struct Box3 {
     pub invert: Flag,
     pub low: [f64; 3],
     pub high: [f64; 3],
+    /// With either of these, a point is kept only if it is so far from the origin before it moves. Both ends
+    /// count, and `invert` does not apply to them. A `max_distance` of 0 stands for no limit. To go by the
+    /// distance alone, leave `invert`, `low` and `high` at 0.
+    pub min_distance: f64,
+    pub max_distance: f64,
 }
 
 // SAFETY: it is only numbers.
 unsafe impl Growable for Box3 {
     const NAME: &str = "region";
+    const FIRST_SIZE: usize = std::mem::offset_of!(Self, min_distance);
 }
 
 /// Moves whole records, and keeps those that land in the box, in their order. They go to the front
@@ -106,6 +113,45 @@ pub unsafe extern "C" fn affinery_crop_indices_f64(
     })
 }
 
+/// As `affinery_crop_f32`, for a choice of AFFINERY_SAMPLE. That de-skews and filters a sweep in one pass.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn affinery_pose_crop_f32(
+    choice: *const Choice,
+    region: *const Box3,
+    layout: *const RecordLayout,
+    source: *const c_void,
+    destination: *mut c_void,
+    count: usize,
+    indices: *mut u32,
+    kept: *mut usize,
+    options: *const Options,
+) -> Status {
+    // SAFETY: the header's contract.
+    report(|| unsafe {
+        let records = Records::new::<f32>(layout, source, destination, [count; 2])?;
+        pose_and_crop::<f32>(choice, region, records, Kept::new(indices, count, kept)?, options)
+    })
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn affinery_pose_crop_f64(
+    choice: *const Choice,
+    region: *const Box3,
+    layout: *const RecordLayout,
+    source: *const c_void,
+    destination: *mut c_void,
+    count: usize,
+    indices: *mut u32,
+    kept: *mut usize,
+    options: *const Options,
+) -> Status {
+    // SAFETY: the header's contract.
+    report(|| unsafe {
+        let records = Records::new::<f64>(layout, source, destination, [count; 2])?;
+        pose_and_crop::<f64>(choice, region, records, Kept::new(indices, count, kept)?, options)
+    })
+}
+
 /// The places for the indices of the vertices that are kept, and for their number.
 pub struct Kept {
     pub indices: Span,
@@ -128,8 +174,13 @@ impl Kept {
 /// As [`Growable::read`].
 unsafe fn crop_box(region: *const Box3) -> Outcome<CropBox> {
     // SAFETY: the two have one contract.
-    let Box3 { invert, low, high, .. } = unsafe { Box3::read(region) }?;
-    Ok(CropBox { bounds: Bounds { min: low, max: high }, invert: invert != 0 })
+    let Box3 { invert, low, high, min_distance: near, max_distance: far, .. } =
+        unsafe { Box3::read(region) }?;
+    let distance =
+        ([near, far] != [0.0; 2]).then_some([near, if far == 0.0 { f64::INFINITY } else { far }]);
+    let has_box = distance.is_none() || invert != 0 || [low, high] != [[0.0; 3]; 2];
+    let bounds = if has_box { Bounds { min: low, max: high } } else { Bounds::unbounded() };
+    Ok(CropBox { bounds, invert: invert != 0, distance })
 }
 
 /// # Safety
@@ -174,6 +225,32 @@ unsafe fn find_indices<T: Float>(
             kept.indices.apart_from(&[source.span])?.slice_mut(),
         );
         kept.count.set(options.run(MatrixSource::One(&matrix), work, precision_of::<T>())?);
+    }
+    Ok(())
+}
+
+/// # Safety
+///
+/// The header's contract.
+unsafe fn pose_and_crop<T: Float>(
+    choice: *const Choice,
+    region: *const Box3,
+    records: Records,
+    kept: Kept,
+    options: *const Options,
+) -> Outcome {
+    // SAFETY: the caller vouches for the pointers, and the indices share no byte with the records.
+    unsafe {
+        let (choice, region) = (Choice::read(choice)?, crop_box(region)?);
+        let options = Options::or_default(options)?.unfused()?.without_planes()?;
+        let indices = kept.indices.apart_from(&[records.source, records.destination])?;
+        let extent = Extent {
+            count: records.source.len / records.layout.stride,
+            written: &[records.destination, indices],
+            records_in_place: records.buffers.is_in_place().then_some(records.bytes),
+        };
+        let work = Work::Crop(region, records.layout, records.buffers, indices.slice_mut());
+        kept.count.set(choice.run(work, precision_of::<T>(), extent, options)?);
     }
     Ok(())
 }

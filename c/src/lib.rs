@@ -29,6 +29,10 @@ mod winding;
 
 mod camera;
 
+mod projection;
+
+mod algebra;
+
 mod findings;
 
 mod choice;

@@ -11,7 +11,7 @@ use crate::status::{Outcome, Status, bad_argument, report};
 
 /// Affine matrices that are made ready for vertices of one precision, as for skinning.
 pub struct PaletteHandle {
-    table: Table,
+    pub table: Table,
     /// Kept so that a refill need not allocate.
     room: Vec<Transform>,
 }
@@ -22,6 +22,10 @@ pub enum Table {
 }
 
 impl PaletteHandle {
+    pub fn of(table: Table) -> Self {
+        Self { table, room: Vec::new() }
+    }
+
     pub fn len(&self) -> usize {
         match &self.table {
             Table::Single(palette) => palette.len(),

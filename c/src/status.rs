@@ -62,6 +62,7 @@ impl From<Error> for Failure {
             Error::SizeOverflow { .. } => Status::AFFINERY_SIZE_OVERFLOW,
             Error::FieldsOverlap { .. } => Status::AFFINERY_OVERLAP,
             Error::Singular
+            | Error::SingularMatrix { .. }
             | Error::MatrixNotFinite { .. }
             | Error::PoseNotRigid { .. }
             | Error::JointNotRigid { .. } => Status::AFFINERY_BAD_MATRIX,

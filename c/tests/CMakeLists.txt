@@ -45,6 +45,10 @@ if(NOT CMAKE_CROSSCOMPILING)
     add_test_program(pcl_clouds.cpp ${PCL_COMMON_LIBRARIES})
     add_test_program(pcl_jobs.cpp ${PCL_COMMON_LIBRARIES})
     add_test_program(pcl_transforms.cpp ${PCL_COMMON_LIBRARIES})
+    add_test_program(ros.cpp rostime)
+    find_path(OPENCV_HEADERS opencv2/core.hpp PATH_SUFFIXES opencv4)
+    include_directories(SYSTEM ${OPENCV_HEADERS})
+    add_test_program(sensors.cpp opencv_core)
     add_test(NAME mistakes
              COMMAND "${CMAKE_COMMAND}" "-DCOMPILER=${CMAKE_CXX_COMPILER}" "-DPEERS=${PCL_INCLUDE_DIRS}"
                      -P "${CMAKE_CURRENT_SOURCE_DIR}/mistakes.cmake")

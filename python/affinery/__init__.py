@@ -10,7 +10,7 @@ array([[5., 5., 6.],
        [5., 5., 6.]], dtype=float32)
 """
 
-from . import _native
+from . import _native, ros
 from ._bound_matrices import BoundMatrices
 from ._camera import Camera
 from ._encoded import Encoded, Indexed, Morphed
@@ -38,6 +38,7 @@ __all__ = [
     "Trajectory",
     "Transform",
     "reverse_winding",
+    "ros",
     "transform_file",
 ]
 __version__: str = _native.VERSION

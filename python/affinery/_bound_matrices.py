@@ -9,21 +9,32 @@ from typing import TYPE_CHECKING, SupportsIndex, cast, final
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
-from . import _arrays, _encoded, _native, _vertices
+from . import _arrays, _crop, _encoded, _native, _tables, _vertices
 from ._arguments import thread_limit, working_type
 from ._arrays import Attribute, from_last, to_last
+from ._crop import Cropping
+from ._fields import Wheres
 from ._findings import show, warn_of_narrowing
-from ._meanings import Meanings
 from ._outputs import float_type, writable_floats
 from ._records import Records
-from ._types import AnyArray, FloatArray, HasFormat, Out, Recipe, RecordFormat, Tensor
+from ._types import (
+    AnyArray,
+    FloatArray,
+    HasFormat,
+    IndexArray,
+    Out,
+    Recipe,
+    RecordFormat,
+    Region,
+    Tensor,
+)
 
 if TYPE_CHECKING:
     from ._native import _MatrixSource, _SourceRows
 
 
 @final
-class BoundMatrices(Meanings):
+class BoundMatrices(Cropping):
     """Matrices, with what gives each vertex its own. A Palette or a Trajectory makes them.
 
     The methods take arrays and keywords as those of Transform do. This object may or may not hold
@@ -206,6 +217,42 @@ class BoundMatrices(Meanings):
         target = _vertices.target_for(source, axis, dtype, out)
         _vertices.move(bound, source, records, target, out is None, threads)
         return from_last(target, axis) if out is None else cast("AnyArray", out)
+
+    def _crop_records(
+        self, source: AnyArray, records: Records, axis: int, box: Region, threads: int | None
+    ) -> tuple[AnyArray, IndexArray]:
+        if records.format is None or source.dtype.hasobject or not source.size:
+            indices = self._crop_points(records.fields[0].gathered(source), -1, box, threads)
+            moved = self._vertices(source, records, axis, None, None, threads)
+            return _crop.flattened(to_last(moved, axis))[indices], indices
+        matrices = self._for_crop(source, source.ndim - (source.dtype.names is None), axis)
+        self._check(records)
+        # Only a copy of whole records keeps their padding.
+        whole = np.dtype((np.void, source.itemsize))
+        source = _crop.flattened(np.ascontiguousarray(source.view(whole)).view(source.dtype))
+        found = _crop.in_one_pass(matrices, source, records.format, box, threads)
+        return cast("tuple[AnyArray, IndexArray]", found)
+
+    def _crop_table(
+        self, frame: _tables.Frame, indices: IndexArray, wheres: Wheres, threads: int | None
+    ) -> _tables.Foreign:
+        return _crop.frame_of(self._table(frame, wheres, None, threads)).take(indices)
+
+    def _crop_points(
+        self, points: AnyArray, axis: int, box: Region, threads: int | None
+    ) -> IndexArray:
+        matrices, tidy = self._for_crop(points, points.ndim - 1, axis), _arrays.tidy_copy(points)
+        form = tidy.itemsize == 8, 3 * tidy.itemsize, 0, None, None
+        found = _crop.in_one_pass(matrices, tidy.reshape(-1, 3), form, box, threads)
+        return np.empty(0, np.intp) if found is None else found[1]
+
+    def _for_crop(self, source: AnyArray, axes: int, axis: int) -> _MatrixSource:
+        if not isinstance(self._matrices[0], _native.Sampler):
+            raise ValueError(
+                "only a Transform and the sample of a Trajectory can crop; move the vertices by "
+                "the palette first, and pass them to Transform.IDENTITY.crop"
+            )
+        return self._fitted(source, "cloud", axes, axis)._matrices
 
     def _rows(
         self, values: object, attribute: Attribute, axis: SupportsIndex

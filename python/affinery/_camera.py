@@ -2,25 +2,30 @@
 
 from __future__ import annotations
 
-from typing import Any, SupportsFloat, cast, final
+from collections.abc import Callable
+from functools import partial
+from typing import Literal, SupportsFloat, cast, final, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
-from . import _arrays, _fields
+from . import _arrays, _camera_info, _depth_image, _fields
 from ._arguments import (
     as_array,
     as_numbers,
+    common_type,
     finite,
+    is_first,
     number,
     thread_limit,
+    vector,
     working_type,
 )
 from ._findings import show
 from ._native import Calibration
 from ._outputs import float_type, writable_floats
 from ._transform import Transform
-from ._types import AnyArray, FloatArray, HasMatrix, IndexArray, Out
+from ._types import AnyArray, DepthKind, FloatArray, HasMatrix, IndexArray, LensModel, Out, Recipe
 
 _EIGHT_BITS = (
     "as when a PNG of 16 bits is read as 8 bits; "
@@ -30,18 +35,22 @@ _EIGHT_BITS = (
 
 @final
 class Camera:
-    """A pinhole camera with OpenCV's lens distortion, and its place in the world. It never changes.
+    """A pinhole camera, a fisheye or a panorama, and its place in the world. It never changes.
 
     As in OpenCV, x points right, y down and z forward. Pixel centres are at whole numbers, so the
-    image is -0.5 <= u < width - 0.5, and likewise for v. Depth is z in the camera's frame.
+    image is -0.5 <= u < width - 0.5, and likewise for v.
 
     Args:
         matrix: The 3x3 intrinsics, or a 3x4 projection such as KITTI's P2.
         size: The image's (width, height). That is the reverse of its array's shape.
-        distortion: OpenCV's k1, k2, p1 and p2; then k3; then k4, k5 and k6. A fisheye's four
-            coefficients are another model.
+        distortion: OpenCV's 4, 5, 8, 12 or 14 coefficients, which begin with k1, k2, p1 and p2.
+            For a fisheye they are k1 to k4.
         world_to_camera: A Transform or its matrix, from the frame of the points to the camera's.
             If you have the camera's pose in the world, pass its inverse. A 3x4 comes after this.
+        model: "fisheye" is that of `cv2.fisheye`, which ROS calls "equidistant". Four coefficients
+            may belong to either model, so look at what made the calibration.
+        depth: What depth means in all calls: "z" in the camera's frame, or the "distance" along
+            the ray. Only with the distance does a fisheye see beyond 90 degrees from its axis.
 
     >>> camera = Camera([[500, 0, 320], [0, 500, 240], [0, 0, 1]], size=(640, 480))
     >>> camera.project([[1, 0.5, 10], [1, 0.5, -10]])
@@ -49,7 +58,11 @@ class Camera:
            [ nan,  nan, -10.]])
     """
 
-    __slots__ = ("_calibration", "_distortion", "_matrix", "_size", "_world_to_camera")
+    __slots__ = ("_calibration", "_recipe", "_size", "_world_to_camera")
+    _calibration: Calibration
+    _recipe: Recipe
+    """It makes this camera, but for its place in the world."""
+    _size: tuple[int, int]
     _world_to_camera: Transform
 
     def __init__(
@@ -58,21 +71,76 @@ class Camera:
         size: ArrayLike,
         distortion: ArrayLike | None = None,
         world_to_camera: Transform | ArrayLike | HasMatrix | None = None,
+        *,
+        model: LensModel = "pinhole",
+        depth: DepthKind = "z",
     ) -> None:
-        given, self._size = as_numbers(matrix, "the camera matrix"), _width_and_height(size)
+        given, sides = as_numbers(matrix, "the camera matrix"), _width_and_height(size)
         if given.shape not in ((3, 3), (3, 4)):
             hint = _shape_hint(given)
             raise ValueError(
                 f"the camera matrix must have shape (3, 3) or (3, 4), not {given.shape}{hint}"
             )
-        self._matrix = finite(given, "the camera matrix", given.shape)
-        self._distortion = np.empty(0) if distortion is None else _coefficients(distortion)
+        rows = finite(given, "the camera matrix", given.shape)
+        terms = np.empty(0) if distortion is None else _coefficients(distortion)
         make = Calibration if given.shape == (3, 3) else Calibration.from_projection
-        self._calibration = make(self._matrix.tolist(), self._size).with_distortion(
-            self._distortion
+        bare, is_fisheye = (
+            make(rows.tolist(), sides),
+            is_first(model, "model", "fisheye", "pinhole"),
         )
-        self._place(world_to_camera)
+        calibration = bare.with_fisheye(terms) if is_fisheye else bare.with_distortion(terms)
+        call = partial(Camera, model=model, depth=depth)
+        recipe = call, (rows, sides, terms.tolist())
+        self._begin(_with_depth(calibration, depth), recipe, world_to_camera)
         show(self._calibration.findings())
+
+    @staticmethod
+    def panorama(
+        size: ArrayLike,
+        elevation_degrees: ArrayLike = (-90, 90),
+        world_to_camera: Transform | ArrayLike | HasMatrix | None = None,
+    ) -> Camera:
+        """Make an equirectangular image of all directions, such as a lidar's range image.
+
+        It has the axes of any camera: z is in the middle column, and -y is up. u is
+        (atan2(x, z) / 2π + 0.5) * width - 0.5, and the seam is at -0.5. Its depth is the distance.
+
+        Args:
+            size: The image's (width, height).
+            elevation_degrees: The lowest and the highest. They are at the edges of the image, where
+                v is height - 0.5 and -0.5.
+            world_to_camera: As for any camera. For a lidar whose x is forward and whose z is up,
+                pass [[0, -1, 0], [0, 0, -1], [1, 0, 0]].
+
+        >>> Camera.panorama((360, 180)).project([2, 0, 0])
+        array([269.5,  89.5,   2. ])
+        """
+        given = _width_and_height(size), vector(elevation_degrees, "elevation_degrees", 2)
+        return _of(Calibration.panorama(*given), (Camera.panorama, given), world_to_camera)
+
+    @staticmethod
+    def from_camera_info(
+        message: object,
+        rectified: bool = False,
+        *,
+        world_to_camera: Transform | ArrayLike | HasMatrix | None = None,
+        depth: DepthKind = "z",
+    ) -> Camera:
+        """Take a CameraInfo of ROS 1 or 2, with its region of interest and its binning.
+
+        Args:
+            message: Anything with the fields of that message. ROS is not imported.
+            rectified: Whether this is for the rectified image, which has P alone and takes points
+                in the rectified frame. The raw image has K and the distortion.
+            world_to_camera: From the frame of the points to the camera's optical frame.
+            depth: "z" or "distance", as for any camera.
+        """
+        info = _camera_info.read(message)
+        calibration = _with_depth(_camera_info.calibration(info, bool(rectified)), depth)
+        recipe = partial(Camera.from_camera_info, depth=depth), (info, bool(rectified))
+        camera = _of(calibration, recipe, world_to_camera)
+        show(calibration.findings())
+        return camera
 
     @property
     def size(self) -> tuple[int, int]:
@@ -85,11 +153,18 @@ class Camera:
 
     def with_world_to_camera(self, world_to_camera: Transform | ArrayLike | HasMatrix) -> Camera:
         """Return this camera in another place, with the rays that `unproject` has found."""
-        moved = object.__new__(Camera)
-        for name in self.__slots__:
-            setattr(moved, name, getattr(self, name))
-        moved._place(world_to_camera)
-        return moved
+        return _of(self._calibration, self._recipe, world_to_camera)
+
+    def resized(self, size: ArrayLike) -> Camera:
+        """Return the camera of the same view in another (width, height), as `cv2.resize` makes it.
+
+        >>> camera = Camera([[500, 0, 319.5], [0, 500, 239.5], [0, 0, 1]], size=(640, 480))
+        >>> camera.resized((320, 240)).project([0, 0, 1])
+        array([159.5, 119.5,   1. ])
+        """
+        sides = _width_and_height(size)
+        recipe = Camera.resized, (self, sides)
+        return _of(self._calibration.resized(sides), recipe, self._world_to_camera)
 
     def project(
         self, points: ArrayLike, *, out: Out | None = None, threads: int | None = None
@@ -99,7 +174,7 @@ class Camera:
         Of a structured array it takes the position, which it finds as `Transform.vertices` does.
 
         u and v may lie outside the image. They are NaN for a point whose depth is not positive,
-        and for one so far off the axis that the lens model has turned back.
+        for one behind a pinhole, and for one so far off the axis that the lens has turned back.
         """
         native = self._calibration.project
         if (result := native(points, out, threads)) is None:
@@ -137,6 +212,93 @@ class Camera:
             count = cast("int", self._calibration.visible(tidy, pixels, indices, threads))
         return _arrays.front_of(pixels, count), _arrays.front_of(indices, count)
 
+    @overload
+    def depth_image(
+        self,
+        points: ArrayLike,
+        return_indices: Literal[False] = False,
+        *,
+        out: Out | None = None,
+        threads: int | None = None,
+    ) -> Out: ...
+    @overload
+    def depth_image(
+        self,
+        points: ArrayLike,
+        return_indices: Literal[True],
+        *,
+        out: Out | tuple[Out, IndexArray] | None = None,
+        threads: int | None = None,
+    ) -> tuple[Out, IndexArray]: ...
+    def depth_image(
+        self,
+        points: ArrayLike,
+        return_indices: bool = False,
+        *,
+        out: object = None,
+        threads: int | None = None,
+    ) -> object:
+        """Return the smallest depth at each pixel, with shape (H, W), and NaN where no point lands.
+
+        A point lands on the one pixel that is nearest. Among equal depths the first point wins.
+
+        Args:
+            points: As `project` takes them. The image has their precision.
+            return_indices: Whether to return an image of each pixel's point too, with -1 for none.
+                Points of several axes are counted in C order.
+            out: Gets the depths, and need not be cleared. With `return_indices` it may be a pair,
+                whose second is of `np.intp`.
+            threads: The most threads to use. It never changes the result.
+
+        >>> camera = Camera([[2, 0, 1], [0, 2, 0], [0, 0, 1]], size=(3, 1))
+        >>> camera.depth_image([[4, 0, 8], [2, 0, 4], [0, 0, 1]], return_indices=True)
+        (array([[nan,  1.,  4.]]), array([[-1,  2,  1]]))
+        """
+        source = _arrays.rows(_positions(points), _arrays.BARE_POINTS).reshape(-1, 3)
+        limit = thread_limit(threads)
+        return _depth_image.draw(self._calibration, source, bool(return_indices), out, limit)
+
+    def unproject_pixels(
+        self,
+        pixels: ArrayLike,
+        *,
+        dtype: DTypeLike | None = None,
+        out: Out | None = None,
+        threads: int | None = None,
+    ) -> Out:
+        """Return the point in the world for each u, v and depth of shape (..., 3).
+
+        This is the inverse of `project`, and takes the keywords of `Transform.points`. A depth that
+        is not positive and finite gives NaNs, and so does a pixel that the lens does not reach.
+
+        >>> camera = Camera([[500, 0, 320], [0, 500, 240], [0, 0, 1]], size=(640, 480))
+        >>> camera.unproject_pixels([370, 265, 10])
+        array([ 1. ,  0.5, 10. ])
+        """
+        source, limit = as_numbers(pixels, "pixels"), thread_limit(threads)
+        if source.shape[-1:] != (3,):
+            hint = "; add the depths, as in np.column_stack([pixels, depths])"
+            raise ValueError(
+                f"pixels must have shape (..., 3), for u, v and depth, not {source.shape}"
+                + hint * (source.shape[-1:] == (2,))
+            )
+        if out is None:
+            number_type = working_type(source) if dtype is None else float_type(dtype)
+            out = cast("Out", np.empty(source.shape, number_type))
+        target, rows = writable_floats(out, source.shape, dtype), source.reshape(-1, 3)
+        if target.itemsize == 4 and self._world_to_camera is not Transform.IDENTITY:
+            show(self._calibration.findings_for_f32(rows[:: len(rows) // 32 + 1, 2].tolist()))
+
+        def run(rows: AnyArray, into: FloatArray) -> bool:
+            return self._calibration.unproject_pixels(rows, into.reshape(-1, 3), limit)
+
+        has_rows = target.ndim <= 2 or target.flags.c_contiguous
+        if target.size and not (has_rows and run(rows, target)):
+            detour = np.array(source, common_type([source, target]), order="C")
+            run(detour.reshape(-1, 3), detour)
+            target[...] = detour
+        return out
+
     def unproject(
         self,
         depth: ArrayLike,
@@ -148,7 +310,7 @@ class Camera:
     ) -> Out:
         """Return the point in the world of each pixel of a depth image, with shape (H, W, 3).
 
-        With distortion, the first call finds each pixel's ray, which takes some milliseconds.
+        With distortion or distances, the first call takes some milliseconds to find the rays.
 
         Args:
             depth: Of shape (H, W). A value that is not positive and finite gives a point of NaNs.
@@ -163,7 +325,7 @@ class Camera:
         >>> camera.unproject(np.array([[4000, 2000, 0]], np.uint16)).tolist()
         [[[-2.0, 0.0, 4.0], [0.0, 0.0, 2.0], [nan, nan, nan]]]
         """
-        image, threads = self._depth_image(depth), thread_limit(threads)
+        image, threads = self._stored_depths(depth), thread_limit(threads)
         is_whole, shape = image.dtype.kind != "f", (*image.shape, 3)
         step = (0.001 if is_whole else 1.0) if scale is None else number(scale, "scale")
         # A scale that makes metres of the 8 bits shows that they are meant.
@@ -187,6 +349,15 @@ class Camera:
             target[...] = detour
         return out
 
+    def _begin(
+        self,
+        calibration: Calibration,
+        recipe: Recipe,
+        world_to_camera: Transform | ArrayLike | HasMatrix | None,
+    ) -> None:
+        self._calibration, self._recipe, self._size = calibration, recipe, calibration.size()
+        self._place(world_to_camera)
+
     def _place(self, world_to_camera: Transform | ArrayLike | HasMatrix | None) -> None:
         transform = (
             Transform.IDENTITY if world_to_camera is None else _as_transform(world_to_camera)
@@ -194,7 +365,7 @@ class Camera:
         self._calibration = self._calibration.with_world_to_camera(transform._core)
         self._world_to_camera = transform
 
-    def _depth_image(self, depth: ArrayLike) -> AnyArray:
+    def _stored_depths(self, depth: ArrayLike) -> AnyArray:
         image, shape = as_numbers(depth, "depth"), self._size[::-1]
         if image.shape == (*shape, 1):
             return image[..., 0]
@@ -207,11 +378,29 @@ class Camera:
             )
         return image
 
-    def __reduce__(self) -> tuple[type[Camera], tuple[Any, ...]]:
-        return Camera, (self._matrix, self._size, self._distortion.tolist(), self._world_to_camera)
+    def __reduce__(self) -> tuple[Callable[..., object], tuple[object, ...], Transform]:
+        return *self._recipe, self._world_to_camera
+
+    def __setstate__(self, world_to_camera: Transform) -> None:
+        self._place(world_to_camera)
 
     def __repr__(self) -> str:
         return f"<Camera of {self._size[0]} x {self._size[1]} pixels>"
+
+
+def _of(
+    calibration: Calibration,
+    recipe: Recipe,
+    world_to_camera: Transform | ArrayLike | HasMatrix | None,
+) -> Camera:
+    camera = object.__new__(Camera)
+    camera._begin(calibration, recipe, world_to_camera)
+    return camera
+
+
+def _with_depth(calibration: Calibration, depth: DepthKind) -> Calibration:
+    is_z = is_first(depth, "depth", "z", "distance")
+    return calibration if is_z else calibration.with_distance_as_depth()
 
 
 def _shape_hint(matrix: AnyArray) -> str:

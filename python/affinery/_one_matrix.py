@@ -7,12 +7,12 @@ from typing import SupportsIndex, cast, overload
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
-from . import _arrays, _crop, _deltas, _encoded, _native, _records, _splats, _tables, _vertices
+from . import _arrays, _crop, _deltas, _encoded, _native, _splats, _tables, _vertices
 from ._arguments import common_type, is_from_zero, thread_limit, working_type
 from ._arrays import Attribute, from_last
-from ._fields import Where
+from ._crop import Cropping
+from ._fields import Wheres
 from ._findings import show
-from ._meanings import Meanings
 from ._native import Core
 from ._outputs import float_type
 from ._records import Records
@@ -24,12 +24,12 @@ from ._types import (
     IndexArray,
     Out,
     RecordFormat,
-    TableType,
+    Region,
     Tensor,
 )
 
 
-class OneMatrix(Meanings):
+class OneMatrix(Cropping):
     """The methods of Transform that take arrays."""
 
     __slots__ = ("_core",)
@@ -199,95 +199,6 @@ class OneMatrix(Meanings):
         moved = _splats.move_arrays(self._core, centres.shape[:-1], others, limit)
         return self.points(centres, threads=limit), *moved
 
-    @overload
-    def crop(
-        self,
-        cloud: TableType,
-        low: ArrayLike,
-        high: ArrayLike,
-        invert: bool = False,
-        *,
-        position: Where = None,
-        normal: Where = None,
-        tangent: Where = None,
-        threads: int | None = None,
-    ) -> tuple[TableType, IndexArray]: ...
-    @overload
-    def crop(
-        self,
-        cloud: ArrayLike,
-        low: ArrayLike,
-        high: ArrayLike,
-        invert: bool = False,
-        *,
-        position: Where = None,
-        normal: Where = None,
-        tangent: Where = None,
-        axis: SupportsIndex | None = None,
-        threads: int | None = None,
-    ) -> tuple[AnyArray, IndexArray]: ...
-    def crop(
-        self,
-        cloud: object,
-        low: ArrayLike,
-        high: ArrayLike,
-        invert: bool = False,
-        *,
-        position: Where = None,
-        normal: Where = None,
-        tangent: Where = None,
-        axis: SupportsIndex | None = None,
-        threads: int | None = None,
-    ) -> tuple[object, IndexArray]:
-        """Move whole vertices as `vertices` does, and keep those whose position lands in a box.
-
-        The faces belong to the box, and a side may be infinite. With `invert`, those outside it are
-        kept. A position with a NaN is never kept.
-
-        Returns:
-            The moved vertices that are kept, in their order, and their indices. A cloud of several
-            axes is flattened, in C order. If its `axis` was not the last, each vertex is a column.
-
-        >>> from affinery import Transform
-        >>> cloud = [[0, 0, 0, 7], [1, 0, 0, 8], [2, 0, 0, 9]]
-        >>> kept, indices = Transform.translation([1, 0, 0]).crop(cloud, [2, -1, -1], [3, 1, 1])
-        >>> kept.tolist(), indices.tolist()
-        ([[2.0, 0.0, 0.0, 8.0], [3.0, 0.0, 0.0, 9.0]], [1, 2])
-        """
-        core, box, limit = self._core, _crop.region(low, high, invert), thread_limit(threads)
-        if frame := _tables.frame_of(cloud):
-            indices = _crop.find(core, _crop.positions(cloud, position, axis), box, limit)
-            rows = frame.take(indices)
-            return self.vertices(
-                rows, position=position, normal=normal, tangent=tangent, threads=limit
-            ), indices
-        source, records, at = _records.read(cloud, (position, normal, tangent), axis)
-        splats = self._splat_fields(source, records)
-        kept, indices = _crop.crop(self, core, source, records, box, limit)
-        if splats is not None:
-            _splats.move_fields(core, splats, kept, limit)
-        return kept if at == -1 else kept.T, indices
-
-    def crop_indices(
-        self,
-        cloud: ArrayLike,
-        low: ArrayLike,
-        high: ArrayLike,
-        invert: bool = False,
-        *,
-        position: Where = None,
-        axis: SupportsIndex | None = None,
-        threads: int | None = None,
-    ) -> IndexArray:
-        """Return only the indices of `crop`, and move nothing.
-
-        >>> from affinery import Transform
-        >>> Transform.IDENTITY.crop_indices([[0, 0, 0], [5, 0, 0]], [-1] * 3, [1] * 3, invert=True)
-        array([1])
-        """
-        box, points = _crop.region(low, high, invert), _crop.positions(cloud, position, axis)
-        return _crop.find(self._core, points, box, thread_limit(threads))
-
     def _apply(
         self,
         attribute: Attribute,
@@ -329,6 +240,36 @@ class OneMatrix(Meanings):
         self, form: RecordFormat, source: AnyArray, target: AnyArray, threads: int | None
     ) -> bool:
         return _native.move_records(self._core, form, source, target, threads)
+
+    def _crop_records(
+        self, source: AnyArray, records: Records, axis: int, box: Region, threads: int | None
+    ) -> tuple[AnyArray, IndexArray]:
+        splats, source = self._splat_fields(source, records), _crop.flattened(source)
+        if (found := _crop.in_one_pass(self._core, source, records.format, box, threads)) is None:
+            indices = self._crop_points(records.fields[0].gathered(source), -1, box, threads)
+            found = source[indices], indices
+            _vertices.move(self, found[0], records, found[0], False, threads)
+        if splats is not None:
+            _splats.move_fields(self._core, splats, found[0], threads)
+        return found
+
+    def _crop_table(
+        self, frame: _tables.Frame, indices: IndexArray, wheres: Wheres, threads: int | None
+    ) -> _tables.Foreign:
+        return self._table(_crop.frame_of(frame.take(indices)), wheres, None, threads)
+
+    def _crop_points(
+        self, points: AnyArray, axis: int, box: Region, threads: int | None
+    ) -> IndexArray:
+        if not points.size:
+            return np.empty(0, np.intp)
+        points = points.reshape(-1, 3)
+        indices = np.empty(len(points), np.intp)
+        count = _native.crop_indices(self._core, box, points, indices, threads)
+        if count is None:
+            tidy = _arrays.tidy_copy(points)
+            count = _native.crop_indices(self._core, box, tidy, indices, threads)
+        return _arrays.front_of(indices, cast("int", count))
 
     def _apart_from(self, target: AnyArray) -> OneMatrix:
         return self

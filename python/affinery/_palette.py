@@ -45,8 +45,8 @@ class Palette(Meanings, MatrixLike):
     array, and broadcast any of length 1. So B poses move B clouds of shape (B, N, 3), B points of
     shape (B, 3), or one cloud of shape (1, N, 3). They take the keywords that Transform describes.
 
-    A palette can be indexed like an array of Transforms, and `np.asarray` gives its matrices. It
-    never changes.
+    A palette can be indexed like an array of Transforms, and `np.asarray` gives its matrices. `@`
+    and `inverse` work on all of them at once, in float64. It never changes.
 
     Args:
         matrices: Of shape (J, 4, 4), (J, 3, 4) or (J, 3, 3), as in `M @ v`; or J Transforms;
@@ -92,6 +92,77 @@ class Palette(Meanings, MatrixLike):
         self._transforms = None
         if given.shape[-1] != given.shape[-2] and given.size:
             show(self._matrices.core(0).findings())
+
+    @staticmethod
+    def from_poses(
+        rotations: ArrayLike | HasMatrix | Sequence[HasMatrix], translations: ArrayLike
+    ) -> Palette:
+        """Rotate, then translate: `R @ v + t`, for each pose. Their axes are broadcast.
+
+        Args:
+            rotations: Of shape (N, 3, 3), or anything with `as_matrix()`. For quaternions, pass
+                SciPy's `Rotation.from_quat(quaternions)`.
+            translations: Of shape (N, 3).
+
+        >>> poses = Palette.from_poses([np.eye(3)] * 2, [[1, 0, 0], [2, 0, 0]])
+        >>> np.asarray((Transform.uniform_scale(2) @ poses).inverse())[:, 0, 3]
+        array([-1., -2.])
+        """
+        turns, offsets = (
+            as_matrices(rotations, "rotations"),
+            as_numbers(translations, "translations"),
+        )
+        if turns.shape[-2:] != (3, 3) or offsets.shape[-1:] != (3,):
+            are_quaternions = turns.ndim == 2 and turns.shape[1] == 4
+            raise ValueError(
+                "rotations and translations must have the shapes (N, 3, 3) and (N, 3), not "
+                f"{turns.shape} and {offsets.shape}"
+                + "; for quaternions, pass SciPy's Rotation.from_quat(rotations)"
+                * are_quaternions
+            )
+        shape = _broadcast(turns.shape[:-2], offsets.shape[:-1], "rotations and translations")
+        if not shape:
+            raise ValueError("these are one pose; for that, call Transform.from_pose")
+        turns, offsets = (
+            np.require(np.broadcast_to(it, shape + sides), np.float64, ["C", "A"]).reshape(-1)
+            for it, sides in ((turns, (3, 3)), (offsets, (3,)))
+        )
+        return wrap_matrices(Matrices.from_poses(turns, offsets, shape), shape)
+
+    def then(self, following: Palette | Transform | HasMatrix) -> Palette:
+        """Return first each of these matrices, then `following`. That is `following @ self`."""
+        if (other := _as_factor(following)) is None:
+            raise TypeError(
+                f"then takes a Palette or a Transform, not {type(following).__name__}; "
+                "pass Palette(matrices) or Transform(matrix)"
+            )
+        return self._followed_by(other)
+
+    def __matmul__(self, first: Palette | Transform | HasMatrix) -> Palette:
+        """Return the products, in which the right side comes first. Their axes are broadcast.
+
+        With an array on one side, `@` is NumPy's product with the 4x4 matrices, and gives an array.
+        """
+        other = _as_factor(first)
+        return NotImplemented if other is None else other._followed_by(self)
+
+    def __rmatmul__(self, following: Transform | HasMatrix) -> Palette:
+        other = _as_factor(following)
+        return NotImplemented if other is None else self._followed_by(other)
+
+    def inverse(self) -> Palette:
+        """Return the inverse of each matrix, or raise ValueError if one flattens space."""
+        return wrap_matrices(self._matrices.inverse(), self._shape)
+
+    def _followed_by(self, following: Palette) -> Palette:
+        shape = _broadcast(following._shape, self._shape, "the two palettes")
+        first, second = (
+            it
+            if math.prod(it._shape) in (1, math.prod(shape))
+            else it._take(np.broadcast_to(it._places(), shape))
+            for it in (self, following)
+        )
+        return wrap_matrices(first._matrices.then(second._matrices, shape), shape)
 
     def skin(
         self,
@@ -428,6 +499,34 @@ class Palette(Meanings, MatrixLike):
 
     def __setstate__(self, state: State) -> None:
         Palette.__init__(self, state[0], convention="row")
+
+
+def wrap_matrices(matrices: Matrices, shape: tuple[int, ...]) -> Palette:
+    palette = object.__new__(Palette)
+    palette._matrices, palette._shape = matrices, shape
+    palette._known_places = palette._transforms = None
+    return palette
+
+
+def _as_factor(other: object) -> Palette | None:
+    """Return one side of a product. A single matrix becomes a palette of one."""
+    if isinstance(other, Palette):
+        return other
+    if isinstance(other, Transform):
+        return Palette([other])
+    if not hasattr(other, "as_matrix"):
+        return None
+    matrices = as_matrices(other, "the matrices")
+    return Palette(matrices if matrices.ndim > 2 else matrices[None])
+
+
+def _broadcast(first: tuple[int, ...], second: tuple[int, ...], names: str) -> tuple[int, ...]:
+    try:
+        return np.broadcast_shapes(first, second)
+    except ValueError:
+        raise ValueError(
+            f"{names} must be as many, or broadcast, but have the axes {first} and {second}"
+        ) from None
 
 
 def _least_long_cloud(source: AnyArray, axis: SupportsIndex) -> int:

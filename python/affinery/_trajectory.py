@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple, SupportsFloat, final
+from functools import partial
+from typing import Any, NamedTuple, SupportsFloat, cast, final, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,6 +14,7 @@ from ._bound_matrices import BoundMatrices
 from ._findings import show
 from ._matrices import padded
 from ._native import Core, Poses
+from ._palette import Palette, wrap_matrices
 from ._transform import Transform, core_of, wrap
 from ._types import AnyArray, HasMatrix, Recipe
 
@@ -68,9 +70,27 @@ class Trajectory:
         twist = vector(linear, "linear"), vector(angular, "angular")
         return _of(Poses.from_velocity(*twist), (Trajectory.from_velocity, twist))
 
-    def at(self, time: SupportsFloat) -> Transform:
-        """Return the pose at this time, or raise ValueError if that is out of range."""
-        return wrap(self._poses.at(self._moment(time, "time")))
+    @overload
+    def at(self, time: AnyArray | Sequence[float]) -> Palette: ...  # type: ignore[overload-overlap]
+    @overload
+    def at(self, time: SupportsFloat) -> Transform: ...
+    def at(self, time: SupportsFloat | ArrayLike) -> Transform | Palette:
+        """Return the pose at this time, or a Palette of poses for an array of times, in its shape.
+
+        A time that is out of range raises ValueError.
+
+        >>> poses = Trajectory.from_velocity([8, 0, 0], [0, 0, 0]).at([0.25, 0.5])
+        >>> np.asarray(poses)[:, 0, 3]
+        array([2., 4.])
+        """
+        if isinstance(time, float | int) or not as_array(time, "time").ndim:
+            return wrap(self._poses.at(self._moment(cast("SupportsFloat", time), "time")))
+        given = _as_times(cast("ArrayLike", time), "times")
+        times = np.ascontiguousarray(given, _stamp_type(given.dtype)).reshape(-1, 1)
+        poses = wrap_matrices(self._poses.at_times(times, given.shape), given.shape)
+        if times.size and times.dtype == np.float32:
+            show(self._poses.findings_for(float(np.abs(times).max())))
+        return poses
 
     def then(self, after: Transform | HasMatrix) -> Trajectory:
         """Return this motion with an affine transform after every pose.
@@ -94,6 +114,8 @@ class Trajectory:
         unit: SupportsFloat = 1.0,
         origin: SupportsFloat = 0.0,
         extrapolate: bool = False,
+        *,
+        nan_outside: bool = False,
     ) -> BoundMatrices:
         """Move each vertex by the pose at its own time, which is `origin + unit * stamp`.
 
@@ -107,12 +129,14 @@ class Trajectory:
                 velocity begins at time 0, so epoch stamps then need `origin=-start`.
             extrapolate: Whether the motion at each end goes on. Otherwise a time out of range
                 raises ValueError.
+            nan_outside: Whether such a time makes its vertex NaN instead, so that `crop` drops it.
         """
         given = _as_times(stamps, "stamps")
         rows = np.ascontiguousarray(given, _stamp_type(given.dtype)).reshape(-1, 1)
         clock = number(unit, "unit"), self._moment(origin, "origin")
-        sampler = self._poses.sampler(*clock, bool(extrapolate))
-        recipe = Trajectory.sample, (self, rows.reshape(given.shape), *clock, bool(extrapolate))
+        sampler = self._poses.sampler(*clock, bool(extrapolate), bool(nan_outside))
+        call = partial(Trajectory.sample, nan_outside=True) if nan_outside else Trajectory.sample
+        recipe = call, (self, rows.reshape(given.shape), *clock, bool(extrapolate))
         return BoundMatrices((sampler, rows, None, None, None), given.shape, recipe=recipe)
 
     def _moment(self, time: SupportsFloat, name: str) -> float:

@@ -68,8 +68,14 @@ RecordFormat: TypeAlias = tuple[bool, int, int, int | None, int | None]
 Findings: TypeAlias = list[tuple[str, str]]
 """What the library doubts: the kind of each finding, and its message."""
 
-Region: TypeAlias = tuple[list[float], list[float], bool]
-"""The low and the high corner of a box, and whether it is the outside that counts."""
+Region: TypeAlias = tuple[list[float], list[float], bool, list[float] | None]
+"""The corners of a box, whether it is the outside that counts, and any distances near and far."""
+
+LensModel: TypeAlias = Literal["pinhole", "fisheye"]
+"""Which of OpenCV's models a camera's distortion belongs to."""
+
+DepthKind: TypeAlias = Literal["z", "distance"]
+"""What a camera means by depth: z in its frame, or the distance along the ray."""
 
 VertexFormat: TypeAlias = Literal[
     "float16", "float32", "float64", "uint8", "sint8", "uint16", "sint16", "unorm8", "unorm16",

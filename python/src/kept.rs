@@ -9,6 +9,7 @@ use pyo3::prelude::*;
 use crate::array_rows::points_in_rows;
 use crate::findings::show_precision;
 use crate::job::{ThreadLimit, release_gil, run_here};
+use crate::matrices::AnyMatrices;
 use crate::records::{Description, Records};
 use crate::refusal;
 use crate::transform::Core;
@@ -36,32 +37,33 @@ pub fn keep(
     .map_err(refusal)
 }
 
-/// Replaces the items by as many `u32` as their bytes begin with. The upper half of what is left never overwrites a
-/// number that is still to be read.
+/// Replaces the items by as many `u32` as their bytes begin with, and `u32::MAX` by -1. The upper half of what is left never
+/// overwrites a number that is still to be read.
 fn widen(mut indices: &mut [isize]) {
+    let signed = |narrow: u32| (narrow.wrapping_add(1) as isize).wrapping_sub(1);
     while indices.len() > 1 && size_of::<isize>() > size_of::<u32>() {
         let (lower, upper) = indices.split_at_mut(indices.len().div_ceil(2));
         let narrow: &[u32] = &cast_slice(lower)[lower.len()..];
-        upper.iter_mut().zip(narrow).for_each(|(wide, &narrow)| *wide = narrow as isize);
+        upper.iter_mut().zip(narrow).for_each(|(wide, &narrow)| *wide = signed(narrow));
         indices = lower;
     }
     if let Some(&first) = cast_slice::<_, u32>(indices).first() {
-        indices[0] = first as isize;
+        indices[0] = signed(first);
     }
 }
 
-/// The low corner, the high one, and whether the outside is kept.
-type Region = ([f64; 3], [f64; 3], bool);
+/// The low corner, the high one, whether the outside is kept, and perhaps the least and the greatest distance.
+type Region = ([f64; 3], [f64; 3], bool, Option<[f64; 2]>);
 
-fn crop_box((min, max, invert): Region) -> CropBox {
-    CropBox { bounds: Bounds { min, max }, invert }
+fn crop_box((min, max, invert, distance): Region) -> CropBox {
+    CropBox { bounds: Bounds { min, max }, invert, distance }
 }
 
-/// From one array of records to the front of another. Returns how many it has kept, or None if it declines.
+/// From one array of records to the front of a new one. Returns how many it has kept, or None if it declines.
 #[pyfunction]
-#[pyo3(signature = (core, region, description, source, out, indices, limit, /))]
+#[pyo3(signature = (matrices, region, description, source, out, indices, limit, /))]
 pub fn crop<'py>(
-    core: &Core,
+    matrices: &Bound<'py, PyAny>,
     region: Region,
     description: Description,
     source: &Array<'py>,
@@ -74,14 +76,16 @@ pub fn crop<'py>(
     else {
         return Ok(None);
     };
-    let matrices = MatrixSource::One(&core.0);
-    records.show_precision(source.py(), matrices)?;
-    keep(indices, records.len(), limit, move |indices, threads| {
-        let work = Work::Crop(crop_box(region), layout, buffers, indices);
-        // SAFETY: the call keeps both arrays alive, and `Records` has checked them.
-        unsafe { run_here(Job { matrices, work, precision, threads }) }
+    let has_surfaces = layout.normal.or(layout.tangent).is_some();
+    AnyMatrices::of(matrices)?.with_source(precision, has_surfaces, |matrices| {
+        records.show_precision(source.py(), matrices)?;
+        keep(indices, records.len(), limit, move |indices, threads| {
+            let work = Work::Crop(crop_box(region), layout, buffers, indices);
+            // SAFETY: the call keeps all arrays alive. `Records` has checked two of them, and `out` is new.
+            unsafe { run_here(Job { matrices, work, precision, threads }) }
+        })
+        .map(Some)
     })
-    .map(Some)
 }
 
 /// For rows of points. Returns None if it declines.

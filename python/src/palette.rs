@@ -49,7 +49,7 @@ impl Number for f64 {
 }
 
 impl Matrices {
-    fn new<T: Number>(palette: Result<Palette<T>, Error>, shape: &[usize]) -> PyResult<Self> {
+    pub fn new<T: Number>(palette: Result<Palette<T>, Error>, shape: &[usize]) -> PyResult<Self> {
         let (single, double) = Default::default();
         let is_single = size_of::<T>() == size_of::<f32>();
         let (palette, matrices) =
@@ -146,6 +146,26 @@ impl Matrices {
         } else {
             array.extract().map_or(Ok(None), |array| Self::of_array::<f32>(&array, convention))
         }
+    }
+
+    /// Takes the numbers of both in C order, and `shape` counts as many poses.
+    #[staticmethod]
+    fn from_poses(
+        rotations: PyReadonlyArray1<f64>,
+        translations: PyReadonlyArray1<f64>,
+        shape: Vec<usize>,
+    ) -> PyResult<Self> {
+        let rotations = rotations.as_slice()?.as_chunks().0.as_chunks().0;
+        Self::new(Palette::from_poses(rotations, translations.as_slice()?.as_chunks().0), &shape)
+    }
+
+    /// `shape` counts the matrices of the result.
+    fn then(&self, next: &Self, shape: Vec<usize>) -> PyResult<Self> {
+        Self::new(self.table::<f64>(true).and_then(|first| first.then(next.table(true)?)), &shape)
+    }
+
+    fn inverse(&self) -> PyResult<Self> {
+        Self::new(self.table::<f64>(true).and_then(Palette::inverse), &self.shape)
     }
 
     fn core(&self, index: usize) -> PyResult<Core> {

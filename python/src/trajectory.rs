@@ -1,13 +1,14 @@
 //! A trajectory, and the clock of the stamps that it is sampled at.
 
 use affinery::{Error, Trajectory, Transform};
-use affinery_binding::{Time, collected, trajectory};
+use affinery_binding::{Time, collected, poses_at, trajectory};
 use numpy::PyReadonlyArray2;
 use pyo3::prelude::*;
 use pyo3::types::PyFloat;
 
 use crate::findings::{Findings, listed};
 use crate::numbers::rows_of;
+use crate::palette::Matrices;
 use crate::refusal;
 use crate::transform::Core;
 use crate::view::Array;
@@ -58,13 +59,25 @@ impl Poses {
         pose.map(Core).map_err(refusal)
     }
 
+    /// `times` is a column in C order, and `shape` counts as many.
+    fn at_times(&self, times: &Array<'_>, shape: Vec<usize>) -> PyResult<Matrices> {
+        Matrices::new(poses_at::<f64>(&self.0, rows_of(times)?), &shape)
+    }
+
     fn sampler(
         &self,
         unit: f64,
         origin: &Bound<'_, PyAny>,
         extrapolate: bool,
+        nan_outside: bool,
     ) -> PyResult<Sampler> {
-        Ok(Sampler { path: self.0.clone(), unit, origin: time_of(origin)?, extrapolate })
+        Ok(Sampler {
+            path: self.0.clone(),
+            unit,
+            origin: time_of(origin)?,
+            extrapolate,
+            nan_outside,
+        })
     }
 }
 
@@ -82,11 +95,12 @@ pub struct Sampler {
     unit: f64,
     origin: Time,
     extrapolate: bool,
+    nan_outside: bool,
 }
 
 impl Sampler {
     pub fn open(&self) -> affinery_binding::Sampler<'_> {
-        let Self { ref path, unit, origin, extrapolate } = *self;
-        affinery_binding::Sampler { path, unit, origin, extrapolate }
+        let Self { ref path, unit, origin, extrapolate, nan_outside } = *self;
+        affinery_binding::Sampler { path, unit, origin, extrapolate, nan_outside }
     }
 }

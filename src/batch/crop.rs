@@ -1,4 +1,4 @@
-//! Moving whole records, and keeping those that land in a box.
+//! Moving whole records by one matrix, and keeping those that pass a [`Selection`].
 //!
 //! The [`Filter`] finds the indices from the positions alone. The records at those indices are then copied
 //! together and moved in place, so one that is dropped costs no more than its test. Where none is dropped, they
@@ -9,12 +9,13 @@ use std::ops::Range;
 use bytemuck::{Pod, cast_slice, cast_slice_mut, try_cast_slice, try_cast_slice_mut};
 
 use super::indices::as_range;
+use super::selection::{Selection, as_floats, compact_records, copy_records, whole_records};
 use super::threads::ThreadCode;
 use super::vertices::Vertices;
-use super::{Batch, FILTER_TILE, Filter, Plan, Settings, Work, drive};
+use super::{Batch, FILTER_TILE, Filter, Plan, Settings, Work, check_indices, drive};
 use crate::arithmetic::Unfused;
 use crate::format::Quantity::Position;
-use crate::kernel::{Affine, Carrying, CropBox};
+use crate::kernel::{Carrying, CropBox, InRange, Prepared};
 use crate::layout::{Compacting, Stream, Streams};
 use crate::reference::Reference;
 use crate::{Bounds, Error, Float, Source, Strided, Transform, VertexLayout};
@@ -22,14 +23,11 @@ use crate::{Bounds, Error, Float, Source, Strided, Transform, VertexLayout};
 /// The bytes of records that are copied at a time, so that they move while they are in the L1 cache.
 const STRETCH: usize = 16 << 10;
 
-/// A source and a destination.
-type Buffers<'a, R> = (&'a [R], &'a mut [R]);
-
 /// Whole records that are kept if they land in a box, from [`Transform::crop`].
 #[derive(Clone, Copy, Debug)]
 pub struct Crop<T = f32> {
     vertices: Vertices<T>,
-    region: CropBox<T>,
+    selection: Selection<T>,
 }
 
 impl Transform {
@@ -60,15 +58,10 @@ impl Transform {
         layout: VertexLayout<T>,
         bounds: Bounds<T>,
     ) -> Result<Batch<Crop<T>>, Error> {
-        if !(0..3).all(|axis| bounds.min[axis] <= bounds.max[axis]) {
-            let must = "have no NaN, and its low corner must not be above its high one on any axis";
-            return Err(Error::OutOfRange { what: "box", must });
-        }
+        let selection = Selection::new(bounds)?;
         let must = "be affine; to keep the points that a camera sees, use `Camera`'s `visible`";
         let affine = self.as_affine("transform of a crop", must)?;
-        let (vertices, region) =
-            (affine.vertices(layout)?.meaning, CropBox { bounds, invert: false });
-        Ok(Batch::new(Crop { vertices, region }))
+        Ok(Batch::new(Crop { vertices: affine.vertices(layout)?.meaning, selection }))
     }
 }
 
@@ -82,8 +75,27 @@ impl Transform {
 impl<T: Float> Batch<Crop<T>> {
     /// With `true`, keeps the records outside the box instead, such as all that are not on the vehicle.
     pub fn invert(mut self, invert: bool) -> Self {
-        self.meaning.region.invert = invert;
+        self.meaning.selection.region.invert = invert;
         self
+    }
+
+    /// Keeps only those records whose position is from `near` to `far` away from the origin **before** it moves,
+    /// as in the frame of a lidar. Both ends count. A `near` above 0 drops the points that a driver leaves at
+    /// the origin for "no return". [`invert`](Self::invert) is for the box alone.
+    ///
+    /// ```
+    /// use affinery::{Bounds, Transform, VertexLayout};
+    ///
+    /// let mut cloud = [0.0_f32, 1.0, 50.0, 51.0].map(|x| [x, 0.0, 0.0]);
+    /// let crop = Transform::translation([100.0, 0.0, 0.0]).crop(VertexLayout::<f32>::new(12, 0)?, Bounds::unbounded())?;
+    /// let count = crop.distance(1.0, 50.0)?.apply_in_place(&mut cloud, &mut [0; 4])?;
+    /// assert_eq!(cloud[..count], [[101.0, 0.0, 0.0], [150.0, 0.0, 0.0]]);
+    /// # Ok::<(), affinery::Error>(())
+    /// ```
+    ///
+    /// It fails with [`Error::OutOfRange`] unless 0 ≤ `near` ≤ `far`. `far` may be infinite.
+    pub fn distance(mut self, near: f64, far: f64) -> Result<Self, Error> {
+        self.meaning.selection.set_distance(near, far).map(|()| self)
     }
 
     /// Writes the moved records that are kept to `destination`, and their places in `source` to `indices`.
@@ -93,23 +105,26 @@ impl<T: Float> Batch<Crop<T>> {
         destination: &mut [R],
         indices: &mut [u32],
     ) -> Result<usize, Error> {
-        let (len, stride) = (self.count(source)?, self.meaning.vertices.layout.stride);
+        let layout = self.meaning.vertices.layout;
+        let (len, stride) = (whole_records(layout, source)?, layout.stride);
         let what = "items in the destination, as many as in the source";
         Error::check_room(what, source.len(), destination.len())?;
-        let filter = self.filter(Affine(Unfused), len);
-        let carrying = self.filter(Carrying(Affine(Unfused)), len);
+        let filter = self.filter(self.meaning.selection.range, len);
+        let carrying = self.filter(Carrying(self.meaning.selection.range), len);
         let (source, destination) = (cast_slice(source), cast_slice_mut(destination));
         let (mut count, mut keeps_all) = (0, false);
-        for tile in filter.tiles(FILTER_TILE, indices)? {
+        check_indices(len, Some(indices))?;
+        for tile in filter.tiles(FILTER_TILE) {
             let (room, indices) = (&mut destination[count * stride..], &mut indices[count..]);
             // After a tile that was kept whole, the next is likely to be.
             let (is_alone, first) = (!filter.is_shared(), tile.start);
             let expects_all = is_alone && keeps_all;
             let kept = if expects_all
-                && let Some((points, room)) = self.as_floats(source, &tile, room)
+                && let Some((points, room)) = as_floats(layout, source, &tile, room)
             {
                 filter.store_and_pick(Stream::to_nowhere(Position, points)?, first, indices, room)
-            } else if expects_all && let Some((records, room)) = self.as_floats(source, &tile, room)
+            } else if expects_all
+                && let Some((records, room)) = as_floats(layout, source, &tile, room)
             {
                 carrying.store_and_pick(
                     Stream::to_nowhere(Position, records)?,
@@ -118,7 +133,7 @@ impl<T: Float> Batch<Crop<T>> {
                     room,
                 )
             } else if is_alone
-                && let Some((records, room)) = self.as_floats::<4>(source, &tile, room)
+                && let Some((records, room)) = as_floats::<T, 4>(layout, source, &tile, room)
             {
                 // Fields are loaded with no shuffle across 128 bits, unlike packed vertices.
                 let records = Stream::to_nowhere(Position, Strided::<T, 4>::field(records, 0)?)?;
@@ -145,15 +160,17 @@ impl<T: Float> Batch<Crop<T>> {
         records: &mut [R],
         indices: &mut [u32],
     ) -> Result<usize, Error> {
-        let (len, stride) = (self.count(records)?, self.meaning.vertices.layout.stride);
+        let (len, stride) = (
+            whole_records(self.meaning.vertices.layout, records)?,
+            self.meaning.vertices.layout.stride,
+        );
         let (filter, records, mut count) =
-            (self.filter(Affine(Unfused), len), cast_slice_mut(records), 0);
-        for tile in filter.tiles(FILTER_TILE, indices)? {
+            (self.filter(self.meaning.selection.range, len), cast_slice_mut(records), 0);
+        check_indices(len, Some(indices))?;
+        for tile in filter.tiles(FILTER_TILE) {
             let indices = self.find(&filter, records, tile, &mut indices[count..])?;
             let kept = count * stride..(count + indices.len()) * stride;
-            if as_range(indices).is_none_or(|range| range.start != count) {
-                copy_records(None, indices, stride, records, count);
-            }
+            compact_records(records, stride, indices, count);
             self.meaning.move_records(None, &mut records[kept], self.settings);
             count += indices.len();
         }
@@ -175,8 +192,9 @@ impl<T: Float> Batch<Crop<T>> {
     /// ```
     pub fn indices(&self, points: impl Source<T, 3>, indices: &mut [u32]) -> Result<usize, Error> {
         let (mut rest, mut count) = (Stream::to_nowhere(Position, points)?, 0);
-        let filter = self.filter(Affine(Unfused), rest.len());
-        for tile in filter.tiles(FILTER_TILE, indices)? {
+        let filter = self.filter(self.meaning.selection.range, rest.len());
+        check_indices(rest.len(), Some(indices))?;
+        for tile in filter.tiles(FILTER_TILE) {
             let points = rest.split_off_front(tile.len());
             count += filter.find(points, tile.start, &mut indices[count..]).len();
         }
@@ -187,39 +205,14 @@ impl<T: Float> Batch<Crop<T>> {
         &self,
         kernel: K,
         len: usize,
-    ) -> Filter<'_, K, CropBox<T>, N> {
-        let Crop { vertices, region } = &self.meaning;
-        Filter::new(kernel, &vertices.position.matrix, *region, self.settings, len)
-    }
-
-    /// The records of a tile and the room for them as `N` floats that begin with the position, if they are that, and are aligned.
-    fn as_floats<'a, const N: usize>(
-        &self,
-        source: &'a [u8],
-        tile: &Range<usize>,
-        room: &'a mut [u8],
-    ) -> Option<Buffers<'a, [T; N]>> {
-        let VertexLayout { stride, position, .. } = self.meaning.vertices.layout;
-        if stride != size_of::<[T; N]>() || position != 0 {
-            return None;
-        }
-        let from = try_cast_slice(&source[tile.start * stride..tile.end * stride]).ok()?;
-        Some((from, try_cast_slice_mut(&mut room[..tile.len() * stride]).ok()?))
-    }
-
-    /// The number of records, if all are whole.
-    fn count<R>(&self, records: &[R]) -> Result<usize, Error> {
-        let (layout, len) = (self.meaning.vertices.layout, size_of_val(records));
-        layout.check_records(records)?;
-        match len.next_multiple_of(layout.stride) {
-            needed if needed > len => Err(Error::BufferTooShort { len, needed }),
-            _ => Ok(len / layout.stride),
-        }
+    ) -> Filter<&Prepared, K, CropBox<T>, N> {
+        let Crop { vertices, selection } = &self.meaning;
+        Filter::new(kernel, &vertices.position.matrix, selection.region, self.settings, len)
     }
 
     fn find<'a>(
         &self,
-        filter: &Filter<Affine<Unfused>, CropBox<T>, 3>,
+        filter: &Filter<&Prepared, InRange, CropBox<T>, 3>,
         records: &[u8],
         tile: Range<usize>,
         indices: &'a mut [u32],
@@ -300,51 +293,4 @@ impl<T: Float> Work<(), KeptRecords<'_>> for &Crop<T> {
             );
         }
     }
-}
-
-/// Copies the records at `indices` together, from record `start` of `to` on. Without a source they come from
-/// `to` itself. Each then moves towards the front, so none is overwritten before it is copied.
-#[inline(never)]
-fn copy_records(from: Option<&[u8]>, indices: &[u32], stride: usize, to: &mut [u8], start: usize) {
-    // With a size that is known, a copy is an instruction or two and not a call. These are XYZ and XYZI in
-    // both precisions, and the points of the usual lidar drivers.
-    match stride {
-        12 => copy_sized::<12>(from, indices, to, start),
-        16 => copy_sized::<16>(from, indices, to, start),
-        20 => copy_sized::<20>(from, indices, to, start),
-        24 => copy_sized::<24>(from, indices, to, start),
-        32 => copy_sized::<32>(from, indices, to, start),
-        48 => copy_sized::<48>(from, indices, to, start),
-        _ => {
-            for (place, &index) in (start..).zip(indices) {
-                let (record, place) = (index as usize * stride, place * stride);
-                match from {
-                    Some(from) => to[place..][..stride].copy_from_slice(&from[record..][..stride]),
-                    None => to.copy_within(record..record + stride, place),
-                }
-            }
-        }
-    }
-}
-
-#[inline(always)]
-fn copy_sized<const SIZE: usize>(
-    from: Option<&[u8]>,
-    indices: &[u32],
-    to: &mut [u8],
-    start: usize,
-) {
-    let to = to.as_chunks_mut::<SIZE>().0;
-    let Some(from) = from.map(|from| from.as_chunks::<SIZE>().0) else {
-        return (start..).zip(indices).for_each(|(place, &index)| to[place] = to[index as usize]);
-    };
-    // The compiler does not unroll a loop that checks its indices.
-    let (fours, rest) = indices.as_chunks::<4>();
-    let (places, last_places) = to[start..][..indices.len()].as_chunks_mut::<4>();
-    for (places, indices) in places.iter_mut().zip(fours) {
-        for at in 0..4 {
-            places[at] = from[indices[at] as usize];
-        }
-    }
-    last_places.iter_mut().zip(rest).for_each(|(place, &index)| *place = from[index as usize]);
 }

@@ -7,7 +7,7 @@
 
 use std::sync::{Mutex, PoisonError};
 
-use super::threads::ThreadCode;
+use super::threads::{ThreadCode, Threads};
 use crate::Backend;
 use crate::kernel::Reduction;
 use crate::layout::{Residency, Streams};
@@ -28,6 +28,20 @@ const GRAIN: usize = 4096;
 pub struct Settings {
     pub backend: Backend,
     pub threads: ThreadCode,
+}
+
+impl Settings {
+    /// These settings, but on one thread unless `len` vertices of this `cost` are worth several.
+    #[inline]
+    pub fn for_work(self, len: usize, cost: usize) -> Self {
+        let threads = self.threads.get().count_for(len, cost * self.backend.relative_time() / 100);
+        if threads == 1 { Self { threads: ThreadCode::SINGLE, ..self } } else { self }
+    }
+
+    #[inline]
+    pub fn is_shared(self) -> bool {
+        self.threads.get() != Threads::Single
+    }
 }
 
 /// What the driver decided for a call. It changes the speed, and never the results.

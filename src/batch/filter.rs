@@ -15,8 +15,7 @@
 use std::ops::Range;
 
 use super::indices::SetBits;
-use super::threads::ThreadCode;
-use super::{Plan, Settings, Threads, Work, drive};
+use super::{Plan, Settings, Work, drive};
 use crate::kernel::{Coefficients, Prepared, Region, rarely};
 use crate::layout::{
     CompactedOutput, Discard, NumberedStep, Reader, Residency, Spacing, Stream, Streams, TILE,
@@ -25,6 +24,7 @@ use crate::layout::{
 use crate::real::Real;
 use crate::reference::{Reference, RegionReference, Rounded};
 use crate::simd::{Lanes, Length, Single, Task, resize};
+use crate::transform::Matrix;
 use crate::{Backend, Error};
 
 /// The vertices that one thread takes at a time.
@@ -41,56 +41,62 @@ const COST: usize = 200;
 /// Vertices that are only read.
 type Candidates<'a, R, Q, const N: usize> = Stream<'a, R, Discard<<Q as Region>::Float>, N, N>;
 
+/// The matrix of each vertex that a filter tests.
+pub trait FilterMatrices<T>: Copy + Sync {
+    /// Whether all vertices have the same. Otherwise the vertices must be one tile, on one thread.
+    const ARE_SHARED: bool;
+
+    /// Those of the block that begins at `first`. It must be `#[inline(always)]`.
+    fn of_block<V: Lanes<Float = T>>(&self, isa: V::Isa, first: usize) -> Coefficients<'_, V>;
+    fn of_vertex(&self, vertex: usize) -> Matrix;
+}
+
+impl<T> FilterMatrices<T> for &Prepared {
+    const ARE_SHARED: bool = true;
+
+    #[inline(always)]
+    fn of_block<V: Lanes<Float = T>>(&self, isa: V::Isa, _: usize) -> Coefficients<'_, V> {
+        Coefficients::new(isa, self)
+    }
+
+    fn of_vertex(&self, _: usize) -> Matrix {
+        self.exact
+    }
+}
+
 /// The region is for the first three components of the kernel's results.
 #[derive(Clone, Copy)]
-pub struct Filter<'a, K, Q, const N: usize> {
+pub struct Filter<M, K, Q, const N: usize> {
     kernel: K,
-    matrix: &'a Prepared,
+    matrices: M,
     region: Q,
     /// They say `Single` unless the vertices are worth several threads.
     settings: Settings,
     len: usize,
 }
 
-impl<'m, K: Reference<N, N, Reduction = ()>, Q: RegionReference, const N: usize>
-    Filter<'m, K, Q, N>
+impl<
+    M: FilterMatrices<Q::Float>,
+    K: Reference<N, N, Reduction = ()>,
+    Q: RegionReference,
+    const N: usize,
+> Filter<M, K, Q, N>
 {
     /// For `len` vertices.
-    pub fn new(
-        kernel: K,
-        matrix: &'m Prepared,
-        region: Q,
-        mut settings: Settings,
-        len: usize,
-    ) -> Self {
-        if settings
-            .threads
-            .get()
-            .count_for(len, Self::cost() * settings.backend.relative_time() / 100)
-            == 1
-        {
-            settings.threads = ThreadCode::SINGLE;
-        }
-        Self { kernel, matrix, region, settings, len }
+    pub fn new(kernel: K, matrices: M, region: Q, settings: Settings, len: usize) -> Self {
+        let settings = settings.for_work(len, Self::cost());
+        Self { kernel, matrices, region, settings, len }
     }
 
     pub fn is_shared(&self) -> bool {
-        self.settings.threads.get() != Threads::Single
+        self.settings.is_shared()
     }
 
-    /// The tiles, of at most `longest` vertices on one thread, if `indices` has room for all vertices.
-    pub fn tiles(
-        &self,
-        longest: usize,
-        indices: &[u32],
-    ) -> Result<impl Iterator<Item = Range<usize>> + use<K, Q, N>, Error> {
+    /// The tiles, of at most `longest` vertices on one thread.
+    pub fn tiles(&self, longest: usize) -> impl Iterator<Item = Range<usize>> + use<M, K, Q, N> {
         let len = self.len;
-        if u32::try_from(len).is_err() {
-            return Err(Error::OutOfRange { what: "number of vertices", must: "be below 2³²" });
-        }
-        Error::check_room("places for indices, one for each vertex", len, indices.len())?;
         let step = if self.is_shared() { len } else { longest };
-        Ok((0..len).step_by(step).map(move |first| first..first + step.min(len - first)))
+        (0..len).step_by(step).map(move |first| first..first + step.min(len - first))
     }
 
     /// Writes the indices of those vertices of a tile that are kept, counted from `first`, and returns
@@ -129,11 +135,7 @@ impl<'m, K: Reference<N, N, Reduction = ()>, Q: RegionReference, const N: usize>
         room: &mut [[Q::Float; N]],
     ) -> usize {
         let kept = self.find_and_keep(vertices, first, indices, &mut *room);
-        if kept.len() < room.len() {
-            for (place, &index) in kept.iter().enumerate() {
-                room[place] = room[index as usize - first];
-            }
-        }
+        pick(room, first, kept);
         kept.len()
     }
 
@@ -185,6 +187,25 @@ impl<'m, K: Reference<N, N, Reduction = ()>, Q: RegionReference, const N: usize>
     }
 }
 
+/// Checks that `len` vertices can be numbered, and that any `indices` have room for all of them.
+pub fn check_indices(len: usize, indices: Option<&[u32]>) -> Result<(), Error> {
+    if u32::try_from(len).is_err() {
+        return Err(Error::OutOfRange { what: "number of vertices", must: "be below 2³²" });
+    }
+    let what = "places for indices, one for each vertex";
+    indices.map_or(Ok(()), |indices| Error::check_room(what, len, indices.len()))
+}
+
+/// Moves the items that are `kept` to the front. The first of all has the index `first`.
+#[inline]
+pub fn pick<R: Copy>(items: &mut [R], first: usize, kept: &[u32]) {
+    if kept.len() < items.len() {
+        for (place, &index) in kept.iter().enumerate() {
+            items[place] = items[index as usize - first];
+        }
+    }
+}
+
 /// Vertices, and a zeroed bit for each, in whole pairs of bytes. The driver cuts them only between such pairs.
 struct Marked<'a, R, Q: Region, const N: usize> {
     vertices: Candidates<'a, R, Q, N>,
@@ -204,13 +225,15 @@ impl<R: Reader<N>, Q: Region, const N: usize> Streams for Marked<'_, R, Q, N> {
     }
 }
 
-impl<K: Reference<N, N, Reduction = ()>, R: Reader<N>, Q: RegionReference, const N: usize>
-    Work<(), Marked<'_, R, Q, N>> for &Filter<'_, K, Q, N>
+impl<M, K: Reference<N, N, Reduction = ()>, R: Reader<N>, Q: RegionReference, const N: usize>
+    Work<(), Marked<'_, R, Q, N>> for &Filter<M, K, Q, N>
+where
+    M: FilterMatrices<Q::Float>,
 {
     type Reduction = ();
 
     fn cost(&self, _: &Marked<R, Q, N>) -> usize {
-        Filter::<K, Q, N>::cost()
+        Filter::<M, K, Q, N>::cost()
     }
 
     #[inline(never)]
@@ -222,15 +245,16 @@ impl<K: Reference<N, N, Reduction = ()>, R: Reader<N>, Q: RegionReference, const
     }
 }
 
-struct FilterLoop<'a, 'b, K, R, Q: Region, W, const N: usize> {
-    filter: &'a Filter<'a, K, Q, N>,
+struct FilterLoop<'a, 'b, M, K, R, Q: Region, W, const N: usize> {
+    filter: &'a Filter<M, K, Q, N>,
     marked: Marked<'b, R, Q, N>,
     output: W,
 }
 
-impl<K, R: Reader<N>, Q: RegionReference, W: CompactedOutput<Q::Float, N>, const N: usize> Task
-    for FilterLoop<'_, '_, K, R, Q, W, N>
+impl<M, K, R: Reader<N>, Q: RegionReference, W: CompactedOutput<Q::Float, N>, const N: usize> Task
+    for FilterLoop<'_, '_, M, K, R, Q, W, N>
 where
+    M: FilterMatrices<Q::Float>,
     K: Reference<N, N, Reduction = ()>,
 {
     type Float = Q::Float;
@@ -246,20 +270,24 @@ where
     #[inline(always)]
     fn run<V: Lanes<Float = Q::Float>>(self, isa: V::Isa) {
         let Self { filter, marked: Marked { vertices, bits }, output } = self;
-        let Filter { kernel, matrix, region, .. } = *filter;
-        let coefficients = Coefficients::new(isa, matrix);
+        let Filter { kernel, matrices, region, .. } = *filter;
+        let (matrices, shared) = (&matrices, matrices.of_block(isa, 0));
         // The first step has no block before it, so it tests one of NaNs, of which none is kept.
         let waiting = (0, [V::splat(isa, Q::Float::ALL_BITS); N]);
-        let mut step = FilterStep { kernel, coefficients, region, bits, output, waiting };
+        let mut step = FilterStep { kernel, matrices, shared, region, bits, output, waiting };
         vertices.map_numbered::<V>(isa, None, &mut step);
         step.test_waiting();
     }
 
     fn run_scalar(self) {
         let Self { filter, marked: Marked { vertices, bits }, mut output } = self;
-        let matrix = Rounded::<Q::Float>::new(&filter.matrix.exact);
         for index in 0..vertices.len() {
-            let result = filter.kernel.vertex(&matrix, vertices.get(index), &mut ());
+            let matrix = filter.matrices.of_vertex(index);
+            let result = filter.kernel.vertex(
+                &Rounded::<Q::Float>::new(&matrix),
+                vertices.get(index),
+                &mut (),
+            );
             if filter.region.holds_one(resize(result)) {
                 bits[index / 8] |= 1 << (index % 8);
                 output.keep(index, result.map(|part| Single::splat((), part)), 1);
@@ -268,9 +296,11 @@ where
     }
 }
 
-struct FilterStep<'a, K, V: Lanes, Q, W, const N: usize> {
+struct FilterStep<'a, M, K, V: Lanes, Q, W, const N: usize> {
     kernel: K,
-    coefficients: Coefficients<'a, V>,
+    matrices: &'a M,
+    /// Those of the first block, which stay in registers if all blocks have the same.
+    shared: Coefficients<'a, V>,
     region: Q,
     bits: &'a mut [u8],
     output: W,
@@ -279,13 +309,13 @@ struct FilterStep<'a, K, V: Lanes, Q, W, const N: usize> {
     waiting: (usize, [V; N]),
 }
 
-impl<K, V: Lanes, Q: Region<Float = V::Float>, W: CompactedOutput<V::Float, N>, const N: usize>
-    FilterStep<'_, K, V, Q, W, N>
+impl<M, K, V: Lanes, Q: Region<Float = V::Float>, W: CompactedOutput<V::Float, N>, const N: usize>
+    FilterStep<'_, M, K, V, Q, W, N>
 {
     #[inline(always)]
     fn test_waiting(&mut self) {
         let (first, results) = self.waiting;
-        let mut chosen = V::bits(self.region.holds::<V>(self.coefficients.isa(), resize(results)));
+        let mut chosen = V::bits(self.region.holds::<V>(self.shared.isa(), resize(results)));
         let (mut new, mut at) = (chosen, first);
         if !first.is_multiple_of(V::WIDTH) {
             // The last block overlaps the one before it. Only its new vertices count.
@@ -303,15 +333,21 @@ impl<K, V: Lanes, Q: Region<Float = V::Float>, W: CompactedOutput<V::Float, N>, 
     }
 }
 
-impl<K, V: Lanes, Q: Region<Float = V::Float>, W: CompactedOutput<V::Float, N>, const N: usize>
-    NumberedStep<V, N, N> for FilterStep<'_, K, V, Q, W, N>
+impl<M, K, V: Lanes, Q: Region<Float = V::Float>, W: CompactedOutput<V::Float, N>, const N: usize>
+    NumberedStep<V, N, N> for FilterStep<'_, M, K, V, Q, W, N>
 where
+    M: FilterMatrices<V::Float>,
     K: Reference<N, N, Reduction = ()>,
 {
     #[inline(always)]
     fn step_at(&mut self, first: usize, block: [V; N]) -> [V; N] {
         self.test_waiting();
-        self.waiting = (first, self.kernel.step(&self.coefficients, block, &mut ()));
+        let results = if M::ARE_SHARED {
+            self.kernel.step(&self.shared, block, &mut ())
+        } else {
+            self.kernel.step(&self.matrices.of_block(self.shared.isa(), first), block, &mut ())
+        };
+        self.waiting = (first, results);
         block
     }
 }

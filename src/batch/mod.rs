@@ -15,17 +15,21 @@ mod one_matrix;
 mod picked;
 mod returned;
 mod routes;
+mod selection;
 mod splats;
+mod staged;
 mod threads;
 mod together;
 mod vertices;
 
 pub(crate) use driver::{Plan, Settings, Work, drive};
-pub(crate) use filter::{FILTER_TILE, Filter, longest_tile};
+pub(crate) use filter::{FILTER_TILE, Filter, FilterMatrices, check_indices, longest_tile, pick};
 pub(crate) use findings::precision_findings;
 pub(crate) use indices::as_range;
 pub(crate) use one_matrix::{BoundKernel, Working, run, run_in_memory, run_reference};
 pub(crate) use routes::{Matrices, has_direct_loop};
+pub(crate) use selection::{Selection, as_floats, compact_records, whole_records};
+pub(crate) use staged::{TileStage, run_on_tile};
 pub(crate) use threads::ThreadCode;
 pub use threads::Threads;
 

@@ -1,6 +1,8 @@
-//! A camera: from points to a pixel and a depth, with or without lens distortion, and back.
+//! A pinhole camera: from points to a pixel and a depth, with or without lens distortion, and back.
+//!
+//! These two projections have direct loops. All others are in `lenses.rs`.
 
-use super::{Coefficients, Kernel};
+use super::{Affine, Coefficients, Kernel};
 use crate::arithmetic::Unfused;
 use crate::simd::Lanes;
 
@@ -21,6 +23,8 @@ pub struct Distortion {
     pub denominator: [f64; 3],
     /// p1 and p2.
     pub tangential: [f64; 2],
+    /// s1 to s4, of the thin prism. [`Distorted`] is only for lenses that have none.
+    pub prism: [f64; 4],
     /// The model holds below this squared distance from the axis, at a depth of 1.
     pub limit: ByPrecision<f64>,
 }
@@ -59,6 +63,20 @@ impl Kernel<3, 3> for Pinhole {
     }
 }
 
+impl Pinhole {
+    /// Holds for every point whose u is from -0.5 up to `right`, and for few others. It takes no division.
+    #[inline(always)]
+    pub fn is_near_columns<V: Lanes>(
+        self,
+        m: &Coefficients<V>,
+        point: [V; 3],
+        right: V::Float,
+    ) -> V::Mask {
+        let (scaled, depth) = (m.affine(Unfused, 0, point), m.affine(Unfused, 2, point));
+        m.splat(0.0).le(scaled + depth) & scaled.le((V::splat(m.isa, right) + m.splat(1.0)) * depth)
+    }
+}
+
 /// Its matrix leads into the camera's frame. Most lenses have no rings, and a short batch is spared copying them.
 #[derive(Clone, Copy)]
 pub struct Distorted<'a>(pub Intrinsics, pub Distortion, pub Option<&'a ByPrecision<Rings>>);
@@ -70,17 +88,44 @@ impl Kernel<3, 3> for Distorted<'_> {
 
     #[inline(always)]
     fn step<V: Lanes>(self, m: &Coefficients<V>, point: [V; 3], (): &mut ()) -> [V; 3] {
-        let Self(Intrinsics { focal, centre, skew }, lens, rings) = self;
-        let depth = m.affine(Unfused, 2, point);
+        let Self(intrinsics, lens, rings) = self;
+        let point = Affine(Unfused).step(m, point, &mut ());
+        let ([x, y], _) = lens.distort(m, rings, point);
+        let [u, v] = intrinsics.pixel(m, [x, y]);
+        [u, v, point[2]]
+    }
+}
+
+impl Intrinsics {
+    #[inline(always)]
+    pub(super) fn pixel<V: Lanes>(self, m: &Coefficients<V>, [x, y]: [V; 2]) -> [V; 2] {
+        let Self { focal, centre, skew } = self;
+        [
+            m.splat(focal[0]) * x + m.splat(skew) * y + m.splat(centre[0]),
+            m.splat(focal[1]) * y + m.splat(centre[1]),
+        ]
+    }
+}
+
+impl Distortion {
+    /// For a point in the camera's frame: where the radial and tangential terms put it at a depth of 1, or NaN where
+    /// they do not hold; and its squared distance from the axis before that.
+    #[inline(always)]
+    pub(super) fn distort<V: Lanes>(
+        self,
+        m: &Coefficients<V>,
+        rings: Option<&ByPrecision<Rings>>,
+        [x, y, depth]: [V; 3],
+    ) -> ([V; 2], V) {
         let inverse = m.splat(1.0) / depth;
-        let (x, y) = (m.affine(Unfused, 0, point) * inverse, m.affine(Unfused, 1, point) * inverse);
+        let (x, y) = (x * inverse, y * inverse);
         let square = x * x + y * y;
 
         // OpenCV's formula, with the terms that x and y have in common gathered into one factor.
-        let [p1, p2] = lens.tangential;
-        let radial = cubic(m, lens.numerator, square) / cubic(m, lens.denominator, square);
+        let [p1, p2] = self.tangential;
+        let radial = cubic(m, self.numerator, square) / cubic(m, self.denominator, square);
         let factor = radial + (m.splat(2.0 * p2) * x + m.splat(2.0 * p1) * y);
-        let mut is_seen = m.splat(0.0).lt(depth) & square.lt(m.splat(*lens.limit.of::<V::Float>()));
+        let mut is_seen = m.splat(0.0).lt(depth) & square.lt(m.splat(*self.limit.of::<V::Float>()));
         if let Some(rings) = rings {
             super::rarely();
             for &[inner, outer] in rings.of::<V::Float>() {
@@ -88,12 +133,7 @@ impl Kernel<3, 3> for Distorted<'_> {
             }
         }
         let factor = factor.nan_where(m.isa, !is_seen);
-        let (x, y) = (x * factor + m.splat(p2) * square, y * factor + m.splat(p1) * square);
-        [
-            m.splat(focal[0]) * x + m.splat(skew) * y + m.splat(centre[0]),
-            m.splat(focal[1]) * y + m.splat(centre[1]),
-            depth,
-        ]
+        ([x * factor + m.splat(p2) * square, y * factor + m.splat(p1) * square], square)
     }
 }
 

@@ -45,7 +45,7 @@ pub struct RowTerms<T> {
 const NARROW: f64 = 1.0 / 16.0;
 
 /// The terms that are needed in `f64` for up to a quarter turn.
-const MOST_TERMS: usize = 11;
+pub(super) const MOST_TERMS: usize = 11;
 
 /// 1/n! for each n that the series need.
 const INVERSE_FACTORIALS: [f64; 2 * MOST_TERMS + 1] = {
@@ -59,7 +59,7 @@ const INVERSE_FACTORIALS: [f64; 2 * MOST_TERMS + 1] = {
 };
 
 /// Adding this to an `f64`, and taking it away again, rounds to a whole number.
-const ROUNDER: f64 = (3_u64 << 51) as f64;
+pub(super) const ROUNDER: f64 = (3_u64 << 51) as f64;
 
 /// For the first `V::WIDTH` stamps: s, and a bit for each that belongs to another segment. A NaN belongs to
 /// all. The stamps stay in `f64`, in vectors of type `D`, until the segment's start is taken off.
@@ -195,7 +195,7 @@ pub fn row<V: Lanes>(terms: &RowTerms<V>, [share, sine, versine]: [V; 3]) -> [V;
 
 /// The Taylor series of sin θ / θ for a `first` of 1, and of (1 - cos θ) / θ² for 2.
 #[inline(always)]
-fn series<V: Lanes>(isa: V::Isa, square: V, first: usize, terms: usize) -> V {
+pub(super) fn series<V: Lanes>(isa: V::Isa, square: V, first: usize, terms: usize) -> V {
     let mut sum = V::splat(isa, V::Float::nearest(INVERSE_FACTORIALS[first + 2 * (terms - 1)]));
     for done in 1..terms {
         let factor = INVERSE_FACTORIALS[first + 2 * (terms - 1 - done)];

@@ -56,7 +56,7 @@ pub use sinks::Discard;
 pub use soa::{SoaBuffer, SoaIter};
 pub use stream::{Stream, Streams, both};
 pub use strided::{Strided, StridedMut};
-pub use tile::{LONGEST_TILE, TILE, TilePlan, TileStream};
+pub use tile::{LONGEST_TILE, TILE, TilePlan, TileStream, tile_len};
 pub use vectors::{Vectors, VectorsMut, vectors, vectors_mut};
 pub use vertex::VertexLayout;
 pub use vertex_buffer::InterleavedMut;

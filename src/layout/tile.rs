@@ -177,3 +177,22 @@ impl<R: Reader<I>, W: Writer<O>, const I: usize, const O: usize> Stream<'_, R, W
         }
     }
 }
+
+impl<'a, R, T: Float> Stream<'a, R, Planes<T, 3>, 3, 3> {
+    /// The same destination, with the front of these planes as its source. Panics if they are too short.
+    #[inline]
+    pub fn with_source(self, planes: [&'a [T]; 3]) -> TileStream<'a, T, 3, 3> {
+        let Self { writer, len, borrow, .. } = self;
+        let reader = Planes(planes.map(|plane| plane[..len].as_ptr().cast_mut()));
+        Stream { reader, writer, len, in_place: false, borrow }
+    }
+}
+
+impl<T: Float> TileStream<'_, T, 3, 3> {
+    /// The planes of its source.
+    #[inline]
+    pub fn source(&self) -> [&[T]; 3] {
+        // SAFETY: a tile's planes are aligned, and the stream may read them. It writes nothing while it is borrowed.
+        self.reader.0.map(|plane| unsafe { std::slice::from_raw_parts(plane, self.len) })
+    }
+}

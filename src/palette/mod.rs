@@ -13,6 +13,7 @@
 //! # Ok::<(), affinery::Error>(())
 //! ```
 
+mod algebra;
 mod bound;
 mod calls;
 mod dense;

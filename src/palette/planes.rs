@@ -3,6 +3,7 @@
 
 use super::gathering::VertexMatrices;
 use crate::Float;
+use crate::batch::FilterMatrices;
 use crate::kernel::{Coefficients, Unrounded};
 use crate::simd::{Lanes, MAX_WIDTH, for_each_component};
 use crate::transform::Matrix;
@@ -46,6 +47,19 @@ impl<T: Float> VertexMatrices for &MatrixPlanes<T> {
             *entry = plane[vertex].into();
         }
         matrix
+    }
+}
+
+impl<T: Float> FilterMatrices<T> for &MatrixPlanes<T> {
+    const ARE_SHARED: bool = false;
+
+    #[inline(always)]
+    fn of_block<V: Lanes<Float = T>>(&self, isa: V::Isa, first: usize) -> Coefficients<'_, V> {
+        self.block(isa, first)
+    }
+
+    fn of_vertex(&self, vertex: usize) -> Matrix {
+        self.matrix(vertex)
     }
 }
 

@@ -1,7 +1,9 @@
-//! The reference for boxes and images.
+//! The reference for boxes, distances and images.
 
+use super::{Formulas, Reference, Rounded};
 use crate::Float;
-use crate::kernel::{CropBox, ImageArea, Region};
+use crate::arithmetic::Unfused;
+use crate::kernel::{CropBox, ImageArea, InRange, Region, Unchanged};
 
 /// What a region must say of one point.
 pub trait RegionReference: Region {
@@ -23,5 +25,23 @@ impl<T: Float> RegionReference for ImageArea<T> {
     fn holds_one(&self, [u, v, _]: [T; 3]) -> bool {
         let first = T::nearest(-0.5);
         (first..self.right).contains(&u) && (first..self.bottom).contains(&v)
+    }
+}
+
+impl Reference<3, 3> for InRange {
+    #[inline]
+    fn vertex<T: Float>(self, m: &Rounded<T>, point: [T; 3], (): &mut ()) -> [T; 3] {
+        let ([x, y, z, _], distance) =
+            (Unfused.times_point(m, point), Unfused.squared_length(point).root());
+        let is_out =
+            |[near, far]: [f64; 2]| distance < T::nearest(near) || distance > T::nearest(far);
+        [if self.0.is_some_and(is_out) { T::nearest(f64::NAN) } else { x }, y, z]
+    }
+}
+
+impl Reference<3, 3> for Unchanged {
+    #[inline]
+    fn vertex<T: Float>(self, _: &Rounded<T>, input: [T; 3], (): &mut ()) -> [T; 3] {
+        input
     }
 }

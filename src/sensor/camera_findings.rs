@@ -1,5 +1,6 @@
 //! What looks wrong about a calibration, or about a depth image and its scale.
 
+use super::camera::Model;
 use super::{Camera, Depth};
 use crate::finding::{Short, sample_of};
 use crate::kernel::Intrinsics;
@@ -74,10 +75,11 @@ impl Camera {
     }
 
     fn unsuited_intrinsics(&self) -> Option<Finding> {
-        let Intrinsics { focal: focal @ [fx, _], centre: centre @ [cx, cy], .. } = self.intrinsics;
+        let Intrinsics { focal: focal @ [fx, _], centre: centre @ [cx, cy], .. } =
+            self.optics.intrinsics;
         let size @ [width, height] = self.size.map(|side| side as f64);
         // The identity is how one asks for normalised coordinates.
-        if (focal, centre) == ([1.0; 2], [0.0; 2]) {
+        if (focal, centre) == ([1.0; 2], [0.0; 2]) || matches!(self.optics.model, Model::Panorama) {
             return None;
         }
         // Where the principal point lies, from 0 to 1 within the image; and the tangent to the farthest edge.
@@ -118,11 +120,18 @@ impl Camera {
 
     fn low_coverage(&self) -> Option<Finding> {
         let share = self.coverage();
+        let advice = match self.optics.model {
+            Model::Fisheye(_) => {
+                "Check that the four coefficients are those of a fisheye, and not k1, k2, p1 and p2 of a pinhole"
+            }
+            _ => {
+                "Check the order of the coefficients; if they come from CALIB_RATIONAL_MODEL, calibrate again without that flag"
+            }
+        };
         (share < LEAST_COVERAGE).then(|| {
             FindingKind::Distortion.says(format!(
                 "the distortion turns back so near the axis that only {:.0}% of the field of view gets \
-                 pixels. Check the order of the coefficients; if they come from CALIB_RATIONAL_MODEL, \
-                 calibrate again without that flag",
+                 pixels. {advice}",
                 100.0 * share
             ))
         })
@@ -130,7 +139,11 @@ impl Camera {
 
     /// The projection of a rectified image holds no rotation, only the baseline of a stereo pair.
     fn distorted_twice(&self) -> Option<Finding> {
-        let rows = self.lens.and(self.extrinsics)?.matrix();
+        let has_distortion = match self.optics.model {
+            Model::Fisheye(lens) => lens.terms != [0.0; 4],
+            model => matches!(model, Model::Distorted(_)),
+        };
+        let rows = self.extrinsics.filter(|_| has_distortion)?.matrix();
         (0..3).all(|axis| rows[axis][axis] > 1.0 - 1e-12).then(|| {
             FindingKind::Distortion.says(
                 "this 3x4 projection has no rotation, like the P of a ROS CameraInfo or of KITTI, which is \

@@ -49,6 +49,8 @@ pub struct Clock {
     anchor: (f64, f64),
     /// The epoch, if the origin is a float, and so was rounded as a time of that size is. Otherwise 0.
     rounded_epoch: f64,
+    /// If there is one, a stamp below the first of these or above the second is read as NaN.
+    pub window: Option<[f64; 2]>,
 }
 
 impl Clock {
@@ -71,7 +73,14 @@ impl Clock {
     fn of(unit: f64, frequency: f64, origin: Time, epoch: f64) -> Self {
         let (time, rest) = origin.since(epoch);
         let rounded_epoch = if origin.is_exact { 0.0 } else { epoch.abs() };
-        Self { unit, frequency, base: 0, anchor: (time, 0.0 - rest * frequency), rounded_epoch }
+        Self {
+            unit,
+            frequency,
+            base: 0,
+            anchor: (time, 0.0 - rest * frequency),
+            rounded_epoch,
+            window: None,
+        }
     }
 
     /// The same clock for integers of 64 bits, with its base at `time` if they reach that far.

@@ -155,6 +155,11 @@ impl<'a> StampColumn<'a> {
     #[inline(always)]
     pub fn read(self, clock: &Clock, room: &mut [f64]) {
         by_type!(self.number, read(self, clock.base, room));
+        if let Some([least, greatest]) = clock.window {
+            for stamp in room {
+                *stamp = if (least <= *stamp) & (*stamp <= greatest) { *stamp } else { f64::NAN };
+            }
+        }
     }
 
     /// The index and the value of the first stamp that is below `least` or above `greatest`.

@@ -2,7 +2,8 @@
 //!
 //! Positions here are at a depth of 1. With s = r², the model multiplies a position by the radial factor
 //! N(s) / D(s), and adds a tangential term. Its Jacobian is symmetric. The radial part has the eigenvalues
-//! N / D and d(r·N / D)/dr, and the tangential part lowers them by at most 6·|p|·r. On a disc where both stay
+//! N / D and d(r·N / D)/dr, and the tangential part lowers them by at most 6·|p|·r. A thin prism is not
+//! symmetric, but lowers those of the symmetric part by at most 2·|(s1, s3)|·r + 4·|(s2, s4)|·r³. On a disc where both stay
 //! positive, no two positions share a pixel. A radius where one of them changes its sign is a *break*.
 //!
 //! The disc usually ends at the first break. But eight coefficients are more than most lenses need, so a fit
@@ -35,7 +36,9 @@ pub struct Domain {
 pub struct Breaks<'a> {
     lens: &'a Distortion,
     denominator: Polynomial,
-    /// The two radial eigenvalues minus 6·|p|·r, times D and D² so that they are polynomials.
+    /// The most that the tangential term and the prism take off an eigenvalue.
+    loss: Polynomial,
+    /// The two radial eigenvalues minus that, times D and D² so that they are polynomials.
     around: Polynomial,
     outward: Polynomial,
     /// Where the magnitude of D is below this, `f32` is too coarse.
@@ -47,15 +50,16 @@ impl<'a> Breaks<'a> {
     pub fn of(lens: &'a Distortion) -> Self {
         let in_r = |[a, b, c]: [f64; 3]| vec![1.0, 0.0, a, 0.0, b, 0.0, c];
         let (n, d) = (in_r(lens.numerator), in_r(lens.denominator));
-        let (r_n, loss_d) =
-            (product(&[0.0, 1.0], &n), product(&[0.0, 6.0 * lens.decentring()], &d));
+        let [p, first, second] = lens.asymmetry();
+        let loss = vec![0.0, 6.0 * p + 2.0 * first, 0.0, 4.0 * second];
+        let (r_n, loss_d) = (product(&[0.0, 1.0], &n), product(&loss, &d));
         let outward = difference(
             &product(&difference(&derivative(&r_n), &loss_d), &d),
             &product(&r_n, &derivative(&d)),
         );
         let share = f64::from(f32::EPSILON) / MOST_F32_ERROR;
         let f32_floor = d.iter().map(|term| share * term.abs()).collect();
-        Self { lens, around: difference(&n, &loss_d), outward, denominator: d, f32_floor }
+        Self { lens, around: difference(&n, &loss_d), outward, loss, denominator: d, f32_floor }
     }
 
     pub fn domains(&self) -> ByPrecision<Domain> {
@@ -114,7 +118,7 @@ impl<'a> Breaks<'a> {
             && value(&self.outward, outer) > 0.0
             && d.abs() > value(floor, outer);
         // The tangential term differs by this much across the ring, and must leave no pixel without a ray.
-        let overlap = 6.0 * self.lens.decentring() * outer * (outer - inner);
+        let overlap = value(&self.loss, outer) * (outer - inner);
         holds && self.lens.distorted_radius(inner) <= self.lens.distorted_radius(outer) + overlap
     }
 }

@@ -1,10 +1,14 @@
 //! Lens distortion in `f64`, and the [domain](super::domain) where it holds.
 
+use std::f64::consts::{FRAC_PI_2, PI};
+
 use super::domain::Breaks;
-use crate::Error;
-use crate::kernel::{ByPrecision, Distorted, Distortion, Intrinsics, Rings};
+use super::polynomial::sign_changes;
+use crate::kernel::trigonometry::sine_and_cosine_of;
+use crate::kernel::{ByPrecision, Distorted, Distortion, FisheyeLens, Intrinsics, Rings};
 use crate::simd::{Lanes, Single};
 use crate::transform::require_finite;
+use crate::{Convention, Error, Transform};
 
 /// The part of a lens's domain between two rings, or between a ring and the axis or the limit.
 pub struct Band {
@@ -19,7 +23,9 @@ pub struct Band {
 pub struct Lens {
     pub distortion: Distortion,
     /// There are none unless one precision has a ring.
-    rings: Option<ByPrecision<Rings>>,
+    pub rings: Option<ByPrecision<Rings>>,
+    /// τx and τy of a tilted sensor, in radians.
+    tilt: [f64; 2],
 }
 
 impl Lens {
@@ -27,29 +33,66 @@ impl Lens {
     pub fn new(coefficients: &[f64]) -> Result<Option<Self>, Error> {
         require_finite(coefficients, "distortion")?;
         let is_zero = |terms: &[f64]| terms.iter().all(|&term| term == 0.0);
-        if !matches!(coefficients.len(), 0 | 4 | 5 | 8..)
-            || !coefficients.get(8..).is_none_or(is_zero)
+        // Zeros may follow the last whole group of terms.
+        let whole = [14, 12, 8].into_iter().find(|&len| len <= coefficients.len());
+        if !whole
+            .map_or(matches!(coefficients.len(), 0 | 4 | 5), |len| is_zero(&coefficients[len..]))
         {
-            let must = "be OpenCV's 4, 5 or 8 coefficients: k1, k2, p1, p2, then k3, then k4 to k6. Its \
-                 thin prism and tilted sensor are not supported";
+            let must = "be OpenCV's 4, 5 or 8 coefficients, or its 12 or 14: k1, k2, p1, p2, then k3, then k4 to k6, \
+                 then s1 to s4, then the two angles of the tilt";
             return Err(Error::OutOfRange { what: "distortion", must });
         }
-        let [k1, k2, p1, p2, k3, k4, k5, k6] =
-            std::array::from_fn(|at| coefficients.get(at).copied().unwrap_or(0.0));
+        let [k1, k2, p1, p2, k3, k4, k5, k6, s1, s2, s3, s4, tilt @ ..] =
+            std::array::from_fn::<_, 14, _>(|at| coefficients.get(at).copied().unwrap_or(0.0));
+        if tilt.iter().any(|angle| angle.abs() >= FRAC_PI_2) {
+            let must = "be in radians, and less than a right angle";
+            return Err(Error::OutOfRange { what: "tilt of the sensor", must });
+        }
         let (numerator, denominator, tangential) = ([k1, k2, k3], [k4, k5, k6], [p1, p2]);
-        let model = Distortion { numerator, denominator, tangential, limit: Default::default() };
+        let (prism, limit) = ([s1, s2, s3, s4], Default::default());
+        let model = Distortion { numerator, denominator, tangential, prism, limit };
         Ok((!is_zero(coefficients)).then(|| {
             let ByPrecision { single, double } = Breaks::of(&model).domains();
             let limit = ByPrecision { single: single.limit, double: double.limit };
             let has_rings = [single.rings, double.rings] != [Rings::default(); 2];
             let rings = ByPrecision { single: single.rings, double: double.rings };
-            Self { distortion: Distortion { limit, ..model }, rings: has_rings.then_some(rings) }
+            Self {
+                distortion: Distortion { limit, ..model },
+                rings: has_rings.then_some(rings),
+                tilt,
+            }
         }))
     }
 
     #[inline(always)]
     pub fn kernel(&self, intrinsics: Intrinsics) -> Distorted<'_> {
         Distorted(intrinsics, self.distortion, self.rings.as_ref())
+    }
+
+    /// Whether it has neither a thin prism nor a tilt, so that [`kernel`](Self::kernel) is all of it.
+    #[inline(always)]
+    pub fn is_rational(&self) -> bool {
+        self.distortion.prism == [0.0; 4] && self.tilt == [0.0; 2]
+    }
+
+    /// If the sensor is tilted, OpenCV's homography from a distorted position to that on the sensor, and its inverse.
+    pub fn tilt(&self) -> Option<[Transform; 2]> {
+        (self.tilt != [0.0; 2]).then(|| {
+            let [[sin_x, cos_x], [sin_y, cos_y]] = self.tilt.map(sine_and_cosine_of);
+            let rows = |rows| Transform::from_rows_3x3(rows, Convention::ColumnVector);
+            let along_axis = cos_x * cos_y;
+            let tilt = rows([
+                [cos_x, 0.0, 0.0],
+                [-sin_x * sin_y, cos_y, 0.0],
+                [sin_y, -cos_y * sin_x, along_axis],
+            ]);
+            let inverse = rows([
+                [1.0 / cos_x, 0.0, 0.0],
+                [sin_x * sin_y / along_axis, 1.0 / cos_y, 0.0],
+                [-sin_y / cos_y, sin_x / along_axis, 1.0 / along_axis],
+            ]);
+            [tilt, inverse]
+        })
     }
 
     /// From the axis outwards, for `f64`.
@@ -60,19 +103,38 @@ impl Lens {
             let squares = [inner, outer];
             let [near, far] =
                 squares.map(|square| square.sqrt() * self.distortion.radial(square).abs());
-            let shift = 3.0 * self.distortion.decentring();
-            let reach = [(near - shift * inner).max(0.0), far + shift * outer];
+            let [p, first, second] = self.distortion.asymmetry();
+            let shift = |square: f64| (3.0 * p + first + second * square) * square;
+            let reach = [(near - shift(inner)).max(0.0), far + shift(outer)];
             Band { squares, reach: reach.map(|radius| radius * radius) }
         };
         Vec::from_iter(edges).as_chunks().0.iter().map(band).collect()
     }
 }
 
+impl FisheyeLens {
+    pub(super) fn new(coefficients: &[f64]) -> Result<Self, Error> {
+        require_finite(coefficients, "distortion")?;
+        let terms @ [k1, k2, k3, k4] = match coefficients.split_first_chunk() {
+            None if coefficients.is_empty() => [0.0; 4],
+            Some((&terms, rest)) if rest.iter().all(|&term| term == 0.0) => terms,
+            _ => {
+                let must =
+                    "be the four coefficients k1 to k4; five or more belong to the pinhole model";
+                return Err(Error::OutOfRange { what: "distortion of a fisheye", must });
+            }
+        };
+        // The lens turns back where the radius stops growing with the angle.
+        let slope = [1.0, 0.0, 3.0 * k1, 0.0, 5.0 * k2, 0.0, 7.0 * k3, 0.0, 9.0 * k4];
+        Ok(Self { terms, limit: sign_changes(&slope).into_iter().fold(PI, f64::min) })
+    }
+}
+
 impl Distortion {
-    /// |p|.
-    pub(super) fn decentring(&self) -> f64 {
-        let [p1, p2] = self.tangential;
-        (p1 * p1 + p2 * p2).sqrt()
+    /// The lengths of the vectors (p1, p2), (s1, s3) and (s2, s4).
+    pub(super) fn asymmetry(&self) -> [f64; 3] {
+        let [s1, s2, s3, s4] = self.prism;
+        [self.tangential, [s1, s3], [s2, s4]].map(|[a, b]| (a * a + b * b).sqrt())
     }
 
     fn radial(&self, square: f64) -> f64 {

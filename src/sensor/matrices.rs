@@ -23,8 +23,9 @@ use super::column::StampColumn;
 use super::segment_cache::SegmentCache;
 use crate::kernel::pose::{self, Exact, RowTerms, SegmentTerms};
 use crate::palette::{MatrixPlanes, PLANE_TILE, Plane, load_planes, store_planes};
-use crate::real::Real;
+use crate::real::{Real, map};
 use crate::simd::{Isa, Lanes, MAX_WIDTH, Single, Task, unrolled};
+use crate::transform::Matrix;
 use crate::{Backend, Float, reference};
 
 /// With shorter runs than this on average, terms for each lane are faster than a block for each run.
@@ -57,6 +58,13 @@ impl<T: Float> Interpolator<T> {
     ) -> &MatrixPlanes<T> {
         enter(self, &StampTile { path, clock, column, len }, backend);
         &self.poses
+    }
+
+    /// One of the latest [`poses`](Self::poses).
+    #[inline(always)]
+    pub fn pose(&self, index: usize) -> Matrix {
+        let row = |row: usize| map([0, 1, 2, 3], |column| self.poses.0[row][column][index].into());
+        [row(0), row(1), row(2), [0.0, 0.0, 0.0, 1.0]]
     }
 }
 

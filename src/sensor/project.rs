@@ -1,45 +1,58 @@
 //! The calls from points to pixels.
 
 use super::Camera;
+use super::camera::{Model, Optics};
 use super::lens::Lens;
 use crate::arithmetic::Arithmetic;
 use crate::batch::{
-    FILTER_TILE, Filter, Plan, Settings, ThreadCode, Work, as_range, drive, longest_tile, run,
+    FILTER_TILE, Filter, Plan, Settings, ThreadCode, TileStage, Work, Working, as_range,
+    check_indices, drive, longest_tile, pick, run, run_on_tile,
 };
 use crate::format::Quantity::Position;
-use crate::kernel::{ImageArea, Intrinsics, Pinhole, Prepared};
-use crate::layout::{Discard, Reader, Stream, Streams, Writer};
+use crate::kernel::{
+    DepthKind, Distorted, Fisheye, ImageArea, Kernel, Panorama, Perspective, Pinhole, Prepared,
+    Unchanged,
+};
+use crate::layout::{Discard, Reader, Stream, Streams, TileStream, Writer};
 use crate::meaning::sealed::{Dispatch, Sealed};
 use crate::meaning::{Maps, Meaning};
 use crate::reference::Reference;
-use crate::{Batch, Error, Float, Source};
+use crate::{Backend, Batch, Error, Float, Source, Transform};
 
 /// Points that become a pixel and a depth, from [`Camera::project`].
 #[derive(Clone, Copy, Debug)]
 pub struct Pixels {
-    /// Without a lens, this includes the intrinsics.
-    matrix: Prepared,
-    lens: Option<(Intrinsics, Lens)>,
+    /// For linear optics, this includes the intrinsics.
+    pub(super) matrix: Prepared,
+    pub(super) optics: Optics,
+}
+
+/// How a camera projects. The two commonest models have direct loops.
+enum Route<'a> {
+    Pinhole,
+    Distorted(Distorted<'a>),
+    Tiles,
 }
 
 /// Points of which only those in the image are kept, from [`Camera::visible`].
 #[derive(Clone, Copy, Debug)]
 pub struct Visible {
-    pixels: Pixels,
-    size: [usize; 2],
+    pub(super) pixels: Pixels,
+    pub(super) size: [usize; 2],
 }
 
 impl Camera {
     /// For points in the world, 3 components to 3: u, v and depth. [`Camera`] has an example.
     ///
-    /// u and v may lie outside the image. They are NaN for a point whose depth is not positive, and for one
-    /// beyond the radius where the [distortion](Self::with_distortion) turns back, or in the thin
+    /// u and v may lie outside the image. They are NaN for a point whose depth is not positive, for one behind a pinhole,
+    /// and for one beyond the radius where the [distortion](Self::with_distortion) turns back, or in the thin
     /// ring around a pole.
     pub fn project(&self) -> Batch<Pixels> {
-        let lens = self.lens.map(|lens| (self.intrinsics, lens));
-        let whole = || self.to_camera.then(self.intrinsics.transform());
-        let matrix = Prepared::new(if lens.is_some() { self.to_camera } else { whole() }.matrix());
-        Batch::new(Pixels { matrix, lens })
+        let optics = self.optics;
+        let whole = || self.to_camera.then(optics.intrinsics.transform());
+        let matrix =
+            Prepared::new(if optics.is_linear() { whole() } else { self.to_camera }.matrix());
+        Batch::new(Pixels { matrix, optics })
     }
 
     /// As [`project`](Self::project), for only the points that land in the image, with their indices. It does
@@ -60,6 +73,59 @@ impl Camera {
     }
 }
 
+impl Pixels {
+    #[inline(always)]
+    fn route(&self) -> Route<'_> {
+        match (&self.optics.model, self.optics.depth) {
+            (Model::Pinhole, DepthKind::Z) => Route::Pinhole,
+            (Model::Distorted(lens), DepthKind::Z) if lens.is_rational() => {
+                Route::Distorted(lens.kernel(self.optics.intrinsics))
+            }
+            _ => Route::Tiles,
+        }
+    }
+
+    /// Picoseconds per `f32` point, as `Kernel::COST` counts them.
+    pub(super) fn cost(&self) -> usize {
+        match (self.route(), &self.optics.model) {
+            (Route::Pinhole, _) => Pinhole::COST,
+            (Route::Distorted(_), _) => Distorted::COST,
+            (_, Model::Fisheye(_)) => Fisheye::COST,
+            (_, Model::Panorama) => Panorama::COST,
+            _ => Perspective::COST,
+        }
+    }
+
+    /// Gives `work` the stage that projects a tile of `T`.
+    #[inline(never)]
+    fn with_stage<T: Float>(&self, work: &mut dyn FnMut(TileStage<T>)) {
+        let (Optics { model, intrinsics, depth }, matrix) = (&self.optics, &self.matrix);
+        let (intrinsics, depth, cost) = (*intrinsics, *depth, self.cost());
+        let mut work =
+            |run: &(dyn Fn(TileStream<T, 3, 3>, Backend) + Sync)| work(TileStage { run, cost });
+        let lens = match model {
+            Model::Fisheye(lens) => {
+                let kernel = Fisheye(intrinsics, *lens, depth);
+                return work(&|tile, backend| run_on_tile(kernel, matrix, tile, backend));
+            }
+            Model::Panorama => {
+                return work(&|tile, backend| {
+                    run_on_tile(Panorama(intrinsics), matrix, tile, backend)
+                });
+            }
+            Model::Distorted(lens) => Some(lens),
+            Model::Pinhole => None,
+        };
+        let tilt = lens.and_then(Lens::tilt).map_or(Transform::IDENTITY, |[tilt, _]| tilt);
+        let [sensor @ .., _] =
+            tilt.then(intrinsics.transform()).matrix().map(|[a, b, c, _]| [a, b, c]);
+        let lens = lens.map(|lens| (lens.distortion, lens.rings.as_ref()));
+        work(&|tile, backend| {
+            run_on_tile(Perspective { lens, sensor, depth }, matrix, tile, backend)
+        });
+    }
+}
+
 impl Sealed for Pixels {}
 impl Meaning for Pixels {}
 impl Maps<3, 3> for Pixels {}
@@ -72,9 +138,15 @@ impl Dispatch<3, 3> for Pixels {
         settings: Settings,
         stream: Stream<R, W, 3, 3>,
     ) {
-        match &self.lens {
-            None => run(Pinhole, &self.matrix, settings, stream),
-            Some((camera, lens)) => run(lens.kernel(*camera), &self.matrix, settings, stream),
+        match self.route() {
+            Route::Pinhole => run(Pinhole, &self.matrix, settings, stream),
+            Route::Distorted(kernel) => run(kernel, &self.matrix, settings, stream),
+            Route::Tiles => {
+                let mut rest = stream;
+                self.with_stage::<Working<R, W>>(&mut |stage| {
+                    stage.drive(rest.split_off_front(usize::MAX), settings)
+                });
+            }
         }
     }
 }
@@ -94,37 +166,73 @@ impl Batch<Visible> {
         pixels: &mut [[T; 3]],
         indices: &mut [u32],
     ) -> Result<usize, Error> {
-        match &self.meaning.pixels.lens {
-            None => self.apply_with(Pinhole, points, pixels, indices),
-            Some((camera, lens)) => self.apply_with(lens.kernel(*camera), points, pixels, indices),
-        }
+        let points = Stream::to_nowhere(Position, points)?;
+        Error::check_room("places for pixels, one for each point", points.len(), pixels.len())?;
+        check_indices(points.len(), Some(indices))?;
+        let (camera, settings) = (&self.meaning, self.settings);
+        Ok(match camera.pixels.route() {
+            Route::Pinhole => camera.find_by(Pinhole, points, pixels, indices, settings),
+            Route::Distorted(kernel) => camera.find_by(kernel, points, pixels, indices, settings),
+            Route::Tiles => camera.find_in_tiles(&points, pixels, indices, settings),
+        })
+    }
+}
+
+impl Visible {
+    pub(super) fn area<T: Float>(&self) -> ImageArea<T> {
+        let [right, bottom] = self.size.map(|side| T::nearest(side as f64 - 0.5));
+        ImageArea { right, bottom }
     }
 
-    fn apply_with<T: Float>(
+    /// Stores the pixels of a stretch of points, and then filters those. With several threads, all points are one stretch.
+    fn find_in_tiles<T: Float>(
         &self,
-        kernel: impl Reference<3, 3, Reduction = ()>,
-        points: impl Source<T, 3>,
+        points: &Stream<impl Reader<3, Float = T>, Discard<T>, 3, 3>,
         pixels: &mut [[T; 3]],
         indices: &mut [u32],
-    ) -> Result<usize, Error> {
-        let (mut rest, mut count) = (Stream::to_nowhere(Position, points)?, 0);
-        Error::check_room("places for pixels, one for each point", rest.len(), pixels.len())?;
-        let (matrix, settings) = (&self.meaning.pixels.matrix, self.settings);
-        let [right, bottom] = self.meaning.size.map(|side| T::nearest(side as f64 - 0.5));
-        let filter = Filter::new(kernel, matrix, ImageArea { right, bottom }, settings, rest.len());
-        let tiles = filter.tiles(longest_tile(&rest), indices)?;
+        settings: Settings,
+    ) -> usize {
+        let (len, mut count) = (points.len(), 0);
+        let settings =
+            settings.for_work(len, self.pixels.cost() * size_of::<T>() / size_of::<f32>());
+        let step = if settings.is_shared() { len } else { FILTER_TILE };
+        let filter = Filter::new(Unchanged, &self.pixels.matrix, self.area::<T>(), settings, step);
+        self.pixels.with_stage::<T>(&mut |stage| {
+            for first in (0..len).step_by(step) {
+                let room = &mut pixels[count..][..step.min(len - first)];
+                stage.drive(points.part_into(first, room), settings);
+                let stored =
+                    Stream::to_nowhere(Position, &*room).expect("packed floats hold points");
+                let kept = filter.find(stored, first, &mut indices[count..]);
+                pick(room, first, kept);
+                count += kept.len();
+            }
+        });
+        count
+    }
+
+    fn find_by<T: Float>(
+        &self,
+        kernel: impl Reference<3, 3, Reduction = ()>,
+        mut rest: Stream<impl Reader<3, Float = T>, Discard<T>, 3, 3>,
+        pixels: &mut [[T; 3]],
+        indices: &mut [u32],
+        settings: Settings,
+    ) -> usize {
+        let (matrix, mut count) = (&self.pixels.matrix, 0);
+        let filter = Filter::new(kernel, matrix, self.area::<T>(), settings, rest.len());
         if filter.is_shared() {
             let count = filter.find(rest.reborrow(), 0, indices).len();
             let kept = (&mut indices[..count], &mut pixels[..count]);
             drive(Fetching { points: &rest, matrix }, kernel, kept, settings);
-            return Ok(count);
+            return count;
         }
-        for tile in tiles {
+        for tile in filter.tiles(longest_tile(&rest)) {
             let (points, room) =
                 (rest.split_off_front(tile.len()), &mut pixels[count..][..tile.len()]);
             count += filter.store_and_pick(points, tile.start, &mut indices[count..], room);
         }
-        Ok(count)
+        count
     }
 }
 

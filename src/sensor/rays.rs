@@ -1,66 +1,130 @@
-//! The inverse of a lens's distortion: the ray of each pixel, by Newton's method, with a pixel in each lane.
+//! The ray of a pixel, for every model of a camera, in `f64` and with a pixel in each lane.
 //!
-//! Each search begins at the ray of the pixel above, and keeps to one band of the lens's domain. A step that would leave
-//! the band, or come no closer, is halved. A lane that is done keeps its position while the others go on, so a ray does
-//! not depend on the width of the vectors.
+//! A ray is the point in the camera's frame that has a depth of 1. It is NaN where a pixel has none.
 
-use super::lens::{Band, Lens};
+use std::f64::consts::TAU;
+
+use super::camera::{Model, Optics};
+use super::lens::Band;
+use super::undistort::Search;
 use crate::Backend;
-use crate::kernel::Distortion;
-use crate::simd::{Lanes, MAX_WIDTH, Single, Task, Twice};
+use crate::kernel::DepthKind;
+use crate::kernel::trigonometry::{magnitude, sine_and_cosine};
+use crate::simd::{Lanes, Single, Task, Twice};
 
-/// Newton's method stops at this distance from its goal, which for a focal length of 1,000 is 10⁻¹⁰ pixels.
-const TOLERANCE: f64 = 1e-13;
+/// Picoseconds for a ray through a lens, as `Kernel::COST` counts them.
+pub const COST: usize = 5000;
 
-/// Beside a root of the denominator, rounding keeps it further away. It then settles for this.
-const LOOSE_TOLERANCE: f64 = 1e-9;
-
-const MOST_STEPS: usize = 200;
-
-/// Finds the rays of an image, row by row.
 pub struct RayFinder {
-    model: Distortion,
+    optics: Optics,
     bands: Vec<Band>,
-    /// x and y of a distorted position, each from the column, the row and 1.
-    from_pixel: [[f64; 3]; 2],
-    row: usize,
+    /// The homography from a pixel to its distorted position. Its last row counts only if the sensor is tilted.
+    from_pixel: [[f64; 3]; 3],
+    is_tilted: bool,
+}
+
+/// Planes of one length, which is a multiple of [`MAX_WIDTH`](crate::simd::MAX_WIDTH).
+pub struct RayPlanes<'a> {
+    pub pixels: [&'a [f64]; 2],
+    pub rays: [&'a mut [f64]; 3],
+    /// Whether `rays` holds rays that are near the new ones, such as those of the row above. A search begins there.
+    pub has_guesses: bool,
 }
 
 impl RayFinder {
-    pub fn new(lens: &Lens, from_pixel: [[f64; 3]; 2]) -> Self {
-        Self { model: lens.distortion, bands: lens.bands(), from_pixel, row: 0 }
+    pub fn new(optics: Optics) -> Self {
+        let (bands, tilt) = match &optics.model {
+            Model::Distorted(lens) => (lens.bands(), lens.tilt()),
+            _ => (Vec::new(), None),
+        };
+        let from_pixel = optics.intrinsics.inverse();
+        let from_pixel = tilt.map_or(from_pixel, |[_, untilt]| from_pixel.then(untilt));
+        let [from_pixel @ .., _] = from_pixel.matrix().map(|[a, b, c, _]| [a, b, c]);
+        Self { optics, bands, from_pixel, is_tilted: tilt.is_some() }
     }
 
-    /// Replaces x and y of the rays above, or zeros, with those of the next row. They are NaN where a pixel has none.
-    /// The planes' length is a multiple of [`MAX_WIDTH`].
-    pub fn next_row(&mut self, rays: [&mut [f64]; 2]) {
-        Backend::best().enter((&*self, rays));
-        self.row += 1;
+    #[inline(never)]
+    pub fn find(&self, planes: RayPlanes, backend: Backend) {
+        backend.enter((self, planes));
     }
 
     #[inline(always)]
-    fn in_blocks<V: Lanes<Float = f64>>(&self, isa: V::Isa, [xs, ys]: [&mut [f64]; 2]) {
-        let lanes = V::from_array(isa, &std::array::from_fn::<_, MAX_WIDTH, _>(|lane| lane as f64));
-        let ([[a, b, c], [d, e, f]], row) = (self.from_pixel, self.row as f64);
-        for first in (0..xs.len()).step_by(V::WIDTH) {
-            let columns = lanes + V::splat(isa, first as f64);
-            let goal = [
-                V::splat(isa, a) * columns + V::splat(isa, b * row) + V::splat(isa, c),
-                V::splat(isa, d) * columns + V::splat(isa, e * row) + V::splat(isa, f),
-            ];
-            let guess = [V::from_slice(isa, &xs[first..]), V::from_slice(isa, &ys[first..])];
-            let [x, y] = Search { model: &self.model, isa, goal }.in_any_band(&self.bands, guess);
+    fn in_blocks<V: Lanes<Float = f64>>(&self, isa: V::Isa, planes: RayPlanes) {
+        let RayPlanes { pixels: [us, vs], rays: [xs, ys, zs], has_guesses } = planes;
+        for first in (0..us.len()).step_by(V::WIDTH) {
+            let position = self.position(
+                isa,
+                V::from_slice(isa, &us[first..]),
+                V::from_slice(isa, &vs[first..]),
+            );
+            let mut guess = position;
+            if has_guesses {
+                let z = V::from_slice(isa, &zs[first..]);
+                guess =
+                    [V::from_slice(isa, &xs[first..]) / z, V::from_slice(isa, &ys[first..]) / z];
+            }
+            let [x, y, z] = self.ray(isa, position, guess);
             x.write_to(&mut xs[first..]);
             y.write_to(&mut ys[first..]);
+            z.write_to(&mut zs[first..]);
         }
+    }
+
+    #[inline(always)]
+    fn position<V: Lanes<Float = f64>>(&self, isa: V::Isa, u: V, v: V) -> [V; 2] {
+        let [for_x, for_y, for_w] = self.from_pixel;
+        let (x, y) = (row_times(isa, for_x, u, v), row_times(isa, for_y, u, v));
+        if !self.is_tilted {
+            return [x, y];
+        }
+        let w = row_times(isa, for_w, u, v);
+        let w = w.nan_where(isa, w.le(V::splat(isa, 0.0)));
+        [x / w, y / w]
+    }
+
+    #[inline(always)]
+    fn ray<V: Lanes<Float = f64>>(
+        &self,
+        isa: V::Isa,
+        position @ [x, y]: [V; 2],
+        guess: [V; 2],
+    ) -> [V; 3] {
+        let (zero, one, is_z) =
+            (V::splat(isa, 0.0), V::splat(isa, 1.0), self.optics.depth == DepthKind::Z);
+        let [x, y] = match &self.optics.model {
+            Model::Pinhole => position,
+            Model::Distorted(lens) => Search { model: &lens.distortion, isa, goal: position }
+                .in_any_band(&self.bands, guess),
+            Model::Fisheye(lens) => {
+                let radius = (x * x + y * y).sqrt();
+                let turns = lens.angle_at(isa, radius) * V::splat(isa, 1.0 / TAU);
+                let [sine, cosine] = sine_and_cosine(isa, turns);
+                let depth = if is_z { cosine.nan_where(isa, cosine.le(zero)) } else { one };
+                // On the axis the sine is 0, whatever it is divided by.
+                let factor = sine / (radius.or_where(radius.le(zero), one) * depth);
+                return [x * factor, y * factor, if is_z { one } else { cosine }];
+            }
+            Model::Panorama => {
+                // Beyond a pole, a row would show the other side. Rounding may take a pole itself a little further.
+                let is_beyond = V::splat(isa, 0.25 + 1e-7).lt(magnitude(isa, y));
+                let ([right, ahead], [down, level]) =
+                    (sine_and_cosine(isa, x), sine_and_cosine(isa, y.nan_where(isa, is_beyond)));
+                return [level * right, down, level * ahead];
+            }
+        };
+        if is_z {
+            return [x, y, one];
+        }
+        let inverse = one / (x * x + y * y + one).sqrt();
+        [x * inverse, y * inverse, inverse]
     }
 }
 
-impl Task for (&RayFinder, [&mut [f64]; 2]) {
+impl Task for (&RayFinder, RayPlanes<'_>) {
     type Float = f64;
     type Output = ();
 
-    /// A step is one long chain, so two vectors go side by side.
+    /// A step of a search is one long chain, so two vectors go side by side.
     #[inline(always)]
     fn run<V: Lanes<Float = f64>>(self, isa: V::Isa) {
         self.0.in_blocks::<Twice<V>>(isa, self.1);
@@ -71,115 +135,7 @@ impl Task for (&RayFinder, [&mut [f64]; 2]) {
     }
 }
 
-/// For the positions that are distorted to `goal`.
-struct Search<'a, V: Lanes> {
-    model: &'a Distortion,
-    isa: V::Isa,
-    goal: [V; 2],
-}
-
-impl<V: Lanes<Float = f64>> Search<'_, V> {
-    #[inline(always)]
-    fn in_any_band(&self, bands: &[Band], guess: [V; 2]) -> [V; 2] {
-        let (square, nan) = (square_of(self.goal), self.splat(f64::NAN));
-        let (mut rays, mut is_open) = ([nan; 2], nan.unordered(nan));
-        for &Band { squares, reach: [near, far] } in bands {
-            let is_wanted = is_open & !(square.lt(self.splat(near)) | self.splat(far).lt(square));
-            if V::any(is_wanted) {
-                let (position, is_found) = self.in_band(squares, guess, is_wanted);
-                (rays, is_open) = (select(is_found, position, rays), is_open & !is_found);
-            }
-        }
-        rays
-    }
-
-    /// Returns the positions, and which of those that are wanted it has found.
-    #[inline(always)]
-    fn in_band(&self, squares: [f64; 2], guess: [V; 2], is_wanted: V::Mask) -> ([V; 2], V::Mask) {
-        let (has_guess, mut position) = (self.is_within(squares, guess), guess);
-        if V::any(is_wanted & !has_guess) {
-            position = select(has_guess, guess, self.start(squares));
-        }
-        let (mut error, mut step) = self.newton_step(position);
-        let size = self.splat(1.0) + self.magnitude(self.goal[0]) + self.magnitude(self.goal[1]);
-        for _ in 0..MOST_STEPS {
-            let next = [position[0] - step[0], position[1] - step[1]];
-            // A step that is too short to move, or is a NaN, stays so however often it is halved.
-            let moves = differs(next[0], position[0]) | differs(next[1], position[1]);
-            let goes_on = is_wanted & moves & !error.le(self.splat(TOLERANCE) * size);
-            if !V::any(goes_on) {
-                break;
-            }
-            let is_tried = goes_on & self.is_within(squares, next);
-            step = [step[0] * self.splat(0.5), step[1] * self.splat(0.5)];
-            if V::any(is_tried) {
-                let (next_error, next_step) = self.newton_step(next);
-                let is_better = is_tried & next_error.lt(error);
-                (position, step) =
-                    (select(is_better, next, position), select(is_better, next_step, step));
-                error = V::select(is_better, next_error, error);
-            }
-        }
-        (position, is_wanted & error.le(self.splat(LOOSE_TOLERANCE) * size))
-    }
-
-    /// A position in a band to search from. Beyond a ring it is in the direction of the goal, because the
-    /// search cannot go around the ring.
-    #[inline(always)]
-    fn start(&self, [inner, outer]: [f64; 2]) -> [V; 2] {
-        if inner == 0.0 {
-            return [self.splat(0.0); 2];
-        }
-        let factor =
-            (self.splat(inner.midpoint(outer).min(1.1 * inner)) / square_of(self.goal)).sqrt();
-        [self.goal[0] * factor, self.goal[1] * factor]
-    }
-
-    /// How far `[x, y]` is distorted from the goal, and what to take off it.
-    #[inline(always)]
-    fn newton_step(&self, [x, y]: [V; 2]) -> (V, [V; 2]) {
-        let (p1, p2) = (self.splat(self.model.tangential[0]), self.splat(self.model.tangential[1]));
-        let (s, two) = (square_of([x, y]), self.splat(2.0));
-        let [radial, slope] = self.model.radial_and_slope(self.isa, s);
-        let factor = radial + two * (p2 * x + p1 * y);
-        let (dx, dy) = (x * factor + p2 * s - self.goal[0], y * factor + p1 * s - self.goal[1]);
-        let xx = factor + two * x * (slope * x + two * p2);
-        let yy = factor + two * y * (slope * y + two * p1);
-        let xy = two * (slope * x * y + p1 * x + p2 * y);
-        let inverse = self.splat(1.0) / (xx * yy - xy * xy);
-        (
-            self.magnitude(dx) + self.magnitude(dy),
-            [(yy * dx - xy * dy) * inverse, (xx * dy - xy * dx) * inverse],
-        )
-    }
-
-    #[inline(always)]
-    fn is_within(&self, [inner, outer]: [f64; 2], position: [V; 2]) -> V::Mask {
-        self.splat(inner).le(square_of(position)) & square_of(position).lt(self.splat(outer))
-    }
-
-    #[inline(always)]
-    fn magnitude(&self, value: V) -> V {
-        value & self.splat(f64::from_bits(u64::MAX >> 1))
-    }
-
-    #[inline(always)]
-    fn splat(&self, value: f64) -> V {
-        V::splat(self.isa, value)
-    }
-}
-
 #[inline(always)]
-fn square_of<V: Lanes>([x, y]: [V; 2]) -> V {
-    x * x + y * y
-}
-
-#[inline(always)]
-fn differs<V: Lanes>(a: V, b: V) -> V::Mask {
-    a.lt(b) | b.lt(a)
-}
-
-#[inline(always)]
-fn select<V: Lanes>(mask: V::Mask, yes: [V; 2], no: [V; 2]) -> [V; 2] {
-    [V::select(mask, yes[0], no[0]), V::select(mask, yes[1], no[1])]
+fn row_times<V: Lanes<Float = f64>>(isa: V::Isa, [a, b, c]: [f64; 3], u: V, v: V) -> V {
+    V::splat(isa, a) * u + V::splat(isa, b) * v + V::splat(isa, c)
 }

@@ -14,10 +14,12 @@ use super::time_findings::Sweep;
 use super::{Stamp, Stamps, Trajectory};
 use crate::layout::{Records, Streams};
 use crate::palette::{
-    AttributeStreams, BoundMatrices, Computed, FindMatrices, MatrixSource, PLANE_TILE, Tiles,
+    AttributeStreams, BoundMatrices, Computed, FindMatrices, MatrixPlanes, MatrixSource,
+    PLANE_TILE, Tiles,
 };
+use crate::real::convert;
 use crate::transform::Matrix;
-use crate::{Error, Finding, Float, Transform};
+use crate::{Backend, Convention, Error, Finding, Float, Palette, Transform};
 
 /// The matrix source of [`Trajectory::sample`].
 #[derive(Clone, Copy, Debug)]
@@ -25,7 +27,8 @@ pub struct Sample<'a, T = f32> {
     path: &'a Trajectory,
     place: StampPlace<'a>,
     clock: Clock,
-    extrapolate: bool,
+    /// Whether a time outside the trajectory is no error.
+    allows_outside: bool,
     /// Whether this is a later chunk of a call on several threads. Only such a call may allocate.
     is_later_chunk: bool,
     float: PhantomData<T>,
@@ -41,32 +44,119 @@ impl Trajectory {
     /// # Errors
     ///
     /// [`Error::TimeOutOfRange`] for the first stamp that is outside the trajectory by more than rounding,
-    /// unless the stamps [extrapolate](Stamps::extrapolate); [`Error::OutOfRange`] or [`Error::NotFinite`]
+    /// unless the stamps [extrapolate](Stamps::extrapolate) or [give NaN](Stamps::nan_outside); [`Error::OutOfRange`] or [`Error::NotFinite`]
     /// for a bad unit or origin, and the first of those for epoch times in `f32`.
     pub fn sample<'a, T: Float, S: Stamp>(
         &'a self,
         stamps: impl Into<Stamps<'a, S>>,
     ) -> Result<BoundMatrices<Sample<'a, T>>, Error> {
-        let Stamps { place, unit, origin, extrapolate, .. } = stamps.into();
+        let Stamps { place, unit, origin, extrapolate, nan_outside, .. } = stamps.into();
+        if extrapolate && nan_outside {
+            let must = "either be extrapolated or give NaN; set only one of `extrapolate` and `nan_outside`";
+            return Err(Error::OutOfRange { what: "times outside the trajectory", must });
+        }
         let (StampPlace::Apart(column) | StampPlace::InRecords(_, column)) = place;
         let clock = Clock::new(unit, origin, self.segments.epoch)?;
-        let clock = column.suited(clock, self.segments.start());
+        let mut clock = column.suited(clock, self.segments.start());
+        clock.window = nan_outside.then(|| clock.limits(self.segments.range(), column.epsilon()));
         let sample = Sample {
             path: self,
             place,
             clock,
-            extrapolate,
+            allows_outside: extrapolate || nan_outside,
             is_later_chunk: false,
             float: PhantomData,
         };
         sample.check_times(column).map(|()| BoundMatrices(sample))
     }
+
+    /// The pose at each of many times, in any order. They are computed in `f64`, as those of [`at`](Self::at) are.
+    ///
+    /// ```
+    /// use affinery::{Trajectory, Transform};
+    ///
+    /// let path = Trajectory::from_velocity([8.0, 0.0, 0.0], [0.0; 3])?;
+    /// let poses = path.at_times::<f64, _>(&[0.25, 0.5])?;
+    /// assert_eq!(poses.get(1), Some(Transform::translation([4.0, 0.0, 0.0])));
+    /// # Ok::<(), affinery::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As [`sample`](Self::sample); [`Error::NotFinite`] for a NaN among the times; [`Error::OutOfMemory`].
+    pub fn at_times<'a, T: Float, S: Stamp>(
+        &'a self,
+        times: impl Into<Stamps<'a, S>>,
+    ) -> Result<Palette<T>, Error> {
+        match self.sample(times) {
+            Ok(BoundMatrices(sample)) => sample.poses(),
+            Err(Error::TimeOutOfRange { time, range, .. }) => {
+                Err(Error::TimeOutOfRange { vertex: None, time, range })
+            }
+            Err(error) => Err(error),
+        }
+    }
 }
 
-impl<T> Sample<'_, T> {
+impl Sample<'_, f64> {
+    fn poses<T: Float>(self) -> Result<Palette<T>, Error> {
+        let StampPlace::Apart(mut column) = self.place else {
+            let must = "be given as a slice or with `Stamps::field`, because no records move here";
+            return Err(Error::OutOfRange { what: "times of the poses", must });
+        };
+        let mut interpolator = Interpolator::<f64>::new(true);
+        let poses = (0..column.count).map(|index| {
+            if index % PLANE_TILE == 0 {
+                let len = column.count.min(PLANE_TILE);
+                interpolator.poses(self.path, &self.clock, column, len, Backend::best());
+                column.skip(len);
+            }
+            interpolator.pose(index % PLANE_TILE).map(convert)
+        });
+        Palette::from_rows(poses, Convention::ColumnVector).map_err(|error| match error {
+            Error::MatrixNotFinite { .. } => Error::NotFinite { what: "list of times" },
+            error => error,
+        })
+    }
+}
+
+impl<T: Float> Sample<'_, T> {
+    /// Gives `work` this source, and what it needs for [`next_poses`](Self::next_poses).
+    #[inline(always)]
+    pub(super) fn with_interpolator(mut self, work: impl FnOnce(&mut Self, &mut Interpolator<T>)) {
+        let mut interpolator = Interpolator::<T>::new(self.is_later_chunk);
+        work(&mut self, &mut interpolator);
+        interpolator.segments.finish(self.path);
+    }
+
+    /// The poses of the next `len` vertices, which it passes over. If the stamps lie in records, those begin at `unmoved`.
+    #[inline(always)]
+    pub(super) fn next_poses<'a>(
+        &mut self,
+        interpolator: &'a mut Interpolator<T>,
+        unmoved: &[u8],
+        len: usize,
+        backend: Backend,
+    ) -> &'a MatrixPlanes<T> {
+        let column = match self.place {
+            StampPlace::Apart(column) => column,
+            StampPlace::InRecords(offset, column) => column
+                .placed(unmoved, offset, column.stride, len)
+                .expect("the records were checked"),
+        };
+        self.skip_stamps(len);
+        interpolator.poses(self.path, &self.clock, column, len, backend)
+    }
+
+    fn skip_stamps(&mut self, count: usize) {
+        if let StampPlace::Apart(column) = &mut self.place {
+            column.skip(count);
+        }
+    }
+
     fn check_times(&self, column: StampColumn) -> Result<(), Error> {
         self.stamped(column).check_precision()?;
-        if self.extrapolate {
+        if self.allows_outside {
             return Ok(());
         }
         let range = self.path.segments.range();
@@ -75,12 +165,6 @@ impl<T> Sample<'_, T> {
             Some((vertex, stamp)) => {
                 Err(self.path.segments.out_of_range(Some(vertex), self.clock.time_at(stamp)))
             }
-        }
-    }
-
-    fn skip_stamps(&mut self, count: usize) {
-        if let StampPlace::Apart(column) = &mut self.place {
-            column.skip(count);
         }
     }
 
@@ -134,19 +218,13 @@ impl<T: Float> FindMatrices for Sample<'_, T> {
         self.is_later_chunk = true;
     }
 
-    fn feed<K: Copy, S: AttributeStreams<K>>(mut self, tiles: &mut Tiles<K, S>) {
-        let mut interpolator = Interpolator::<T>::new(self.is_later_chunk);
-        while let Some(len) = tiles.next_len(PLANE_TILE) {
-            let column = match self.place {
-                StampPlace::Apart(column) => column,
-                StampPlace::InRecords(offset, column) => column
-                    .placed(tiles.unmoved(), offset, column.stride, len)
-                    .expect("the records were checked"),
-            };
-            let poses = interpolator.poses(self.path, &self.clock, column, len, tiles.plan.backend);
-            tiles.apply(len, &Computed(poses));
-            self.skip_stamps(len);
-        }
-        interpolator.segments.finish(self.path);
+    fn feed<K: Copy, S: AttributeStreams<K>>(self, tiles: &mut Tiles<K, S>) {
+        self.with_interpolator(|sample, interpolator| {
+            while let Some(len) = tiles.next_len(PLANE_TILE) {
+                let poses =
+                    sample.next_poses(interpolator, tiles.unmoved(), len, tiles.plan.backend);
+                tiles.apply(len, &Computed(poses));
+            }
+        });
     }
 }

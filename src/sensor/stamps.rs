@@ -44,6 +44,7 @@ pub struct Stamps<'a, S> {
     pub(super) unit: f64,
     pub(super) origin: Time,
     pub(super) extrapolate: bool,
+    pub(super) nan_outside: bool,
     number: PhantomData<S>,
 }
 
@@ -116,8 +117,21 @@ impl<'a, S: Stamp> Stamps<'a, S> {
         Self { extrapolate, ..self }
     }
 
+    /// With `true`, a time outside the trajectory is no error either: its vertex becomes NaN, and a
+    /// [crop](crate::palette::BoundMatrices::crop) drops it.
+    pub fn nan_outside(self, nan_outside: bool) -> Self {
+        Self { nan_outside, ..self }
+    }
+
     fn at(place: StampPlace<'a>) -> Self {
-        Self { place, unit: 1.0, origin: Time::float(0.0), extrapolate: false, number: PhantomData }
+        Self {
+            place,
+            unit: 1.0,
+            origin: Time::float(0.0),
+            extrapolate: false,
+            nan_outside: false,
+            number: PhantomData,
+        }
     }
 }
 

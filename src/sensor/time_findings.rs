@@ -95,10 +95,12 @@ impl Sweep<'_> {
         };
         (beyond > most).then(|| {
             let [first, last, time] = [first, last, time].map(|time| self.segments.epoch + time);
+            let outcome = match self.clock.window {
+                None => format!("the motion is extrapolated over {} times its length", Short(beyond / length)),
+                Some(_) => "its vertex becomes NaN".into(),
+            };
             let seen = format!(
-                "the trajectory is from {first:?} to {last:?}, but a stamp has the time {time:?}, so the \
-                 motion is extrapolated over {} times its length",
-                Short(beyond / length)
+                "the trajectory is from {first:?} to {last:?}, but a stamp has the time {time:?}, so {outcome}"
             );
             let origin = "to the trajectory's time at the stamp 0, such as the start of the sweep";
             misplaced(&seen, span > most, origin)

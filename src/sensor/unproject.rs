@@ -2,24 +2,26 @@
 //!
 //! Each pixel has a ray, and its point lies at its depth along that. Without distortion the ray is linear in
 //! the pixel's column and row, which the loop counts as it goes along each row. With distortion, finding a
-//! ray takes an iteration, so the camera keeps a table of them.
+//! ray takes an iteration, so the camera keeps a table of them. Where the depth is z, so is that of every ray, and the table
+//! has only x and y. For a distance it has all three, and the points are made on tiles.
 
 use std::any::Any;
 use std::fmt;
 
 use super::Camera;
-use super::lens::Lens;
-use super::rays::RayFinder;
-use crate::batch::{Plan, Work, drive};
+use super::rays::{RayFinder, RayPlanes};
+use super::unproject_pixels::nan_if_hole;
+use crate::arithmetic::Unfused;
+use crate::batch::{Plan, Work, drive, run_on_tile};
 use crate::format::Quantity::Position;
-use crate::kernel::{Coefficients, Kernel, Lift, Prepared, rarely};
-use crate::layout::{NumberedStep, Reader, Stream, Streams, TilePlan, Writer};
+use crate::kernel::{Affine, Coefficients, DepthKind, Kernel, Lift, Prepared, rarely};
+use crate::layout::{LONGEST_TILE, NumberedStep, Reader, Stream, Streams, TilePlan, Writer};
 use crate::lazy::Lazy;
 use crate::memory::vec_with_room;
 use crate::real::Real;
 use crate::reference::{Reference, Rounded};
 use crate::simd::{Lanes, Length, MAX_WIDTH, Task, unrolled};
-use crate::{Batch, Destination, Error, Float, Transform};
+use crate::{Backend, Batch, Destination, Error, Float, Transform};
 
 /// The type of a pixel in a depth image: `u16`, `f32` or `f64`. Sealed.
 pub trait Depth: sealed::IsDepth {}
@@ -36,28 +38,28 @@ impl<D: sealed::IsDepth> Depth for D {}
 /// A depth image that becomes points of `T`, from [`Camera::unproject`].
 #[derive(Clone, Copy)]
 pub struct Depths<'a, T = f32> {
-    /// From (x, y, 1) times a stored depth to the world. x and y are the pixel's, or those in `rays`.
+    /// From a ray times a stored depth to the world. The ray is (u, v, 1), or that in `rays`.
     matrix: Prepared,
     size: [usize; 2],
     rays: Option<&'a Rays<T>>,
 }
 
-/// For each pixel, x and y of its ray at a depth of 1, as two planes. They are NaN where it has none.
-type Rays<T> = [Vec<T>; 2];
+/// For each pixel, its ray at a depth of 1, as planes. It is NaN where there is none. The last plane is empty if the depth is z.
+type Rays<T> = [Vec<T>; 3];
 
 /// A camera's rays, in each precision that has been asked for.
 #[derive(Default)]
 pub struct RayTables(Lazy<Rays<f32>>, Lazy<Rays<f64>>);
 
 impl Camera {
-    /// For a depth image, whose pixels become points in the world. A pixel's value times `scale` is its depth
-    /// along the camera's z axis: `0.001` takes millimetres to metres.
+    /// For a depth image, whose pixels become points in the world. A pixel's value times `scale` is its
+    /// [depth](Self::with_depth): `0.001` takes millimetres to metres.
     ///
     /// A value that is zero, negative, infinite or NaN is a hole, and gives a point of NaNs. So does a pixel
     /// that the [distortion](Self::with_distortion) does not reach before it turns back.
     ///
-    /// With distortion, the first call finds the ray of every pixel, which takes some milliseconds. The
-    /// camera keeps them, in two floats for each pixel.
+    /// With distortion, or if the depth is the distance, the first call finds the ray of every pixel, which takes some
+    /// milliseconds. The camera keeps them, in two floats for each pixel, or three for a distance.
     ///
     /// ```
     /// let camera = affinery::Camera::new([[2.0, 0.0, 1.0], [0.0, 2.0, 0.0], [0.0, 0.0, 1.0]], [3, 1])?;
@@ -78,29 +80,44 @@ impl Camera {
                 must: "be positive and finite",
             });
         }
-        let rays = self.lens.as_ref().map(|lens| self.rays(lens)).transpose()?;
-        let to_ray = if rays.is_some() { Transform::IDENTITY } else { self.intrinsics.inverse() };
+        let rays = (!self.optics.is_linear()).then(|| self.rays()).transpose()?;
+        let to_ray =
+            if rays.is_some() { Transform::IDENTITY } else { self.optics.intrinsics.inverse() };
         let matrix = to_ray.then(Transform::uniform_scale(scale)).then(self.to_world).matrix();
         Ok(Batch::new(Depths { matrix: Prepared::new(matrix), size: self.size, rays }))
     }
 
-    fn rays<T: Float>(&self, lens: &Lens) -> Result<&Rays<T>, Error> {
+    fn rays<T: Float>(&self) -> Result<&Rays<T>, Error> {
         let tables: [&dyn Any; 2] = [&self.rays.0, &self.rays.1];
         let table = tables.into_iter().find_map(<dyn Any>::downcast_ref::<Lazy<Rays<T>>>);
-        let fill = |rays: &mut Rays<T>| self.find_rays(lens).map(|found| *rays = found);
+        let fill = |rays: &mut Rays<T>| self.find_rays().map(|found| *rays = found);
         table.expect("a float is `f32` or `f64`").get_or_fill(fill)
     }
 
-    fn find_rays<T: Float>(&self, lens: &Lens) -> Result<Rays<T>, Error> {
-        let ([width, height], [for_x, for_y, ..]) = (self.size, self.intrinsics.inverse().matrix());
-        let mut finder = RayFinder::new(lens, [for_x, for_y].map(|[a, b, c, _]| [a, b, c]));
-        let mut rays = [vec_with_room(width * height)?, vec_with_room(width * height)?];
+    /// The search for each ray begins at that of the pixel above.
+    fn find_rays<T: Float>(&self) -> Result<Rays<T>, Error> {
+        let ([width, height], finder) = (self.size, RayFinder::new(self.optics));
+        let components = if self.optics.depth == DepthKind::Z { 2 } else { 3 };
+        let mut rays = Rays::default();
+        for plane in &mut rays[..components] {
+            *plane = vec_with_room(width * height)?;
+        }
         let padded = width.next_multiple_of(MAX_WIDTH);
-        let mut row = vec_with_room(2 * padded)?;
-        row.resize(2 * padded, 0.0);
-        for _ in 0..height {
-            finder.next_row(row.split_at_mut(padded).into());
-            for (plane, parts) in rays.iter_mut().zip(row.chunks(padded)) {
+        let filled = |value: fn(usize) -> f64| {
+            let mut plane = vec_with_room(padded)?;
+            plane.extend((0..padded).map(value));
+            Ok(plane)
+        };
+        let (columns, mut rows) = (filled(|column| column as f64)?, filled(|_| 0.0)?);
+        let mut found = [filled(|_| 0.0)?, filled(|_| 0.0)?, filled(|_| 1.0)?];
+        for row in 0..height {
+            rows.fill(row as f64);
+            let planes = found.each_mut().map(|plane| &mut plane[..]);
+            finder.find(
+                RayPlanes { pixels: [&columns, &rows], rays: planes, has_guesses: true },
+                Backend::best(),
+            );
+            for (plane, parts) in rays[..components].iter_mut().zip(&found) {
                 plane.extend(parts[..width].iter().map(|&part| T::nearest(part)));
             }
         }
@@ -126,7 +143,7 @@ impl<T: Float> Batch<Depths<'_, T>> {
         // The loop ignores what it loads from the points, so those loads are compiled away.
         let points = Stream::in_place(Position, points)?;
         Error::check_length(depths.len(), points.len())?;
-        drive(DepthImage { lifting: &self.meaning, depths, next: 0 }, Lift, points, self.settings);
+        drive(Lifting { lifting: &self.meaning, depths, next: 0 }, Lift, points, self.settings);
         Ok(())
     }
 }
@@ -139,14 +156,14 @@ impl<T> fmt::Debug for Depths<'_, T> {
 
 /// A whole image, of which the pixels from `next` on are still to be lifted.
 #[derive(Clone, Copy)]
-struct DepthImage<'a, T, D> {
+struct Lifting<'a, T, D> {
     lifting: &'a Depths<'a, T>,
     depths: &'a [D],
     next: usize,
 }
 
 impl<T: Float, D: Depth, C: Reader<3> + Writer<3>> Work<Lift, Stream<'_, C, C, 3, 3>>
-    for DepthImage<'_, T, D>
+    for Lifting<'_, T, D>
 {
     type Reduction = ();
 
@@ -160,6 +177,17 @@ impl<T: Float, D: Depth, C: Reader<3> + Writer<3>> Work<Lift, Stream<'_, C, C, 3
 
     #[inline(never)]
     fn apply(mut self, _: Lift, mut points: Stream<C, C, 3, 3>, plan: Plan) {
+        if let Some(rays) = self.lifting.rays.filter(|[.., z]| !z.is_empty()) {
+            let mut moved = [[T::default(); LONGEST_TILE]; 3];
+            return points.for_each_tile_to_encode::<T>(
+                &TilePlan::new(plan.backend, plan.residency),
+                |tile| {
+                    self.take_along_rays(rays, tile.len(), &mut moved);
+                    let points = tile.with_source(moved.each_ref().map(|plane| &plane[..]));
+                    run_on_tile(Affine(Unfused), &self.lifting.matrix, points, plan.backend);
+                },
+            );
+        }
         if const { Stream::<C, C, 3, 3>::IS_STAGED } {
             return points.for_each_tile::<T>(
                 &TilePlan::new(plan.backend, plan.residency),
@@ -181,9 +209,30 @@ impl<T: Float, D: Depth, C: Reader<3> + Writer<3>> Work<Lift, Stream<'_, C, C, 3
     }
 }
 
+impl<T: Float, D: Depth> Lifting<'_, T, D> {
+    /// Writes the next `len` rays times their stored depths, and passes over them.
+    #[inline(never)]
+    fn take_along_rays(
+        &mut self,
+        rays: &Rays<T>,
+        len: usize,
+        [xs, ys, zs]: &mut [[T; LONGEST_TILE]; 3],
+    ) {
+        let [x, y, z] = rays.each_ref().map(|plane| &plane[self.next..][..len]);
+        let (depths, xs, ys, zs) =
+            (&self.depths[self.next..][..len], &mut xs[..len], &mut ys[..len], &mut zs[..len]);
+        for pixel in 0..len {
+            let depth = nan_if_hole(T::nearest(depths[pixel].into()));
+            (xs[pixel], ys[pixel], zs[pixel]) =
+                (x[pixel] * depth, y[pixel] * depth, z[pixel] * depth);
+        }
+        self.next += len;
+    }
+}
+
 /// Whole rows, or a piece of one row.
 struct LiftLoop<'a, 'b, T, D, C> {
-    image: DepthImage<'a, T, D>,
+    image: Lifting<'a, T, D>,
     points: Stream<'b, C, C, 3, 3>,
 }
 
@@ -200,11 +249,11 @@ impl<T: Float, D: Depth, C: Reader<3> + Writer<3>> Task for LiftLoop<'_, '_, T, 
 
     #[inline(always)]
     fn run<V: Lanes<Float = T>>(mut self, isa: V::Isa) {
-        let (len, DepthImage { lifting, depths, mut next }) = (self.count(), self.image);
+        let (len, Lifting { lifting, depths, mut next }) = (self.count(), self.image);
         let (matrix, width) = (&Coefficients::<V>::new(isa, &lifting.matrix), lifting.size[0]);
         while self.points.len() > 0 {
             let (row, depths) = (self.points.split_off_front(len), &depths[next..][..len]);
-            if let Some([x, y]) = lifting.rays {
+            if let Some([x, y, _]) = lifting.rays {
                 let rays = [&x[next..][..len], &y[next..][..len]];
                 row.map_numbered(isa, None, &mut LiftStep { matrix, depths, rays });
             } else {
@@ -222,11 +271,11 @@ impl<T: Float, D: Depth, C: Reader<3> + Writer<3>> Task for LiftLoop<'_, '_, T, 
     }
 
     fn run_scalar(mut self) {
-        let DepthImage { lifting, depths, next } = self.image;
+        let Lifting { lifting, depths, next } = self.image;
         let (matrix, width) = (Rounded::<T>::new(&lifting.matrix.exact), lifting.size[0]);
         for (index, pixel) in (next..next + self.points.len()).enumerate() {
             let [x, y] = match lifting.rays {
-                Some([x, y]) => [x[pixel], y[pixel]],
+                Some([x, y, _]) => [x[pixel], y[pixel]],
                 None => [pixel % width, pixel / width].map(|place| T::nearest(place as f64)),
             };
             let input = [x, y, T::nearest(depths[pixel].into())];

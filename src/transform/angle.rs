@@ -37,6 +37,13 @@ impl Angle {
         }
     }
 
+    pub(crate) fn to_turns(self) -> f64 {
+        match self.0 {
+            Unit::Radians(radians) => radians / std::f64::consts::TAU,
+            Unit::Degrees(degrees) => degrees / 360.0,
+        }
+    }
+
     pub(super) fn sin_cos(self) -> (f64, f64) {
         match self.0 {
             Unit::Radians(radians) => radians.sin_cos(),

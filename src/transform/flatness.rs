@@ -67,6 +67,12 @@ impl Transform {
         is_ordinary.then_some(determinant)
     }
 
+    /// Whether it is so far from singular that it needs no knowledge of its steps.
+    #[inline(always)]
+    pub(crate) fn is_plainly_regular(&self) -> bool {
+        self.ordinary_determinant().is_some()
+    }
+
     /// What is known of `self.then(next)`.
     #[inline(always)]
     pub(super) fn joined_origin(&self, next: &Self) -> Origin {

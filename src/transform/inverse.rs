@@ -8,7 +8,7 @@ use std::array::from_fn;
 use super::elimination::{Elimination, moderate_inverse};
 use super::exact::Minor;
 use super::scaling::Unbounded;
-use super::{Linear, Transform, dot, require_finite};
+use super::{Linear, Matrix, Transform, dot, require_finite};
 use crate::Error;
 use crate::real::map;
 
@@ -37,16 +37,19 @@ impl Transform {
 
     /// By reference, which spares the caller a copy.
     fn inverted(&self) -> Result<Self, Error> {
+        self.ordinary_inverse().map_or_else(|| self.doubtful_inverse(), Ok)
+    }
+
+    /// There is none unless the transform is plainly regular, and elimination is right about it.
+    #[inline(always)]
+    fn ordinary_inverse(&self) -> Option<Self> {
         let (linear, mut is_moderate) = (self.linear(), self.ordinary_determinant().is_some());
         for entry in linear.as_flattened() {
             is_moderate &= (*entry == 0.0) | (entry.abs() > 1e-30);
         }
-        match moderate_inverse(linear) {
-            Some(inverse) if is_moderate && undoes(&linear, &inverse) => {
-                Ok(Self { origin: self.origin.inverted(), ..self.undoing_offset(inverse) })
-            }
-            _ => self.doubtful_inverse(),
-        }
+        let inverse =
+            moderate_inverse(linear).filter(|inverse| is_moderate && undoes(&linear, inverse))?;
+        Some(Self { origin: self.origin.inverted(), ..self.undoing_offset(inverse) })
     }
 
     /// The affine transform of this linear part that takes our offset to the origin.
@@ -130,6 +133,12 @@ impl Transform {
         };
         from_fn(|i| from_fn(|j| entry(i, j)))
     }
+}
+
+/// The entries of [`Transform::inverse`], if the matrix is plainly regular. They are finite.
+#[inline]
+pub fn plain_inverse(rows: &Matrix) -> Option<Matrix> {
+    Transform::general(*rows).ordinary_inverse().map(Transform::matrix)
 }
 
 /// Whether each entry of the product is that of the identity, to within the size of its terms.

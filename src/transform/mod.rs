@@ -25,6 +25,7 @@ pub use camera::Handedness;
 pub use convert::Convention;
 pub use findings::{FAR, coarse_at, coarse_results, distance_of, f32_step};
 pub use harmonics::Bands;
+pub use inverse::plain_inverse;
 pub use joint::DualQuaternion;
 pub use node::{Axis, EulerOrder};
 pub use polar::Polar;
@@ -251,6 +252,14 @@ impl Transform {
     fn offset(&self) -> [f64; 3] {
         [self.rows[0][3], self.rows[1][3], self.rows[2][3]]
     }
+}
+
+/// The entries of [`Transform::then`] for two affine matrices, if the product is plainly regular and finite.
+#[inline]
+pub fn plain_product(first: &Matrix, [a, b, c, last]: &Matrix) -> Option<Matrix> {
+    let first = Transform::general(*first);
+    let product = Transform::general([first.after(a), first.after(b), first.after(c), *last]);
+    product.is_plainly_regular().then_some(product.rows)
 }
 
 #[inline(always)]

@@ -6,7 +6,8 @@ use super::{Request, VectorKind, splat_names};
 use crate::file::{Warning, WarningKind};
 
 /// The end of every warning about an orientation.
-pub const NOT_TURNED: &str = "orientations are not turned, so correct it yourself";
+pub const NOT_TURNED: &str = "orientations are not turned, so correct it yourself: in Python, \
+    `transform @ Palette.from_poses(rotations, positions)` moves whole poses";
 
 /// Some fields that stay.
 pub struct Unmoved {

@@ -9,6 +9,7 @@
 #include <array>
 #include <cstddef>
 #include <iterator>
+#include <limits>
 #include <optional>
 #include <type_traits>
 #include <utility>
@@ -49,6 +50,21 @@ struct Box {
     Vector3 high;
     /// Keeps what is outside the box. A point with a NaN is never kept.
     bool invert = false;
+    /// A point is also kept only if it is so far from the origin before it moves. Both ends count.
+    double min_distance = 0;
+    double max_distance = std::numeric_limits<double>::infinity();
+
+    /// All of space, for a crop that goes by the distance alone.
+    static Box unbounded() {
+        constexpr double end = std::numeric_limits<double>::infinity();
+        return {{-end, -end, -end}, {end, end, end}};
+    }
+
+    /// A copy with these distances. A `least` above 0 drops the points that a lidar's driver leaves
+    /// at the origin for "no return".
+    [[nodiscard]] Box with_distance(double least, double greatest) const {
+        return {low, high, invert, least, greatest};
+    }
 };
 
 /// The values of z/w that a graphics API keeps.
@@ -121,6 +137,11 @@ inline affinery_box c_box(const Box &box) {
         result.low[axis] = box.low.parts[axis];
         result.high[axis] = box.high.parts[axis];
     }
+    if (box.max_distance == 0) {
+        refuse("the greatest distance of a crop must be above 0; for no limit, give infinity");
+    }
+    result.min_distance = box.min_distance;
+    result.max_distance = box.max_distance > std::numeric_limits<double>::max() ? 0 : box.max_distance;
     return result;
 }
 

@@ -7,8 +7,10 @@
 #include "findings.hpp"
 #include "meanings.hpp"
 #include "ranges.hpp"
+#include "transform.hpp"
 
 #include <cstddef>
+#include <cstdint>
 #include <memory>
 #include <string>
 #include <type_traits>
@@ -76,6 +78,18 @@ public:
         return copy;
     }
 
+    /// As `Transform::crop`, for the result of `Trajectory::sample` alone. That de-skews and filters a
+    /// sweep in one pass. A record whose stamp is NaN is dropped.
+    template <typename T, typename Source, typename Destination>
+    [[nodiscard]] std::vector<std::uint32_t> crop(const Box &box, const VertexLayout<T> &layout,
+                                                  const Source &source, Destination &&destination,
+                                                  const Options &options = {}) const {
+        results_of(detail::records_of<T>(source, layout.c_layout().stride).count);
+        const auto call = detail::for_precision<T>(affinery_pose_crop_f32, affinery_pose_crop_f64);
+        const bool may_have_holes = may_make_holes() || !detail::is_dense_cloud(source);
+        return detail::crop_records(call, &choice_, box, layout, source, destination, options, may_have_holes);
+    }
+
     /// Says if the weights do not add up to 1, or if the stamps seem to lack a unit, an origin or
     /// enough digits. It reads a sample of them, so it can miss a few odd vertices.
     [[nodiscard]] std::vector<Finding> findings() const {
@@ -119,13 +133,13 @@ private:
         return count;
     }
 
-    /// A stamp or a weight may be NaN.
+    /// A stamp or a weight may be NaN, or become one.
     bool may_make_holes() const {
         const auto is_float = [](affinery_type type) {
             return type == AFFINERY_F32 || type == AFFINERY_F64;
         };
         return is_float(choice_.stamp_type) || is_float(choice_.weight_type) ||
-               is_float(choice_.second_weight_type);
+               is_float(choice_.second_weight_type) || choice_.nan_outside != 0;
     }
 
     template <affinery_meaning Meaning, typename From, typename To>

@@ -8,6 +8,7 @@
 #include "ranges.hpp"
 #include "transform.hpp"
 
+#include <array>
 #include <cstddef>
 #include <memory>
 #include <type_traits>
@@ -27,6 +28,20 @@ public:
         detail::throw_on_failure(make(state_->matrices.get(), state_->size, &state_->handle));
     }
 
+    /// Each pose rotates, and then translates. Both ranges have plain numbers of `T`: nine for each
+    /// rotation, by rows, and three for each translation. For quaternions, make each pose with
+    /// `Transform::from_pose`.
+    template <typename Rotations, typename Translations>
+    static Palette from_poses(const Rotations &rotations, const Translations &translations) {
+        const auto turns = detail::contiguous(rotations);
+        const auto offsets = detail::contiguous(translations);
+        const std::size_t count = (offsets.count + 2) / 3;
+        detail::check_count("numbers in the translations", 3 * count, offsets.count);
+        detail::check_count("numbers in the rotations", 9 * count, turns.count);
+        const auto make = detail::for_precision<T>(affinery_palette_from_poses_f32, affinery_palette_from_poses_f64);
+        return made_by(count, make, turns.first, offsets.first, count);
+    }
+
     Palette(Palette &&) noexcept = default;
     Palette &operator=(Palette &&) noexcept = default;
 
@@ -41,6 +56,33 @@ public:
     }
 
     std::size_t size() const { return state().size; }
+
+    /// The matrix at `index`. It throws if there is none.
+    Transform operator[](std::size_t index) const {
+        return Transform::made_by(affinery_palette_get, state().handle, index);
+    }
+
+    /// First each of these matrices, and then that of `next` at the same index. A palette of one
+    /// matrix goes with every matrix of the other.
+    [[nodiscard]] Palette then(const Palette &next) const {
+        return made_by(size() == 1 ? next.size() : size(), affinery_palette_then, state().handle, next.state().handle);
+    }
+
+    /// The products of the matrices, in which the right side comes first.
+    [[nodiscard]] friend Palette operator*(const Palette &second, const Palette &first) {
+        return first.then(second);
+    }
+    [[nodiscard]] friend Palette operator*(const Transform &second, const Palette &first) {
+        return first.then(Palette(std::array{second}));
+    }
+    [[nodiscard]] friend Palette operator*(const Palette &second, const Transform &first) {
+        return Palette(std::array{first}).then(second);
+    }
+
+    /// The inverse of each matrix. It throws if one flattens space.
+    [[nodiscard]] Palette inverse() const {
+        return made_by(size(), affinery_palette_inverse, state().handle);
+    }
 
     /// Linear blend skinning, from an array or a vector of joints and one of weights for each
     /// vertex. Weights of 8 or 16 bits are normalised, so that their largest value stands for 1.
@@ -107,6 +149,19 @@ public:
     }
 
 private:
+    friend class Trajectory;
+
+    Palette() : state_(std::make_shared<State>()) {}
+
+    /// From a call of affinery.h whose last argument gets a palette of `size` matrices.
+    template <typename Make, typename... Arguments>
+    static Palette made_by(std::size_t size, Make make, Arguments... arguments) {
+        Palette result;
+        detail::throw_on_failure(make(arguments..., &result.state_->handle));
+        result.state_->size = size;
+        return result;
+    }
+
     struct State {
         State() = default;
         State(const State &) = delete;

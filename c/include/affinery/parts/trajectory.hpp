@@ -5,10 +5,10 @@
 #include "arguments.hpp"
 #include "bound_matrices.hpp"
 #include "error.hpp"
+#include "palette.hpp"
 #include "ranges.hpp"
 #include "transform.hpp"
 
-#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <memory>
@@ -25,6 +25,8 @@ struct Clock {
     bool extrapolate = false;
     /// In place of `origin`, for an integer that a double would round, such as Unix nanoseconds.
     std::int64_t integer_origin = 0;
+    /// With it, a time outside the trajectory makes its vertex NaN, so that a crop drops it.
+    bool nan_outside = false;
 };
 
 /// Rigid poses at rising times, or a constant velocity. It never changes, and copies share it.
@@ -65,18 +67,21 @@ public:
     }
 
     Transform at(double time) const {
-        std::array<double, 16> pose{};
-        detail::throw_on_failure(affinery_trajectory_at(handle_.get(), time, pose.data()));
-        return Transform::from_columns(pose.data());
+        return Transform::made_by(affinery_trajectory_at, handle_.get(), time);
     }
 
     /// The same, for an integer that a double would round.
     template <typename Integer, std::enable_if_t<std::is_integral_v<Integer>, int> = 0>
     Transform at(Integer time) const {
-        std::array<double, 16> pose{};
-        detail::throw_on_failure(
-            affinery_trajectory_at_integer(handle_.get(), std::int64_t(time), pose.data()));
-        return Transform::from_columns(pose.data());
+        return Transform::made_by(affinery_trajectory_at_integer, handle_.get(), std::int64_t(time));
+    }
+
+    /// The pose at each of a contiguous range of times, in any order, for vertices of `T`.
+    template <typename T = double, typename Times>
+    Palette<T> at_times(const Times &times) const {
+        const auto items = detail::contiguous(times);
+        const auto make = detail::for_precision<T>(affinery_trajectory_at_times_f32, affinery_trajectory_at_times_f64);
+        return Palette<T>::made_by(items.count, make, handle_.get(), items.first, detail::column_of(times).type, items.count);
     }
 
     /// Each vertex moves by the pose at its own time. The stamps may be a `field` of those
@@ -97,6 +102,7 @@ public:
         choice.origin = clock.origin;
         choice.integer_origin = clock.integer_origin;
         choice.extrapolate = clock.extrapolate;
+        choice.nan_outside = clock.nan_outside;
         return {choice, handle_, numbers.count};
     }
 

@@ -75,6 +75,25 @@ public:
         return from_entries(first_of_sixteen(entries), 4, 1);
     }
 
+    /// Rotates by a quaternion, and then translates. The quaternion is anything with the members `x`,
+    /// `y`, `z` and `w`, as in ROS and GLM. It may have any length but 0.
+    template <typename Quaternion>
+    static Transform from_pose(const Quaternion &rotation, const Vector3 &translation) {
+        const double parts[]{double(rotation.x), double(rotation.y), double(rotation.z), double(rotation.w)};
+        return made_by(affinery_matrix_from_pose, +parts, translation.parts.data());
+    }
+
+    /// First this transform, and then `next`. It is computed in double.
+    [[nodiscard]] Transform then(const Transform &next) const;
+
+    /// The product of the matrices, in which the right one comes first.
+    [[nodiscard]] friend Transform operator*(const Transform &second, const Transform &first) {
+        return first.then(second);
+    }
+
+    /// The transform that undoes this one. It throws if this one flattens space.
+    [[nodiscard]] Transform inverse() const;
+
     /// A copy that may be a projection, whose points are divided by w. Without this, a projection
     /// is an error, because it is more often a transposed matrix.
     [[nodiscard]] Transform allow_projection() const {
@@ -165,6 +184,19 @@ public:
 private:
     friend detail::Meanings<Transform>;
     friend detail::OneMatrix;
+
+    template <typename T>
+    friend class Palette;
+    friend class Trajectory;
+
+    /// From a call of affinery.h whose last argument gets the matrix.
+    template <typename Make, typename... Arguments>
+    static Transform made_by(Make make, Arguments... arguments) {
+        Transform result;
+        result.came_in_float_ = false;
+        detail::throw_on_failure(make(arguments..., result.columns_.data()));
+        return result;
+    }
 
     template <typename Entries>
     static const auto *first_of_sixteen(const Entries &entries) {
@@ -280,7 +312,39 @@ std::vector<std::uint32_t> kept_indices(std::size_t count, Find find) {
     return indices;
 }
 
+/// Runs a crop of affinery.h, whose first argument is `matrices`.
+template <typename Call, typename Matrices, typename T, typename Source, typename Destination>
+std::vector<std::uint32_t> crop_records(Call call, const Matrices *matrices, const Box &box,
+                                        const VertexLayout<T> &layout, const Source &source,
+                                        Destination &destination, const Options &options, bool may_have_holes) {
+    const auto from = records_of<T>(source, layout.c_layout().stride);
+    const auto to = records_of<T>(destination, layout.c_layout().stride);
+    check_count("records in the destination", from.count, to.count);
+    const auto region = c_box(box);
+    const auto settings = c_options(options);
+    auto places = kept_indices(from.count, [&](std::uint32_t *indices, std::size_t *kept) {
+        return call(matrices, &region, &layout.c_layout(), from.first, to.first, from.count, indices, kept, &settings);
+    });
+    // What follows the kept records in a cloud may be holes. A range of distances marks the others with a NaN.
+    if (may_have_holes || region.min_distance != 0 || region.max_distance != 0) {
+        note_holes<T>(destination, to, layout.c_layout().position);
+    }
+    return places;
+}
+
 } // namespace detail
+
+inline Transform Transform::then(const Transform &next) const {
+    Transform result = made_by(affinery_matrix_then, detail::OneMatrix(*this).get(), detail::OneMatrix(next).get());
+    result.allows_projection_ = allows_projection_ || next.allows_projection_;
+    return result;
+}
+
+inline Transform Transform::inverse() const {
+    Transform result = made_by(affinery_matrix_inverse, detail::OneMatrix(*this).get());
+    result.allows_projection_ = allows_projection_;
+    return result;
+}
 
 template <typename Source, typename Destination, typename Outcodes>
 void Transform::clip(const Source &source, Destination &&destination, Outcodes &&outcodes,
@@ -306,20 +370,9 @@ template <typename T, typename Source, typename Destination>
 std::vector<std::uint32_t> Transform::crop(const Box &box, const VertexLayout<T> &layout,
                                            const Source &source, Destination &&destination,
                                            const Options &options) const {
-    const auto from = detail::records_of<T>(source, layout.c_layout().stride);
-    const auto to = detail::records_of<T>(destination, layout.c_layout().stride);
-    detail::check_count("records in the destination", from.count, to.count);
-    const auto region = detail::c_box(box);
-    const auto settings = detail::c_options(options);
-    auto places = detail::kept_indices(from.count, [&](std::uint32_t *indices, std::size_t *kept) {
-        const auto call = detail::for_precision<T>(affinery_crop_f32, affinery_crop_f64);
-        return call(detail::OneMatrix(*this).get(), &region, &layout.c_layout(), from.first,
-                    to.first, from.count, indices, kept, &settings);
-    });
-    if (may_make_holes() || !detail::is_dense_cloud(source)) {
-        detail::note_holes<T>(destination, to, layout.c_layout().position);
-    }
-    return places;
+    const auto call = detail::for_precision<T>(affinery_crop_f32, affinery_crop_f64);
+    const bool may_have_holes = may_make_holes() || !detail::is_dense_cloud(source);
+    return detail::crop_records(call, detail::OneMatrix(*this).get(), box, layout, source, destination, options, may_have_holes);
 }
 
 template <typename Source>
