@@ -120,6 +120,7 @@ pub use winding::{
 #[doc = include_str!("../docs/palettes.md")]
 #[doc = include_str!("../docs/characters.md")]
 #[doc = include_str!("../docs/sensors.md")]
+#[doc = include_str!("../docs/cameras.md")]
 #[doc = include_str!("../docs/findings.md")]
 #[doc = include_str!("../docs/accuracy.md")]
 #[cfg_attr(feature = "files", doc = include_str!("../docs/files.md"))]

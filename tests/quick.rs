@@ -16,7 +16,7 @@ use affinery::{Backend, Batch, Bounds, MorphTargets, Palette, Transform, VertexL
 use support::characters::{deltas, influences, morph_weights, rigid_joints};
 use support::formats::{Call, Stored, check_call, gentle, is_octahedral, scrambled};
 use support::samples::{affine, hostile, projective};
-use support::sensors::{RATIONAL, pose, posed_camera, winding_path};
+use support::sensors::{RATIONAL, pose, posed_camera, staged_cameras, winding_path};
 use support::{Sample, bits};
 
 /// `results` gets a back end and a number of vertices: less than a vector, a short batch, and several tiles.
@@ -95,7 +95,12 @@ fn clip_bounds_and_crop() {
         let bounds = Bounds { min: [-90.0_f32; 3], max: [120.0; 3] };
         let crop = affine().crop(VertexLayout::new(12, 0).unwrap(), bounds).unwrap();
         let (points, mut indices) = (vertices::<f32, 3>(len), vec![0; len]);
-        let count = crop.backend(backend).indices(points.source(), &mut indices).unwrap();
+        let count = crop
+            .distance(50.0, 120.0)
+            .unwrap()
+            .backend(backend)
+            .indices(points.source(), &mut indices)
+            .unwrap();
         indices[..count].iter().map(|&index| index.into()).collect()
     });
 }
@@ -193,6 +198,19 @@ fn cameras() {
             let batch = camera.unproject::<f32>(10.0).unwrap().backend(backend);
             batch.apply(&fractions(2 * len), &mut points[..]).unwrap();
             words(points.as_flattened())
+        });
+    }
+}
+
+#[test]
+fn lenses_and_depth_images() {
+    for camera in staged_cameras([16, 12]).into_iter().chain([posed_camera([16, 12], &[])]) {
+        check_batch::<f32, 3>("project through a lens", camera.project());
+        check_batch::<f32, 3>("unproject pixels", camera.unproject_pixels());
+        check("depth image", &|backend, len| {
+            let (points, mut depths) = (vertices::<f32, 3>(len), [0.0_f32; 16 * 12]);
+            camera.depth_image().backend(backend).apply(points.source(), &mut depths).unwrap();
+            words(&depths)
         });
     }
 }

@@ -16,6 +16,10 @@ def draw(
 ) -> object:
     """Return the depths of rows of points, or those and their indices."""
     shape, number = camera.size()[::-1], working_type(points)
+    if out is None and not has_indices:
+        image = np.empty(shape, number)
+        _draw_into(camera, points, [image], threads)
+        return image
     if isinstance(out, tuple) and not (has_indices and len(out) == 2):
         raise TypeError("out must be one array, or with return_indices=True a pair of them")
     depths, indices = out if isinstance(out, tuple) else (out, None)
@@ -34,15 +38,22 @@ def draw(
     images = [
         _image_for(it, np.dtype(np.intp) if at else number, points) for at, it in enumerate(targets)
     ]
-    arguments = images[0].reshape(-1).view(np.uint8), images[1].reshape(-1) if has_indices else None
-    if not len(points):
-        points = np.full((1, 3), np.nan, number)
-    if not camera.depth_image(points, *arguments, threads):
-        camera.depth_image(tidy_copy(points), *arguments, threads)
+    _draw_into(camera, points, images, threads)
     for target, image in zip(targets, images, strict=True):
         if image is not target:
             target[...] = image
     return (depths, indices) if has_indices else depths
+
+
+def _draw_into(
+    camera: Calibration, points: AnyArray, images: list[AnyArray], threads: int | None
+) -> None:
+    """Fill the depths, and any indices after them."""
+    depths, indices = images[0].ravel().view(np.uint8), images[1].ravel() if images[1:] else None
+    if not camera.depth_image(points, depths, indices, threads):
+        # The native module takes no empty array, and a NaN lands nowhere.
+        tidy = tidy_copy(points) if len(points) else np.full((1, 3), np.nan, images[0].dtype)
+        camera.depth_image(tidy, depths, indices, threads)
 
 
 def _image_for(target: AnyArray, number: np.dtype[Any], points: AnyArray) -> AnyArray:

@@ -54,6 +54,6 @@ class MatrixLike:
     def _refuse_product(self) -> NoReturn:
         raise TypeError(
             f"`*` with a {type(self).__name__} would multiply entry by entry. For the product of "
-            "two matrices write `@`; to move an array, call "
-            "`points`; and to scale, add the step Transform.uniform_scale"
+            "two matrices write `@`, which needs no np.asarray around a Palette; to move an array, "
+            "call `points`; and to scale, add the step Transform.uniform_scale"
         )

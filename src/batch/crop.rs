@@ -15,7 +15,7 @@ use super::vertices::Vertices;
 use super::{Batch, FILTER_TILE, Filter, Plan, Settings, Work, check_indices, drive};
 use crate::arithmetic::Unfused;
 use crate::format::Quantity::Position;
-use crate::kernel::{Carrying, CropBox, InRange, Prepared};
+use crate::kernel::{Affine, Carrying, CropBox, Prepared};
 use crate::layout::{Compacting, Stream, Streams};
 use crate::reference::Reference;
 use crate::{Bounds, Error, Float, Source, Strided, Transform, VertexLayout};
@@ -105,12 +105,57 @@ impl<T: Float> Batch<Crop<T>> {
         destination: &mut [R],
         indices: &mut [u32],
     ) -> Result<usize, Error> {
+        match self.meaning.selection.range {
+            None => self.apply_by(Affine(Unfused), source, destination, indices),
+            Some(range) => self.apply_by(range, source, destination, indices),
+        }
+    }
+
+    /// As `apply`, to the front of the records themselves. Truncate them afterwards.
+    pub fn apply_in_place<R: Pod>(
+        &self,
+        records: &mut [R],
+        indices: &mut [u32],
+    ) -> Result<usize, Error> {
+        match self.meaning.selection.range {
+            None => self.apply_in_place_by(Affine(Unfused), records, indices),
+            Some(range) => self.apply_in_place_by(range, records, indices),
+        }
+    }
+
+    /// Writes only the indices, and moves nothing. It takes the positions in any layout, whichever the
+    /// crop was made with.
+    ///
+    /// ```
+    /// use affinery::{Bounds, Transform, VertexLayout};
+    ///
+    /// let cube = Bounds { min: [-1.0_f32; 3], max: [1.0; 3] };
+    /// let outside = Transform::IDENTITY.crop(VertexLayout::new(12, 0)?, cube)?.invert(true);
+    /// let mut indices = [0; 3];
+    /// let count = outside.indices(&[[0.0; 3], [f32::NAN; 3], [5.0; 3]], &mut indices)?;
+    /// assert_eq!(indices[..count], [2]);
+    /// # Ok::<(), affinery::Error>(())
+    /// ```
+    pub fn indices(&self, points: impl Source<T, 3>, indices: &mut [u32]) -> Result<usize, Error> {
+        match self.meaning.selection.range {
+            None => self.indices_by(Affine(Unfused), points, indices),
+            Some(range) => self.indices_by(range, points, indices),
+        }
+    }
+
+    fn apply_by<R: Pod>(
+        &self,
+        kernel: impl Reference<3, 3, Reduction = ()>,
+        source: &[R],
+        destination: &mut [R],
+        indices: &mut [u32],
+    ) -> Result<usize, Error> {
         let layout = self.meaning.vertices.layout;
         let (len, stride) = (whole_records(layout, source)?, layout.stride);
         let what = "items in the destination, as many as in the source";
         Error::check_room(what, source.len(), destination.len())?;
-        let filter = self.filter(self.meaning.selection.range, len);
-        let carrying = self.filter(Carrying(self.meaning.selection.range), len);
+        let filter = self.filter(kernel, len);
+        let carrying = self.filter(Carrying(kernel), len);
         let (source, destination) = (cast_slice(source), cast_slice_mut(destination));
         let (mut count, mut keeps_all) = (0, false);
         check_indices(len, Some(indices))?;
@@ -154,9 +199,9 @@ impl<T: Float> Batch<Crop<T>> {
         Ok(count)
     }
 
-    /// As `apply`, to the front of the records themselves. Truncate them afterwards.
-    pub fn apply_in_place<R: Pod>(
+    fn apply_in_place_by<R: Pod>(
         &self,
+        kernel: impl Reference<3, 3, Reduction = ()>,
         records: &mut [R],
         indices: &mut [u32],
     ) -> Result<usize, Error> {
@@ -164,8 +209,7 @@ impl<T: Float> Batch<Crop<T>> {
             whole_records(self.meaning.vertices.layout, records)?,
             self.meaning.vertices.layout.stride,
         );
-        let (filter, records, mut count) =
-            (self.filter(self.meaning.selection.range, len), cast_slice_mut(records), 0);
+        let (filter, records, mut count) = (self.filter(kernel, len), cast_slice_mut(records), 0);
         check_indices(len, Some(indices))?;
         for tile in filter.tiles(FILTER_TILE) {
             let indices = self.find(&filter, records, tile, &mut indices[count..])?;
@@ -177,22 +221,14 @@ impl<T: Float> Batch<Crop<T>> {
         Ok(count)
     }
 
-    /// Writes only the indices, and moves nothing. It takes the positions in any layout, whichever the
-    /// crop was made with.
-    ///
-    /// ```
-    /// use affinery::{Bounds, Transform, VertexLayout};
-    ///
-    /// let cube = Bounds { min: [-1.0_f32; 3], max: [1.0; 3] };
-    /// let outside = Transform::IDENTITY.crop(VertexLayout::new(12, 0)?, cube)?.invert(true);
-    /// let mut indices = [0; 3];
-    /// let count = outside.indices(&[[0.0; 3], [f32::NAN; 3], [5.0; 3]], &mut indices)?;
-    /// assert_eq!(indices[..count], [2]);
-    /// # Ok::<(), affinery::Error>(())
-    /// ```
-    pub fn indices(&self, points: impl Source<T, 3>, indices: &mut [u32]) -> Result<usize, Error> {
+    fn indices_by(
+        &self,
+        kernel: impl Reference<3, 3, Reduction = ()>,
+        points: impl Source<T, 3>,
+        indices: &mut [u32],
+    ) -> Result<usize, Error> {
         let (mut rest, mut count) = (Stream::to_nowhere(Position, points)?, 0);
-        let filter = self.filter(self.meaning.selection.range, rest.len());
+        let filter = self.filter(kernel, rest.len());
         check_indices(rest.len(), Some(indices))?;
         for tile in filter.tiles(FILTER_TILE) {
             let points = rest.split_off_front(tile.len());
@@ -212,7 +248,7 @@ impl<T: Float> Batch<Crop<T>> {
 
     fn find<'a>(
         &self,
-        filter: &Filter<&Prepared, InRange, CropBox<T>, 3>,
+        filter: &Filter<&Prepared, impl Reference<3, 3, Reduction = ()>, CropBox<T>, 3>,
         records: &[u8],
         tile: Range<usize>,
         indices: &'a mut [u32],

@@ -341,12 +341,16 @@ where
 {
     #[inline(always)]
     fn step_at(&mut self, first: usize, block: [V; N]) -> [V; N] {
-        self.test_waiting();
-        let results = if M::ARE_SHARED {
-            self.kernel.step(&self.shared, block, &mut ())
+        let results;
+        if M::ARE_SHARED {
+            self.test_waiting();
+            results = self.kernel.step(&self.shared, block, &mut ());
         } else {
-            self.kernel.step(&self.matrices.of_block(self.shared.isa(), first), block, &mut ())
-        };
+            // The matrices are loaded first, or they might wait until the addresses of the output's stores are known.
+            results =
+                self.kernel.step(&self.matrices.of_block(self.shared.isa(), first), block, &mut ());
+            self.test_waiting();
+        }
         self.waiting = (first, results);
         block
     }

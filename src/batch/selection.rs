@@ -14,7 +14,7 @@ type Buffers<'a, R> = (&'a [R], &'a mut [R]);
 /// A range of distances for the positions before they move, and a box for them afterwards.
 #[derive(Clone, Copy, Debug)]
 pub struct Selection<T> {
-    pub range: InRange,
+    pub range: Option<InRange>,
     pub region: CropBox<T>,
 }
 
@@ -32,7 +32,7 @@ impl<T: Float> Selection<T> {
             let must = "have no NaN, and its low corner must not be above its high one on any axis";
             return Err(Error::OutOfRange { what: "box", must });
         }
-        Ok(Self { range: InRange(None), region: CropBox { bounds, invert: false } })
+        Ok(Self { range: None, region: CropBox { bounds, invert: false } })
     }
 
     pub fn set_distance(&mut self, near: f64, far: f64) -> Result<(), Error> {
@@ -40,9 +40,7 @@ impl<T: Float> Selection<T> {
             let must = "be near and far, with 0 ≤ near ≤ far; far may be infinite";
             return Err(Error::OutOfRange { what: "distances of a crop", must });
         }
-        // However small it is, a `near` above 0 must not be rounded to 0.
-        let near = if near > 0.0 { near.max(T::from_low_byte(1).into()) } else { near };
-        self.range = InRange(Some([near, far]));
+        self.range = Some(InRange::of::<T>(near, far));
         Ok(())
     }
 }

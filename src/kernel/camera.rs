@@ -2,7 +2,7 @@
 //!
 //! These two projections have direct loops. All others are in `lenses.rs`.
 
-use super::{Affine, Coefficients, Kernel};
+use super::{Coefficients, Kernel};
 use crate::arithmetic::Unfused;
 use crate::simd::Lanes;
 
@@ -64,16 +64,20 @@ impl Kernel<3, 3> for Pinhole {
 }
 
 impl Pinhole {
-    /// Holds for every point whose u is from -0.5 up to `right`, and for few others. It takes no division.
+    /// True if the u of any point is from -0.5 up to `right`, and seldom otherwise. It takes no division.
     #[inline(always)]
-    pub fn is_near_columns<V: Lanes>(
+    pub fn is_any_near_columns<V: Lanes>(
         self,
         m: &Coefficients<V>,
         point: [V; 3],
         right: V::Float,
-    ) -> V::Mask {
-        let (scaled, depth) = (m.affine(Unfused, 0, point), m.affine(Unfused, 2, point));
-        m.splat(0.0).le(scaled + depth) & scaled.le((V::splat(m.isa, right) + m.splat(1.0)) * depth)
+    ) -> bool {
+        let (depth, zero) = (m.affine(Unfused, 2, point), m.splat(0.0));
+        V::any(zero.lt(depth)) && {
+            let (scaled, edge) =
+                (m.affine(Unfused, 0, point), V::splat(m.isa, right) + m.splat(1.0));
+            V::any(zero.le(scaled + depth) & scaled.le(edge * depth))
+        }
     }
 }
 
@@ -89,10 +93,9 @@ impl Kernel<3, 3> for Distorted<'_> {
     #[inline(always)]
     fn step<V: Lanes>(self, m: &Coefficients<V>, point: [V; 3], (): &mut ()) -> [V; 3] {
         let Self(intrinsics, lens, rings) = self;
-        let point = Affine(Unfused).step(m, point, &mut ());
-        let ([x, y], _) = lens.distort(m, rings, point);
+        let ([x, y, depth], _) = lens.distort(m, rings, point);
         let [u, v] = intrinsics.pixel(m, [x, y]);
-        [u, v, point[2]]
+        [u, v, depth]
     }
 }
 
@@ -108,17 +111,18 @@ impl Intrinsics {
 }
 
 impl Distortion {
-    /// For a point in the camera's frame: where the radial and tangential terms put it at a depth of 1, or NaN where
-    /// they do not hold; and its squared distance from the axis before that.
+    /// Where the radial and tangential terms put a point at a depth of 1, or NaN where they do not hold, and its own depth; and
+    /// its squared distance from the axis before those terms.
     #[inline(always)]
     pub(super) fn distort<V: Lanes>(
         self,
         m: &Coefficients<V>,
         rings: Option<&ByPrecision<Rings>>,
-        [x, y, depth]: [V; 3],
-    ) -> ([V; 2], V) {
+        point: [V; 3],
+    ) -> ([V; 3], V) {
+        let depth = m.affine(Unfused, 2, point);
         let inverse = m.splat(1.0) / depth;
-        let (x, y) = (x * inverse, y * inverse);
+        let (x, y) = (m.affine(Unfused, 0, point) * inverse, m.affine(Unfused, 1, point) * inverse);
         let square = x * x + y * y;
 
         // OpenCV's formula, with the terms that x and y have in common gathered into one factor.
@@ -133,7 +137,7 @@ impl Distortion {
             }
         }
         let factor = factor.nan_where(m.isa, !is_seen);
-        ([x * factor + m.splat(p2) * square, y * factor + m.splat(p1) * square], square)
+        ([x * factor + m.splat(p2) * square, y * factor + m.splat(p1) * square, depth], square)
     }
 }
 

@@ -33,11 +33,11 @@ impl Kernel<3, 3> for Perspective<'_> {
 
     #[inline(always)]
     fn step<V: Lanes>(self, m: &Coefficients<V>, point: [V; 3], (): &mut ()) -> [V; 3] {
-        let point @ [x, y, z] = Affine(Unfused).step(m, point, &mut ());
+        let [x, y, z] = Affine(Unfused).step(m, point, &mut ());
         let position = match self.lens {
-            None => point,
+            None => [x, y, z],
             Some((lens, rings)) => {
-                let (([x, y], square), [s1, s2, s3, s4]) =
+                let (([x, y, _], square), [s1, s2, s3, s4]) =
                     (lens.distort(m, rings, point), lens.prism);
                 [
                     x + square * (m.splat(s1) + square * m.splat(s2)),

@@ -31,11 +31,9 @@ impl<T: Float> RegionReference for ImageArea<T> {
 impl Reference<3, 3> for InRange {
     #[inline]
     fn vertex<T: Float>(self, m: &Rounded<T>, point: [T; 3], (): &mut ()) -> [T; 3] {
-        let ([x, y, z, _], distance) =
-            (Unfused.times_point(m, point), Unfused.squared_length(point).root());
-        let is_out =
-            |[near, far]: [f64; 2]| distance < T::nearest(near) || distance > T::nearest(far);
-        [if self.0.is_some_and(is_out) { T::nearest(f64::NAN) } else { x }, y, z]
+        let ([x, y, z, _], [least, most]) = (Unfused.times_point(m, point), self.0);
+        let square: f64 = Unfused.squared_length(point).into();
+        [if square < least || square > most { T::nearest(f64::NAN) } else { x }, y, z]
     }
 }
 

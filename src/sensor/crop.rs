@@ -22,7 +22,7 @@ use crate::batch::{
     drive, whole_records,
 };
 use crate::format::Quantity::Position;
-use crate::kernel::{Affine, Carrying};
+use crate::kernel::{Affine, Carrying, CropBox, InRange};
 use crate::layout::{Compacting, Records, Residency, Stream, Streams, TilePlan};
 use crate::palette::{
     AttributeStreams, BoundMatrices, Computed, FindMatrices, MatrixPlanes, PLANE_TILE,
@@ -178,6 +178,11 @@ impl<T: Float> SampleCrop<'_, T> {
         first..first + count
     }
 
+    /// Beside the interpolation, a test that every distance passes costs too little for a loop without it.
+    fn tests(&self) -> (InRange, CropBox<T>) {
+        (self.selection.range.unwrap_or(InRange::ANY), self.selection.region)
+    }
+
     /// For a tile of XYZ or XYZI. Returns how many it has written to the front of `room`.
     fn keep_floats(
         &self,
@@ -187,7 +192,7 @@ impl<T: Float> SampleCrop<'_, T> {
         (room, indices): (&mut [u8], &mut [u32]),
         backend: Backend,
     ) -> Option<usize> {
-        let (Selection { range, region }, settings) = (self.selection, alone(backend));
+        let ((range, region), settings) = (self.tests(), alone(backend));
         if let Some((points, room)) = as_floats::<T, 3>(self.layout, source, tile, room) {
             let (filter, points) = (
                 Filter::new(range, poses, region, settings, 0),
@@ -214,8 +219,7 @@ impl<T: Float> SampleCrop<'_, T> {
         indices: &mut [u32],
         backend: Backend,
     ) -> usize {
-        let (Selection { range, region }, VertexLayout { stride, position, .. }) =
-            (self.selection, self.layout);
+        let ((range, region), VertexLayout { stride, position, .. }) = (self.tests(), self.layout);
         let bytes = tile.start * stride..tile.end * stride;
         let (from, to) = (source.map(|source| &source[bytes.clone()]), &mut records[bytes]);
         let points = Strided::<T, 3>::new(from.unwrap_or(to), position, stride, tile.len())

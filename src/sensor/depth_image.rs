@@ -4,10 +4,11 @@
 //! fill the image with NaN
 //! for each tile of points:
 //!     find those that land in the image, and their pixels
-//!     lock the image, and draw each where it is nearer than what is there
+//!     draw each where it is nearer than what is there
 //! ```
 //!
-//! Threads take the lock in any order. A tie goes to the lower index, so that order does not change the result.
+//! With several threads, each chunk of points gets an image of its own, which is then drawn into the result. Sharing one image took up to
+//! four times as long as one thread. A tie goes to the lower index, so the order of the chunks does not change the result.
 
 use std::sync::{Mutex, PoisonError};
 
@@ -19,7 +20,11 @@ use crate::format::Quantity::Position;
 use crate::kernel::{Pinhole, Unchanged};
 use crate::layout::{Discard, Reader, Stream, Streams};
 use crate::meaning::sealed::Dispatch;
-use crate::{Batch, Error, Float, Source};
+use crate::memory::vec_with_room;
+use crate::{Backend, Batch, Error, Float, Source};
+
+/// A thread's chunk has at least so many points for each pixel, to pay for clearing and merging its image.
+const LEAST_POINTS_PER_PIXEL: usize = 4;
 
 /// Points that are drawn into an image of their depths, from [`Camera::depth_image`].
 #[derive(Clone, Copy, Debug)]
@@ -78,16 +83,26 @@ impl Batch<DepthImage> {
 
     fn draw<T: Float>(
         &self,
-        points: Stream<impl Reader<3, Float = T>, Discard<T>, 3, 3>,
+        points: Points<impl Reader<3, Float = T>, T>,
         mut images: Images<T>,
     ) -> Result<(), Error> {
         let camera = &self.meaning.0;
         check_indices(points.len(), None)?;
-        images.clear(camera.size[0] * camera.size[1])?;
-        drive(Drawing { camera, images: &Mutex::new(images), next: 0 }, (), points, self.settings);
+        let pixels = camera.size[0] * camera.size[1];
+        images.clear(pixels)?;
+        let least = pixels.saturating_mul(LEAST_POINTS_PER_PIXEL);
+        let settings = self.settings.for_work(points.len(), cost::<T>(camera));
+        if settings.is_shared() && points.len() / 2 >= least {
+            let chunks = Chunk { points, first: 0, least };
+            drive(Drawing { camera, result: &Mutex::new(images) }, (), chunks, settings);
+        } else {
+            images.draw_points(camera, points, 0, settings.backend);
+        }
         Ok(())
     }
 }
+
+type Points<'a, R, T> = Stream<'a, R, Discard<T>, 3, 3>;
 
 struct Images<'a, T> {
     depths: &'a mut [T],
@@ -108,63 +123,20 @@ impl<T: Float> Images<'_, T> {
         Ok(())
     }
 
-    /// The `fragments` are those of the points from the `first` on.
+    /// The `rest` of the points begin with the one at `first`.
     #[inline(never)]
-    fn draw(&mut self, width: usize, fragments: &Fragments<T>, first: usize) {
-        let depths = &mut *self.depths;
-        let Some(owners) = self.indices.as_deref_mut() else {
-            return fragments.for_each(|_, column, row, depth| {
-                let nearest = &mut depths[row * width + column];
-                // In this form it is one instruction, which replaces a NaN.
-                *nearest = if *nearest < depth { *nearest } else { depth };
-            });
-        };
-        fragments.for_each(|index, column, row, depth| {
-            let (place, index) = (row * width + column, (first + index) as u32);
-            let (nearest, owner) = (depths[place], owners[place]);
-            let stays = (nearest < depth) | (nearest == depth) & (owner < index);
-            depths[place] = if nearest < depth { nearest } else { depth };
-            owners[place] = std::hint::select_unpredictable(stays, owner, index);
-        });
-    }
-}
-
-/// The points from `next` on are still to be drawn.
-struct Drawing<'a, 'b, T> {
-    camera: &'a Visible,
-    images: &'a Mutex<Images<'b, T>>,
-    next: usize,
-}
-
-impl<T> Clone for Drawing<'_, '_, T> {
-    fn clone(&self) -> Self {
-        *self
-    }
-}
-
-impl<T> Copy for Drawing<'_, '_, T> {}
-
-impl<T: Float, R: Reader<3, Float = T>> Work<(), Stream<'_, R, Discard<T>, 3, 3>>
-    for Drawing<'_, '_, T>
-{
-    type Reduction = ();
-
-    fn cost(&self, _: &Stream<R, Discard<T>, 3, 3>) -> usize {
-        self.camera.pixels.cost() * size_of::<T>() / size_of::<f32>()
-    }
-
-    fn skip(&mut self, count: usize) {
-        self.next += count;
-    }
-
-    #[inline(never)]
-    fn apply(self, (): (), mut rest: Stream<R, Discard<T>, 3, 3>, Plan { backend, .. }: Plan) {
-        let (Visible { pixels: projection, size }, area) = (self.camera, self.camera.area());
+    fn draw_points<R: Reader<3, Float = T>>(
+        &mut self,
+        camera: &Visible,
+        mut rest: Points<R, T>,
+        first: usize,
+        backend: Backend,
+    ) {
+        let (projection, area) = (&camera.pixels, camera.area());
         let (mut fragments, mut stored) = (Fragments::new(), None);
-        for first in (self.next..self.next + rest.len()).step_by(FILTER_TILE) {
+        for first in (first..first + rest.len()).step_by(FILTER_TILE) {
             let points = rest.split_off_front(FILTER_TILE);
-            if const { !Stream::<R, Discard<T>, 3, 3>::IS_STAGED } && projection.optics.is_linear()
-            {
+            if const { !Points::<R, T>::IS_STAGED } && projection.optics.is_linear() {
                 fragments.find(Pinhole, &projection.matrix, area, points, backend);
             } else {
                 let pixels = &mut stored.get_or_insert_with(|| [[T::default(); 3]; FILTER_TILE])
@@ -175,10 +147,121 @@ impl<T: Float, R: Reader<3, Float = T>> Work<(), Stream<'_, R, Discard<T>, 3, 3>
                     Stream::to_nowhere(Position, &*pixels).expect("packed floats hold points");
                 fragments.find(Unchanged, &projection.matrix, area, pixels, backend);
             }
-            self.images
-                .lock()
-                .unwrap_or_else(PoisonError::into_inner)
-                .draw(size[0], &fragments, first);
+            self.draw(camera.size[0], &fragments, first);
         }
     }
+
+    /// The `fragments` are those of the points from the `first` on.
+    #[inline(never)]
+    fn draw(&mut self, width: usize, fragments: &Fragments<T>, first: usize) {
+        let depths = &mut *self.depths;
+        match self.indices.as_deref_mut() {
+            None => fragments.for_each(|_, column, row, depth| {
+                keep_nearer(&mut depths[row * width + column], depth)
+            }),
+            Some(owners) => fragments.for_each(|index, column, row, depth| {
+                let place = row * width + column;
+                keep_nearer_point(
+                    (&mut depths[place], &mut owners[place]),
+                    depth,
+                    (first + index) as u32,
+                );
+            }),
+        }
+    }
+
+    /// Draws the pixels of `other` that have a point.
+    #[inline(never)]
+    fn merge(&mut self, other: &Images<T>) {
+        for (place, &depth) in
+            other.depths.iter().enumerate().filter(|(_, depth)| **depth >= T::default())
+        {
+            match self.indices.as_deref_mut().zip(other.indices.as_deref()) {
+                None => keep_nearer(&mut self.depths[place], depth),
+                Some((ours, theirs)) => keep_nearer_point(
+                    (&mut self.depths[place], &mut ours[place]),
+                    depth,
+                    theirs[place],
+                ),
+            }
+        }
+    }
+}
+
+/// In this form it is one instruction, which replaces a NaN.
+#[inline(always)]
+fn keep_nearer<T: Float>(nearest: &mut T, depth: T) {
+    *nearest = if *nearest < depth { *nearest } else { depth };
+}
+
+#[inline(always)]
+fn keep_nearer_point<T: Float>((nearest, owner): (&mut T, &mut u32), depth: T, index: u32) {
+    let stays = (*nearest < depth) | (*nearest == depth) & (*owner < index);
+    *owner = std::hint::select_unpredictable(stays, *owner, index);
+    keep_nearer(nearest, depth);
+}
+
+fn cost<T>(camera: &Visible) -> usize {
+    camera.pixels.cost() * size_of::<T>() / size_of::<f32>()
+}
+
+/// The points from the `first` on. They are cut into no chunks of fewer than `least`.
+struct Chunk<'a, R, T> {
+    points: Points<'a, R, T>,
+    first: usize,
+    least: usize,
+}
+
+impl<R: Reader<3>, T: Float> Streams for Chunk<'_, R, T> {
+    fn len(&self) -> usize {
+        self.points.len()
+    }
+    fn traffic(&self) -> usize {
+        self.points.traffic()
+    }
+    fn split_off_front(&mut self, count: usize) -> Self {
+        let count = count.max(self.least);
+        let count = if self.len().saturating_sub(count) < self.least { self.len() } else { count };
+        let front = Self { points: self.points.split_off_front(count), ..*self };
+        self.first += count;
+        front
+    }
+}
+
+/// A depth image on several threads.
+#[derive(Clone, Copy)]
+struct Drawing<'a, 'b, T> {
+    camera: &'a Visible,
+    result: &'a Mutex<Images<'b, T>>,
+}
+
+impl<T: Float, R: Reader<3, Float = T>> Work<(), Chunk<'_, R, T>> for Drawing<'_, '_, T> {
+    type Reduction = ();
+
+    fn cost(&self, _: &Chunk<R, T>) -> usize {
+        cost::<T>(self.camera)
+    }
+
+    fn apply(self, (): (), Chunk { points, first, .. }: Chunk<R, T>, Plan { backend, .. }: Plan) {
+        let result = || self.result.lock().unwrap_or_else(PoisonError::into_inner);
+        let (len, has_indices) =
+            (self.camera.size[0] * self.camera.size[1], result().indices.is_some());
+        let room = (
+            filled(len, T::ALL_BITS),
+            filled(if has_indices { len } else { 0 }, DepthImage::NO_POINT),
+        );
+        // Without the memory, the threads take turns at the result.
+        let (Some(mut depths), Some(mut indices)) = room else {
+            return result().draw_points(self.camera, points, first, backend);
+        };
+        let mut own = Images { depths: &mut depths, indices: has_indices.then_some(&mut indices) };
+        own.draw_points(self.camera, points, first, backend);
+        result().merge(&own);
+    }
+}
+
+fn filled<V: Clone>(len: usize, value: V) -> Option<Vec<V>> {
+    let mut items = vec_with_room(len).ok()?;
+    items.resize(len, value);
+    Some(items)
 }

@@ -10,7 +10,11 @@ use crate::simd::{Lanes, Single};
 use crate::transform::require_finite;
 use crate::{Convention, Error, Transform};
 
+/// One more than there can be rings.
+pub const MOST_BANDS: usize = 4;
+
 /// The part of a lens's domain between two rings, or between a ring and the axis or the limit.
+#[derive(Clone, Copy, Default)]
 pub struct Band {
     /// The least and the greatest squared radius.
     pub squares: [f64; 2],
@@ -95,11 +99,10 @@ impl Lens {
         })
     }
 
-    /// From the axis outwards, for `f64`.
-    pub fn bands(&self) -> Vec<Band> {
+    /// From the axis outwards, for `f64`; and how many of them it has.
+    pub fn bands(&self) -> ([Band; MOST_BANDS], usize) {
         let rings = self.rings.iter().flat_map(|rings| rings.double).filter(|ring| ring[1] > 0.0);
-        let edges = [0.0].into_iter().chain(rings.flatten()).chain([self.distortion.limit.double]);
-        let band = |&[inner, outer]: &[f64; 2]| {
+        let band = |inner: f64, outer: f64| {
             let squares = [inner, outer];
             let [near, far] =
                 squares.map(|square| square.sqrt() * self.distortion.radial(square).abs());
@@ -108,7 +111,11 @@ impl Lens {
             let reach = [(near - shift(inner)).max(0.0), far + shift(outer)];
             Band { squares, reach: reach.map(|radius| radius * radius) }
         };
-        Vec::from_iter(edges).as_chunks().0.iter().map(band).collect()
+        let (mut bands, mut count, mut inner) = ([Band::default(); MOST_BANDS], 0, 0.0);
+        for [outer, next] in rings.chain([[self.distortion.limit.double; 2]]) {
+            (bands[count], count, inner) = (band(inner, outer), count + 1, next);
+        }
+        (bands, count)
     }
 }
 

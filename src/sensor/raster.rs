@@ -1,7 +1,8 @@
 //! The inner loop of a depth image: it finds the points of a tile that land in the image, and the pixel of each.
 //!
 //! A lidar's points come in runs, and a camera sees few of those. So a block ends as soon as none of its points can land. For
-//! a pinhole that is known from two rows of the matrix, before any division.
+//! a pinhole that is known from two rows of the matrix, before any division. Among shuffled points that branch would be
+//! mispredicted, so it is taken only if the tile before had long runs that did not land.
 
 use crate::batch::FILTER_TILE;
 use crate::kernel::{Coefficients, ImageArea, Pinhole, Prepared, Region, Unchanged};
@@ -48,8 +49,9 @@ impl<T: Float> Fragments<T> {
         points: Stream<impl Reader<3>, Discard<T>, 3, 3>,
         backend: Backend,
     ) {
+        let has_runs = self.bits.iter().filter(|&&word| word == 0).count() > self.bits.len() / 4;
         self.bits.fill(0);
-        backend.enter(RasterLoop { kernel, matrix, area, points, fragments: self });
+        backend.enter(RasterLoop { kernel, matrix, area, points, has_runs, fragments: self });
     }
 
     /// Calls `draw` with the index, the column, the row and the depth of each point that lands, in order.
@@ -82,7 +84,7 @@ impl Projection for Unchanged {}
 impl Projection for Pinhole {
     #[inline(always)]
     fn may_land<V: Lanes>(self, m: &Coefficients<V>, points: [V; 3], right: V::Float) -> bool {
-        V::any(self.is_near_columns(m, points, right))
+        self.is_any_near_columns(m, points, right)
     }
 }
 
@@ -91,6 +93,7 @@ struct RasterLoop<'a, 'b, K, R, T> {
     matrix: &'a Prepared,
     area: ImageArea<T>,
     points: Stream<'b, R, Discard<T>, 3, 3>,
+    has_runs: bool,
     fragments: &'a mut Fragments<T>,
 }
 
@@ -107,17 +110,17 @@ impl<K: Projection, R: Reader<3>, T: Float> Task for RasterLoop<'_, '_, K, R, T>
 
     #[inline(always)]
     fn run<V: Lanes<Float = T>>(self, isa: V::Isa) {
-        let Self { kernel, matrix, area, points, fragments } = self;
+        let Self { kernel, matrix, area, points, has_runs, fragments } = self;
         let coefficients = Coefficients::new(isa, matrix);
         points.map_numbered::<V>(
             isa,
             None,
-            &mut RasterStep { kernel, coefficients, area, fragments },
+            &mut RasterStep { kernel, coefficients, area, has_runs, fragments },
         );
     }
 
     fn run_scalar(self) {
-        let Self { kernel, matrix, area, points, fragments } = self;
+        let Self { kernel, matrix, area, points, fragments, .. } = self;
         let matrix = Rounded::<T>::new(&matrix.exact);
         for index in 0..points.len() {
             let pixel @ [u, v, depth] = kernel.vertex(&matrix, points.get(index), &mut ());
@@ -138,13 +141,14 @@ struct RasterStep<'a, K, V: Lanes> {
     kernel: K,
     coefficients: Coefficients<'a, V>,
     area: ImageArea<V::Float>,
+    has_runs: bool,
     fragments: &'a mut Fragments<V::Float>,
 }
 
 impl<K: Projection, V: Lanes> NumberedStep<V, 3, 3> for RasterStep<'_, K, V> {
     #[inline(always)]
     fn step_at(&mut self, first: usize, block: [V; 3]) -> [V; 3] {
-        if self.kernel.may_land(&self.coefficients, block, self.area.right) {
+        if !self.has_runs || self.kernel.may_land(&self.coefficients, block, self.area.right) {
             let (isa, first) = (self.coefficients.isa(), first % FILTER_TILE);
             let pixels @ [u, v, depth] = self.kernel.step(&self.coefficients, block, &mut ());
             let Fragments { planes: [columns, rows, depths], bits } = &mut *self.fragments;
@@ -162,11 +166,10 @@ impl<K: Projection, V: Lanes> NumberedStep<V, 3, 3> for RasterStep<'_, K, V> {
     }
 }
 
-/// ⌊`coordinate` + 0.5⌋ in the lowest bits. That sum itself could be rounded up to the next whole number.
+/// ⌊`coordinate` + 0.5⌋ in the lowest bits, from -0.5 on. The rounder would take a tie to the even side. But a tie's lowest bit is
+/// clear, so setting that moves it up, and takes no other number across a tie.
 #[inline(always)]
 fn nearest_centre<V: Lanes>(isa: V::Isa, coordinate: V) -> V {
-    let (rounder, zero) = (V::splat(isa, rounder()), V::splat(isa, V::Float::default()));
-    let to_even = coordinate + rounder;
-    let was_a_tie = V::splat(isa, Real::nearest(0.5)).le(coordinate - (to_even - rounder));
-    to_even + zero.or_where(was_a_tie, V::splat(isa, Real::nearest(1.0)))
+    let positive = coordinate.max(V::splat(isa, Real::nearest(0.25)));
+    (positive | V::splat(isa, Real::from_low_byte(1))) + V::splat(isa, rounder())
 }

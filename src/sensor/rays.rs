@@ -5,7 +5,7 @@
 use std::f64::consts::TAU;
 
 use super::camera::{Model, Optics};
-use super::lens::Band;
+use super::lens::{Band, MOST_BANDS};
 use super::undistort::Search;
 use crate::Backend;
 use crate::kernel::DepthKind;
@@ -17,7 +17,7 @@ pub const COST: usize = 5000;
 
 pub struct RayFinder {
     optics: Optics,
-    bands: Vec<Band>,
+    bands: ([Band; MOST_BANDS], usize),
     /// The homography from a pixel to its distorted position. Its last row counts only if the sensor is tilted.
     from_pixel: [[f64; 3]; 3],
     is_tilted: bool,
@@ -35,7 +35,7 @@ impl RayFinder {
     pub fn new(optics: Optics) -> Self {
         let (bands, tilt) = match &optics.model {
             Model::Distorted(lens) => (lens.bands(), lens.tilt()),
-            _ => (Vec::new(), None),
+            _ => Default::default(),
         };
         let from_pixel = optics.intrinsics.inverse();
         let from_pixel = tilt.map_or(from_pixel, |[_, untilt]| from_pixel.then(untilt));
@@ -94,7 +94,7 @@ impl RayFinder {
         let [x, y] = match &self.optics.model {
             Model::Pinhole => position,
             Model::Distorted(lens) => Search { model: &lens.distortion, isa, goal: position }
-                .in_any_band(&self.bands, guess),
+                .in_any_band(&self.bands.0[..self.bands.1], guess),
             Model::Fisheye(lens) => {
                 let radius = (x * x + y * y).sqrt();
                 let turns = lens.angle_at(isa, radius) * V::splat(isa, 1.0 / TAU);

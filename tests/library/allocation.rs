@@ -127,6 +127,7 @@ fn sensor_calls_on_one_thread_allocate_nothing() {
     let (layout, bounds) =
         (VertexLayout::new(12, 0).unwrap(), Bounds { min: [0.0_f32; 3], max: [9.0; 3] });
     let unproject = camera.unproject(0.001).unwrap().threads(Threads::Single);
+    let fisheye = camera.with_fisheye(&[]).unwrap();
 
     let count = count_allocations(|| {
         unproject.apply(&counts, &mut points[..]).unwrap();
@@ -139,6 +140,16 @@ fn sensor_calls_on_one_thread_allocate_nothing() {
             .unwrap();
         let crop = affine().crop(layout, bounds).unwrap().threads(Threads::Single);
         crop.apply(&points, &mut pixels, &mut indices).unwrap();
+        let crop = sample.crop(layout, bounds).unwrap().threads(Threads::Single);
+        crop.apply(&points, &mut pixels, &mut indices).unwrap();
+        let (visible, image) = (fisheye.visible(), fisheye.depth_image());
+        visible.threads(Threads::Single).apply(&points[..], &mut pixels, &mut indices).unwrap();
+        image
+            .threads(Threads::Single)
+            .apply(&points[..], &mut pixels.as_flattened_mut()[..3000])
+            .unwrap();
+        let lift = camera.unproject_pixels().threads(Threads::Single);
+        lift.apply(&points[..], &mut pixels[..]).unwrap();
     });
     assert_eq!(count, 0);
 }

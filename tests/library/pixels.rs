@@ -251,7 +251,7 @@ fn a_bad_camera_is_refused_with_its_fault() {
         (Camera::from_projection(with_column([a, b, [0.0; 3]]), [640, 480]), "singular"),
         (Camera::from_projection(with_column(negated), [640, 480]), "negate it"),
         (camera(&[]).with_distortion(&[0.1; 3]), "4, 5 or 8"),
-        (camera(&[]).with_distortion(&[0.1; 12]), "thin prism"),
+        (camera(&[]).with_distortion(&[0.1; 11]), "12 or 14"),
         (camera(&[]).with_distortion(&[NAN; 5]), "NaN"),
         (camera(&[]).with_world_to_camera(projective()), "affine"),
         (camera(&[]).with_world_to_camera(flat), "singular"),

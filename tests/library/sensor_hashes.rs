@@ -4,7 +4,7 @@ use affinery::{Backend, Stamps, Trajectory, VertexLayout};
 
 use crate::backends::{hash, seeded};
 use crate::support::compare::backends;
-use crate::support::sensors::{RATIONAL, posed_camera, winding_path};
+use crate::support::sensors::{RATIONAL, posed_camera, staged_cameras, winding_path};
 use crate::support::{Sample, bits};
 
 fn hashes<T: Sample>(backend: Backend) -> [u64; 6] {
@@ -49,5 +49,42 @@ fn each_sensor_call_hashes_to_its_recorded_value() {
     ];
     for backend in backends() {
         assert_eq!((hashes::<f32>(backend), hashes::<f64>(backend)), (F32, F64), "{backend}");
+    }
+}
+
+/// Of each camera's pixels, of their points, and of the points of a depth image.
+fn lens_hashes<T: Sample>(backend: Backend) -> [u64; 6] {
+    let counts = Vec::from_iter((0..1003).map(|index| hash([index]) as u16));
+    staged_cameras([59, 17]).map(|camera| {
+        let [mut pixels, mut points, mut lifted] = [(); 3].map(|()| seeded::<T, 3>());
+        camera.project().backend(backend).apply_in_place(&mut pixels[..]);
+        camera.unproject_pixels().backend(backend).apply(&pixels[..], &mut points[..]).unwrap();
+        camera.unproject(0.001).unwrap().backend(backend).apply(&counts, &mut lifted[..]).unwrap();
+        hash([pixels, points, lifted].concat().into_iter().flatten().map(bits))
+    })
+}
+
+/// The values come from the scalar reference on x86-64. A change to one changes users' results.
+#[test]
+fn each_lens_hashes_to_its_recorded_value() {
+    const F32: [u64; 6] = [
+        0xAC0A_6BA7_98AD_77A6,
+        0x5C9A_F593_4A1D_505D,
+        0x098F_D37F_7C85_0D00,
+        0x50F9_17F7_8F3C_F0C9,
+        0x372E_5FEF_3957_3E5F,
+        0x258F_B9F8_5439_ABF5,
+    ];
+    const F64: [u64; 6] = [
+        0x9D32_2A33_4D5A_1AD7,
+        0x0746_3A2F_8FFE_74F4,
+        0x38C7_9152_6D1D_8CA2,
+        0xEF14_4EDA_7D11_1F5E,
+        0x2F5F_2350_5C03_CE64,
+        0x4F01_933F_7EEB_4518,
+    ];
+    for backend in backends() {
+        let found = (lens_hashes::<f32>(backend), lens_hashes::<f64>(backend));
+        assert_eq!(found, (F32, F64), "{backend}");
     }
 }

@@ -42,8 +42,8 @@ typedef enum {
     AFFINERY_INTERNAL_ERROR = 8,
 } affinery_status;
 
-// A pinhole camera with lens distortion, and its place in the world. As in OpenCV, x points right,
-// y down and z forward, and pixel centres are at whole numbers.
+// A pinhole camera, a fisheye or a panorama, and its place in the world. As in OpenCV, x points
+// right, y down and z forward, and pixel centres are at whole numbers.
 typedef struct affinery_camera affinery_camera;
 
 // The morph targets, or blend shapes, of one attribute of a mesh, such as its positions. An
@@ -112,13 +112,18 @@ typedef struct {
     bool invert;
     double low[3];
     double high[3];
+    // With either of these, a point is kept only if it is so far from the origin before it moves.
+    // Both ends count, and `invert` does not apply to them. A `max_distance` of 0 stands for no
+    // limit. To go by the distance alone, leave `invert`, `low` and `high` at 0.
+    double min_distance;
+    double max_distance;
 } affinery_box;
-
-// The type of indices, weights, time stamps or depths.
-typedef uint32_t affinery_type;
 
 // How each vertex gets its matrix. Each way names the fields of `affinery_choice` that it reads.
 typedef uint32_t affinery_way;
+
+// The type of indices, weights, time stamps or depths.
+typedef uint32_t affinery_type;
 
 // What AFFINERY_SKIN blends.
 typedef uint32_t affinery_skin_method;
@@ -167,6 +172,8 @@ typedef struct {
     // Unless this is 0, each weight is divided by its vertex's sum. A vertex whose sum is 0 then
     // stays as it is.
     uint32_t normalize;
+    // Unless this is 0, a time outside the trajectory is no error, and makes its vertex NaN.
+    uint64_t nan_outside;
 } affinery_choice;
 
 // How each component of a vertex is stored, under the names that WebGPU has for it. Encoding rounds
@@ -243,11 +250,34 @@ typedef struct {
     const double *intrinsics;
     // A 3x4 matrix by rows, such as KITTI's P2 or the P of a ROS CameraInfo.
     const double *projection;
-    // OpenCV's coefficients: k1, k2, p1 and p2; then k3; then k4, k5 and k6.
+    // OpenCV's coefficients: k1, k2, p1 and p2; then k3; then k4, k5 and k6; then s1 to s4;
+    // then the two angles of the tilt. For a fisheye, call `affinery_camera_with_fisheye` instead.
     const double *distortion;
-    // It is 0, 4, 5 or 8.
+    // It is 0, 4, 5, 8, 12 or 14.
     size_t distortion_count;
 } affinery_calibration;
+
+// What a camera means by depth.
+typedef uint32_t affinery_depth_kind;
+
+// The fields of a CameraInfo of ROS, under their names there.
+typedef struct {
+    size_t struct_size;
+    size_t width;
+    size_t height;
+    // It may be NULL if there is no distortion.
+    const char *distortion_model;
+    const double *d;
+    size_t d_count;
+    double k[9];
+    double p[12];
+    size_t binning_x;
+    size_t binning_y;
+    size_t roi_x_offset;
+    size_t roi_y_offset;
+    size_t roi_width;
+    size_t roi_height;
+} affinery_camera_info;
 
 // What a finding is about. Later releases may add kinds.
 typedef uint32_t affinery_finding_kind;
@@ -311,6 +341,12 @@ typedef struct {
 
 #define AFFINERY_FAN 3
 
+// z in the camera's frame. This is the default, but for a panorama.
+#define AFFINERY_DEPTH_Z 0
+
+// The distance along the ray. Only with this does a fisheye see beyond 90 degrees from its axis.
+#define AFFINERY_DEPTH_DISTANCE 1
+
 // A matrix that is used as a pose looks like a camera's projection.
 #define AFFINERY_PROJECTION_AS_POSE 1
 
@@ -353,7 +389,7 @@ typedef struct {
 #define AFFINERY_INSTANCES 4
 
 // The pose at each vertex's time, which de-skews a lidar sweep: `trajectory`, `stamps`, `unit`,
-// `origin` or `integer_origin`, and `extrapolate`.
+// `origin` or `integer_origin`, and `extrapolate` or `nan_outside`.
 #define AFFINERY_SAMPLE 5
 
 // Linear blend skinning with a weight for every matrix, as in SMPL: `palette`, and `weights` of
@@ -497,6 +533,18 @@ affinery_status affinery_crop_indices_f64(const affinery_matrix *matrix, const a
                                           const double *source, size_t source_stride, size_t count,
                                           uint32_t *indices, size_t *kept,
                                           const affinery_options *options);
+
+// As `affinery_crop_f32`, for a choice of AFFINERY_SAMPLE. That de-skews and filters a sweep in one
+// pass.
+affinery_status affinery_pose_crop_f32(const affinery_choice *choice, const affinery_box *region,
+                                       const affinery_layout *layout, const void *source,
+                                       void *destination, size_t count, uint32_t *indices,
+                                       size_t *kept, const affinery_options *options);
+
+affinery_status affinery_pose_crop_f64(const affinery_choice *choice, const affinery_box *region,
+                                       const affinery_layout *layout, const void *source,
+                                       void *destination, size_t count, uint32_t *indices,
+                                       size_t *kept, const affinery_options *options);
 
 // Copies `count` matrices into a new palette, for vertices of `float`. Free it when you are done.
 affinery_status affinery_palette_new_f32(const affinery_matrix *matrices, size_t count,
@@ -679,6 +727,33 @@ affinery_status affinery_camera_with_world_to_camera(const affinery_camera *came
                                                      const affinery_matrix *world_to_camera,
                                                      affinery_camera **result);
 
+// A new camera like this one, with the fisheye lens of OpenCV's k1 to k4 in place of any other.
+// ROS calls that model equidistant. `count` is 4, or 0 for no distortion.
+affinery_status affinery_camera_with_fisheye(const affinery_camera *camera,
+                                             const double *coefficients, size_t count,
+                                             affinery_camera **result);
+
+// A new camera like this one, with this kind of depth in all its calls.
+affinery_status affinery_camera_with_depth(const affinery_camera *camera, affinery_depth_kind depth,
+                                           affinery_camera **result);
+
+// A new camera for the same view in an image of another size, as `cv::resize` makes it.
+affinery_status affinery_camera_resized(const affinery_camera *camera, size_t width, size_t height,
+                                        affinery_camera **result);
+
+// A new camera for an equirectangular image, such as a lidar's range image. z is in its middle
+// column, -y is up, and the two elevations are at its edges. Its depth is the distance.
+affinery_status affinery_camera_panorama(size_t width, size_t height, double lowest_degrees,
+                                         double highest_degrees, affinery_camera **result);
+
+// A new camera for the images that come with this message, after its region of interest and its
+// binning. The raw image has K and the distortion, and the `rectified` one has P alone.
+affinery_status affinery_camera_from_camera_info(const affinery_camera_info *info, bool rectified,
+                                                 affinery_camera **result);
+
+// The width and the height of its image, in pixels.
+affinery_status affinery_camera_size(const affinery_camera *camera, size_t *width, size_t *height);
+
 // The share of the view, from 0 to 1, that lies within the radius where the distortion turns back.
 // Points beyond it get no pixel. It is nearly 1 for a sound calibration.
 affinery_status affinery_camera_coverage(const affinery_camera *camera, double *coverage);
@@ -687,8 +762,8 @@ affinery_status affinery_camera_coverage(const affinery_camera *camera, double *
 void affinery_camera_free(affinery_camera *camera);
 
 // Turns each point into u, v and depth. u and v may lie outside the image. They are NaN for a point
-// that is behind the camera, beyond the radius where the distortion turns back, or in the thin ring
-// around a pole of eight coefficients.
+// that the camera cannot see: behind it, beyond the radius where the distortion turns back, or in
+// the thin ring around a pole of eight coefficients.
 affinery_status affinery_project_f32(const affinery_camera *camera, const float *source,
                                      size_t source_stride, float *destination,
                                      size_t destination_stride, size_t count,
@@ -712,9 +787,35 @@ affinery_status affinery_visible_f64(const affinery_camera *camera, const double
                                      uint32_t *indices, size_t *kept,
                                      const affinery_options *options);
 
+// Draws the smallest depth at each pixel into `depths`, row by row with no padding, and NaN where
+// no point lands. Unless `indices` is NULL, it gets the place of each pixel's point in `source`, or
+// UINT32_MAX. Among equal depths the first point wins. `pixel_count` is the camera's width times
+// its height. Neither image need be cleared before.
+affinery_status affinery_depth_image_f32(const affinery_camera *camera, const float *source,
+                                         size_t source_stride, size_t count, float *depths,
+                                         uint32_t *indices, size_t pixel_count,
+                                         const affinery_options *options);
+
+affinery_status affinery_depth_image_f64(const affinery_camera *camera, const double *source,
+                                         size_t source_stride, size_t count, double *depths,
+                                         uint32_t *indices, size_t pixel_count,
+                                         const affinery_options *options);
+
+// Turns u, v and depth into a point: the inverse of `affinery_project_f32`. A depth that is not
+// positive and finite gives NaNs, and so does a pixel that the lens does not reach.
+affinery_status affinery_unproject_pixels_f32(const affinery_camera *camera, const float *source,
+                                              size_t source_stride, float *destination,
+                                              size_t destination_stride, size_t count,
+                                              const affinery_options *options);
+
+affinery_status affinery_unproject_pixels_f64(const affinery_camera *camera, const double *source,
+                                              size_t source_stride, double *destination,
+                                              size_t destination_stride, size_t count,
+                                              const affinery_options *options);
+
 // Turns a depth image into a point for each pixel. `depths` are AFFINERY_U16, F32 or F64, row by
 // row with no padding, and `count` is the camera's width times its height. A value times `scale` is
-// the depth along z. One that is not positive and finite gives a point of NaNs.
+// the depth. One that is not positive and finite gives a point of NaNs.
 affinery_status affinery_unproject_f32(const affinery_camera *camera, const void *depths,
                                        affinery_type depth_type, double scale, float *destination,
                                        size_t destination_stride, size_t count,
@@ -724,6 +825,49 @@ affinery_status affinery_unproject_f64(const affinery_camera *camera, const void
                                        affinery_type depth_type, double scale, double *destination,
                                        size_t destination_stride, size_t count,
                                        const affinery_options *options);
+
+// The pose that rotates by the quaternion x, y, z, w, of any length but 0, and then translates.
+// Like each `result` below, it has its translation at 12, 13 and 14.
+affinery_status affinery_matrix_from_pose(const double quaternion[4], const double translation[3],
+                                          double result[16]);
+
+// First `first`, and then `next`. That is the product of `next` times `first`.
+affinery_status affinery_matrix_then(const affinery_matrix *first, const affinery_matrix *next,
+                                     double result[16]);
+
+// The matrix that undoes this one. That of an affine matrix is exactly affine.
+affinery_status affinery_matrix_inverse(const affinery_matrix *matrix, double result[16]);
+
+// A new palette of `count` poses, for vertices of `float`. Each rotates by a 3x3 matrix, which is
+// given by rows, and then translates.
+affinery_status affinery_palette_from_poses_f32(const float *rotations, const float *translations,
+                                                size_t count, affinery_palette **result);
+
+affinery_status affinery_palette_from_poses_f64(const double *rotations, const double *translations,
+                                                size_t count, affinery_palette **result);
+
+// A new palette with the pose at each of `count` times, for vertices of `float`. The times have any
+// type but AFFINERY_U8, and any order.
+affinery_status affinery_trajectory_at_times_f32(const affinery_trajectory *trajectory,
+                                                 const void *times, affinery_type time_type,
+                                                 size_t count, affinery_palette **result);
+
+affinery_status affinery_trajectory_at_times_f64(const affinery_trajectory *trajectory,
+                                                 const void *times, affinery_type time_type,
+                                                 size_t count, affinery_palette **result);
+
+// A new palette: first each matrix of `first`, and then that of `next` at the same index. The two
+// have one precision. A palette of one matrix goes with every matrix of the other.
+affinery_status affinery_palette_then(const affinery_palette *first, const affinery_palette *next,
+                                      affinery_palette **result);
+
+// A new palette with the inverse of each matrix.
+affinery_status affinery_palette_inverse(const affinery_palette *palette,
+                                         affinery_palette **result);
+
+// The matrix at `index`.
+affinery_status affinery_palette_get(const affinery_palette *palette, size_t index,
+                                     double result[16]);
 
 // Says if a 3x4 matrix that was padded to 4x4 looks like a camera's projection, and not like a
 // pose.

@@ -141,7 +141,8 @@ inline affinery_box c_box(const Box &box) {
         refuse("the greatest distance of a crop must be above 0; for no limit, give infinity");
     }
     result.min_distance = box.min_distance;
-    result.max_distance = box.max_distance > std::numeric_limits<double>::max() ? 0 : box.max_distance;
+    result.max_distance =
+        box.max_distance > std::numeric_limits<double>::max() ? 0 : box.max_distance;
     return result;
 }
 

@@ -78,8 +78,8 @@ public:
         return copy;
     }
 
-    /// As `Transform::crop`, for the result of `Trajectory::sample` alone. That de-skews and filters a
-    /// sweep in one pass. A record whose stamp is NaN is dropped.
+    /// As `Transform::crop`, for the result of `Trajectory::sample` alone. That de-skews and
+    /// filters a sweep in one pass. A record whose stamp is NaN is dropped.
     template <typename T, typename Source, typename Destination>
     [[nodiscard]] std::vector<std::uint32_t> crop(const Box &box, const VertexLayout<T> &layout,
                                                   const Source &source, Destination &&destination,
@@ -87,7 +87,8 @@ public:
         results_of(detail::records_of<T>(source, layout.c_layout().stride).count);
         const auto call = detail::for_precision<T>(affinery_pose_crop_f32, affinery_pose_crop_f64);
         const bool may_have_holes = may_make_holes() || !detail::is_dense_cloud(source);
-        return detail::crop_records(call, &choice_, box, layout, source, destination, options, may_have_holes);
+        return detail::crop_records(call, &choice_, box, layout, source, destination, options,
+                                    may_have_holes);
     }
 
     /// Says if the weights do not add up to 1, or if the stamps seem to lack a unit, an origin or

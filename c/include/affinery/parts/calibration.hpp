@@ -39,13 +39,16 @@ std::pair<std::size_t, std::vector<double>> entries_of(const Matrix &matrix) {
         return {std::size_t(plain.rows()), entries};
     } else if constexpr (is_cv_mat<Matrix>) {
         constexpr int cv_32fc1 = 5, cv_64fc1 = 6;
-        if (!matrix.empty() && (matrix.dims > 2 || (matrix.type() != cv_32fc1 && matrix.type() != cv_64fc1))) {
+        if (!matrix.empty() &&
+            (matrix.dims > 2 || (matrix.type() != cv_32fc1 && matrix.type() != cv_64fc1))) {
             refuse("a cv::Mat of a calibration must be of CV_32FC1 or CV_64FC1");
         }
         for (int row = 0; row < matrix.rows; ++row) {
             for (int column = 0; column < matrix.cols; ++column) {
                 const void *entry = matrix.ptr(row, column);
-                entries.push_back(matrix.type() == cv_64fc1 ? *static_cast<const double *>(entry) : double(*static_cast<const float *>(entry)));
+                entries.push_back(matrix.type() == cv_64fc1
+                                      ? *static_cast<const double *>(entry)
+                                      : double(*static_cast<const float *>(entry)));
             }
         }
         return {std::size_t(matrix.rows), entries};

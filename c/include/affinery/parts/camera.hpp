@@ -27,17 +27,17 @@ enum class DepthKind : affinery_depth_kind {
     Distance = AFFINERY_DEPTH_DISTANCE,
 };
 
-/// A pinhole camera, a fisheye or a panorama, and its place in the world. As in OpenCV, x points right,
-/// y down and z forward, and pixel centres are at whole numbers. It never changes, and copies share
-/// it.
+/// A pinhole camera, a fisheye or a panorama, and its place in the world. As in OpenCV, x points
+/// right, y down and z forward, and pixel centres are at whole numbers. It never changes, and
+/// copies share it.
 ///
 /// Its calls take the ranges that `parts/meanings.hpp` lists. If the destination is a cloud of
 /// PCL's and gets a NaN, they clear its `is_dense`.
 class Camera {
 public:
-    /// `matrix` is a 3×3 of intrinsics or a 3×4 projection: Eigen's, a `cv::Mat`, a `cv::Matx`, or a
-    /// range of 9 or 12 numbers by rows. `distortion` has OpenCV's 0, 4, 5, 8, 12 or 14 coefficients of
-    /// a pinhole. Those of a fisheye go to `with_fisheye`.
+    /// `matrix` is a 3×3 of intrinsics or a 3×4 projection: Eigen's, a `cv::Mat`, a `cv::Matx`, or
+    /// a range of 9 or 12 numbers by rows. `distortion` has OpenCV's 0, 4, 5, 8, 12 or 14
+    /// coefficients of a pinhole. Those of a fisheye go to `with_fisheye`.
     template <typename Matrix>
     Camera(const Matrix &matrix, std::size_t width, std::size_t height,
            const std::vector<double> &distortion = {}) {
@@ -55,21 +55,25 @@ public:
     }
 
     /// The same, with the distortion in a row or a column of OpenCV's or Eigen's.
-    template <typename Matrix, typename Distortion, std::enable_if_t<detail::is_matrix<Distortion>, int> = 0>
-    Camera(const Matrix &matrix, std::size_t width, std::size_t height, const Distortion &distortion)
+    template <typename Matrix, typename Distortion,
+              std::enable_if_t<detail::is_matrix<Distortion>, int> = 0>
+    Camera(const Matrix &matrix, std::size_t width, std::size_t height,
+           const Distortion &distortion)
         : Camera(matrix, width, height, detail::coefficients_of(distortion)) {}
 
-    /// From a CameraInfo of ROS 1 or 2, with its region of interest and its binning. The raw image has
-    /// K and the distortion. The `rectified` one has P alone, and takes points in the rectified frame.
+    /// From a CameraInfo of ROS 1 or 2, with its region of interest and its binning. The raw image
+    /// has K and the distortion. The `rectified` one has P alone, and takes points in the rectified
+    /// frame.
     template <typename Message>
     static Camera from_camera_info(const Message &message, bool rectified = false) {
         const affinery_camera_info info = detail::c_camera_info(message);
         return made_by(affinery_camera_from_camera_info, &info, rectified);
     }
 
-    /// An equirectangular image, such as a lidar's range image. z is in its middle column, -y is up,
-    /// and the two elevations are at its edges. Its depth is the distance.
-    static Camera panorama(std::size_t width, std::size_t height, double lowest_degrees = -90, double highest_degrees = 90) {
+    /// An equirectangular image, such as a lidar's range image. z is in its middle column, -y is
+    /// up, and the two elevations are at its edges. Its depth is the distance.
+    static Camera panorama(std::size_t width, std::size_t height, double lowest_degrees = -90,
+                           double highest_degrees = 90) {
         return made_by(affinery_camera_panorama, width, height, lowest_degrees, highest_degrees);
     }
 
@@ -89,7 +93,8 @@ public:
     /// The same camera, for points in the world. If you have its pose in the world, pass the
     /// inverse.
     [[nodiscard]] Camera with_world_to_camera(const Transform &world_to_camera) const {
-        return made_by(affinery_camera_with_world_to_camera, handle_.get(), detail::OneMatrix(world_to_camera).get());
+        return made_by(affinery_camera_with_world_to_camera, handle_.get(),
+                       detail::OneMatrix(world_to_camera).get());
     }
 
     /// The camera of the same view in an image of another size, as `cv::resize` makes it.
@@ -135,14 +140,17 @@ public:
     /// Turns each point into u, v and depth. u and v are NaN for a point that has no pixel.
     template <typename Points, typename Pixels>
     void project(const Points &points, Pixels &&pixels, const Options &options = {}) const {
-        between(affinery_project_f32, affinery_project_f64, "pixels, one for each point", points, pixels, options);
+        between(affinery_project_f32, affinery_project_f64, "pixels, one for each point", points,
+                pixels, options);
     }
 
-    /// Turns each u, v and depth into a point: the inverse of `project`. A depth that is not positive
-    /// and finite gives NaNs, and so does a pixel that the lens does not reach.
+    /// Turns each u, v and depth into a point: the inverse of `project`. A depth that is not
+    /// positive and finite gives NaNs, and so does a pixel that the lens does not reach.
     template <typename Pixels, typename Points>
-    void unproject_pixels(const Pixels &pixels, Points &&points, const Options &options = {}) const {
-        between(affinery_unproject_pixels_f32, affinery_unproject_pixels_f64, "points, one for each pixel", pixels, points, options);
+    void unproject_pixels(const Pixels &pixels, Points &&points,
+                          const Options &options = {}) const {
+        between(affinery_unproject_pixels_f32, affinery_unproject_pixels_f64,
+                "points, one for each pixel", pixels, points, options);
     }
 
     /// Draws the smallest depth at each pixel into a contiguous range of the points' floats, row by
@@ -152,10 +160,11 @@ public:
         draw(points, detail::contiguous(depths), nullptr, options);
     }
 
-    /// Also writes the place of each pixel's point to a range of `uint32_t`, or UINT32_MAX. Among equal
-    /// depths the first point wins.
+    /// Also writes the place of each pixel's point to a range of `uint32_t`, or UINT32_MAX. Among
+    /// equal depths the first point wins.
     template <typename Points, typename Depths, typename Indices>
-    void depth_image_with_indices(const Points &points, Depths &&depths, Indices &&indices, const Options &options = {}) const {
+    void depth_image_with_indices(const Points &points, Depths &&depths, Indices &&indices,
+                                  const Options &options = {}) const {
         const auto image = detail::contiguous(depths);
         const auto places = detail::contiguous(indices);
         detail::check_count("indices, one for each depth", image.count, places.count);
@@ -217,26 +226,30 @@ private:
 
     /// A call from three numbers to three. `counted` names the items of the destination.
     template <typename ForFloat, typename ForDouble, typename Source, typename Destination>
-    void between(ForFloat for_float, ForDouble for_double, const char *counted, const Source &source,
-                 Destination &destination, const Options &options) const {
+    void between(ForFloat for_float, ForDouble for_double, const char *counted,
+                 const Source &source, Destination &destination, const Options &options) const {
         const auto from = detail::vertices_of<AFFINERY_POINTS>(source);
         const auto to = detail::vertices_of<AFFINERY_POINTS>(destination);
         detail::check_count(counted, from.count, to.count);
         const auto settings = detail::c_options(options, from.plane_stride, to.plane_stride);
-        const auto call = detail::for_precision<typename decltype(from)::Number>(for_float, for_double);
+        const auto call =
+            detail::for_precision<typename decltype(from)::Number>(for_float, for_double);
         detail::throw_on_failure(call(handle_.get(), from.first, from.stride, to.writable(),
                                       to.stride, from.count, &settings));
         detail::note_holes<typename decltype(to)::Number>(destination, to);
     }
 
     template <typename Points, typename T>
-    void draw(const Points &points, Strided<T> depths, std::uint32_t *indices, const Options &options) const {
+    void draw(const Points &points, Strided<T> depths, std::uint32_t *indices,
+              const Options &options) const {
         const auto from = detail::vertices_of<AFFINERY_POINTS>(points);
         static_assert(std::is_same_v<T, typename decltype(from)::Number>,
                       "the depths must have the precision of the points, and not be const");
         const auto settings = detail::c_options(options, from.plane_stride);
-        const auto call = detail::for_precision<T>(affinery_depth_image_f32, affinery_depth_image_f64);
-        detail::throw_on_failure(call(handle_.get(), from.first, from.stride, from.count, depths.first, indices, depths.count, &settings));
+        const auto call =
+            detail::for_precision<T>(affinery_depth_image_f32, affinery_depth_image_f64);
+        detail::throw_on_failure(call(handle_.get(), from.first, from.stride, from.count,
+                                      depths.first, indices, depths.count, &settings));
     }
 
     std::shared_ptr<affinery_camera> handle_;

@@ -38,7 +38,8 @@ public:
         const std::size_t count = (offsets.count + 2) / 3;
         detail::check_count("numbers in the translations", 3 * count, offsets.count);
         detail::check_count("numbers in the rotations", 9 * count, turns.count);
-        const auto make = detail::for_precision<T>(affinery_palette_from_poses_f32, affinery_palette_from_poses_f64);
+        const auto make = detail::for_precision<T>(affinery_palette_from_poses_f32,
+                                                   affinery_palette_from_poses_f64);
         return made_by(count, make, turns.first, offsets.first, count);
     }
 
@@ -65,7 +66,8 @@ public:
     /// First each of these matrices, and then that of `next` at the same index. A palette of one
     /// matrix goes with every matrix of the other.
     [[nodiscard]] Palette then(const Palette &next) const {
-        return made_by(size() == 1 ? next.size() : size(), affinery_palette_then, state().handle, next.state().handle);
+        return made_by(size() == 1 ? next.size() : size(), affinery_palette_then, state().handle,
+                       next.state().handle);
     }
 
     /// The products of the matrices, in which the right side comes first.

@@ -20,28 +20,51 @@
 namespace affinery::detail {
 
 /// The constants of PointField. Only recent releases of ROS 2 have the last three.
-enum class Datatype { Int8 = 1, Uint8, Int16, Uint16, Int32, Uint32, Float32, Float64, Int64, Uint64, Bool };
+enum class Datatype {
+    Int8 = 1,
+    Uint8,
+    Int16,
+    Uint16,
+    Int32,
+    Uint32,
+    Float32,
+    Float64,
+    Int64,
+    Uint64,
+    Bool
+};
 
 /// Returns `use(number)` for a number of this type.
 template <typename Use>
 auto with_number_type(Datatype type, Use use) {
     switch (type) {
-    case Datatype::Int8: return use(std::int8_t());
-    case Datatype::Int16: return use(std::int16_t());
-    case Datatype::Uint16: return use(std::uint16_t());
-    case Datatype::Int32: return use(std::int32_t());
-    case Datatype::Uint32: return use(std::uint32_t());
-    case Datatype::Float32: return use(float());
-    case Datatype::Float64: return use(double());
-    case Datatype::Int64: return use(std::int64_t());
-    case Datatype::Uint64: return use(std::uint64_t());
-    default: return use(std::uint8_t());
+    case Datatype::Int8:
+        return use(std::int8_t());
+    case Datatype::Int16:
+        return use(std::int16_t());
+    case Datatype::Uint16:
+        return use(std::uint16_t());
+    case Datatype::Int32:
+        return use(std::int32_t());
+    case Datatype::Uint32:
+        return use(std::uint32_t());
+    case Datatype::Float32:
+        return use(float());
+    case Datatype::Float64:
+        return use(double());
+    case Datatype::Int64:
+        return use(std::int64_t());
+    case Datatype::Uint64:
+        return use(std::uint64_t());
+    default:
+        return use(std::uint8_t());
     }
 }
 
 /// A name from a message, which may be shown in a terminal.
 inline std::string quoted_name(std::string name) {
-    std::replace_if(name.begin(), name.end(), [](char letter) { return letter < ' ' || letter > '~'; }, '?');
+    std::replace_if(
+        name.begin(), name.end(), [](char letter) { return letter < ' ' || letter > '~'; }, '?');
     return '"' + name + '"';
 }
 
@@ -58,28 +81,37 @@ template <typename Message>
 class CheckedCloud {
 public:
     explicit CheckedCloud(const Message &message)
-        : message_(message), width_(message.width), height_(message.height), point_step_(message.point_step),
+        : message_(message), width_(message.width), height_(message.height),
+          point_step_(message.point_step),
           // Some drivers leave it at 0 for a cloud of one row, where it means nothing.
           row_step_(message.height > 1 ? message.row_step : width_ * point_step_) {
         for (const auto &field : message.fields) {
             if (field.datatype < int(Datatype::Int8) || field.datatype > int(Datatype::Bool)) {
-                refuse("the field " + quoted_name(field.name) + " has the unknown datatype " + std::to_string(field.datatype));
+                refuse("the field " + quoted_name(field.name) + " has the unknown datatype " +
+                       std::to_string(field.datatype));
             }
-            const std::uint64_t size = with_number_type(Datatype(field.datatype), [](auto it) { return sizeof it; });
+            const std::uint64_t size =
+                with_number_type(Datatype(field.datatype), [](auto it) { return sizeof it; });
             const std::uint64_t end = field.offset + size * std::max<std::uint64_t>(field.count, 1);
             if (end > point_step_) {
-                refuse("the field " + quoted_name(field.name) + " ends at byte " + std::to_string(end) + " of a point, but the point_step is " + std::to_string(point_step_));
+                refuse("the field " + quoted_name(field.name) + " ends at byte " +
+                       std::to_string(end) + " of a point, but the point_step is " +
+                       std::to_string(point_step_));
             }
         }
-        const std::uint64_t row = std::uint64_t(message.width) * message.point_step, size = message.data.size();
+        const std::uint64_t row = std::uint64_t(message.width) * message.point_step,
+                            size = message.data.size();
         if (row == 0 || height_ == 0) {
             return;
         }
         if (height_ > 1 && row_step_ < row) {
-            refuse("a row has " + std::to_string(row) + " bytes of points, but the row_step is only " + std::to_string(row_step_));
+            refuse("a row has " + std::to_string(row) +
+                   " bytes of points, but the row_step is only " + std::to_string(row_step_));
         }
         if (row > size || std::uint64_t(height_ - 1) * row_step_ > size - row) {
-            refuse("the message's data has " + std::to_string(size) + " bytes, which is too few for " + std::to_string(height_) + " rows of " + std::to_string(width_) + " points");
+            refuse("the message's data has " + std::to_string(size) +
+                   " bytes, which is too few for " + std::to_string(height_) + " rows of " +
+                   std::to_string(width_) + " points");
         }
     }
 
@@ -88,7 +120,8 @@ public:
 
     /// The bytes before a point.
     std::size_t start_of(std::size_t point) const {
-        return has_row_padding() ? point / width_ * row_step_ + point % width_ * point_step_ : point * point_step_;
+        return has_row_padding() ? point / width_ * row_step_ + point % width_ * point_step_
+                                 : point * point_step_;
     }
 
     /// Whether its points follow each other, in the byte order of this machine.
@@ -100,7 +133,8 @@ public:
         for (const auto &field : message_.fields) {
             if (field.name == name.c_str()) {
                 if (found || field.count > 1) {
-                    refuse("the field " + quoted_name(name) + " must be one number, but the cloud has several");
+                    refuse("the field " + quoted_name(name) +
+                           " must be one number, but the cloud has several");
                 }
                 found = CloudField{field.offset, Datatype(field.datatype)};
             }
@@ -125,7 +159,8 @@ public:
         const CloudVector parts{get(prefix + "x"), get(prefix + "y"), get(prefix + "z")};
         for (const CloudField &part : parts) {
             if (part.type != Datatype::Float32 && part.type != Datatype::Float64) {
-                refuse("the fields " + prefix + "x, " + prefix + "y and " + prefix + "z must be FLOAT32 or FLOAT64");
+                refuse("the fields " + prefix + "x, " + prefix + "y and " + prefix +
+                       "z must be FLOAT32 or FLOAT64");
             }
         }
         return parts;
@@ -182,9 +217,11 @@ inline bool is_packed(const CloudVector &vector, Datatype type) {
 using KeptPoints = std::optional<std::vector<std::uint32_t>>;
 
 /// Has `move(layout, records)` change the `vectors` of all points in `data`, in place. The first of
-/// those is the position, and any second the normal. Points that it keeps go to the front of `data`.
+/// those is the position, and any second the normal. Points that it keeps go to the front of
+/// `data`.
 template <typename T, typename Message, typename Move>
-KeptPoints move_in_place(const CheckedCloud<Message> &cloud, const std::vector<CloudVector> &vectors, std::uint8_t *data, Move move) {
+KeptPoints move_in_place(const CheckedCloud<Message> &cloud,
+                         const std::vector<CloudVector> &vectors, std::uint8_t *data, Move move) {
     const auto layout = [&](std::size_t stride, std::size_t position, std::size_t normal) {
         const VertexLayout<T> bare(stride, position);
         return vectors.size() > 1 ? bare.with_normal(normal) : bare;
@@ -192,7 +229,8 @@ KeptPoints move_in_place(const CheckedCloud<Message> &cloud, const std::vector<C
     constexpr Datatype type = sizeof(T) == sizeof(float) ? Datatype::Float32 : Datatype::Float64;
     const std::size_t count = cloud.count(), step = cloud.point_step();
     if (cloud.is_plain() && is_packed(vectors.front(), type) && is_packed(vectors.back(), type)) {
-        return move(layout(step, vectors.front()[0].offset, vectors.back()[0].offset), Strided{data, count * step, 1});
+        return move(layout(step, vectors.front()[0].offset, vectors.back()[0].offset),
+                    Strided{data, count * step, 1});
     }
 
     const std::size_t floats = 3 * vectors.size();
@@ -202,7 +240,8 @@ KeptPoints move_in_place(const CheckedCloud<Message> &cloud, const std::vector<C
             copy[point * floats + at] = cloud.template read<T>(point, vectors[at / 3][at % 3]);
         }
     }
-    KeptPoints kept = move(layout(floats * sizeof(T), 0, 3 * sizeof(T)), Strided{copy.data(), copy.size(), sizeof(T)});
+    KeptPoints kept = move(layout(floats * sizeof(T), 0, 3 * sizeof(T)),
+                           Strided{copy.data(), copy.size(), sizeof(T)});
     for (std::size_t place = 0; place < (kept ? kept->size() : count); ++place) {
         const std::size_t point = kept ? (*kept)[place] : place;
         for (std::size_t at = 0; at < floats; ++at) {
@@ -215,15 +254,20 @@ KeptPoints move_in_place(const CheckedCloud<Message> &cloud, const std::vector<C
     return kept;
 }
 
-/// Calls `use(stamps)` with a range of the stamps in this field of `data`, which is the cloud's or a copy.
+/// Calls `use(stamps)` with a range of the stamps in this field of `data`, which is the cloud's or
+/// a copy.
 template <typename Message, typename Use>
-auto with_stamps(const CheckedCloud<Message> &cloud, CloudField field, const std::uint8_t *data, Use use) {
+auto with_stamps(const CheckedCloud<Message> &cloud, CloudField field, const std::uint8_t *data,
+                 Use use) {
     return with_number_type(field.type, [&](auto number) {
         using Stored = decltype(number);
         // The library takes no stamps of 8 bits, nor signed ones of 16.
-        using Stamp = std::conditional_t<sizeof(Stored) == 1 || std::is_same_v<Stored, std::int16_t>, std::int32_t, Stored>;
+        using Stamp =
+            std::conditional_t<sizeof(Stored) == 1 || std::is_same_v<Stored, std::int16_t>,
+                               std::int32_t, Stored>;
         if (std::is_same_v<Stamp, Stored> && cloud.is_plain() && cloud.count() > 0) {
-            return use(Strided{number_at<const Stamp>(data, field.offset), cloud.count(), cloud.point_step()});
+            return use(Strided{number_at<const Stamp>(data, field.offset), cloud.count(),
+                               cloud.point_step()});
         }
         std::vector<Stamp> copy(cloud.count());
         for (std::size_t point = 0; point < copy.size(); ++point) {

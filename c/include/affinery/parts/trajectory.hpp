@@ -73,15 +73,18 @@ public:
     /// The same, for an integer that a double would round.
     template <typename Integer, std::enable_if_t<std::is_integral_v<Integer>, int> = 0>
     Transform at(Integer time) const {
-        return Transform::made_by(affinery_trajectory_at_integer, handle_.get(), std::int64_t(time));
+        return Transform::made_by(affinery_trajectory_at_integer, handle_.get(),
+                                  std::int64_t(time));
     }
 
     /// The pose at each of a contiguous range of times, in any order, for vertices of `T`.
     template <typename T = double, typename Times>
     Palette<T> at_times(const Times &times) const {
         const auto items = detail::contiguous(times);
-        const auto make = detail::for_precision<T>(affinery_trajectory_at_times_f32, affinery_trajectory_at_times_f64);
-        return Palette<T>::made_by(items.count, make, handle_.get(), items.first, detail::column_of(times).type, items.count);
+        const auto make = detail::for_precision<T>(affinery_trajectory_at_times_f32,
+                                                   affinery_trajectory_at_times_f64);
+        return Palette<T>::made_by(items.count, make, handle_.get(), items.first,
+                                   detail::column_of(times).type, items.count);
     }
 
     /// Each vertex moves by the pose at its own time. The stamps may be a `field` of those

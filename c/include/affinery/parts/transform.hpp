@@ -75,11 +75,12 @@ public:
         return from_entries(first_of_sixteen(entries), 4, 1);
     }
 
-    /// Rotates by a quaternion, and then translates. The quaternion is anything with the members `x`,
-    /// `y`, `z` and `w`, as in ROS and GLM. It may have any length but 0.
+    /// Rotates by a quaternion, and then translates. The quaternion is anything with the members
+    /// `x`, `y`, `z` and `w`, as in ROS and GLM. It may have any length but 0.
     template <typename Quaternion>
     static Transform from_pose(const Quaternion &rotation, const Vector3 &translation) {
-        const double parts[]{double(rotation.x), double(rotation.y), double(rotation.z), double(rotation.w)};
+        const double parts[]{double(rotation.x), double(rotation.y), double(rotation.z),
+                             double(rotation.w)};
         return made_by(affinery_matrix_from_pose, +parts, translation.parts.data());
     }
 
@@ -316,16 +317,19 @@ std::vector<std::uint32_t> kept_indices(std::size_t count, Find find) {
 template <typename Call, typename Matrices, typename T, typename Source, typename Destination>
 std::vector<std::uint32_t> crop_records(Call call, const Matrices *matrices, const Box &box,
                                         const VertexLayout<T> &layout, const Source &source,
-                                        Destination &destination, const Options &options, bool may_have_holes) {
+                                        Destination &destination, const Options &options,
+                                        bool may_have_holes) {
     const auto from = records_of<T>(source, layout.c_layout().stride);
     const auto to = records_of<T>(destination, layout.c_layout().stride);
     check_count("records in the destination", from.count, to.count);
     const auto region = c_box(box);
     const auto settings = c_options(options);
     auto places = kept_indices(from.count, [&](std::uint32_t *indices, std::size_t *kept) {
-        return call(matrices, &region, &layout.c_layout(), from.first, to.first, from.count, indices, kept, &settings);
+        return call(matrices, &region, &layout.c_layout(), from.first, to.first, from.count,
+                    indices, kept, &settings);
     });
-    // What follows the kept records in a cloud may be holes. A range of distances marks the others with a NaN.
+    // What follows the kept records in a cloud may be holes. A range of distances marks the others
+    // with a NaN.
     if (may_have_holes || region.min_distance != 0 || region.max_distance != 0) {
         note_holes<T>(destination, to, layout.c_layout().position);
     }
@@ -335,7 +339,8 @@ std::vector<std::uint32_t> crop_records(Call call, const Matrices *matrices, con
 } // namespace detail
 
 inline Transform Transform::then(const Transform &next) const {
-    Transform result = made_by(affinery_matrix_then, detail::OneMatrix(*this).get(), detail::OneMatrix(next).get());
+    Transform result = made_by(affinery_matrix_then, detail::OneMatrix(*this).get(),
+                               detail::OneMatrix(next).get());
     result.allows_projection_ = allows_projection_ || next.allows_projection_;
     return result;
 }
@@ -372,7 +377,8 @@ std::vector<std::uint32_t> Transform::crop(const Box &box, const VertexLayout<T>
                                            const Options &options) const {
     const auto call = detail::for_precision<T>(affinery_crop_f32, affinery_crop_f64);
     const bool may_have_holes = may_make_holes() || !detail::is_dense_cloud(source);
-    return detail::crop_records(call, detail::OneMatrix(*this).get(), box, layout, source, destination, options, may_have_holes);
+    return detail::crop_records(call, detail::OneMatrix(*this).get(), box, layout, source,
+                                destination, options, may_have_holes);
 }
 
 template <typename Source>
