@@ -54,7 +54,7 @@
 //! - `rayon` (default): large batches use the current rayon pool.
 //! - `approx`: the `approx` traits for [`Transform`].
 //! - `mint`: conversions between [`Transform`] and `mint` matrices.
-//! - `files`: the module `file`, which transforms PLY, OBJ, STL, XYZ, LAS, LAZ and PCD files.
+//! - `files`: the module `file`, which transforms PLY, OBJ, STL, XYZ, LAS, LAZ, PCD and glTF files.
 //! - `cli`: the `affinery` command.
 
 // `simd`, `layout` and `lazy` are the only modules that may lift this, and `apply_to_vec` the only call.

@@ -1,4 +1,4 @@
-"""PLY, OBJ, STL, XYZ, LAS, LAZ and PCD files."""
+"""PLY, OBJ, STL, XYZ, LAS, LAZ, PCD, glTF and GLB files."""
 
 import os
 import re
@@ -49,6 +49,10 @@ class FileReport:
     """The steps of a LAS or LAZ file's coordinates, along x, y and z."""
     las_offset: tuple[float, ...] | None = None
     """The point that they count from."""
+    meshes: int | None = None
+    """How many a glTF or GLB has. Its `bounds` are those of its default scene, in the world."""
+    skins: int | None = None
+    animations: int | None = None
 
 
 def transform_file(
@@ -79,7 +83,7 @@ def transform_file(
     then succeeds, with a FileWarning of the kind "Interrupted" whose `__cause__` is the exception.
 
     Args:
-        source: The PLY (Gaussian splats too), OBJ, STL, XYZ, LAS, LAZ or PCD file to read.
+        source: The PLY (Gaussian splats too), OBJ, STL, XYZ, LAS, LAZ, PCD, glTF or GLB file to read.
         destination: The file to write.
         transform: What to apply.
         format: An extension such as "ply" or "laz", whatever the name and the content suggest.
@@ -181,6 +185,7 @@ def _report(source: str, outcome: "_native.Outcome") -> FileReport:
         for kind, message in outcome["warnings"]
     )
     corners, grid = outcome["bounds"], outcome["grid"]
+    meshes, skins, animations = outcome["scene"] or (None, None, None)
     return FileReport(
         format=outcome["format"],
         vertices=outcome["vertices"],
@@ -191,6 +196,9 @@ def _report(source: str, outcome: "_native.Outcome") -> FileReport:
         warnings=tuple(doubts),
         las_scale=None if grid is None else tuple(grid[0]),
         las_offset=None if grid is None else tuple(grid[1]),
+        meshes=meshes,
+        skins=skins,
+        animations=animations,
     )
 
 

@@ -239,6 +239,7 @@ class Outcome(TypedDict):
     attributes: list[str]
     bounds: tuple[list[float], list[float]] | None
     grid: tuple[list[float], list[float]] | None  # the scales and the offsets
+    scene: tuple[int, int, int] | None  # the counts of meshes, skins and animations
     warnings: list[tuple[str, str]]  # each a kind and a message
 
 @final

@@ -192,6 +192,7 @@ fn fields<'py>(py: Python<'py>, report: &Report) -> PyResult<Bound<'py, PyDict>>
     fields.set_item("attributes", &report.attributes)?;
     fields.set_item("bounds", report.bounds.map(|bounds| (bounds.min, bounds.max)))?;
     fields.set_item("grid", report.grid.map(|grid| (grid.scale, grid.offset)))?;
+    fields.set_item("scene", report.scene.map(|it| (it.meshes, it.skins, it.animations)))?;
     fields.set_item("warnings", warnings.collect::<Vec<_>>())?;
     Ok(fields)
 }

@@ -1,12 +1,18 @@
 //! Telling whether two open files are one, whatever paths they were opened by.
 
 use std::fs::File;
+use std::path::Path;
 
 /// A regular file's device or volume, and its number on that.
 #[derive(Clone, Copy, PartialEq)]
 pub struct FileId(u64, u64);
 
 impl FileId {
+    /// That of the regular file at `path`, if there is one that can be read.
+    pub fn at(path: &Path) -> Option<Self> {
+        Self::of(&File::open(path).ok()?)
+    }
+
     /// None for a pipe or a device, and on a system that does not tell.
     pub fn of(file: &File) -> Option<Self> {
         let metadata = file.metadata().ok()?;

@@ -6,7 +6,6 @@ use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
 use super::Error;
-use super::format::Extension;
 use super::identity::FileId;
 use super::seekable::Seekable;
 
@@ -63,12 +62,8 @@ impl<'a> Input<'a> {
         Self { callback: Box::new(callback), ..self }
     }
 
-    pub(super) fn extension(&self) -> Extension {
-        if let InputKind::Path(path) = &self.origin {
-            Extension::of(path)
-        } else {
-            Extension::Unknown
-        }
+    pub(super) fn as_path(&self) -> Option<&Path> {
+        if let InputKind::Path(path) = &self.origin { Some(path) } else { None }
     }
 
     pub(super) fn open(self) -> Result<(OpenInput<'a>, Watcher<'a>), Error> {

@@ -1,4 +1,4 @@
-//! Transforms PLY (Gaussian splats too), OBJ, STL, XYZ, LAS, LAZ and PCD files of any size, and keeps
+//! Transforms PLY (Gaussian splats too), OBJ, STL, XYZ, LAS, LAZ, PCD, glTF and GLB files of any size, and keeps
 //! every byte that is not geometry.
 //!
 //! ```
@@ -23,6 +23,7 @@
 mod error;
 mod fault;
 mod format;
+mod gltf;
 mod grid;
 mod identity;
 mod input;
@@ -44,10 +45,12 @@ pub use input::{Input, Progress};
 pub use matrix::{MatrixText, read_matrix};
 pub use options::Options;
 pub use output::{Output, abandon_outputs};
-pub use report::{Encoding, Report};
+pub use report::{Encoding, Report, SceneCounts};
 pub use staged::Staged;
 pub use text::escape::escape_controls;
 pub use warning::{Warning, WarningKind};
+
+use std::path::Path;
 
 use crate::Transform;
 use format::Extension;
@@ -127,7 +130,8 @@ fn rewrite(
     transform: Transform,
     options: &Options,
 ) -> Result<Staged, Error> {
-    let named = input.extension();
+    let path = input.as_path().map(Path::to_owned);
+    let named = path.as_deref().map_or(Extension::Unknown, Extension::of);
     let format = named.format(options.format)?;
     let (source, mut watcher) = input.open()?;
     let recognised = Recognised::new(source.reader, source.seekable, source.len, format)?;
@@ -145,19 +149,28 @@ fn rewrite(
             "it is empty, as when the program that feeds it has failed, so the output stays as it is; remove that first to get an empty one",
         ));
     }
+    if let format @ (Format::Gltf | Format::Glb) = recognised.format {
+        let file = recognised.into_seekable(&mut watcher)?;
+        let source = gltf::Source {
+            file,
+            format,
+            path: path.filter(|_| source.len.is_some()),
+            id: source.id,
+        };
+        return gltf::rewrite(source, output, transform, options, &mut watcher);
+    }
     let motion = Motion::new(transform);
     let document = recognised.open(&motion.request(options), &mut watcher)?;
     let (mut report, outline) = (Report::begin(&document), document.outline.clone());
-    let (totals, mut replacement) = output.fill(source.id, |sink| {
+    let (totals, replacement) = output.fill(source.id, |sink| {
         document.rewrite(Job { motion: &motion, options }, sink, &mut watcher)
     })?;
     report.finish(totals, &outline, Job { motion: &motion, options });
-    if let Some(replacement) = &mut replacement {
-        report.warnings.append(&mut replacement.warnings);
+    if replacement.is_some() {
         // Waiting for the disk can take long, and the caller may have been interrupted meanwhile.
         watcher.tell(0)?;
     }
-    Ok(Staged { report, replacement })
+    Ok(Staged::new(report, replacement, Vec::new()))
 }
 
 /// The warnings about the fields of a table that look like orientations by their `names`, and that a transform

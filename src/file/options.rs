@@ -33,6 +33,8 @@ pub struct Options {
     pub las_scale: Option<[f64; 3]>,
     /// Their offsets, in the same way.
     pub las_offset: Option<[f64; 3]>,
+    /// The report of a glTF or GLB gets no [`bounds`](super::Report::bounds). That saves a pass over its vertices.
+    pub skip_scene_bounds: bool,
     /// With `Auto`, up to eight threads of the call's own, and no more than `RAYON_NUM_THREADS`.
     pub threads: Threads,
     /// A limit of your own on those threads, the calling one included.

@@ -8,7 +8,7 @@ use super::{Format, Grid, Warning, WarningKind};
 use crate::Bounds;
 
 /// Rounding is worth a warning above this share of the model's size: 8 of a `float`'s 24 bits.
-const TOLERATED_ROUNDING: f64 = 1.0 / (1 << 16) as f64;
+pub(super) const TOLERATED_ROUNDING: f64 = 1.0 / (1 << 16) as f64;
 
 /// The same for a single point, which has no size, as a share of its distance from the origin.
 const TOLERATED_FOR_ONE_POINT: f64 = 1.0 / 16.0;
@@ -31,12 +31,27 @@ pub struct Report {
     pub elements: Vec<(String, u64)>,
     /// The names of a vertex's properties or columns.
     pub attributes: Vec<String>,
-    /// The box around the vertices that have no NaN, before they are rounded.
+    /// The box around the vertices that have no NaN, before they are rounded. For glTF it is in the
+    /// world of the default scene, with its morph weights, skins and instances, and without animation.
     pub bounds: Option<Bounds<f64>>,
     /// The scales and offsets of LAS and LAZ.
     pub grid: Option<Grid>,
+    /// What else a glTF or GLB holds.
+    pub scene: Option<SceneCounts>,
     /// What the user should know.
     pub warnings: Vec<Warning>,
+}
+
+/// How many objects of each kind a glTF or GLB has.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct SceneCounts {
+    /// Each counts once, however many nodes show it.
+    pub meshes: u64,
+    /// Each binds meshes to a set of joints.
+    pub skins: u64,
+    /// Each is a clip, such as a walk.
+    pub animations: u64,
 }
 
 /// How a file stores numbers.
@@ -86,6 +101,7 @@ impl Report {
             attributes: outline.properties,
             bounds: None,
             grid: outline.grid,
+            scene: None,
             warnings: outline.warnings,
         }
     }

@@ -50,7 +50,7 @@ pub fn spool() -> io::Result<File> {
 pub fn of_spool(error: io::Error) -> io::Error {
     let folder = std::env::temp_dir();
     let message = format!(
-        "a stream of LAS or LAZ goes through a temporary file in {}, which failed: {error}; set TMPDIR, or use a path",
+        "a stream of LAS, LAZ or glTF goes through a temporary file in {}, which failed: {error}; set TMPDIR, or use a path",
         folder.display()
     );
     io::Error::new(error.kind(), escape_controls(&message))

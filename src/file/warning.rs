@@ -42,6 +42,8 @@ pub enum WarningKind {
     IndexDropped,
     /// The file has no way to hold the exact result, and holds the nearest.
     Approximated,
+    /// A part of the transform is in new root nodes of a glTF, and not in its vertices. The world is right.
+    NotBaked,
 }
 
 impl WarningKind {

@@ -13,7 +13,7 @@ use crate::{signals, streams, values};
 
 #[derive(clap::Args)]
 pub struct Apply {
-    /// A PLY, OBJ, STL, XYZ (CSV, TXT, PTS, ASC), LAS, LAZ or PCD file, or - for standard input
+    /// A PLY, OBJ, STL, XYZ (CSV, TXT, PTS, ASC), LAS, LAZ, PCD, glTF or GLB file, or - for standard input
     input: PathBuf,
     /// A file of the same format, which may be INPUT, or - for standard output
     output: PathBuf,
@@ -45,6 +45,7 @@ impl Apply {
         let mut options = self.reading.options();
         (options.decimals, options.double) = (self.decimals, self.double);
         (options.las_scale, options.las_offset) = (self.las_scale, self.las_offset);
+        options.skip_scene_bounds = true;
         let (input, output) = (self.reading.watched(&self.input), streams::output(&self.output));
         let report = file::stage(input, output, transform, &options)
             .inspect(|_| signals::ignore_from_now_on())

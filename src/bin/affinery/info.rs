@@ -11,7 +11,7 @@ use crate::streams;
 
 #[derive(clap::Args)]
 pub struct Info {
-    /// A PLY, OBJ, STL, XYZ, LAS, LAZ or PCD file, or - for standard input
+    /// A PLY, OBJ, STL, XYZ, LAS, LAZ, PCD, glTF or GLB file, or - for standard input
     file: PathBuf,
     /// Print JSON
     #[arg(long)]
@@ -35,8 +35,12 @@ impl Info {
             attributes,
             bounds,
             grid,
+            scene,
             ..
         } = report;
+        let counts = scene.into_iter().flat_map(|scene| {
+            [("meshes", scene.meshes), ("skins", scene.skins), ("animations", scene.animations)]
+        });
 
         if self.json {
             let elements: Vec<_> = elements
@@ -56,6 +60,7 @@ impl Info {
             if let Some(grid) = grid {
                 (facts["scale"], facts["offset"]) = (json!(grid.scale), json!(grid.offset));
             }
+            counts.for_each(|(name, count)| facts[name] = json!(count));
             return console::print_json(&facts);
         }
         let corner = |corner: Option<[f64; 3]>| {
@@ -75,7 +80,10 @@ impl Info {
             ("scale", corner(grid.map(|grid| grid.scale))),
             ("offset", corner(grid.map(|grid| grid.offset))),
         ];
-        let mut filled = rows.into_iter().filter(|(_, value)| !value.is_empty());
+        let mut filled = rows
+            .into_iter()
+            .chain(counts.map(|(name, count)| (name, count.to_string())))
+            .filter(|(_, value)| !value.is_empty());
         filled.try_for_each(|(name, value)| {
             console::print(format_args!("{name:<11} {}", value.replace(char::is_control, "?")))
         })

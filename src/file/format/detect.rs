@@ -5,8 +5,8 @@ use std::path::Path;
 use std::str::FromStr;
 
 use super::{las, pcd, stl};
-use crate::file::Error;
 use crate::file::text::{self, is_one_of, lines};
+use crate::file::{Error, gltf};
 
 /// A format that is read and written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -26,6 +26,10 @@ pub enum Format {
     Laz,
     /// The Point Cloud Library's PCD, as text, binary or compressed.
     Pcd,
+    /// glTF 2 as JSON, with embedded or external buffers. The content tells it from [`Glb`](Self::Glb).
+    Gltf,
+    /// glTF 2 in its binary container.
+    Glb,
 }
 
 /// Reads an extension without its point, in any letter case.
@@ -41,7 +45,11 @@ impl FromStr for Format {
             "las" => Ok(Self::Las),
             "laz" => Ok(Self::Laz),
             "pcd" => Ok(Self::Pcd),
-            _ => Err(Error::options("the formats are ply, obj, stl, xyz, las, laz and pcd")),
+            "gltf" => Ok(Self::Gltf),
+            "glb" => Ok(Self::Glb),
+            _ => Err(Error::options(
+                "the formats are ply, obj, stl, xyz, las, laz, pcd, gltf and glb",
+            )),
         }
     }
 }
@@ -57,9 +65,9 @@ pub enum Extension {
 
 impl Extension {
     pub fn of(path: &Path) -> Self {
-        const FOREIGN: [&str; 20] = [
-            "3ds", "3mf", "dae", "dxf", "e57", "fbx", "glb", "gltf", "gz", "npy", "off", "ptx",
-            "splat", "step", "usd", "usdz", "vtk", "wrl", "xlsx", "zip",
+        const FOREIGN: [&str; 18] = [
+            "3ds", "3mf", "dae", "dxf", "e57", "fbx", "gz", "npy", "off", "ptx", "splat", "step",
+            "usd", "usdz", "vtk", "wrl", "xlsx", "zip",
         ];
         let extension = path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase();
         match extension.parse() {
@@ -77,7 +85,7 @@ impl Extension {
             (Some(format), _) | (None, Self::Ours(format)) => Ok(Some(format)),
             (None, Self::Unknown) => Ok(None),
             (None, Self::Foreign(extension)) => Err(Error::content(format!(
-                ".{extension} is not read; the formats are PLY, OBJ, STL, XYZ, LAS, LAZ and PCD"
+                ".{extension} is not read; the formats are PLY, OBJ, STL, XYZ, LAS, LAZ, PCD, glTF and GLB"
             ))),
         }
     }
@@ -93,6 +101,10 @@ impl Format {
         let first = keywords.next().unwrap_or_default();
         if las::has_signature(head) {
             Some(Self::Las)
+        } else if gltf::is_glb(head) {
+            Some(Self::Glb)
+        } else if text && gltf::is_gltf(head) {
+            Some(Self::Gltf)
         } else if pcd::is_header(head) {
             Some(Self::Pcd)
         } else if stl::binary::has_length(head, len) {
@@ -115,12 +127,14 @@ impl Format {
         }
     }
 
-    /// A name does not tell LAS from LAZ: many a file has the other's.
+    /// A name does not tell LAS from LAZ, nor glTF from GLB: many a file has the other's.
     pub(crate) fn as_stored(self, head: &[u8]) -> Self {
         match self {
             Self::Las | Self::Laz if !las::has_signature(head) => self,
             Self::Las | Self::Laz if las::is_compressed(head) => Self::Laz,
             Self::Las | Self::Laz => Self::Las,
+            Self::Gltf | Self::Glb if gltf::is_glb(head) => Self::Glb,
+            Self::Glb if gltf::is_gltf(head) => Self::Gltf,
             _ => self,
         }
     }
@@ -141,6 +155,8 @@ impl fmt::Display for Format {
             Self::Las => "LAS",
             Self::Laz => "LAZ",
             Self::Pcd => "PCD",
+            Self::Gltf => "glTF",
+            Self::Glb => "GLB",
         })
     }
 }

@@ -229,7 +229,9 @@ impl Format {
         match self {
             Self::Ply => ply::open(head, request),
             Self::Pcd => pcd::open(head, request),
-            Self::Las | Self::Laz => unreachable!("these are not read as streams"),
+            Self::Las | Self::Laz | Self::Gltf | Self::Glb => {
+                unreachable!("these are not read as streams")
+            }
             Self::Stl if binary => stl::binary::open(head, request),
             _ if binary => Err(Fault::at(
                 memchr::memchr(0, head.bytes).unwrap_or(0),

@@ -6,7 +6,7 @@ mod sink;
 mod temporary;
 mod unfinished;
 
-pub use replacement::Replacement;
+pub use replacement::{Replacement, directory_of};
 pub use sink::Sink;
 pub use temporary::abandon_outputs;
 
@@ -66,8 +66,14 @@ impl<'a> Output<'a> {
         if let Target::Path(path) = &self.0 { Extension::of(path) } else { Extension::Unknown }
     }
 
+    /// Its path, unless it is written as a stream.
+    pub(super) fn replaceable_path(&self) -> Option<PathBuf> {
+        let Target::Path(path) = &self.0 else { return None };
+        (end_of_links(path).is_some() && (path.is_file() || !path.exists())).then(|| path.clone())
+    }
+
     pub(super) fn replaces_a_file(&self) -> bool {
-        matches!(&self.0, Target::Path(path) if path.is_file() && end_of_links(path).is_some())
+        self.replaceable_path().is_some_and(|path| path.is_file())
     }
 
     /// Writes it, given the `input` if that is a file. A path stays as it is until the replacement that

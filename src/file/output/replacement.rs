@@ -14,8 +14,10 @@ use crate::file::{Error, Warning};
 pub struct Replacement {
     temporary: Temporary,
     target: PathBuf,
-    /// That of the file which is there now.
-    existing: Option<Metadata>,
+    /// The file whose owner and permissions it takes, which is usually the one at `target`.
+    model: Option<(PathBuf, Metadata)>,
+    /// If not, the commit fails where there is a file at `target`.
+    may_replace: bool,
     /// What that file has, and the new one could not be given.
     pub warnings: Vec<Warning>,
 }
@@ -41,17 +43,32 @@ impl Replacement {
         }
         // The working directory may change before the commit.
         let target = std::path::absolute(target).map_err(Error::Write)?;
-        Self::by(Temporary::new(directory_of(&target))?, target, existing).map(Some)
+        let model = existing.map(|metadata| (target.clone(), metadata));
+        Self::by(Temporary::new(directory_of(&target))?, target, model, true).map(Some)
+    }
+
+    /// For a `path` at which there is no file, and must be none at the commit. It may succeed a `model` elsewhere.
+    pub fn of_nothing(path: &Path, model: Option<&Path>) -> Result<Self, Error> {
+        let target = std::path::absolute(path).map_err(Error::Write)?;
+        let model = model.map(|model| Ok((model.canonicalize()?, fs::metadata(model)?)));
+        let model = model.transpose().map_err(Error::Read)?;
+        Self::by(Temporary::new(directory_of(&target))?, target, model, false)
     }
 
     fn by(
         temporary: Temporary,
         target: PathBuf,
-        existing: Option<Metadata>,
+        model: Option<(PathBuf, Metadata)>,
+        may_replace: bool,
     ) -> Result<Self, Error> {
-        let inherited = existing.as_ref().map(|old| inherit(&temporary.file, &target, old));
+        let inherited =
+            model.as_ref().map(|(path, metadata)| inherit(&temporary.file, path, metadata));
         let warnings = inherited.transpose().map_err(Error::Write)?.unwrap_or_default();
-        Ok(Self { temporary, target, existing, warnings })
+        Ok(Self { temporary, target, model, may_replace, warnings })
+    }
+
+    pub fn target(&self) -> &Path {
+        &self.target
     }
 
     pub fn file(&mut self) -> &mut File {
@@ -60,24 +77,24 @@ impl Replacement {
 
     /// If it is to replace the `input`, the only other copy of the data, this waits until the disk has it.
     pub fn sync_if_replacing(&mut self, input: FileId) -> io::Result<()> {
-        let target = File::open(&self.target).ok().and_then(|file| FileId::of(&file));
-        if target == Some(input) { self.file().sync_all() } else { Ok(()) }
+        if FileId::at(&self.target) == Some(input) { self.file().sync_all() } else { Ok(()) }
     }
 
     pub fn commit(self) -> Result<(), Error> {
         let (mut file, directory) = (&self.temporary.file, directory_of(&self.target));
-        if self.temporary.rename(directory, &self.target)? {
+        if self.temporary.rename(directory, &self.target, self.may_replace)? {
             return Ok(());
         }
         // Without `/proc`, or where links are forbidden, an unnamed file can only be copied.
-        let mut copy = Self::by(Temporary::named(directory)?, self.target, self.existing)?;
+        let mut copy =
+            Self::by(Temporary::named(directory)?, self.target, self.model, self.may_replace)?;
         let copied = file.rewind().and_then(|()| io::copy(&mut file, copy.file()));
         copied.and_then(|_| copy.file().sync_all()).map_err(Error::Write)?;
         copy.commit()
     }
 }
 
-fn directory_of(path: &Path) -> &Path {
+pub fn directory_of(path: &Path) -> &Path {
     path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 

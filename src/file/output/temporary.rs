@@ -63,7 +63,12 @@ impl Temporary {
 
     /// Puts it in the place of `target`, which is in `directory`, in one step. Returns false, with
     /// nothing changed, if it has no name and the system will not give it one.
-    pub fn rename(&self, directory: &Path, target: &Path) -> Result<bool, Error> {
+    pub fn rename(
+        &self,
+        directory: &Path,
+        target: &Path,
+        may_replace: bool,
+    ) -> Result<bool, Error> {
         let mut files = unfinished();
         if files.is_abandoned {
             return Err(Error::Stopped);
@@ -72,7 +77,9 @@ impl Temporary {
         let link = || with_hidden_name(directory, |path| unnamed::link(&self.file, path)).ok();
         let path = self.take_name(&mut files).or_else(|| Some(link()?.into_temp_path()));
         let Some(path) = path else { return Ok(false) };
-        path.persist(target).map(|()| true).map_err(|failure| Error::Write(failure.error))
+        let persisted =
+            if may_replace { path.persist(target) } else { path.persist_noclobber(target) };
+        persisted.map(|()| true).map_err(|failure| Error::Write(failure.error))
     }
 
     fn take_name(&self, files: &mut Unfinished) -> Option<TempPath> {

@@ -8,7 +8,7 @@ mod motion;
 mod planes;
 mod put_back;
 mod reading;
-mod relay;
+pub mod relay;
 mod totals;
 mod whole_vectors;
 
@@ -78,10 +78,10 @@ impl<'a> Recognised<'a> {
         let format = format
             .or_else(|| Format::of_content(if text { &preview } else { head.bytes }, text, len));
         let format = format.map(|format| format.as_stored(head.bytes)).ok_or_else(|| {
-            Error::content("this is no PLY, OBJ, STL, XYZ, LAS, LAZ or PCD file; if it is, name it with --format")
+            Error::content("this is no PLY, OBJ, STL, XYZ, LAS, LAZ, PCD or glTF file; if it is, name it with --format")
         })?;
         let binary = !text || !text_stl && format.is_binary_by_length(head.bytes, len);
-        let encoding = if matches!(format, Format::Las | Format::Laz)
+        let encoding = if matches!(format, Format::Las | Format::Laz | Format::Gltf | Format::Glb)
             || binary && (format == Format::Stl || encoding.is_utf16())
         {
             TextEncoding::BYTES
@@ -92,10 +92,15 @@ impl<'a> Recognised<'a> {
         Ok(Self { format, is_empty, input: input.decoded(encoding), seekable, encoding, binary })
     }
 
+    /// For a format that is not read from front to back. A stream goes through a temporary file.
+    pub fn into_seekable(self, watcher: &mut Watcher) -> Result<Seekable, Error> {
+        self.seekable.map_or_else(|| self.input.spooled(watcher), Ok)
+    }
+
     pub fn open(mut self, request: &Request, watcher: &mut Watcher) -> Result<Document<'a>, Error> {
         let (format, encoding) = (self.format, self.encoding);
         if matches!(format, Format::Las | Format::Laz) {
-            let mut file = self.seekable.map_or_else(|| self.input.spooled(watcher), Ok)?;
+            let mut file = self.into_seekable(watcher)?;
             let (las, outline) = Las::open(&mut file, request)?;
             return Ok(Document {
                 outline,
