@@ -1,10 +1,12 @@
 """Files: the options, the warnings, the errors and Ctrl-C."""
 
+import json
 import os
 import signal
 import sys
 import threading
 import time
+import warnings
 from contextlib import suppress
 from pathlib import Path
 
@@ -153,3 +155,25 @@ def test_a_direction_may_have_two_components(tmp_path):
         transform_file(path, tmp_path / "out.csv", DOUBLE)
     transform_file(path, path, DOUBLE, directions="vx,vy")
     assert path.read_text() == "x,y,z,vx,vy\n2,4,6,8,10\n"
+
+
+def test_a_gltf_moves_with_its_buffer_and_is_reported(tmp_path):
+    scene = {
+        "asset": {"version": "2.0"},
+        "nodes": [{"mesh": 0, "translation": [10, 0, 0]}],
+        "meshes": [{"primitives": [{"attributes": {"POSITION": 0}}]}],
+        "accessors": [{"bufferView": 0, "componentType": 5126, "count": 3, "type": "VEC3"}],
+        "bufferViews": [{"buffer": 0, "byteLength": 36}],
+        "buffers": [{"uri": "in.bin", "byteLength": 36}],
+    }
+    (tmp_path / "in.gltf").write_text(json.dumps(scene))
+    np.eye(3, dtype="<f4").tofile(tmp_path / "in.bin")
+    report = transform_file(tmp_path / "in.gltf", tmp_path / "out.gltf", DOUBLE)
+    assert (report.format, report.meshes, report.skins, report.animations) == ("gltf", 1, 0, 0)
+    assert report.bounds == ((20, 0, 0), (22, 2, 2))
+    assert np.fromfile(tmp_path / "out.bin", "<f4").tolist() == [2, 0, 0, 0, 2, 0, 0, 0, 2]
+    with warnings.catch_warnings(), pytest.raises(FileWarning, match="the old one, `in.bin`"):
+        warnings.simplefilter("error")
+        transform_file(tmp_path / "in.gltf", tmp_path / "in.gltf", DOUBLE)
+    assert json.loads((tmp_path / "in.gltf").read_text()) == scene
+    assert len(list(tmp_path.iterdir())) == 4

@@ -3,6 +3,9 @@
 mod bench;
 mod columns;
 mod controls;
+mod gltf;
+mod gltf_files;
+mod gltf_refusals;
 mod info;
 mod las;
 mod las_grid;
@@ -21,6 +24,8 @@ mod poses;
 mod rows;
 #[cfg(target_os = "linux")]
 mod safety;
+#[path = "../files/scenes.rs"]
+mod scenes;
 mod stale;
 mod stl;
 mod stl_comments;

@@ -4,8 +4,8 @@ use affinery::file::Format;
 use fastrand::Rng;
 
 use crate::invariants::{check_file, check_matrix, erase};
-use crate::seeds;
 use crate::surveys::whole;
+use crate::{scenes, seeds};
 
 /// Good files with a few bytes changed, added, dropped or repeated. Some must stay acceptable,
 /// or the checks would have nothing to hold for.
@@ -102,6 +102,11 @@ fn laz_chunks_with_erased_runs_are_refused_or_kept() {
 #[test]
 fn damaged_pcd_is_refused_or_kept() {
     damage(&seeds::pcd(), |bytes| check_file(Format::Pcd, bytes));
+}
+
+#[test]
+fn damaged_gltf_is_refused_or_kept() {
+    damage(&scenes::seeds(), |bytes| check_file(Format::Glb, bytes));
 }
 
 #[test]

@@ -52,7 +52,9 @@ pub fn check_file(format: Format, bytes: &[u8]) -> bool {
         let (_, after) = rewrite(format, &moved, Transform::IDENTITY, LARGE_BLOCKS)
             .expect("our output is refused");
         let counts = |report: Report| (report.vertices, report.normals, report.faces);
-        assert_eq!(counts(after), counts(before));
+        // In glTF a shared accessor may get a copy, and a strip a triangle with no area.
+        assert_eq!(after.scene, before.scene);
+        assert!(before.scene.is_some() || counts(after) == counts(before), "the counts differ");
     }
     true
 }

@@ -6,5 +6,6 @@ mod fields;
 mod invariants;
 #[cfg(target_os = "linux")]
 mod process;
+mod scenes;
 mod seeds;
 mod surveys;

@@ -1,10 +1,11 @@
 // Times the command at $AFFINERY on large GLBs, beside `cp` and glTF-Transform, as a table for the manual.
 // With --once the files are small. With --peer INPUT OUTPUT this is the run of glTF-Transform.
 
+import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
-import { execFileSync } from "node:child_process";
+import { spawnSync } from "node:child_process";
 import console from "node:console";
-import { mkdtempSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { mkdtempSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import process from "node:process";
@@ -60,15 +61,18 @@ function tree(b, count) {
 }
 
 /** The least seconds and the most MiB of each command, over runs that take turns. */
-function measure(commands, folder, output) {
+function measure(commands, output) {
   const best = commands.map(() => ({ seconds: Infinity, mebibytes: 0 }));
   for (let round = 0; round < (ONCE ? 1 : 7); round++) {
     for (const [index, command] of commands.entries()) {
       rmSync(output, { force: true });
-      const [log, start] = [join(folder, "memory"), process.hrtime.bigint()];
-      execFileSync("/usr/bin/time", ["-f", "%M", "-o", log, ...command]);
-      best[index].seconds = Math.min(best[index].seconds, Number(process.hrtime.bigint() - start) / 1e9);
-      best[index].mebibytes = Math.max(best[index].mebibytes, Number(readFileSync(log, "utf8")) / 1024);
+      // A shell takes the time, because starting a program from this large process would add 10 ms to each.
+      const script = 'TIMEFORMAT=%R; time /usr/bin/time -f %M "$@"';
+      const { status, stderr } = spawnSync("bash", ["-c", script, "bash", ...command], { encoding: "utf8" });
+      assert.equal(status, 0, stderr);
+      const [kibibytes, seconds] = stderr.trim().split("\n").slice(-2).map(Number);
+      best[index].seconds = Math.min(best[index].seconds, seconds);
+      best[index].mebibytes = Math.max(best[index].mebibytes, kibibytes / 1024);
     }
   }
   return best;
@@ -92,7 +96,7 @@ function main() {
       [process.env.AFFINERY, "apply", input, output, "--quiet", "--row-vector-matrix", MATRIX.join()],
       ...(hasPeer ? [[process.execPath, process.argv[1], "--peer", input, output]] : []),
     ];
-    const [copy, ...others] = measure(commands, folder, output);
+    const [copy, ...others] = measure(commands, output);
     const time = ({ seconds }) => `${seconds.toFixed(3)} s`;
     const cells = others.flatMap((it) => [time(it) + (hasPeer ? ` (${(it.seconds / copy.seconds).toFixed(1)}×)` : ""), `${it.mebibytes.toFixed(0)} MiB`]);
     console.log(`| ${[name, (statSync(input).size / 1e6).toFixed(0), time(copy), ...cells, ...(hasPeer ? [] : ["", ""])].join(" | ")} |`);

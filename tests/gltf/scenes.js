@@ -219,6 +219,17 @@ export const SCENES = {
     return BAKES.similarities;
   },
 
+  "instances that share an accessor with an animation, on a node with a light"(b) {
+    b.use("EXT_mesh_gpu_instancing");
+    b.use("KHR_lights_punctual");
+    b.json.extensions = { KHR_lights_punctual: { lights: [{ type: "directional" }] } };
+    const translations = sampler(b, "LINEAR", () => vector());
+    const extensions = { KHR_lights_punctual: { light: 0 }, EXT_mesh_gpu_instancing: { attributes: { TRANSLATION: translations.output } } };
+    showMesh(b, mesh(b), { extensions, ...pose() });
+    b.add("animations", { samplers: [translations], channels: [{ sampler: 0, target: { node: 0, path: "translation" } }] });
+    return BAKES.similarities;
+  },
+
   "instances that stretch"(b) {
     instanced(b, unevenScale);
     return BAKES.both;

@@ -21,10 +21,33 @@ impl Edits {
         }
     }
 
-    /// Changes members of an object. No other edit may lie inside that object.
+    /// Changes members of an object, and adds new ones at its end. The others are left to further edits.
     pub fn change(&mut self, object: &Object, changes: &[Change]) {
-        if !changes.is_empty() {
-            self.replace(object.json, changed(object, changes));
+        let (old, origin) = (object.json.text, object.json.span().start);
+        let mut members: Vec<_> = object.members().collect();
+        members.sort_by_key(|(_, value)| value.span().start);
+        // Where the next member begins, with its comma, and whether one that stays comes before it.
+        let (mut start, mut follows) = (origin + 1, false);
+        for &(key, value) in &members {
+            let change = changes.iter().find(|(changed, _)| *changed == key).map(|(_, text)| text);
+            if change == Some(&None) {
+                self.0.push((start..value.span().end, String::new()));
+            } else {
+                let label = &old[start - origin..value.span().start - origin];
+                if let Some(rest) = label.trim_start().strip_prefix(',').filter(|_| !follows) {
+                    self.0.push((start..value.span().start - rest.len(), String::new()));
+                }
+                change.into_iter().flatten().for_each(|text| self.replace(value, text));
+                follows = true;
+            }
+            start = value.span().end;
+        }
+        for (key, text) in changes {
+            if let Some(text) = text.as_ref().filter(|_| members.iter().all(|(old, _)| old != key))
+            {
+                let comma = if std::mem::replace(&mut follows, true) { "," } else { "" };
+                self.0.push((start..start, format!("{comma}\"{key}\":{text}")));
+            }
         }
     }
 
@@ -34,15 +57,15 @@ impl Edits {
         self.0.push((end..end, format!(",{text}")));
     }
 
-    /// The new document, in pieces.
-    pub fn applied_to<'a>(&'a mut self, document: &'a str) -> Vec<&'a str> {
+    /// The new text, in pieces. The old `text` begins at `origin` in the document, and all edits lie within it.
+    pub fn applied_to<'a>(&'a mut self, text: &'a str, origin: usize) -> Vec<&'a str> {
         self.0.sort_by_key(|(span, _)| (span.start, span.end));
         let (mut pieces, mut done) = (Vec::new(), 0);
-        for (span, text) in &self.0 {
-            pieces.extend([&document[done..span.start], text]);
-            done = span.end;
+        for (span, new) in &self.0 {
+            pieces.extend([&text[done..span.start - origin], new]);
+            done = span.end - origin;
         }
-        pieces.push(&document[done..]);
+        pieces.push(&text[done..]);
         pieces
     }
 }
@@ -52,25 +75,11 @@ fn content_len(container: &str) -> usize {
     container[..container.len() - 1].trim_end().len()
 }
 
-/// The text of `object` after `changes`. New members come last.
+/// The text of a copy of `object`, after `changes`.
 pub fn changed(object: &Object, changes: &[Change]) -> String {
-    let (old, origin) = (object.json.text, object.json.span().start);
-    let mut members: Vec<_> = object.members().collect();
-    members.sort_by_key(|(_, value)| value.span().start);
-    let (mut kept, mut done) = (Vec::new(), 1);
-    for (key, value) in &members {
-        // The space, the key and the colon before the value.
-        let label = &old[done..value.span().start - origin];
-        let label = label.trim_start().strip_prefix(',').unwrap_or(label);
-        done = value.span().end - origin;
-        let change = changes.iter().find(|(changed, _)| changed == key);
-        let text = change.map_or(Some(value.text), |(_, text)| text.as_deref());
-        kept.extend(text.map(|text| format!("{label}{text}")));
-    }
-    for (key, text) in changes.iter().filter(|(key, _)| members.iter().all(|(old, _)| old != key)) {
-        kept.extend(text.as_ref().map(|text| format!("\"{key}\":{text}")));
-    }
-    format!("{{{}{}", kept.join(","), &old[done..])
+    let mut edits = Edits::default();
+    edits.change(object, changes);
+    edits.applied_to(object.json.text, object.json.span().start).concat()
 }
 
 /// The text of an array of numbers. Where `old` has as many, the spacing stays, and so does each number that

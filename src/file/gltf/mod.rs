@@ -147,7 +147,7 @@ fn write(
         _ => None,
     };
     let growth = chunk_start.map_or(0, |_| writer.growth(0));
-    container.write_start(&edits.applied_to(&container.json), growth, output)?;
+    container.write_start(&edits.applied_to(&container.json, 0), growth, output)?;
     let Some(chunks) = &container.chunks else { return Ok(()) };
     let mut rest = chunks.rest.clone();
     if chunk_start.is_some() {

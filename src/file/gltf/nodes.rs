@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, HashSet};
 use super::Result;
 use super::conjugation::Conjugation;
 use super::demands::Demands;
-use super::edits::{Change, Edits, changed, list, new_numbers, new_object, set};
+use super::edits::{Change, Edits, list, new_numbers, new_object, set};
 use super::extensions::LIGHTS;
 use super::json::{Json, Object};
 use super::scene::{Local, NO_ROTATION, Node, Scene};
@@ -45,7 +45,7 @@ pub fn edit(
         if node.looks && conjugation.aim != Transform::IDENTITY {
             let holds_more = node.mesh.is_some() || node.is_joint || !node.children.is_empty();
             if holds_more || demands.is_uneven[index] || conjugation.aim.mirrors() {
-                changes = hand_to_child(node, &object, conjugation.aim, &mut added)?;
+                changes = hand_to_child(node, &object, conjugation.aim, &mut added, edits)?;
             } else {
                 extras[index].is_aimed = true;
             }
@@ -132,14 +132,18 @@ fn hand_to_child(
     object: &Object,
     aim: Transform,
     added: &mut NewNodes,
+    edits: &mut Edits,
 ) -> Result<Vec<Change>> {
     let mut members = vec![("camera", object.get("camera").map(|camera| camera.text.into()))];
     let mut changes = vec![("camera", None)];
     if let Some(extensions) = object.read("extensions", Json::object)?.filter(|_| node.has_light) {
         members
             .push(set("extensions", new_object(&[set(LIGHTS, extensions.required(LIGHTS)?.text)])));
-        let has_others = extensions.members().count() > 1;
-        changes.push(("extensions", has_others.then(|| changed(&extensions, &[(LIGHTS, None)]))));
+        if extensions.members().count() > 1 {
+            edits.change(&extensions, &[(LIGHTS, None)]);
+        } else {
+            changes.push(("extensions", None));
+        }
     }
     let child = added.add(aim, members)?;
     changes.push(set("children", list(node.children.iter().chain([&child]))));

@@ -165,13 +165,16 @@ impl<'a> Scene<'a> {
         self.meshes.iter().flat_map(|mesh| &mesh.primitives)
     }
 
-    /// The nodes without a parent that have a place in the world, each with the scenes that list it.
+    /// The nodes without a parent that have a place in the world, in the order of the scenes, each with the scenes that list it.
     ///
     /// Where there are scenes, a node outside them has no such place, unless it carries joints.
     pub fn roots(&self) -> Vec<(usize, Vec<usize>)> {
-        let mut scenes = vec![Vec::new(); self.nodes.len()];
+        let (mut scenes, mut listed) = (vec![Vec::new(); self.nodes.len()], Vec::new());
         for (scene, (_, roots)) in self.root_lists.iter().enumerate() {
-            roots.iter().for_each(|&root| scenes[root].push(scene));
+            for &root in roots {
+                listed.extend(scenes[root].is_empty().then_some(root));
+                scenes[root].push(scene);
+            }
         }
         let mut carries_joints: Vec<bool> = self.nodes.iter().map(|node| node.is_joint).collect();
         for &node in self.order.iter().rev() {
@@ -179,12 +182,11 @@ impl<'a> Scene<'a> {
                 carries_joints[parent] |= carries_joints[node];
             }
         }
-        let is_root = |(node, scenes): &(usize, Vec<usize>)| {
-            let is_placed =
-                !scenes.is_empty() || self.root_lists.is_empty() || carries_joints[*node];
-            is_placed && self.nodes[*node].parent.is_none()
-        };
-        scenes.into_iter().enumerate().filter(is_root).collect()
+        let unlisted = (0..self.nodes.len()).filter(|&node| {
+            let is_placed = self.root_lists.is_empty() || carries_joints[node];
+            is_placed && scenes[node].is_empty() && self.nodes[node].parent.is_none()
+        });
+        listed.into_iter().chain(unlisted).map(|root| (root, scenes[root].clone())).collect()
     }
 }
 
