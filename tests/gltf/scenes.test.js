@@ -30,8 +30,12 @@ const MATRICES = {
   "a mirrored shear": { matrix: shifted(shear().multiply(scale(3, 3, -3))) },
 };
 
-/** A sparse accessor that must become dense leaves its two buffer views without a user. */
-const TOLERATED = { "sparse positions, with and without a base": ["UNUSED_OBJECT"] };
+const TOLERATED = {
+  // A sparse accessor that must become dense leaves its two buffer views without a user.
+  "sparse positions, with and without a base": ["UNUSED_OBJECT"],
+  // The validator does not know instancing, so it takes each accessor that only instances use for unused.
+  "instances that share an accessor with an animation, on a node with a light": ["UNUSED_OBJECT"],
+};
 
 function affinery(...args) {
   const { status, stdout, stderr } = spawnSync(process.env.AFFINERY, args, { encoding: "utf8" });
