@@ -53,7 +53,7 @@ fn a_translation_goes_into_the_vertices_unless_a_node_is_posed_or_floats_are_too
 }
 
 #[test]
-fn an_even_scale_and_a_mirror_are_baked_beside_a_stretch_that_cannot_be() {
+fn a_uniform_scale_and_a_mirror_are_baked_beside_a_stretch_that_cannot_be() {
     let node = json!({"mesh": 0, "rotation": [0, 0.6, 0, 0.8], "translation": [1, 1, 1]});
     let (output, warnings) = moved(json!({"nodes": [node]}), "--scale 2,6,-2");
     let baked = json!({"mesh": 0, "rotation": [0, -0.6, 0, 0.8], "translation": [2, 2, -2]});
@@ -161,4 +161,18 @@ fn info_gives_the_counts_and_the_bounds_in_the_world() {
     let expected = "format      glTF, text\nvertices    3\nnormals     0\nfaces       1\nattributes  POSITION\n\
                     bounds min  10 0 0\nbounds max  12 2 2\nmeshes      1\nskins       2\nanimations  0\n";
     assert_eq!(string(&folder.run("info a.gltf").stdout), expected);
+}
+
+#[test]
+fn without_nodes_a_far_translation_is_baked_with_a_warning() {
+    let (output, warnings) = moved(json!({"nodes": [], "scenes": []}), "--translate 5000000,0,0");
+    assert_eq!(output["accessors"][0]["max"], json!([5_000_001, 1, 1]));
+    assert!(warnings.contains("precision was lost"), "{warnings}");
+}
+
+#[test]
+fn a_node_moves_though_no_scene_lists_it_or_its_skin_has_no_weights() {
+    let node = json!({"mesh": 0, "skin": 0, "translation": [1, 2, 3]});
+    let members = json!({"scenes": [{}], "nodes": [node, {}], "skins": [{"joints": [1]}]});
+    assert_eq!(moved(members, MOVE).0["nodes"][0]["translation"], json!([11, 22, 33]));
 }

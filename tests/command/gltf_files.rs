@@ -113,3 +113,16 @@ fn a_gltf_is_not_converted_to_a_glb() {
     assert!(string(&folder.run("apply a.gltf b.glb").stderr).contains("does not convert"));
     assert_eq!(folder.files(), 2);
 }
+
+#[cfg(unix)]
+#[test]
+fn a_link_into_another_folder_gets_no_buffer_that_its_file_would_miss() {
+    let folder = pair();
+    fs::create_dir(folder.path("links")).unwrap();
+    std::os::unix::fs::symlink("../a.gltf", folder.path("links/a.gltf")).unwrap();
+    assert!(
+        string(&folder.run("apply a.gltf links/a.gltf --scale 2").stderr)
+            .contains("a link into another folder")
+    );
+    assert_eq!(string(&folder.read("a.gltf")), triangle("my%20data.bin"));
+}

@@ -100,6 +100,10 @@ fn a_matrix_that_the_scene_cannot_hold_is_refused() {
         "--scale 1e39",
         &["accessors[0]", "too large for floats"],
     );
+    let bare = triangle(EMBEDDED).replace(r#", "min": [0, 0, 0], "max": [1, 1, 1]"#, "");
+    assert_refused("a.gltf", bare, "--scale 1e39", &["accessors[0]", "too large for floats"]);
+    let no_nodes = triangle(EMBEDDED).replace("\"nodes\"", "\"extras\"").replace("5126", "5122");
+    assert_refused("a.gltf", no_nodes, MOVE, &["is quantised", "no node"]);
     let turned = triangle(EMBEDDED).replace(NODE, r#"{"mesh": 0, "rotation": [0.6, 0, 0, 0.8]}"#);
     assert_refused("a.gltf", turned, "--scale 1,1,0", &["singular", "nodes[0] has a rotation"]);
 }

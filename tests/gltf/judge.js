@@ -12,6 +12,8 @@ import { resource, snapshots } from "./world.js";
 const POINTS_WITHIN = 2e-5;
 /** A normal in 16 bits is rounded by 3e-5, and a stretch then magnifies that. */
 const DIRECTIONS_WITHIN = 5e-4;
+/** One in 8 bits is rounded by half a step of 1/127 along each axis. */
+const BYTES_WITHIN = Math.sqrt(3) / 254 + 1e-4;
 
 function assertNear(found, expected, tolerance, what) {
   assert.equal(found.length, expected.length, what);
@@ -44,15 +46,16 @@ export async function assertSameWorld(before, after, { matrix, keepsAngles }) {
     assert.equal(nows.length, olds.length);
     for (const [index, was] of olds.entries()) {
       const [is, what] = [nows[index], `${old.name}, object ${index}:`];
+      const within = is.hasByteNormals ? BYTES_WITHIN : DIRECTIONS_WITHIN;
       assertNear(is.points, moved(was), tolerance, `${what} points`);
-      assertNear(is.directions, was.directions.map((it) => it.transformDirection(matrix)), DIRECTIONS_WITHIN, `${what} directions`);
+      assertNear(is.directions, was.directions.map((it) => it.transformDirection(matrix)), within, `${what} directions`);
       if (was.lengths) {
         const size = Math.cbrt(Math.abs(matrix.determinant()));
         assert.equal(is.isMirrored, was.isMirrored, what);
         assert.ok(!keepsAngles || was.lengths.every((it, place) => Math.abs(is.lengths[place] - it * size) <= 1e-9 * it * size), `${what} lengths`);
         continue;
       }
-      assertNear(is.normals, was.normals.map((it) => it.applyNormalMatrix(normalMatrix)), DIRECTIONS_WITHIN, `${what} normals`);
+      assertNear(is.normals, was.normals.map((it) => it.applyNormalMatrix(normalMatrix)), within, `${what} normals`);
       assert.deepEqual(is.handedness, was.handedness.map((it) => (mirrors ? -it : it)), `${what} handedness`);
       assert.deepEqual(faces(is, is.isClockwise), faces(was, was.isClockwise !== mirrors), `${what} faces`);
     }

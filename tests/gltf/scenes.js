@@ -149,6 +149,13 @@ export const SCENES = {
     return BAKES.all;
   },
 
+  "normals and tangents in bytes"(b) {
+    b.use("KHR_mesh_quantization", true);
+    const { POSITION, NORMAL, TANGENT } = surface(900);
+    showMesh(b, mesh(b, { attributes: { POSITION: b.attribute(POSITION), NORMAL: b.attribute(NORMAL, BYTE), TANGENT: b.attribute(TANGENT, BYTE) } }));
+    return BAKES.all;
+  },
+
   "quantised positions"(b) {
     b.use("KHR_mesh_quantization", true);
     const steps = rows(() => vector(3, 900).map(Math.round));
@@ -157,7 +164,7 @@ export const SCENES = {
     return BAKES.translations;
   },
 
-  "nodes that only translate and scale evenly"(b) {
+  "nodes that only translate and scale uniformly"(b) {
     const leaf = b.add("nodes", { mesh: mesh(b), matrix: matrixOf({ ...pose(), rotation: [0, 0, 0, 1] }) });
     const root = b.add("nodes", { translation: vector(), scale: [-2, -2, -2], children: [leaf] });
     show(b, root);
@@ -165,7 +172,7 @@ export const SCENES = {
     return BAKES.all;
   },
 
-  "nodes that scale unevenly and do not rotate"(b) {
+  "nodes that scale non-uniformly and do not rotate"(b) {
     showMesh(b, mesh(b), { translation: vector(), scale: [1, -2, 3] });
     return BAKES.alongAxes;
   },

@@ -80,7 +80,7 @@ function surface(object, world) {
     }
   }
   found.corners = index ? [...index.array] : found.points.map((_, vertex) => vertex);
-  return { ...found, hasFaces: Boolean(object.isMesh), isClockwise: world.determinant() < 0 };
+  return { ...found, hasByteNormals: attributes.normal?.array instanceof Int8Array, hasFaces: Boolean(object.isMesh), isClockwise: world.determinant() < 0 };
 }
 
 function viewpoint(object) {

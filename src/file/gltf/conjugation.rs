@@ -35,7 +35,7 @@ impl Conjugation {
             translations: split.baked,
             rotations,
             aimed_rotations: rotations.then(Transform::from_cols_array(&times_aim)),
-            // Where S tilts the axes, all scales are even.
+            // Where S tilts the axes, all scales are uniform.
             scales: signed_permutation(turn).map_or(Transform::IDENTITY, unsigned),
             aim,
             turn,

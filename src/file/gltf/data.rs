@@ -56,7 +56,7 @@ impl<'a> Data<'a> {
         for accessor in accessors {
             left = left.checked_sub(accessor.unpacked_len()).ok_or_else(|| {
                 accessor.json.fault(format!(
-                    "with it the accessors unpack to more than the limit, which is {} MiB and {MOST_EXPANSION} times the buffers' {stored} bytes",
+                    "with it the accessors unpack to more than the limit, which is {} MiB plus {MOST_EXPANSION} times the buffers' {stored} bytes",
                     SPARE_BYTES >> 20
                 ))
             })?;

@@ -10,7 +10,7 @@ use crate::file::stream::relay::{Taken, relay};
 /// The least and the greatest stored value of each component.
 pub type Extremes = Vec<[f64; 2]>;
 
-/// For each version. It is empty where the accessor gives none, or they stay as they are.
+/// For each version. It may be empty where the accessor gives none, or they stay as they are.
 pub fn find(
     versions: &[Version],
     mover: &Mover,
@@ -18,11 +18,15 @@ pub fn find(
     threads: usize,
     watcher: &mut Watcher,
 ) -> Result<Vec<Extremes>> {
+    // Under such a scale any accessor may overflow, which its extremes then show.
+    let is_vast = mover.split.size > 1e9;
     let mut wanted = Vec::new();
     for (index, version) in versions.iter().enumerate() {
         let accessor = data.accessors[version.source].json.object()?;
         let is_given = accessor.get("min").or(accessor.get("max")).is_some();
-        if is_given && !matches!(version.action, Move::Indices(_) | Move::NewIndices(_)) {
+        if (is_given || is_vast)
+            && !matches!(version.action, Move::Indices(_) | Move::NewIndices(_))
+        {
             wanted.push(index);
         }
     }

@@ -13,7 +13,7 @@ use super::writing::BufferWriter;
 use super::{Result, uri};
 use crate::file::fault::quoted;
 use crate::file::input::Watcher;
-use crate::file::output::{Replacement, directory_of};
+use crate::file::output::{Replacement, directory_of, end_of_links};
 use crate::file::{Error, Warning, WarningKind, memory};
 
 /// Where a glTF comes from, and where it goes.
@@ -44,6 +44,10 @@ pub fn redirect_images(
     warnings: &mut Vec<Warning>,
 ) -> Result<()> {
     let Some(way) = paths.way_back()? else { return Ok(()) };
+    if root.get("extensions").is_some_and(|extensions| extensions.text.contains("\"uri\"")) {
+        let message = "extensions: a relative URI in there stays as it is, and the output is in another folder; copy its file there";
+        warnings.push(WarningKind::Stale.says(message));
+    }
     for json in root.each("images", |image| Ok(image.get("uri")))?.into_iter().flatten() {
         let old = json.string()?;
         if !uri::is_relative(&old) {
@@ -89,6 +93,7 @@ pub fn store_buffers(
                 let output = paths.output.as_deref().ok_or_else(|| {
                     buffer.json.fault("it is a file of its own, which cannot go to a stream; give a path as the output")
                 })?;
+                check_is_no_link_elsewhere(output)?;
                 let path =
                     fresh_path(output, if writer.changes(index) { output } else { old }, &taken);
                 let mut file = Replacement::of_nothing(&path, paths.is_in_place.then_some(old))?;
@@ -107,6 +112,17 @@ pub fn store_buffers(
         edits.change(&buffer.json.object()?, &changes);
     }
     Ok(files)
+}
+
+/// The JSON is written through a link, and no one folder would serve both the link and the file that it leads to.
+fn check_is_no_link_elsewhere(output: &Path) -> Result<()> {
+    let real_folder = |path: &Path| directory_of(path).canonicalize().map_err(Error::Write);
+    if real_folder(output)? == real_folder(end_of_links(output).as_deref().unwrap_or(output))? {
+        return Ok(());
+    }
+    Err(Error::options(
+        "the output is a link into another folder, where its new buffer would not be found; give the path of the file itself",
+    ))
 }
 
 /// A path beside `output` at which there is nothing: `NAME.bin` with the name of `namesake`, or else `NAME-1.bin` and so on.

@@ -4,7 +4,7 @@ use super::accessors::Accessor;
 use super::component::Component;
 use super::conjugation::Conjugation;
 use super::data::{Data, Elements, PIECE};
-use super::split::Split;
+use super::split::{Split, signed_permutation};
 use super::{Result, refused};
 use crate::meaning::{Directions, Homogeneous, Points};
 use crate::{Batch, Bounds, Encoded, EncodedMut, Threads, Topology, Transform, VertexFormat};
@@ -155,14 +155,17 @@ impl<'a> Mover<'a> {
         };
         let formats = [accessor.component, action.component(accessor)].map(format);
         let mut ends = Ends { source, destination, formats };
-        let Split { baked, is_similarity, .. } = *self.split;
+        let Split { baked, turn, is_similarity, .. } = *self.split;
+        // Integers that are turned obliquely are rounded anew, and must be at unit length first, or their errors add up.
+        let keeps_lengths = is_similarity
+            && (accessor.component == Component::Float || signed_permutation(turn).is_some());
         match action {
             Move::Keep | Move::NewIndices(_) => Ok(()),
             Move::Positions => ends.run::<3>(|from, to| self.positions.apply(from, to)),
             Move::Displacements => ends.run::<3>(|from, to| self.displacements.apply(from, to)),
             // Unlike the stages for any matrix, these keep each length, and so keep a vector's deltas in proportion.
-            Move::Normals if is_similarity => ends.run::<3>(|from, to| self.turned.apply(from, to)),
-            Move::Tangents if is_similarity => {
+            Move::Normals if keeps_lengths => ends.run::<3>(|from, to| self.turned.apply(from, to)),
+            Move::Tangents if keeps_lengths => {
                 ends.run::<4>(|from, to| self.turned_tangents.apply(from, to))
             }
             Move::TurnedDeltas => ends.run::<3>(|from, to| self.turned.apply(from, to)),

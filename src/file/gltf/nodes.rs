@@ -34,7 +34,7 @@ pub fn edit(
     // Viewers take the winding from a node's determinant, also that of a skinned mesh.
     let flips = split.new_roots.iter().any(|root| root.mirrors());
     let mut roots = scene.roots();
-    roots.retain(|&(root, _)| flips || !scene.nodes[root].is_passive());
+    roots.retain(|&(root, _)| flips || !scene.is_passive(&scene.nodes[root]));
     for &(root, _) in &roots {
         extras[root].is_shifted = split.root_offset != [0.0; 3];
     }
@@ -44,7 +44,7 @@ pub fn edit(
         let mut changes = Vec::new();
         if node.looks && conjugation.aim != Transform::IDENTITY {
             let holds_more = node.mesh.is_some() || node.is_joint || !node.children.is_empty();
-            if holds_more || demands.is_uneven[index] || conjugation.aim.mirrors() {
+            if holds_more || demands.is_non_uniform[index] || conjugation.aim.mirrors() {
                 changes = hand_to_child(node, &object, conjugation.aim, &mut added, edits)?;
             } else {
                 extras[index].is_aimed = true;

@@ -167,7 +167,7 @@ impl<'a> Scene<'a> {
 
     /// The nodes without a parent that have a place in the world, in the order of the scenes, each with the scenes that list it.
     ///
-    /// Where there are scenes, a node outside them has no such place, unless it carries joints.
+    /// Where scenes list any, a node outside them has no such place, unless it carries joints.
     pub fn roots(&self) -> Vec<(usize, Vec<usize>)> {
         let (mut scenes, mut listed) = (vec![Vec::new(); self.nodes.len()], Vec::new());
         for (scene, (_, roots)) in self.root_lists.iter().enumerate() {
@@ -183,19 +183,19 @@ impl<'a> Scene<'a> {
             }
         }
         let unlisted = (0..self.nodes.len()).filter(|&node| {
-            let is_placed = self.root_lists.is_empty() || carries_joints[node];
+            let is_placed = listed.is_empty() || carries_joints[node];
             is_placed && scenes[node].is_empty() && self.nodes[node].parent.is_none()
         });
-        listed.into_iter().chain(unlisted).map(|root| (root, scenes[root].clone())).collect()
+        listed.iter().copied().chain(unlisted).map(|root| (root, scenes[root].clone())).collect()
     }
-}
 
-impl Node<'_> {
-    /// It only holds a skinned mesh, which goes where its joints are, whatever this node's transform.
-    pub fn is_passive(&self) -> bool {
-        self.skin.is_some()
-            && self.children.is_empty()
-            && !(self.is_joint || self.looks || self.has_light)
+    /// Whether a node only holds a skinned mesh, which goes where its joints are, whatever that node's transform.
+    pub fn is_passive(&self, node: &Node) -> bool {
+        let mut primitives = node.mesh.iter().flat_map(|&mesh| &self.meshes[mesh].primitives);
+        node.skin.is_some()
+            && node.children.is_empty()
+            && !(node.is_joint || node.looks || node.has_light)
+            && primitives.all(|primitive| primitive.attributes.get("JOINTS_0").is_some())
     }
 }
 

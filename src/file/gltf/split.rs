@@ -23,7 +23,7 @@ pub struct Split {
     /// The rotation or reflection in S, by which rotations and scales are conjugated. If S neither keeps angles nor
     /// keeps the axes along axes, the scene has none of those, and this is the identity.
     pub turn: Transform,
-    /// Whether S is `turn` times an even scale.
+    /// Whether S is `turn` times a uniform scale.
     pub is_similarity: bool,
     /// The translation, if it goes into the vertices.
     pub vertex_offset: [f64; 3],
@@ -58,34 +58,40 @@ impl Split {
         }
         let obstacle = extensions::obstacle(scene, data)?;
         let reason = match &obstacle {
+            Some(obstacle) if scene.nodes.is_empty() => {
+                return Err(Error::content(format!(
+                    "{obstacle}, and there is no node that could take the transform"
+                )));
+            }
             Some(_) if linear == Transform::IDENTITY && !animates_a_root(scene) => None,
             Some(obstacle) => Some(obstacle.clone()),
             None => conflict(linear, demands),
         };
         let Some(reason) = reason else {
-            let is_in_vertices =
-                demands.is_flat && obstacle.is_none() && suits_floats(linear, offset, scene, data);
-            *(if is_in_vertices { &mut split.vertex_offset } else { &mut split.root_offset }) =
-                offset;
+            let may_bake = demands.is_flat && obstacle.is_none();
+            if may_bake && suits_floats(linear, offset, scene, data) {
+                split.vertex_offset = offset;
+            } else if scene.nodes.is_empty() {
+                split.vertex_offset = offset;
+                let message = "precision was lost: the translation is large for floats in a model of this size, and there is no node that could take it";
+                split.warning = Some(WarningKind::PrecisionLost.says(message));
+            } else {
+                split.root_offset = offset;
+            }
             return Ok(split.with_baked(linear));
         };
         if linear.inverse().is_err() {
             return Err(Error::content(format!(
-                "the matrix is singular, which this scene cannot hold: {reason}; a flattening works only on plain vertices, under nodes that do not rotate or scale unevenly"
+                "the matrix is singular, which this scene cannot hold: {reason}; a flattening works only on plain vertices, under nodes that do not rotate or scale non-uniformly"
             )));
         }
-        if scene.nodes.is_empty() {
-            return Err(Error::content(format!(
-                "{reason}, and there is no node that could take the transform"
-            )));
-        }
-        let baked = if obstacle.is_some() { [1.0; 3] } else { even_scale_and_mirror(linear) };
+        let baked = if obstacle.is_some() { [1.0; 3] } else { uniform_scale_and_mirror(linear) };
         let rest = Transform::scale(baked.map(f64::recip)).then(transform);
         split.new_roots = as_nodes(rest);
         let what = if baked == [1.0; 3] {
             "the transform"
         } else {
-            "all but the transform's even scale and mirror"
+            "all but the transform's uniform scale and mirror"
         };
         let nodes =
             if split.new_roots.len() == 1 { "a new root node" } else { "two new root nodes" };
@@ -141,12 +147,12 @@ pub fn signed_permutation(linear: Transform) -> Option<Transform> {
 fn conflict(linear: Transform, demands: &Demands) -> Option<String> {
     if let Some(rotated) = demands.rotated.filter(|_| !Split::baking(linear).is_similarity) {
         return Some(format!(
-            "{} has a rotation or an orientation, which a shear or an uneven scale cannot pass",
+            "{} has a rotation or an orientation, which a shear or a non-uniform scale cannot pass",
             rotated.path()
         ));
     }
-    let uneven = demands.uneven.filter(|_| signed_permutation(linear).is_none())?;
-    Some(format!("{} scales unevenly along axes that the transform tilts", uneven.path()))
+    let non_uniform = demands.non_uniform.filter(|_| signed_permutation(linear).is_none())?;
+    Some(format!("{} scales non-uniformly along axes that the transform tilts", non_uniform.path()))
 }
 
 fn animates_a_root(scene: &Scene) -> bool {
@@ -154,7 +160,7 @@ fn animates_a_root(scene: &Scene) -> bool {
     channels.any(|(node, part, _)| part == Part::Translation && scene.nodes[node].parent.is_none())
 }
 
-/// Whether vertices keep their precision with `offset` in them, or there is no root to take it. The size of the model
+/// Whether vertices keep their precision with `offset` in them. The size of the model
 /// comes from `min` and `max`.
 fn suits_floats(linear: Transform, offset: [f64; 3], scene: &Scene, data: &Data) -> bool {
     let positions = scene.primitives().filter_map(|primitive| primitive.attributes.get("POSITION"));
@@ -166,14 +172,14 @@ fn suits_floats(linear: Transform, offset: [f64; 3], scene: &Scene, data: &Data)
         |offset: [f64; 3]| f32_step(largest(from_fn(|axis| bounds.max[axis] + offset[axis])));
     let size = largest(from_fn(|axis| bounds.max[axis] - bounds.min[axis]));
     let tolerated = (2.0 * size * TOLERATED_ROUNDING).max(step_around([0.0; 3]));
-    scene.nodes.is_empty() || size == 0.0 || step_around(offset) <= tolerated
+    size == 0.0 || step_around(offset) <= tolerated
 }
 
 /// The part of a regular `linear` that any scene can bake, as a factor for each axis.
 ///
 /// The scale is the middle one of the three stretches, so a change of unit is baked whole beside a stretch or a shear.
 /// The mirror is along the axis that `linear` turns back the most, which leaves the least rotation.
-fn even_scale_and_mirror(linear: Transform) -> [f64; 3] {
+fn uniform_scale_and_mirror(linear: Transform) -> [f64; 3] {
     let mut stretches =
         axes_of(principal_axes(linear).then(linear)).map(|axis| dot(axis, axis).sqrt());
     stretches.sort_by(f64::total_cmp);

@@ -6,7 +6,7 @@ mod sink;
 mod temporary;
 mod unfinished;
 
-pub use replacement::{Replacement, directory_of};
+pub use replacement::{Replacement, directory_of, end_of_links};
 pub use sink::Sink;
 pub use temporary::abandon_outputs;
 
@@ -17,7 +17,6 @@ use std::path::{Path, PathBuf};
 use super::format::Extension;
 use super::identity::FileId;
 use super::{Error, Warning};
-use replacement::end_of_links;
 
 /// A file to write: a path, an open [`File`] or any writer.
 #[must_use]
