@@ -16,17 +16,70 @@ const NARROW_COST: usize = 9;
 const GROUP_COST: usize = 7;
 const TRANSPOSING_COST: usize = 170;
 
-/// A delta that is not zero.
+/// A delta of a sparse target that is not zero.
 #[derive(Clone, Copy)]
 struct Entry<T> {
-    target: u32,
     vertex: u32,
     delta: [T; 3],
 }
 
-impl<T> Entry<T> {
-    fn place(&self) -> usize {
-        self.vertex as usize % SEGMENT
+/// One target's deltas for the vertices of a segment.
+struct Piece<T> {
+    target: u32,
+    planes: [[T; SEGMENT]; 3],
+    /// Whether each delta is other than zero. The others are +0 in all planes.
+    moves: [bool; SEGMENT],
+    /// How many of those there are in each narrow block.
+    counts: [u8; SEGMENT / NARROW],
+}
+
+impl<T: Float> Piece<T> {
+    /// Adds the piece that `fill` makes of zeros, unless it moves nothing. It is large, so it is made in its place.
+    fn add(
+        pieces: &mut Vec<Self>,
+        target: usize,
+        fill: impl FnOnce(&mut Self),
+    ) -> Result<(), Error> {
+        grow(pieces, 1)?;
+        let (index, planes) = (pieces.len(), [[T::default(); SEGMENT]; 3]);
+        pieces.push(Self { target: target as u32, planes, moves: [false; _], counts: [0; _] });
+        let piece = &mut pieces[index];
+        fill(piece);
+        for (count, block) in piece.counts.iter_mut().zip(piece.moves.as_chunks::<NARROW>().0) {
+            *count = block.iter().map(|&moves| u8::from(moves)).sum();
+        }
+        pieces.truncate(index + usize::from(pieces[index].count() > 0));
+        Ok(())
+    }
+
+    fn decode(&mut self, deltas: &Encoded<T, 3>, first: usize, len: usize) {
+        deltas.decode_into(
+            first,
+            self.planes.each_mut().map(|plane| &mut plane[..len]),
+            Backend::best(),
+        );
+        let ([x, y, z], zero) = (&mut self.planes, T::default());
+        for place in 0..SEGMENT {
+            let moves = (x[place] != zero) | (y[place] != zero) | (z[place] != zero);
+            let kept = |part| if moves { part } else { zero };
+            (x[place], y[place], z[place]) = (kept(x[place]), kept(y[place]), kept(z[place]));
+            self.moves[place] = moves;
+        }
+    }
+
+    fn set(&mut self, Entry { vertex, delta }: Entry<T>) {
+        let place = vertex as usize % SEGMENT;
+        (0..3).for_each(|axis| self.planes[axis][place] = delta[axis]);
+        self.moves[place] = true;
+    }
+
+    fn count(&self) -> usize {
+        self.counts.iter().sum::<u8>().into()
+    }
+
+    /// Whether it moves any vertex of this block of `LEN`.
+    fn uses<const LEN: usize>(&self, block: usize) -> bool {
+        self.counts[block * LEN / NARROW..][..LEN / NARROW].iter().any(|&count| count > 0)
     }
 }
 
@@ -46,23 +99,26 @@ pub fn segments<T: Float>(
     let vertex_count = if targets.is_empty() { 0 } else { vertex_count };
     let forms = vec_with_room(vertex_count.div_ceil(SEGMENT))?;
     let mut segments = Segments { forms, ..Segments::default() };
-    let mut entries = Vec::new();
+    let mut pieces = Vec::new();
     for first in (0..vertex_count).step_by(SEGMENT) {
         let len = SEGMENT.min(vertex_count - first);
-        entries.clear();
+        pieces.clear();
         for (number, target) in targets.iter_mut().enumerate() {
-            grow(&mut entries, len)?;
             match target {
-                Checked::Dense(deltas) => entries.extend(
-                    decoded(deltas, first, len).filter_map(|(at, delta)| entry(number, at, delta)),
-                ),
+                Checked::Dense(deltas) => {
+                    Piece::add(&mut pieces, number, |piece| piece.decode(deltas, first, len))?
+                }
                 Checked::Sparse(rest) => {
                     let later = rest.partition_point(|it| it.vertex as usize >= first + len);
-                    entries.extend(rest.drain(later..).rev());
+                    if later < rest.len() {
+                        Piece::add(&mut pieces, number, |piece| {
+                            rest.drain(later..).for_each(|it| piece.set(it))
+                        })?;
+                    }
                 }
             }
         }
-        segments.push(&entries)?;
+        segments.push(&pieces)?;
     }
     grow(&mut segments.group_deltas, 1)?;
     segments.group_deltas.push(T::default());
@@ -88,7 +144,7 @@ fn checked<'a, T: Float>(
             if index >= len {
                 return Err(Error::DeltaOutOfRange { target, index, len });
             }
-            entries.push(Entry { target: target as u32, vertex: index as u32, delta });
+            entries.push(Entry { vertex: index as u32, delta });
         }
     }
     entries.sort_unstable_by_key(|entry| std::cmp::Reverse(entry.vertex));
@@ -97,14 +153,6 @@ fn checked<'a, T: Float>(
     }
     entries.retain(|entry| entry.delta != [T::default(); 3]);
     Ok(Checked::Sparse(entries))
-}
-
-fn entry<T: Float>(target: usize, vertex: usize, delta: [T; 3]) -> Option<Entry<T>> {
-    (delta != [T::default(); 3]).then_some(Entry {
-        target: target as u32,
-        vertex: vertex as u32,
-        delta,
-    })
 }
 
 /// Up to a segment of deltas, each with its place among all of them.
@@ -119,50 +167,57 @@ fn decoded<T: Float>(
 }
 
 impl<T: Float> Segments<T> {
-    /// Adds a segment in the form that is fastest to blend. Its `entries` are sorted by target, and then by vertex.
-    fn push(&mut self, entries: &[Entry<T>]) -> Result<(), Error> {
-        let groups = || pieces(entries, SEGMENT).flat_map(|target| target.chunks(GROUP));
-        let (count, wide) = (groups().count(), WIDE_COST * pieces(entries, WIDE).count());
-        let narrow = NARROW_COST * pieces(entries, NARROW).count();
+    /// Adds a segment in the form that is fastest to blend. Its `pieces` are in the order of their targets.
+    fn push(&mut self, pieces: &[Piece<T>]) -> Result<(), Error> {
+        let count: usize = pieces.iter().map(|piece| piece.count().div_ceil(GROUP)).sum();
+        let wide = WIDE_COST * used_blocks::<T, WIDE>(pieces);
+        let narrow = NARROW_COST * used_blocks::<T, NARROW>(pieces);
         let form = if GROUP_COST * count + TRANSPOSING_COST < wide.min(narrow) {
             grow(&mut self.groups, count).and(grow(&mut self.group_deltas, 3 * GROUP * count))?;
-            groups().for_each(|group| self.push_group(group));
+            pieces.iter().for_each(|piece| self.push_groups(piece));
             Form::Sparse(self.groups.len() - count..self.groups.len())
         } else if narrow < wide {
-            Form::Narrow(self.narrow.push_segment(entries)?)
+            Form::Narrow(self.narrow.push_segment(pieces)?)
         } else {
-            Form::Wide(self.wide.push_segment(entries)?)
+            Form::Wide(self.wide.push_segment(pieces)?)
         };
         self.forms.push(form);
         Ok(())
     }
 
-    /// The zeros that fill it up go to different vertices, so that none waits for the sum of another.
-    fn push_group(&mut self, entries: &[Entry<T>]) {
-        let last = entries[entries.len() - 1].place();
-        let place = |at: usize| entries.get(at).map_or(last + at, Entry::place);
-        self.groups
-            .push(Group { target: entries[0].target, places: Places::of_vertices(from_fn(place)) });
-        let delta = |at: usize| entries.get(at).map_or([T::default(); 3], |entry| entry.delta);
-        self.group_deltas.extend((0..GROUP).flat_map(delta));
+    /// The zeros that fill the last one up go to different vertices, so that none waits for the sum of another.
+    fn push_groups(&mut self, piece: &Piece<T>) {
+        let (mut all, mut count) = ([0; SEGMENT], 0);
+        for place in 0..SEGMENT {
+            all[count] = place;
+            count += usize::from(piece.moves[place]);
+        }
+        for places in all[..count].chunks(GROUP) {
+            let place = |at: usize| places.get(at).map_or(places[places.len() - 1] + at, |&it| it);
+            self.groups
+                .push(Group { target: piece.target, places: Places::of_vertices(from_fn(place)) });
+            let delta = |at: usize| {
+                places
+                    .get(at)
+                    .map_or([T::default(); 3], |&it| from_fn(|axis| piece.planes[axis][it]))
+            };
+            self.group_deltas.extend((0..GROUP).flat_map(delta));
+        }
     }
 }
 
 impl<T: Float, const LEN: usize> Blocks<T, LEN> {
     /// Returns the number of the segment's first block.
-    fn push_segment(&mut self, entries: &[Entry<T>]) -> Result<usize, Error> {
-        let mut pieces = Vec::from_iter(pieces(entries, LEN));
-        grow(&mut self.targets, pieces.len()).and(grow(&mut self.deltas, pieces.len()))?;
+    fn push_segment(&mut self, pieces: &[Piece<T>]) -> Result<usize, Error> {
+        let count = used_blocks::<T, LEN>(pieces);
+        grow(&mut self.targets, count).and(grow(&mut self.deltas, count))?;
         grow(&mut self.ranges, Self::IN_SEGMENT)?;
         for block in 0..Self::IN_SEGMENT {
             let start = self.targets.len();
-            for piece in pieces.extract_if(.., |piece| piece[0].place() / LEN == block) {
-                let mut planes = [[T::default(); LEN]; 3];
-                for entry in piece {
-                    (0..3).for_each(|axis| planes[axis][entry.place() % LEN] = entry.delta[axis]);
-                }
-                self.targets.push(piece[0].target);
-                self.deltas.push(BlockDeltas(planes));
+            for piece in pieces.iter().filter(|piece| piece.uses::<LEN>(block)) {
+                self.targets.push(piece.target);
+                self.deltas
+                    .push(BlockDeltas(from_fn(|axis| piece.planes[axis].as_chunks().0[block])));
             }
             self.ranges.push(start..self.targets.len());
         }
@@ -170,7 +225,10 @@ impl<T: Float, const LEN: usize> Blocks<T, LEN> {
     }
 }
 
-/// The entries of each target for each block of `len` vertices, where it has any.
-fn pieces<T>(entries: &[Entry<T>], len: usize) -> impl Iterator<Item = &[Entry<T>]> {
-    entries.chunk_by(move |a, b| (a.target, a.place() / len) == (b.target, b.place() / len))
+/// How many blocks of `LEN` vertices these pieces need.
+fn used_blocks<T: Float, const LEN: usize>(pieces: &[Piece<T>]) -> usize {
+    pieces
+        .iter()
+        .map(|piece| (0..SEGMENT / LEN).filter(|&block| piece.uses::<LEN>(block)).count())
+        .sum()
 }
