@@ -1,5 +1,7 @@
 // Runs a Rust test program in Node: run-wasm.mjs PROGRAM.wasm
 // A failure is a trap, and its stack names the test.
+import console from "node:console";
+import process from "node:process";
 import assert from "node:assert";
 import { readFileSync } from "node:fs";
 

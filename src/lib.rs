@@ -87,6 +87,18 @@ mod simd;
 mod transform;
 mod winding;
 
+/// The npm package's module is downloaded, has one thread and never chooses a back end. Its build sets this, which
+/// leaves out the code for threads and the scalar reference. No result changes.
+const IS_SMALL: bool = cfg!(affinery_small);
+
+/// Marks code that the same module never reaches, but that would be linked into it.
+#[inline(always)]
+fn leave_out_if_small() {
+    if IS_SMALL {
+        unreachable!("this is left out of the small build");
+    }
+}
+
 pub use batch::{Batch, Threads, meaning};
 pub use error::Error;
 pub use finding::{Finding, FindingKind};

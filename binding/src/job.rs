@@ -73,7 +73,7 @@ impl Job<'_> {
         // SAFETY: each of these has the same contract.
         unsafe {
             match (self.matrices, self.work) {
-                (Many(matrices), work) => matrices.run::<T, A>(work, threads),
+                (Many(matrices), work) => matrices.run::<T, A, L::ForMany>(work, threads),
                 (One(matrix), Work::Move(meaning, pair, axes)) => {
                     one_matrix::attribute::<T, A, L>(matrix, meaning, pair, axes, threads)
                 }

@@ -22,10 +22,13 @@ pub trait AttributeBatch<T: Float, const I: usize, const O: usize> {
 }
 
 pub trait Loops {
-    /// The set for homogeneous coordinates, which mostly go from one packed array to another.
-    type ForClipSpace: Loops;
+    /// The set for work that mostly goes from one packed array to another, or gains little from a direct loop: homogeneous
+    /// coordinates, and dual quaternions.
+    type PackedOnly: Loops;
     /// The set between `f32` and `f64` for all but points, which take this set itself.
     type ForMixed: Loops;
+    /// The set for many matrices, unless finding a vertex's matrix takes so long that direct loops gain nothing.
+    type ForMany: Loops;
 
     /// Returns how many vertices did not fit the destination.
     ///
@@ -54,6 +57,9 @@ pub trait Loops {
 /// Nothing but the stages.
 pub struct TilesOnly;
 
+/// The same, with many matrices too, and with no form of its own for a call in place. It is for a module that is downloaded.
+pub struct Smallest;
+
 /// From packed floats to packed floats.
 pub struct PackedFloats;
 
@@ -64,8 +70,9 @@ pub struct LikeLayouts;
 pub struct ArrayViews;
 
 impl Loops for TilesOnly {
-    type ForClipSpace = Self;
+    type PackedOnly = Self;
     type ForMixed = TilesOnly;
+    type ForMany = LikeLayouts;
 
     #[inline(never)]
     unsafe fn run<T: Float, const I: usize, const O: usize>(
@@ -85,9 +92,26 @@ impl Loops for TilesOnly {
     }
 }
 
+impl Loops for Smallest {
+    type PackedOnly = Self;
+    type ForMixed = Self;
+    type ForMany = Self;
+
+    #[inline(always)]
+    unsafe fn run<T: Float, const I: usize, const O: usize>(
+        batch: &impl AttributeBatch<T, I, O>,
+        Pair { source, destination }: &Pair,
+    ) -> Result<usize, Error> {
+        // SAFETY: the caller vouches for both sides. A tile is read whole before it is written, so they may be the same.
+        let (from, mut to) = unsafe { (source.staged()?, destination.staged_mut()?) };
+        batch.between(from, &mut to).map(|()| to.clamped())
+    }
+}
+
 impl Loops for PackedFloats {
-    type ForClipSpace = Self;
+    type PackedOnly = Self;
     type ForMixed = TilesOnly;
+    type ForMany = LikeLayouts;
 
     #[inline(always)]
     unsafe fn run<T: Float, const I: usize, const O: usize>(
@@ -109,8 +133,9 @@ impl Loops for PackedFloats {
 }
 
 impl Loops for LikeLayouts {
-    type ForClipSpace = PackedFloats;
+    type PackedOnly = PackedFloats;
     type ForMixed = TilesOnly;
+    type ForMany = LikeLayouts;
 
     #[inline(always)]
     unsafe fn run<T: Float, const I: usize, const O: usize>(
@@ -158,8 +183,9 @@ impl Loops for LikeLayouts {
 }
 
 impl Loops for ArrayViews {
-    type ForClipSpace = Self;
+    type PackedOnly = Self;
     type ForMixed = Self;
+    type ForMany = LikeLayouts;
 
     #[inline(always)]
     unsafe fn run<T: Float, const I: usize, const O: usize>(

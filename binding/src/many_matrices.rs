@@ -7,9 +7,7 @@ use affinery::palette::{self, BoundMatrices, MatrixSource, WithMatrices};
 use affinery::{Batch, Destination, Encoded, Error, Finding, Float, Palette, Source, Threads};
 
 use crate::attribute::with_source;
-use crate::loops::{
-    AttributeBatch, LikeLayouts, Loops, PackedFloats, TilesOnly, move_and_bound, move_together,
-};
+use crate::loops::{AttributeBatch, Loops, TilesOnly, move_and_bound, move_together};
 use crate::numbers::{NumberRows, Sampler, select, skin, with_second_set};
 use crate::work::{Meaning, UNSUITED, Work, cropping, widened};
 
@@ -47,7 +45,7 @@ impl ManyMatrices<'_> {
     ///
     /// As [`Job::run`](crate::Job::run).
     #[inline(always)]
-    pub(crate) unsafe fn run<T: Float, A: Arithmetic>(
+    pub(crate) unsafe fn run<T: Float, A: Arithmetic, L: Loops>(
         &self,
         work: Work,
         threads: Threads,
@@ -67,7 +65,7 @@ impl ManyMatrices<'_> {
                                 }
                             })
                         }
-                        (poses, work) => perform::<_, A, LikeLayouts>(poses, work, threads),
+                        (poses, work) => perform::<_, A, L>(poses, work, threads),
                     }
                 };
             }
@@ -77,11 +75,7 @@ impl ManyMatrices<'_> {
         unsafe {
             match binding {
                 Binding::Skin(set, None, SkinMethod::Linear { normalize }) => {
-                    perform::<_, A, LikeLayouts>(
-                        skin(palette, set)?.normalize(normalize),
-                        work,
-                        threads,
-                    )
+                    perform::<_, A, L>(skin(palette, set)?.normalize(normalize), work, threads)
                 }
                 Binding::Skin(set, Some(second), SkinMethod::Linear { normalize }) => {
                     let skin = with_second_set(skin(palette, set)?, second)?;
@@ -92,7 +86,7 @@ impl ManyMatrices<'_> {
                         (skin, None) => skin.dual_quaternion(),
                         (skin, Some(second)) => with_second_set(skin, second)?.dual_quaternion(),
                     };
-                    perform::<_, A, PackedFloats>(skin?, work, threads)
+                    perform::<_, A, L::PackedOnly>(skin?, work, threads)
                 }
                 Binding::DenseSkin(weights) => perform::<_, A, TilesOnly>(
                     palette.skin_dense(&weights.as_floats()?)?,
@@ -100,14 +94,10 @@ impl ManyMatrices<'_> {
                     threads,
                 ),
                 Binding::Select(indices) => {
-                    perform::<_, A, LikeLayouts>(select(palette, indices)?, work, threads)
+                    perform::<_, A, L>(select(palette, indices)?, work, threads)
                 }
-                Binding::Runs(lengths) => {
-                    perform::<_, A, LikeLayouts>(palette.runs(lengths)?, work, threads)
-                }
-                Binding::Instances => {
-                    perform::<_, A, LikeLayouts>(palette.instances(), work, threads)
-                }
+                Binding::Runs(lengths) => perform::<_, A, L>(palette.runs(lengths)?, work, threads),
+                Binding::Instances => perform::<_, A, L>(palette.instances(), work, threads),
             }
         }
     }

@@ -5,6 +5,7 @@ use affinery::{Backend, Encoded, Error, Float, MorphTarget, MorphTargets, Number
 use crate::attribute::Attribute;
 use crate::numbers::NumberRows;
 use crate::pair::Pair;
+use crate::work::UNSUITED;
 
 pub enum AnyMorphTargets {
     Single(MorphTargets<f32>),
@@ -21,6 +22,7 @@ impl AnyMorphTargets {
     /// # Safety
     ///
     /// The deltas have three components. During the call they stay alive, and nothing writes them.
+    #[inline(always)]
     pub unsafe fn new(
         precision: NumberType,
         vertex_count: usize,
@@ -64,6 +66,8 @@ impl<'a> Blend<'a> {
     ) -> Result<Encoded<'a, T, N>, Error> {
         match self {
             Self::Single(targets, weights) => targets.blend_encoded(rest, weights),
+            // The npm package has no such blend, and would link its loops.
+            Self::Double(..) if cfg!(affinery_small) => Err(UNSUITED),
             Self::Double(targets, weights) => targets.blend_encoded(rest, weights),
         }
     }
@@ -74,6 +78,7 @@ impl<'a> Blend<'a> {
 /// # Safety
 ///
 /// Both sides have the same number of components, under the contract of [`Job::run`](crate::Job::run).
+#[inline(always)]
 pub unsafe fn copy(pair: &Pair, threads: Threads) -> Result<usize, Error> {
     /// # Safety
     ///

@@ -63,10 +63,10 @@ pub unsafe fn attribute<T: Float, A: Arithmetic, L: Loops>(
                 moved!(matrix.tangents()?, run::<T, L, L::ForMixed, 4, 4>)
             }
             (Meaning::Homogeneous, 3) => {
-                moved!(matrix.homogeneous(), run::<T, L::ForClipSpace, L::ForMixed, 3, 4>)
+                moved!(matrix.homogeneous(), run::<T, L::PackedOnly, L::ForMixed, 3, 4>)
             }
             (Meaning::Homogeneous, _) => {
-                moved!(matrix.homogeneous(), run::<T, L::ForClipSpace, L::ForMixed, 4, 4>)
+                moved!(matrix.homogeneous(), run::<T, L::PackedOnly, L::ForMixed, 4, 4>)
             }
         }
     }

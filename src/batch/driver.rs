@@ -72,7 +72,7 @@ pub fn drive<M: Work<K, S>, K: Copy + Sync, S: Streams>(
     settings: Settings,
 ) -> M::Reduction {
     let (plan, threads) = plan(settings, streams.len(), streams.traffic(), source.cost(&streams));
-    if threads > 1 {
+    if !crate::IS_SMALL && threads > 1 {
         // Passing `streams` itself would keep them in memory for the other branch too.
         return share(
             source,

@@ -173,7 +173,7 @@ impl<const N: usize> Attribute<'_, N> {
         plan: &TilePlan,
     ) -> Planes<T, N> {
         let mut room = None;
-        let indices = self.indices(len, &mut room);
+        let indices = self.indices(len, &mut room).inspect(|_| crate::leave_out_if_small());
         // SAFETY: the caller vouches for the vertices, and each index is that of one.
         unsafe {
             if let Some(morph) = self.morph {
@@ -186,7 +186,7 @@ impl<const N: usize> Attribute<'_, N> {
                 (Float64, None) => return self.floats::<f64>().decode(len, tile, plan),
                 (Float32, Some(indices)) => self.gather::<f32, T>(indices, tile),
                 (Float64, Some(indices)) => self.gather::<f64, T>(indices, tile),
-                _ if plan.backend == Backend::SCALAR => {
+                _ if !crate::IS_SMALL && plan.backend == Backend::SCALAR => {
                     for place in 0..len {
                         let index = indices.map_or(place, |indices| indices[place] as usize);
                         tile.set(place, self.stored_vertex(index));
@@ -240,7 +240,7 @@ impl<const N: usize> Attribute<'_, N> {
             match self.format {
                 Float32 => return self.floats::<f32>().encode(tile, len, backend, in_memory),
                 Float64 => return self.floats::<f64>().encode(tile, len, backend, in_memory),
-                format if backend == Backend::SCALAR => {
+                format if !crate::IS_SMALL && backend == Backend::SCALAR => {
                     let field = |index| {
                         from_raw_parts_mut(
                             self.components[0].add(index * self.stride),

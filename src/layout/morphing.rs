@@ -181,6 +181,7 @@ impl<D: SegmentedDeltas, const N: usize> MorphStage<N> for D {
         to: Attribute<N>,
         backend: Backend,
     ) {
+        crate::leave_out_if_small();
         let mut order = [0_u64; LONGEST_TILE];
         let order = &mut order[..indices.len()];
         for (place, (key, &index)) in order.iter_mut().zip(indices).enumerate() {

@@ -160,7 +160,7 @@ impl Backend {
     /// Runs `task` on the widest vectors, of this back end or a narrower one, that it fills.
     #[inline(always)]
     pub(crate) fn enter<T: Task>(self, task: T) -> T::Output {
-        if self.0 == InstructionSet::Scalar {
+        if !crate::IS_SMALL && self.0 == InstructionSet::Scalar {
             return scalar_entry(task);
         }
         if const { matches!(T::LENGTH, Length::Long) } {
