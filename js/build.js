@@ -5,7 +5,7 @@ import { execFileSync } from "node:child_process";
 import console from "node:console";
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { homedir } from "node:os";
-import { join } from "node:path";
+import { join, resolve } from "node:path";
 import process from "node:process";
 import { fileURLToPath, URL } from "node:url";
 
@@ -30,10 +30,12 @@ function standardLibrary() {
   }
 }
 
-if (!existsSync(standardLibrary())) giveUp(`this Rust has no WebAssembly target. Run \`rustup target add ${TARGET}\`.`);
+const library = standardLibrary();
+if (!existsSync(library)) giveUp(`this Rust has no WebAssembly target. Run \`rustup target add ${TARGET}\`.`);
 
 // The messages of panics would otherwise hold the paths of the machine that built the module.
-const flags = ["-Ctarget-feature=+simd128", "--cfg=affinery_small", `--remap-path-prefix=${process.env.CARGO_HOME ?? join(homedir(), ".cargo")}=`];
+const folders = [project, process.env.CARGO_HOME ?? join(homedir(), ".cargo"), resolve(library, "../../../..")];
+const flags = ["-Ctarget-feature=+simd128", "--cfg=affinery_small", ...folders.map((folder) => `--remap-path-prefix=${folder}=`)];
 const targetFolder = process.env.CARGO_TARGET_DIR ?? join(project, "target");
 execFileSync(
   "cargo",

@@ -8,7 +8,8 @@ import process from "node:process";
 import { chromium } from "playwright-core";
 import { build, createServer, preview } from "vite";
 
-const worker = (entry) => `import { Transform } from "${entry}"; postMessage(String(Transform.scale([2, 2, 2]).points(Float32Array.of(1, 2, 3))));`;
+// The worker also tries a `Float16Array`, which Node 20 lacks.
+const worker = (entry) => `import { Transform } from "${entry}"; postMessage(String(Transform.scale([2, 2, 2]).points(Float16Array.of(1, 2, 3))));`;
 const starter = `new Worker(new URL("./worker.js", import.meta.url), { type: "module" }).onmessage = ({ data }) => (document.title = data);`;
 writeFileSync("worker.js", worker("affinery"));
 writeFileSync("main.js", starter, { flag: "a" });

@@ -20,10 +20,33 @@ const corners = ({ min, max }) => [...min, ...max];
 
 function converted(attribute, result) {
   for (let index = 0; index < attribute.count; index++) {
-    const item = ["getX", "getY", "getZ", "getW"].map((get) => attribute[get](index));
+    const item = ["getX", "getY", "getZ", "getW"].slice(0, attribute.itemSize).map((get) => attribute[get](index));
     result[attribute.itemSize === 4 ? "setXYZW" : "setXYZ"](index, ...item);
   }
   return result;
+}
+
+/** Halves in a `Uint16Array`, as earlier releases of three.js keep them. Today's needs a `Float16Array`, which Node 20 lacks. */
+class Halves extends BufferAttribute {
+  isFloat16BufferAttribute = true;
+
+  static {
+    [..."XYZW"].forEach((axis, component) => {
+      this.prototype[`get${axis}`] = function (index) {
+        return this.getComponent(index, component);
+      };
+    });
+  }
+
+  getComponent(index, component) {
+    return THREE.DataUtils.fromHalfFloat(super.getComponent(index, component));
+  }
+
+  setXYZ(index, ...item) {
+    this.array.set(item.map(THREE.DataUtils.toHalfFloat), index * this.itemSize);
+  }
+
+  setXYZW = this.setXYZ;
 }
 
 const lengthOf = ({ count, itemSize }) => count * itemSize;
@@ -32,7 +55,7 @@ const inIntegers = (Type) => (it) => converted(it, new BufferAttribute(new Type(
 /** Each stores a list of attributes anew, and gives the error that its rounding allows. */
 const STORAGES = {
   "floats": [(all) => all, 1e-5],
-  "halves": [(all) => all.map((it) => converted(it, new THREE.Float16BufferAttribute(lengthOf(it), it.itemSize))), 3e-3],
+  "halves": [(all) => all.map((it) => converted(it, new Halves(new Uint16Array(lengthOf(it)), it.itemSize))), 3e-3],
   "normalised shorts": [(all) => all.map(inIntegers(Int16Array)), 2e-4],
   "normalised bytes": [(all) => all.map(inIntegers(Int8Array)), 3e-2],
   "interleaved floats": [
