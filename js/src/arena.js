@@ -10,7 +10,7 @@ import { BASE64 } from "../dist/binary.js";
 /**
  * @typedef {"transform" | "transform_packed" | "transform_deltas" | "bounds" | "copy" | "check_palette" | "bind_palette"
  *   | "reverse_winding" | "reversed_winding_of_vertices" | "from_columns" | "from_parts" | "from_rotation" | "compose" | "invert"
- *   | "describe" | "mirrors"} Entry The functions of `js/wasm`.
+ *   | "to_columns" | "mirrors"} Entry The functions of `js/wasm`.
  */
 
 /**

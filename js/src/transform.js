@@ -134,7 +134,7 @@ export class Transform extends BoundMatrices {
   toArray() {
     begin();
     const columns = allocate(16 * 8);
-    run("describe", putStored(this.#stored), columns, allocate(8));
+    run("to_columns", putStored(this.#stored), columns);
     return takeDoubles(columns, 16);
   }
 

@@ -143,7 +143,7 @@ for (const isRelative of [true, false]) {
 }
 
 test("integer positions that would overflow, or shrink into their steps, become floats", () => {
-  for (const matrix of [new Matrix4().fromArray(AFFINE), new Matrix4().makeScale(1e-4, 1e-4, 1e-4)]) {
+  for (const matrix of [new Matrix4().fromArray(AFFINE), new Matrix4().makeScale(1e-4, 1e-4, 1e-4), new Matrix4().makeScale(0.2, 1, 1)]) {
     const geometry = knot(STORAGES["normalised bytes"][0]);
     const expected = each(geometry.attributes.position, (index) => [...vectorAt(geometry.attributes.position, index).applyMatrix4(matrix)]);
     assertNear(numbersOf(transformGeometry(geometry, matrix).attributes.position), expected.flat(), 1e-5 * matrix.getMaxScaleOnAxis());
@@ -156,6 +156,26 @@ test("an attribute that serves twice moves once, or gets a copy for its other me
   geometry.setAttribute("position", position).morphAttributes.position = [delta, delta, position];
   transformGeometry(geometry, new Matrix4().makeScale(2, 2, 2).setPosition(10, 0, 0));
   assert.deepEqual([position, ...geometry.morphAttributes.position].map(numbersOf), [[12, 4, 6], [2, 4, 6], [2, 4, 6], [2, 4, 6]]);
+});
+
+test("interleaved attributes of different types keep each other's results", () => {
+  const { buffer } = Float32Array.of(7, 1, 2, 3, 0, 4, 5, 6, 0);
+  const [floats, bytes] = [new Float32Array(buffer, 4), new Int8Array(buffer, 4)];
+  bytes[12] = bytes[28] = 127;
+  const geometry = new THREE.BufferGeometry();
+  geometry.setAttribute("position", new THREE.InterleavedBufferAttribute(new THREE.InterleavedBuffer(floats, 4), 3, 0));
+  geometry.setAttribute("normal", new THREE.InterleavedBufferAttribute(new THREE.InterleavedBuffer(bytes, 16), 3, 12, true));
+  const { position, normal } = transformGeometry(geometry, new Matrix4().makeRotationZ(Math.PI / 2)).attributes;
+  assertNear([...numbersOf(position), ...numbersOf(normal)], [-2, 1, 3, -5, 4, 6, 0, 1, 0, 0, 1, 0]);
+});
+
+test("a mirror leaves shared indices to their other users, and turns the drawn part of a larger buffer", () => {
+  const [first, second] = [knot(), knot()];
+  transformGeometry(first.setIndex(second.index), MIRROR);
+  assert.ok([...facings(first), ...facings(second)].every(Boolean));
+  const partial = new THREE.BufferGeometry().setFromPoints(Array(7).fill(new Vector3()));
+  partial.setDrawRange(0, 3);
+  assert.deepEqual([...transformGeometry(partial, MIRROR).index.array], [0, 2, 1, 3, 5, 4]);
 });
 
 test("after an error the geometry is as it was, and after a transform it is saved by its vertices", () => {
@@ -204,6 +224,10 @@ test("a pose follows each change of the mesh, with or without needsUpdate", () =
     () => (attributes.skinWeight = inIntegers(Uint8Array)(attributes.skinWeight)),
     () => mesh.skeleton.bones[4].scale.set(1, 2, -1),
     () => mesh.morphTargetInfluences.fill(0),
+    () => {
+      mesh.skeleton.bones.push(new THREE.Bone());
+      mesh.skeleton.boneInverses.push(new Matrix4().makeScale(0, 0, 0).invert());
+    },
   ];
   for (const change of changes) {
     change();

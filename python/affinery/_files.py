@@ -83,7 +83,7 @@ def transform_file(
     then succeeds, with a FileWarning of the kind "Interrupted" whose `__cause__` is the exception.
 
     Args:
-        source: The PLY (Gaussian splats too), OBJ, STL, XYZ, LAS, LAZ, PCD, glTF or GLB file to read.
+        source: The PLY (Gaussian splats too), OBJ, STL, XYZ, LAS, LAZ, PCD, glTF or GLB file.
         destination: The file to write.
         transform: What to apply.
         format: An extension such as "ply" or "laz", whatever the name and the content suggest.

@@ -172,8 +172,9 @@ def test_a_gltf_moves_with_its_buffer_and_is_reported(tmp_path):
     assert (report.format, report.meshes, report.skins, report.animations) == ("gltf", 1, 0, 0)
     assert report.bounds == ((20, 0, 0), (22, 2, 2))
     assert np.fromfile(tmp_path / "out.bin", "<f4").tolist() == [2, 0, 0, 0, 2, 0, 0, 0, 2]
-    with warnings.catch_warnings(), pytest.raises(FileWarning, match="the old one, `in.bin`"):
+    with warnings.catch_warnings():
         warnings.simplefilter("error")
-        transform_file(tmp_path / "in.gltf", tmp_path / "in.gltf", DOUBLE)
+        with pytest.raises(FileWarning, match=r"the old one, `in\.bin`"):
+            transform_file(tmp_path / "in.gltf", tmp_path / "in.gltf", DOUBLE)
     assert json.loads((tmp_path / "in.gltf").read_text()) == scene
     assert len(list(tmp_path.iterdir())) == 4

@@ -18,23 +18,30 @@ import { compute, movesOf, store } from "./moves.js";
 const NO_NORMALS = new Float32Array();
 
 /**
- * Turns the triangles over. It is the last step that can fail. A count that is no multiple of 3 shows that there are no triangles.
+ * Turns the triangles over, in new indices, because other geometries may share the old ones. It is the last step that can fail.
  * @param {BufferGeometry} geometry
  */
 function turnOver(geometry) {
-  const { index } = geometry;
+  const { index, drawRange } = geometry;
   const count = (index ?? geometry.attributes.position)?.count ?? 0;
-  if (count === 0 || count % 3 !== 0) return;
-  if (index) {
-    take(putReversed(/** @type {Indices} */ (index.array)), index.array);
-    index.needsUpdate = true;
-    return;
-  }
-  const indices = new Uint32Array(count);
-  const place = allocate(indices.byteLength);
-  run("reversed_winding_of_vertices", count, place);
-  take(place, indices);
-  geometry.setIndex(new BufferAttribute(indices, 1));
+  // If neither all corners nor those that are drawn come in threes, they are no triangles.
+  if (count < 3 || (count % 3 !== 0 && drawRange.count % 3 !== 0)) return;
+  const turned = index?.clone() ?? new BufferAttribute(new Uint32Array(count - (count % 3)), 1);
+  const triangles = /** @type {Indices} */ (turned.array).subarray(0, count - (count % 3));
+  const place = index ? putReversed(triangles) : allocate(triangles.byteLength);
+  if (!index) run("reversed_winding_of_vertices", triangles.length, place);
+  take(place, triangles);
+  turned.version = (index?.version ?? 0) + 1;
+  geometry.setIndex(turned);
+}
+
+/**
+ * @param {Matrix4} matrix
+ * @returns {boolean} Whether it makes an axis, or all lengths on average, less than half as long.
+ */
+function shrinks(matrix) {
+  const lengths = [0, 4, 8].map((start) => Math.hypot(...matrix.elements.slice(start, start + 3)));
+  return Math.min(...lengths, Math.cbrt(Math.abs(matrix.determinant()))) < 0.5;
 }
 
 /**
@@ -77,11 +84,12 @@ function movePlain(geometry, columns, hasTriangles) {
  * @param {BufferGeometry} geometry
  * @param {Place} columns
  * @param {boolean} hasTriangles
+ * @param {boolean} losesDetail
  */
-function moveAny(geometry, columns, hasTriangles) {
+function moveAny(geometry, columns, hasTriangles, losesDetail) {
   const matrix = putOneMatrix(columns);
   const moves = movesOf(geometry);
-  compute(matrix, moves);
+  compute(matrix, moves, losesDetail);
   if (hasTriangles && run("mirrors", matrix) === 1) turnOver(geometry);
   store(moves);
 }
@@ -119,7 +127,8 @@ export function transformGeometry(geometry, matrix, options) {
   const elements = numbers(matrix?.elements, "matrix.elements", 16);
   const hasTriangles = options?.triangles !== false;
   begin();
-  (isPlain(geometry) ? movePlain : moveAny)(geometry, putDoubles(elements), hasTriangles);
+  if (isPlain(geometry)) movePlain(geometry, putDoubles(elements), hasTriangles);
+  else moveAny(geometry, putDoubles(elements), hasTriangles, shrinks(matrix));
   updateBounds(geometry);
   // Without this, three.js would save a box or a sphere by its parameters, and lose the transform.
   /** @type {{ _transformed?: boolean }} */ (geometry)._transformed = true;

@@ -2,7 +2,7 @@
 
 import { BufferAttribute } from "three";
 
-import { allocate, put, putRecord, run, take, takeDoubles } from "../arena.js";
+import { allocate, put, putRecord, run, take } from "../arena.js";
 import { codeOf, FLOAT32, FLOAT64 } from "../layouts.js";
 import { MEANINGS, putLayout } from "../records.js";
 import { layoutOf } from "./attributes.js";
@@ -14,9 +14,6 @@ import { layoutOf } from "./attributes.js";
 /** @import { Attribute } from "./attributes.js" */
 
 const FLOAT16 = codeOf("float16");
-
-/** Integer positions become floats below this determinant, where lengths shrink to under half and would lose their last bits. */
-const LEAST_DETERMINANT = 1 / 8;
 
 /**
  * @typedef {object} Move What is done to one attribute.
@@ -63,7 +60,24 @@ export function movesOf({ attributes, morphAttributes, morphTargetsRelative }) {
     const targets = /** @type {Record<string, Attribute[] | undefined>} */ (morphAttributes)[name];
     if (role) targets?.forEach((_, index) => addMove(moves, targets, index, role, `${name} of a morph target`));
   }
+  joinOverlappingArrays(moves.map(({ layout }) => layout));
   return moves;
+}
+
+/**
+ * Interleaved attributes of different types each have a typed array of their own, on the same bytes. Those get one array
+ * together, or the copy of one would be written back over the results of another.
+ * @param {Layout[]} layouts
+ */
+function joinOverlappingArrays(layouts) {
+  for (const { data } of layouts) {
+    const end = (/** @type {ArrayBufferView} */ array) => array.byteOffset + array.byteLength;
+    const overlapping = layouts.filter(({ data: other }) => other.buffer === data.buffer && other.byteOffset < end(data) && data.byteOffset < end(other));
+    if (overlapping.every((layout) => layout.data === data)) continue;
+    const start = Math.min(...overlapping.map((layout) => layout.data.byteOffset));
+    const joined = new Uint8Array(data.buffer, start, Math.max(...overlapping.map((layout) => end(layout.data))) - start);
+    for (const layout of overlapping) Object.assign(layout, { data: joined, start: layout.start + layout.data.byteOffset - start });
+  }
 }
 
 /**
@@ -79,23 +93,20 @@ function runMove(matrix, { layout, role, old }, destination) {
 }
 
 /**
- * @param {Place} matrix
  * @param {Move} move
- * @returns {boolean} Whether it has lengths in integers, which the matrix would make too small for their steps.
+ * @returns {boolean} Whether it has lengths in integers, whose steps do not shrink with them.
  */
-function losesDetail(matrix, { layout: { code }, role }) {
-  if (code === FLOAT32 || code === FLOAT64 || code === FLOAT16 || (role !== MEANINGS.points && role !== MEANINGS.directions)) return false;
-  const determinant = allocate(8);
-  run("describe", matrix, allocate(16 * 8), determinant);
-  return Math.abs(takeDoubles(determinant, 1)[0]) < LEAST_DETERMINANT;
+function hasFixedSteps({ layout: { code }, role }) {
+  return code !== FLOAT32 && code !== FLOAT64 && code !== FLOAT16 && (role === MEANINGS.points || role === MEANINGS.directions);
 }
 
 /**
  * Computes all results in the arena. Each move reads the old numbers, so attributes that share an array move once.
  * @param {Place} matrix
  * @param {Move[]} moves
+ * @param {boolean} shrinks Whether integers would lose their detail.
  */
-export function compute(matrix, moves) {
+export function compute(matrix, moves, shrinks) {
   for (let index = 0; index < moves.length; index++) {
     const move = moves[index];
     const { data, start, stride, size, count, width } = move.layout;
@@ -108,7 +119,7 @@ export function compute(matrix, moves) {
       move.isReplaced ||= other.layout.start === start && other.role !== move.role;
     }
     move.old ||= put(data);
-    move.isReplaced ||= losesDetail(matrix, move);
+    move.isReplaced ||= shrinks && hasFixedSteps(move);
     if (!move.isReplaced) {
       move.moved ||= size * count === data.byteLength && stride === size ? allocate(data.byteLength) : put(data);
       move.isReplaced = runMove(matrix, move, putLayout(move.layout, move.moved + start)) > 0;

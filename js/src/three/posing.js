@@ -14,6 +14,7 @@ import { formatOf, layoutOf, placeOf } from "./attributes.js";
 /** @import { Layout, NumberArray, Vertices } from "../layouts.js" */
 /** @import { Attribute } from "./attributes.js" */
 
+const COLLAPSE = [...Array(15).fill(0), 1];
 const MATRIX_BYTES = 16 * 8;
 /** The formats of weights that the library reads as they are. */
 const WEIGHT_FORMATS = [FLOAT32, FLOAT64, codeOf("unorm8"), codeOf("unorm16")];
@@ -59,7 +60,9 @@ function putSkin({ skeleton, geometry, bindMatrix, bindMatrixInverse }) {
   writeDoubles(bind + MATRIX_BYTES, bindMatrixInverse.elements, 16);
   for (let bone = 0; bone < bones.length; bone++) {
     writeDoubles(pairs + 2 * bone * MATRIX_BYTES, bones[bone]?.matrixWorld.elements ?? IDENTITY, 16);
-    writeDoubles(pairs + (2 * bone + 1) * MATRIX_BYTES, boneInverses[bone].elements, 16);
+    // A bone that had no size when it was bound has zeros for its inverse. Its vertices then collapse onto it.
+    const { elements } = boneInverses[bone];
+    writeDoubles(pairs + (2 * bone + 1) * MATRIX_BYTES, elements[15] === 0 ? COLLAPSE : elements, 16);
   }
   const hasRest = run("bind_palette", bind, pairs, bones.length, weights, palette, rest);
   return { matrices: putRecord(KINDS.skin, STORAGES.doubles, palette, bones.length, joints, weights), rest: hasRest && putOneMatrix(rest) };
@@ -71,7 +74,8 @@ function putSkin({ skeleton, geometry, bindMatrix, bindMatrixInverse }) {
  * @returns {Pose}
  */
 function putPose(mesh) {
-  if (!mesh?.isMesh || !mesh.geometry?.attributes.position) throw new TypeError(`mesh must be a Mesh with positions, not ${typeOf(mesh)}`);
+  if (!mesh?.isMesh) throw new TypeError(`mesh must be a Mesh, not ${typeOf(mesh)}`);
+  if (!mesh.geometry.attributes.position) throw new TypeError("the mesh's geometry has no attribute position");
   const { geometry, morphTargetInfluences: influences } = mesh;
   const positions = layoutOf(geometry.attributes.position, 3, "position");
   /** @type {{ targets: { deltas: Layout }[], weights: number[], isAbsolute: boolean }} */

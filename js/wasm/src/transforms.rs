@@ -82,21 +82,13 @@ pub unsafe extern "C" fn invert(matrix: Place<Matrices>, room: Place<Stored>) ->
     unsafe { store(matrix.get().transform(0).and_then(Transform::inverse), room) }
 }
 
-/// Writes its sixteen entries, column by column, and then its determinant.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn describe(
-    matrix: Place<Matrices>,
-    columns: Place<[f64; 16]>,
-    determinant: Place<f64>,
-) -> Status {
+pub unsafe extern "C" fn to_columns(matrix: Place<Matrices>, columns: Place<[f64; 16]>) -> Status {
     // SAFETY: the crate's contract.
-    status(unsafe {
-        matrix.get().transform(0).map(|transform| {
-            columns.write(transform.to_cols_array());
-            determinant.write(transform.determinant());
-            0
-        })
-    })
+    status(
+        unsafe { matrix.get().transform(0).map(|it| columns.write(it.to_cols_array())) }
+            .map(|()| 0),
+    )
 }
 
 /// Returns 1 if it mirrors.
