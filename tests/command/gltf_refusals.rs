@@ -82,7 +82,7 @@ fn a_file_beyond_the_limits_is_refused() {
         "a.gltf",
         triangle(EMBEDDED).replace(NODE, &deep),
         MOVE,
-        &["nested deeper", "256"],
+        &["nested deeper", "200"],
     );
     let sparse = r#""sparse": {"count": 1, "indices": {"bufferView": 0, "componentType": 5121}, "values": {"bufferView": 0}}"#;
     let zeros = triangle(EMBEDDED)

@@ -48,9 +48,9 @@ pub enum Storage<'a> {
         file: &'a SharedFile,
         start: u64,
     },
-    /// A `data:` URI. The prefix is all before the comma.
+    /// A `data:` URI. The prefix is its JSON text before the comma, with the opening quotation mark.
     Embedded {
-        prefix: String,
+        prefix: &'a str,
         bytes: Vec<u8>,
     },
     External {
@@ -112,21 +112,22 @@ impl<'a> Buffer<'a> {
 }
 
 /// Also returns the number of bytes.
-fn open_uri<'a>(json: Json, folder: Option<&Path>) -> Result<(Storage<'a>, u64)> {
+fn open_uri<'a>(json: Json<'a>, folder: Option<&Path>) -> Result<(Storage<'a>, u64)> {
     // The decoded bytes, the new bytes and their new text.
     memory::afford(json.text.len().saturating_mul(3), "an embedded buffer").map_err(Error::Read)?;
     let uri = json.string()?;
     if uri::is_data(&uri) {
-        let (prefix, encoded) = uri
+        let ((_, encoded), (prefix, _)) = uri
             .split_once(',')
             .filter(|(prefix, _)| prefix.to_ascii_lowercase().ends_with(";base64"))
+            .zip(json.text.split_once(','))
             .ok_or_else(|| json.fault("an embedded buffer must be in base64"))?;
         let encoded = percent_decode_str(encoded).decode_utf8_lossy();
         let bytes = BASE64_STANDARD_NO_PAD
             .decode(encoded.trim_end_matches('='))
             .map_err(|error| json.fault(format!("its base64 is malformed: {error}")))?;
         let len = bytes.len() as u64;
-        return Ok((Storage::Embedded { prefix: prefix.into(), bytes }, len));
+        return Ok((Storage::Embedded { prefix, bytes }, len));
     }
     let name = quoted(uri.as_bytes());
     let path = uri::path_within_folder(&uri).map_err(|why| {

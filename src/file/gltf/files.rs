@@ -4,7 +4,6 @@ use std::path::{Path, PathBuf};
 
 use base64::prelude::BASE64_STANDARD;
 use base64::write::EncoderStringWriter;
-use serde_json::Value;
 
 use super::buffers::Storage;
 use super::edits::{Edits, set};
@@ -58,7 +57,7 @@ pub fn redirect_images(
             warnings.push(WarningKind::Stale.says(message));
             break;
         }
-        edits.replace(json, Value::from(format!("{}/{old}", uri::of_path(&way))));
+        edits.replace(json, format!("\"{}/{}", uri::of_path(&way), &json.text[1..]));
     }
     Ok(())
 }
@@ -83,9 +82,8 @@ pub fn store_buffers(
             Storage::Embedded { prefix, .. } if writer.changes(index) => {
                 let room = usize::try_from(new_len.saturating_mul(6)).unwrap_or(usize::MAX);
                 memory::afford(room, "an embedded buffer").map_err(Error::Read)?;
-                let mut opening = Value::from(format!("{prefix},")).to_string();
-                opening.pop();
-                let mut text = EncoderStringWriter::from_consumer(opening, &BASE64_STANDARD);
+                let mut text =
+                    EncoderStringWriter::from_consumer(format!("{prefix},"), &BASE64_STANDARD);
                 writer.write(index, None, &mut text, watcher)?;
                 changes.push(("uri", Some(text.into_inner() + "\"")));
             }
@@ -103,7 +101,7 @@ pub fn store_buffers(
                     warnings.push(left_behind(old, &path));
                 }
                 let name = Path::new(path.file_name().unwrap_or_default());
-                changes.push(set("uri", Value::from(uri::of_path(name))));
+                changes.push(set("uri", format!("\"{}\"", uri::of_path(name))));
                 files.push(file);
                 taken.push(path);
             }

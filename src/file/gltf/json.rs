@@ -6,14 +6,11 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use serde_json::value::RawValue;
+use jiter::{Jiter, JiterError, JiterErrorType, JsonErrorType};
 
 use super::Result;
 use crate::file::fault::quoted;
 use crate::file::{Error, Place};
-
-/// The most arrays and objects inside each other. glTF itself needs fewer than ten.
-const MOST_NESTING: usize = 256;
 
 /// A value of any type.
 #[derive(Clone, Copy)]
@@ -25,18 +22,28 @@ pub struct Json<'a> {
 /// An object, with its members found.
 pub struct Object<'a> {
     pub json: Json<'a>,
-    members: BTreeMap<String, &'a RawValue>,
+    members: BTreeMap<String, Json<'a>>,
 }
 
 impl<'a> Json<'a> {
     /// Checks the syntax of a whole document, and returns its outermost value.
     pub fn parse(document: &'a str) -> Result<Self> {
-        check_nesting(document.as_bytes())?;
         // Some writers begin with a byte-order mark, or pad a GLB's chunk with zeros.
-        let text = document.trim_start_matches('\u{feff}').trim_end_matches('\0');
-        let value: &RawValue = serde_json::from_str(text)
-            .map_err(|error| Error::content(format!("the JSON is malformed: {error}")))?;
-        Ok(Self { document, text: value.get() })
+        let all =
+            Self { document, text: document.trim_start_matches('\u{feff}').trim_end_matches('\0') };
+        let mut parser = all.parser();
+        all.next_value(&mut parser).and_then(|value| parser.finish().map(|()| value)).map_err(
+            |error| {
+                let place = Place::FIRST_LINE
+                    .after(&all.text.as_bytes()[..error.index.min(all.text.len())]);
+                match error.error_type {
+                    JiterErrorType::JsonError(JsonErrorType::RecursionLimitExceeded) => {
+                        Error::at(place, "the JSON is nested deeper than the limit of 200")
+                    }
+                    cause => Error::at(place, &format!("the JSON is malformed: {cause}")),
+                }
+            },
+        )
     }
 
     /// Its bytes in the document.
@@ -45,23 +52,49 @@ impl<'a> Json<'a> {
         start..start + self.text.len()
     }
 
-    fn inner(self, value: &'a RawValue) -> Self {
-        Self { text: value.get(), ..self }
+    fn parser(self) -> Jiter<'a> {
+        Jiter::new(self.text.as_bytes())
     }
 
-    pub fn object(self) -> Result<Object<'a>> {
-        let members = serde_json::from_str(self.text).map_err(|_| self.is_not("an object"))?;
+    /// The value that comes next for a parser of this text.
+    fn next_value(self, parser: &mut Jiter) -> Result<Self, JiterError> {
+        let kind = parser.peek()?;
+        let start = parser.current_index();
+        parser.known_skip(kind)?;
+        Ok(Self { text: &self.text[start..parser.current_index()], ..self })
+    }
+
+    /// Of members with the same key, the last counts, as it does for viewers.
+    fn parse_object(self) -> Result<Object<'a>, JiterError> {
+        let (mut parser, mut members) = (self.parser(), BTreeMap::new());
+        let mut next = parser.next_object()?.map(String::from);
+        while let Some(key) = next {
+            members.insert(key, self.next_value(&mut parser)?);
+            next = parser.next_key()?.map(String::from);
+        }
         Ok(Object { json: self, members })
     }
 
+    fn parse_array(self) -> Result<Vec<Self>, JiterError> {
+        let (mut parser, mut items) = (self.parser(), Vec::new());
+        let mut next = parser.next_array()?;
+        while next.is_some() {
+            items.push(self.next_value(&mut parser)?);
+            next = parser.array_step()?;
+        }
+        Ok(items)
+    }
+
+    pub fn object(self) -> Result<Object<'a>> {
+        self.parse_object().map_err(|_| self.is_not("an object"))
+    }
+
     pub fn items(self) -> Result<Vec<Self>> {
-        let items: Vec<&RawValue> =
-            serde_json::from_str(self.text).map_err(|_| self.is_not("an array"))?;
-        Ok(items.into_iter().map(|item| self.inner(item)).collect())
+        self.parse_array().map_err(|_| self.is_not("an array"))
     }
 
     pub fn string(self) -> Result<String> {
-        serde_json::from_str(self.text).map_err(|_| self.is_not("a string"))
+        self.parser().next_str().map(String::from).map_err(|_| self.is_not("a string"))
     }
 
     pub fn boolean(self) -> Result<bool> {
@@ -98,17 +131,16 @@ impl<'a> Json<'a> {
         let (mut path, mut outer) = (String::new(), Self::parse(self.document).ok());
         let holds_self = |value: &Self| value.span().contains(&self.span().start);
         while let Some(value) = outer.take().filter(|value| value.span() != self.span()) {
-            if let Ok(members) = serde_json::from_str(value.text) {
-                let object = Object { json: value, members };
+            if let Ok(object) = value.parse_object() {
                 if let Some((key, member)) = object.members().find(|(_, it)| holds_self(it)) {
                     path.extend([".", key]);
                     outer = Some(member);
                 }
-            } else if let Ok(items) = serde_json::from_str::<Vec<&RawValue>>(value.text)
-                && let Some(index) = items.iter().position(|it| holds_self(&value.inner(it)))
+            } else if let Ok(items) = value.parse_array()
+                && let Some(index) = items.iter().position(holds_self)
             {
                 path += &format!("[{index}]");
-                outer = Some(value.inner(items[index]));
+                outer = Some(items[index]);
             }
         }
         path.strip_prefix('.').map_or_else(|| "the JSON".into(), String::from)
@@ -126,12 +158,12 @@ impl<'a> Json<'a> {
 impl<'a> Object<'a> {
     /// In the order of their keys.
     pub fn members(&self) -> impl Iterator<Item = (&str, Json<'a>)> {
-        self.members.iter().map(|(key, value)| (key.as_str(), self.json.inner(value)))
+        self.members.iter().map(|(key, value)| (key.as_str(), *value))
     }
 
     /// A member that is `null` counts as absent, as it does for viewers.
     pub fn get(&self, key: &str) -> Option<Json<'a>> {
-        self.members.get(key).map(|value| self.json.inner(value)).filter(|it| it.text != "null")
+        self.members.get(key).copied().filter(|it| it.text != "null")
     }
 
     pub fn required(&self, key: &str) -> Result<Json<'a>> {
@@ -161,35 +193,4 @@ impl<'a> Object<'a> {
         let extensions = self.read("extensions", Json::object)?;
         extensions.map_or(Ok(None), |extensions| extensions.read(name, Json::object))
     }
-}
-
-fn check_nesting(document: &[u8]) -> Result<()> {
-    let (mut depth, mut place) = (0_usize, 0);
-    while let Some(byte) = document.get(place) {
-        place += 1;
-        match byte {
-            b'[' | b'{' => depth += 1,
-            b']' | b'}' => depth = depth.saturating_sub(1),
-            b'"' => place = end_of_string(document, place),
-            _ => {}
-        }
-        if depth > MOST_NESTING {
-            let message = format!("the JSON is nested deeper than the limit of {MOST_NESTING}");
-            return Err(Error::at(Place::FIRST_LINE.after(&document[..place]), &message));
-        }
-    }
-    Ok(())
-}
-
-/// The place after the closing quotation mark of the string that `place` is in.
-fn end_of_string(document: &[u8], mut place: usize) -> usize {
-    while let Some(distance) = document.get(place..).and_then(|it| memchr::memchr2(b'"', b'\\', it))
-    {
-        place += distance + 1;
-        if document[place - 1] == b'"' {
-            return place;
-        }
-        place += 1;
-    }
-    document.len()
 }
