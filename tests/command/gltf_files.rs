@@ -40,7 +40,10 @@ fn in_place_the_old_buffer_stays_and_passes_on_its_permissions() {
     );
     assert_eq!(string(&folder.read("a.gltf")), doubled("a.bin"));
     assert_eq!([folder.read("my data.bin"), folder.read("a.bin")], [corners(1.0), corners(2.0)]);
-    assert_eq!(fs::metadata(folder.path("a.bin")).unwrap().permissions(), permissions);
+    // Windows has only the flag for read-only, which a temporary file loses as it takes its name.
+    if cfg!(unix) {
+        assert_eq!(fs::metadata(folder.path("a.bin")).unwrap().permissions(), permissions);
+    }
 }
 
 #[test]
