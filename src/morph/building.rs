@@ -46,7 +46,7 @@ impl<T: Float> Piece<T> {
         let piece = &mut pieces[index];
         fill(piece);
         for (count, block) in piece.counts.iter_mut().zip(piece.moves.as_chunks::<NARROW>().0) {
-            *count = block.iter().map(|&moves| u8::from(moves)).sum();
+            *count = u128::from_ne_bytes(block.map(u8::from)).count_ones() as u8;
         }
         pieces.truncate(index + usize::from(pieces[index].count() > 0));
         Ok(())

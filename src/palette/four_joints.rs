@@ -34,9 +34,14 @@ const JOINTS_AHEAD: usize = 64;
 /// With fewer vertices, clearing the planes takes longer than they save.
 const LEAST_VERTICES: usize = 128;
 
-/// Whether [`feed`] can take these joints, and pays.
+/// Whether [`feed`] can take these joints, and pays. In WebAssembly it does not: V8 loads all matrices of a block first,
+/// and spills them.
+#[inline]
 pub fn suits(joints: &Numbers, backend: Backend) -> bool {
-    joints.width == JOINTS && joints.count >= LEAST_VERTICES && backend != Backend::SCALAR
+    !cfg!(target_family = "wasm")
+        && joints.width == JOINTS
+        && joints.count >= LEAST_VERTICES
+        && backend != Backend::SCALAR
 }
 
 /// Moves tiles until the next one is too short for a vector. `T` must be `f32`, and there must be one set.

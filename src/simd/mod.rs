@@ -29,6 +29,8 @@ pub mod small_fields;
 mod stamp;
 mod twice;
 mod unaligned;
+#[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
+mod wasm;
 
 pub use backend::{Backend, Length, Task};
 pub use fields::load_bare_triples;

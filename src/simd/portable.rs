@@ -232,7 +232,15 @@ impl Quads for f32x4 {
         // SAFETY: every x86-64 CPU has SSE.
         cast(unsafe { std::arch::x86_64::_mm_shuffle_ps::<LANES>(cast(self), cast(other)) })
     }
-    #[cfg(not(target_arch = "x86_64"))]
+    #[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
+    #[inline(always)]
+    fn pick<const LANES: i32>(self, other: Self) -> Self {
+        super::wasm::pick::<LANES>(self, other)
+    }
+    #[cfg(not(any(
+        target_arch = "x86_64",
+        all(target_arch = "wasm32", target_feature = "simd128")
+    )))]
     #[inline(always)]
     fn pick<const LANES: i32>(self, other: Self) -> Self {
         let (a, b, at) = (self.to_array(), other.to_array(), LANES as usize);
