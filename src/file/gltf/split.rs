@@ -51,8 +51,17 @@ impl Split {
         let [.., x, y, z, _] = transform.to_cols_array();
         let (linear, offset) = (from_axes(axes_of(transform)), [x, y, z]);
         let size = linear.polar().map_or(0.0, |polar| polar.size);
-        let mut split =
-            Self { size, mirrors: linear.mirrors(), ..Self::baking(Transform::IDENTITY) };
+        let mut split = Self {
+            baked: Transform::IDENTITY,
+            turn: Transform::IDENTITY,
+            is_similarity: true,
+            vertex_offset: [0.0; 3],
+            root_offset: [0.0; 3],
+            new_roots: Vec::new(),
+            size,
+            mirrors: linear.mirrors(),
+            warning: None,
+        };
         if transform == Transform::IDENTITY {
             return Ok(split);
         }
@@ -101,27 +110,17 @@ impl Split {
         Ok(split.with_baked(Transform::scale(baked)))
     }
 
-    fn baking(baked: Transform) -> Self {
-        let polar = baked.polar().ok().filter(|polar| polar.strained.is_none() && polar.size > 0.0);
-        let orthogonal =
-            polar.map(|it| Transform::from_rows_3x3(it.orthogonal, Convention::ColumnVector));
-        Self {
-            baked,
-            turn: signed_permutation(baked).or(orthogonal).unwrap_or(Transform::IDENTITY),
-            is_similarity: polar.is_some(),
-            vertex_offset: [0.0; 3],
-            root_offset: [0.0; 3],
-            new_roots: Vec::new(),
-            size: 1.0,
-            mirrors: false,
-            warning: None,
-        }
-    }
-
     fn with_baked(self, baked: Transform) -> Self {
-        let Self { turn, is_similarity, .. } = Self::baking(baked);
-        Self { baked, turn, is_similarity, ..self }
+        let orthogonal = turn_of_similarity(baked);
+        let turn = signed_permutation(baked).or(orthogonal).unwrap_or(Transform::IDENTITY);
+        Self { baked, turn, is_similarity: orthogonal.is_some(), ..self }
     }
+}
+
+/// If `linear` is a rotation or a reflection times a uniform scale, the same without that scale.
+fn turn_of_similarity(linear: Transform) -> Option<Transform> {
+    let polar = linear.polar().ok().filter(|polar| polar.strained.is_none() && polar.size > 0.0)?;
+    Some(Transform::from_rows_3x3(polar.orthogonal, Convention::ColumnVector))
 }
 
 /// Where the three axes go.
@@ -145,7 +144,7 @@ pub fn signed_permutation(linear: Transform) -> Option<Transform> {
 
 /// Why `linear` cannot be baked into nodes with these demands, if it cannot.
 fn conflict(linear: Transform, demands: &Demands) -> Option<String> {
-    if let Some(rotated) = demands.rotated.filter(|_| !Split::baking(linear).is_similarity) {
+    if let Some(rotated) = demands.rotated.filter(|_| turn_of_similarity(linear).is_none()) {
         return Some(format!(
             "{} has a rotation or an orientation, which a shear or a non-uniform scale cannot pass",
             rotated.path()
