@@ -8,9 +8,9 @@ import { BASE64 } from "../dist/binary.js";
 /** @typedef {number} Place A position in the arena, in bytes. 0 stands for none. */
 
 /**
- * @typedef {"transform" | "transform_packed" | "transform_deltas" | "bounds" | "copy" | "check_palette" | "bind_palette"
- *   | "reverse_winding" | "reversed_winding_of_vertices" | "from_columns" | "from_parts" | "from_rotation" | "compose" | "invert"
- *   | "to_columns" | "mirrors"} Entry The functions of `js/wasm`.
+ * @typedef {"transform" | "transform_packed" | "transform_deltas" | "bounds" | "bounding_sphere" | "copy" | "check_palette"
+ *   | "find_used_bones" | "bind_palette" | "reverse_winding" | "reversed_winding_of_vertices" | "from_columns"
+ *   | "from_parts" | "from_rotation" | "compose" | "invert" | "to_columns" | "mirrors"} Entry The functions of `js/wasm`.
  */
 
 /**
@@ -162,6 +162,14 @@ export function takeDoubles(place, count) {
 }
 
 /**
+ * @param {Place} place
+ * @returns {number}
+ */
+export function byteAt(place) {
+  return bytes[place];
+}
+
+/**
  * A record of up to six 32-bit words.
  * @param {number} a
  * @param {number} b
@@ -185,11 +193,11 @@ export function putRecord(a, b, c = 0, d = 0, e = 0, f = 0) {
  * @param {number} a
  * @returns {number} What that function has counted.
  */
-export function run(entry, a, b = 0, c = 0, d = 0, e = 0, f = 0) {
+export function run(entry, a, b = 0, c = 0, d = 0, e = 0, f = 0, g = 0) {
   const exports = module();
   let status;
   try {
-    status = exports[entry](a, b, c, d, e, f);
+    status = exports[entry](a, b, c, d, e, f, g);
   } catch (cause) {
     // After a trap the module's stack and heap may be in any state. It holds nothing of value, so the next call gets a new one.
     [instance, capacity] = [undefined, 0];

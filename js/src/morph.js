@@ -43,12 +43,9 @@ export class MorphTargets {
     this.#vertexCount = whole(count, "vertexCount, which only a dense target can tell,");
     // A later blend reads only the targets that have a weight, so all are checked now.
     const zeros = vertexLayout(new Float32Array(3 * this.#vertexCount), 3, "the rest pose");
-    for (const index of this.#targets.keys()) {
-      begin();
-      const weights = this.#targets.map((_, other) => Number(other === index));
-      const source = putSource(zeros, { targets: this.#targets, weights, isAbsolute: false });
-      run("copy", source, putRecord(allocate(byteLengthOf(zeros)), zeros.count, zeros.stride, zeros.code, 3));
-    }
+    begin();
+    const source = putSource(zeros, { targets: this.#targets, weights: this.#targets.map(() => 1), isAbsolute: false });
+    run("copy", source, putRecord(allocate(byteLengthOf(zeros)), zeros.count, zeros.stride, zeros.code, 3));
   }
 
   /** The number of targets. */

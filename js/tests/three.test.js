@@ -17,6 +17,7 @@ const each = (attribute, read) => Array.from({ length: attribute.count }, (_, in
 const vectorAt = (attribute, index) => new Vector3().fromBufferAttribute(attribute, index);
 const numbersOf = (attribute) => each(attribute, (index) => [...vectorAt(attribute, index)]).flat();
 const corners = ({ min, max }) => [...min, ...max];
+const boundsOf = ({ boundingBox, boundingSphere: { center, radius } }) => [...corners(boundingBox), ...center, radius];
 
 function converted(attribute, result) {
   for (let index = 0; index < attribute.count; index++) {
@@ -102,7 +103,7 @@ for (const [name, [store, tolerance]] of Object.entries(STORAGES)) {
     assert.deepEqual(each(tangent, (index) => tangent.getW(index)), handedness);
     assert.equal(ours.attributes.position, position);
     assert.ok(!position.data || position.array.every((number, place) => place % 5 > 0 || number === 7));
-    assertNear([...corners(ours.boundingBox), ours.boundingSphere.radius], [...corners(theirs.boundingBox), theirs.boundingSphere.radius], tolerance);
+    assertNear(boundsOf(ours), boundsOf(theirs), tolerance);
   });
 
   test(`posedPositions reads ${name} as getVertexPosition does`, () => {
@@ -112,6 +113,32 @@ for (const [name, [store, tolerance]] of Object.entries(STORAGES)) {
     Object.assign(attributes, { position, skinWeight });
     morphAttributes.position = targets;
     assertPosedAsThree(mesh);
+  });
+}
+
+test("a sphere leaves out a point with a NaN, needs no box, and has no size without points", () => {
+  const shift = new Matrix4().makeTranslation(10, 0, 0);
+  for (const [numbers, expected] of [[[0, 0, 0, NaN, 9, 9, 2, 4, 4], [11, 2, 2, 3]], [[], [0, 0, 0, 0]]]) {
+    const geometry = new THREE.BufferGeometry().setAttribute("position", new THREE.Float32BufferAttribute(numbers, 3));
+    geometry.boundingSphere = new THREE.Sphere(new Vector3(7, 7, 7), 7);
+    const { boundingBox, boundingSphere: { center, radius } } = transformGeometry(geometry, shift);
+    assert.deepEqual([boundingBox, ...center, radius], [null, ...expected]);
+  }
+});
+
+for (const Joints of [Uint8Array, Uint16Array, Uint32Array]) {
+  test(`each part of a character follows its own bones in a ${Joints.name}, whatever the others hold`, () => {
+    const { meshes, pose } = makeCharacter({ vertices: 100, parts: 3, bones: 30 });
+    pose(1);
+    for (const mesh of meshes) {
+      const { attributes } = mesh.geometry;
+      attributes.skinIndex = new BufferAttribute(Joints.from(attributes.skinIndex.array), 4);
+      const unused = mesh.skeleton.bones.filter((_, bone) => !attributes.skinIndex.array.includes(bone));
+      assert.ok(unused.length > 10);
+      unused.forEach(({ matrixWorld }) => matrixWorld.elements.fill(NaN));
+      assertNear(posedPositions(mesh), each(attributes.position, (vertex) => [...mesh.getVertexPosition(vertex, new Vector3())]).flat(), 1e-5);
+      pose(1);
+    }
   });
 }
 

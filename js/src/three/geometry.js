@@ -4,10 +4,9 @@ import { BufferAttribute } from "three";
 
 import { allocate, begin, putDoubles, putSingles, run, take, takeSingles } from "../arena.js";
 import { numbers, onlyKeys, typeOf } from "../checks.js";
-import { boundsOf } from "../matrices.js";
-import { IDENTITY, putOneMatrix, putSource } from "../records.js";
+import { putOneMatrix } from "../records.js";
 import { putReversed } from "../winding.js";
-import { layoutOf } from "./attributes.js";
+import { updateBounds } from "./bounds.js";
 import { compute, movesOf, store } from "./moves.js";
 
 /** @import { BufferGeometry, Matrix4 } from "three" */
@@ -92,22 +91,6 @@ function moveAny(geometry, columns, hasTriangles, losesDetail) {
   compute(matrix, moves, losesDetail);
   if (hasTriangles && run("mirrors", matrix) === 1) turnOver(geometry);
   store(moves);
-}
-
-/** @param {BufferGeometry} geometry */
-function updateBounds(geometry) {
-  const { boundingBox, attributes, morphAttributes } = geometry;
-  if (boundingBox && attributes.position?.array instanceof Float32Array && !morphAttributes.position) {
-    begin();
-    const identity = putOneMatrix(putDoubles(IDENTITY));
-    const bounds = boundsOf(identity, putSource(layoutOf(attributes.position, 3, "position")));
-    boundingBox.makeEmpty();
-    if (bounds) boundingBox.min.fromArray(bounds.min);
-    if (bounds) boundingBox.max.fromArray(bounds.max);
-  } else if (boundingBox) {
-    geometry.computeBoundingBox();
-  }
-  if (geometry.boundingSphere) geometry.computeBoundingSphere();
 }
 
 /**

@@ -2,12 +2,13 @@
 
 import { Box3 } from "three";
 
-import { allocate, begin, putDoubles, putRecord, run, takeDoubles, writeDoubles } from "../arena.js";
+import { allocate, begin, byteAt, putDoubles, putRecord, run, takeDoubles, writeDoubles } from "../arena.js";
 import { typeOf } from "../checks.js";
 import { codeOf, FLOAT32, FLOAT64, numberLayout } from "../layouts.js";
 import { boundsOf } from "../matrices.js";
 import { IDENTITY, KINDS, MEANINGS, putOneMatrix, putRows, putSource, STORAGES, withDestination } from "../records.js";
 import { formatOf, layoutOf, placeOf } from "./attributes.js";
+import { setBox } from "./bounds.js";
 
 /** @import { Mesh, SkinnedMesh } from "three" */
 /** @import { Place } from "../arena.js" */
@@ -58,13 +59,17 @@ function putSkin({ skeleton, geometry, bindMatrix, bindMatrixInverse }) {
   const [palette, rest] = [allocate(MATRIX_BYTES * bones.length), allocate(MATRIX_BYTES)];
   writeDoubles(bind, bindMatrix.elements, 16);
   writeDoubles(bind + MATRIX_BYTES, bindMatrixInverse.elements, 16);
+  // A small part of a character, such as an eye, would otherwise spend a third of its time on bones that it does not use.
+  const used = allocate(bones.length);
+  run("find_used_bones", joints, bones.length, used);
   for (let bone = 0; bone < bones.length; bone++) {
+    if (byteAt(used + bone) === 0) continue;
     writeDoubles(pairs + 2 * bone * MATRIX_BYTES, bones[bone]?.matrixWorld.elements ?? IDENTITY, 16);
     // A bone that had no size when it was bound has zeros for its inverse. Its vertices then collapse onto it.
     const { elements } = boneInverses[bone];
     writeDoubles(pairs + (2 * bone + 1) * MATRIX_BYTES, elements[15] === 0 ? COLLAPSE : elements, 16);
   }
-  const hasRest = run("bind_palette", bind, pairs, bones.length, weights, palette, rest);
+  const hasRest = run("bind_palette", bind, pairs, used, bones.length, weights, palette, rest);
   return { matrices: putRecord(KINDS.skin, STORAGES.doubles, palette, bones.length, joints, weights), rest: hasRest && putOneMatrix(rest) };
 }
 
@@ -112,11 +117,7 @@ export function computeBoundingBox(mesh) {
     run("transform", rest, MEANINGS.points.code, putRecord(corners, 0), putRecord(moved, 2, 3 * 8, FLOAT64, 3));
     bounds = { min: takeDoubles(moved, 3), max: takeDoubles(moved + 3 * 8, 3) };
   }
-  const box = (/** @type {{ boundingBox?: Box3 | null }} */ (mesh).boundingBox ??= new Box3());
-  if (!bounds) return box.makeEmpty();
-  box.min.fromArray(bounds.min);
-  box.max.fromArray(bounds.max);
-  return box;
+  return setBox((/** @type {{ boundingBox?: Box3 | null }} */ (mesh).boundingBox ??= new Box3()), bounds);
 }
 
 /**

@@ -15,5 +15,6 @@ mod jobs;
 mod morph;
 mod records;
 mod rig;
+mod sphere;
 mod status;
 mod transforms;

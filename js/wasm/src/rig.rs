@@ -1,5 +1,7 @@
 //! The palette of a skinned mesh of three.js.
 
+use std::slice::from_raw_parts_mut;
+
 use affinery::{NumberType, Transform};
 use affinery_binding::NumberRows;
 
@@ -7,7 +9,7 @@ use crate::arena::Place;
 use crate::records::Numbers;
 
 /// Weights that are floats sum to one within this, after the rounding of four.
-const WHOLE_WITHIN: f64 = 1e-6;
+const WHOLE_WITHIN: f32 = 1e-6;
 
 /// The matrices of a mesh, each column by column.
 #[repr(C)]
@@ -16,7 +18,45 @@ pub struct Bind {
     inverse: [f64; 16],
 }
 
-/// Makes the matrix of each bone, `bind.inverse · bone · bone's inverse · bind.matrix`, from a pair of those two.
+/// Writes a byte for each of `count` bones, which is 1 if any row of four joints names it, and else 0.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn find_used_bones(
+    joints: Place<Numbers>,
+    count: usize,
+    used: Place<u8>,
+) -> i32 {
+    fn mark<const SIZE: usize>(joints: NumberRows, used: &mut [u8]) {
+        let mut previous = None;
+        for row in 0..joints.rows {
+            let mut bytes = [0; 16];
+            bytes[..4 * SIZE].copy_from_slice(&joints.bytes[row * joints.stride..][..4 * SIZE]);
+            let four = u128::from_le_bytes(bytes);
+            // Most vertices have the joints of the one before.
+            if previous.replace(four) == Some(four) {
+                continue;
+            }
+            for place in 0..4 {
+                let joint = (four >> (8 * SIZE * place)) % (1 << (8 * SIZE));
+                if let Some(is_used) = used.get_mut(joint as usize) {
+                    *is_used = 1;
+                }
+            }
+        }
+    }
+    // SAFETY: the crate's contract, where `used` is the destination.
+    let (joints, used) =
+        unsafe { (joints.get().rows(), from_raw_parts_mut(used.pointer(), count)) };
+    used.fill(0);
+    match joints.number_type {
+        NumberType::U8 => mark::<1>(joints, used),
+        NumberType::U16 => mark::<2>(joints, used),
+        _ => mark::<4>(joints, used),
+    }
+    0
+}
+
+/// Makes the matrix of each bone, `bind.inverse · bone · bone's inverse · bind.matrix`, from a pair of those two. A bone
+/// that is not `used` needs no pair, and gets the identity.
 ///
 /// three.js adds the translation of `bind.inverse` once, whatever the sum of a vertex's weights. That is the same as
 /// having it in each matrix only if the weights sum to one. If they do not, it is left out of the palette and written
@@ -25,6 +65,7 @@ pub struct Bind {
 pub unsafe extern "C" fn bind_palette(
     bind: Place<Bind>,
     pairs: Place<[[f64; 16]; 2]>,
+    used: Place<u8>,
     count: u32,
     weights: Place<Numbers>,
     palette: Place<[f64; 16]>,
@@ -44,10 +85,15 @@ pub unsafe extern "C" fn bind_palette(
             Some(Transform::from_cols_array(&it)).filter(|it| *it != Transform::IDENTITY)
         });
         for (index, pair) in pairs.slice(count).iter().enumerate() {
+            let matrix = palette.pointer().add(index);
+            if used.slice(count)[index] == 0 {
+                matrix.write(Transform::IDENTITY.to_cols_array());
+                continue;
+            }
             let [bone, bone_inverse] = pair.each_ref().map(Transform::from_cols_array);
             let product = first.map_or(bone_inverse, |first| first.then(bone_inverse)).then(bone);
             let product = last.map_or(product, |last| product.then(last));
-            palette.pointer().add(index).write(product.to_cols_array());
+            matrix.write(product.to_cols_array());
         }
         has_rest.into()
     }
@@ -57,17 +103,19 @@ pub unsafe extern "C" fn bind_palette(
 fn are_whole(weights: NumberRows) -> bool {
     fn all<const SIZE: usize>(
         weights: NumberRows,
-        one: f64,
-        decode: impl Fn([u8; SIZE]) -> f64,
+        one: f32,
+        decode: impl Fn([u8; SIZE]) -> f32,
     ) -> bool {
-        let sum =
-            |row: &[u8]| row[..4 * SIZE].as_chunks().0.iter().map(|&it| decode(it)).sum::<f64>();
-        weights.bytes.chunks(weights.stride).all(|row| (sum(row) - one).abs() <= one * WHOLE_WITHIN)
+        (0..weights.rows).all(|row| {
+            let (four, _) = weights.bytes[row * weights.stride..][..4 * SIZE].as_chunks();
+            let sum = (decode(four[0]) + decode(four[1])) + (decode(four[2]) + decode(four[3]));
+            (sum - one).abs() <= one * WHOLE_WITHIN
+        })
     }
     match weights.number_type {
         NumberType::U8 => all(weights, u8::MAX.into(), |[byte]| byte.into()),
         NumberType::U16 => all(weights, u16::MAX.into(), |it| u16::from_le_bytes(it).into()),
-        NumberType::F32 => all(weights, 1.0, |it| f32::from_le_bytes(it).into()),
-        _ => all(weights, 1.0, f64::from_le_bytes),
+        NumberType::F32 => all(weights, 1.0, f32::from_le_bytes),
+        _ => all(weights, 1.0, |it| f64::from_le_bytes(it) as f32),
     }
 }
