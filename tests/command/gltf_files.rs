@@ -69,6 +69,19 @@ fn an_output_in_another_folder_has_its_buffer_and_finds_the_images() {
 }
 
 #[test]
+fn a_uri_that_cannot_follow_to_another_folder_gets_a_warning_wherever_it_is() {
+    let sound = r#""extensions": {"VENDOR_audio": {"uri": "bell.ogg"}}"#;
+    for member in [sound.into(), format!(r#""materials": [{{{sound}}}]"#)] {
+        let folder = pair();
+        let gltf =
+            triangle("my%20data.bin").replace("{\"asset\"", &format!("{{{member}, \"asset\""));
+        fs::write(folder.path("a.gltf"), gltf).unwrap();
+        fs::create_dir(folder.path("new")).unwrap();
+        assert_fails(&folder.run("apply a.gltf new/b.gltf"), 0, &["a relative URI"]);
+    }
+}
+
+#[test]
 fn a_commit_that_fails_leaves_neither_file() {
     let folder = pair();
     let stage = || {

@@ -83,6 +83,17 @@ fn a_uniform_scale_needs_nothing_of_the_harmonics() {
 }
 
 #[test]
+fn splats_without_colours_under_other_names_get_a_warning() {
+    for (scale, rotation) in [("scale", "rot_w"), ("scaling", "rotation"), ("log_scale", "quat")] {
+        let header = header(3, 0).replace("f_dc_0", "grey");
+        let header =
+            header.replace("scale_", &format!("{scale}_")).replace("rot_", &format!("{rotation}_"));
+        let (_, warnings) = apply_with_warnings("a.ply", file(&header), "--scale 2");
+        assert!(warnings.contains("only their centres"), "{header}: {warnings}");
+    }
+}
+
+#[test]
 fn what_stays_of_other_kinds_of_splats_gets_a_warning() {
     let more = |name: &str| format!("{}; float {name}", header(3, 0));
     for (header, words) in [

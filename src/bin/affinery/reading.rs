@@ -10,7 +10,7 @@ use crate::{console, signals, streams};
 
 #[derive(clap::Args)]
 pub struct ReadingFlags {
-    /// The format, where the extension and the content do not tell it: ply, obj, stl, xyz, las, laz, pcd, gltf or glb
+    /// The format, whatever the extension and the content suggest: ply, obj, stl, xyz, las, laz, pcd, gltf or glb
     #[arg(long)]
     format: Option<Format>,
     /// Name an XYZ file's columns in order, such as id,x,y,z,nx,ny,nz; other names are kept

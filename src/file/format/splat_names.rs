@@ -17,6 +17,7 @@ pub fn look_like_splats(names: &[impl AsRef<str>]) -> bool {
     are_splats(names)
         || has("f_dc_") && (has("scale_") || has("f_rest_") || has("rot_0"))
         || has("f_rest_0") && has("scale_0")
+        || has("opacity") && (has("scale_") || has("scaling_")) && (has("rot") || has("quat"))
 }
 
 /// None if they are no splats, or if only their centres move. An error ends the sentence "These are splats, ...".

@@ -43,11 +43,16 @@ pub fn redirect_images(
     warnings: &mut Vec<Warning>,
 ) -> Result<()> {
     let Some(way) = paths.way_back()? else { return Ok(()) };
-    if root.get("extensions").is_some_and(|extensions| extensions.text.contains("\"uri\"")) {
-        let message = "extensions: a relative URI in there stays as it is, and the output is in another folder; copy its file there";
+    let uris_of = |array| -> Result<_> {
+        let uris = root.each(array, |item| Ok(item.get("uri")))?;
+        Ok(Vec::from_iter(uris.into_iter().flatten()))
+    };
+    let (images, buffers) = (uris_of("images")?, uris_of("buffers")?);
+    if root.json.text.matches("\"uri\"").count() > images.len() + buffers.len() {
+        let message = "extensions or extras: a relative URI in there stays as it is, and the output is in another folder; copy its file there";
         warnings.push(WarningKind::Stale.says(message));
     }
-    for json in root.each("images", |image| Ok(image.get("uri")))?.into_iter().flatten() {
+    for json in images {
         let old = json.string()?;
         if !uri::is_relative(&old) {
             continue;
