@@ -116,9 +116,9 @@ for (const [name, [store, tolerance]] of Object.entries(STORAGES)) {
   });
 }
 
-test("a sphere leaves out a point with a NaN, needs no box, and has no size without points", () => {
-  const shift = new Matrix4().makeTranslation(10, 0, 0);
-  for (const [numbers, expected] of [[[0, 0, 0, NaN, 9, 9, 2, 4, 4], [11, 2, 2, 3]], [[], [0, 0, 0, 0]]]) {
+test("a sphere leaves out a point that is not finite, needs no box, and has no size without points", () => {
+  const shift = new Matrix4().makeScale(2, 1, 1).setPosition(10, 0, 0);
+  for (const [numbers, expected] of [[[0, 0, 0, NaN, 9, 9, 3e38, 0, 0, 1, 4, 4], [11, 2, 2, 3]], [[], [0, 0, 0, 0]]]) {
     const geometry = new THREE.BufferGeometry().setAttribute("position", new THREE.Float32BufferAttribute(numbers, 3));
     geometry.boundingSphere = new THREE.Sphere(new Vector3(7, 7, 7), 7);
     const { boundingBox, boundingSphere: { center, radius } } = transformGeometry(geometry, shift);

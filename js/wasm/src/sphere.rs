@@ -4,7 +4,7 @@ use crate::arena::Place;
 use crate::records::Vertices;
 
 /// Writes the centre of the box with these `corners`, and after it the distance from there to the farthest of the `points`.
-/// They are `f32`, and one with a NaN is left out, as it is of the box.
+/// They are `f32`, and one that is not finite is left out, as it is of the box.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bounding_sphere(
     points: Place<Vertices>,
@@ -21,7 +21,7 @@ pub unsafe extern "C" fn bounding_sphere(
             let [dx, dy, dz] =
                 [f64::from(point[0]) - x, f64::from(point[1]) - y, f64::from(point[2]) - z];
             let square = dx * dx + dy * dy + dz * dz;
-            if square > farthest {
+            if square > farthest && square.is_finite() {
                 farthest = square;
             }
         }
