@@ -36,7 +36,7 @@ pub enum Threads {
     #[default]
     Auto,
     /// Stays on the calling thread, and allocates nothing. The one exception is the first call for normals,
-    /// or for tangents, on a [`Palette`](crate::Palette) of over a million matrices.
+    /// or for tangents, on a [`Palette`](crate::Palette) that has over a million matrices or comes from `from_rows`.
     Single,
     /// Starts threads for a large batch, which end with it. With the caller's they are at most so many, and at
     /// most as many as the process has CPUs. This needs no rayon, and leaves no pool that a `fork` could break or
