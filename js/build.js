@@ -35,7 +35,12 @@ if (!existsSync(library)) giveUp(`this Rust has no WebAssembly target. Run \`rus
 
 // The messages of panics would otherwise hold the paths of the machine that built the module.
 const folders = [project, process.env.CARGO_HOME ?? join(homedir(), ".cargo"), resolve(library, "../../../..")];
-const flags = ["-Ctarget-feature=+simd128", "--cfg=affinery_small", ...folders.map((folder) => `--remap-path-prefix=${folder}=`)];
+const flags = [
+  "-Ctarget-feature=+simd128",
+  "--cfg=affinery_small",
+  "-Cllvm-args=-enable-noalias-to-md-conversion=false", // It compiles sooner; docs/architecture.md says why.
+  ...folders.map((folder) => `--remap-path-prefix=${folder}=`),
+];
 const targetFolder = process.env.CARGO_TARGET_DIR ?? join(project, "target");
 execFileSync(
   "cargo",
