@@ -191,7 +191,9 @@ def main() -> None:
                     times[name] * job.vertices / 1000
                     for name in ("Affinery", "NumPy's usual line", "NumPy")
                 )
-                cells = [f"{time:,.2f} ({time / ours:.{1 if time > ours else 2}f}×)" for time in theirs]
+                cells = [
+                    f"{time:,.2f} ({time / ours:.{1 if time > ours else 2}f}×)" for time in theirs
+                ]
                 print(f"| {job.name} | {dtype} | {ours:,.2f} |", " | ".join(cells), "|", flush=True)
     print(f"\nBack end `{BACKEND}`, NumPy {np.__version__}, pandas {pd.__version__}.")
 
